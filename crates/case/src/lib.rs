@@ -1,0 +1,33 @@
+//! The vocabulary that every stage shares: built-ins, cases, outcomes, and how they are written as JavaScript.
+//!
+//! Internal to polyjury. This crate does no I/O.
+
+mod builtin;
+mod case;
+pub mod catalogue;
+mod difference;
+mod long_loops;
+mod number;
+mod outcome;
+pub mod print;
+pub mod samples;
+mod slot;
+mod text;
+mod validate;
+mod value;
+
+pub use builtin::{Builtin, Form, Hint, Yields};
+pub use case::{Case, FollowUp, Invocation, Source};
+pub use difference::{Access, Difference, Expectation, Root};
+pub use number::Number;
+pub use outcome::{Completion, Event, Field, Observation, Outcome, ScriptEnd, Seen, Snapshot};
+pub use slot::{Edge, Slot};
+pub use text::Text;
+pub use value::{
+    Action, Buffer, Content, Effect, Integrity, Key, Kind, Object, Property, Reply, Step, Symbol, TYPED_ARRAYS, Value,
+};
+
+/// A hash that is the same on every platform and in every release, for identifiers that are stored.
+pub fn stable_hash(text: &str) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(text.as_bytes())
+}

@@ -1,0 +1,278 @@
+//! What happened when one implementation ran one case.
+//!
+//! A finished call stays in the harness's own encoding, because almost all outcomes are only ever compared for
+//! equality. [`Observation::parse`] decodes the few that differ.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+use serde_json::Value as Json;
+
+use crate::{Key, Number, Symbol, Text, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Outcome {
+    Finished(Arc<str>),
+    /// The implementation lacks the built-in, or something that the case is built from.
+    Unsupported,
+    /// The call depended on something that the specification leaves open, such as a function's source text.
+    Open,
+    /// Out of memory or stack, or a size limit.
+    Limit,
+    /// Out of time, or the inputs were used more often than any finishing case uses them.
+    Timeout,
+    /// The process died. The text says how.
+    Crash(Arc<str>),
+}
+
+impl Outcome {
+    /// Reads one reply of the harness.
+    pub fn from_reply(reply: &str) -> Outcome {
+        match reply {
+            "unsupported" => Outcome::Unsupported,
+            "open" => Outcome::Open,
+            "limit" => Outcome::Limit,
+            "timeout" => Outcome::Timeout,
+            _ if reply.starts_with('[') && reply.ends_with(']') => Outcome::Finished(reply.into()),
+            _ => Outcome::Unsupported,
+        }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        matches!(self, Outcome::Finished(_))
+    }
+
+    pub fn threw(&self) -> bool {
+        matches!(self, Outcome::Finished(encoded) if encoded.starts_with("[[[\"t\""))
+    }
+
+    /// The type of the error that the call threw, if it threw one of the standard types.
+    pub fn thrown_error(&self) -> Option<&str> {
+        let Outcome::Finished(encoded) = self else { return None };
+        Some(encoded.strip_prefix(r#"[[["t",["o","Error",["g",""#)?.split_once('.')?.0)
+    }
+
+    /// The encoded completions, state and trace. They can be compared without being decoded.
+    pub fn parts(&self) -> Option<[&str; 3]> {
+        let Outcome::Finished(encoded) = self else { return None };
+        let mut parts = encoded.splitn(3, '\t');
+        Some([parts.next()?, parts.next()?, parts.next()?])
+    }
+
+    pub fn observation(&self) -> Option<Observation> {
+        if let Outcome::Finished(encoded) = self { Observation::parse(encoded).ok() } else { None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Observation {
+    /// The call, then each follow-up.
+    pub completions: Vec<Completion>,
+    /// The final state of each input object, by its number.
+    pub state: Vec<(usize, Snapshot)>,
+    pub trace: Vec<Event>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Completion {
+    Return(Seen),
+    Throw(Seen),
+    /// A promise that did not settle.
+    Pending,
+}
+
+/// A call of an input function, or a trap of an input proxy.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Event {
+    pub node: usize,
+    /// `call`, or the name of the trap.
+    pub action: String,
+    /// For `call`, the receiver and then the arguments; for a trap, what follows the target.
+    pub values: Vec<Seen>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Seen {
+    Primitive(Value),
+    /// A string too long to send whole, with a hash of samples from it.
+    LongString {
+        length: u64,
+        hash: u64,
+    },
+    /// An object of the case, by its number.
+    Input(usize),
+    Intrinsic(String),
+    /// An object that is not described: one met earlier, one nested too deeply, or an unnamed prototype.
+    Opaque,
+    Object(Box<Snapshot>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Snapshot {
+    /// `Object`, `Array`, `Function`, `Error`, or the class whose internal slots it has.
+    pub class: String,
+    pub prototype: Seen,
+    pub extensible: bool,
+    /// The contents of its internal slots.
+    pub items: Vec<Seen>,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    pub key: Key,
+    /// The value, or an accessor's getter.
+    pub value: Seen,
+    /// Present for an accessor.
+    pub setter: Option<Seen>,
+    pub writable: bool,
+    pub enumerable: bool,
+    pub configurable: bool,
+}
+
+impl Snapshot {
+    pub fn field(&self, key: &Key) -> Option<&Field> {
+        self.fields.iter().find(|field| field.key == *key)
+    }
+}
+
+fn list(json: &Json) -> Result<&[Json]> {
+    json.as_array().map(Vec::as_slice).context("expected a list")
+}
+
+fn each<T>(json: &[Json], decode: impl Fn(&Json) -> Result<T>) -> Result<Vec<T>> {
+    json.iter().map(decode).collect()
+}
+
+fn integer(json: &Json) -> Result<i64> {
+    json.as_i64().context("expected an integer")
+}
+
+fn word(json: &Json) -> Result<String> {
+    let word = json.as_str().context("expected a name")?;
+    if !word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"%.-".contains(&byte)) {
+        bail!("expected a name");
+    }
+    Ok(word.to_owned())
+}
+
+fn text(json: &Json) -> Result<Text> {
+    match Seen::decode(json)? {
+        Seen::Primitive(Value::String(text)) => Ok(text),
+        _ => Ok(Text::default()),
+    }
+}
+
+impl Observation {
+    pub fn parse(encoded: &str) -> Result<Observation> {
+        let json: Json = serde_json::from_str(encoded)?;
+        let [completions, state, trace] = list(&json)? else { bail!("expected three parts") };
+        Ok(Observation {
+            completions: each(list(completions)?, |json| match list(json)? {
+                [tag, value] if tag == "r" => Ok(Completion::Return(Seen::decode(value)?)),
+                [tag, value] if tag == "t" => Ok(Completion::Throw(Seen::decode(value)?)),
+                [tag] if tag == "p" => Ok(Completion::Pending),
+                _ => bail!("expected a completion"),
+            })?,
+            state: each(list(state)?, |json| {
+                let [node, snapshot @ ..] = list(json)? else { bail!("expected a state") };
+                Ok((integer(node)?.try_into()?, Snapshot::decode(snapshot)?))
+            })?,
+            trace: each(list(trace)?, |json| {
+                let [node, action, values @ ..] = list(json)? else { bail!("expected an event") };
+                Ok(Event {
+                    node: integer(node)?.try_into()?,
+                    action: word(action)?,
+                    values: each(values, Seen::decode)?,
+                })
+            })?,
+        })
+    }
+}
+
+impl Seen {
+    fn decode(json: &Json) -> Result<Seen> {
+        let primitive = match json {
+            Json::Null => Value::Null,
+            Json::Bool(value) => Value::Boolean(*value),
+            Json::Number(_) => Value::number(integer(json)? as f64),
+            Json::String(value) => Value::string(value),
+            Json::Object(_) => bail!("expected a value"),
+            Json::Array(parts) => match (parts.first().and_then(Json::as_str), parts.get(1..).unwrap_or_default()) {
+                (Some("u"), []) => Value::Undefined,
+                (Some("n"), [name]) => Value::Number(Number::special(&word(name)?).context("expected a number")?),
+                (Some("n"), [high, low, exponent]) => {
+                    let mantissa = integer(high)? as f64 * 2f64.powi(26) + integer(low)? as f64;
+                    let exponent = integer(exponent)?.clamp(-2000, 2000) as i32;
+                    Value::number(mantissa * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2))
+                }
+                (Some("s"), units) => Value::String(Text(each(units, |unit| Ok(integer(unit)? as u16))?)),
+                (Some("b"), [digits]) => Value::BigInt(word(digits)?),
+                (Some("w"), [name]) => Value::Symbol(Symbol::WellKnown(word(name)?)),
+                (Some("y"), [description]) => Value::Symbol(Symbol::Fresh(text(description)?)),
+                (Some("k"), [key]) => Value::Symbol(Symbol::Registered(text(key)?)),
+                (Some("l"), [length, hash]) => {
+                    return Ok(Seen::LongString { length: integer(length)? as u64, hash: integer(hash)? as u64 });
+                }
+                (Some("i"), [node]) => return Ok(Seen::Input(integer(node)?.try_into()?)),
+                (Some("g"), [name]) => return Ok(Seen::Intrinsic(word(name)?)),
+                (Some("x"), []) => return Ok(Seen::Opaque),
+                (Some("o"), snapshot) => return Ok(Seen::Object(Box::new(Snapshot::decode(snapshot)?))),
+                _ => bail!("expected a value"),
+            },
+        };
+        Ok(Seen::Primitive(primitive))
+    }
+
+    pub fn as_key(&self) -> Option<Key> {
+        match self {
+            Seen::Primitive(Value::String(name)) => Some(Key::from_text(name.clone())),
+            Seen::Primitive(Value::Symbol(symbol)) => Some(Key::Symbol(symbol.clone())),
+            _ => None,
+        }
+    }
+
+    /// The name of the error type, if this is an error that no input supplied.
+    pub fn error_type(&self) -> Option<&str> {
+        let Seen::Object(snapshot) = self else { return None };
+        match &snapshot.prototype {
+            Seen::Intrinsic(name) if snapshot.class == "Error" => name.strip_suffix(".prototype"),
+            _ => None,
+        }
+    }
+}
+
+impl Snapshot {
+    fn decode(parts: &[Json]) -> Result<Snapshot> {
+        let [class, prototype, extensible, items, fields @ ..] = parts else { bail!("expected an object") };
+        Ok(Snapshot {
+            class: word(class)?,
+            prototype: Seen::decode(prototype)?,
+            extensible: integer(extensible)? != 0,
+            items: each(list(items)?, Seen::decode)?,
+            fields: each(fields, |json| {
+                let [key, flags, value, setter @ ..] = list(json)? else { bail!("expected a property") };
+                let flags = integer(flags)?;
+                Ok(Field {
+                    key: Seen::decode(key)?.as_key().unwrap_or_else(|| Key::name("<long key>")),
+                    value: Seen::decode(value)?,
+                    setter: setter.first().map(Seen::decode).transpose()?,
+                    writable: flags & 1 != 0,
+                    enumerable: flags & 2 != 0,
+                    configurable: flags & 4 != 0,
+                })
+            })?,
+        })
+    }
+}
+
+/// How a stand-alone script ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ScriptEnd {
+    Silent,
+    Threw(String),
+    Hung,
+    Crashed(String),
+    /// It met a limit, or its promise never settled.
+    Undecided,
+}

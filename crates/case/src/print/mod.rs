@@ -1,0 +1,32 @@
+//! Writes cases, outcomes and their differences as JavaScript that a person would write.
+//!
+//! The output is ES5 wherever the case itself needs nothing newer. All text from a case passes through
+//! [`crate::Text`]'s literal form, so it cannot become code.
+
+mod check;
+mod describe;
+mod function;
+mod literal;
+mod object;
+mod program;
+mod reproducer;
+
+pub use check::{Assertion, Check, Line, Wait};
+pub use describe::Describer;
+pub use literal::{key_expression, member, owner_expression};
+pub use program::{Hoisting, Program};
+pub use reproducer::{Dialect, indent};
+
+use crate::{Builtin, Case};
+
+/// The case on one line: any set-up statements, then the call.
+pub fn call(builtin: &Builtin, case: &Case) -> String {
+    Program::new(builtin, case, Hoisting::Sparing).one_line()
+}
+
+/// One value of a case, such as an argument, as an expression where it can be one.
+pub fn inputs(case: &Case) -> (Vec<String>, Vec<String>) {
+    let mut writer = program::Writer::new(case, Hoisting::Sparing);
+    let inputs = writer.inputs();
+    (writer.setup, inputs)
+}

@@ -1,0 +1,109 @@
+//! Gives a check its final form: a stand-alone script, or the body of a test in another dialect.
+
+use super::check::{Assertion, Check, Line, Wait};
+use crate::Text;
+
+/// How assertions are spelt.
+pub trait Dialect {
+    fn assertion(&mut self, assertion: &Assertion) -> Vec<String>;
+
+    /// The text before and after the promise chain of an asynchronous check.
+    fn around_promise(&self) -> (&'static str, &'static str);
+}
+
+pub fn indent(lines: Vec<String>) -> Vec<String> {
+    lines.into_iter().map(|line| format!("  {line}")).collect()
+}
+
+impl Check {
+    /// Turns of the job queue that the harness waits for a promise.
+    pub const TURNS: usize = 60;
+
+    pub fn render(&self, dialect: &mut impl Dialect) -> Vec<String> {
+        let (before, after) = dialect.around_promise();
+        let mut render = |lines: &[Line]| -> Vec<String> {
+            let each = |line: &Line| match line {
+                Line::Statement(statement) => vec![statement.clone()],
+                Line::Assert(assertion) => dialect.assertion(assertion),
+            };
+            lines.iter().flat_map(each).collect()
+        };
+        let mut text = render(&self.lines);
+        if let Some((wait, lines)) = &self.later {
+            let keep = if *wait == Wait::Settled { "var later = " } else { "" };
+            text.extend([
+                "var state = \"pending\", value;".to_owned(),
+                format!("{keep}result.then("),
+                "  function (v) { state = \"fulfilled\"; value = v; },".to_owned(),
+                "  function (v) { state = \"rejected\"; value = v; });".to_owned(),
+            ]);
+            if *wait == Wait::Drained {
+                text.push("var later = Promise.resolve();".to_owned());
+                text.push(format!("for (var turn = 0; turn < {}; turn++) later = later.then();", Check::TURNS));
+            }
+            text.push(format!("{before}later.then(function () {{"));
+            text.extend(indent(render(lines)));
+            text.push(format!("}}){after};"));
+        }
+        text
+    }
+
+    /// A script that needs no harness, throws where the check fails, and is silent elsewhere.
+    ///
+    /// An asynchronous check evaluates to a promise, which is rejected where the check fails.
+    pub fn reproducer(&self) -> String {
+        format!("(function () {{\n  \"use strict\";\n{}\n}})();\n", indent(self.render(&mut Plain)).join("\n"))
+    }
+}
+
+struct Plain;
+
+fn fail_if(condition: &str, message: &str) -> String {
+    format!("if ({condition}) throw new Error({});", Text::from(message))
+}
+
+/// Spells out SameValue, since `Object.is` may be missing or may be the built-in at fault.
+fn differs(actual: &str, expected: &str) -> String {
+    match expected {
+        "NaN" => format!("{actual} === {actual}"),
+        "0" => format!("{actual} !== 0 || 1 / {actual} < 0"),
+        "-0" => format!("{actual} !== 0 || 1 / {actual} > 0"),
+        _ => format!("{actual} !== {expected}"),
+    }
+}
+
+impl Dialect for Plain {
+    fn assertion(&mut self, assertion: &Assertion) -> Vec<String> {
+        let catching = |code: &str, condition: &str, expected: &str| {
+            vec![
+                "var thrown = \"nothing\";".to_owned(),
+                format!("try {{ {code}; }} catch (error) {{ thrown = error; }}"),
+                fail_if(condition, &format!("expected {expected} to be thrown")),
+            ]
+        };
+        match assertion {
+            Assertion::Same { actual, expected } => {
+                vec![fail_if(&differs(actual, expected), &format!("expected {actual} to be {expected}"))]
+            }
+            Assertion::NotSame { actual, unexpected } => {
+                vec![fail_if(&format!("{actual} === {unexpected}"), &format!("expected {actual} not to be {unexpected}"))]
+            }
+            Assertion::ThrowsType { code, class } => catching(code, &format!("Object(thrown).constructor !== {class}"), class),
+            Assertion::ThrowsValue { code, value } => catching(code, &differs("thrown", value), value),
+            Assertion::Log { labels } => vec![
+                format!("var expected = {};", Text::from(labels.join(", ").as_str())),
+                "if (log.join(\", \") !== expected) throw new Error(\"expected [\" + expected + \"], got [\" + log.join(\", \") + \"]\");"
+                    .to_owned(),
+            ],
+            Assertion::Constructible { function, expected } => vec![
+                "var constructible = true;".to_owned(),
+                format!("try {{ Reflect.construct(Object, [], {function}); }} catch (error) {{ constructible = false; }}"),
+                fail_if(&format!("constructible !== {expected}"), &format!("expected constructible to be {expected}")),
+            ],
+        }
+    }
+
+    fn around_promise(&self) -> (&'static str, &'static str) {
+        ("return ", "")
+    }
+}

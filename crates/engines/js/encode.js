@@ -1,0 +1,262 @@
+// Writes an outcome as JSON text, which `outcome.rs` reads. Equal outcomes give equal text on every engine.
+// Tabs separate the three parts, and occur nowhere else.
+// The text is assembled by hand, since JSON.stringify may be the built-in under test.
+
+/* exported createEncoder */
+
+/** @param {object} natives from intrinsics.js */
+function createEncoder(natives) {
+  "use strict";
+  var indexOf = natives.indexOf, charCodeAt = natives.charCodeAt, getDescriptor = natives.getDescriptor;
+  var getPrototype = natives.getPrototype, named = natives.named, names = natives.names, classes = natives.classes;
+  var LONGEST_STRING = 200, HUGE_STRING = 262144, MOST_KEYS = 3000, MOST_OBJECTS = 2000, DEEPEST = 16;
+  var TOO_LARGE = {};
+  var WELL_KNOWN = ("iterator asyncIterator match matchAll replace search split species toPrimitive toStringTag " +
+    "hasInstance isConcatSpreadable unscopables dispose asyncDispose").split(" ");
+  var wellKnown = WELL_KNOWN.map(function (name) { return natives.Symbol && natives.Symbol[name]; });
+  /** Short strings recur in almost every outcome. */
+  var strings = natives.create(null), cached = 0;
+  var run, ancestors, objectsLeft, showsMessage;
+
+  function number(x) {
+    if (x === 0) return 1 / x < 0 ? '["n","-0"]' : "0";
+    if ((x | 0) === x) return "" + x;
+    if (x !== x) return '["n","NaN"]';
+    if (x === Infinity || x === -Infinity) return x > 0 ? '["n","Infinity"]' : '["n","-Infinity"]';
+    var sign = x < 0 ? -1 : 1, mantissa = x * sign, exponent = 0;
+    for (; mantissa >= 604462909807314587353088; exponent += 26) mantissa /= 67108864;
+    for (; mantissa >= 9007199254740992; exponent++) mantissa /= 2;
+    for (; mantissa < 67108864; exponent -= 26) mantissa *= 67108864;
+    for (; mantissa < 4503599627370496; exponent--) mantissa *= 2;
+    var low = mantissa % 67108864;
+    return '["n",' + ((sign * (mantissa - low) / 67108864) | 0) + "," + ((sign * low) | 0) + "," + exponent + "]";
+  }
+
+  function longString(text) {
+    if (text.length > HUGE_STRING) throw TOO_LARGE;
+    var hash = 0, stride = text.length > 4096 ? (text.length >> 10) | 1 : 1;
+    for (var i = 0; i < text.length; i += i < 256 || i > text.length - 512 ? 1 : stride) {
+      hash = (hash * 31 + charCodeAt(text, i)) % 1000000007;
+    }
+    return '["l",' + text.length + "," + hash + "]";
+  }
+
+  function string(text) {
+    if (text.length > LONGEST_STRING) return longString(text);
+    var known = text !== "__proto__" && strings[text];
+    if (known) return known;
+    var units = "", plain = true;
+    for (var i = 0; i < text.length; i++) {
+      var unit = charCodeAt(text, i);
+      if (unit < 32 || unit > 126 || unit === 34 || unit === 92) plain = false;
+      units += "," + unit;
+    }
+    if (!plain) return '["s"' + units + "]";
+    known = '"' + text + '"';
+    if (cached < 4096 && text !== "__proto__") {
+      cached++;
+      strings[text] = known;
+    }
+    return known;
+  }
+
+  function symbol(value) {
+    var position = indexOf(wellKnown, value);
+    if (position >= 0) return '["w","' + WELL_KNOWN[position] + '"]';
+    var key = natives.keyFor(value);
+    return key === undefined ? '["y",' + string(natives.slice(natives.symbolText(value), 7, -1)) + "]" : '["k",' + string(key) + "]";
+  }
+
+  /** An input or a standard object by its number or name; `undefined` for any other object. */
+  function reference(object) {
+    var position = indexOf(run.objects, object);
+    if (position >= 0) return '["i",' + run.nodes[position] + "]";
+    position = indexOf(named, object);
+    return position >= 0 ? '["g","' + names[position] + '"]' : undefined;
+  }
+
+  function encode(value) {
+    switch (typeof value) {
+      case "number": return number(value);
+      case "string": return string(value);
+      case "undefined": return '["u"]';
+      case "boolean": return value ? "true" : "false";
+      case "symbol": return symbol(value);
+      case "bigint": return '["b","' + value + '"]';
+    }
+    return value === null ? "null" : reference(value) || other(value);
+  }
+
+  function other(object) {
+    if (ancestors.length >= DEEPEST || indexOf(ancestors, object) >= 0) return '["x"]';
+    if (--objectsLeft < 0) throw TOO_LARGE;
+    var depth = ancestors.length;
+    ancestors[depth] = object;
+    try {
+      return '["o",' + snapshot(object, classOf(object), false) + "]";
+    } catch (error) {
+      if (error === TOO_LARGE) throw error;
+      return '["x"]';
+    } finally {
+      ancestors.length = depth;
+    }
+  }
+
+  /** The class of the nearest standard prototype. `contents` finds out whether the internal slots are there. */
+  function classOf(object) {
+    if (typeof object === "function") return "Function";
+    if (natives.isArray(object)) return "Array";
+    for (var prototype = getPrototype(object), steps = 0; prototype !== null && steps < 16; steps++) {
+      var position = indexOf(named, prototype);
+      if (position >= 0) {
+        var name = natives.slice(names[position], 0, -10);
+        if (natives.slice(name, -5) === "Error") return "Error";
+        if (name !== "Array" && natives.search(name, "Array") > 0) return "TypedArray";
+        return READERS[name] ? name : "Object";
+      }
+      prototype = getPrototype(prototype);
+    }
+    return "Object";
+  }
+
+  function read(className, member, object, argument) {
+    var known = classes[className], method = known && known.member(member);
+    return method ? method(object, argument) : object[member];
+  }
+
+  function bytes(buffer, offset, length) {
+    return length ? new classes.Uint8Array.constructor(buffer, offset, length) : [];
+  }
+
+  function unbox(className) {
+    return function (object) { return [read(className, "valueOf", object)]; };
+  }
+
+  var READERS = {
+    __proto__: null,
+    String: unbox("String"),
+    Number: unbox("Number"),
+    Boolean: unbox("Boolean"),
+    Symbol: unbox("Symbol"),
+    BigInt: unbox("BigInt"),
+    Date: unbox("Date"),
+    Map: function (map) {
+      var items = [];
+      read("Map", "forEach", map, function (value, key) { items[items.length] = key; items[items.length] = value; });
+      return items;
+    },
+    Set: function (set) {
+      var items = [];
+      read("Set", "forEach", set, function (value) { items[items.length] = value; });
+      return items;
+    },
+    RegExp: function (regexp) {
+      var flags = "", source = read("RegExp", "source", regexp);
+      var FLAGS = ["hasIndices", "global", "ignoreCase", "multiline", "dotAll", "unicode", "unicodeSets", "sticky"];
+      for (var i = 0; i < FLAGS.length; i++) {
+        var getter = classes.RegExp.member(FLAGS[i]);
+        if (getter ? getter(regexp) : i > 0 && i < 4 && regexp[FLAGS[i]]) flags += "dgimsuvy"[i];
+      }
+      // How a source is escaped is up to the engine.
+      var escaped = natives.search(source, "/") >= 0 || natives.search(source, "\\") >= 0 || natives.search(source, "\n") >= 0;
+      return [escaped ? "<escaped>" : source || "(?:)", flags];
+    },
+    ArrayBuffer: function (buffer) { return bytes(buffer, 0, read("ArrayBuffer", "byteLength", buffer)); },
+    DataView: function (view) {
+      return bytes(read("DataView", "buffer", view), read("DataView", "byteOffset", view), read("DataView", "byteLength", view));
+    },
+    TypedArray: function (array) {
+      var items = [], length = read("%TypedArray%", "length", array);
+      if (length > MOST_KEYS) throw TOO_LARGE;
+      for (var i = 0; i < length; i++) items[i] = array[i];
+      return items;
+    }
+  };
+
+  function list(values) {
+    if (values.length > MOST_KEYS) throw TOO_LARGE;
+    var text = "";
+    for (var i = 0; i < values.length; i++) text += i ? "," + encode(values[i]) : encode(values[i]);
+    return text;
+  }
+
+  /** Engines give functions and errors properties of their own, so only some keys of those are looked at. */
+  function keysOf(object, className, isInput) {
+    if (className === "Function") return isInput ? natives.enumerableKeys(object) : ["length", "name"];
+    if (className !== "Error") return natives.ownKeys(object);
+    return isInput ? natives.enumerableKeys(object) : showsMessage && object === run.result ? ["message", "cause", "errors"] : ["errors"];
+  }
+
+  function snapshot(object, className, isInput) {
+    var items = "", reader = READERS[className];
+    if (reader) {
+      try {
+        items = list(reader(object));
+      } catch (error) {
+        if (error === TOO_LARGE) throw error;
+        className = "Object";
+      }
+    }
+    var prototype = getPrototype(object), keys = keysOf(object, className, isInput);
+    if (keys.length > MOST_KEYS) throw TOO_LARGE;
+    var text = '"' + className + '",' + (prototype === null ? "null" : reference(prototype) || '["x"]') +
+      (natives.isExtensible(object) ? ",1,[" : ",0,[") + items + "]";
+    var indexed = className === "TypedArray" || className === "String", last = "";
+    for (var i = 0; i < keys.length; i++) {
+      var key = keys[i], isName = typeof key === "string";
+      if (indexed && isName && (key === "length" || "" + (key >>> 0) === key)) continue;
+      if (reader && isName && isEngineSlot(className, key)) continue;
+      var descriptor = getDescriptor(object, key);
+      if (descriptor === undefined || (className === "Arguments" && (key === "callee" || key === "caller" || !isName))) continue;
+      var flags = (descriptor.enumerable ? 2 : 0) + (descriptor.configurable ? 4 : 0), writable = descriptor.writable;
+      var field = ",[" + (isName ? string(key) : symbol(key)) + "," + (writable === undefined ?
+        flags + "," + encode(descriptor.get) + "," + encode(descriptor.set) :
+        (writable ? flags + 1 : flags) + "," + encode(descriptor.value)) + "]";
+      // Engines disagree on where an array's own `length` stands among its keys; only ownKeys cases should see that.
+      if (key === "length" && className === "Array") last = field; else text += field;
+    }
+    return text + last;
+  }
+
+  /** ES5 kept a regular expression's source and flags in own properties. Its items already hold them. */
+  function isEngineSlot(className, key) {
+    return className === "RegExp" && !classes.RegExp.member("source") &&
+      (key === "source" || key === "global" || key === "ignoreCase" || key === "multiline");
+  }
+
+  function outcome() {
+    var text = "[[", i;
+    for (i = 0; i < run.completions.length; i++) {
+      var completion = run.completions[i];
+      text += (i ? ',["' : '["') + completion.how + (completion.how === "p" ? '"]' : '",' + encode(completion.value) + "]");
+    }
+    text += "],\t[";
+    for (var separator = "[", k = 0; k < run.objects.length; k++) {
+      if (run.kinds[k] === "Proxy") continue;
+      text += separator + run.nodes[k] + "," + snapshot(run.objects[k], run.kinds[k], true) + "]";
+      separator = ",[";
+    }
+    text += "],\t[";
+    for (i = 0; i < run.trace.length; i++) {
+      var event = run.trace[i];
+      text += (i ? ",[" : "[") + event.node + ',"' + event.action + (event.values.length ? '",' + list(event.values) + "]" : '"]');
+    }
+    return text + "]]";
+  }
+
+  return {
+    key: function (key) { return typeof key === "string" ? string(key) : symbol(key); },
+    /** @param {boolean} withMessage whether the built-in makes errors, so that their messages are specified */
+    outcome: function (finished, withMessage) {
+      run = finished;
+      ancestors = [];
+      objectsLeft = MOST_OBJECTS;
+      showsMessage = withMessage;
+      try {
+        return outcome();
+      } catch (error) {
+        return "limit";
+      }
+    }
+  };
+}

@@ -1,0 +1,267 @@
+// Answers requests, one line each. The first character says what is asked, and JSON follows:
+//   L source   load a polyfill            B [owner, key, form]   choose the built-in
+//   C case     run a case                 P case                 run it with probes; see build.js
+//   S source   run a script               E source               evaluate an expression to a string
+// A reply that starts with "!" says that the realm is spoiled and must be replaced.
+
+/* global captureIntrinsics, createBuilder, createEncoder, createIsolation */
+/* exported createHarness */
+
+/** @param {object} global */
+function createHarness(global) {
+  "use strict";
+  var natives = captureIntrinsics(global), apply = natives.apply;
+  var MOST_EVENTS = 1200, MOST_PROBES = 600, TURNS = 60, CONSTRUCT = 1, SHAPE = 2;
+  var EXHAUSTED = {};
+  var SIZE_LIMITS = ["out of memory", "string length", "string too long", "string size", "allocation", "alloc failed",
+    "bigint size", "bigint is too", "bigint too", "too big", "too many arguments"];
+  var STACK_LIMITS = ["call stack", "callstack", "stack overflow", "recursi"];
+  var run = { over: true }, hasPolyfill = false, target, isolation, observer;
+  var builder = createBuilder(natives, record), encoder = createEncoder(natives);
+
+  function record(node, action, values) {
+    if (run.trace.length >= MOST_EVENTS) {
+      run.verdict = "timeout";
+      throw EXHAUSTED;
+    }
+    run.trace[run.trace.length] = { node: node, action: action, values: values };
+  }
+
+  function describe(error) {
+    try {
+      return encoder.key(natives.slice(natives.String(error), 0, 190));
+    } catch (unprintable) {
+      return '"an exception"';
+    }
+  }
+
+  function mentions(error, phrases) {
+    var isEngineError = typeof error === "object" && error !== null && natives.indexOf(run.objects, error) < 0;
+    var descriptor = isEngineError && natives.getDescriptor(error, "message");
+    var message = typeof error === "string" ? error : descriptor && descriptor.value;
+    if (typeof message !== "string") return false;
+    message = natives.lowerCase(message);
+    for (var i = 0; i < phrases.length; i++) if (natives.search(message, phrases[i]) >= 0) return true;
+    return false;
+  }
+
+  /** A polyfill that overflows the stack on a case that engines finish has a fault; an engine has met a limit. */
+  function thrown(error) {
+    if (mentions(error, SIZE_LIMITS) || (!hasPolyfill && mentions(error, STACK_LIMITS))) run.verdict = run.verdict || "limit";
+    return { how: "t", value: error };
+  }
+
+  /** Calls back after enough turns of the job queue for any promise of a case to settle. */
+  function later(callback) {
+    var promise = natives.resolved;
+    for (var i = 0; i < TURNS; i++) promise = natives.then(promise);
+    natives.then(promise, callback);
+  }
+
+  /** Marks a case as open if it turns a function or a date into text. Its result is the engine's choice. */
+  function markOpen(owner, key) {
+    var original = owner[key], descriptor = natives.getDescriptor(owner, key);
+    if (!descriptor || !descriptor.configurable || original === target.value) return;
+    descriptor.value = function toString() {
+      var text = apply(original, this, []);
+      if (!run.over) run.verdict = run.verdict || "open";
+      return text;
+    };
+    natives.define(owner, key, descriptor);
+  }
+
+  function choose(choice) {
+    natives.captureClasses();
+    var owner = natives.resolve(choice[0]), key, descriptor;
+    try { key = builder.value(choice[1]); } catch (error) { owner = undefined; }
+    descriptor = natives.Object(owner) === owner ? natives.getDescriptor(owner, key) : undefined;
+    var value = descriptor && (choice[2] === "accessor" ? descriptor.get : descriptor.value);
+    target = { descriptor: descriptor, value: typeof value === "function" ? value : undefined, isAccessor: choice[2] === "accessor",
+      makesErrors: choice[0] === "globalThis" && natives.slice(key, -5) === "Error" };
+    markOpen(natives.classes.Function.prototype, "toString");
+    markOpen(natives.classes.Date.prototype, "toString");
+    isolation = createIsolation(natives);
+    return target.value ? "ok" : "unsupported";
+  }
+
+  function shape() {
+    var constructible = true, descriptor = target.descriptor, value = target.value;
+    if (!natives.reflect.construct) throw natives.UNSUPPORTED;
+    try { natives.reflect.construct(natives.Object, [], value); } catch (error) { constructible = false; }
+    return { name: value.name, length: value.length, writable: descriptor.writable, enumerable: descriptor.enumerable,
+      configurable: descriptor.configurable, constructible: constructible, hasPrototype: natives.hasOwn(value, "prototype") };
+  }
+
+  function invoke(invocation, receiver, args) {
+    if (invocation === SHAPE) return shape();
+    if (invocation !== CONSTRUCT) return apply(target.isAccessor && args.length ? target.descriptor.set : target.value, receiver, args);
+    if (natives.reflect.construct) return natives.reflect.construct(target.value, args, receiver === undefined ? target.value : receiver);
+    if (receiver !== undefined) throw natives.UNSUPPORTED;
+    var bound = [null];
+    for (var i = 0; i < args.length; i++) bound[i + 1] = args[i];
+    return new (apply(natives.bind, target.value, bound))();
+  }
+
+  function followUp(action, result) {
+    return action === "next" ? result.next() : action === "return" ? result["return"]() : action === "call" ? result(7) : new result(7);
+  }
+
+  function prepare(wire, probing) {
+    run = { inputs: [], objects: [], nodes: [], kinds: [], borrowed: [], trace: [], completions: [], probes: [],
+      observer: observer && observer.called, missed: probing ? missed : undefined, symbols: undefined,
+      verdict: undefined, result: undefined, over: true };
+    builder.build(run, wire[1]);
+    for (var i = 0; i < run.borrowed.length; i++) isolation.watch(run.borrowed[i]);
+    if (observer) observer.built(run.objects, run.nodes, run.inputs, target.value);
+    run.over = false;
+  }
+
+  function missed(node, key) {
+    if (run.over) return;
+    if (run.probes.length >= MOST_PROBES) {
+      run.verdict = "timeout";
+      throw EXHAUSTED;
+    }
+    run.probes[run.probes.length] = "[" + node + "," + encoder.key(key) + "]";
+  }
+
+  function finish(reply) {
+    run.over = true;
+    var text = run.verdict || encoder.outcome(run, target.makesErrors);
+    if (run.missed) {
+      var keys = "";
+      for (var i = 0; i < run.probes.length && i < 48; i++) keys += (i ? "," : "") + run.probes[i];
+      text = "[" + keys + "]\t" + text;
+    }
+    var reachesGlobal = hasPolyfill && (run.inputs[0] === undefined || run.inputs[0] === null);
+    reply(isolation.undo(run.borrowed, reachesGlobal) ? text : "!" + text);
+  }
+
+  function awaitResult(reply) {
+    var settled = { how: "p", value: undefined }, owner = run;
+    function settle(how) {
+      return function (value) {
+        if (owner.over || settled.how !== "p") return;
+        settled.how = how;
+        settled.value = how === "t" ? thrown(value).value : value;
+      };
+    }
+    run.completions[1] = settled;
+    try { run.result.then(settle("r"), settle("t")); } catch (error) { settle("t")(error); }
+    later(function () { finish(reply); });
+  }
+
+  function runCase(wire, probing, reply) {
+    var actions = wire[2], awaits = actions[0] === "await", args = [], i;
+    if (!target.value || (awaits && !natives.resolved)) return reply("unsupported");
+    try {
+      prepare(wire, probing);
+    } catch (error) {
+      return reply("unsupported");
+    }
+    for (i = 1; i < run.inputs.length; i++) args[i - 1] = run.inputs[i];
+    try {
+      run.result = invoke(wire[0], run.inputs[0], args);
+      run.completions[0] = { how: "r", value: run.result };
+    } catch (error) {
+      if (error === natives.UNSUPPORTED) run.verdict = "unsupported";
+      run.completions[0] = thrown(error);
+      return finish(reply);
+    }
+    if (observer) observer.returned(run.result);
+    if (awaits) return awaitResult(reply);
+    for (i = 0; i < actions.length; i++) {
+      try {
+        run.completions[i + 1] = { how: "r", value: followUp(actions[i], run.result) };
+      } catch (error) {
+        run.completions[i + 1] = thrown(error);
+      }
+    }
+    return finish(reply);
+  }
+
+  function runScript(source, reply) {
+    var evaluate = natives.evaluate, text = "ok";
+    try {
+      var result = evaluate(source);
+      if (!result || typeof result.then !== "function") return reply(text);
+      text = "pending";
+      result.then(function () { text = "ok"; }, function (error) { text = "threw " + describe(error); });
+    } catch (error) {
+      return reply("threw " + describe(error));
+    }
+    return later(function () { later(function () { later(function () { later(function () { reply(text); }); }); }); });
+  }
+
+  /** Timers become jobs, so that a polyfill's promises settle within the harness's wait on every host. */
+  function provideHostGlobals() {
+    function provide(name, value) {
+      try { natives.define(global, name, { value: value, writable: true, configurable: true }); } catch (error) { /* the host's own stays */ }
+    }
+    function soon(callback) { natives.then(natives.resolved, function () { callback(); }); }
+    function ignore() {}
+    hasPolyfill = true;
+    provide("console", { log: ignore, info: ignore, warn: ignore, error: ignore, debug: ignore });
+    if (!natives.resolved) return;
+    provide("queueMicrotask", soon);
+    provide("setTimeout", soon);
+    provide("setImmediate", soon);
+    provide("clearTimeout", ignore);
+    provide("clearImmediate", ignore);
+  }
+
+  function handle(line, reply) {
+    var kind = natives.slice(line, 0, 1), payload = natives.parse(natives.slice(line, 1)), evaluate = natives.evaluate;
+    if (kind === "C" || kind === "P") return runCase(payload, kind === "P", reply);
+    if (kind === "B") return reply(choose(payload));
+    if (kind === "S") return runScript(payload, reply);
+    try {
+      if (kind === "L") provideHostGlobals();
+      var value = evaluate(payload);
+      return reply(kind === "L" ? "ok" : "ok " + describe(value));
+    } catch (error) {
+      return reply("threw " + describe(error));
+    }
+  }
+
+  var answer;
+  function keep(text) { answer = text; }
+
+  return {
+    /** For an embedded engine. Where this gives `undefined`, run the job queue and call `answer`. */
+    ask: function (line) {
+      answer = undefined;
+      handle(line, keep);
+      return answer;
+    },
+    answer: function () { return answer; },
+    /** Cleans up after a case that the host interrupted. Returns whether the realm can still be used. */
+    abandon: function () {
+      run.over = true;
+      return !!run.borrowed && isolation.undo(run.borrowed, true);
+    },
+    /** For the symbolic executor, which must know the objects of a case and when its functions are called. */
+    observe: function (callbacks) { observer = callbacks; },
+    /** For a shell: answers until `readLine` gives nothing. */
+    serve: function (readLine, print) {
+      var waiting = false, idle = false;
+      function reply(text) {
+        print("@@" + text);
+        waiting = false;
+        if (idle) pump();
+      }
+      function pump() {
+        idle = false;
+        for (var line; (line = readLine());) {
+          waiting = true;
+          handle(line, reply);
+          if (waiting) {
+            idle = true;
+            return;
+          }
+        }
+      }
+      pump();
+    }
+  };
+}

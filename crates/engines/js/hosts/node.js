@@ -1,0 +1,45 @@
+// Drives the harness in Node, Bun or Deno. It reads and writes synchronously, so a reply is out before the next
+// case can crash the process.
+
+/* global require, process, Buffer */
+/* exported drive */
+
+/** @param {function(): object} start creates the harness */
+function drive(start) {
+  "use strict";
+  var fs = require("fs"), readSync = fs.readSync, writeSync = fs.writeSync;
+  var call = Function.prototype.call;
+  var indexOf = call.bind(String.prototype.indexOf), slice = call.bind(String.prototype.slice);
+  var chunk = Buffer.alloc(65536), decode = call.bind(Buffer.prototype.latin1Slice);
+  var pending = "", position = 0;
+  process.on("unhandledRejection", function () {});
+
+  function retrying(operation, a, b, c, d, e) {
+    for (;;) {
+      try {
+        return operation(a, b, c, d, e);
+      } catch (error) {
+        if (error.code !== "EAGAIN") throw error;
+      }
+    }
+  }
+
+  function readLine() {
+    var end;
+    while ((end = indexOf(pending, "\n", position)) < 0) {
+      var count = retrying(readSync, 0, chunk, 0, 65536, null);
+      if (!count) return undefined;
+      pending = slice(pending, position) + decode(chunk, 0, count);
+      position = 0;
+    }
+    var line = slice(pending, position, end);
+    position = end + 1;
+    return line;
+  }
+
+  function print(line) {
+    for (var rest = line + "\n"; rest;) rest = slice(rest, retrying(writeSync, 1, rest));
+  }
+
+  start().serve(readLine, print);
+}

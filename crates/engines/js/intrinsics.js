@@ -1,0 +1,133 @@
+// The natives that the harness relies on, taken before any polyfill loads, and the names of standard objects.
+// All harness files are ES5 and call no method that they have not captured here.
+
+/* exported captureIntrinsics */
+
+/** @param {object} global */
+function captureIntrinsics(global) {
+  "use strict";
+  var call = Function.prototype.call, bind = Function.prototype.bind;
+  var getDescriptor = Object.getOwnPropertyDescriptor, getPrototype = Object.getPrototypeOf;
+  var getNames = Object.getOwnPropertyNames, getSymbols = Object.getOwnPropertySymbols;
+
+  /** `uncurry(f)(a, b)` is `f.call(a, b)`. A missing native stays missing. */
+  function uncurry(method) {
+    return typeof method === "function" ? bind.call(call, method) : undefined;
+  }
+
+  /** What a piece of newer syntax evaluates to, if this engine has that syntax. */
+  function attempt(source) {
+    try { return Function(source)(); } catch (error) { return undefined; }
+  }
+
+  var reflect = {};
+  if (global.Reflect) getNames(global.Reflect).forEach(function (name) { reflect[name] = global.Reflect[name]; });
+
+  var natives = {
+    global: global,
+    // Thrown while a case is being built, where the engine lacks something that it needs.
+    UNSUPPORTED: {},
+    uncurry: uncurry,
+    apply: uncurry(Function.prototype.apply),
+    bind: bind,
+    evaluate: global.eval,
+    parse: JSON.parse,
+    Object: Object,
+    create: Object.create,
+    define: Object.defineProperty,
+    getDescriptor: getDescriptor,
+    getPrototype: getPrototype,
+    setPrototype: Object.setPrototypeOf,
+    getNames: getNames,
+    enumerableKeys: Object.keys,
+    isExtensible: Object.isExtensible,
+    locks: [null, Object.preventExtensions, Object.seal, Object.freeze],
+    hasOwn: uncurry(Object.prototype.hasOwnProperty),
+    isArray: Array.isArray,
+    indexOf: uncurry(Array.prototype.indexOf),
+    search: uncurry(String.prototype.indexOf),
+    lowerCase: uncurry(String.prototype.toLowerCase),
+    charCodeAt: uncurry(String.prototype.charCodeAt),
+    slice: uncurry(String.prototype.slice),
+    fromCharCode: String.fromCharCode,
+    String: String,
+    reflect: reflect,
+    Proxy: global.Proxy,
+    revocable: global.Proxy && global.Proxy.revocable,
+    BigInt: global.BigInt,
+    Symbol: global.Symbol,
+    symbolFor: global.Symbol && global.Symbol["for"],
+    keyFor: global.Symbol && global.Symbol.keyFor,
+    symbolText: global.Symbol && uncurry(global.Symbol.prototype.toString),
+    arrayIterator: global.Symbol && uncurry([][global.Symbol.iterator]),
+    resolved: global.Promise && global.Promise.resolve(),
+    then: global.Promise && uncurry(global.Promise.prototype.then),
+    makeMethod: attempt(
+      "var make = function (run) { 'use strict'; return { ''() { return run(this, arguments); } }['']; };" +
+      "try { new (make(Object))(); } catch (error) { return make; }"),
+    ownKeys: reflect.ownKeys || function (object) {
+      var keys = getNames(object), symbols = getSymbols ? getSymbols(object) : [];
+      for (var i = 0; i < symbols.length; i++) keys[keys.length] = symbols[i];
+      return keys;
+    },
+    classes: Object.create(null),
+    named: [],
+    names: []
+  };
+  natives.named[0] = global;
+  natives.names[0] = "globalThis";
+
+  /** Finds a standard object by its name in the catalogue. */
+  natives.resolve = function (name) {
+    var value = global;
+    for (var start = 0; start < name.length && value !== undefined && value !== null;) {
+      var end = natives.search(name + ".", ".", start), part = natives.slice(name, start, end);
+      if (part === "%TypedArray%") value = global.Int8Array && getPrototype(global.Int8Array);
+      else if (part !== "globalThis") value = value[part];
+      start = end + 1;
+    }
+    return value;
+  };
+
+  function remember(value, name) {
+    if (natives.Object(value) !== value || natives.indexOf(natives.named, value) >= 0) return;
+    natives.names[natives.named.length] = name;
+    natives.named[natives.named.length] = value;
+  }
+
+  /** A class's constructor, with its prototype's methods and getters, uncurried on first use. */
+  function describeClass(constructor) {
+    var descriptors = natives.create(null), members = natives.create(null);
+    var keys = constructor.prototype ? getNames(constructor.prototype) : [];
+    for (var i = 0; i < keys.length; i++) descriptors[keys[i]] = getDescriptor(constructor.prototype, keys[i]);
+    return {
+      constructor: constructor,
+      prototype: constructor.prototype,
+      resolve: constructor.resolve,
+      reject: constructor.reject,
+      member: function (name) {
+        var found = descriptors[name];
+        return members[name] || (members[name] = found ? natives.apply(bind, call, [found.get || found.value]) : undefined);
+      }
+    };
+  }
+
+  var CLASSES = ("Object Array Function String Number Boolean Symbol BigInt RegExp Date Map Set WeakMap WeakSet " +
+    "Promise Error TypeError RangeError SyntaxError ReferenceError URIError EvalError AggregateError InternalError " +
+    "ArrayBuffer DataView %TypedArray% Uint8Array Int8Array Uint8ClampedArray Int16Array Uint16Array Int32Array " +
+    "Uint32Array Float16Array Float32Array Float64Array BigInt64Array BigUint64Array Iterator Proxy " +
+    "Math JSON Reflect").split(" ");
+
+  /** Runs again after a polyfill loads: where it replaced a whole class, inputs are built from the replacement. */
+  natives.captureClasses = function () {
+    for (var i = 0; i < CLASSES.length; i++) {
+      var name = CLASSES[i], value = natives.resolve(name), known = natives.classes[name];
+      if (!value || (known && known.constructor === value)) continue;
+      natives.classes[name] = describeClass(value);
+      remember(value, name);
+      remember(value.prototype, name + ".prototype");
+    }
+  };
+  natives.captureClasses();
+  return natives;
+}

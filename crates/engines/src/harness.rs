@@ -1,0 +1,28 @@
+//! Assembles the harness's source files into one script.
+
+use polyjury_case::Text;
+
+const SOURCES: &str = concat!(
+    include_str!("../js/intrinsics.js"),
+    include_str!("../js/build.js"),
+    include_str!("../js/encode.js"),
+    include_str!("../js/isolate.js"),
+    include_str!("../js/harness.js"),
+);
+
+/// Replies start with this, so that anything else that an engine prints can be dropped.
+pub const REPLY_PREFIX: &str = "@@";
+
+/// An expression whose value is a new harness. It leaves no trace on the global object.
+pub fn expression() -> String {
+    format!("(function () {{\n{SOURCES}\nreturn createHarness(Function('return this')());\n}})()")
+}
+
+/// A script for an external engine. With `requests` it answers those; without, it reads standard input.
+pub fn script(driver: &str, requests: Option<&[&str]>) -> String {
+    let list = requests.map_or("null".to_owned(), |requests| {
+        let literals: Vec<String> = requests.iter().map(|&request| Text::from(request).to_string()).collect();
+        format!("[{}]", literals.join(",\n"))
+    });
+    format!("(function () {{\n{driver}\ndrive(function () {{ return {}; }}, {list});\n}})();\n", expression())
+}

@@ -1,0 +1,17 @@
+//! Runs cases on JavaScript engines.
+//!
+//! Internal to polyjury. Every engine runs the same ES5 harness, from `js/`, in a supervised process. The embedded
+//! engines do so in a copy of the polyjury executable; see [`worker`].
+
+mod boa;
+mod engine;
+mod harness;
+mod profile;
+pub mod quickjs;
+mod session;
+pub mod wire;
+pub mod worker;
+
+pub use engine::{Engine, Registry};
+pub use profile::Profile;
+pub use session::{Implementation, Session};

@@ -1,0 +1,102 @@
+//! How to find, start and weigh an external engine. A profile is data, from `profiles.toml` or the user's config.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Profile {
+    pub aliases: Vec<String>,
+    /// Engines that share a code base have one family. It defaults to the engine's name.
+    pub family: Option<String>,
+    /// Names on PATH or paths. The first that exists is used.
+    pub programs: Vec<String>,
+    pub arguments: Vec<String>,
+    pub extension: String,
+    pub driver: Driver,
+    /// The requests are part of the script, for an engine that cannot read standard input or flush its output.
+    pub batch: bool,
+    /// Multiplies the time limits.
+    pub slowness: u32,
+    pub version_expression: Option<String>,
+    pub version_command: Vec<String>,
+    /// The version of the code base, to compare with other members of the family.
+    pub family_version_expression: Option<String>,
+    pub votes: bool,
+    /// Major versions before this one are judged but do not vote.
+    pub votes_from: u64,
+    /// Within a family, the highest precedence speaks, and among equals the newest.
+    pub precedence: u32,
+    pub npm: Option<Npm>,
+    pub pypi: Option<Pypi>,
+    pub debian: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub enum Driver {
+    /// Has `print`, and `readline` unless it runs in batches.
+    Shell,
+    /// Has `require("fs")`.
+    Node,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Npm {
+    pub package: String,
+    /// Relative to the package's folder.
+    pub programs: Vec<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pypi {
+    pub package: String,
+    pub version: String,
+}
+
+impl Default for Profile {
+    fn default() -> Profile {
+        Profile {
+            aliases: Vec::new(),
+            family: None,
+            programs: Vec::new(),
+            arguments: vec!["{script}".to_owned()],
+            extension: "js".to_owned(),
+            driver: Driver::Shell,
+            batch: false,
+            slowness: 1,
+            version_expression: None,
+            version_command: Vec::new(),
+            family_version_expression: None,
+            votes: false,
+            votes_from: 0,
+            precedence: 0,
+            npm: None,
+            pypi: None,
+            debian: None,
+        }
+    }
+}
+
+impl Driver {
+    pub fn source(self) -> &'static str {
+        match self {
+            Driver::Shell => include_str!("../js/hosts/shell.js"),
+            Driver::Node => include_str!("../js/hosts/node.js"),
+        }
+    }
+}
+
+pub fn built_in() -> BTreeMap<String, Profile> {
+    toml::from_str(include_str!("profiles.toml")).expect("profiles.toml is valid")
+}
+
+/// Fills in `{os}`, `{arch}` and `{machine}` as npm packages spell them.
+pub fn for_this_platform(template: &str) -> String {
+    let os = if cfg!(target_os = "macos") { "darwin" } else { std::env::consts::OS };
+    let (arch, machine) = if cfg!(target_arch = "aarch64") { ("arm64", "aarch64") } else { ("x64", "x64") };
+    template.replace("{os}", os).replace("{arch}", arch).replace("{machine}", machine)
+}

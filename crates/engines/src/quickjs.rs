@@ -1,0 +1,134 @@
+//! The harness in embedded QuickJS, in this process.
+//!
+//! Only worker processes use it: QuickJS can be interrupted between bytecodes, but not inside every native.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use anyhow::{Result, anyhow, bail};
+use rquickjs::context::EvalOptions;
+use rquickjs::{CatchResultExt, Context, Ctx, Function, Object, Persistent, Runtime};
+
+use crate::{harness, wire};
+
+/// QuickJS calls the interrupt handler every 10,000 calls or jumps. Counting those makes the limit repeatable.
+pub const CASE_BUDGET: u32 = 40;
+const MOST_JOBS: u32 = 20_000;
+
+pub struct Realm {
+    // Values must be dropped before their context.
+    harness: Persistent<Object<'static>>,
+    ask: Persistent<Function<'static>>,
+    context: Context,
+    budget: Rc<Cell<u32>>,
+}
+
+pub fn version() -> String {
+    // SAFETY: QuickJS returns a pointer to a static, terminated string.
+    unsafe { std::ffi::CStr::from_ptr(rquickjs::qjs::JS_GetVersion()) }.to_string_lossy().into_owned()
+}
+
+/// Evaluates a classic script, in sloppy mode unless it says otherwise.
+pub fn evaluate<'js, T: rquickjs::FromJs<'js>>(ctx: &Ctx<'js>, source: &str) -> Result<T> {
+    let mut options = EvalOptions::default();
+    options.strict = false;
+    ctx.eval_with_options(source, options).catch(ctx).map_err(|error| anyhow!("{}", error.to_string().trim()))
+}
+
+impl Realm {
+    pub fn new(memory_limit: usize) -> Result<Realm> {
+        let runtime = Runtime::new()?;
+        runtime.set_memory_limit(memory_limit);
+        runtime.set_max_stack_size(1 << 20);
+        let budget = Rc::new(Cell::new(u32::MAX));
+        let left = Rc::clone(&budget);
+        runtime.set_interrupt_handler(Some(Box::new(move || {
+            left.set(left.get().saturating_sub(1));
+            left.get() == 0
+        })));
+        let context = Context::full(&runtime)?;
+        let (harness, ask) = context.with(|ctx| {
+            let harness: Object<'_> = evaluate(&ctx, &harness::expression())?;
+            let ask: Function<'_> = harness.get("ask")?;
+            anyhow::Ok((Persistent::save(&ctx, harness), Persistent::save(&ctx, ask)))
+        })?;
+        Ok(Realm { harness, ask, context, budget })
+    }
+
+    /// Gives access to the context and the harness object.
+    pub fn with<T>(&self, action: impl for<'js> FnOnce(Ctx<'js>, Object<'js>) -> Result<T>) -> Result<T> {
+        self.context.with(|ctx| action(ctx.clone(), self.harness.clone().restore(&ctx)?))
+    }
+
+    pub fn load(&self, polyfill: &str, budget: u32) -> Result<()> {
+        match self.ask(&wire::load(polyfill), budget).trim_start_matches('!') {
+            "ok" => Ok(()),
+            "timeout" => bail!("loading it does not finish"),
+            "limit" => bail!("loading it runs out of memory"),
+            reply => bail!("loading it throws {}", wire::read_message(reply.trim_start_matches("threw "))),
+        }
+    }
+
+    /// The harness's reply. It starts with `!` if this realm must not be used again.
+    pub fn ask(&self, request: &str, budget: u32) -> String {
+        self.budget.set(budget);
+        let reply = self.context.with(|ctx| {
+            let reply = self.ask_in(&ctx, request);
+            if reply.is_err() {
+                ctx.catch();
+            }
+            reply
+        });
+        let interrupted = self.budget.replace(u32::MAX) == 0;
+        match reply {
+            Ok(Some(reply)) if !interrupted => reply,
+            Err(_) if !interrupted => "!limit".to_owned(),
+            _ => self.recover(),
+        }
+    }
+
+    fn ask_in(&self, ctx: &Ctx<'_>, request: &str) -> rquickjs::Result<Option<String>> {
+        let reply: Option<String> = self.ask.clone().restore(ctx)?.call((request,))?;
+        if !self.run_jobs(ctx) {
+            return Ok(None);
+        }
+        match reply {
+            Some(reply) => Ok(Some(reply)),
+            None => self.harness.clone().restore(ctx)?.get::<_, Function<'_>>("answer")?.call(()),
+        }
+    }
+
+    /// Returns whether the queue ran dry.
+    fn run_jobs(&self, ctx: &Ctx<'_>) -> bool {
+        let mut job_context = std::ptr::null_mut();
+        for _ in 0..MOST_JOBS {
+            // SAFETY: the runtime is locked for as long as `ctx` lives, and the out-pointer is valid.
+            let status = unsafe {
+                rquickjs::qjs::JS_ExecutePendingJob(
+                    rquickjs::qjs::JS_GetRuntime(ctx.as_raw().as_ptr()),
+                    &mut job_context,
+                )
+            };
+            match status {
+                0 => return true,
+                ..0 => drop(ctx.catch()),
+                _ => {}
+            }
+            if self.budget.get() == 0 {
+                break;
+            }
+        }
+        false
+    }
+
+    /// An interrupt skips the harness's own clean-up, so it is asked for here.
+    fn recover(&self) -> String {
+        let idle = !self.context.runtime().is_job_pending();
+        let abandon = || {
+            self.with(|ctx, harness| {
+                harness.get::<_, Function<'_>>("abandon")?.call::<_, bool>(()).catch(&ctx).map_err(|_| anyhow!(""))
+            })
+        };
+        if idle && abandon().unwrap_or(false) { "timeout" } else { "!timeout" }.to_owned()
+    }
+}

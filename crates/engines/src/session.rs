@@ -1,0 +1,219 @@
+//! Runs requests on one implementation, and replaces its process whenever that dies, hangs or is spoiled.
+//!
+//! A request that stops a process costs only itself. It is blamed only if it also stops a new process in which
+//! nothing ran before it, which covers both buffered output and damage left by an earlier case.
+
+use std::io::Write;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
+use polyjury_system::{Child, Stop};
+
+use crate::harness::{self, REPLY_PREFIX};
+use crate::{Engine, wire};
+
+const START_LIMIT: Duration = Duration::from_secs(5);
+/// Cases are screened to take well under a millisecond on an engine that is right.
+const CASE_LIMIT: Duration = Duration::from_millis(500);
+/// A script that confirms a hang gets longer.
+const SCRIPT_LIMIT: Duration = Duration::from_millis(1500);
+const MEMORY_LIMIT: u64 = 768 << 20;
+const LARGEST_BATCH: usize = 4096;
+
+/// An engine, with or without a polyfill loaded.
+#[derive(Clone, Debug)]
+pub struct Implementation {
+    pub engine: Arc<Engine>,
+    pub polyfill: Option<Arc<str>>,
+}
+
+impl Implementation {
+    pub fn native(engine: &Arc<Engine>) -> Implementation {
+        Implementation { engine: Arc::clone(engine), polyfill: None }
+    }
+}
+
+pub struct Session {
+    engine: Arc<Engine>,
+    /// What each new process is asked first.
+    preamble: Vec<String>,
+    process: Option<Process>,
+    /// The implementation lacks the built-in, so there is no need to ask.
+    lacks_builtin: bool,
+}
+
+struct Process {
+    child: Child,
+    answered: usize,
+    _script: Option<tempfile::NamedTempFile>,
+}
+
+fn outcome_of(stop: Stop) -> Outcome {
+    const OUT_OF_MEMORY: [&str; 5] =
+        ["out of memory", "memory allocation of", "capacity overflow", "allocation failed", "oom"];
+    match stop {
+        Stop::Timeout => Outcome::Timeout,
+        Stop::Memory => Outcome::Limit,
+        Stop::Exited { stderr, .. } if OUT_OF_MEMORY.iter().any(|phrase| stderr.to_lowercase().contains(phrase)) => {
+            Outcome::Limit
+        }
+        Stop::Exited { status, stderr } => {
+            // A Rust panic starts with a line that names a thread and a source file. Its message follows.
+            let message = stderr.lines().find(|line| !line.starts_with("thread '") && !line.trim().is_empty());
+            Outcome::Crash(message.map_or(status.clone(), |message| format!("{status}: {message}")).into())
+        }
+    }
+}
+
+impl Session {
+    /// No process starts until one is needed. Without a built-in, the session runs only scripts.
+    pub fn new(implementation: Implementation, builtin: Option<&Builtin>) -> Session {
+        let preamble = implementation.polyfill.as_deref().map(wire::load).into_iter().chain(builtin.map(wire::choose));
+        Session { engine: implementation.engine, preamble: preamble.collect(), process: None, lacks_builtin: false }
+    }
+
+    pub fn run_cases(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {
+        let requests: Vec<String> = cases.iter().map(|case| wire::case(case)).collect();
+        self.run(&requests)
+    }
+
+    /// Runs requests made by [`wire::case`]. An error means that no process can be started.
+    pub fn run(&mut self, requests: &[String]) -> Result<Vec<Outcome>> {
+        let replies = self.exchange(&requests.iter().map(String::as_str).collect::<Vec<_>>())?;
+        Ok(replies
+            .into_iter()
+            .map(|reply| reply.map_or_else(outcome_of, |reply| Outcome::from_reply(&reply)))
+            .collect())
+    }
+
+    /// For each case, whether it runs with probes to its end. See `Screen` in the explore crate.
+    pub fn are_light(&mut self, cases: &[&Case]) -> Result<Vec<bool>> {
+        let requests: Vec<String> = cases.iter().map(|case| wire::probing(&wire::case(case))).collect();
+        let replies = self.exchange(&requests.iter().map(String::as_str).collect::<Vec<_>>())?;
+        Ok(replies
+            .into_iter()
+            .map(|reply| reply.is_ok_and(|reply| !reply.ends_with("timeout") && !reply.ends_with("limit")))
+            .collect())
+    }
+
+    pub fn script(&mut self, source: &str) -> Result<ScriptEnd> {
+        Ok(match self.exchange(&[&wire::script(source)])?.remove(0) {
+            Ok(reply) if reply == "ok" => ScriptEnd::Silent,
+            Ok(reply) => reply
+                .strip_prefix("threw ")
+                .map_or(ScriptEnd::Undecided, |text| ScriptEnd::Threw(wire::read_message(text))),
+            Err(stop) => match outcome_of(stop) {
+                Outcome::Timeout => ScriptEnd::Hung,
+                Outcome::Crash(how) => ScriptEnd::Crashed(how.to_string()),
+                _ => ScriptEnd::Undecided,
+            },
+        })
+    }
+
+    /// The value of an expression, as a short string.
+    pub fn evaluate(&mut self, source: &str) -> Result<String> {
+        match self.exchange(&[&wire::expression(source)])?.remove(0) {
+            Ok(reply) => reply.strip_prefix("ok ").map(wire::read_message).with_context(|| reply.clone()),
+            Err(stop) => bail!("{stop}"),
+        }
+    }
+
+    fn exchange(&mut self, requests: &[&str]) -> Result<Vec<Result<String, Stop>>> {
+        let mut replies = Vec::with_capacity(requests.len());
+        let mut batch_size = LARGEST_BATCH;
+        let is_script = requests.first().is_some_and(|request| request.starts_with('S'));
+        let limit = if is_script { SCRIPT_LIMIT } else { CASE_LIMIT } * self.engine.profile.slowness;
+        let is_batch = self.engine.profile.batch;
+        while replies.len() < requests.len() {
+            let batch = &requests[replies.len()..requests.len().min(replies.len() + batch_size)];
+            if self.lacks_builtin && batch[0].starts_with('C') {
+                replies.resize_with(requests.len(), || Ok("unsupported".to_owned()));
+                break;
+            }
+            let (mut process, mut stop) = match self.process.take() {
+                Some(process) => (process, None),
+                None => self.start(batch)?,
+            };
+            if !is_batch {
+                batch.iter().for_each(|request| process.child.send(request));
+            }
+            let (first, mut spoiled) = (replies.len(), false);
+            while stop.is_none() && !spoiled && replies.len() < first + batch.len() {
+                match process.child.read_line(REPLY_PREFIX, limit) {
+                    Ok(reply) => {
+                        spoiled = reply.starts_with('!');
+                        process.answered += 1;
+                        replies.push(Ok(if spoiled { reply[1..].to_owned() } else { reply }));
+                    }
+                    Err(reason) => stop = Some(reason),
+                }
+            }
+            // Where each reply is flushed, a hang or a limit is the work of the first request without one.
+            let is_certain = |stop: &Stop| match is_batch {
+                true => batch.len() == 1,
+                false => process.answered == 0 || !matches!(stop, Stop::Exited { .. }),
+            };
+            match stop {
+                Some(stop) if is_certain(&stop) => replies.push(Err(stop)),
+                Some(_) if is_batch => batch_size = if replies.len() > first { 1 } else { (batch.len() / 4).max(1) },
+                Some(_) => {}
+                None => {
+                    batch_size = (batch_size * 4).min(LARGEST_BATCH);
+                    self.process = (!is_batch && !spoiled).then_some(process);
+                }
+            }
+        }
+        Ok(replies)
+    }
+
+    /// A batch engine that buffers its output can stop before even the preamble's replies are seen. That stop is
+    /// returned for the caller to place, once the preamble is known to work alone.
+    fn start(&mut self, batch: &[&str]) -> Result<(Process, Option<Stop>)> {
+        let mut process = self.spawn(batch)?;
+        let limit = START_LIMIT * self.engine.profile.slowness;
+        for request in self.preamble.clone() {
+            match process.child.read_line(REPLY_PREFIX, limit) {
+                Ok(reply) if reply == "ok" => {}
+                Ok(reply) if reply == "unsupported" => self.lacks_builtin = true,
+                Ok(reply) => bail!(
+                    "loading {} on {}",
+                    reply
+                        .strip_prefix("threw ")
+                        .map_or(reply.clone(), |text| format!("throws {}", wire::read_message(text))),
+                    self.engine.name
+                ),
+                Err(stop) if self.engine.profile.batch && !batch.is_empty() => {
+                    self.start(&[])?;
+                    return Ok((process, Some(stop)));
+                }
+                Err(stop) if request.starts_with('L') => {
+                    bail!("loading does not finish on {}: {stop}", self.engine.name)
+                }
+                Err(stop) => bail!("{} does not start: {stop}", self.engine.name),
+            }
+        }
+        Ok((process, None))
+    }
+
+    fn spawn(&self, batch: &[&str]) -> Result<Process> {
+        let profile = &self.engine.profile;
+        let mut script = None;
+        if !self.engine.is_embedded() {
+            let requests: Vec<&str> = self.preamble.iter().map(String::as_str).chain(batch.iter().copied()).collect();
+            let source = harness::script(profile.driver.source(), profile.batch.then_some(&requests));
+            let mut file =
+                tempfile::Builder::new().prefix("polyjury-").suffix(&format!(".{}", profile.extension)).tempfile()?;
+            file.write_all(source.as_bytes()).with_context(|| format!("cannot write {}", file.path().display()))?;
+            script = Some(file);
+        }
+        let command = self.engine.command(script.as_ref().map_or("".as_ref(), |file| file.path()));
+        let mut child =
+            Child::spawn(command, MEMORY_LIMIT).with_context(|| format!("cannot start {}", self.engine.name))?;
+        if !profile.batch {
+            self.preamble.iter().for_each(|request| child.send(request));
+        }
+        Ok(Process { child, answered: 0, _script: script })
+    }
+}

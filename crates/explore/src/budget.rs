@@ -1,0 +1,30 @@
+//! How much work generation may do. Counts decide; the clock only cuts a run short.
+
+use std::time::Duration;
+
+use polyjury_case::Source;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Budget {
+    pub max_cases: usize,
+    pub time: Duration,
+    pub seed: u64,
+    pub sources: Sources,
+}
+
+/// The sources of cases that are switched off.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Sources {
+    pub without: Vec<Source>,
+}
+
+impl Sources {
+    pub fn has(&self, source: Source) -> bool {
+        !self.without.contains(&source)
+    }
+
+    pub fn is_symbolic(&self) -> bool {
+        self.has(Source::Path) || self.has(Source::Implicit)
+    }
+}

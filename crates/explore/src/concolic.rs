@@ -1,0 +1,262 @@
+//! The loop of symbolic execution for one polyfill: run a case, verify it, and turn its trace into new cases.
+
+use std::collections::VecDeque;
+use std::hash::BuildHasher;
+use std::path::Path;
+use std::rc::Rc;
+use std::time::Instant;
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Case, Outcome, Source, Value};
+use polyjury_solver::{Effort, Model, Op, Solver, TermId, Terms};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::budget::Sources;
+use crate::choices::alternatives;
+use crate::frontier::{Frontier, Offer, Point, Turn};
+use crate::runner::Runner;
+use crate::script::{Coverage, Script};
+use crate::trace::{Decision, DecisionKind, Trace};
+
+/// A site in a loop is a goal of its own for this many rounds. All later rounds share one more.
+const UNROLLED: u32 = 3;
+/// Inputs are not made deeper than this.
+const DEEPEST: usize = 7;
+/// A goal that failed this often is left to the cheap search.
+const FAILURES_WITH_Z3: u32 = 1;
+
+pub struct Concolic {
+    pub script: Rc<Script>,
+    /// The polyfill as it was published: the path verifier.
+    pub plain: Runner,
+    instrumented: Runner,
+    pub solver: Solver,
+    sources: Sources,
+    frontier: Frontier,
+    random: fastrand::Rng,
+    ready: VecDeque<(Case, Source)>,
+    paths: FxHashSet<u64>,
+    pub coverage: Coverage,
+    /// How often a value was made concrete, by site.
+    concretized: FxHashMap<u32, u64>,
+}
+
+pub struct Execution {
+    pub trace: Rc<Trace>,
+    /// It took a branch that no case took before.
+    pub covers_more: bool,
+}
+
+/// 1, 2, 3, 4 to 7, 8 to 15, and so on.
+fn bucket(count: u32) -> u32 {
+    if count < 4 { count } else { count.ilog2() + 2 }
+}
+
+/// Whether the call threw, or which boolean it returned.
+pub fn ending(outcome: &Outcome) -> u8 {
+    let returned = |value: &str| {
+        outcome
+            .parts()
+            .is_some_and(|[completions, ..]| completions.get(7..).is_some_and(|rest| rest.starts_with(value)))
+    };
+    if outcome.threw() { 0 } else { 1 + u8::from(returned("true")) + 2 * u8::from(returned("false")) }
+}
+
+impl Concolic {
+    pub fn new(builtin: &Builtin, script: Rc<Script>, z3: &Path, sources: Sources, seed: u64) -> Result<Concolic> {
+        Ok(Concolic {
+            plain: Runner::plain(builtin, &script)?,
+            instrumented: Runner::instrumented(builtin, &script)?,
+            script,
+            solver: Solver::new(z3.to_owned()),
+            sources,
+            frontier: Frontier::default(),
+            random: fastrand::Rng::with_seed(seed),
+            ready: VecDeque::new(),
+            paths: FxHashSet::default(),
+            coverage: Coverage::default(),
+            concretized: FxHashMap::default(),
+        })
+    }
+
+    /// Runs a case symbolically. `None` if the outcome is not the one that the plain run had: the path is discarded.
+    pub fn execute(&mut self, case: &Rc<Case>, request: &str, plain: &Outcome) -> Result<Option<Execution>> {
+        let (outcome, trace) = self.instrumented.trace(case, request)?;
+        if outcome != *plain {
+            return Ok(None);
+        }
+        let covers_more = trace.visits.iter().fold(false, |new, &((site, way), _)| self.coverage.mark(site, way) | new);
+        trace.concretized.iter().for_each(|&site| *self.concretized.entry(site).or_default() += 1);
+        let trace = Rc::new(trace);
+        if self.paths.insert(signature(&trace, &outcome)) {
+            self.make_offers(&trace, ending(&outcome));
+        }
+        Ok(Some(Execution { trace, covers_more }))
+    }
+
+    /// The source offsets where a symbolic value was made concrete, with how often.
+    pub fn concretized(&self) -> Vec<(u32, u64)> {
+        let mut places: Vec<_> =
+            self.concretized.iter().filter_map(|(&site, &count)| Some((self.script.offset(site)?, count))).collect();
+        places.sort_unstable();
+        places
+    }
+
+    fn make_offers(&mut self, trace: &Rc<Trace>, ending: u8) {
+        let size = trace.case.size();
+        let offer = |point| Offer { trace: Rc::clone(trace), point, size };
+        let mut rounds: FxHashMap<(u32, u8), u32> = FxHashMap::default();
+        for (index, &Decision { site, kind }) in trace.decisions.iter().enumerate() {
+            let (class, source, cost) = match kind {
+                DecisionKind::Branch { way, .. } => {
+                    (u8::from(way), Source::Path, if self.coverage.has(site, !way) { 3 } else { 0 })
+                }
+                DecisionKind::Key { way, .. } => (2 + u8::from(way), Source::Path, 5),
+                DecisionKind::Boundary(..) => (4, Source::Implicit, 4),
+                DecisionKind::Wrap(_) => (5, Source::Implicit, 4),
+            };
+            let round = rounds.entry((site, class)).or_default();
+            // The same flip is wanted once for each way of ending, since what follows it is kept where possible.
+            let key = (site, class, (*round).min(UNROLLED), if class < 2 { ending } else { 0 });
+            if self.sources.has(source) && *round <= UNROLLED * 4 {
+                self.frontier.offer(key, cost + 2 * key.2, offer(Point::Decision(index)), &mut self.random);
+            }
+            *round += 1;
+        }
+        for (index, choice) in trace.choices.iter().enumerate() {
+            let depth = choice.slot.edges.len();
+            if self.sources.has(choice.kind.source()) && depth < DEEPEST {
+                let cost = 2 + 2 * depth as u32 + if choice.kind.source() == Source::Path { 0 } else { 2 };
+                self.frontier.offer(
+                    (choice.site, choice.kind, choice.slot.role()),
+                    cost,
+                    offer(Point::Choice(index)),
+                    &mut self.random,
+                );
+            }
+        }
+    }
+
+    /// The next case to try, or `None` when every alternative has been.
+    pub fn next(&mut self, deadline: Instant) -> Option<(Case, Source)> {
+        while self.ready.is_empty() && Instant::now() < deadline {
+            let turn = self.frontier.next()?;
+            let trace = &turn.offer.trace;
+            match turn.offer.point {
+                Point::Choice(index) => {
+                    let choice = &trace.choices[index];
+                    let cases = alternatives(&trace.case, &choice.slot, choice.kind);
+                    self.frontier.charge(&turn, 8, cases.is_empty());
+                    self.ready.extend(cases.into_iter().map(|case| (case, choice.kind.source())));
+                }
+                Point::Decision(index) => {
+                    let (models, source) = self.solve(&turn, index);
+                    self.frontier.charge(
+                        &turn,
+                        if models.is_empty() { 1 + turn.failures } else { 2 * models.len() as u32 },
+                        models.is_empty(),
+                    );
+                    self.ready.extend(models.iter().map(|model| (trace.apply(model), source)));
+                }
+            }
+        }
+        self.ready.pop_front()
+    }
+
+    fn solve(&mut self, turn: &Turn, index: usize) -> (Vec<Model>, Source) {
+        let trace = &turn.offer.trace;
+        let terms = &mut *trace.terms.borrow_mut();
+        let Decision { site, kind } = trace.decisions[index];
+        let (before, after) = (&trace.decisions[..index], &trace.decisions[index + 1..]);
+        let (required, usual) = (conditions(before, false), conditions(before, true));
+        let (holds, is_new) = match kind {
+            DecisionKind::Branch { holds, way } => {
+                (holds, site != crate::trace::NO_SITE && !self.coverage.has(site, !way))
+            }
+            DecisionKind::Key { holds, .. } => (holds, false),
+            DecisionKind::Boundary(..) | DecisionKind::Wrap(_) => {
+                let goals = implicit_goals(terms, kind);
+                return (
+                    goals
+                        .into_iter()
+                        .filter_map(|goal| self.solver.solve(terms, &required, goal, Effort::Search))
+                        .collect(),
+                    Source::Implicit,
+                );
+            }
+        };
+        let goal = terms.apply(Op::Not, &[holds]);
+        let is_branch = matches!(kind, DecisionKind::Branch { .. });
+        let effort = match turn.failures {
+            0 if is_new => Effort::Full,
+            1..8 if is_new => Effort::Integers,
+            ..FAILURES_WITH_Z3 if is_branch => Effort::Integers,
+            _ => Effort::Search,
+        };
+        let nearby =
+            (usual.len() > required.len()).then(|| self.solver.solve(terms, &usual, goal, Effort::Search)).flatten();
+        let Some(flipped) = nearby.or_else(|| self.solver.solve(terms, &required, goal, effort)) else {
+            return (Vec::new(), Source::Path);
+        };
+        // A branch that returns early hides what the code would have done. Flipping it alone, with the later
+        // decisions as they were, shows whether the shortcut gives the same answer.
+        let later: Vec<TermId> = conditions(after, false).into_iter().filter(|&condition| condition != holds).collect();
+        let effort = if turn.attempts == 0 { Effort::Integers } else { Effort::Search };
+        let alone = (is_branch && !later.is_empty())
+            .then(|| self.solver.solve(terms, &[required, later].concat(), goal, effort))
+            .flatten();
+        (alone.filter(|alone| *alone != flipped).into_iter().chain([flipped]).collect(), Source::Path)
+    }
+}
+
+/// The conditions that held. Those on keys only pin down which property was meant, so they can be left out.
+pub fn conditions(decisions: &[Decision], with_keys: bool) -> Vec<TermId> {
+    let condition = |decision: &Decision| match decision.kind {
+        DecisionKind::Branch { holds, .. } => Some(holds),
+        DecisionKind::Key { holds, .. } if with_keys => Some(holds),
+        _ => None,
+    };
+    decisions.iter().filter_map(condition).collect()
+}
+
+/// Both sides of a comparison meet, or just miss; a number wraps around to the same 32 bits, or changes sign.
+fn implicit_goals(terms: &mut Terms, kind: DecisionKind) -> Vec<TermId> {
+    const TWO_32: f64 = 4_294_967_296.0;
+    let (left, right, offsets): (TermId, TermId, &[f64]) = match kind {
+        DecisionKind::Boundary(a, b) => (a, b, &[0.0, 1.0, -1.0]),
+        DecisionKind::Wrap(number) => {
+            let now = terms.value(number).as_number();
+            (number, terms.number(if now.abs() < TWO_32 { now } else { 0.0 }), &[TWO_32, -TWO_32, TWO_32 / 2.0])
+        }
+        _ => return Vec::new(),
+    };
+    let goal = |offset: &f64| {
+        let offset = terms.number(*offset);
+        let target = terms.apply(Op::Add, &[right, offset]);
+        terms.apply(Op::Equal, &[left, target])
+    };
+    offsets.iter().map(goal).collect()
+}
+
+/// Executions with one signature offer the same alternatives, so only the first is expanded.
+fn signature(trace: &Trace, outcome: &Outcome) -> u64 {
+    let visits = trace.visits.iter().map(|&(way, count)| FxBuildHasher.hash_one((way, bucket(count))));
+    let choices = trace.choices.iter().map(|choice| {
+        FxBuildHasher.hash_one((
+            choice.site,
+            choice.slot.input,
+            choice.slot.edges.len(),
+            trace.case.at(&choice.slot).map(Value::type_name),
+        ))
+    });
+    let decisions = trace.decisions.iter().filter_map(|decision| match decision.kind {
+        DecisionKind::Branch { way, .. } | DecisionKind::Key { way, .. } => {
+            Some(FxBuildHasher.hash_one((decision.site, way, 0u8)))
+        }
+        _ => None,
+    });
+    let mut parts: Vec<u64> = visits.chain(choices).chain(decisions).collect();
+    parts.sort_unstable();
+    parts.dedup();
+    FxBuildHasher.hash_one((parts, ending(outcome)))
+}

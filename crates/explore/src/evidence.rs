@@ -1,0 +1,54 @@
+//! Finds out whether a script really makes a polyfill's own code answer for a built-in.
+//!
+//! Comparing functions is not enough: a library may install a wrapper, an alias of another native, or a function
+//! that claims to be native code. So ordinary calls are traced.
+
+use std::rc::Rc;
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Outcome, samples};
+use polyjury_engines::wire;
+
+use crate::runner::Runner;
+use crate::script::Script;
+
+#[derive(Clone, Debug, Default)]
+pub struct Evidence {
+    /// The script leaves a function there that is not the engine's own.
+    pub installs: bool,
+    pub own_code_ran: bool,
+    pub calls_native: bool,
+    /// Every ordinary call that returned went through the engine's own built-in.
+    pub only_forwards: bool,
+    /// Of the ordinary calls that return on the engine, how many there are, and how many of them throw here.
+    pub returning: usize,
+    pub throwing: usize,
+    /// How many ordinary calls have another outcome than on the engine.
+    pub disagreeing: usize,
+}
+
+/// An error means that the script does not load.
+pub fn examine(builtin: &Builtin, script: Script) -> Result<Evidence> {
+    let script = Rc::new(script);
+    let (mut native, mut polyfill) = (Runner::native(builtin)?, Runner::instrumented(builtin, &script)?);
+    let mut evidence = Evidence { only_forwards: true, ..Evidence::default() };
+    for seed in samples::seeds(builtin).into_iter().filter(|_| polyfill.has_builtin).collect::<Vec<_>>() {
+        let request = wire::case(&seed);
+        let (outcome, trace) = polyfill.trace(&Rc::new(seed), &request)?;
+        if trace.is_native || outcome == Outcome::Unsupported {
+            continue;
+        }
+        evidence.installs = true;
+        evidence.own_code_ran |= trace.visits.iter().any(|&((site, _), _)| script.offset(site).is_some());
+        evidence.calls_native |= trace.called_native;
+        evidence.only_forwards &= trace.called_native || outcome.threw();
+        let expected = native.run(&request)?;
+        evidence.disagreeing += usize::from(expected.is_finished() && expected != outcome);
+        if expected.is_finished() && !expected.threw() {
+            evidence.returning += 1;
+            evidence.throwing += usize::from(outcome.threw());
+        }
+    }
+    evidence.only_forwards &= evidence.calls_native;
+    Ok(evidence)
+}

@@ -1,0 +1,83 @@
+//! Finds the place in a polyfill that a finding points to. Without evidence it gives none.
+
+use std::rc::Rc;
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Case, Edge, Slot};
+use polyjury_engines::wire;
+use polyjury_instrument::{BinaryOperator, SiteKind, UnaryOperator};
+use serde::{Deserialize, Serialize};
+
+use crate::runner::Runner;
+use crate::script::Script;
+use crate::trace::{Choice, ChoiceKind, Trace};
+
+/// What reduction learnt about a finding.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Clue {
+    pub case: Case,
+    /// The inputs without whose oddity the case passes.
+    pub culprits: Vec<Slot>,
+    /// Cases that differ from it in one position and pass.
+    pub passing: Vec<Case>,
+}
+
+pub struct Locator {
+    script: Rc<Script>,
+    runner: Runner,
+}
+
+impl Locator {
+    pub fn new(builtin: &Builtin, script: Script) -> Result<Locator> {
+        let script = Rc::new(script);
+        Ok(Locator { runner: Runner::instrumented(builtin, &script)?, script })
+    }
+
+    fn trace(&mut self, case: &Case) -> Result<Trace> {
+        Ok(self.runner.trace(&Rc::new(case.clone()), &wire::case(case))?.1)
+    }
+
+    /// The branches that a case takes, as offsets in the source.
+    pub fn branches(&mut self, case: &Case) -> Result<Vec<(u32, bool)>> {
+        let visits = self.trace(case)?.visits;
+        Ok(visits.into_iter().filter_map(|((site, way), _)| Some((self.script.offset(site)?, way))).collect())
+    }
+
+    /// An offset in the source: where a culprit meets an operation that departs from the specification's own, or
+    /// failing that, the first branch that no passing neighbour takes in the same way.
+    pub fn locate(&mut self, clue: &Clue) -> Result<Option<u32>> {
+        let trace = self.trace(&clue.case)?;
+        let touches = |choice: &&Choice| clue.culprits.iter().any(|culprit| is_about(choice, culprit));
+        if let Some(choice) = trace.choices.iter().filter(touches).find(|choice| self.is_suspect(choice)) {
+            return Ok(self.script.offset(choice.site));
+        }
+        let is_branch = |site: u32| self.script.sites[site as usize].kind == SiteKind::Branch;
+        let mut own: Vec<(u32, bool)> =
+            trace.visits.iter().map(|&(way, _)| way).filter(|&(site, _)| is_branch(site)).collect();
+        let mut contested = Vec::new();
+        for case in &clue.passing {
+            let visits = self.trace(case)?.visits;
+            own.retain(|way| visits.iter().all(|(other, _)| other != way));
+            contested.extend(visits.into_iter().map(|((site, _), _)| site));
+        }
+        let first =
+            trace.sites.iter().find(|site| contested.contains(site) && own.iter().any(|(other, _)| other == *site));
+        Ok(first.and_then(|&site| self.script.offset(site)))
+    }
+
+    /// Unary plus and templates are exactly ToNumber and ToString, so they are never to blame.
+    fn is_suspect(&self, choice: &Choice) -> bool {
+        match (choice.kind, self.script.sites.get(choice.site as usize).map(|site| site.kind)) {
+            (_, None | Some(SiteKind::ToText | SiteKind::Unary(UnaryOperator::UnaryPlus) | SiteKind::Get)) => false,
+            (_, Some(SiteKind::Binary(BinaryOperator::In))) => false,
+            (kind, _) => matches!(kind, ChoiceKind::Conversion | ChoiceKind::Write),
+        }
+    }
+}
+
+/// A write concerns the object that refuses it as well as the property.
+fn is_about(choice: &Choice, culprit: &Slot) -> bool {
+    let owner =
+        choice.slot.parent().filter(|(_, edge)| choice.kind == ChoiceKind::Write && matches!(edge, Edge::Property(_)));
+    choice.slot == *culprit || owner.is_some_and(|(owner, _)| owner == *culprit)
+}

@@ -1,0 +1,181 @@
+//! Cases from changing one position of a kept case to something awkward.
+
+mod object;
+mod primitive;
+
+use polyjury_case::samples::follow_ups;
+use polyjury_case::{Builtin, Case, Content, FollowUp, Form, Invocation, Key, Kind, Slot, Value, Yields};
+
+use crate::pool::{self, Pool, converting};
+
+const MOST_ARGUMENTS: usize = 8;
+
+pub struct Mutator {
+    builtin: Builtin,
+    pub pool: Pool,
+    /// The ordinary values of each input.
+    samples: Vec<Vec<Value>>,
+    pub random: fastrand::Rng,
+}
+
+/// The same value, but each conversion of it is an event.
+fn announcing(value: &Value) -> Value {
+    converting(["valueOf", "toString"].map(|name| (Key::name(name), Value::returning(value.clone()))))
+}
+
+/// The case with every input made to report how it is used. One such case shows the order of all steps.
+fn observed(case: &Case, proxies: bool) -> Case {
+    let mut observed = case.clone();
+    for input in 0..=case.args.len() {
+        let value = observed.input_mut(input);
+        match value.as_object_mut() {
+            Some(object) if matches!(object.kind, Kind::Plain | Kind::Array { .. }) && proxies => {
+                *value = pool::proxy(value.clone())
+            }
+            Some(object) if matches!(object.kind, Kind::Plain | Kind::Array { .. }) => {
+                for property in &mut object.properties {
+                    if let (Content::Value(held), false) = (&property.content, property.read_only) {
+                        property.content =
+                            Content::Accessor { get: Value::returning(held.clone()), set: Value::function([]) };
+                    }
+                }
+            }
+            _ => {}
+        }
+        if value.is_primitive() && !value.is_nullish() {
+            *value = announcing(value);
+        }
+    }
+    observed
+}
+
+impl Mutator {
+    pub fn new(builtin: &Builtin, seed: u64) -> Mutator {
+        let samples = (0..=builtin.parameters.len())
+            .map(|input| builtin.hint(input).map(|hint| hint.samples()).unwrap_or_default())
+            .collect();
+        Mutator { builtin: builtin.clone(), pool: Pool::new(), samples, random: fastrand::Rng::with_seed(seed) }
+    }
+
+    /// Every awkward value at every input of an ordinary call, in random order, after the cases that show order.
+    pub fn sweep(&mut self, seeds: &[Case]) -> Vec<Case> {
+        let mut cases = Vec::new();
+        let Some(full) = seeds.first() else { return cases };
+        for input in usize::from(self.builtin.receiver.is_none())..=full.args.len() {
+            let shortest = Case { args: full.args[..input].to_vec(), ..full.clone() };
+            for value in &self.pool.all {
+                cases.extend(
+                    [&shortest, &seeds[self.random.usize(..seeds.len())]]
+                        .map(|seed| seed.with(&Slot::input(input), value.clone()))
+                        .into_iter()
+                        .flatten(),
+                );
+            }
+        }
+        self.random.shuffle(&mut cases);
+        let orders = seeds.iter().flat_map(|seed| [observed(seed, true), observed(seed, false)]);
+        // With one input invalid, the events show what is done before the check for it.
+        let invalid = (0..=full.args.len())
+            .flat_map(|input| [Value::Null, Value::symbol(), Value::number(-1)].map(|value| (input, value)));
+        let checks = invalid.flat_map(|(input, value)| {
+            [true, false].map(|proxies| observed(full, proxies).with(&Slot::input(input), value.clone()))
+        });
+        orders.chain(checks.flatten()).chain(cases).collect()
+    }
+
+    fn pick<T: Clone>(&mut self, options: &[T]) -> Option<T> {
+        self.random.choice(options).cloned()
+    }
+
+    fn one_in(&mut self, count: u32) -> bool {
+        self.random.u32(..count) == 0
+    }
+
+    fn awkward(&mut self) -> Value {
+        self.pool.all[self.random.usize(..self.pool.all.len())].clone()
+    }
+
+    /// One change, and sometimes a second or third. The result may be ill formed.
+    pub fn mutate(&mut self, case: &Case, donor: &Case) -> Option<Case> {
+        let mut case = case.clone();
+        for _ in 0..[1, 1, 1, 2, 2, 3][self.random.usize(..6)] {
+            match self.random.u32(..100) {
+                0..10 => self.change_call(&mut case),
+                10..16 => {
+                    let input = self.random.usize(..=donor.args.len());
+                    *case.input_mut(input) = donor.input(input)?.clone();
+                }
+                16..18 => case = observed(&case, self.random.bool()),
+                _ => self.change_value(&mut case)?,
+            }
+        }
+        Some(case)
+    }
+
+    fn change_call(&mut self, case: &mut Case) {
+        let is_class = matches!(self.builtin.form, Form::Constructor | Form::Conversion);
+        match self.random.u32(..6) {
+            0 => drop(case.args.pop()),
+            1 if is_class => case.invocation = if self.one_in(3) { Invocation::Call } else { Invocation::Construct },
+            2 | 3 if self.builtin.yields == Yields::Iterator => {
+                case.then = (0..self.random.usize(..6))
+                    .map(|_| if self.one_in(3) { FollowUp::Return } else { FollowUp::Next })
+                    .collect();
+            }
+            2 if self.builtin.yields == Yields::Function => {
+                case.then = self.pick(&follow_ups(Yields::Function)).unwrap_or_default()
+            }
+            4 if case.args.len() > 1 => {
+                let input = self.random.usize(1..=case.args.len());
+                *case.input_mut(input) = Value::Same(self.random.usize(..input));
+            }
+            _ if case.args.len() < (self.builtin.parameters.len() + 2).min(MOST_ARGUMENTS) => {
+                let samples =
+                    self.samples.get(case.args.len() + 1).or(self.samples.last()).cloned().unwrap_or_default();
+                let ordinary = self.pick(&samples).filter(|_| self.random.bool());
+                case.args.push(ordinary.unwrap_or_else(|| self.awkward()));
+            }
+            _ => {}
+        }
+    }
+
+    fn change_value(&mut self, case: &mut Case) -> Option<()> {
+        // The receiver of a static method seldom matters.
+        let first = usize::from(self.builtin.receiver.is_none() && !case.args.is_empty() && !self.one_in(8));
+        let input = self.random.usize(first..=case.args.len());
+        let slot = match self.random.bool() {
+            true => Slot::input(input),
+            false => self.pick(
+                &case.nodes().into_iter().map(|(slot, _)| slot).filter(|slot| slot.input == input).collect::<Vec<_>>(),
+            )?,
+        };
+        let old = case.at(&slot)?.clone();
+        let new = match (self.random.u32(..10), old) {
+            (0, _) if slot.edges.is_empty() => self.pick(&self.samples.get(input)?.clone())?,
+            (0 | 1, _) => self.awkward(),
+            (2, old) if self.one_in(3) => Value::array([old]),
+            (2, old @ Value::Object(_)) => pool::proxy(old),
+            (2 | 3, old) if old.is_primitive() => self.disguise(old, case),
+            (_, Value::Object(mut object)) => {
+                self.change_object(&mut object, case)?;
+                Value::Object(object)
+            }
+            (_, old) => self.nearby(&old, case)?,
+        };
+        case.put(&slot, new).then_some(())
+    }
+
+    /// An object that converts to the primitive, and perhaps meddles with an input as it does.
+    fn disguise(&mut self, primitive: Value, case: &Case) -> Value {
+        if self.one_in(5) && !primitive.is_nullish() {
+            return Value::wrapped(Kind::Boxed, primitive);
+        }
+        let key = [Key::name("valueOf"), Key::name("toString"), Key::well_known("toPrimitive")][self.random.usize(..3)]
+            .clone();
+        let mut method = Value::returning(primitive);
+        if let (true, Some(function)) = (self.random.bool(), method.as_object_mut()) {
+            function.steps[0].effect = self.pick(&pool::effects(case));
+        }
+        converting([(key, method)])
+    }
+}

@@ -1,0 +1,103 @@
+//! The paths of any function, for people to read.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use std::time::Instant;
+
+use anyhow::Result;
+use polyjury_case::print::Describer;
+use polyjury_case::{Builtin, Case, Outcome, samples, stable_hash};
+use polyjury_engines::wire;
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+
+use crate::budget::Budget;
+use crate::concolic::{Concolic, conditions};
+use crate::generator::Observer;
+use crate::script::{BranchCoverage, Script};
+use crate::trace::{ChoiceKind, NO_SITE, Trace};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Path {
+    /// The types that the path was taken with, then the conditions on values.
+    pub condition: Vec<String>,
+    pub case: Case,
+    pub result: String,
+    /// Offsets in the source of the operations that ran.
+    pub offsets: BTreeSet<u32>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Paths {
+    pub paths: Vec<Path>,
+    pub executions: u64,
+    pub discarded: u64,
+    pub branches: Vec<BranchCoverage>,
+    pub concretized: Vec<(u32, u64)>,
+}
+
+fn condition(trace: &Trace) -> Vec<String> {
+    let used = trace.choices.iter().filter(|choice| choice.kind == ChoiceKind::Type && choice.site != NO_SITE);
+    let types = used.filter_map(|choice| match trace.case.at(&choice.slot) {
+        None if !choice.slot.edges.is_empty() => None,
+        value => Some(format!("{} is {}", choice.slot, value.map_or("undefined", |value| value.type_name()))),
+    });
+    let terms = trace.terms.borrow();
+    let mut seen = FxHashSet::default();
+    types
+        .chain(conditions(&trace.decisions, false).into_iter().map(|term| terms.show(term)))
+        .filter(|text| seen.insert(text.clone()))
+        .collect()
+}
+
+fn result(case: &Case, outcome: &Outcome) -> String {
+    outcome.observation().map_or_else(
+        || "a result that the specification leaves open".to_owned(),
+        |seen| Describer::new(case).summary(&seen),
+    )
+}
+
+/// One path for each set of branches and way of ending, with the smallest input that was found to take it.
+pub fn paths(
+    function: &Builtin,
+    script: Script,
+    z3: &std::path::Path,
+    budget: &Budget,
+    observer: &mut dyn Observer,
+) -> Result<Paths> {
+    let deadline = Instant::now() + budget.time;
+    let mut concolic = Concolic::new(function, Rc::new(script), z3, budget.sources.clone(), budget.seed)?;
+    let mut seeds = samples::seeds(function).into_iter();
+    let (mut found, mut tried, mut by_route) = (Paths::default(), FxHashSet::default(), FxHashMap::default());
+    while (found.executions as usize) < budget.max_cases && Instant::now() < deadline {
+        let Some(case) = seeds.next().or_else(|| Some(concolic.next(deadline)?.0)) else { break };
+        let request = wire::case(&case);
+        let id = stable_hash(&request);
+        if case.validate().is_err() || !tried.insert(id) || !observer.may_run(id) {
+            continue;
+        }
+        let (case, outcome) = (Rc::new(case), concolic.plain.run(&request)?);
+        if !matches!(outcome, Outcome::Finished(_) | Outcome::Open) {
+            continue;
+        }
+        found.executions += 1;
+        let Some(execution) = concolic.execute(&case, &request, &outcome)? else {
+            found.discarded += 1;
+            continue;
+        };
+        let trace = &execution.trace;
+        let ways: Vec<_> = trace.visits.iter().map(|&(way, _)| way).collect();
+        let position = *by_route.entry((ways, crate::concolic::ending(&outcome))).or_insert(found.paths.len());
+        if found.paths.get(position).is_none_or(|known| case.size() < known.case.size()) {
+            let offsets = trace.sites.iter().filter_map(|&site| concolic.script.offset(site)).collect();
+            let path = Path {
+                condition: condition(trace),
+                result: result(&case, &outcome),
+                case: Case::clone(&case),
+                offsets,
+            };
+            found.paths.splice(position..(position + 1).min(found.paths.len()), [path]);
+        }
+    }
+    Ok(Paths { branches: concolic.script.branches(&concolic.coverage), concretized: concolic.concretized(), ..found })
+}

@@ -1,0 +1,320 @@
+//! Awkward values: those at which the specification's conversions and checks change their answer.
+
+use polyjury_case::samples::{
+    array_like, bigints, iterable, iterator, numbers, regexp, strings, thenable, typed_array,
+};
+use polyjury_case::{
+    Action, Buffer, Case, Content, Effect, Hint, Integrity, Key, Kind, Number, Object, Reply, Symbol, Text, Value,
+};
+
+const TWO_31: f64 = 2_147_483_648.0;
+const TWO_32: f64 = 4_294_967_296.0;
+
+pub struct Pool {
+    pub numbers: Vec<Value>,
+    pub strings: Vec<Value>,
+    /// Every value, the numbers and strings too.
+    pub all: Vec<Value>,
+    /// Keys that the specification reads from arbitrary objects, each with values that make it matter.
+    pub hooks: Vec<(Key, Vec<Value>)>,
+}
+
+pub fn converting<const N: usize>(methods: [(Key, Value); N]) -> Value {
+    methods.into_iter().fold(Object::default(), |object, (key, method)| object.with(key, method)).into()
+}
+
+pub fn proxy(target: Value) -> Value {
+    Value::wrapped(Kind::Proxy { revoked: false }, target)
+}
+
+pub fn method(replies: impl IntoIterator<Item = Reply>) -> Value {
+    Object {
+        kind: Kind::Function { constructor: false },
+        steps: replies.into_iter().map(Into::into).collect(),
+        ..Object::default()
+    }
+    .into()
+}
+
+fn with_species(species: Value) -> Value {
+    converting([(Key::well_known("species"), species)])
+}
+
+fn edited(mut value: Value, edit: impl FnOnce(&mut Object)) -> Value {
+    if let Some(object) = value.as_object_mut() {
+        edit(object);
+    }
+    value
+}
+
+fn one() -> Value {
+    Value::number(1)
+}
+
+fn three() -> Vec<Value> {
+    numbers(&[1.0, 2.0, 3.0])
+}
+
+fn awkward_numbers() -> Vec<Value> {
+    let small =
+        [0.0, -0.0, 1.0, -1.0, 2.0, -2.0, 3.0, 4.0, -4.0, 0.5, -0.5, 1.5, 2.5, -1.5, 10.0, 37.0, 101.0, 255.0, 256.0];
+    let edges = [
+        65_535.0,
+        65_536.0,
+        1_114_111.0,
+        1_114_112.0,
+        TWO_31 - 1.0,
+        TWO_31,
+        -TWO_31 - 1.0,
+        TWO_32 - 1.0,
+        TWO_32,
+        TWO_32 + 1.0,
+    ];
+    let far = [
+        1.0 - TWO_32,
+        8.64e15,
+        8.64e15 + 1.0,
+        Number::MAX_SAFE,
+        Number::MAX_SAFE + 1.0,
+        -Number::MAX_SAFE,
+        1e21,
+        f64::MAX,
+    ];
+    let fine = [0.1, 0.499_999_999_999_999_94, 1e-7, 4_503_599_627_370_495.5, 5e-324, 1e-323, f64::MIN_POSITIVE];
+    numbers(&[&small[..], &edges, &far, &fine, &[f64::NAN, f64::INFINITY, f64::NEG_INFINITY]].concat())
+}
+
+fn awkward_strings() -> Vec<Value> {
+    let mut values = strings(&[
+        "",
+        " ",
+        "a",
+        "ab",
+        "aaa",
+        "0",
+        "1",
+        "-1",
+        "-0",
+        "+1",
+        "1.",
+        ".5",
+        "1.5",
+        "1e1",
+        "0x10",
+        "-0x1",
+        "0b1",
+        "01",
+        " 2 ",
+        "2px",
+        "Infinity",
+        "undefined",
+        "null",
+        "length",
+        "__proto__",
+        "constructor",
+        "toString",
+        "\0",
+        "\"\\",
+        "$&$0",
+        "%",
+        "\u{df}\u{130}\u{3a3}",
+        "\t\n\u{b}\u{c}\r\u{a0}\u{1680}\u{2000}\u{200a}\u{2028}\u{2029}\u{202f}\u{205f}\u{3000}\u{feff}",
+        "\u{180e}",
+        "\u{85}",
+        "\u{200b}",
+        "\u{1f600}",
+        "e\u{301}\u{fb01}",
+    ]);
+    values.extend(
+        [vec![0xd800], vec![0xdc00, 0xd800], vec![0x61, 0xdbff, 0xdfff, 0xdfff]]
+            .map(|units| Value::String(Text(units))),
+    );
+    values
+}
+
+fn awkward_objects() -> Vec<Value> {
+    let nested = |depth: usize| (0..depth).fold(one(), |inner, _| Value::array([inner]));
+    let with_length = |length: Value| edited(array_like(three()), |object| object.set(Key::name("length"), length));
+    let accessor = |key: &str, get: Value| {
+        edited(array_like(three()), |o| o.define(Key::name(key), Content::Accessor { get, set: Value::Undefined }))
+    };
+    let mut values = vec![
+        Value::plain([]),
+        edited(Value::plain([]), |object| object.prototype = Some(Value::Null)),
+        Value::array([]),
+        Value::array([Value::number(0), Value::number(0)]),
+        Value::array([Value::Undefined, Value::Null, Value::number(f64::NAN), Value::number(-0.0)]),
+        edited(Value::array(three()), |array| array.remove(&Key::Index(1))),
+        edited(Value::array([]), |array| array.set_length(2)),
+        edited(Value::array([]), |array| array.set_length(u32::MAX)),
+        edited(Value::array(three()), |array| array.integrity = Integrity::Frozen),
+        edited(Value::array(three()), |array| {
+            array.set(Key::name("constructor"), with_species(Value::returning(Value::plain([]))))
+        }),
+        Value::array((0..40).map(|index| Value::number((index * 7) % 40))),
+        nested(2),
+        nested(6),
+        array_like(three()),
+        accessor("length", Value::throwing()),
+        accessor("length", Value::returning(Value::number(2))),
+        accessor("0", Value::throwing()),
+        Value::function([]),
+        Value::throwing(),
+        method([Reply::Return(one())]),
+        Value::intrinsic("Array"),
+        converting([
+            (Key::name("valueOf"), Value::returning(one())),
+            (Key::name("toString"), Value::returning(Value::string("2"))),
+        ]),
+        converting([(Key::name("valueOf"), Value::throwing()), (Key::name("toString"), Value::throwing())]),
+        converting([(Key::well_known("toPrimitive"), Value::returning(one()))]),
+        converting([(Key::well_known("toPrimitive"), Value::returning(Value::symbol()))]),
+        converting([(Key::well_known("match"), Value::Boolean(true))]),
+        proxy(Value::array(three())),
+        proxy(Value::plain([("a", one())])),
+        proxy(Value::function([])),
+        Value::wrapped(Kind::Proxy { revoked: true }, Value::array([])),
+        regexp("a", ""),
+        regexp("a", "g"),
+        Value::wrapped(Kind::Date, Value::number(f64::NAN)),
+        Object::new(Kind::Arguments, three()).into(),
+        iterable(three()),
+        iterator(three()).into(),
+        thenable(0, one()),
+        typed_array("Uint8Array", Buffer::Detached, three()),
+        typed_array("Uint8Array", Buffer::Bounded, three()),
+    ];
+    values.extend(
+        numbers(&[-1.0, 1.5, 1.0 - TWO_32, TWO_32 + 1.0, Number::MAX_SAFE, f64::INFINITY]).into_iter().map(with_length),
+    );
+    values.extend(
+        [one(), Value::string("ab"), Value::Boolean(false), Value::symbol()]
+            .map(|item| Value::wrapped(Kind::Boxed, item)),
+    );
+    let kinds = ["date", "error", "map", "set", "weak-map", "iterator", "promise", "typed-array", "buffer", "view"];
+    values.extend(kinds.into_iter().filter_map(|kind| Hint(kind).samples().into_iter().next()));
+    values
+}
+
+fn hooks() -> Vec<(Key, Vec<Value>)> {
+    let flags = || vec![Value::Boolean(true), Value::Boolean(false), Value::Undefined, Value::Null];
+    let methods = |result: Value| {
+        vec![
+            Value::returning(result),
+            Value::throwing(),
+            Value::returning(Value::Undefined),
+            Value::Null,
+            Value::Undefined,
+            one(),
+        ]
+    };
+    let made = [
+        Value::plain([]),
+        Value::array(three()),
+        edited(Value::array([]), |array| array.integrity = Integrity::Frozen),
+        proxy(Value::array([])),
+    ];
+    let mut species = vec![
+        Value::Null,
+        Value::Undefined,
+        one(),
+        method([]),
+        Value::function([]),
+        Value::throwing(),
+        Value::intrinsic("Array"),
+    ];
+    species.extend(made.map(Value::returning));
+    species.extend(
+        [typed_array("Uint8Array", Buffer::Fixed, numbers(&[0.0; 4])), regexp("b", "gy")].map(Value::returning),
+    );
+    let constructors = [Value::Undefined, Value::Null, one(), Value::function([])]
+        .into_iter()
+        .chain(species.iter().cloned().map(with_species));
+    let matched = edited(Value::array(strings(&["a", "b"])), |array| array.set(Key::name("index"), one()));
+    let mut hooks = vec![
+        (Key::name("constructor"), constructors.collect()),
+        (Key::well_known("species"), species),
+        (Key::name("length"), numbers(&[0.0, 1.0, 2.0, -1.0, TWO_32])),
+        (Key::name("lastIndex"), numbers(&[1.0, 2.0, -1.0, 9.0, TWO_32])),
+        (Key::name("flags"), strings(&["", "g", "gu", "y"])),
+        (
+            Key::name("exec"),
+            [methods(Value::Null), vec![Value::function([Reply::Return(matched), Reply::Return(Value::Null)])]]
+                .concat(),
+        ),
+        (
+            Key::name("then"),
+            [methods(one()), [0, 1].map(|argument| Value::function([Reply::Call { argument, value: one() }])).to_vec()]
+                .concat(),
+        ),
+        (Key::name("return"), methods(Value::plain([]))),
+        (Key::well_known("iterator"), methods(iterator(three()).into())),
+        (Key::well_known("toStringTag"), strings(&["Array", "String", "RegExp", "Function", "Arguments"])),
+        (Key::well_known("isConcatSpreadable"), flags()),
+        (Key::well_known("match"), [flags(), methods(one())].concat()),
+        (Key::Symbol(Symbol::Fresh("s".into())), vec![one()]),
+    ];
+    hooks.extend(
+        ["valueOf", "toString", "toJSON", "hasOwnProperty", "__proto__"].map(|name| (Key::name(name), methods(one()))),
+    );
+    hooks.extend(
+        ["toPrimitive", "replace", "search", "split", "matchAll"].map(|name| (Key::well_known(name), methods(one()))),
+    );
+    hooks
+}
+
+impl Pool {
+    pub fn new() -> Pool {
+        let (numbers, strings) = (awkward_numbers(), awkward_strings());
+        let simple = [Value::Undefined, Value::Null, Value::Boolean(true), Value::Boolean(false), Value::symbol()];
+        let all =
+            [simple.to_vec(), bigints(&["0", "1", "-1"]), numbers.clone(), strings.clone(), awkward_objects()].concat();
+        Pool { numbers, strings, all, hooks: hooks() }
+    }
+
+    pub fn values_for(&self, key: &Key) -> &[Value] {
+        self.hooks.iter().find(|(known, _)| known == key).map_or(&[], |(_, values)| values)
+    }
+}
+
+/// What a function of this case could do to the case's other inputs while the built-in is running.
+pub fn effects(case: &Case) -> Vec<Effect> {
+    let mut effects = Vec::new();
+    for (input, object) in case.inputs().enumerate().filter_map(|(input, value)| Some((input, value.as_object()?))) {
+        let set = |key: Key, value: f64| Action::Set { key, value: Value::number(value) };
+        let invoke = |name: &str, value: f64| Action::Invoke { method: Key::name(name), value: Value::number(value) };
+        let actions = match &object.kind {
+            Kind::Function { .. } | Kind::Boxed => continue,
+            Kind::Date => vec![invoke("setTime", 5.0), invoke("setTime", f64::NAN)],
+            Kind::Set => vec![invoke("clear", 0.0), invoke("add", 9.0), invoke("delete", 2.0)],
+            Kind::Map => vec![invoke("clear", 0.0), invoke("set", 9.0), invoke("set", 1.0), invoke("delete", 3.0)],
+            Kind::RegExp { .. } => vec![set(Key::name("lastIndex"), 2.0), Action::Freeze],
+            Kind::TypedArray { .. } | Kind::ArrayBuffer { .. } | Kind::DataView { .. } => {
+                let resize = |elements: usize| Action::Resize { bytes: (elements * object.element_size()) as u32 };
+                vec![
+                    Action::Detach,
+                    resize(1),
+                    resize(object.items.len() + 1),
+                    set(Key::Index(0), 9.0),
+                    set(Key::Index(2), 9.0),
+                ]
+            }
+            _ => {
+                let last = object
+                    .properties
+                    .iter()
+                    .rfind(|property| !property.key.is("length"))
+                    .map_or(Key::Index(1), |p| p.key.clone());
+                vec![
+                    set(Key::name("length"), 0.0),
+                    set(last.clone(), 9.0),
+                    Action::Delete { key: last },
+                    set(Key::Index(5), 9.0),
+                    Action::Freeze,
+                ]
+            }
+        };
+        effects.extend(actions.into_iter().map(|action| Effect { input, action }));
+    }
+    effects
+}

@@ -1,0 +1,97 @@
+//! QuickJS realms that are set up for one built-in, and are replaced when a case spoils them.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use anyhow::{Result, bail};
+use polyjury_case::{Builtin, Case, Outcome};
+use polyjury_engines::quickjs::Realm;
+use polyjury_engines::wire;
+
+use crate::script::Script;
+use crate::trace::Trace;
+use crate::tracer::{Tracer, hooks};
+
+const MEMORY_LIMIT: usize = 48 << 20;
+const LOAD_BUDGET: u32 = 3000;
+/// A tenth of what the executor allows, so that no case that is kept here times out there.
+const PLAIN_BUDGET: u32 = 5;
+/// Every hook is a call, and calls use up the budget.
+const INSTRUMENTED_BUDGET: u32 = PLAIN_BUDGET * 20;
+
+pub struct Runner {
+    builtin: Builtin,
+    script: Option<Rc<Script>>,
+    tracer: Option<Rc<RefCell<Tracer>>>,
+    realm: Option<Realm>,
+    pub has_builtin: bool,
+}
+
+impl Runner {
+    pub fn native(builtin: &Builtin) -> Result<Runner> {
+        Runner::new(builtin, None, false)
+    }
+
+    pub fn plain(builtin: &Builtin, script: &Rc<Script>) -> Result<Runner> {
+        Runner::new(builtin, Some(Rc::clone(script)), false)
+    }
+
+    pub fn instrumented(builtin: &Builtin, script: &Rc<Script>) -> Result<Runner> {
+        Runner::new(builtin, Some(Rc::clone(script)), true)
+    }
+
+    fn new(builtin: &Builtin, script: Option<Rc<Script>>, traced: bool) -> Result<Runner> {
+        let mut runner = Runner {
+            builtin: builtin.clone(),
+            script,
+            tracer: traced.then(Rc::default),
+            realm: None,
+            has_builtin: false,
+        };
+        runner.realm = Some(runner.start()?);
+        Ok(runner)
+    }
+
+    fn start(&mut self) -> Result<Realm> {
+        let realm = Realm::new(MEMORY_LIMIT)?;
+        if let (Some(tracer), Some(script)) = (&self.tracer, &self.script) {
+            tracer.take();
+            tracer.borrow_mut().realm.sites = Rc::clone(&script.sites);
+            realm.with(|ctx, harness| {
+                hooks::install(&ctx, tracer).and_then(|()| hooks::observe(&ctx, &harness, &self.builtin, tracer))
+            })?;
+        }
+        if let Some(script) = &self.script {
+            let source = if self.tracer.is_some() { &script.instrumented } else { &script.source };
+            realm.load(source, LOAD_BUDGET)?;
+        }
+        self.has_builtin = realm.ask(&wire::choose(&self.builtin), LOAD_BUDGET) == "ok";
+        Ok(realm)
+    }
+
+    /// The harness's reply, and whether the case spoiled the realm.
+    pub fn ask(&mut self, request: &str) -> Result<(String, bool)> {
+        let realm = self.realm.take().map_or_else(|| self.start(), Ok)?;
+        let reply = realm.ask(request, if self.tracer.is_some() { INSTRUMENTED_BUDGET } else { PLAIN_BUDGET });
+        if let Some(reply) = reply.strip_prefix('!') {
+            return Ok((reply.to_owned(), true));
+        }
+        self.realm = Some(realm);
+        Ok((reply, false))
+    }
+
+    pub fn run(&mut self, request: &str) -> Result<Outcome> {
+        Ok(Outcome::from_reply(&self.ask(request)?.0))
+    }
+
+    /// Runs a case symbolically. The runner must be an instrumented one.
+    pub fn trace(&mut self, case: &Rc<Case>, request: &str) -> Result<(Outcome, Trace)> {
+        if self.realm.is_none() {
+            self.realm = Some(self.start()?);
+        }
+        let Some(tracer) = self.tracer.clone() else { bail!("this runner has no tracer") };
+        tracer.borrow_mut().begin(case);
+        let outcome = self.run(request)?;
+        Ok((outcome, tracer.borrow_mut().finish()))
+    }
+}

@@ -1,0 +1,70 @@
+//! A polyfill to explore, and the coverage of its own code.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use anyhow::Result;
+use polyjury_instrument::{Site, SiteKind, instrument};
+use serde::{Deserialize, Serialize};
+
+pub struct Script {
+    pub source: String,
+    pub(crate) instrumented: String,
+    pub(crate) sites: Rc<[Site]>,
+    /// The parts of the source that are the polyfill's, as opposed to our own loading code.
+    own: Vec<Range<u32>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct BranchCoverage {
+    pub offset: u32,
+    pub when_false: bool,
+    pub when_true: bool,
+}
+
+/// For each site: bit 0 if it was left the false way, bit 1 if it was left the true way or, for a function, entered.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Coverage(Vec<u8>);
+
+impl Coverage {
+    /// Returns whether this is the first time.
+    pub fn mark(&mut self, site: u32, way: bool) -> bool {
+        let site = site as usize;
+        self.0.resize(self.0.len().max(site + 1), 0);
+        let before = self.0[site];
+        self.0[site] |= 1 << u8::from(way);
+        before != self.0[site]
+    }
+
+    pub fn has(&self, site: u32, way: bool) -> bool {
+        self.0.get(site as usize).is_some_and(|bits| bits & (1 << u8::from(way)) != 0)
+    }
+}
+
+impl Script {
+    pub fn new(source: String, own: Vec<Range<u32>>) -> Result<Script> {
+        let instrumented = instrument(&source)?;
+        Ok(Script { source, instrumented: instrumented.code, sites: instrumented.sites.into(), own })
+    }
+
+    pub(crate) fn offset(&self, site: u32) -> Option<u32> {
+        let offset = self.sites.get(site as usize)?.offset;
+        self.own.iter().any(|range| range.contains(&offset)).then_some(offset)
+    }
+
+    /// Every branch of every function that a call of the built-in entered. Code that runs only while loading, and
+    /// functions that no case entered, are not counted.
+    pub(crate) fn branches(&self, coverage: &Coverage) -> Vec<BranchCoverage> {
+        let reachable = (0..).zip(self.sites.iter()).filter(|(id, site)| {
+            site.kind == SiteKind::Branch
+                && site.function.is_some_and(|function| coverage.has(function, true))
+                && self.offset(*id).is_some()
+        });
+        let describe = |(id, site): (u32, &Site)| BranchCoverage {
+            offset: site.offset,
+            when_false: coverage.has(id, false),
+            when_true: coverage.has(id, true),
+        };
+        reachable.map(describe).collect()
+    }
+}

@@ -1,0 +1,17 @@
+// Makes a core-js module install its own code although the native is there and passes its feature tests.
+// Only the module under test is deceived; the internals that it uses still see the engine as it is.
+
+/* exported force */
+
+/** @param {number} entries how many modules, from the first, are under test */
+function force(entries) {
+  return function (importer, specifier, exported) {
+    if (importer >= entries) return exported;
+    if (specifier === "../internals/fails" || specifier === "../internals/is-forced") return function () { return true; };
+    if (specifier !== "../internals/export") return exported;
+    return function (options, source) {
+      options.forced = true;
+      return exported(options, source);
+    };
+  };
+}

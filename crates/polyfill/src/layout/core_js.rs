@@ -1,0 +1,166 @@
+//! core-js 3 and core-js-pure: one module per feature, in `modules/`, named after it.
+//!
+//! Only the modules for one built-in are loaded. They are first forced to install over the native, which cannot
+//! break them. Removing the native comes second, for modules that otherwise just re-export it.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use polyjury_case::print::owner_expression;
+use polyjury_case::{Builtin, Text, catalogue};
+
+use super::{Offer, Offers, entries, squeezed};
+use crate::installation::{Assembly, Native};
+use crate::{Installation, Polyfill};
+
+/// Built-ins whose module has another name than theirs.
+const RENAMED: [(&str, &str); 22] = [
+    ("Array.prototype.entries", "array.iterator"),
+    ("Array.prototype.keys", "array.iterator"),
+    ("Array.prototype.values", "array.iterator"),
+    ("%TypedArray%.prototype.entries", "typed-array.iterator"),
+    ("%TypedArray%.prototype.keys", "typed-array.iterator"),
+    ("%TypedArray%.prototype.values", "typed-array.iterator"),
+    ("String.prototype.at", "string.at-alternative"),
+    ("String.prototype.trimLeft", "string.trim-start"),
+    ("String.prototype.trimRight", "string.trim-end"),
+    ("RegExp.prototype[Symbol.match]", "string.match"),
+    ("RegExp.prototype[Symbol.matchAll]", "string.match-all"),
+    ("RegExp.prototype[Symbol.replace]", "string.replace"),
+    ("RegExp.prototype[Symbol.search]", "string.search"),
+    ("RegExp.prototype[Symbol.split]", "string.split"),
+    ("Object.prototype.__defineGetter__", "object.define-getter"),
+    ("Object.prototype.__defineSetter__", "object.define-setter"),
+    ("Object.prototype.__lookupGetter__", "object.lookup-getter"),
+    ("Object.prototype.__lookupSetter__", "object.lookup-setter"),
+    ("Error", "error.cause"),
+    ("TypeError", "error.cause"),
+    ("RangeError", "error.cause"),
+    ("Promise.prototype.then", "promise"),
+];
+
+/// The polyfill's `Symbol` makes objects, not symbols, and the binary classes share state with one another.
+const NEVER_REPLACED: [&str; 3] = ["Symbol", "ArrayBuffer", "DataView"];
+
+/// `es.set.union.v2.js` is the feature `set.union`.
+fn feature_of(file: &str) -> Option<&str> {
+    let feature = file.strip_prefix("es.").or_else(|| file.strip_prefix("esnext."))?.strip_suffix(".js")?;
+    Some(feature.trim_end_matches(".v2").trim_end_matches(".constructor"))
+}
+
+/// The module for a name. A standard one comes before a proposal's, and a second version before the first.
+fn module_for<'f>(files: &'f [String], name: &str) -> Option<&'f String> {
+    let renamed = RENAMED.iter().find(|(known, _)| *known == name).map(|&(_, feature)| feature);
+    let named = |wanted: String| {
+        let matching = files.iter().filter(|file| feature_of(file).is_some_and(|feature| squeezed(feature) == wanted));
+        matching
+            .min_by_key(|file| (file.starts_with("esnext."), !file.contains(".v2."), !file.contains(".constructor.")))
+    };
+    renamed.and_then(|feature| named(squeezed(feature))).or_else(|| named(squeezed(name)))
+}
+
+/// The module of a built-in's class, where that brings the members with it.
+fn class_module<'f>(files: &'f [String], builtin: &Builtin) -> Option<&'f String> {
+    let file = format!("es.{}.js", builtin.class().replace("Weak", "Weak-").to_lowercase());
+    files.iter().find(|known| **known == file).filter(|_| Native::options(builtin).contains(&Native::ClassRemoved))
+}
+
+fn obstacle(builtin: &Builtin, pure: bool) -> Option<String> {
+    let is_binary = builtin.is_global()
+        && (NEVER_REPLACED.contains(&builtin.class()) || polyjury_case::TYPED_ARRAYS.contains(&builtin.class()));
+    if is_binary || builtin.owner == "Symbol" || builtin.owner == "Symbol.prototype" {
+        Some("core-js replaces it only together with classes that cases are built from".to_owned())
+    } else {
+        (pure
+            && (builtin.owner.starts_with('%') || (builtin.is_global() && builtin.form != polyjury_case::Form::Method)))
+            .then(|| "core-js-pure has no version of it that can stand in for the native".to_owned())
+    }
+}
+
+fn paths(polyfill: &Polyfill, files: &[&String]) -> Vec<PathBuf> {
+    let folder = polyfill.root.join("modules");
+    files.iter().map(|file| folder.join(file)).map(|path| std::fs::canonicalize(&path).unwrap_or(path)).collect()
+}
+
+/// Loads the modules, forcing the first `forced` of them. The last module's exports are `last`.
+fn assemble<'a>(polyfill: &'a Polyfill, modules: &[PathBuf], forced: usize) -> Result<Assembly<'a>> {
+    let mut assembly = Assembly::new(polyfill);
+    assembly.glue(concat!("(function () {\n", include_str!("../../js/force_core_js.js")));
+    assembly.modules(modules, &format!("force({forced})"))?;
+    assembly.glue(&format!("for (var index = 0, last; index < {}; index++) last = exportsOf(index);\n", modules.len()));
+    Ok(assembly)
+}
+
+pub fn offers(polyfill: &Polyfill, pure: bool) -> Result<Offers> {
+    let files = entries(&polyfill.root.join("modules"));
+    let (mut offers, mut known) = (Offers::default(), Vec::new());
+    for builtin in catalogue::all() {
+        let own = module_for(&files, &builtin.name);
+        known.extend(own.and_then(|file| feature_of(file)));
+        if own.is_some() || (!pure && class_module(&files, builtin).is_some()) {
+            offers.named.push(Offer {
+                builtin: builtin.name.clone(),
+                obstacle: obstacle(builtin, pure),
+                is_promised: own.is_some(),
+            });
+        }
+    }
+    let is_new = |file: &&String| {
+        feature_of(file).is_some_and(|feature| {
+            !known.contains(&feature) && feature.contains('.') && !feature.starts_with("symbol.")
+        })
+    };
+    let others: Vec<&String> = files.iter().filter(is_new).collect();
+    if !pure {
+        let mut assembly = assemble(polyfill, &paths(polyfill, &others), 0)?;
+        assembly.glue("})();");
+        offers.unnamed.push(assembly.finish(None, Native::Kept));
+    }
+    Ok(offers)
+}
+
+pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Result<Vec<Installation>> {
+    if let Some(obstacle) = obstacle(builtin, pure) {
+        anyhow::bail!(obstacle);
+    }
+    let files = entries(&polyfill.root.join("modules"));
+    let own = module_for(&files, &builtin.name);
+    let mut installations = Vec::new();
+    for native in Native::options(builtin) {
+        let modules: Vec<&String> = match native {
+            Native::ClassRemoved if pure => continue,
+            Native::ClassRemoved => class_module(&files, builtin).into_iter().chain(own).collect(),
+            _ => own.into_iter().collect(),
+        };
+        if modules.is_empty() {
+            continue;
+        }
+        let mut modules = paths(polyfill, &modules);
+        modules.dedup();
+        modules.extend(pure.then(|| polyfill.root.join("internals/path.js")));
+        let mut assembly = assemble(polyfill, &modules, usize::from(native == Native::Kept))?;
+        if pure {
+            let holder = if builtin.is_global() {
+                "last".to_owned()
+            } else {
+                format!("Object(last[{}])", Text::from(builtin.owner.replace(".prototype", "Prototype").as_str()))
+            };
+            assembly.define(builtin, &format!("{holder}[{}]", Text::from(builtin.short_name().as_str())));
+        }
+        // core-js sets `sham` on what it knows it cannot get right in the engine that it finds.
+        let installed = format!(
+            "Object(Object(Object.getOwnPropertyDescriptor && Object.getOwnPropertyDescriptor({}, {})).value)",
+            owner_expression(&builtin.owner),
+            polyjury_case::print::key_expression(&builtin.key)
+        );
+        assembly.glue(&format!(
+            "if ({installed}.sham) throw 'a sham, which core-js does not claim to be correct';\n}})();"
+        ));
+        installations.push(Installation {
+            has_own_shape: !pure,
+            may_need_native: true,
+            ..assembly.finish(Some(builtin), native)
+        });
+    }
+    Ok(installations)
+}

@@ -1,0 +1,94 @@
+//! polyfill-library: one feature per folder, with the names of the features that it needs.
+//!
+//! Helpers, whose names start with `_`, are loaded with the feature, in one scope. Other dependencies stay native.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use polyjury_case::{Builtin, catalogue};
+use polyjury_system::text_file;
+use serde::Deserialize;
+
+use super::{Offer, entries};
+use crate::installation::{Assembly, Native};
+use crate::{Installation, Polyfill};
+
+#[derive(Deserialize)]
+struct Metadata {
+    #[serde(default)]
+    dependencies: Vec<String>,
+}
+
+/// The feature's code and its metadata. A checkout's sources come before what was last built from them.
+fn feature(root: &Path, name: &str) -> Option<(PathBuf, PathBuf)> {
+    let (source, built) =
+        (root.join("polyfills").join(name.replace('.', "/")), root.join("polyfills/__dist").join(name));
+    let places =
+        [(source.join("polyfill.js"), source.join("config.toml")), (built.join("raw.js"), built.join("meta.json"))];
+    places.into_iter().find(|(code, metadata)| code.is_file() && metadata.is_file())
+}
+
+fn feature_name(builtin: &str) -> String {
+    builtin.replace('%', "").replace("[Symbol.", ".@@").replace(']', "")
+}
+
+pub fn offers(root: &Path) -> Vec<Offer> {
+    let mut offers = Vec::new();
+    for builtin in catalogue::all().iter().filter(|builtin| feature(root, &feature_name(&builtin.name)).is_some()) {
+        offers.push(Offer::promised(&builtin.name));
+        offers.extend(
+            Offer::members(&builtin.name).filter(|member| {
+                catalogue::find(&member.builtin).is_some_and(|member| Native::options(member).len() > 2)
+            }),
+        );
+    }
+    let others = entries(&root.join("polyfills/__dist"))
+        .into_iter()
+        .filter(|name| !name.contains("@@") && catalogue::find(name).is_none());
+    offers.extend(
+        others
+            .map(|name| Offer { is_promised: false, ..Offer::by_name(&name) })
+            .filter(|offer| offer.obstacle.is_none()),
+    );
+    offers
+}
+
+fn add(assembly: &mut Assembly<'_>, name: &str, added: &mut Vec<String>) -> Result<()> {
+    if added.iter().any(|known| known == name) {
+        return Ok(());
+    }
+    added.push(name.to_owned());
+    let (code, metadata) =
+        feature(&assembly.polyfill.root, name).with_context(|| format!("it lacks the helper {name}"))?;
+    let text = text_file::read(&metadata)?;
+    let parsed: Result<Metadata> = if metadata.ends_with("meta.json") {
+        serde_json::from_str(&text).map_err(Into::into)
+    } else {
+        toml::from_str(&text).map_err(Into::into)
+    };
+    let dependencies = parsed.with_context(|| format!("cannot read {}", metadata.display()))?.dependencies;
+    dependencies.iter().filter(|name| name.starts_with('_')).try_for_each(|helper| add(assembly, helper, added))?;
+    assembly.file(&code, &assembly.read(&code)?);
+    assembly.glue("\n;");
+    Ok(())
+}
+
+pub fn installations(polyfill: &Polyfill, builtin: &Builtin) -> Result<Vec<Installation>> {
+    let own = feature_name(&builtin.name);
+    let (name, native) = match feature(&polyfill.root, &own) {
+        Some(_) => (own.as_str(), Native::Removed),
+        None if Native::options(builtin).contains(&Native::ClassRemoved)
+            && feature(&polyfill.root, builtin.class()).is_some() =>
+        {
+            (builtin.class(), Native::ClassRemoved)
+        }
+        None => return Ok(Vec::new()),
+    };
+    let mut assembly = Assembly::new(polyfill);
+    assembly.glue("(function (self, undefined) {\n");
+    add(&mut assembly, name, &mut Vec::new())?;
+    assembly.glue("}).call(self, self);");
+    Ok([Native::Kept, native]
+        .map(|native| Installation { may_need_native: true, ..assembly.finish(Some(builtin), native) })
+        .to_vec())
+}

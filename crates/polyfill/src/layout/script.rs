@@ -1,0 +1,106 @@
+//! A script or module of any origin. What it installs is found by running it.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use polyjury_case::{Builtin, Text};
+
+use super::Offers;
+use crate::bundle::main_file;
+use crate::installation::{Assembly, Native};
+use crate::module::Kind;
+use crate::{Installation, Polyfill};
+
+pub fn entry(polyfill: &Polyfill) -> Result<PathBuf> {
+    let automatic = polyfill.root.join("auto.js");
+    match polyfill.root.is_dir() {
+        false => Ok(polyfill.root.clone()),
+        true if automatic.is_file() => Ok(automatic),
+        true => main_file(&polyfill.root).with_context(|| format!("cannot load {}", polyfill.label)),
+    }
+}
+
+/// Runs the file, and then `finish`, which adds glue that can use `exported`.
+fn assemble<'a>(
+    polyfill: &'a Polyfill,
+    file: &Path,
+    finish: impl FnOnce(&mut Assembly<'a>),
+) -> Result<(Assembly<'a>, Kind)> {
+    let mut assembly = Assembly::new(polyfill);
+    let module = assembly.read(file)?;
+    match module.kind {
+        Kind::Script { is_strict } => {
+            // A directive counts only at the start of a script or a function, and our prelude comes first.
+            assembly.glue(if is_strict { "(function () {" } else { "" });
+            assembly.file(file, &module);
+            assembly.glue("\n;");
+            finish(&mut assembly);
+            assembly.glue(if is_strict { "}).call(Function('return this')());" } else { "" });
+        }
+        Kind::CommonJs | Kind::Module => {
+            assembly.glue("(function () {\n");
+            assembly.modules(&[file.to_owned()], "null")?;
+            // By the es-shims convention, a module that exports `shim` installs nothing until that is called.
+            assembly.glue(
+                "var exported = Object(exportsOf(0));\nif (typeof exported.shim === 'function') exported.shim();\n",
+            );
+            finish(&mut assembly);
+            assembly.glue("})();");
+        }
+    }
+    Ok((assembly, module.kind))
+}
+
+pub fn offers(polyfill: &Polyfill) -> Result<Offers> {
+    let (assembly, _) = assemble(polyfill, &entry(polyfill)?, |_| {})?;
+    Ok(Offers { named: Vec::new(), unnamed: vec![assembly.finish(None, Native::Kept)], must_discover: true })
+}
+
+pub fn installations(polyfill: &Polyfill, file: &Path, builtin: &Builtin) -> Result<Vec<Installation>> {
+    let (assembly, kind) = assemble(polyfill, file, |_| {})?;
+    let is_library = polyfill.layout == super::Layout::Script && polyfill.root.is_dir();
+    let mut installations = assembly.variants(builtin, is_library);
+    if !matches!(kind, Kind::Script { .. }) && polyfill.root.is_file() {
+        // A module may only export its function. That is taken for the built-in if it has the built-in's name.
+        let name = Text::from(builtin.short_name().as_str());
+        let function = format!(
+            "[exported, exported['default'], exported[{name}]].filter(function (f) {{ return f && f.name === {name}; }})[0]"
+        );
+        let (assembly, _) = assemble(polyfill, file, |assembly| assembly.define(builtin, &function))?;
+        installations.push(Installation { has_own_shape: false, ..assembly.finish(None, Native::Kept) });
+    }
+    Ok(installations)
+}
+
+impl Polyfill {
+    /// A script that stores one of the file's functions in a global, for `polyjury explore`.
+    ///
+    /// Without a name, that is the module's export, or the script's last top-level function.
+    pub fn exposing(&self, function: Option<&str>, global: &str) -> Result<(Installation, String)> {
+        let file = entry(self)?;
+        let module = Assembly::new(self).read(&file)?;
+        let (expression, name) = match (module.kind, function.or(module.functions.last().map(String::as_str))) {
+            (Kind::Script { .. }, None) => {
+                bail!("{} declares no function\n  for a built-in that it installs, pass --builtin NAME", self.label)
+            }
+            (Kind::Script { .. }, Some(name)) if module.functions.iter().any(|declared| declared == name) => {
+                (name.to_owned(), name)
+            }
+            (Kind::Script { .. }, Some(name)) => {
+                bail!("{} declares no function {name:?}\n  it declares {}", self.label, module.functions.join(", "))
+            }
+            (_, Some(name)) if function.is_some() => (format!("exported[{}]", Text::from(name)), name),
+            (_, name) => {
+                let candidates = "[exported, exported['default']].concat(Object.values(exported).reverse())";
+                (
+                    format!("{candidates}.find(function (f) {{ return typeof f === 'function'; }})"),
+                    name.filter(|_| module.functions.len() == 1).unwrap_or("f"),
+                )
+            }
+        };
+        let (assembly, _) = assemble(self, &file, |assembly| {
+            assembly.glue(&format!("Function('return this')().{global} = {expression};\n"))
+        })?;
+        Ok((assembly.finish(None, Native::Kept), name.to_owned()))
+    }
+}

@@ -1,0 +1,112 @@
+//! Reads one source file, checks its syntax, and finds out what kind of module it is and what it imports.
+
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use oxc::allocator::Allocator;
+use oxc::ast::ast::{Argument, CallExpression, Program, Statement};
+use oxc::ast_visit::{Visit, walk};
+use oxc::semantic::Scoping;
+use polyjury_instrument::syntax::{self, Goal};
+use polyjury_system::text_file;
+
+use crate::esm;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Script { is_strict: bool },
+    CommonJs,
+    Module,
+}
+
+pub struct Module {
+    pub kind: Kind,
+    /// Goes before the text, inside the module's function.
+    pub preamble: String,
+    /// The file's text. Where it is changed, every offset still is the same.
+    pub text: String,
+    pub specifiers: Vec<String>,
+    /// The functions declared at the top level.
+    pub functions: Vec<String>,
+}
+
+struct Requires(Vec<String>);
+
+impl<'a> Visit<'a> for Requires {
+    fn visit_call_expression(&mut self, call: &CallExpression<'a>) {
+        if let (true, [Argument::StringLiteral(specifier)]) =
+            (call.callee.is_specific_id("require"), call.arguments.as_slice())
+        {
+            self.0.push(specifier.value.to_string());
+        }
+        walk::walk_call_expression(self, call);
+    }
+}
+
+fn top_level_functions(program: &Program<'_>) -> Vec<String> {
+    let names = |statement: &Statement<'_>| match statement {
+        Statement::FunctionDeclaration(function) => Vec::from_iter(function.name().map(|name| name.to_string())),
+        Statement::VariableDeclaration(declaration) => {
+            let functions =
+                declaration.declarations.iter().filter(|one| one.init.as_ref().is_some_and(|init| init.is_function()));
+            functions.filter_map(|one| Some(one.id.get_identifier_name()?.to_string())).collect()
+        }
+        _ => Vec::new(),
+    };
+    program.body.iter().flat_map(names).collect()
+}
+
+fn uses_common_js(scoping: &Scoping) -> bool {
+    scoping.root_unresolved_references().keys().any(|name| ["require", "module", "exports"].contains(&name.as_str()))
+}
+
+impl Module {
+    /// `name` is for messages.
+    pub fn read(path: &Path, name: &str) -> Result<Module> {
+        let mut text = text_file::read(path)?;
+        if text.starts_with("#!") {
+            text.replace_range(..2, "//");
+        }
+        let extension = path.extension().and_then(|extension| extension.to_str());
+        if extension == Some("json") {
+            serde_json::from_str::<serde::de::IgnoredAny>(&text)
+                .map_err(|error| anyhow!("{name} is not valid JSON: {error}"))?;
+            let preamble = "module.exports =".to_owned();
+            return Ok(Module { kind: Kind::CommonJs, preamble, text, specifiers: Vec::new(), functions: Vec::new() });
+        }
+        let allocator = Allocator::default();
+        let mentions_modules = text.contains("import") || text.contains("export");
+        let goals: &[Goal] = match extension {
+            Some("mjs") => &[Goal::Module],
+            _ if mentions_modules => &[Goal::Script, Goal::CommonJs, Goal::Module],
+            _ => &[Goal::Script, Goal::CommonJs],
+        };
+        let mut furthest = None;
+        for &goal in goals {
+            match syntax::parse(&allocator, &text, goal) {
+                Ok((program, scoping)) => return Ok(Module::new(&text, &program, &scoping, goal)),
+                // The reading that gets furthest is the one that the author meant.
+                Err(error) => {
+                    furthest = furthest
+                        .into_iter()
+                        .chain([error])
+                        .max_by_key(|error: &syntax::SyntaxError| (error.line, error.column))
+                }
+            }
+        }
+        Err(anyhow!("{name}:{}", furthest.map(|error| error.to_string()).unwrap_or_default()))
+    }
+
+    fn new(text: &str, program: &Program<'_>, scoping: &Scoping, goal: Goal) -> Module {
+        let functions = top_level_functions(program);
+        if goal == Goal::Module {
+            return Module { functions, ..esm::to_common_js(text, program) };
+        }
+        let mut requires = Requires(Vec::new());
+        requires.visit_program(program);
+        let is_script = goal == Goal::Script && !uses_common_js(scoping);
+        let kind =
+            if is_script { Kind::Script { is_strict: program.has_use_strict_directive() } } else { Kind::CommonJs };
+        Module { kind, preamble: String::new(), text: text.to_owned(), specifiers: requires.0, functions }
+    }
+}

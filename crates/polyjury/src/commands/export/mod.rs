@@ -1,0 +1,89 @@
+//! `export`: Test262 files for findings, and on request for a subset of the suite.
+
+pub mod settle;
+mod subset;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use polyjury_case::print::Check;
+use polyjury_case::{Builtin, catalogue};
+use polyjury_report::test262::{Copyright, Test};
+use polyjury_report::{Finding, count, terminal};
+use polyjury_system::text_file;
+use polyjury_verdict::{Kind, Verdict};
+
+use crate::config::Config;
+use crate::run_folder::read_report;
+use crate::{cli, print};
+
+/// Writes tests into Test262's layout. It never replaces a file with other contents.
+pub struct Writer {
+    root: PathBuf,
+    copyright: Copyright,
+    bodies: HashSet<String>,
+    pub written: usize,
+}
+
+impl Writer {
+    pub fn new(root: &Path, holder: String) -> Writer {
+        let year = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC).year().into();
+        Writer { root: root.to_owned(), copyright: Copyright { year, holder }, bodies: HashSet::new(), written: 0 }
+    }
+
+    /// Two implementations with one bug give one test.
+    pub fn write(&mut self, test: &Test<'_>) -> Result<()> {
+        if !self.bodies.insert(test.check.reproducer()) {
+            return Ok(());
+        }
+        let (stem, text) = (test.stem(), test.render(&self.copyright));
+        let names = std::iter::once(format!("{stem}.js")).chain((2..).map(|number| format!("{stem}-{number}.js")));
+        let is_free = |path: &PathBuf| !path.exists() || std::fs::read(path).is_ok_and(|old| old == text.as_bytes());
+        let path = names.map(|name| self.root.join(name)).find(is_free).context("the names do not end")?;
+        std::fs::create_dir_all(path.parent().unwrap_or(&path))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+        self.written += 1;
+        text_file::write(&path, &text)
+    }
+}
+
+/// A finding's check, if the vote settled its outcome and ECMA-262 fixes it.
+fn exportable(finding: &Finding) -> Option<(&'static Builtin, &Check)> {
+    let check = finding
+        .check
+        .as_ref()
+        .filter(|_| finding.verdict == Verdict::Fault && !matches!(finding.kind, Kind::Hang | Kind::Crash))?;
+    Some((catalogue::find(&finding.builtin)?, check))
+}
+
+pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
+    let report = read_report(&arguments.run)?;
+    let mut writer = Writer::new(&arguments.to, arguments.copyright);
+    let mut left_out = 0;
+    for finding in &report.findings {
+        let Some((builtin, check)) = exportable(finding) else {
+            left_out += 1;
+            continue;
+        };
+        let (topic, description) = match finding.kind {
+            Kind::Shape => ("shape", format!("{} has {}", builtin.name, finding.expected)),
+            _ => (finding.cause.as_str(), format!("{} when {}: {}", builtin.name, finding.cause, finding.expected)),
+        };
+        writer.write(&Test { builtin, check, topic, description: &description })?;
+    }
+    let mut parts = vec![format!("{} for findings", count(writer.written, "test"))];
+    if arguments.suite {
+        let before = writer.written;
+        subset::export(&arguments.run, &report, &config, &mut writer)?;
+        parts.push(format!("{} from the suite", writer.written - before));
+    }
+    print(&format!("{} in {}\n", parts.join(" and "), terminal::inline(&arguments.to.to_string_lossy())));
+    if left_out > 0 {
+        print(&format!(
+            "{} left out: unsettled, without an assertion, or not fixed by ECMA-262\n",
+            count(left_out, "finding")
+        ));
+    }
+    Ok(())
+}

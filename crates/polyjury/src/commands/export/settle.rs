@@ -1,0 +1,86 @@
+//! Turns a case that passes everywhere into a test, by asking the engines what it should do.
+
+use anyhow::Result;
+use polyjury_case::print::{Check, Describer, Hoisting};
+use polyjury_case::{Builtin, Case, Observation, Outcome, ScriptEnd};
+use polyjury_report::test262::Test;
+use polyjury_verdict::{Lab, describe_inputs, latitude, vote};
+
+use super::Writer;
+use crate::panel::Panel;
+use crate::pipeline::lab::{Roster, Sessions};
+
+pub struct Settler<'a> {
+    builtin: &'a Builtin,
+    sessions: Sessions,
+    roster: Roster,
+}
+
+/// A case whose outcome every voting engine agrees on, and which the specification fixes.
+pub struct Settled {
+    pub case: Case,
+    expected: Observation,
+    voters: Vec<usize>,
+}
+
+impl<'a> Settler<'a> {
+    pub fn new(panel: &Panel, builtin: &'a Builtin) -> Settler<'a> {
+        let (sessions, roster) = Sessions::new(panel, builtin, &[]);
+        Settler { builtin, sessions, roster }
+    }
+
+    pub fn settle(&mut self, cases: &[&Case]) -> Result<Vec<Option<Settled>>> {
+        let settle = |(case, outcomes): (&&Case, Vec<Outcome>)| {
+            let tally = vote(self.builtin, case, &self.roster.members, &outcomes)
+                .filter(|tally| tally.is_settled && tally.minority.is_empty())?;
+            let first = &outcomes[tally.majority[0]];
+            let expected = first.observation().filter(|expected| latitude::is_exact(self.builtin, case, expected))?;
+            tally.majority.iter().all(|&voter| outcomes[voter] == *first).then(|| Settled {
+                case: Case::clone(case),
+                expected,
+                voters: tally.majority,
+            })
+        };
+        Ok(cases.iter().zip(self.sessions.run_everywhere(cases, false)?).map(settle).collect())
+    }
+
+    /// The check for a case, if its script passes on the engines that settled it.
+    pub fn check(&mut self, settled: &Settled, hoisting: Hoisting) -> Result<Option<Check>> {
+        let Some(check) = Check::expecting(self.builtin, &settled.case, &settled.expected, hoisting) else {
+            return Ok(None);
+        };
+        for &voter in &settled.voters {
+            if self.sessions.script(voter, &check.reproducer())? != ScriptEnd::Silent {
+                return Ok(None);
+            }
+        }
+        Ok(Some(check))
+    }
+
+    pub fn write(&self, settled: &Settled, check: &Check, writer: &mut Writer) -> Result<()> {
+        let topic = describe_inputs(self.builtin, &settled.case);
+        let description =
+            format!("{} when {topic}: {}", self.builtin.name, Describer::new(&settled.case).summary(&settled.expected));
+        writer.write(&Test { builtin: self.builtin, check, topic: &topic, description: &description })
+    }
+}
+
+/// Picks sets until they cover all that any does: each time the one that adds most, and among equals the first.
+///
+/// `accept` may turn a set down, which then does not count.
+pub fn cover<T: Eq + std::hash::Hash + Copy>(
+    sets: &[Vec<T>],
+    mut accept: impl FnMut(usize) -> Result<bool>,
+) -> Result<()> {
+    let mut covered = std::collections::HashSet::new();
+    let mut left: Vec<usize> = (0..sets.len()).collect();
+    loop {
+        let gain = |set: usize| sets[set].iter().filter(|item| !covered.contains(*item)).count();
+        left.retain(|&set| gain(set) > 0);
+        let Some(best) = (0..left.len()).rev().max_by_key(|&position| gain(left[position])) else { return Ok(()) };
+        let set = left.remove(best);
+        if accept(set)? {
+            covered.extend(sets[set].iter().copied());
+        }
+    }
+}

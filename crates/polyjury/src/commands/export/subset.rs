@@ -1,0 +1,66 @@
+//! A few cases for each built-in that together take every branch of its polyfills that the settled cases take.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use polyjury_case::print::Hoisting;
+use polyjury_case::{Builtin, Case, catalogue};
+use polyjury_report::Report;
+
+use super::Writer;
+use super::settle::{Settled, Settler, cover};
+use crate::cli::Execution;
+use crate::config::Config;
+use crate::panel::Panel;
+use crate::pipeline::prepare;
+use crate::suite;
+use crate::worker::{self, Job, Prepared};
+
+/// The smallest cases are the readable ones, and a larger pool than this seldom adds a branch.
+const MOST_CASES: usize = 5000;
+
+pub fn export(run: &Path, report: &Report, config: &Config, writer: &mut Writer) -> Result<()> {
+    let arguments = |is_engine: bool| {
+        report
+            .implementations
+            .iter()
+            .filter(move |known| known.is_engine() == is_engine)
+            .map(|known| known.argument.clone())
+    };
+    let polyfills: Vec<String> = arguments(false).collect();
+    ensure!(
+        !polyfills.is_empty(),
+        "--suite keeps the coverage of a polyfill, and this run has none\n  for an engine's coverage, use polyjury coverage"
+    );
+    let panel = Panel::assemble(
+        &config.registry()?,
+        &polyfills,
+        &[],
+        &Execution { engines: arguments(true).collect(), ..Execution::default() },
+    )?;
+    let by_size = suite::smallest_by_builtin(&run.join(suite::FILE), MOST_CASES)?;
+    let standard: BTreeMap<&str, (&Builtin, &Vec<Case>)> =
+        by_size.iter().filter_map(|(name, cases)| Some((name.as_str(), (catalogue::find(name)?, cases)))).collect();
+    standard.into_values().try_for_each(|(builtin, cases)| export_one(&panel, builtin, cases, writer))
+}
+
+fn export_one(panel: &Panel, builtin: &Builtin, cases: &[Case], writer: &mut Writer) -> Result<()> {
+    let mut settler = Settler::new(panel, builtin);
+    let settled: Vec<Settled> = settler.settle(&cases.iter().collect::<Vec<_>>())?.into_iter().flatten().collect();
+    let mut branches = vec![Vec::new(); settled.len()];
+    for (position, seat) in panel.polyfills.iter().enumerate() {
+        let Prepared::Ready { installation, .. } = prepare(&seat.holder, &builtin.name)? else { continue };
+        let job = Job::Cover {
+            builtin: builtin.name.clone(),
+            script: installation,
+            cases: settled.iter().map(|one| one.case.clone()).collect(),
+        };
+        let taken: Vec<Vec<(u32, bool)>> = worker::ask(&job).map_err(|failure| failure.about(&seat.holder.label))?;
+        branches.iter_mut().zip(taken).for_each(|(all, own)| all.extend(own.into_iter().map(|way| (position, way))));
+    }
+    cover(&branches, |chosen| {
+        let Some(check) = settler.check(&settled[chosen], Hoisting::Exact)? else { return Ok(false) };
+        settler.write(&settled[chosen], &check, writer).map(|()| true)
+    })
+}

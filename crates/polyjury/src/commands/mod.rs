@@ -1,0 +1,8 @@
+//! One module for each command, or family of commands.
+
+pub mod check;
+mod conclude;
+pub mod engines;
+pub mod explore;
+pub mod export;
+pub mod merge;

@@ -1,0 +1,142 @@
+//! `polyjury.toml`. An option on the command line replaces the same key here.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow};
+use polyjury_case::Source;
+use polyjury_engines::{Profile, Registry};
+use polyjury_explore::{Budget, Sources};
+use polyjury_system::text_file;
+use polyjury_verdict::Kind;
+use serde::Deserialize;
+
+use crate::cli::{Effort, Execution, Generation, Reporting, Scope, check_seconds};
+
+const FILE: &str = "polyjury.toml";
+const DEFAULT_SECONDS: f64 = 5.0;
+/// Set so that generation normally ends by count, in about a third of its time, and so is repeatable.
+const CASES_PER_SECOND: f64 = 600.0;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Config {
+    subjects: Vec<String>,
+    builtins: Vec<String>,
+    guides: Vec<String>,
+    engines: Vec<String>,
+    host: Option<String>,
+    time: Option<f64>,
+    max_cases: Option<NonZeroUsize>,
+    seed: Option<u64>,
+    jobs: Option<NonZeroUsize>,
+    without: Vec<Source>,
+    ignore: Vec<Kind>,
+    out: Option<PathBuf>,
+    baseline: Option<PathBuf>,
+    junit: Option<PathBuf>,
+    engine: BTreeMap<String, Profile>,
+}
+
+fn or_list<T: Clone>(given: Vec<T>, configured: &[T]) -> Vec<T> {
+    if given.is_empty() { configured.to_vec() } else { given }
+}
+
+impl Config {
+    pub fn load(chosen: Option<&Path>) -> Result<Config> {
+        let Some(path) = chosen.or_else(|| Some(Path::new(FILE)).filter(|path| path.exists())) else {
+            return Ok(Config::default());
+        };
+        let mut config: Config =
+            toml::from_str(&text_file::read(path)?).with_context(|| format!("{} is not valid", path.display()))?;
+        config.time.map(check_seconds).transpose().map_err(|error| anyhow!("{}: time: {error}", path.display()))?;
+        if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
+            config.rebase(folder);
+        }
+        Ok(config)
+    }
+
+    /// Paths in the file are relative to it.
+    fn rebase(&mut self, folder: &Path) {
+        for path in [&mut self.out, &mut self.baseline, &mut self.junit].into_iter().flatten() {
+            *path = folder.join(&path);
+        }
+        let programs = self.engine.values_mut().flat_map(|profile| &mut profile.programs);
+        for name in
+            self.subjects.iter_mut().chain(&mut self.guides).chain(programs).filter(|name| name.starts_with('.'))
+        {
+            *name = Path::new(".").join(folder).join(name.trim_start_matches("./")).to_string_lossy().into_owned();
+        }
+    }
+
+    pub fn registry(&self) -> Result<Registry> {
+        Registry::new(crate::worker::executable()?, self.engine.clone())
+    }
+
+    pub fn subjects(&self, given: Vec<String>) -> Vec<String> {
+        or_list(given, &self.subjects)
+    }
+
+    pub fn scope(&self, given: Scope) -> Scope {
+        Scope {
+            builtins: or_list(given.builtins, &self.builtins),
+            out: given.out.or(self.out.clone()),
+            jobs: given.jobs.or(self.jobs),
+            ..given
+        }
+    }
+
+    pub fn generation(&self, given: Generation) -> Generation {
+        let Effort { time, max_cases, seed, .. } = given.effort;
+        Generation {
+            guides: or_list(given.guides, &self.guides),
+            without: or_list(given.without, &self.without),
+            effort: Effort {
+                time: time.or(self.time),
+                max_cases: max_cases.or(self.max_cases),
+                seed: seed.or(self.seed),
+                ..given.effort
+            },
+        }
+    }
+
+    pub fn execution(&self, given: Execution) -> Execution {
+        Execution {
+            engines: or_list(given.engines, &self.engines),
+            host: given.host.or(self.host.clone()),
+            ignore: or_list(given.ignore, &self.ignore),
+        }
+    }
+
+    pub fn reporting(&self, given: Reporting) -> Reporting {
+        Reporting {
+            baseline: given.baseline.or(self.baseline.clone()),
+            junit: given.junit.or(self.junit.clone()),
+            ..given
+        }
+    }
+}
+
+impl Effort {
+    /// Of the time and the number of cases, one that is not given follows from the other.
+    pub fn budget(&self, without: Vec<Source>) -> Budget {
+        let cases = self.max_cases.map(NonZeroUsize::get);
+        let seconds = self.time.unwrap_or_else(|| {
+            cases.map_or(DEFAULT_SECONDS, |cases| (cases as f64 / CASES_PER_SECOND).clamp(DEFAULT_SECONDS, 86_400.0))
+        });
+        Budget {
+            max_cases: cases.unwrap_or((seconds * CASES_PER_SECOND).ceil() as usize).min(1 << 40),
+            time: Duration::from_secs_f64(seconds),
+            seed: self.seed.unwrap_or(0),
+            sources: Sources { without },
+        }
+    }
+}
+
+impl Scope {
+    pub fn jobs(&self) -> usize {
+        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+}

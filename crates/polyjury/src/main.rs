@@ -1,0 +1,72 @@
+//! The command line. See `ARCHITECTURE.md` for how the stages fit together.
+
+mod cli;
+mod commands;
+mod config;
+mod panel;
+mod pipeline;
+mod run_folder;
+mod selection;
+mod suite;
+mod worker;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+
+use crate::cli::{Cli, Command};
+use crate::config::Config;
+
+/// How a job that could be done ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Clean,
+    Faults,
+}
+
+/// Writes to standard output. A reader that has gone away, such as `head`, does not change the exit status.
+pub fn print(text: &str) {
+    let _ = std::io::stdout().lock().write_all(text.as_bytes());
+}
+
+fn run(cli: Cli) -> Result<Ending> {
+    let config = || Config::load(cli.config.as_deref());
+    match cli.command {
+        Command::Check(arguments) => return commands::check::check(arguments, config()?),
+        Command::Run(arguments) => return commands::check::run(arguments, config()?),
+        Command::Merge(arguments) => return commands::merge::merge(arguments),
+        Command::Generate(arguments) => commands::check::generate(arguments, config()?)?,
+        Command::Explore(arguments) => commands::explore::explore(arguments)?,
+        Command::Export(arguments) => commands::export::export(arguments, config()?)?,
+        Command::Engines(arguments) => commands::engines::engines(arguments, &config()?)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "polyjury", &mut script);
+            print(&String::from_utf8_lossy(&script));
+        }
+    }
+    Ok(Ending::Clean)
+}
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> =
+        std::env::args_os().skip(1).take(2).map(|argument| argument.to_string_lossy().into_owned()).collect();
+    let result = match arguments.as_slice() {
+        [command, engine] if command == polyjury_engines::worker::COMMAND => {
+            polyjury_engines::worker::serve(engine).map(|()| Ending::Clean)
+        }
+        [command] if command == worker::COMMAND => worker::serve().map(|()| Ending::Clean),
+        _ => run(Cli::parse()),
+    };
+    match result {
+        Ok(Ending::Clean) => ExitCode::SUCCESS,
+        Ok(Ending::Faults) => ExitCode::from(1),
+        Err(error) => {
+            let label = console::style("error:").for_stderr().red().bold();
+            let _ = writeln!(std::io::stderr(), "{label} {}", polyjury_report::visible(&format!("{error:#}")));
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! The implementations that take part in a run: subjects, guides and engines.
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use polyjury_engines::{Engine, Registry};
+use polyjury_polyfill::Polyfill;
+use polyjury_report::Implementation;
+use polyjury_verdict::{Member, Role};
+
+use crate::cli::Execution;
+
+pub const ENGINE_PREFIX: &str = "engine:";
+
+/// Something that takes part, and whether it is a subject.
+pub struct Seat<T> {
+    pub holder: T,
+    pub is_subject: bool,
+}
+
+pub struct Panel {
+    /// The embedded engines come first, QuickJS before Boa: the first of a majority is the one that reduction asks.
+    pub engines: Vec<Seat<Arc<Engine>>>,
+    /// Subjects, then guides.
+    pub polyfills: Vec<Seat<Polyfill>>,
+    /// Where polyfills run, and where their faults are confirmed.
+    pub hosts: [Arc<Engine>; 2],
+}
+
+pub fn engine_label(engine: &Engine) -> String {
+    format!("{}@{}", engine_name(engine), engine.version)
+}
+
+fn engine_name(engine: &Engine) -> String {
+    format!("{ENGINE_PREFIX}{}", engine.name.split('@').next().unwrap_or_default())
+}
+
+impl Panel {
+    pub fn assemble(
+        registry: &Registry,
+        subjects: &[String],
+        guides: &[String],
+        execution: &Execution,
+    ) -> Result<Panel> {
+        let (quickjs, boa) = (Arc::new(registry.require("quickjs")?), Arc::new(registry.require("boa")?));
+        let hosts = match execution.host.as_deref() {
+            None | Some("quickjs") => [Arc::clone(&quickjs), Arc::clone(&boa)],
+            Some(name) => [Arc::new(registry.require(name)?), Arc::clone(&quickjs)],
+        };
+        let mut panel = Panel {
+            engines: [quickjs, boa].map(|holder| Seat { holder, is_subject: false }).into(),
+            polyfills: Vec::new(),
+            hosts,
+        };
+        for (name, is_subject) in
+            subjects.iter().map(|name| (name, true)).chain(guides.iter().map(|name| (name, false)))
+        {
+            if !name.starts_with(ENGINE_PREFIX) {
+                panel.seat_polyfill(Polyfill::open(name)?, is_subject);
+            }
+            ensure!(
+                is_subject || !name.starts_with(ENGINE_PREFIX),
+                "{name} cannot be a guide: only a polyfill can be explored"
+            );
+        }
+        match registry.find("node") {
+            Ok(node) => node.into_iter().for_each(|node| panel.seat_engine(node, false)),
+            Err(error) => eprintln!(
+                "warning: the Node on PATH does not vote: {}",
+                polyjury_report::visible(&format!("{error:#}"))
+            ),
+        }
+        let named_subjects = subjects.iter().filter_map(|name| Some((name.strip_prefix(ENGINE_PREFIX)?, true)));
+        for (name, is_subject) in
+            named_subjects.chain(execution.engines.iter().map(|name| (name.trim_start_matches(ENGINE_PREFIX), false)))
+        {
+            panel.seat_engine(registry.require(name)?, is_subject);
+        }
+        Ok(panel)
+    }
+
+    fn seat_polyfill(&mut self, polyfill: Polyfill, is_subject: bool) {
+        if self.polyfills.iter().all(|seat| seat.holder.label != polyfill.label) {
+            self.polyfills.push(Seat { holder: polyfill, is_subject });
+        }
+    }
+
+    fn seat_engine(&mut self, engine: Engine, is_subject: bool) {
+        match self.engines.iter_mut().find(|seat| engine_label(&seat.holder) == engine_label(&engine)) {
+            Some(seat) => seat.is_subject |= is_subject,
+            None => self.engines.push(Seat { holder: Arc::new(engine), is_subject }),
+        }
+    }
+
+    pub fn has_subjects(&self) -> bool {
+        self.has_engine_subjects() || self.polyfills.iter().any(|seat| seat.is_subject)
+    }
+
+    pub fn has_engine_subjects(&self) -> bool {
+        self.engines.iter().any(|seat| seat.is_subject)
+    }
+
+    /// Two versions of one implementation in a run need different finding ids, so theirs are made from the label.
+    fn unique_name(&self, name: String, label: &str) -> String {
+        let names = self
+            .engines
+            .iter()
+            .map(|seat| engine_name(&seat.holder))
+            .chain(self.polyfills.iter().map(|seat| seat.holder.name.clone()));
+        if names.filter(|other| *other == name).count() > 1 { label.to_owned() } else { name }
+    }
+
+    pub fn engine_member(&self, Seat { holder: engine, is_subject }: &Seat<Arc<Engine>>) -> Member {
+        Member {
+            name: self.unique_name(engine_name(engine), &engine_label(engine)),
+            family: engine.family.clone(),
+            role: Role::Engine { votes: engine.votes, seniority: engine.seniority.clone() },
+            is_subject: *is_subject || !self.has_subjects(),
+        }
+    }
+
+    pub fn polyfill_member(&self, Seat { holder: polyfill, is_subject }: &Seat<Polyfill>) -> Member {
+        let role = Role::Polyfill { host_family: self.hosts[0].family.clone() };
+        Member {
+            name: self.unique_name(polyfill.name.clone(), &polyfill.label),
+            family: polyfill.family.clone(),
+            role,
+            is_subject: *is_subject,
+        }
+    }
+
+    pub fn describe(&self) -> Vec<Implementation> {
+        let polyfills = self.polyfills.iter().map(|seat| Implementation {
+            label: seat.holder.label.clone(),
+            name: self.polyfill_member(seat).name,
+            argument: seat.holder.label.clone(),
+            version: seat.holder.version.clone(),
+            family: seat.holder.family.clone(),
+            votes: false,
+            subject: seat.is_subject,
+        });
+        let engines = self.engines.iter().map(|seat| Implementation {
+            label: engine_label(&seat.holder),
+            name: self.engine_member(seat).name,
+            argument: format!("{ENGINE_PREFIX}{}", seat.holder.name),
+            version: Some(seat.holder.version.clone()),
+            family: seat.holder.family.clone(),
+            votes: seat.holder.votes,
+            subject: seat.is_subject,
+        });
+        let mut all: Vec<Implementation> = polyfills.chain(engines).collect();
+        all.sort_by_key(|implementation| !implementation.subject);
+        all
+    }
+}

@@ -1,0 +1,186 @@
+//! Turns what the stages found out about one built-in into the report's terms.
+
+use std::collections::BTreeMap;
+
+use polyjury_case::{Builtin, stable_hash};
+use polyjury_explore::{BranchCoverage, Clue};
+use polyjury_polyfill::{Installation, Location};
+use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, Status, Target};
+use polyjury_verdict::Kind;
+
+use super::execute::Execution;
+use super::{Loaded, Part, Pipeline};
+use crate::worker::{self, Job};
+
+pub fn skipped(subject: &str, builtin: &str, reason: String) -> Target {
+    Target { subject: subject.to_owned(), builtin: builtin.to_owned(), reason: Some(reason), ..Target::default() }
+}
+
+pub fn count_branches(branches: &[BranchCoverage]) -> Branches {
+    let covered = branches.iter().map(|branch| usize::from(branch.when_false) + usize::from(branch.when_true)).sum();
+    Branches { covered, total: branches.len() * 2 }
+}
+
+pub fn missed_branches(installation: &Installation, branches: &[BranchCoverage]) -> Vec<String> {
+    let ways = branches
+        .iter()
+        .flat_map(|branch| [(branch.offset, true, branch.when_true), (branch.offset, false, branch.when_false)]);
+    ways.filter(|&(.., was_taken)| !was_taken)
+        .filter_map(|(offset, way, _)| Some(format!("{} never {way}", installation.locate(offset)?)))
+        .collect()
+}
+
+pub fn concretized(installation: &Installation, places: &[(u32, u64)]) -> BTreeMap<String, u64> {
+    let mut counts = BTreeMap::new();
+    for (place, times) in places.iter().filter_map(|&(offset, times)| Some((installation.locate(offset)?, times))) {
+        *counts.entry(place.to_string()).or_default() += times;
+    }
+    counts
+}
+
+fn with_exploration(target: Target, Loaded { installation, exploration, only_forwards, .. }: &Loaded) -> Target {
+    Target {
+        native: Some(installation.native),
+        forwards_to_native: *only_forwards,
+        paths: exploration.paths,
+        discarded: exploration.discarded,
+        explore_cpu_seconds: exploration.cpu_seconds,
+        branches: count_branches(&exploration.branches),
+        missed_branches: missed_branches(installation, &exploration.branches),
+        solver: SolverUse {
+            queries: exploration.queries,
+            z3_queries: exploration.z3_queries,
+            z3_failures: exploration.z3_failures,
+        },
+        concretized: concretized(installation, &exploration.concretized),
+        ..target
+    }
+}
+
+/// The files that hold a branch of the built-in, or the place of a finding.
+fn files(subject: &str, Loaded { installation, exploration, .. }: &Loaded, findings: &[Finding]) -> Vec<File> {
+    let file = |source: &polyjury_polyfill::SourceFile| {
+        let inside = exploration.branches.iter().filter(|branch| source.range.contains(&branch.offset));
+        let branches: Vec<_> =
+            inside.map(|branch| (branch.offset - source.range.start, branch.when_false, branch.when_true)).collect();
+        let is_named = findings.iter().any(|finding| {
+            finding.implementation == subject
+                && finding.location.as_ref().is_some_and(|place| place.file == source.name)
+        });
+        (is_named || !branches.is_empty()).then(|| File {
+            subject: subject.to_owned(),
+            name: source.name.clone(),
+            text: installation.text_of(source).to_owned(),
+            branches,
+        })
+    };
+    installation.files.iter().filter_map(file).collect()
+}
+
+/// A finding without a place is still a finding, so a failure here only leaves the places out.
+fn locate(
+    builtin: &Builtin,
+    installation: &Installation,
+    findings: &[&polyjury_verdict::Finding],
+) -> Vec<Option<Location>> {
+    let clue = |finding: &&polyjury_verdict::Finding| match finding.kind {
+        Kind::Shape | Kind::Hang | Kind::Crash => None,
+        _ => Some(Clue {
+            case: finding.case.clone(),
+            culprits: finding.culprits.clone(),
+            passing: finding.neighbours.clone(),
+        }),
+    };
+    let clues: Vec<Option<Clue>> = findings.iter().map(clue).collect();
+    let job = Job::Locate {
+        builtin: builtin.name.clone(),
+        script: installation.clone(),
+        clues: clues.iter().flatten().cloned().collect(),
+    };
+    let offsets: Vec<Option<u32>> =
+        if clues.iter().any(Option::is_some) { worker::ask(&job).unwrap_or_default() } else { Vec::new() };
+    let mut offsets = offsets.into_iter();
+    clues.iter().map(|clue| installation.locate(clue.as_ref().and_then(|_| offsets.next())??)).collect()
+}
+
+fn finding(
+    builtin: &Builtin,
+    labels: &[String],
+    found: &polyjury_verdict::Finding,
+    location: Option<Location>,
+) -> Finding {
+    let implementation = &labels[found.member];
+    let origin = match &location {
+        Some(place) => format!("{place} {}", found.aspects),
+        None if found.kind == Kind::Shape => found.actual.clone(),
+        None => found.id.clone(),
+    };
+    Finding {
+        id: found.id.clone(),
+        implementation: implementation.clone(),
+        builtin: builtin.name.clone(),
+        verdict: found.verdict,
+        kind: found.kind,
+        cause: found.cause.clone(),
+        group: format!("{:012x}", stable_hash(&format!("{implementation}\n{origin}")) >> 16),
+        call: found.call.clone(),
+        expected: found.expected.clone(),
+        actual: found.actual.clone(),
+        votes: labels.iter().cloned().zip(found.outcomes.iter().cloned()).collect(),
+        agreeing: found.agreeing.iter().map(|&member| labels[member].clone()).collect(),
+        cases: found.cases,
+        reproducer: found.check.reproducer(),
+        specification: builtin.specification_url(),
+        location,
+        first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
+        accepted: None,
+        case: found.case.clone(),
+        check: found.is_exact.then(|| found.check.clone()),
+    }
+}
+
+pub fn record(
+    pipeline: &Pipeline<'_>,
+    builtin: &Builtin,
+    loaded: &[Loaded],
+    execution: Execution,
+    cut_short: bool,
+    part: &mut Part,
+) {
+    let Execution { roster, cases_by_source, records, findings } = execution;
+    part.has_cases = true;
+    for (member, (label, record)) in roster.labels.iter().zip(records).enumerate() {
+        let polyfill = member.checked_sub(pipeline.panel.engines.len()).map(|position| &loaded[position]);
+        let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
+        let places =
+            polyfill.map_or_else(|| vec![None; own.len()], |polyfill| locate(builtin, &polyfill.installation, &own));
+        part.findings
+            .extend(own.iter().zip(places).map(|(found, place)| finding(builtin, &roster.labels, found, place)));
+        if !roster.members[member].is_subject {
+            continue;
+        }
+        if pipeline.executes && record.compared == 0 {
+            let reason = if record.supported == 0 {
+                "it lacks this built-in"
+            } else {
+                "no other implementation has this built-in; add one with --engine or --guide"
+            };
+            part.targets.push(skipped(label, &builtin.name, reason.to_owned()));
+            continue;
+        }
+        let target = Target {
+            status: Status::Tested,
+            reason: None,
+            cases: cases_by_source.values().sum(),
+            cases_by_source: cases_by_source.clone(),
+            cut_short,
+            exceptions: record.exceptions,
+            failed_runs: record.failed,
+            unconfirmed: findings.unconfirmed[member],
+            unexamined: findings.unexamined[member],
+            ..skipped(label, &builtin.name, String::new())
+        };
+        part.targets.push(polyfill.into_iter().fold(target, with_exploration));
+        part.files.extend(polyfill.into_iter().flat_map(|polyfill| files(label, polyfill, &part.findings)));
+    }
+}

@@ -1,0 +1,123 @@
+//! Decides which built-ins a run works on, and which polyfill is asked for which.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::{Result, bail};
+use polyjury_case::{Builtin, catalogue, stable_hash};
+use polyjury_polyfill::{Offer, Polyfill};
+use polyjury_report::Shard;
+
+use crate::panel::Panel;
+use crate::worker::{self, Job};
+
+/// One built-in to work on.
+pub struct Task {
+    pub name: String,
+    /// By position in the panel: what each polyfill says of it.
+    pub offers: BTreeMap<usize, Offer>,
+}
+
+impl Task {
+    pub fn builtin(&self) -> Result<Builtin> {
+        catalogue::resolve(&self.name)
+    }
+}
+
+/// With `discover`, a script is run to find out what it installs. Without, its layout and syntax are only read.
+pub fn offers(polyfill: &Polyfill, discover: bool) -> Result<Vec<Offer>> {
+    worker::ask(&Job::Offers { polyfill: polyfill.clone(), discover }).map_err(|error| error.about(&polyfill.label))
+}
+
+fn is_wanted(patterns: &[String], name: &str) -> bool {
+    patterns.is_empty() || patterns.iter().any(|pattern| catalogue::matches(pattern, name))
+}
+
+fn unknown(pattern: &str, known: &BTreeSet<&str>) -> anyhow::Error {
+    let last = |name: &str| name.rsplit('.').next().unwrap_or(name).to_lowercase();
+    let is_similar = |name: &&&str| last(name) == last(pattern) || strsim::damerau_levenshtein(name, pattern) <= 2;
+    let similar: Vec<&str> = known.iter().filter(is_similar).take(4).copied().collect();
+    let advice = if similar.is_empty() {
+        "names look like Array.prototype.fill, and patterns like 'String.*'".to_owned()
+    } else {
+        format!("did you mean {}?", similar.join(" or "))
+    };
+    anyhow::anyhow!("unknown built-in {pattern}\n  {advice}")
+}
+
+/// `suite` holds the names in a suite that is being run. Without one, the subjects say what there is.
+pub fn select(panel: &Panel, patterns: &[String], suite: Option<&BTreeSet<String>>) -> Result<Vec<Task>> {
+    let is_plain = |name: &String| catalogue::find(name).is_some();
+    let named: Option<Vec<&String>> = match suite {
+        Some(names) => Some(names.iter().collect()),
+        None => (!patterns.is_empty() && patterns.iter().all(is_plain)).then(|| patterns.iter().collect()),
+    };
+    let all_offers =
+        panel.polyfills.iter().map(|seat| offers(&seat.holder, named.is_none())).collect::<Result<Vec<_>>>()?;
+    let standard = || catalogue::all().iter().map(|builtin| builtin.name.as_str());
+    let offered = all_offers.iter().flatten().map(|offer| offer.builtin.as_str());
+    let known: BTreeSet<&str> =
+        standard().chain(offered).chain(named.iter().flatten().map(|name| name.as_str())).collect();
+    if let Some(pattern) = patterns.iter().find(|pattern| !known.iter().any(|name| catalogue::matches(pattern, name))) {
+        bail!(unknown(pattern, &known));
+    }
+    let by_subjects =
+        panel.polyfills.iter().zip(&all_offers).filter(|(seat, _)| seat.is_subject).flat_map(|(_, offers)| offers);
+    let names: BTreeSet<&str> = match &named {
+        Some(names) => names.iter().map(|name| name.as_str()).collect(),
+        None => by_subjects
+            .map(|offer| offer.builtin.as_str())
+            .chain(standard().filter(|_| panel.has_engine_subjects()))
+            .collect(),
+    };
+    let task = |name: &str| {
+        let offer = |(position, offers): (usize, &Vec<Offer>)| {
+            let is_asked_for = patterns.iter().any(|pattern| pattern == name);
+            let listed = offers.iter().find(|offer| offer.builtin == name).cloned();
+            let tried = named.is_some().then(|| Offer { builtin: name.to_owned(), obstacle: None, is_promised: false });
+            listed.or(tried).map(|offer| (position, Offer { is_promised: offer.is_promised || is_asked_for, ..offer }))
+        };
+        Task { name: name.to_owned(), offers: all_offers.iter().enumerate().filter_map(offer).collect() }
+    };
+    Ok(names.into_iter().filter(|name| is_wanted(patterns, name)).map(task).collect())
+}
+
+/// Deals the built-ins out in an order that spreads each class over the shards.
+pub fn share(mut tasks: Vec<Task>, shard: Option<Shard>) -> Vec<Task> {
+    let Some(shard) = shard else { return tasks };
+    tasks.sort_by_key(|task| stable_hash(&task.name));
+    let mut own: Vec<Task> = tasks.into_iter().skip(shard.index - 1).step_by(shard.count).collect();
+    own.sort_by(|a, b| a.name.cmp(&b.name));
+    own
+}
+
+/// Why a run tested nothing, and what the user can do about it.
+pub fn explain_nothing(panel: &Panel, patterns: &[String], reasons: &[(String, String)]) -> anyhow::Error {
+    let is_missing = |(_, reason): &(String, String)| reason == worker::NOT_INSTALLED;
+    if let (Some(seat), true) = (panel.polyfills.iter().find(|seat| seat.is_subject), reasons.iter().all(is_missing)) {
+        let provided = match offers(&seat.holder, true) {
+            Ok(offers) => offers
+                .into_iter()
+                .filter(|offer| offer.obstacle.is_none())
+                .map(|offer| offer.builtin)
+                .collect::<Vec<_>>(),
+            Err(error) => return error,
+        };
+        let wanted =
+            if patterns.is_empty() { "any built-in that could be tested".to_owned() } else { patterns.join(" or ") };
+        let advice = match provided.as_slice() {
+            [] => "a polyfill defines a built-in where the engine lacks it, or replaces it".to_owned(),
+            [only] => format!("it installs {only}; pass --builtin {only}"),
+            several => format!(
+                "it installs {}{}",
+                several[..several.len().min(8)].join(", "),
+                if several.len() > 8 { " and more" } else { "" }
+            ),
+        };
+        return anyhow::anyhow!("{} does not install {wanted}\n  {advice}", seat.holder.label);
+    }
+    let lines: Vec<String> = reasons.iter().take(8).map(|(target, reason)| format!("\n  {target}: {reason}")).collect();
+    anyhow::anyhow!(
+        "nothing was tested{}",
+        if lines.is_empty() { "\n  no case is for a built-in that was asked for".to_owned() } else { lines.concat() }
+    )
+}

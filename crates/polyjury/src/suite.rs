@@ -1,0 +1,115 @@
+//! Suites: JSON Lines, one case to a line. They are only ever streamed.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::io::{BufRead, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use polyjury_case::{Case, Source, catalogue};
+use polyjury_report::{FORMAT, check_format};
+use polyjury_system::text_file;
+use serde::{Deserialize, Serialize};
+
+pub const FILE: &str = "suite.jsonl";
+const LONGEST_LINE: u64 = 4 << 20;
+
+/// Every line has the format's version, so suites can be cut, joined and filtered with ordinary tools.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Line<'a> {
+    format: u32,
+    pub builtin: Cow<'a, str>,
+    pub source: Source,
+    #[serde(flatten)]
+    pub case: Cow<'a, Case>,
+}
+
+pub fn to_line(builtin: &str, source: Source, case: &Case) -> Result<String> {
+    Ok(serde_json::to_string(&Line { format: FORMAT, builtin: builtin.into(), source, case: Cow::Borrowed(case) })?)
+}
+
+pub fn parse_line(text: &str) -> Result<Line<'static>> {
+    let line: Line<'static> = serde_json::from_str(text).or_else(|error| {
+        // A later format may have values that this one lacks, and its version is then the more useful complaint.
+        polyjury_report::parse::<serde::de::IgnoredAny>(text)?;
+        anyhow::Ok(Err(error)?)
+    })?;
+    check_format(line.format)?;
+    if catalogue::find(&line.builtin).is_none() {
+        catalogue::resolve(&line.builtin)?;
+    }
+    line.case.validate()?;
+    Ok(line)
+}
+
+/// Yields each case with its line's text. Blank lines are skipped.
+pub struct Reader {
+    input: Box<dyn BufRead + Send>,
+    path: PathBuf,
+    number: usize,
+}
+
+impl Reader {
+    pub fn open(path: &Path) -> Result<Reader> {
+        Ok(Reader { input: Box::new(text_file::open(path)?), path: path.to_owned(), number: 0 })
+    }
+
+    fn read(&mut self) -> Result<Option<(Line<'static>, String)>> {
+        loop {
+            let mut bytes = Vec::new();
+            self.number += 1;
+            let count = self
+                .input
+                .by_ref()
+                .take(LONGEST_LINE)
+                .read_until(b'\n', &mut bytes)
+                .with_context(|| format!("cannot read {}", self.path.display()))?;
+            let place = || format!("{}:{}", self.path.display(), self.number);
+            ensure!(
+                (count as u64) < LONGEST_LINE,
+                "{}: the case is larger than the limit of {} MiB",
+                place(),
+                LONGEST_LINE >> 20
+            );
+            let text = text_file::decode(bytes, &self.path, self.number)?;
+            // Suites that were joined with `cat` can have a byte-order mark on any line.
+            match text.trim_start_matches('\u{feff}').trim() {
+                "" if count == 0 => return Ok(None),
+                "" => {}
+                text => {
+                    return Ok(Some((
+                        parse_line(text).with_context(|| format!("{}: not a valid case", place()))?,
+                        text.to_owned(),
+                    )));
+                }
+            }
+        }
+    }
+}
+
+impl Iterator for Reader {
+    type Item = Result<(Line<'static>, String)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.read().transpose()
+    }
+}
+
+/// Each built-in's smallest cases, smallest first.
+pub fn smallest_by_builtin(path: &Path, most: usize) -> Result<BTreeMap<String, Vec<Case>>> {
+    let trim = |cases: &mut Vec<Case>| {
+        cases.sort_by_cached_key(Case::size);
+        cases.truncate(most);
+    };
+    let mut all: BTreeMap<String, Vec<Case>> = BTreeMap::new();
+    for read in Reader::open(path)? {
+        let (line, _) = read?;
+        let cases = all.entry(line.builtin.into_owned()).or_default();
+        cases.push(line.case.into_owned());
+        if cases.len() / 2 > most {
+            trim(cases);
+        }
+    }
+    all.values_mut().for_each(trim);
+    Ok(all)
+}

@@ -1,0 +1,162 @@
+//! Jobs that parse or run a polyfill, each in a worker process: `polyjury __job`.
+//!
+//! The worker reads one [`Job`] and writes lines that start with a letter: `H` a sign of life, `K` a case that was
+//! kept, and last, `R` the result or `E` an error.
+
+mod discover;
+mod prepare;
+mod serve;
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use polyjury_case::Case;
+use polyjury_explore::{Budget, Clue};
+use polyjury_polyfill::{Installation, Polyfill};
+use polyjury_system::{Child, Stop};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub use self::prepare::{NOT_INSTALLED, Prepared};
+pub use self::serve::{Explored, serve};
+
+pub const COMMAND: &str = "__job";
+const PREFIX: &str = "@@";
+/// CPU time between two lines.
+const SILENCE_LIMIT: Duration = Duration::from_secs(3);
+/// Parsing and loading a whole library is one step, and may take longer.
+const FIRST_LINE_LIMIT: Duration = Duration::from_secs(15);
+const MEMORY_LIMIT: u64 = 768 << 20;
+const MOST_RESTARTS: usize = 5;
+
+#[derive(Serialize, Deserialize)]
+pub enum Job {
+    Offers {
+        polyfill: Polyfill,
+        discover: bool,
+    },
+    Prepare {
+        polyfill: Polyfill,
+        builtin: String,
+    },
+    Generate {
+        builtin: String,
+        scripts: Vec<Installation>,
+        z3: PathBuf,
+        budget: Budget,
+    },
+    Locate {
+        builtin: String,
+        script: Installation,
+        clues: Vec<Clue>,
+    },
+    /// The branches that each case takes.
+    Cover {
+        builtin: String,
+        script: Installation,
+        cases: Vec<Case>,
+    },
+    Explore {
+        polyfill: Polyfill,
+        function: Option<String>,
+        builtin: Option<String>,
+        z3: PathBuf,
+        budget: Budget,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+struct Request<J> {
+    job: J,
+    /// Name every case before running it, so that one that stops the process is known.
+    is_careful: bool,
+    skipped: Vec<u64>,
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The job itself failed, and said why.
+    Refused(String),
+    Stopped(Stop),
+    Broken(anyhow::Error),
+}
+
+impl Failure {
+    /// As an error about a polyfill.
+    pub fn about(self, label: &str) -> anyhow::Error {
+        match self {
+            Failure::Refused(message) => anyhow::anyhow!(message),
+            Failure::Broken(error) => error,
+            Failure::Stopped(Stop::Exited { stderr, .. }) if stderr.contains("overflowed its stack") => {
+                anyhow::anyhow!("{label} is nested more than {} levels deep", polyjury_instrument::syntax::DEEPEST)
+            }
+            Failure::Stopped(stop) => anyhow::anyhow!("cannot load {label}: {stop}"),
+        }
+    }
+}
+
+/// What a streaming job tells its caller.
+pub enum Progress<'a> {
+    /// A line of the suite.
+    Kept(&'a str),
+    /// The job starts again from the beginning, and will send the same lines again.
+    Restarted,
+}
+
+pub fn executable() -> Result<PathBuf> {
+    std::env::current_exe().context("cannot find polyjury's own executable")
+}
+
+/// Runs a job once. `last_case` is left holding the last case that the worker named.
+fn attempt<T: DeserializeOwned>(
+    request: &Request<&Job>,
+    last_case: &mut Option<u64>,
+    on_progress: &mut dyn FnMut(Progress<'_>) -> Result<()>,
+) -> Result<T, Failure> {
+    let start = || {
+        let mut command = Command::new(executable()?);
+        command.arg(COMMAND).env("TZ", "UTC");
+        let mut child = Child::spawn(command, MEMORY_LIMIT).context("cannot start a worker")?;
+        child.send(&serde_json::to_string(request)?);
+        anyhow::Ok(child)
+    };
+    let (mut child, mut limit) = (start().map_err(Failure::Broken)?, FIRST_LINE_LIMIT);
+    loop {
+        let line = child.read_line(PREFIX, limit).map_err(Failure::Stopped)?;
+        limit = SILENCE_LIMIT;
+        match line.split_at_checked(1) {
+            Some(("H", case)) => *last_case = case.parse().ok(),
+            Some(("K", text)) => on_progress(Progress::Kept(text)).map_err(Failure::Broken)?,
+            Some(("R", json)) => return serde_json::from_str(json).map_err(|error| Failure::Broken(error.into())),
+            Some(("E", json)) => return Err(Failure::Refused(serde_json::from_str(json).unwrap_or_default())),
+            _ => {}
+        }
+    }
+}
+
+pub fn ask<T: DeserializeOwned>(job: &Job) -> Result<T, Failure> {
+    stream(job, &mut |_| Ok(()))
+}
+
+/// A job is deterministic. So when its process stops, it runs again naming each case, and then once more without the
+/// case that stopped it.
+pub fn stream<T: DeserializeOwned>(
+    job: &Job,
+    on_progress: &mut dyn FnMut(Progress<'_>) -> Result<()>,
+) -> Result<T, Failure> {
+    let mut request = Request { job, is_careful: false, skipped: Vec::new() };
+    loop {
+        let mut last_case = None;
+        let result = attempt(&request, &mut last_case, on_progress);
+        match (&result, last_case) {
+            (Err(Failure::Stopped(_)), Some(case)) if request.skipped.len() < MOST_RESTARTS => {
+                request.skipped.extend(request.is_careful.then_some(case))
+            }
+            _ => return result,
+        }
+        request.is_careful = true;
+        on_progress(Progress::Restarted).map_err(Failure::Broken)?;
+    }
+}

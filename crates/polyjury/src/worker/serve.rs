@@ -1,0 +1,154 @@
+//! The worker's side of a job.
+
+use std::io::{BufWriter, Stdout, Write};
+
+use anyhow::{Context, Result, anyhow, bail};
+use polyjury_case::{Builtin, Case, Hint, Source, catalogue};
+use polyjury_explore::{Budget, Generator, Locator, Observer, Paths, Script};
+use polyjury_polyfill::{Installation, Polyfill};
+use serde::{Deserialize, Serialize};
+use serde_json::to_value;
+
+use super::prepare::{Prepared, prepare};
+use super::{Job, PREFIX, Request, discover};
+
+/// Room for the parser to recurse well past the depth that is accepted. Untouched pages cost nothing.
+const STACK: usize = 256 << 20;
+const CASES_PER_SIGN_OF_LIFE: usize = 32;
+const EXPLORED_GLOBAL: &str = "polyjuryFunction";
+
+#[derive(Serialize, Deserialize)]
+pub struct Explored {
+    /// The function's name, or the built-in's.
+    pub name: String,
+    pub script: Installation,
+    pub paths: Paths,
+}
+
+pub struct Channel {
+    output: BufWriter<Stdout>,
+    builtin: String,
+    is_careful: bool,
+    skipped: Vec<u64>,
+    runs: usize,
+}
+
+impl Channel {
+    fn send(&mut self, kind: char, text: impl std::fmt::Display) {
+        // If the parent is gone, there is nobody to work for.
+        if writeln!(self.output, "{PREFIX}{kind}{text}").is_err() || (kind != 'K' && self.output.flush().is_err()) {
+            std::process::exit(2);
+        }
+    }
+
+    pub fn show_life(&mut self) {
+        self.send('H', "");
+    }
+}
+
+impl Observer for Channel {
+    fn may_run(&mut self, case: u64) -> bool {
+        if self.is_careful || self.runs.is_multiple_of(CASES_PER_SIGN_OF_LIFE) {
+            self.send('H', case);
+        }
+        self.runs += 1;
+        !self.skipped.contains(&case)
+    }
+
+    fn keep(&mut self, case: &Case, source: Source) -> Result<()> {
+        let line = crate::suite::to_line(&self.builtin, source, case)?;
+        self.send('K', line);
+        Ok(())
+    }
+}
+
+pub fn script(installation: &Installation) -> Result<Script> {
+    Script::new(installation.source.clone(), installation.own_ranges())
+}
+
+pub fn serve() -> Result<()> {
+    let work = || {
+        let line = std::io::stdin().lines().next().context("no job was given")??;
+        let Request { job, is_careful, skipped } = serde_json::from_str(&line)?;
+        let mut channel =
+            Channel { output: BufWriter::new(std::io::stdout()), builtin: String::new(), is_careful, skipped, runs: 0 };
+        match perform(job, &mut channel) {
+            Ok(result) => channel.send('R', result),
+            Err(error) => channel.send('E', to_value(format!("{error:#}"))?),
+        }
+        Ok(())
+    };
+    std::thread::Builder::new().stack_size(STACK).spawn(work)?.join().map_err(|_| anyhow!("the job panicked"))?
+}
+
+fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
+    Ok(match job {
+        Job::Offers { polyfill, discover } => to_value(discover::offers(&polyfill, discover, channel)?)?,
+        Job::Prepare { polyfill, builtin } => to_value(prepare(&polyfill, &catalogue::resolve(&builtin)?)?)?,
+        Job::Generate { builtin, scripts, z3, budget } => {
+            let scripts = scripts.iter().map(script).collect::<Result<_>>()?;
+            let resolved = catalogue::resolve(&builtin)?;
+            channel.builtin = builtin;
+            to_value(Generator::new(&resolved, scripts, &z3, budget, channel)?.run()?)?
+        }
+        Job::Locate { builtin, script: installation, clues } => {
+            let mut locator = Locator::new(&catalogue::resolve(&builtin)?, script(&installation)?)?;
+            to_value(each(&clues, channel, |clue| locator.locate(clue))?)?
+        }
+        Job::Cover { builtin, script: installation, cases } => {
+            let mut locator = Locator::new(&catalogue::resolve(&builtin)?, script(&installation)?)?;
+            to_value(each(&cases, channel, |case| locator.branches(case))?)?
+        }
+        Job::Explore { polyfill, function, builtin, z3, budget } => {
+            to_value(explore(&polyfill, function, builtin, &z3, &budget, channel)?)?
+        }
+    })
+}
+
+fn each<T, R>(items: &[T], channel: &mut Channel, mut work: impl FnMut(&T) -> Result<R>) -> Result<Vec<R>> {
+    let with_sign_of_life = |item| {
+        channel.show_life();
+        work(item)
+    };
+    items.iter().map(with_sign_of_life).collect()
+}
+
+fn explore(
+    polyfill: &Polyfill,
+    function: Option<String>,
+    builtin: Option<String>,
+    z3: &std::path::Path,
+    budget: &Budget,
+    channel: &mut Channel,
+) -> Result<Explored> {
+    let (target, installation, name) = match builtin {
+        Some(name) => {
+            let builtin = catalogue::resolve(&name)?;
+            match prepare(polyfill, &builtin)? {
+                Prepared::Ready { installation, .. } => (builtin, installation, name),
+                Prepared::Skipped(reason) => bail!("cannot explore {name} in {}: {reason}", polyfill.label),
+            }
+        }
+        None => {
+            let (installation, name) = polyfill.exposing(function.as_deref(), EXPLORED_GLOBAL)?;
+            let length = discover::evaluate(
+                &installation,
+                &format!("typeof {EXPLORED_GLOBAL} === 'function' ? '' + {EXPLORED_GLOBAL}.length : ''"),
+            );
+            let length = length.with_context(|| format!("cannot load {}", polyfill.label))?.parse::<usize>();
+            let length = length.map_err(|_| {
+                anyhow!(
+                    "{} exports no such function\n  name one with --function, or a built-in with --builtin",
+                    polyfill.label
+                )
+            })?;
+            (
+                Builtin { parameters: vec![Hint("index"); length.min(8)], ..catalogue::resolve(EXPLORED_GLOBAL)? },
+                installation,
+                name,
+            )
+        }
+    };
+    let paths = polyjury_explore::paths(&target, script(&installation)?, z3, budget, channel)?;
+    Ok(Explored { name, script: installation, paths })
+}

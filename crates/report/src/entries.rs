@@ -1,0 +1,47 @@
+//! Findings as a reader meets them: one entry for each cause, with the built-ins that it affects.
+
+use polyjury_verdict::Kind;
+
+use crate::{Finding, Report};
+
+pub struct Entry<'a> {
+    pub first: &'a Finding,
+    /// Findings in other built-ins with the same cause.
+    pub others: Vec<&'a Finding>,
+}
+
+impl Entry<'_> {
+    pub fn all(&self) -> impl Iterator<Item = &Finding> {
+        std::iter::once(self.first).chain(self.others.iter().copied())
+    }
+
+    pub fn cases(&self) -> usize {
+        self.all().map(|finding| finding.cases).sum()
+    }
+}
+
+pub fn entries(report: &Report) -> Vec<Entry<'_>> {
+    let mut entries: Vec<Entry<'_>> = Vec::new();
+    for finding in &report.findings {
+        let identity = |finding: &Finding| (finding.verdict, finding.accepted.is_some());
+        let is_same =
+            |entry: &&mut Entry<'_>| entry.first.group == finding.group && identity(entry.first) == identity(finding);
+        match entries.iter_mut().find(is_same) {
+            Some(entry) => entry.others.push(finding),
+            None => entries.push(Entry { first: finding, others: Vec::new() }),
+        }
+    }
+    entries
+}
+
+pub fn title(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Crash => "crash",
+        Kind::Value => "wrong value",
+        Kind::Exception => "wrong exception",
+        Kind::State => "wrong state",
+        Kind::Hang => "hang",
+        Kind::Effects => "wrong effects",
+        Kind::Shape => "wrong shape",
+    }
+}

@@ -1,0 +1,225 @@
+//! `report.json`. Every other report is made from this, so shards can be merged without running anything.
+
+use std::collections::BTreeMap;
+
+use polyjury_case::print::Check;
+use polyjury_case::{Case, Source};
+use polyjury_polyfill::{Location, Native};
+use polyjury_verdict::{Kind, Verdict};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Report {
+    pub format: u32,
+    pub polyjury: String,
+    pub seed: u64,
+    /// A hash of everything that decides the findings. The shards of one run share it.
+    pub settings: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<Shard>,
+    pub implementations: Vec<Implementation>,
+    pub targets: Vec<Target>,
+    pub findings: Vec<Finding>,
+    /// Entries of the baseline that this run tested for and did not find.
+    #[serde(default)]
+    pub fixed: Vec<crate::baseline::Accepted>,
+    #[serde(default)]
+    pub files: Vec<File>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    /// From 1.
+    pub index: usize,
+    pub count: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Implementation {
+    /// As in targets and findings: `core-js@3.1.4`, `./fill.js`, `engine:node@20.20.2`.
+    pub label: String,
+    /// Without a version.
+    pub name: String,
+    /// What names it on the command line.
+    pub argument: String,
+    pub version: Option<String>,
+    pub family: String,
+    pub votes: bool,
+    pub subject: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Tested,
+    #[default]
+    Skipped,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Target {
+    pub subject: String,
+    pub builtin: String,
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// What was done with the native before the polyfill loaded.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub native: Option<Native>,
+    pub forwards_to_native: bool,
+    pub cases: usize,
+    pub cases_by_source: BTreeMap<Source, usize>,
+    /// The deadline or a failing worker ended generation early, so another run may differ.
+    pub cut_short: bool,
+    pub paths: u64,
+    pub discarded: u64,
+    pub explore_cpu_seconds: f64,
+    pub branches: Branches,
+    /// The ways that branches did not go.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub missed_branches: Vec<String>,
+    pub solver: SolverUse,
+    /// How often a symbolic value was made concrete, by place.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub concretized: BTreeMap<String, u64>,
+    /// Cases that threw, by the type of the exception.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub exceptions: BTreeMap<String, usize>,
+    /// Cases that timed out, met a limit or crashed.
+    pub failed_runs: usize,
+    /// Dissenting cases whose reproducer did not show a fault.
+    pub unconfirmed: usize,
+    /// Dissenting cases that were past the limits of reduction.
+    pub unexamined: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Branches {
+    pub covered: usize,
+    pub total: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct SolverUse {
+    pub queries: u64,
+    pub z3_queries: u64,
+    pub z3_failures: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Finding {
+    pub id: String,
+    pub implementation: String,
+    pub builtin: String,
+    pub verdict: Verdict,
+    pub kind: Kind,
+    pub cause: String,
+    /// Equal for findings in several built-ins that come from one place in the polyfill.
+    pub group: String,
+    pub call: String,
+    pub expected: String,
+    pub actual: String,
+    /// Each implementation's outcome.
+    pub votes: BTreeMap<String, String>,
+    /// The implementations that have the expected outcome.
+    pub agreeing: Vec<String>,
+    pub cases: usize,
+    pub reproducer: String,
+    pub specification: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first_effect: Option<FirstEffect>,
+    /// The baseline's reason for accepting it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub accepted: Option<String>,
+    pub case: Case,
+    /// The reproducer before it is spelt out. Absent where the specification allows other outcomes too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub check: Option<Check>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FirstEffect {
+    pub expected: String,
+    pub actual: String,
+}
+
+/// A polyfill's file with its branch coverage over all built-ins.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct File {
+    pub subject: String,
+    pub name: String,
+    pub text: String,
+    /// By byte offset: whether the branch went the false way, and the true way.
+    pub branches: Vec<(u32, bool, bool)>,
+}
+
+impl Implementation {
+    pub fn is_engine(&self) -> bool {
+        self.argument.starts_with("engine:")
+    }
+}
+
+impl Report {
+    pub fn implementation(&self, label: &str) -> Option<&Implementation> {
+        self.implementations.iter().find(|implementation| implementation.label == label)
+    }
+
+    pub fn is_in_subject(&self, finding: &Finding) -> bool {
+        self.implementation(&finding.implementation).is_some_and(|implementation| implementation.subject)
+    }
+
+    /// Whether a finding makes the run fail.
+    pub fn fails_on(&self, finding: &Finding) -> bool {
+        finding.verdict == Verdict::Fault && finding.accepted.is_none() && self.is_in_subject(finding)
+    }
+
+    /// `node` for an engine, and the label for a polyfill.
+    pub fn short_name<'a>(&'a self, label: &'a str) -> &'a str {
+        self.implementation(label)
+            .and_then(|implementation| implementation.argument.strip_prefix("engine:"))
+            .unwrap_or(label)
+    }
+
+    pub fn tested(&self) -> impl Iterator<Item = &Target> {
+        self.targets.iter().filter(|target| target.status == Status::Tested)
+    }
+
+    pub fn add_file(&mut self, file: File) {
+        let Some(known) =
+            self.files.iter_mut().find(|known| (&known.subject, &known.name) == (&file.subject, &file.name))
+        else {
+            return self.files.push(file);
+        };
+        let mut ways: BTreeMap<u32, (bool, bool)> = BTreeMap::new();
+        for &(offset, when_false, when_true) in known.branches.iter().chain(&file.branches) {
+            let entry = ways.entry(offset).or_default();
+            *entry = (entry.0 || when_false, entry.1 || when_true);
+        }
+        known.branches =
+            ways.into_iter().map(|(offset, (when_false, when_true))| (offset, when_false, when_true)).collect();
+    }
+
+    /// Puts everything in an order that does not depend on which job finished first.
+    pub fn sort(&mut self) {
+        let implementations = &self.implementations;
+        let position = |label: &str| {
+            implementations.iter().position(|known| known.label == label).map(|at| (!implementations[at].subject, at))
+        };
+        self.targets.sort_by_cached_key(|target| (position(&target.subject), target.builtin.clone()));
+        self.files.sort_by_cached_key(|file| (position(&file.subject), file.name.clone()));
+        self.findings.sort_by_cached_key(|finding| {
+            let rank = if finding.kind == Kind::Crash { Kind::Crash } else { finding.kind.max(Kind::State) };
+            (
+                finding.verdict,
+                position(&finding.implementation),
+                rank,
+                finding.builtin.clone(),
+                finding.kind,
+                finding.cause.clone(),
+            )
+        });
+    }
+}

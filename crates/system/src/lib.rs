@@ -1,0 +1,12 @@
+//! What polyjury needs from the operating system: supervised processes, a cache, and text files.
+//!
+//! Internal to polyjury.
+
+pub mod cache;
+mod child;
+pub mod fetch;
+pub mod text_file;
+mod usage;
+
+pub use child::{Child, Stop};
+pub use usage::own_cpu_time;

@@ -1,0 +1,54 @@
+//! Holds a finding to its reproducer: the script that users get, with no harness around it.
+
+use anyhow::Result;
+use polyjury_case::ScriptEnd;
+use polyjury_case::print::{Check, Hoisting};
+
+use crate::finding::Hearing;
+use crate::{Kind, Lab, Member};
+
+/// The check whose reproducer shows the disagreement, if there is one.
+pub fn confirm(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab) -> Result<Option<Check>> {
+    let mut tried = String::new();
+    for hoisting in [Hoisting::Sparing, Hoisting::Exact] {
+        let Some(check) = write(hearing, hoisting) else { break };
+        let source = check.reproducer();
+        if source != tried && reproduces(hearing, members, lab, &source)? {
+            return Ok(Some(check));
+        }
+        tried = source;
+    }
+    Ok(None)
+}
+
+fn write(hearing: &Hearing<'_>, hoisting: Hoisting) -> Option<Check> {
+    if matches!(hearing.dissent.symptom.kind, Kind::Crash | Kind::Hang) {
+        return Some(Check::survives(hearing.builtin, hearing.case, hoisting));
+    }
+    let (expected, actual) =
+        (hearing.outcomes[hearing.dissent.reference?].observation()?, hearing.outcomes[hearing.member].observation()?);
+    Check::against(hearing.builtin, hearing.case, &expected, &actual, hoisting)
+}
+
+fn reproduces(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab, source: &str) -> Result<bool> {
+    let is_voter = |member: &Member| !matches!(member.role, crate::Role::Engine { votes: false, .. });
+    for other in hearing.agreeing().into_iter().filter(|&other| is_voter(&members[other])) {
+        if lab.script(other, source)? != ScriptEnd::Silent {
+            return Ok(false);
+        }
+    }
+    for host in 0..=usize::from(members[hearing.member].is_polyfill()) {
+        let shows = match (hearing.dissent.symptom.kind, lab.script_alone(hearing.member, host, source)?) {
+            (Kind::Crash, end) => matches!(end, ScriptEnd::Crashed(_)),
+            (Kind::Hang, end) => end == ScriptEnd::Hung,
+            // An engine that cannot parse the script has not been tested by it.
+            (_, end) => {
+                matches!(end, ScriptEnd::Threw(message) if !message.starts_with("SyntaxError") || hearing.outcomes[hearing.member].threw())
+            }
+        };
+        if !shows {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

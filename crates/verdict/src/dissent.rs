@@ -1,0 +1,118 @@
+//! How one member's outcome departs from the vote.
+
+use polyjury_case::{Builtin, Case, Completion, Difference, Expectation, Invocation, Outcome, Root};
+use serde::{Deserialize, Serialize};
+
+use crate::{Member, Tally, latitude};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Fault,
+    /// The implementations disagree, and the vote does not say who is right.
+    Review,
+}
+
+/// In the order in which findings are shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Crash,
+    Value,
+    Exception,
+    State,
+    Hang,
+    Effects,
+    Shape,
+}
+
+/// The form of a disagreement. Reduction keeps it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symptom {
+    pub kind: Kind,
+    /// For an exception: whether one is expected, and whether one was thrown.
+    pub throws: (bool, bool),
+}
+
+impl Symptom {
+    const fn of(kind: Kind) -> Symptom {
+        Symptom { kind, throws: (false, false) }
+    }
+
+    /// `None` if the outcomes agree, or if the actual one is an abstention.
+    pub fn between(builtin: &Builtin, case: &Case, expected: &Outcome, actual: &Outcome) -> Option<Symptom> {
+        match actual {
+            Outcome::Crash(_) => return Some(Symptom::of(Kind::Crash)),
+            Outcome::Timeout => return expected.is_finished().then_some(Symptom::of(Kind::Hang)),
+            _ if !actual.is_finished()
+                || latitude::leaves_open(builtin, case)
+                || latitude::are_equivalent(builtin, case, expected, actual) =>
+            {
+                return None;
+            }
+            _ => {}
+        }
+        let difference = Difference::between(&expected.observation()?, &actual.observation()?)?;
+        let throws = |side: &Expectation| matches!(side, Expectation::Completion(Completion::Throw(_)));
+        Some(match (difference.root, (throws(&difference.expected), throws(&difference.actual))) {
+            _ if case.invocation == Invocation::Shape => Symptom::of(Kind::Shape),
+            (Root::Completion(_), (false, false)) => Symptom::of(Kind::Value),
+            (Root::Completion(_), throws) => Symptom { kind: Kind::Exception, throws },
+            (Root::State(_), _) => Symptom::of(Kind::State),
+            (Root::Order(_) | Root::Event(_), _) => Symptom::of(Kind::Effects),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Dissent {
+    pub verdict: Verdict,
+    pub symptom: Symptom,
+    /// A member that has the expected outcome. A crash needs none.
+    pub reference: Option<usize>,
+}
+
+impl Dissent {
+    pub fn of(
+        builtin: &Builtin,
+        case: &Case,
+        members: &[Member],
+        outcomes: &[Outcome],
+        tally: Option<&Tally>,
+        member: usize,
+    ) -> Option<Dissent> {
+        if matches!(outcomes[member], Outcome::Crash(_)) {
+            return Some(Dissent {
+                verdict: Verdict::Fault,
+                symptom: Symptom::of(Kind::Crash),
+                reference: tally.map(|tally| tally.majority[0]),
+            });
+        }
+        let tally = tally?;
+        let mut reference = tally.majority[0];
+        let mut is_settled = tally.is_settled;
+        if outcomes[member] == Outcome::Timeout {
+            let others_finish = (0..members.len())
+                .all(|other| other == member || members[other].is_polyfill() || outcomes[other] != Outcome::Timeout);
+            (is_settled && others_finish).then_some(())?;
+        } else if !tally.differing.contains(&member) {
+            // With no majority at all, a subject is in doubt whichever side it is on.
+            let is_tied = tally.majority.len() <= tally.minority.len() && members[member].is_subject;
+            let engine_side = tally.majority.iter().any(|&voter| voter != member && !members[voter].is_polyfill());
+            reference = *tally.minority.first().filter(|_| is_tied && !engine_side)?;
+        } else if members[member].is_polyfill() {
+            // An engine that sides with the polyfill makes two code bases against the majority.
+            let sides_with = |&voter: &usize| {
+                !members[voter].is_polyfill()
+                    && latitude::are_equivalent(builtin, case, &outcomes[voter], &outcomes[member])
+            };
+            is_settled &= !tally.minority.iter().any(sides_with);
+        }
+        let symptom = Symptom::between(builtin, case, &outcomes[reference], &outcomes[member])?;
+        Some(Dissent {
+            verdict: if is_settled { Verdict::Fault } else { Verdict::Review },
+            symptom,
+            reference: Some(reference),
+        })
+    }
+}

@@ -1,0 +1,253 @@
+//! Every case that is one simplifying step away, the boldest steps first.
+
+use polyjury_case::samples::{numbers, regexp};
+use polyjury_case::{Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Slot, Text, Value};
+
+use crate::cause::Norms;
+
+const TWO_32: f64 = 4_294_967_296.0;
+
+pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
+    let mut all: Vec<Case> =
+        (0..case.args.len()).map(|count| Case { args: case.args[..count].to_vec(), ..case.clone() }).collect();
+    all.extend(without_some(&case.then, 1).into_iter().map(|then| Case { then, ..case.clone() }));
+    let nodes = case.nodes();
+    for (slot, value) in &nodes {
+        let ordinary =
+            norms.samples.get(slot.input).filter(|_| slot.edges.is_empty()).into_iter().flatten().take(2).cloned();
+        all.extend(ordinary.chain(replacements(case, slot, value)).filter_map(|simpler| case.with(slot, simpler)));
+    }
+    all.extend(everywhere(case, &nodes));
+    all
+}
+
+/// The list without one half, and without each run of `width` items.
+fn without_some<T: Clone>(items: &[T], width: usize) -> Vec<Vec<T>> {
+    let half = items.len() / width / 2 * width;
+    let halves = [0..items.len(), 0..half, half..items.len()].into_iter().filter(|cut| cut.len() > width);
+    let singles = (0..items.len()).step_by(width).rev().take(48).map(|at| at..at + width);
+    halves.chain(singles).map(|cut| [&items[..cut.start], &items[cut.end..]].concat()).collect()
+}
+
+fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
+    let mut values = vec![Value::Undefined, Value::number(0), Value::number(1)];
+    match value {
+        Value::Number(number) => values.extend(smaller_numbers(number.0)),
+        Value::String(text) => {
+            values.extend(text.to_lossy().trim().parse::<f64>().ok().map(Value::number));
+            values.extend(simpler_texts(text).into_iter().chain(["a".into()]).map(Value::String));
+        }
+        Value::BigInt(digits) => {
+            values.extend(["0", "1", &digits[..digits.len() / 2]].map(|digits| Value::BigInt(digits.to_owned())))
+        }
+        Value::Symbol(_) => values.push(Value::symbol()),
+        Value::Same(input) => values.extend(case.input(*input).cloned().into_iter().chain([Value::plain([])])),
+        Value::Object(object) => {
+            values.extend([Value::string("a"), Value::array([]), Value::plain([]), Value::function([])]);
+            let inside = case
+                .nodes()
+                .into_iter()
+                .filter(|(inner, _)| inner.input == slot.input && inner.edges.starts_with(&slot.edges));
+            values.extend(
+                inside
+                    .filter(|(inner, _)| (1..=2).contains(&(inner.edges.len() - slot.edges.len())))
+                    .take(8)
+                    .map(|(_, inner)| inner.clone()),
+            );
+            values.extend(simpler_objects(object).into_iter().map(Value::from));
+        }
+        _ => values.extend([Value::Null, Value::Boolean(false), Value::string("a"), Value::function([])]),
+    }
+    values
+}
+
+fn smaller_numbers(number: f64) -> Vec<Value> {
+    let near = [
+        number.trunc(),
+        -number,
+        (number / 2.0).trunc(),
+        number - number.signum() * 8.0,
+        number - number.signum(),
+        number % TWO_32,
+    ];
+    let rounded = [1, 3, 8].map(|digits| format!("{number:.digits$e}").parse().unwrap_or(0.0));
+    numbers(
+        &[&[2.0, 3.0, -1.0, 0.5, 1.5, TWO_32 / 2.0, TWO_32, TWO_32 + 1.0, -TWO_32, f64::INFINITY][..], &near, &rounded]
+            .concat(),
+    )
+}
+
+fn simpler_texts(text: &Text) -> Vec<Text> {
+    let lettered = (0..text.len().min(24)).map(|at| [&text[..at], &[0x61], &text[at + 1..]].concat());
+    without_some(text, 1).into_iter().chain(lettered).map(Text).collect()
+}
+
+/// The value that a getter gives first.
+fn given_by(getter: &Value) -> Value {
+    getter.as_object().and_then(|function| function.child(&Edge::Reply(0))).cloned().unwrap_or_default()
+}
+
+/// An array with the same elements.
+fn as_array(object: &Object) -> Option<Object> {
+    let mut array =
+        Object { kind: Kind::Array { length: 0 }, items: Vec::new(), properties: Vec::new(), ..object.clone() };
+    (0..).zip(&object.items).for_each(|(index, item)| array.set(Key::Index(index), item.clone()));
+    for property in &object.properties {
+        match (&property.content, property.key.is("length")) {
+            (Content::Value(Value::Number(length)), true) => array.set_length(length.as_i32()?.try_into().ok()?),
+            (_, true) => return None,
+            (content, false) => array.define(property.key.clone(), content.clone()),
+        }
+    }
+    Some(array)
+}
+
+fn simpler_objects(object: &Object) -> Vec<Object> {
+    let mut objects = Vec::from_iter(as_array(object));
+    let mut edit = |change: &dyn Fn(&mut Object)| {
+        let mut copy = object.clone();
+        change(&mut copy);
+        objects.push(copy);
+    };
+    let width = if matches!(object.kind, Kind::Map | Kind::WeakMap) { 2 } else { 1 };
+    without_some(&object.items, width).iter().for_each(|items| edit(&|o| o.items = items.clone()));
+    without_some(&object.steps, 1).iter().for_each(|steps| edit(&|o| o.steps = steps.clone()));
+    if let Kind::Array { length } = object.kind {
+        let shorter = [0, 1, 2, length / 2, length.saturating_sub(8), length.saturating_sub(1)];
+        shorter.into_iter().filter(|&new| new < length).for_each(|new| edit(&|o| o.set_length(new)));
+        edit(&|o| {
+            (0..length.min(128))
+                .map(|index| Key::Index(index.into()))
+                .filter(|key| object.property(key).is_none())
+                .for_each(|key| o.set(key, Value::number(0)))
+        });
+    }
+    without_some(&object.properties, 1).iter().for_each(|properties| edit(&|o| o.properties = properties.clone()));
+    edit(&shift_down);
+    edit(&|o| o.prototype = None);
+    edit(&|o| {
+        o.prototype
+            .take()
+            .iter()
+            .filter_map(Value::as_object)
+            .flat_map(|p| &p.properties)
+            .for_each(|p| o.define(p.key.clone(), p.content.clone()))
+    });
+    [Integrity::Extensible, Integrity::Frozen].into_iter().for_each(|integrity| edit(&|o| o.integrity = integrity));
+    edit(&|o| (o.kind, o.items, o.steps) = Default::default());
+    edit(&plainer_kind);
+    for (index, property) in object.properties.iter().enumerate().take(48) {
+        if let Content::Accessor { get, set } = &property.content {
+            edit(&|o| o.properties[index].content = Content::Value(given_by(get)));
+            edit(&|o| (o.properties[index].content, o.integrity) = (Content::Value(given_by(get)), Integrity::Frozen));
+            edit(&|o| o.properties[index].content = Content::Accessor { get: set.clone(), set: Value::Undefined });
+        }
+        if !property.has_default_attributes() {
+            edit(&|o| {
+                o.properties[index] = polyjury_case::Property::new(property.key.clone(), property.content.clone())
+            });
+        }
+        if *property == polyjury_case::Property::new(Key::well_known("toPrimitive"), property.content.clone()) {
+            ["valueOf", "toString"].into_iter().for_each(|name| edit(&|o| o.properties[index].key = Key::name(name)));
+        }
+    }
+    for index in 0..object.steps.len() {
+        edit(&|o| o.steps[index].effect = None);
+        [Value::Undefined, Value::number(1)]
+            .into_iter()
+            .for_each(|value| edit(&|o| o.steps[index].reply = Reply::Return(value.clone())));
+    }
+    if let Kind::RegExp { source, flags } = &object.kind {
+        let variants = simpler_texts(source).into_iter().map(|source| (source, flags.clone()));
+        for (source, flags) in
+            variants.chain(without_some(flags, 1).into_iter().map(|flags| (source.clone(), Text(flags))))
+        {
+            edit(&|o| o.kind = Kind::RegExp { source: source.clone(), flags: flags.clone() });
+        }
+        objects.extend(regexp("a", "").as_object().cloned());
+    }
+    objects
+}
+
+/// Drops the first element, and moves the others down.
+fn shift_down(object: &mut Object) {
+    object.remove(&Key::Index(0));
+    for property in &mut object.properties {
+        match (&mut property.key, &mut property.content) {
+            (Key::Index(index), _) => *index -= 1,
+            (key, Content::Value(Value::Number(length))) if key.is("length") => length.0 -= 1.0,
+            _ => {}
+        }
+    }
+    if let Kind::Array { length } = &mut object.kind {
+        *length = length.saturating_sub(1);
+    }
+}
+
+fn plainer_kind(object: &mut Object) {
+    match &mut object.kind {
+        Kind::Function { constructor } => *constructor = true,
+        Kind::TypedArray { class, buffer: Buffer::Fixed } => {
+            *class = "Uint8Array".to_owned();
+            object
+                .items
+                .iter_mut()
+                .filter(|item| item.type_name() == "bigint")
+                .for_each(|item| *item = Value::number(1));
+        }
+        Kind::TypedArray { buffer, .. } | Kind::ArrayBuffer { buffer } | Kind::DataView { buffer } => {
+            *buffer = Buffer::Fixed
+        }
+        _ => {}
+    }
+}
+
+/// Changes to all equal values at once, for cases that depend on two of them being equal or related.
+fn everywhere(case: &Case, nodes: &[(Slot, &Value)]) -> Vec<Case> {
+    let changed = |change: &dyn Fn(&Value) -> Option<Value>| {
+        let mut copy = case.clone();
+        for (slot, new) in nodes.iter().filter_map(|(slot, value)| Some((slot, change(value)?))) {
+            copy.put(slot, new);
+        }
+        copy
+    };
+    let mut cases = Vec::new();
+    for (position, (_, value)) in nodes.iter().enumerate().filter(|(_, (_, value))| value.is_primitive()).take(24) {
+        if nodes[..position].iter().filter(|(_, earlier)| earlier == value).count() == 1 {
+            cases.extend(
+                [Value::number(0), Value::number(1), Value::string("a")]
+                    .map(|new| changed(&|old| (old == *value).then(|| new.clone()))),
+            );
+        }
+    }
+    let texts =
+        || nodes.iter().filter_map(|(_, value)| if let Value::String(text) = value { Some(text) } else { None });
+    let mut units: Vec<u16> = texts().flat_map(|text| text.iter().copied()).collect();
+    units.sort_unstable();
+    units.dedup();
+    let each_text = |change: &dyn Fn(&Text) -> Vec<u16>| {
+        changed(&|old| if let Value::String(text) = old { Some(Value::String(Text(change(text)))) } else { None })
+    };
+    for &unit in units.iter().take(16).filter(|_| texts().count() > 1) {
+        cases.push(each_text(&|text| text.iter().copied().filter(|&other| other != unit).collect()));
+        cases.push(each_text(&|text| text.iter().map(|&other| if other == unit { 0x61 } else { other }).collect()));
+    }
+    // A position counted from the end may do as well counted from the start.
+    let lengths = nodes.iter().filter_map(|(_, value)| match value {
+        Value::String(text) => Some(text.len() as f64),
+        Value::Object(object) => {
+            Some(if let Kind::Array { length } = object.kind { length.into() } else { object.items.len() as f64 })
+        }
+        _ => None,
+    });
+    for length in lengths.take(2) {
+        cases.push(changed(&|old| {
+            if let Value::Number(number) = old {
+                (number.0 < 0.0).then(|| Value::number(number.0 + length))
+            } else {
+                None
+            }
+        }));
+    }
+    cases
+}

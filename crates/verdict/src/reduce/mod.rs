@@ -1,0 +1,56 @@
+//! Shrinks a case to a fixpoint while the same disagreement holds.
+//!
+//! A case is simpler if it has fewer oddities, and among equals if it is smaller. So reduction may put an ordinary
+//! value in place of a shorter but awkward one: `[1]` for `null`.
+
+mod candidates;
+mod weight;
+
+use anyhow::Result;
+use polyjury_case::Case;
+
+use crate::cause::Norms;
+
+/// Candidates go to the engines in batches that grow, since the first few usually succeed.
+const FIRST_BATCH: usize = 6;
+const MOST_TRIALS: usize = 2500;
+const MOST_NEIGHBOURS: usize = 24;
+
+pub struct Reduced {
+    pub case: Case,
+    /// Simpler cases that no longer show the disagreement.
+    pub neighbours: Vec<Case>,
+}
+
+/// `holds` says for each case whether it still shows the disagreement.
+pub fn reduce(norms: &Norms, mut case: Case, mut holds: impl FnMut(&[&Case]) -> Result<Vec<bool>>) -> Result<Reduced> {
+    let (mut trials, mut resume) = (0, 0);
+    loop {
+        let limit = weight::of(norms, &case);
+        let mut candidates = candidates::of(norms, &case);
+        // Candidates that failed before the last success will most likely fail again, so they go last.
+        let count = candidates.len();
+        candidates.rotate_left(resume.min(count));
+        let mut simpler = candidates
+            .into_iter()
+            .enumerate()
+            .filter(|(_, candidate)| weight::of(norms, candidate) < limit && candidate.validate().is_ok());
+        let (mut neighbours, mut size) = (Vec::new(), FIRST_BATCH);
+        loop {
+            let batch: Vec<(usize, Case)> = simpler.by_ref().take(size).collect();
+            trials += batch.len();
+            if batch.is_empty() || trials > MOST_TRIALS {
+                neighbours.truncate(MOST_NEIGHBOURS);
+                return Ok(Reduced { case, neighbours });
+            }
+            let results = holds(&batch.iter().map(|(_, candidate)| candidate).collect::<Vec<_>>())?;
+            if let Some(first) = results.iter().position(|&holds| holds) {
+                resume = (resume.min(count) + batch[first].0) % count;
+                case = batch[first].1.clone();
+                break;
+            }
+            neighbours.extend(batch.into_iter().map(|(_, candidate)| candidate));
+            size *= 3;
+        }
+    }
+}

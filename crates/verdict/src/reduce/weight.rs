@@ -1,0 +1,71 @@
+//! How far a case is from being the plainest one. Reduction only ever lowers this, so it ends.
+
+use polyjury_case::{Buffer, Case, Content, Integrity, Key, Kind, Object, Reply, Value};
+
+use crate::cause::{Norms, culprits};
+
+pub fn of(norms: &Norms, case: &Case) -> (usize, usize, u64) {
+    let oddities = norms.oddities(case);
+    let causes = culprits(&oddities).filter(|oddity| oddity.aspect < crate::cause::Aspect::Observed).count();
+    (causes, oddities.len(), case.inputs().map(value).sum::<u64>() + 20 * case.then.len() as u64)
+}
+
+fn number(number: f64) -> u64 {
+    let size = number.abs();
+    let digits = match size {
+        _ if !number.is_finite() => 150,
+        _ if number.fract() != 0.0 => 200 + number.to_string().len().min(40) as u64 * 8 + (size as u64).min(8),
+        ..=64.0 => size as u64,
+        _ => 64 + (size.log2() * 2.0).min(140.0) as u64 + u64::from((size as u64).count_ones()),
+    };
+    digits + if number.is_sign_negative() { 3 } else { 0 }
+}
+
+fn text(units: &[u16]) -> u64 {
+    let unit = |&unit: &u16| match unit {
+        0x61..=0x7a => 10 + u64::from(unit - 0x61).min(3),
+        0x20..0x7f => 14,
+        _ => 18,
+    };
+    units.iter().map(unit).sum()
+}
+
+fn value(described: &Value) -> u64 {
+    match described {
+        Value::Undefined => 20,
+        Value::Number(value) => 22 + number(value.0),
+        Value::Null | Value::Boolean(false) => 25,
+        Value::Boolean(true) => 26,
+        Value::String(units) => 26 + text(units),
+        Value::BigInt(digits) => 40 + text(&digits.encode_utf16().collect::<Vec<_>>()) + u64::from(digits != "0"),
+        Value::Symbol(_) => 60 + u64::from(*described != Value::symbol()),
+        Value::Intrinsic(_) => 90,
+        Value::Same(_) => 400,
+        Value::Object(described) => object(described),
+    }
+}
+
+fn object(object: &Object) -> u64 {
+    let buffer = |buffer: &Buffer| if *buffer == Buffer::Fixed { 0 } else { 60 };
+    let mut weight = match &object.kind {
+        Kind::Array { length } => 40 + number((*length).into()),
+        Kind::Plain => 42,
+        Kind::Function { constructor } => 60 + u64::from(!constructor),
+        Kind::RegExp { source, flags } => 100 + text(source).max(15) + text(flags),
+        Kind::TypedArray { class, buffer: layout } => 100 + buffer(layout) + u64::from(class != "Uint8Array"),
+        Kind::ArrayBuffer { buffer: layout } | Kind::DataView { buffer: layout } => 110 + buffer(layout),
+        Kind::Proxy { .. } | Kind::Arguments => 300,
+        _ => 100,
+    };
+    object.for_each_child(|_, child| weight += value(child));
+    for step in &object.steps {
+        weight +=
+            if matches!(step.reply, Reply::Return(_)) { 10 } else { 60 } + if step.effect.is_some() { 100 } else { 0 };
+    }
+    for property in &object.properties {
+        weight += 30 * (u64::from(property.read_only) + u64::from(property.hidden) + u64::from(property.permanent));
+        weight += if matches!(property.content, Content::Accessor { .. }) { 40 } else { 0 };
+        weight += if let Key::Index(index) = property.key { number(index as f64) } else { 8 };
+    }
+    weight + if object.integrity == Integrity::Extensible { 0 } else { 24 - object.integrity as u64 }
+}

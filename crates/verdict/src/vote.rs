@@ -1,0 +1,91 @@
+//! Picks the expected outcome of one case.
+//!
+//! Engines that share a code base share their bugs, so each family has one vote, cast by its most senior member
+//! that answered. Polyfills vote only when fewer than three engine families do.
+
+use polyjury_case::{Builtin, Case, Outcome};
+
+use crate::latitude;
+
+const ENOUGH_FAMILIES: usize = 3;
+
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// Without a version.
+    pub name: String,
+    pub family: String,
+    pub role: Role,
+    pub is_subject: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Role {
+    Engine { votes: bool, seniority: (u32, Vec<u64>) },
+    Polyfill { host_family: String },
+}
+
+impl Member {
+    pub fn is_polyfill(&self) -> bool {
+        matches!(self.role, Role::Polyfill { .. })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tally {
+    /// The voters on the largest side. The outcome of the first is the expected one.
+    pub majority: Vec<usize>,
+    /// The other voters.
+    pub minority: Vec<usize>,
+    /// Every member whose call finished with an outcome other than the expected one, voter or not.
+    pub differing: Vec<usize>,
+    /// Whether the expected outcome can be relied on.
+    pub is_settled: bool,
+}
+
+/// One member for each family, among those that finished.
+fn speakers(members: &[Member], outcomes: &[Outcome], rank: impl Fn(&Member) -> Option<(u32, Vec<u64>)>) -> Vec<usize> {
+    let mut chosen: Vec<usize> = Vec::new();
+    for (index, member) in
+        members.iter().enumerate().filter(|&(index, member)| outcomes[index].is_finished() && rank(member).is_some())
+    {
+        match chosen.iter_mut().find(|other| members[**other].family == member.family) {
+            Some(other) if rank(member) > rank(&members[*other]) => *other = index,
+            Some(_) => {}
+            None => chosen.push(index),
+        }
+    }
+    chosen
+}
+
+/// `None` if no voter finished, or if the specification leaves the case's outcome open.
+pub fn vote(builtin: &Builtin, case: &Case, members: &[Member], outcomes: &[Outcome]) -> Option<Tally> {
+    let is_open_on_an_engine =
+        members.iter().zip(outcomes).any(|(member, outcome)| !member.is_polyfill() && *outcome == Outcome::Open);
+    if is_open_on_an_engine || latitude::leaves_open(builtin, case) {
+        return None;
+    }
+    let mut voters = speakers(members, outcomes, |member| match &member.role {
+        Role::Engine { votes: true, seniority } => Some(seniority.clone()),
+        _ => None,
+    });
+    if voters.len() < ENOUGH_FAMILIES {
+        voters.extend(speakers(members, outcomes, |member| member.is_polyfill().then(Default::default)));
+    }
+    let agree = |a: usize, b: usize| latitude::are_equivalent(builtin, case, &outcomes[a], &outcomes[b]);
+    let sides = voters.iter().map(|&voter| {
+        let others = voters.iter().copied().filter(|&other| other != voter && agree(voter, other));
+        std::iter::once(voter).chain(others).collect::<Vec<usize>>()
+    });
+    let majority = sides.rev().max_by_key(Vec::len)?;
+    let minority: Vec<usize> = voters.iter().copied().filter(|voter| !majority.contains(voter)).collect();
+    // A polyfill may only be passing on its host's answer, so the two together do not outvote another engine.
+    let code_base = |&voter: &usize| match &members[voter].role {
+        Role::Polyfill { host_family } if minority.iter().any(|&other| !members[other].is_polyfill()) => host_family,
+        _ => &members[voter].family,
+    };
+    let is_independent = majority.iter().any(|voter| code_base(voter) != code_base(&majority[0]));
+    let differing =
+        (0..members.len()).filter(|&member| outcomes[member].is_finished() && !agree(majority[0], member)).collect();
+    let is_settled = is_independent && majority.len() > minority.len() && minority.len() <= 1;
+    Some(Tally { majority, minority, differing, is_settled })
+}
