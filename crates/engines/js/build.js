@@ -13,7 +13,7 @@ function createBuilder(natives, record) {
     "setPrototypeOf isExtensible preventExtensions apply construct").split(" ");
   var FIXED = 0, OFFSET = 1, RESIZABLE = 2, BOUNDED = 3, DETACHED = 4, OFFSET_BYTES = 8, GROWTH_BYTES = 64;
   /** The case being built: its inputs, its objects with their numbers and kinds, its symbols, and its watchers. */
-  var run;
+  var run, inHandler = false;
 
   function need(feature) {
     if (!feature) throw natives.UNSUPPORTED;
@@ -74,7 +74,7 @@ function createBuilder(natives, record) {
     var input = wire[0], action = wire[1], key = value(wire[2]), operand = value(wire[3]);
     if (action === "detach") member("ArrayBuffer", "transfer");
     if (action === "resize") member("ArrayBuffer", "resize");
-    return function () {
+    return (run.effects[run.effects.length] = function () {
       var target = inputs[input];
       if (action === "set") target[key] = operand;
       else if (action === "delete") delete target[key];
@@ -84,18 +84,19 @@ function createBuilder(natives, record) {
         var buffer = key ? target : target.buffer;
         if (action === "detach") buffer.transfer(); else buffer.resize(operand);
       }
-    };
+    });
   }
 
   function callable(node, isConstructor, wires) {
-    var steps = [], calls = 0, owner = run;
+    var steps = [], calls = 0, owner = run, isTrap = inHandler;
     for (var i = 0; i < wires.length; i++) {
       var wire = wires[i];
       steps[i] = { effect: wire[0] && effect(wire[0], run.inputs), reply: wire[1], value: value(wire[2]), argument: wire[3] };
     }
     function invoke(receiver, args) {
       if (owner.over) return undefined;
-      var seen = [receiver];
+      // A trap's receiver is its handler, which is ours.
+      var seen = [isTrap ? undefined : receiver];
       for (var j = 0; j < args.length; j++) seen[j + 1] = args[j];
       record(node, "call", seen);
       if (owner.observer) owner.observer(node, calls);
@@ -117,17 +118,22 @@ function createBuilder(natives, record) {
     return isConstructor ? function () { return invoke(this, arguments); } : need(natives.makeMethod)(invoke);
   }
 
+  /** Every proxy's handler inherits these traps, which log and forward. */
+  var loggingTraps = {};
+  TRAPS.forEach(function (trap) {
+    var forward = reflect[trap];
+    loggingTraps[trap] = function () {
+      var seen = [];
+      for (var j = 1; j < arguments.length; j++) seen[j - 1] = arguments[j];
+      if (!this.$run.over) record(this.$node, trap, seen);
+      return apply(forward, undefined, arguments);
+    };
+  });
+
   function loggingHandler(node) {
-    var handler = {}, owner = run;
-    function add(trap) {
-      handler[trap] = function () {
-        var seen = [];
-        for (var j = 1; j < arguments.length; j++) seen[j - 1] = arguments[j];
-        if (!owner.over) record(node, trap, seen);
-        return apply(reflect[trap], undefined, arguments);
-      };
-    }
-    for (var i = 0; i < TRAPS.length; i++) add(TRAPS[i]);
+    var handler = natives.create(loggingTraps);
+    handler.$run = run;
+    handler.$node = node;
     return handler;
   }
 
@@ -167,7 +173,6 @@ function createBuilder(natives, record) {
 
   function base(node, kind, details, items, steps) {
     switch (kind) {
-      case "Object": return {};
       case "Array":
         var array = [];
         if (details[0] > details[1]) array.length = details[0];
@@ -204,17 +209,20 @@ function createBuilder(natives, record) {
 
   function object(wire) {
     var node = wire[1], kind = wire[2], properties = wire[6], plain = kind === "Object" || kind === "Array";
-    var items = wire[4] ? values(wire[4]) : [], result = base(node, kind, wire[3], items, wire[5] || []);
+    var items = wire[4] ? values(wire[4]) : [], result = kind === "Object" ? {} : base(node, kind, wire[3], items, wire[5] || []);
     for (var i = 0; i < properties.length; i++) {
-      var property = properties[i], key = value(property[0]), flags = property[1];
+      var property = properties[i], key = property[0], flags = property[1];
+      if (typeof key === "object") key = value(key);
+      inHandler = kind === "Proxy";
       if (property.length > 3) {
         define(result, key, { get: value(property[2]), set: value(property[3]), enumerable: !!(flags & 2), configurable: !!(flags & 4) });
       } else if (plain && flags === 7 && (typeof key === "number" || key === "length" || !(key in result))) {
-        result[key] = value(property[2]);
+        result[key] = typeof property[2] === "object" ? value(property[2]) : property[2];
       } else {
         define(result, key, { value: value(property[2]), writable: !!(flags & 1), enumerable: !!(flags & 2), configurable: !!(flags & 4) });
       }
     }
+    inHandler = false;
     if (wire[7]) need(natives.setPrototype)(result, value(wire[7][0]));
     if (kind === "Proxy") {
       var revocable = need(natives.revocable)(items[0], result);

@@ -10,12 +10,15 @@ function createEncoder(natives) {
   var indexOf = natives.indexOf, charCodeAt = natives.charCodeAt, getDescriptor = natives.getDescriptor;
   var getPrototype = natives.getPrototype, named = natives.named, names = natives.names, classes = natives.classes;
   var LONGEST_STRING = 200, HUGE_STRING = 262144, MOST_KEYS = 3000, MOST_OBJECTS = 2000, DEEPEST = 16;
-  var TOO_LARGE = {};
+  var TOO_LARGE = {}, OBJECT_PROTOTYPE = Object.prototype, ARRAY_PROTOTYPE = Array.prototype, FUNCTION_PROTOTYPE = Function.prototype;
+  var TYPE_ERROR = TypeError.prototype, isExtensible = natives.isExtensible, enumerableKeys = natives.enumerableKeys;
   var WELL_KNOWN = ("iterator asyncIterator match matchAll replace search split species toPrimitive toStringTag " +
     "hasInstance isConcatSpreadable unscopables dispose asyncDispose").split(" ");
   var wellKnown = WELL_KNOWN.map(function (name) { return natives.Symbol && natives.Symbol[name]; });
   /** Short strings recur in almost every outcome. */
   var strings = natives.create(null), cached = 0;
+  // Where `__proto__` is magic even without a prototype, it must not be found here.
+  natives.define(strings, "__proto__", { value: '"__proto__"' });
   var run, ancestors, objectsLeft, showsMessage;
 
   function number(x) {
@@ -43,7 +46,7 @@ function createEncoder(natives) {
 
   function string(text) {
     if (text.length > LONGEST_STRING) return longString(text);
-    var known = text !== "__proto__" && strings[text];
+    var known = strings[text];
     if (known) return known;
     var units = "", plain = true;
     for (var i = 0; i < text.length; i++) {
@@ -53,7 +56,7 @@ function createEncoder(natives) {
     }
     if (!plain) return '["s"' + units + "]";
     known = '"' + text + '"';
-    if (cached < 4096 && text !== "__proto__") {
+    if (cached < 4096) {
       cached++;
       strings[text] = known;
     }
@@ -69,6 +72,8 @@ function createEncoder(natives) {
 
   /** An input or a standard object by its number or name; `undefined` for any other object. */
   function reference(object) {
+    if (object === OBJECT_PROTOTYPE) return '["g","Object.prototype"]';
+    if (object === ARRAY_PROTOTYPE) return '["g","Array.prototype"]';
     var position = indexOf(run.objects, object);
     if (position >= 0) return '["i",' + run.nodes[position] + "]";
     position = indexOf(named, object);
@@ -77,8 +82,8 @@ function createEncoder(natives) {
 
   function encode(value) {
     switch (typeof value) {
-      case "number": return number(value);
-      case "string": return string(value);
+      case "number": return value > 0 && (value | 0) === value ? "" + value : number(value);
+      case "string": return strings[value] || string(value);
       case "undefined": return '["u"]';
       case "boolean": return value ? "true" : "false";
       case "symbol": return symbol(value);
@@ -88,6 +93,11 @@ function createEncoder(natives) {
   }
 
   function other(object) {
+    // By far the commonest result. This is what the code below would write for it.
+    if (!showsMessage && run.completions.length && object === run.completions[0].value && run.completions[0].how === "t" &&
+        typeof object === "object" && getPrototype(object) === TYPE_ERROR) {
+      return '["o","Error",["g","TypeError.prototype"],1,[]]';
+    }
     if (ancestors.length >= DEEPEST || indexOf(ancestors, object) >= 0) return '["x"]';
     if (--objectsLeft < 0) throw TOO_LARGE;
     var depth = ancestors.length;
@@ -182,9 +192,9 @@ function createEncoder(natives) {
 
   /** Engines give functions and errors properties of their own, so only some keys of those are looked at. */
   function keysOf(object, className, isInput) {
-    if (className === "Function") return isInput ? natives.enumerableKeys(object) : ["length", "name"];
+    if (className === "Function") return isInput ? enumerableKeys(object) : ["length", "name"];
     if (className !== "Error") return natives.ownKeys(object);
-    return isInput ? natives.enumerableKeys(object) : showsMessage && object === run.result ? ["message", "cause", "errors"] : ["errors"];
+    return isInput ? enumerableKeys(object) : showsMessage && object === run.result ? ["message", "cause", "errors"] : ["errors"];
   }
 
   function snapshot(object, className, isInput) {
@@ -200,16 +210,15 @@ function createEncoder(natives) {
     var prototype = getPrototype(object), keys = keysOf(object, className, isInput);
     if (keys.length > MOST_KEYS) throw TOO_LARGE;
     var text = '"' + className + '",' + (prototype === null ? "null" : reference(prototype) || '["x"]') +
-      (natives.isExtensible(object) ? ",1,[" : ",0,[") + items + "]";
-    var indexed = className === "TypedArray" || className === "String", last = "";
+      (isExtensible(object) ? ",1,[" : ",0,[") + items + "]";
+    var isOrdinary = className === "Object" || className === "Array", last = "";
     for (var i = 0; i < keys.length; i++) {
       var key = keys[i], isName = typeof key === "string";
-      if (indexed && isName && (key === "length" || "" + (key >>> 0) === key)) continue;
-      if (reader && isName && isEngineSlot(className, key)) continue;
-      var descriptor = getDescriptor(object, key);
-      if (descriptor === undefined || (className === "Arguments" && (key === "callee" || key === "caller" || !isName))) continue;
+      if (!isOrdinary && isHidden(className, key)) continue;
+      var descriptor = getDescriptor(object, key) || (reader || className === "Array" ? assumed(object, key) : undefined);
+      if (descriptor === undefined) continue;
       var flags = (descriptor.enumerable ? 2 : 0) + (descriptor.configurable ? 4 : 0), writable = descriptor.writable;
-      var field = ",[" + (isName ? string(key) : symbol(key)) + "," + (writable === undefined ?
+      var field = ",[" + (isName ? strings[key] || string(key) : symbol(key)) + "," + (writable === undefined ?
         flags + "," + encode(descriptor.get) + "," + encode(descriptor.set) :
         (writable ? flags + 1 : flags) + "," + encode(descriptor.value)) + "]";
       // Engines disagree on where an array's own `length` stands among its keys; only ownKeys cases should see that.
@@ -218,10 +227,24 @@ function createEncoder(natives) {
     return text + last;
   }
 
-  /** ES5 kept a regular expression's source and flags in own properties. Its items already hold them. */
-  function isEngineSlot(className, key) {
+  /** MuJS lists the keys of a dense array but has no descriptors for them. */
+  function assumed(object, key) {
+    return { value: object[key], writable: true, enumerable: key !== "length" && key !== "lastIndex", configurable: key !== "length" && key !== "lastIndex" };
+  }
+
+  /** Own keys that the items already cover, or that depend on the engine's edition. */
+  function isHidden(className, key) {
+    if (className === "Arguments") return typeof key !== "string" || key === "callee" || key === "caller";
+    if (typeof key !== "string") return false;
+    if (className === "TypedArray" || className === "String") return key === "length" || "" + (key >>> 0) === key;
     return className === "RegExp" && !classes.RegExp.member("source") &&
       (key === "source" || key === "global" || key === "ignoreCase" || key === "multiline");
+  }
+
+  /** Most input functions end as they began, with nothing to tell. */
+  function state(object, kind) {
+    var isBare = kind === "Function" && getPrototype(object) === FUNCTION_PROTOTYPE && isExtensible(object) && !enumerableKeys(object).length;
+    return isBare ? '"Function",["g","Function.prototype"],1,[]' : snapshot(object, kind, true);
   }
 
   function outcome() {
@@ -233,7 +256,7 @@ function createEncoder(natives) {
     text += "],\t[";
     for (var separator = "[", k = 0; k < run.objects.length; k++) {
       if (run.kinds[k] === "Proxy") continue;
-      text += separator + run.nodes[k] + "," + snapshot(run.objects[k], run.kinds[k], true) + "]";
+      text += separator + run.nodes[k] + "," + state(run.objects[k], run.kinds[k]) + "]";
       separator = ",[";
     }
     text += "],\t[";

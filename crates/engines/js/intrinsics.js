@@ -27,11 +27,8 @@ function captureIntrinsics(global) {
     global: global,
     // Thrown while a case is being built, where the engine lacks something that it needs.
     UNSUPPORTED: {},
-    uncurry: uncurry,
-    apply: uncurry(Function.prototype.apply),
+    apply: reflect.apply || uncurry(Function.prototype.apply),
     bind: bind,
-    evaluate: global.eval,
-    parse: JSON.parse,
     Object: Object,
     create: Object.create,
     define: Object.defineProperty,
@@ -46,11 +43,10 @@ function captureIntrinsics(global) {
     isArray: Array.isArray,
     indexOf: uncurry(Array.prototype.indexOf),
     search: uncurry(String.prototype.indexOf),
-    lowerCase: uncurry(String.prototype.toLowerCase),
+    match: uncurry(RegExp.prototype.exec),
     charCodeAt: uncurry(String.prototype.charCodeAt),
     slice: uncurry(String.prototype.slice),
     fromCharCode: String.fromCharCode,
-    String: String,
     reflect: reflect,
     Proxy: global.Proxy,
     revocable: global.Proxy && global.Proxy.revocable,
@@ -60,8 +56,6 @@ function captureIntrinsics(global) {
     keyFor: global.Symbol && global.Symbol.keyFor,
     symbolText: global.Symbol && uncurry(global.Symbol.prototype.toString),
     arrayIterator: global.Symbol && uncurry([][global.Symbol.iterator]),
-    resolved: global.Promise && global.Promise.resolve(),
-    then: global.Promise && uncurry(global.Promise.prototype.then),
     makeMethod: attempt(
       "var make = function (run) { 'use strict'; return { ''() { return run(this, arguments); } }['']; };" +
       "try { new (make(Object))(); } catch (error) { return make; }"),
@@ -95,11 +89,13 @@ function captureIntrinsics(global) {
     natives.named[natives.named.length] = value;
   }
 
+  var MEMBERS = ("add set forEach valueOf then transfer resize buffer byteLength byteOffset length source hasIndices " +
+    "global ignoreCase multiline dotAll unicode unicodeSets sticky").split(" ");
+
   /** A class's constructor, with its prototype's methods and getters, uncurried on first use. */
   function describeClass(constructor) {
     var descriptors = natives.create(null), members = natives.create(null);
-    var keys = constructor.prototype ? getNames(constructor.prototype) : [];
-    for (var i = 0; i < keys.length; i++) descriptors[keys[i]] = getDescriptor(constructor.prototype, keys[i]);
+    for (var i = 0; constructor.prototype && i < MEMBERS.length; i++) descriptors[MEMBERS[i]] = getDescriptor(constructor.prototype, MEMBERS[i]);
     return {
       constructor: constructor,
       prototype: constructor.prototype,

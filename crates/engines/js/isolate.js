@@ -58,11 +58,14 @@ function createIsolation(natives) {
     /**
      * Returns false if the realm is spoiled for good.
      * @param {object[]} borrowed standard objects that the case had as inputs
+     * @param {boolean} hasPolyfill whether code ran that may write anywhere; natives write only to their inputs
      * @param {boolean} reachesGlobal whether a sloppy function may have got the global object as its receiver
      */
-    undo: function (borrowed, reachesGlobal) {
+    undo: function (borrowed, hasPolyfill, reachesGlobal) {
+      if (!hasPolyfill && !borrowed.length) return true;
       try {
-        var dirty = fingerprint() !== clean || (reachesGlobal && (ownKeys(global).length !== globalKeys || !natives.isExtensible(global)));
+        var dirty = hasPolyfill && (fingerprint() !== clean ||
+          (reachesGlobal && (ownKeys(global).length !== globalKeys || !natives.isExtensible(global))));
         var suspects = dirty ? objects : borrowed;
         for (var i = 0; i < suspects.length; i++) restore(suspects[i], copies[natives.indexOf(objects, suspects[i])]);
         return true;

@@ -2,27 +2,31 @@
 
 use polyjury_case::Text;
 
-const SOURCES: &str = concat!(
+const SERVER: &str = include_str!("../js/server.js");
+const RUNNER: &str = concat!(
     include_str!("../js/intrinsics.js"),
     include_str!("../js/build.js"),
     include_str!("../js/encode.js"),
     include_str!("../js/isolate.js"),
-    include_str!("../js/harness.js"),
+    include_str!("../js/cases.js"),
 );
 
 /// Replies start with this, so that anything else that an engine prints can be dropped.
 pub const REPLY_PREFIX: &str = "@@";
 
 /// An expression whose value is a new harness. It leaves no trace on the global object.
-pub fn expression() -> String {
-    format!("(function () {{\n{SOURCES}\nreturn createHarness(Function('return this')());\n}})()")
+///
+/// One that runs only scripts starts several times faster.
+pub fn expression(runs_cases: bool) -> String {
+    let (runner, name) = if runs_cases { (RUNNER, "createRunner") } else { ("", "null") };
+    format!("(function () {{\n{SERVER}{runner}\nreturn createServer(Function('return this')(), {name});\n}})()")
 }
 
 /// A script for an external engine. With `requests` it answers those; without, it reads standard input.
-pub fn script(driver: &str, requests: Option<&[&str]>) -> String {
+pub fn script(driver: &str, runs_cases: bool, requests: Option<&[&str]>) -> String {
     let list = requests.map_or("null".to_owned(), |requests| {
         let literals: Vec<String> = requests.iter().map(|&request| Text::from(request).to_string()).collect();
         format!("[{}]", literals.join(",\n"))
     });
-    format!("(function () {{\n{driver}\ndrive(function () {{ return {}; }}, {list});\n}})();\n", expression())
+    format!("(function () {{\n{driver}\ndrive(function () {{ return {}; }}, {list});\n}})();\n", expression(runs_cases))
 }

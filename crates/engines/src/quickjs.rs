@@ -36,7 +36,7 @@ pub fn evaluate<'js, T: rquickjs::FromJs<'js>>(ctx: &Ctx<'js>, source: &str) -> 
 }
 
 impl Realm {
-    pub fn new(memory_limit: usize) -> Result<Realm> {
+    pub fn new(memory_limit: usize, runs_cases: bool) -> Result<Realm> {
         let runtime = Runtime::new()?;
         runtime.set_memory_limit(memory_limit);
         runtime.set_max_stack_size(1 << 20);
@@ -48,7 +48,7 @@ impl Realm {
         })));
         let context = Context::full(&runtime)?;
         let (harness, ask) = context.with(|ctx| {
-            let harness: Object<'_> = evaluate(&ctx, &harness::expression())?;
+            let harness: Object<'_> = evaluate(&ctx, &harness::expression(runs_cases))?;
             let ask: Function<'_> = harness.get("ask")?;
             anyhow::Ok((Persistent::save(&ctx, harness), Persistent::save(&ctx, ask)))
         })?;
@@ -126,7 +126,8 @@ impl Realm {
         let idle = !self.context.runtime().is_job_pending();
         let abandon = || {
             self.with(|ctx, harness| {
-                harness.get::<_, Function<'_>>("abandon")?.call::<_, bool>(()).catch(&ctx).map_err(|_| anyhow!(""))
+                let abandon: Function<'_> = harness.get::<_, Object<'_>>("runner")?.get("abandon")?;
+                abandon.call::<_, bool>(()).catch(&ctx).map_err(|error| anyhow!("{error}"))
             })
         };
         if idle && abandon().unwrap_or(false) { "timeout" } else { "!timeout" }.to_owned()

@@ -1,7 +1,7 @@
 //! Runs requests on one implementation, and replaces its process whenever that dies, hangs or is spoiled.
 //!
-//! A request that stops a process costs only itself. It is blamed only if it also stops a new process in which
-//! nothing ran before it, which covers both buffered output and damage left by an earlier case.
+//! A request that stops a process costs only itself. It is blamed only once it has done so alone, and for a crash,
+//! in a new process. That covers both buffered output and damage left by an earlier case.
 
 use std::io::Write;
 use std::sync::Arc;
@@ -21,6 +21,8 @@ const CASE_LIMIT: Duration = Duration::from_millis(500);
 const SCRIPT_LIMIT: Duration = Duration::from_millis(1500);
 const MEMORY_LIMIT: u64 = 768 << 20;
 const LARGEST_BATCH: usize = 4096;
+/// After a stop, this many requests are sent one by one. It is more than fit in a driver's input buffer.
+const MOST_HELD_BACK: usize = 1500;
 
 /// An engine, with or without a polyfill loaded.
 #[derive(Clone, Debug)]
@@ -39,6 +41,7 @@ pub struct Session {
     engine: Arc<Engine>,
     /// What each new process is asked first.
     preamble: Vec<String>,
+    runs_cases: bool,
     process: Option<Process>,
     /// The implementation lacks the built-in, so there is no need to ask.
     lacks_builtin: bool,
@@ -71,7 +74,7 @@ impl Session {
     /// No process starts until one is needed. Without a built-in, the session runs only scripts.
     pub fn new(implementation: Implementation, builtin: Option<&Builtin>) -> Session {
         let preamble = implementation.polyfill.as_deref().map(wire::load).into_iter().chain(builtin.map(wire::choose));
-        Session { engine: implementation.engine, preamble: preamble.collect(), process: None, lacks_builtin: false }
+        Session { engine: implementation.engine, preamble: preamble.collect(), runs_cases: builtin.is_some(), process: None, lacks_builtin: false }
     }
 
     pub fn run_cases(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {
@@ -122,8 +125,8 @@ impl Session {
 
     fn exchange(&mut self, requests: &[&str]) -> Result<Vec<Result<String, Stop>>> {
         let mut replies = Vec::with_capacity(requests.len());
-        let mut batch_size = LARGEST_BATCH;
-        let is_script = requests.first().is_some_and(|request| request.starts_with('S'));
+        let (mut batch_size, mut suspects) = (LARGEST_BATCH, 0usize);
+        let is_script = requests.first().is_some_and(|request| request.starts_with(['S', 'E']));
         let limit = if is_script { SCRIPT_LIMIT } else { CASE_LIMIT } * self.engine.profile.slowness;
         let is_batch = self.engine.profile.batch;
         while replies.len() < requests.len() {
@@ -150,17 +153,18 @@ impl Session {
                     Err(reason) => stop = Some(reason),
                 }
             }
-            // Where each reply is flushed, a hang or a limit is the work of the first request without one.
-            let is_certain = |stop: &Stop| match is_batch {
-                true => batch.len() == 1,
-                false => process.answered == 0 || !matches!(stop, Stop::Exited { .. }),
-            };
+            let is_alone = batch.len() == 1 && (process.answered == 0 || !matches!(stop, Some(Stop::Exited { .. })));
             match stop {
-                Some(stop) if is_certain(&stop) => replies.push(Err(stop)),
+                Some(stop) if is_alone => {
+                    replies.push(Err(stop));
+                    suspects = 0;
+                }
+                // The request that stopped it is the first without a reply, or where replies were held back, a later one.
                 Some(_) if is_batch => batch_size = if replies.len() > first { 1 } else { (batch.len() / 4).max(1) },
-                Some(_) => {}
+                Some(_) => (batch_size, suspects) = (1, MOST_HELD_BACK),
                 None => {
-                    batch_size = (batch_size * 4).min(LARGEST_BATCH);
+                    suspects = suspects.saturating_sub(1);
+                    batch_size = if suspects > 0 { 1 } else { (batch_size * 4).min(LARGEST_BATCH) };
                     self.process = (!is_batch && !spoiled).then_some(process);
                 }
             }
@@ -202,13 +206,14 @@ impl Session {
         let mut script = None;
         if !self.engine.is_embedded() {
             let requests: Vec<&str> = self.preamble.iter().map(String::as_str).chain(batch.iter().copied()).collect();
-            let source = harness::script(profile.driver.source(), profile.batch.then_some(&requests));
+            let source = harness::script(profile.driver.source(), self.runs_cases, profile.batch.then_some(&requests));
             let mut file =
                 tempfile::Builder::new().prefix("polyjury-").suffix(&format!(".{}", profile.extension)).tempfile()?;
             file.write_all(source.as_bytes()).with_context(|| format!("cannot write {}", file.path().display()))?;
             script = Some(file);
         }
-        let command = self.engine.command(script.as_ref().map_or("".as_ref(), |file| file.path()));
+        let mut command = self.engine.command(script.as_ref().map_or("".as_ref(), |file| file.path()));
+        command.args((self.engine.is_embedded() && !self.runs_cases).then_some(crate::worker::SCRIPTS_ONLY));
         let mut child =
             Child::spawn(command, MEMORY_LIMIT).with_context(|| format!("cannot start {}", self.engine.name))?;
         if !profile.batch {

@@ -1,4 +1,4 @@
-//! Requests to the harness, as ASCII lines. `js/harness.js` lists them and `js/build.js` reads the cases.
+//! Requests to the harness, as ASCII lines. `js/server.js` and `js/cases.js` list them, and `js/build.js` reads the cases.
 //!
 //! This is not the suite's format: it numbers the objects, spells numbers in binary and strings in code units, and
 //! may change with any release.
@@ -47,6 +47,11 @@ pub fn case(case: &Case) -> String {
 /// Turns the request for a case into one that runs it with probes.
 pub fn probing(request: &str) -> String {
     format!("P{}", &request[1..])
+}
+
+/// Turns the request for a case into one that builds its inputs and fires their effects, without the call.
+pub fn idle(request: &str) -> String {
+    format!("I{}", &request[1..])
 }
 
 /// Reads a string as the harness writes it: a JSON string, or `["s", ...units]`.

@@ -1,6 +1,6 @@
 //! The process side of an embedded engine: `polyjury __engine NAME` answers requests on standard input.
 
-use std::io::{BufRead, Write};
+use std::io::{BufRead, BufReader, Write};
 
 use anyhow::{Result, bail};
 
@@ -12,26 +12,38 @@ pub const COMMAND: &str = "__engine";
 
 const QUICKJS_MEMORY: usize = 256 << 20;
 
-pub fn serve(engine: &str) -> Result<()> {
+/// Follows the engine's name in a process that runs no cases.
+pub(crate) const SCRIPTS_ONLY: &str = "scripts";
+
+/// `arguments` are those after [`COMMAND`].
+pub fn serve(arguments: &[String]) -> Result<()> {
+    let (engine, runs_cases) = (arguments.first().map_or("", String::as_str), arguments.get(1).is_none_or(|mode| mode != SCRIPTS_ONLY));
     match engine {
         "quickjs" => {
-            let realm = quickjs::Realm::new(QUICKJS_MEMORY)?;
+            let realm = quickjs::Realm::new(QUICKJS_MEMORY, runs_cases)?;
             answer(|request| {
-                realm.ask(request, if request.starts_with(['C', 'P']) { quickjs::CASE_BUDGET } else { u32::MAX })
+                realm.ask(request, if request.starts_with(['C', 'P', 'I']) { quickjs::CASE_BUDGET } else { u32::MAX })
             })
         }
         "boa" => {
-            let mut realm = boa::Realm::new()?;
+            let mut realm = boa::Realm::new(runs_cases)?;
             answer(|request| realm.ask(request))
         }
         _ => bail!("{engine:?} is not an embedded engine"),
     }
 }
 
+/// Replies are written in runs, since each write wakes the parent. A request that comes alone is answered at once.
 fn answer(mut ask: impl FnMut(&str) -> String) -> Result<()> {
-    let mut output = std::io::stdout().lock();
-    for request in std::io::stdin().lock().lines() {
-        output.write_all(format!("{REPLY_PREFIX}{}\n", ask(&request?)).as_bytes())?;
+    let (mut input, mut output) = (BufReader::with_capacity(1 << 14, std::io::stdin()), std::io::stdout());
+    let (mut request, mut replies) = (String::new(), String::new());
+    while input.read_line(&mut request)? > 0 {
+        let reply = ask(request.trim_end());
+        replies.extend([REPLY_PREFIX, &reply, "\n"]);
+        if !input.buffer().contains(&b'\n') || !reply.starts_with('[') {
+            output.write_all(std::mem::take(&mut replies).as_bytes())?;
+        }
+        request.clear();
     }
     Ok(())
 }

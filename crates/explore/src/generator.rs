@@ -250,7 +250,7 @@ impl<'a> Generator<'a> {
             let polyfills = self
                 .polyfills
                 .iter_mut()
-                .map(|(concolic, _)| concolic.plain.run(&request))
+                .map(|(concolic, _)| concolic.plain.run_guarded(&case, &request))
                 .collect::<Result<Vec<_>>>()?;
             if !polyfills.contains(&Outcome::Timeout) {
                 return Ok(Some(Trial { case: Rc::new(case), request, native, polyfills }));

@@ -76,7 +76,7 @@ pub fn paths(
         if case.validate().is_err() || !tried.insert(id) || !observer.may_run(id) {
             continue;
         }
-        let (case, outcome) = (Rc::new(case), concolic.plain.run(&request)?);
+        let (outcome, case) = (concolic.plain.run_guarded(&case, &request)?, Rc::new(case));
         if !matches!(outcome, Outcome::Finished(_) | Outcome::Open) {
             continue;
         }

@@ -53,7 +53,7 @@ impl Runner {
     }
 
     fn start(&mut self) -> Result<Realm> {
-        let realm = Realm::new(MEMORY_LIMIT)?;
+        let realm = Realm::new(MEMORY_LIMIT, true)?;
         if let (Some(tracer), Some(script)) = (&self.tracer, &self.script) {
             tracer.take();
             tracer.borrow_mut().realm.sites = Rc::clone(&script.sites);
@@ -82,6 +82,15 @@ impl Runner {
 
     pub fn run(&mut self, request: &str) -> Result<Outcome> {
         Ok(Outcome::from_reply(&self.ask(request)?.0))
+    }
+
+    /// As [`Self::run`], but a case that may loop for long runs with probes first. A polyfill can loop inside a
+    /// native, where it cannot be interrupted.
+    pub fn run_guarded(&mut self, case: &Case, request: &str) -> Result<Outcome> {
+        if case.may_loop_long() && self.ask(&wire::probing(request))?.0.ends_with("timeout") {
+            return Ok(Outcome::Timeout);
+        }
+        self.run(request)
     }
 
     /// Runs a case symbolically. The runner must be an instrumented one.

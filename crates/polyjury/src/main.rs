@@ -19,6 +19,10 @@ use clap::{CommandFactory, Parser};
 use crate::cli::{Cli, Command};
 use crate::config::Config;
 
+/// Boa and the tracer spend a tenth of their time in the system allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// How a job that could be done ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
@@ -52,10 +56,10 @@ fn run(cli: Cli) -> Result<Ending> {
 
 fn main() -> ExitCode {
     let arguments: Vec<String> =
-        std::env::args_os().skip(1).take(2).map(|argument| argument.to_string_lossy().into_owned()).collect();
+        std::env::args_os().skip(1).take(3).map(|argument| argument.to_string_lossy().into_owned()).collect();
     let result = match arguments.as_slice() {
-        [command, engine] if command == polyjury_engines::worker::COMMAND => {
-            polyjury_engines::worker::serve(engine).map(|()| Ending::Clean)
+        [command, rest @ ..] if command == polyjury_engines::worker::COMMAND => {
+            polyjury_engines::worker::serve(rest).map(|()| Ending::Clean)
         }
         [command] if command == worker::COMMAND => worker::serve().map(|()| Ending::Clean),
         _ => run(Cli::parse()),

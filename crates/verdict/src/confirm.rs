@@ -8,7 +8,15 @@ use crate::finding::Hearing;
 use crate::{Kind, Lab, Member};
 
 /// The check whose reproducer shows the disagreement, if there is one.
+///
+/// There is none if the member already differs without the call: the fault is then in something that the case is
+/// built from, and belongs to that built-in.
 pub fn confirm(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab) -> Result<Option<Check>> {
+    if let Some(reference) = hearing.dissent.reference
+        && lab.idle(reference, hearing.case)? != lab.idle(hearing.member, hearing.case)?
+    {
+        return Ok(None);
+    }
     let mut tried = String::new();
     for hoisting in [Hoisting::Sparing, Hoisting::Exact] {
         let Some(check) = write(hearing, hoisting) else { break };
@@ -22,7 +30,7 @@ pub fn confirm(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab) -> 
 }
 
 fn write(hearing: &Hearing<'_>, hoisting: Hoisting) -> Option<Check> {
-    if matches!(hearing.dissent.symptom.kind, Kind::Crash | Kind::Hang) {
+    if matches!(hearing.dissent.departure.symptom.kind, Kind::Crash | Kind::Hang) {
         return Some(Check::survives(hearing.builtin, hearing.case, hoisting));
     }
     let (expected, actual) =
@@ -38,7 +46,7 @@ fn reproduces(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab, sour
         }
     }
     for host in 0..=usize::from(members[hearing.member].is_polyfill()) {
-        let shows = match (hearing.dissent.symptom.kind, lab.script_alone(hearing.member, host, source)?) {
+        let shows = match (hearing.dissent.departure.symptom.kind, lab.script_alone(hearing.member, host, source)?) {
             (Kind::Crash, end) => matches!(end, ScriptEnd::Crashed(_)),
             (Kind::Hang, end) => end == ScriptEnd::Hung,
             // An engine that cannot parse the script has not been tested by it.

@@ -3,6 +3,7 @@
 use polyjury_case::{Builtin, Case, Completion, Difference, Expectation, Invocation, Outcome, Root};
 use serde::{Deserialize, Serialize};
 
+use crate::cause::{Trait, divergence};
 use crate::{Member, Tally, latitude};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -34,40 +35,45 @@ pub struct Symptom {
     pub throws: (bool, bool),
 }
 
-impl Symptom {
-    const fn of(kind: Kind) -> Symptom {
-        Symptom { kind, throws: (false, false) }
+/// How one outcome departs from another.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Departure {
+    pub symptom: Symptom,
+    pub divergence: Option<Trait>,
+}
+
+impl Departure {
+    const fn of(kind: Kind) -> Departure {
+        Departure { symptom: Symptom { kind, throws: (false, false) }, divergence: None }
     }
 
-    /// `None` if the outcomes agree, or if the actual one is an abstention.
-    pub fn between(builtin: &Builtin, case: &Case, expected: &Outcome, actual: &Outcome) -> Option<Symptom> {
+    /// `None` if the outcomes agree, or if either is an abstention.
+    pub fn between(builtin: &Builtin, case: &Case, expected: &Outcome, actual: &Outcome) -> Option<Departure> {
         match actual {
-            Outcome::Crash(_) => return Some(Symptom::of(Kind::Crash)),
-            Outcome::Timeout => return expected.is_finished().then_some(Symptom::of(Kind::Hang)),
-            _ if !actual.is_finished()
-                || latitude::leaves_open(builtin, case)
-                || latitude::are_equivalent(builtin, case, expected, actual) =>
-            {
-                return None;
-            }
+            Outcome::Crash(_) => return Some(Departure::of(Kind::Crash)),
+            Outcome::Timeout => return expected.is_finished().then_some(Departure::of(Kind::Hang)),
+            _ if latitude::are_equivalent(builtin, case, expected, actual) || latitude::leaves_open(builtin, case) => return None,
             _ => {}
         }
-        let difference = Difference::between(&expected.observation()?, &actual.observation()?)?;
+        let (expected, actual) = (expected.observation()?, actual.observation()?);
+        let difference = Difference::between(&expected, &actual)?;
         let throws = |side: &Expectation| matches!(side, Expectation::Completion(Completion::Throw(_)));
-        Some(match (difference.root, (throws(&difference.expected), throws(&difference.actual))) {
-            _ if case.invocation == Invocation::Shape => Symptom::of(Kind::Shape),
-            (Root::Completion(_), (false, false)) => Symptom::of(Kind::Value),
-            (Root::Completion(_), throws) => Symptom { kind: Kind::Exception, throws },
-            (Root::State(_), _) => Symptom::of(Kind::State),
-            (Root::Order(_) | Root::Event(_), _) => Symptom::of(Kind::Effects),
-        })
+        let throws = (throws(&difference.expected), throws(&difference.actual));
+        let kind = match difference.root {
+            _ if case.invocation == Invocation::Shape => Kind::Shape,
+            Root::Completion(_) if throws == (false, false) => Kind::Value,
+            Root::Completion(_) => Kind::Exception,
+            Root::State(_) => Kind::State,
+            Root::Order(_) | Root::Event(_) => Kind::Effects,
+        };
+        Some(Departure { symptom: Symptom { kind, throws }, divergence: divergence(case, &expected.trace, &actual.trace) })
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Dissent {
     pub verdict: Verdict,
-    pub symptom: Symptom,
+    pub departure: Departure,
     /// A member that has the expected outcome. A crash needs none.
     pub reference: Option<usize>,
 }
@@ -84,7 +90,7 @@ impl Dissent {
         if matches!(outcomes[member], Outcome::Crash(_)) {
             return Some(Dissent {
                 verdict: Verdict::Fault,
-                symptom: Symptom::of(Kind::Crash),
+                departure: Departure::of(Kind::Crash),
                 reference: tally.map(|tally| tally.majority[0]),
             });
         }
@@ -108,10 +114,9 @@ impl Dissent {
             };
             is_settled &= !tally.minority.iter().any(sides_with);
         }
-        let symptom = Symptom::between(builtin, case, &outcomes[reference], &outcomes[member])?;
+        let departure = Departure::between(builtin, case, &outcomes[reference], &outcomes[member])?;
         Some(Dissent {
-            verdict: if is_settled { Verdict::Fault } else { Verdict::Review },
-            symptom,
+            verdict: if is_settled { Verdict::Fault } else { Verdict::Review }, departure,
             reference: Some(reference),
         })
     }

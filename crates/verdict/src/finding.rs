@@ -97,7 +97,7 @@ impl Hearing<'_> {
             ),
             member: self.member,
             verdict: self.dissent.verdict,
-            kind: self.dissent.symptom.kind,
+            kind: self.dissent.departure.symptom.kind,
             cause: cause.to_string(),
             aspects: cause.aspects(),
             case: self.case.clone(),

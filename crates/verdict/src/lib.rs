@@ -7,6 +7,7 @@
 //! polyfill on a second host too, and is silent on every implementation of the majority.**
 
 mod cause;
+mod collector;
 mod confirm;
 mod dissent;
 mod finding;
@@ -21,15 +22,18 @@ use polyjury_case::{Case, Outcome, ScriptEnd};
 pub use cause::describe_inputs;
 pub use dissent::{Kind, Verdict};
 pub use finding::Finding;
-pub use triage::{Collector, Findings};
+pub use collector::{Collector, Findings};
 pub use vote::{Member, Role, Tally, vote};
 
 /// Runs things on the implementations, which are named by their position among the members.
 pub trait Lab {
     fn run(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<Outcome>>;
 
-    /// For each case, whether the specification lets it finish after a few steps.
-    fn are_light(&mut self, cases: &[&Case]) -> Result<Vec<bool>>;
+    /// Builds a case's inputs and fires their effects, without the call.
+    fn idle(&mut self, member: usize, case: &Case) -> Result<Outcome>;
+
+    /// For each case, whether it finishes after a few steps: on a member, or with none, by the specification.
+    fn are_light(&mut self, member: Option<usize>, cases: &[&Case]) -> Result<Vec<bool>>;
 
     /// Runs a script in a process that may have run others.
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd>;

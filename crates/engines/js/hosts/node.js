@@ -1,5 +1,5 @@
-// Drives the harness in Node, Bun or Deno. It reads and writes synchronously, so a reply is out before the next
-// case can crash the process.
+// Drives the harness in Node, Bun or Deno. It reads and writes synchronously. Replies are written in runs, whenever
+// no further request is waiting.
 
 /* global require, process, Buffer */
 /* exported drive */
@@ -10,8 +10,8 @@ function drive(start) {
   var fs = require("fs"), readSync = fs.readSync, writeSync = fs.writeSync;
   var call = Function.prototype.call;
   var indexOf = call.bind(String.prototype.indexOf), slice = call.bind(String.prototype.slice);
-  var chunk = Buffer.alloc(65536), decode = call.bind(Buffer.prototype.latin1Slice);
-  var pending = "", position = 0;
+  var chunk = Buffer.alloc(16384), decode = call.bind(Buffer.prototype.latin1Slice);
+  var pending = "", position = 0, replies = "";
   process.on("unhandledRejection", function () {});
 
   function retrying(operation, a, b, c, d, e) {
@@ -27,7 +27,8 @@ function drive(start) {
   function readLine() {
     var end;
     while ((end = indexOf(pending, "\n", position)) < 0) {
-      var count = retrying(readSync, 0, chunk, 0, 65536, null);
+      while (replies) replies = slice(replies, retrying(writeSync, 1, replies));
+      var count = retrying(readSync, 0, chunk, 0, 16384, null);
       if (!count) return undefined;
       pending = slice(pending, position) + decode(chunk, 0, count);
       position = 0;
@@ -38,7 +39,7 @@ function drive(start) {
   }
 
   function print(line) {
-    for (var rest = line + "\n"; rest;) rest = slice(rest, retrying(writeSync, 1, rest));
+    replies += line + "\n";
   }
 
   start().serve(readLine, print);

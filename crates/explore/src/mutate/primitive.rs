@@ -69,7 +69,7 @@ impl Mutator {
             5 => drop(units.splice(hole, donor[part].iter().copied())),
             6 => drop(units.splice(hole.start..hole.start, donor.0)),
             _ => {
-                *units.get_mut(hole.start)? = text[hole.start].wrapping_add_signed(self.pick(&[1, -1, 32, -32, 0x100])?)
+                *units.get_mut(hole.start)? = text.get(hole.start)?.wrapping_add_signed(self.pick(&[1, -1, 32, -32, 0x100])?)
             }
         }
         units.truncate(LONGEST);

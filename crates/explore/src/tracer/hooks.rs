@@ -238,5 +238,5 @@ pub fn observe<'js>(
         "returned",
         Function::new(ctx.clone(), move |value: Value<'js>| for_returned.borrow_mut().call_returned(concrete(&value)))?,
     )?;
-    Ok(harness.get::<_, Function<'js>>("observe")?.call((callbacks,))?)
+    Ok(harness.get::<_, Object<'js>>("runner")?.get::<_, Function<'js>>("observe")?.call((callbacks,))?)
 }

@@ -104,8 +104,12 @@ impl Lab for Sessions {
         self.benches[member].run(cases, &requests(cases))
     }
 
-    fn are_light(&mut self, cases: &[&Case]) -> Result<Vec<bool>> {
-        self.benches[SCREEN].cases.are_light(cases)
+    fn idle(&mut self, member: usize, case: &Case) -> Result<Outcome> {
+        Ok(self.benches[member].cases.run(&[wire::idle(&wire::case(case))])?.remove(0))
+    }
+
+    fn are_light(&mut self, member: Option<usize>, cases: &[&Case]) -> Result<Vec<bool>> {
+        self.benches[member.unwrap_or(SCREEN)].cases.are_light(cases)
     }
 
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd> {

@@ -13,7 +13,7 @@ const LOAD_BUDGET: u32 = 3000;
 
 /// Runs `before`, loads the polyfill, and gives the string that the function made by `before` returns.
 fn around(source: &str, before: &str) -> Result<String> {
-    let realm = Realm::new(MEMORY_LIMIT)?;
+    let realm = Realm::new(MEMORY_LIMIT, false)?;
     realm.with(|ctx, _| quickjs::evaluate::<()>(&ctx, &format!("const polyjuryAfter = {before};")))?;
     realm.load(source, LOAD_BUDGET)?;
     realm.with(|ctx, _| quickjs::evaluate(&ctx, "polyjuryAfter()"))

@@ -117,7 +117,7 @@ fn attempt<T: DeserializeOwned>(
 ) -> Result<T, Failure> {
     let start = || {
         let mut command = Command::new(executable()?);
-        command.arg(COMMAND).env("TZ", "UTC");
+        command.arg(COMMAND).env("TZ", "UTC").env_remove("RUST_BACKTRACE");
         let mut child = Child::spawn(command, MEMORY_LIMIT).context("cannot start a worker")?;
         child.send(&serde_json::to_string(request)?);
         anyhow::Ok(child)
@@ -155,6 +155,11 @@ pub fn stream<T: DeserializeOwned>(
                 request.skipped.extend(request.is_careful.then_some(case))
             }
             _ => return result,
+        }
+        if let (Err(Failure::Stopped(Stop::Exited { stderr, .. })), false) = (&result, request.is_careful)
+            && stderr.contains("panicked")
+        {
+            eprintln!("warning: a bug in polyjury costs one case; please report it: {}", polyjury_report::visible(stderr));
         }
         request.is_careful = true;
         on_progress(Progress::Restarted).map_err(Failure::Broken)?;

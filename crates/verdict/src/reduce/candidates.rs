@@ -21,6 +21,16 @@ pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
     all
 }
 
+/// The case without the effects of its functions, if it has any.
+pub fn calmed(case: &Case) -> Option<Case> {
+    let mut calm = case.clone();
+    for (slot, _) in case.nodes() {
+        let function = calm.at_mut(&slot).and_then(Value::as_object_mut);
+        function.into_iter().flat_map(|function| &mut function.steps).for_each(|step| step.effect = None);
+    }
+    (calm != *case).then_some(calm)
+}
+
 /// The list without one half, and without each run of `width` items.
 fn without_some<T: Clone>(items: &[T], width: usize) -> Vec<Vec<T>> {
     let half = items.len() / width / 2 * width;
@@ -43,6 +53,9 @@ fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
         Value::Symbol(_) => values.push(Value::symbol()),
         Value::Same(input) => values.extend(case.input(*input).cloned().into_iter().chain([Value::plain([])])),
         Value::Object(object) => {
+            // Most objects where a primitive belongs are only there to be converted.
+            let converted = [("valueOf", Value::number(1)), ("toString", Value::string("a")), ("valueOf", Value::string("a"))];
+            values.extend(converted.map(|(method, primitive)| Value::plain([(method, Value::returning(primitive))])));
             values.extend([Value::string("a"), Value::array([]), Value::plain([]), Value::function([])]);
             let inside = case
                 .nodes()

@@ -9,7 +9,8 @@ mod weight;
 use anyhow::Result;
 use polyjury_case::Case;
 
-use crate::cause::Norms;
+pub use self::candidates::calmed;
+use crate::cause::{Cause, Norms};
 
 /// Candidates go to the engines in batches that grow, since the first few usually succeed.
 const FIRST_BATCH: usize = 6;
@@ -26,7 +27,12 @@ pub struct Reduced {
 pub fn reduce(norms: &Norms, mut case: Case, mut holds: impl FnMut(&[&Case]) -> Result<Vec<bool>>) -> Result<Reduced> {
     let (mut trials, mut resume) = (0, 0);
     loop {
-        let limit = weight::of(norms, &case);
+        let oddities = norms.oddities(&case);
+        let (limit, suspects) = (weight::of(&case, &oddities), Cause::suspects(&case, &oddities, None));
+        let is_simpler = |candidate: &Case| {
+            let oddities = norms.oddities(candidate);
+            weight::of(candidate, &oddities) < limit && suspects.may_become(&Cause::suspects(candidate, &oddities, None)) && candidate.validate().is_ok()
+        };
         let mut candidates = candidates::of(norms, &case);
         // Candidates that failed before the last success will most likely fail again, so they go last.
         let count = candidates.len();
@@ -34,7 +40,7 @@ pub fn reduce(norms: &Norms, mut case: Case, mut holds: impl FnMut(&[&Case]) -> 
         let mut simpler = candidates
             .into_iter()
             .enumerate()
-            .filter(|(_, candidate)| weight::of(norms, candidate) < limit && candidate.validate().is_ok());
+            .filter(|(_, candidate)| is_simpler(candidate));
         let (mut neighbours, mut size) = (Vec::new(), FIRST_BATCH);
         loop {
             let batch: Vec<(usize, Case)> = simpler.by_ref().take(size).collect();

@@ -2,11 +2,10 @@
 
 use polyjury_case::{Buffer, Case, Content, Integrity, Key, Kind, Object, Reply, Value};
 
-use crate::cause::{Norms, culprits};
+use crate::cause::Oddity;
 
-pub fn of(norms: &Norms, case: &Case) -> (usize, usize, u64) {
-    let oddities = norms.oddities(case);
-    let causes = culprits(&oddities).filter(|oddity| oddity.aspect < crate::cause::Aspect::Observed).count();
+pub fn of(case: &Case, oddities: &[Oddity]) -> (usize, usize, u64) {
+    let causes = oddities.iter().filter(|oddity| !oddity.aspect.is_instrument()).count();
     (causes, oddities.len(), case.inputs().map(value).sum::<u64>() + 20 * case.then.len() as u64)
 }
 
@@ -32,7 +31,7 @@ fn text(units: &[u16]) -> u64 {
 
 fn value(described: &Value) -> u64 {
     match described {
-        Value::Undefined => 20,
+        Value::Undefined => 26,
         Value::Number(value) => 22 + number(value.0),
         Value::Null | Value::Boolean(false) => 25,
         Value::Boolean(true) => 26,
@@ -60,12 +59,12 @@ fn object(object: &Object) -> u64 {
     object.for_each_child(|_, child| weight += value(child));
     for step in &object.steps {
         weight +=
-            if matches!(step.reply, Reply::Return(_)) { 10 } else { 60 } + if step.effect.is_some() { 100 } else { 0 };
+            match step.reply { Reply::Return(_) => 10, Reply::Throw(_) => 40, _ => 90 } + if step.effect.is_some() { 100 } else { 0 };
     }
     for property in &object.properties {
         weight += 30 * (u64::from(property.read_only) + u64::from(property.hidden) + u64::from(property.permanent));
         weight += if matches!(property.content, Content::Accessor { .. }) { 40 } else { 0 };
-        weight += if let Key::Index(index) = property.key { number(index as f64) } else { 8 };
+        weight += if let Key::Index(index) = property.key { number(index as f64) } else if object.kind == Kind::Plain { 8 } else { 30 };
     }
     weight + if object.integrity == Integrity::Extensible { 0 } else { 24 - object.integrity as u64 }
 }

@@ -1,21 +1,22 @@
-// Answers requests, one line each. The first character says what is asked, and JSON follows:
-//   L source   load a polyfill            B [owner, key, form]   choose the built-in
-//   C case     run a case                 P case                 run it with probes; see build.js
-//   S source   run a script               E source               evaluate an expression to a string
-// A reply that starts with "!" says that the realm is spoiled and must be replaced.
+// Runs cases. Its requests, as server.js passes them on:
+//   B [owner, key, form]   choose the built-in        C case   run a case
+//   P case   run it with probes; see build.js         I case   only build its inputs and fire their effects
 
 /* global captureIntrinsics, createBuilder, createEncoder, createIsolation */
-/* exported createHarness */
+/* exported createRunner */
 
-/** @param {object} global */
-function createHarness(global) {
+/**
+ * @param {object} global
+ * @param {function(function()) | undefined} later calls back once promises have settled
+ */
+function createRunner(global, later) {
   "use strict";
   var natives = captureIntrinsics(global), apply = natives.apply;
-  var MOST_EVENTS = 1200, MOST_PROBES = 600, TURNS = 60, CONSTRUCT = 1, SHAPE = 2;
+  var MOST_EVENTS = 1200, MOST_PROBES = 600, CONSTRUCT = 1, SHAPE = 2;
   var EXHAUSTED = {};
-  var SIZE_LIMITS = ["out of memory", "string length", "string too long", "string size", "allocation", "alloc failed",
-    "bigint size", "bigint is too", "bigint too", "too big", "too many arguments"];
-  var STACK_LIMITS = ["call stack", "callstack", "stack overflow", "recursi"];
+  var SIZE_LIMITS = "out of memory|string (length|too long|size)|alloc(ation| failed)|bigint (size|is too|too)|too (big|many arguments)";
+  var LIMITS = { size: new RegExp(SIZE_LIMITS, "i"), any: new RegExp(SIZE_LIMITS + "|call ?stack|stack overflow|recursi", "i") };
+  var verdicts = natives.create(null);
   var run = { over: true }, hasPolyfill = false, target, isolation, observer;
   var builder = createBuilder(natives, record), encoder = createEncoder(natives);
 
@@ -27,35 +28,20 @@ function createHarness(global) {
     run.trace[run.trace.length] = { node: node, action: action, values: values };
   }
 
-  function describe(error) {
-    try {
-      return encoder.key(natives.slice(natives.String(error), 0, 190));
-    } catch (unprintable) {
-      return '"an exception"';
-    }
-  }
-
   function mentions(error, phrases) {
     var isEngineError = typeof error === "object" && error !== null && natives.indexOf(run.objects, error) < 0;
     var descriptor = isEngineError && natives.getDescriptor(error, "message");
     var message = typeof error === "string" ? error : descriptor && descriptor.value;
     if (typeof message !== "string") return false;
-    message = natives.lowerCase(message);
-    for (var i = 0; i < phrases.length; i++) if (natives.search(message, phrases[i]) >= 0) return true;
-    return false;
+    // Engines have few messages, and matching one is slow in some of them.
+    if (verdicts[message] === undefined) verdicts[message] = natives.match(phrases, message) !== null;
+    return verdicts[message] === true;
   }
 
   /** A polyfill that overflows the stack on a case that engines finish has a fault; an engine has met a limit. */
   function thrown(error) {
-    if (mentions(error, SIZE_LIMITS) || (!hasPolyfill && mentions(error, STACK_LIMITS))) run.verdict = run.verdict || "limit";
+    if (mentions(error, hasPolyfill ? LIMITS.size : LIMITS.any)) run.verdict = run.verdict || "limit";
     return { how: "t", value: error };
-  }
-
-  /** Calls back after enough turns of the job queue for any promise of a case to settle. */
-  function later(callback) {
-    var promise = natives.resolved;
-    for (var i = 0; i < TURNS; i++) promise = natives.then(promise);
-    natives.then(promise, callback);
   }
 
   /** Marks a case as open if it turns a function or a date into text. Its result is the engine's choice. */
@@ -107,7 +93,7 @@ function createHarness(global) {
   }
 
   function prepare(wire, probing) {
-    run = { inputs: [], objects: [], nodes: [], kinds: [], borrowed: [], trace: [], completions: [], probes: [],
+    run = { inputs: [], objects: [], nodes: [], kinds: [], borrowed: [], trace: [], completions: [], probes: [], effects: [],
       observer: observer && observer.called, missed: probing ? missed : undefined, symbols: undefined,
       verdict: undefined, result: undefined, over: true };
     builder.build(run, wire[1]);
@@ -133,8 +119,8 @@ function createHarness(global) {
       for (var i = 0; i < run.probes.length && i < 48; i++) keys += (i ? "," : "") + run.probes[i];
       text = "[" + keys + "]\t" + text;
     }
-    var reachesGlobal = hasPolyfill && (run.inputs[0] === undefined || run.inputs[0] === null);
-    reply(isolation.undo(run.borrowed, reachesGlobal) ? text : "!" + text);
+    var reachesGlobal = run.inputs[0] === undefined || run.inputs[0] === null;
+    reply(isolation.undo(run.borrowed, hasPolyfill, reachesGlobal) ? text : "!" + text);
   }
 
   function awaitResult(reply) {
@@ -153,7 +139,7 @@ function createHarness(global) {
 
   function runCase(wire, probing, reply) {
     var actions = wire[2], awaits = actions[0] === "await", args = [], i;
-    if (!target.value || (awaits && !natives.resolved)) return reply("unsupported");
+    if (!target.value || (awaits && !later)) return reply("unsupported");
     try {
       prepare(wire, probing);
     } catch (error) {
@@ -180,88 +166,30 @@ function createHarness(global) {
     return finish(reply);
   }
 
-  function runScript(source, reply) {
-    var evaluate = natives.evaluate, text = "ok";
+  /** What differs after this is the fault of something that cases are built from, not of the built-in. */
+  function runIdle(wire, reply) {
     try {
-      var result = evaluate(source);
-      if (!result || typeof result.then !== "function") return reply(text);
-      text = "pending";
-      result.then(function () { text = "ok"; }, function (error) { text = "threw " + describe(error); });
+      prepare(wire, false);
     } catch (error) {
-      return reply("threw " + describe(error));
+      return reply("unsupported");
     }
-    return later(function () { later(function () { later(function () { later(function () { reply(text); }); }); }); });
-  }
-
-  /** Timers become jobs, so that a polyfill's promises settle within the harness's wait on every host. */
-  function provideHostGlobals() {
-    function provide(name, value) {
-      try { natives.define(global, name, { value: value, writable: true, configurable: true }); } catch (error) { /* the host's own stays */ }
+    for (var i = 0; i < run.effects.length; i++) {
+      try { run.effects[i](); } catch (error) { run.completions[run.completions.length] = thrown(error); }
     }
-    function soon(callback) { natives.then(natives.resolved, function () { callback(); }); }
-    function ignore() {}
-    hasPolyfill = true;
-    provide("console", { log: ignore, info: ignore, warn: ignore, error: ignore, debug: ignore });
-    if (!natives.resolved) return;
-    provide("queueMicrotask", soon);
-    provide("setTimeout", soon);
-    provide("setImmediate", soon);
-    provide("clearTimeout", ignore);
-    provide("clearImmediate", ignore);
+    return finish(reply);
   }
-
-  function handle(line, reply) {
-    var kind = natives.slice(line, 0, 1), payload = natives.parse(natives.slice(line, 1)), evaluate = natives.evaluate;
-    if (kind === "C" || kind === "P") return runCase(payload, kind === "P", reply);
-    if (kind === "B") return reply(choose(payload));
-    if (kind === "S") return runScript(payload, reply);
-    try {
-      if (kind === "L") provideHostGlobals();
-      var value = evaluate(payload);
-      return reply(kind === "L" ? "ok" : "ok " + describe(value));
-    } catch (error) {
-      return reply("threw " + describe(error));
-    }
-  }
-
-  var answer;
-  function keep(text) { answer = text; }
 
   return {
-    /** For an embedded engine. Where this gives `undefined`, run the job queue and call `answer`. */
-    ask: function (line) {
-      answer = undefined;
-      handle(line, keep);
-      return answer;
+    handle: function (kind, payload, reply) {
+      return kind === "B" ? reply(choose(payload)) : kind === "I" ? runIdle(payload, reply) : runCase(payload, kind === "P", reply);
     },
-    answer: function () { return answer; },
+    expectPolyfill: function () { hasPolyfill = true; },
     /** Cleans up after a case that the host interrupted. Returns whether the realm can still be used. */
     abandon: function () {
       run.over = true;
-      return !!run.borrowed && isolation.undo(run.borrowed, true);
+      return !!run.borrowed && isolation.undo(run.borrowed, true, true);
     },
     /** For the symbolic executor, which must know the objects of a case and when its functions are called. */
-    observe: function (callbacks) { observer = callbacks; },
-    /** For a shell: answers until `readLine` gives nothing. */
-    serve: function (readLine, print) {
-      var waiting = false, idle = false;
-      function reply(text) {
-        print("@@" + text);
-        waiting = false;
-        if (idle) pump();
-      }
-      function pump() {
-        idle = false;
-        for (var line; (line = readLine());) {
-          waiting = true;
-          handle(line, reply);
-          if (waiting) {
-            idle = true;
-            return;
-          }
-        }
-      }
-      pump();
-    }
+    observe: function (callbacks) { observer = callbacks; }
   };
 }

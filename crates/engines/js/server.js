@@ -1,0 +1,112 @@
+// Answers requests, one line each. The first character says what is asked, and JSON follows:
+//   L source   load a polyfill          S source   run a script          E source   evaluate an expression
+// Any other request is for the case runner in cases.js. A process that only runs scripts does without that.
+// A reply that starts with "!" says that the realm is spoiled and must be replaced.
+
+/* exported createServer */
+
+/**
+ * @param {object} global
+ * @param {(function(object, function(function())): object) | null} createRunner from cases.js
+ */
+function createServer(global, createRunner) {
+  "use strict";
+  var call = Function.prototype.call, evaluate = global.eval, parse = JSON.parse, define = Object.defineProperty, Text = String;
+  var slice = call.bind(String.prototype.slice), charCodeAt = call.bind(String.prototype.charCodeAt);
+  var resolved = global.Promise && global.Promise.resolve(), then = resolved && call.bind(global.Promise.prototype.then);
+  var TURNS = 60, LONGEST_MESSAGE = 300;
+  var runner = createRunner && createRunner(global, resolved && later), answer;
+
+  /** Calls back after enough turns of the job queue for any promise of a case to settle. */
+  function later(callback, turns) {
+    var promise = resolved;
+    for (var i = 0; i < (turns || TURNS); i++) promise = then(promise);
+    then(promise, callback);
+  }
+
+  /** Any value as a string, in the form that `wire::read_text` takes. */
+  function describe(value) {
+    var text, units = "";
+    try { text = Text(value); } catch (error) { text = "an exception"; }
+    for (var i = 0; i < text.length && i < LONGEST_MESSAGE; i++) units += "," + charCodeAt(text, i);
+    return '["s"' + units + "]";
+  }
+
+  function runScript(source, reply) {
+    var text = "ok";
+    try {
+      var result = evaluate(source);
+      if (!result || typeof result.then !== "function") return reply(text);
+      text = "pending";
+      result.then(function () { text = "ok"; }, function (error) { text = "threw " + describe(error); });
+    } catch (error) {
+      return reply("threw " + describe(error));
+    }
+    return later(function () { reply(text); }, TURNS * 8);
+  }
+
+  /** Timers become jobs, so that a polyfill's promises settle within the same wait on every host. */
+  function provideHostGlobals() {
+    function provide(name, value) {
+      try { define(global, name, { value: value, writable: true, configurable: true }); } catch (error) { /* the host's own stays */ }
+    }
+    function soon(callback) { then(resolved, function () { callback(); }); }
+    function ignore() {}
+    provide("console", { log: ignore, info: ignore, warn: ignore, error: ignore, debug: ignore });
+    if (!resolved) return;
+    provide("queueMicrotask", soon);
+    provide("setTimeout", soon);
+    provide("setImmediate", soon);
+    provide("clearTimeout", ignore);
+    provide("clearImmediate", ignore);
+  }
+
+  function handle(line, reply) {
+    var kind = line[0], payload = parse(slice(line, 1)), text = "ok";
+    if (kind === "S") return runScript(payload, reply);
+    if (kind !== "L" && kind !== "E") return runner.handle(kind, payload, reply);
+    if (kind === "L") provideHostGlobals();
+    if (kind === "L" && runner) runner.expectPolyfill();
+    try {
+      var value = evaluate(payload);
+      if (kind === "E") text += " " + describe(value);
+    } catch (error) {
+      text = "threw " + describe(error);
+    }
+    return reply(text);
+  }
+
+  function keep(text) { answer = text; }
+
+  return {
+    runner: runner,
+    /** For an embedded engine. Where this gives `undefined`, run the job queue and call `answer`. */
+    ask: function (line) {
+      answer = undefined;
+      handle(line, keep);
+      return answer;
+    },
+    answer: function () { return answer; },
+    /** For a shell: answers until `readLine` gives nothing. */
+    serve: function (readLine, print) {
+      var waiting = false, idle = false;
+      function reply(text) {
+        print("@@" + text);
+        waiting = false;
+        if (idle) pump();
+      }
+      function pump() {
+        idle = false;
+        for (var line; (line = readLine());) {
+          waiting = true;
+          handle(line, reply);
+          if (waiting) {
+            idle = true;
+            return;
+          }
+        }
+      }
+      pump();
+    }
+  };
+}

@@ -1,0 +1,142 @@
+//! Names the cause of a reduced case by what is unusual about it.
+//!
+//! After reduction, every oddity that is left is needed for the disagreement. So two cases with the same oddities in
+//! the same roles are taken to show one bug, whatever their exact values. Accessors, proxies and conversion methods
+//! mostly serve to make a bug visible. Where nothing else is odd, the cause is the first event that they saw differ.
+
+mod divergence;
+mod oddity;
+mod role;
+
+use std::collections::BTreeSet;
+
+use polyjury_case::{Builtin, Case, Slot};
+
+pub use self::divergence::divergence;
+pub use self::oddity::{Aspect, Norms, Oddity};
+use self::role::role;
+use crate::Kind;
+
+/// A role, such as `this.length`, and what is odd about it.
+pub type Trait = (String, Aspect);
+
+/// A set of traits. Cases without any are told apart by their kind.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cause {
+    traits: BTreeSet<Trait>,
+    plain: Option<Kind>,
+}
+
+fn traits<'a>(case: &Case, oddities: impl Iterator<Item = &'a Oddity>) -> BTreeSet<Trait> {
+    oddities.map(|oddity| (role(case, &oddity.slot), oddity.aspect)).collect()
+}
+
+fn values(oddities: &[Oddity]) -> impl Iterator<Item = &Oddity> {
+    oddities.iter().filter(|oddity| !oddity.aspect.is_instrument())
+}
+
+/// The positions that a finding's cause is about.
+pub fn culprits(oddities: &[Oddity]) -> Vec<Slot> {
+    let has_values = values(oddities).next().is_some();
+    oddities.iter().filter(|oddity| oddity.aspect.is_instrument() != has_values).map(|oddity| oddity.slot.clone()).collect()
+}
+
+fn is_within(inner: &str, outer: &str) -> bool {
+    inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[', '(']))
+}
+
+/// Whether a bug with the first trait also accounts for a disagreement with the second.
+fn covers(general: &Trait, specific: &Trait) -> bool {
+    use Aspect::{Aliased, BigInt, Inherited, Nullish, OtherType, Present, RegExp, Symbol, Unconverted};
+    let ((role, aspect), (other_role, other)) = (general, specific);
+    match (aspect, other) {
+        _ if general == specific => true,
+        // A missing check for a receiver is not a missing conversion, and neither is a missing IsRegExp.
+        (Unconverted, Nullish) if other_role == "this" => false,
+        (Unconverted, Present) => is_within(other_role, role) && !other_role.ends_with("[Symbol.match]"),
+        (Unconverted, Nullish | Symbol | BigInt | OtherType | Aliased | Inherited) | (OtherType, Aliased) => other_role == role,
+        (RegExp, Present) => other_role.strip_prefix(role.as_str()) == Some("[Symbol.match]"),
+        (Present, Inherited) => role.rsplit_once(['.', '[']).is_some_and(|(owner, _)| owner == other_role),
+        (Present, _) => is_within(other_role, role) && !matches!(other, Aspect::Skipped | Aspect::Repeated | Aspect::OutOfTurn),
+        _ => false,
+    }
+}
+
+impl Cause {
+    /// `divergence` is that of the reduced case.
+    pub fn of(case: &Case, oddities: &[Oddity], divergence: Option<Trait>, kind: Kind) -> Cause {
+        let mut found = traits(case, values(oddities));
+        if found.is_empty() {
+            found.extend(divergence);
+        }
+        if found.is_empty() {
+            let unwritable = oddities.iter().filter(|oddity| oddity.aspect == Aspect::Unwritable);
+            found.extend(unwritable.map(|oddity| (role(case, &oddity.slot), Aspect::Locked)));
+        }
+        if found.is_empty() {
+            found = traits(case, oddities.iter().filter(|oddity| oddity.aspect == Aspect::Throws));
+        }
+        let is_apart = found.is_empty() || kind == Kind::Crash;
+        Cause { plain: is_apart.then_some(if kind == Kind::State { Kind::Value } else { kind }), traits: found }
+    }
+
+    /// Everything that might be the cause of a case that has not been reduced.
+    pub fn suspects(case: &Case, oddities: &[Oddity], divergence: Option<Trait>) -> Cause {
+        Cause { traits: traits(case, values(oddities)).into_iter().chain(divergence).collect(), plain: None }
+    }
+
+    pub fn len(&self) -> usize {
+        self.traits.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.traits.is_empty()
+    }
+
+    pub fn is_among(&self, other: &Cause) -> bool {
+        self.traits.iter().all(|own| other.traits.iter().any(|theirs| covers(own, theirs)))
+    }
+
+    /// Whether a case with the other cause would show this one too.
+    pub fn explains(&self, other: &Cause) -> bool {
+        self == other || (!self.is_empty() && self.is_among(other) && self.plain == other.plain)
+    }
+
+    /// Whether reduction may step from a case with these suspects to one with the others. It must not wander from
+    /// one bug to another, so a new oddity is allowed only where it spells out one that was there.
+    pub fn may_become(&self, simpler: &Cause) -> bool {
+        let is_vague = |aspect: &Aspect| matches!(aspect, Aspect::OtherType | Aspect::Inherited | Aspect::Aliased | Aspect::Meddles | Aspect::Present);
+        let input = |role: &str| role.split(['.', '[', '(']).next().map(str::to_owned);
+        let spells_out = |new: &Trait| self.traits.iter().any(|(role, aspect)| input(role) == input(&new.0) && (is_vague(aspect) || *aspect == new.1));
+        simpler.traits.iter().all(|new| self.traits.contains(new) || spells_out(new))
+    }
+
+    /// Without the roles: what findings in different built-ins must share to have one cause.
+    pub fn aspects(&self) -> String {
+        let aspects: BTreeSet<Aspect> = self.traits.iter().map(|&(_, aspect)| aspect).collect();
+        format!("{aspects:?}{:?}", self.plain)
+    }
+}
+
+/// Finding ids are made from this text, so its wording is part of the stored formats.
+impl std::fmt::Display for Cause {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut parts: Vec<String> = self.traits.iter().map(|(role, aspect)| format!("{role} {}", aspect.words())).collect();
+        parts.extend(self.plain.map(|kind| match kind {
+            Kind::Shape => "its definition is inspected".to_owned(),
+            Kind::Crash => "it crashes".to_owned(),
+            kind => format!("the inputs are ordinary ({})", format!("{kind:?}").to_lowercase()),
+        }));
+        out.write_str(&parts.join(", "))
+    }
+}
+
+/// What is unusual about a case, in the words that causes use.
+pub fn describe_inputs(builtin: &Builtin, case: &Case) -> String {
+    let oddities = Norms::of(builtin).oddities(case);
+    let mut cause = Cause::suspects(case, &oddities, None);
+    if cause.is_empty() {
+        cause.traits = traits(case, oddities.iter());
+    }
+    if cause.is_empty() { "the inputs are ordinary".to_owned() } else { cause.to_string() }
+}

@@ -1,0 +1,255 @@
+//! Finds what is unusual about a case, compared with the ordinary calls of its built-in.
+
+use polyjury_case::{Action, Buffer, Builtin, Case, Content, Edge, Integrity, Invocation, Key, Kind, Number, Object, Reply, Slot, Value};
+
+use super::role::{is_arbitrary, is_conversion};
+
+const TWO_31: f64 = 2_147_483_648.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Aspect {
+    Nullish,
+    Symbol,
+    BigInt,
+    RegExp,
+    OtherType,
+    OutOfRange,
+    NaN,
+    NegativeZero,
+    Empty,
+    NonAscii,
+    Hole,
+    Locked,
+    Inherited,
+    Present,
+    Meddles,
+    Buffer,
+    Aliased,
+
+    // From a trace, never from the case itself.
+    Unconverted,
+    Skipped,
+    Repeated,
+    OutOfTurn,
+    OtherArguments,
+
+    // Means of observation.
+    Observed,
+    Unwritable,
+    Throws,
+}
+
+impl Aspect {
+    pub fn is_instrument(self) -> bool {
+        self >= Aspect::Observed
+    }
+
+    pub(super) fn words(self) -> &'static str {
+        match self {
+            Aspect::Nullish => "is null or undefined",
+            Aspect::Symbol => "is a symbol",
+            Aspect::BigInt => "is a BigInt",
+            Aspect::RegExp => "is a regular expression",
+            Aspect::OtherType => "has another type",
+            Aspect::OutOfRange => "is negative, fractional or huge",
+            Aspect::NaN => "is NaN",
+            Aspect::NegativeZero => "is -0",
+            Aspect::Empty => "is empty",
+            Aspect::NonAscii => "is not plain ASCII",
+            Aspect::Hole => "has a hole",
+            Aspect::Locked | Aspect::Unwritable => "refuses changes",
+            Aspect::Inherited => "has another prototype",
+            Aspect::Present => "is overridden or watched",
+            Aspect::Meddles => "is changed during the call",
+            Aspect::Buffer => "has an unusual buffer",
+            Aspect::Aliased => "is another input",
+            Aspect::Unconverted => "must be converted",
+            Aspect::Skipped => "must be used",
+            Aspect::Repeated => "notices an extra use",
+            Aspect::OutOfTurn => "notices the order of steps",
+            Aspect::OtherArguments => "notices its arguments",
+            Aspect::Observed => "observes its use",
+            Aspect::Throws => "throws",
+        }
+    }
+}
+
+/// Something unusual at one position of a case.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Oddity {
+    pub slot: Slot,
+    pub aspect: Aspect,
+}
+
+/// The ordinary values of one built-in's inputs.
+pub struct Norms {
+    /// For each input.
+    pub samples: Vec<Vec<Value>>,
+    /// For each input: whether a value of any type is at home there.
+    is_free: Vec<bool>,
+    /// Whether an ordinary call has a first argument.
+    needs_argument: bool,
+}
+
+struct Inspector<'a> {
+    found: Vec<Oddity>,
+    /// The ordinary values of the input that is being looked at.
+    samples: &'a [Value],
+}
+
+/// What the ordinary values hold under a key, at any depth.
+fn usual_under<'a>(samples: &'a [Value], key: &Key) -> Option<&'a Value> {
+    samples.iter().filter_map(Value::as_object).find_map(|object| {
+        let mut found = object.child(&Edge::Property(key.clone()));
+        object.for_each_child(|_, child| found = found.or_else(|| usual_under(std::slice::from_ref(child), key)));
+        found
+    })
+}
+
+impl Norms {
+    pub fn of(builtin: &Builtin) -> Norms {
+        let inputs = 0..=builtin.parameters.len();
+        let samples = inputs.clone().map(|input| builtin.hint(input).map_or_else(|| Vec::from_iter(builtin.implied_receiver()), |hint| hint.samples()));
+        let is_free = inputs.map(|input| builtin.hint(input).is_some_and(|hint| ["any", "element"].contains(&hint.0)));
+        let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
+        let needs_argument = builtin.form == polyjury_case::Form::Method && builtin.hint(1).is_some_and(|hint| !optional.contains(&hint.0));
+        Norms { samples: samples.collect(), is_free: is_free.collect(), needs_argument }
+    }
+
+    pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
+        let mut found = Vec::new();
+        let missing = (case.args.is_empty() && self.needs_argument).then_some(&Value::Undefined);
+        for (input, value) in case.inputs().chain(missing).enumerate().filter(|_| case.invocation != Invocation::Shape) {
+            let samples = self.samples.get(input).map_or(&[][..], Vec::as_slice);
+            let fitting = samples.iter().find(|sample| sample.type_name() == value.type_name());
+            let usual = fitting.or(samples.first()).filter(|_| !self.is_free[input]).map(Value::type_name);
+            let mut inspector = Inspector { found, samples };
+            inspector.value(&Slot::input(input), value, usual);
+            found = inspector.found;
+        }
+        found
+    }
+}
+
+impl Inspector<'_> {
+    fn note(&mut self, slot: &Slot, aspect: Aspect) {
+        self.found.push(Oddity { slot: slot.clone(), aspect });
+    }
+
+    /// `usual` is the type that belongs here, where one does.
+    fn value(&mut self, slot: &Slot, value: &Value, usual: Option<&'static str>) {
+        let is_wrapper = value.as_object().is_some_and(|object| match object.kind {
+            Kind::Proxy { revoked } => !revoked,
+            Kind::Plain => matches!(usual, Some("number" | "string" | "bigint")) && object.properties.iter().any(|property| is_conversion(&property.key)),
+            _ => false,
+        });
+        if usual.is_some_and(|usual| usual != value.type_name()) && !is_wrapper {
+            let aspect = match value {
+                Value::Undefined | Value::Null => Aspect::Nullish,
+                Value::Symbol(_) => Aspect::Symbol,
+                Value::BigInt(_) => Aspect::BigInt,
+                Value::Same(_) => Aspect::Aliased,
+                _ if value.type_name() == "regexp" => Aspect::RegExp,
+                _ => Aspect::OtherType,
+            };
+            // A numeral is odd for its value before it is for its type.
+            let numeral = if let (Value::String(text), Some("number")) = (value, usual) { text.to_lossy().trim().parse::<f64>().ok() } else { None };
+            self.note(slot, if numeral.is_some_and(|number| !(0.0..TWO_31).contains(&number) && !number.is_nan()) { Aspect::OutOfRange } else { aspect });
+            if value.is_primitive() {
+                return;
+            }
+        }
+        match value {
+            Value::Number(number) if number.0.is_nan() => self.note(slot, Aspect::NaN),
+            Value::Number(number) if *number == Number(-0.0) => self.note(slot, Aspect::NegativeZero),
+            Value::Number(Number(number)) if !(0.0..TWO_31).contains(number) || number.fract() != 0.0 => self.note(slot, Aspect::OutOfRange),
+            Value::String(text) if text.is_empty() && usual.is_some() => self.note(slot, Aspect::Empty),
+            Value::String(text) if !text.is_printable_ascii() => self.note(slot, Aspect::NonAscii),
+            Value::Same(_) if usual.is_none() => self.note(slot, Aspect::Aliased),
+            Value::Object(object) => self.object(slot, object, usual.filter(|_| is_wrapper)),
+            _ => {}
+        }
+    }
+
+    /// `wrapped` is the usual type of the value that a proxy or a conversion method stands for.
+    fn object(&mut self, slot: &Slot, object: &Object, wrapped: Option<&'static str>) {
+        let elements = object.properties.iter().filter(|property| matches!(property.key, Key::Index(_))).count();
+        let length = match (&object.kind, object.child(&Edge::Property(Key::name("length")))) {
+            (&Kind::Array { length }, _) => f64::from(length),
+            (_, Some(Value::Number(length))) if length.0.fract() == 0.0 => length.0,
+            _ => 0.0,
+        };
+        if length >= TWO_31 && object.kind != Kind::Plain {
+            self.note(&slot.child(Edge::Property(Key::name("length"))), Aspect::OutOfRange);
+        } else if length > elements as f64 && length < TWO_31 && object.prototype.is_none() {
+            self.note(slot, Aspect::Hole);
+        }
+        match &object.kind {
+            Kind::Proxy { revoked } => self.note(slot, if *revoked { Aspect::Throws } else { Aspect::Observed }),
+            Kind::TypedArray { buffer, .. } | Kind::ArrayBuffer { buffer } | Kind::DataView { buffer } if *buffer != Buffer::Fixed => self.note(slot, Aspect::Buffer),
+            _ => {}
+        }
+        if object.integrity != Integrity::Extensible {
+            self.note(slot, Aspect::Locked);
+        }
+        if let Some(prototype) = &object.prototype {
+            self.note(slot, Aspect::Inherited);
+            self.value(&slot.child(Edge::Prototype), prototype, None);
+        }
+        for (index, item) in object.items.iter().enumerate() {
+            self.value(&slot.child(Edge::Item(index)), item, wrapped);
+        }
+        self.steps(slot, object, None);
+        self.properties(slot, object, wrapped);
+    }
+
+    fn steps(&mut self, slot: &Slot, function: &Object, usual: Option<&'static str>) {
+        for (index, step) in function.steps.iter().enumerate() {
+            if let Some(effect) = &step.effect {
+                let aspect = match effect.action {
+                    Action::Freeze => Aspect::Locked,
+                    Action::Detach | Action::Resize { .. } => Aspect::Buffer,
+                    _ => Aspect::Meddles,
+                };
+                self.note(&Slot::input(effect.input), aspect);
+                self.note(slot, Aspect::Observed);
+            }
+            match &step.reply {
+                Reply::Throw(_) => self.note(slot, Aspect::Throws),
+                Reply::Return(value) | Reply::Call { value, .. } => self.value(&slot.child(Edge::Reply(index)), value, usual),
+                _ => {}
+            }
+        }
+    }
+
+    fn properties(&mut self, slot: &Slot, object: &Object, wrapped: Option<&'static str>) {
+        for property in &object.properties {
+            let key = &property.key;
+            let own = slot.child(Edge::Property(key.clone()));
+            let is_count = key.is("length") || key.is("lastIndex") || key.is("size");
+            let sampled = usual_under(self.samples, key);
+            let usual = if is_count { Some("number") } else { sampled.filter(|value| value.is_function()).map(Value::type_name) };
+            if is_conversion(key) || matches!(object.kind, Kind::Proxy { .. }) {
+                self.note(slot, Aspect::Observed);
+            } else if !is_arbitrary(key) && !key.is("length") && sampled.is_none() {
+                self.note(&own, Aspect::Present);
+            }
+            if !property.has_default_attributes() {
+                self.note(slot, Aspect::Locked);
+            }
+            match &property.content {
+                Content::Value(Value::Object(method)) if is_conversion(key) && method.is_function() => self.steps(&own, method, wrapped),
+                Content::Value(_) if is_conversion(key) => self.note(slot, Aspect::OtherType),
+                Content::Value(value) => self.value(&own, value, usual),
+                Content::Accessor { get, set } => {
+                    self.note(&own, Aspect::Observed);
+                    if *set == Value::Undefined && !is_conversion(key) {
+                        self.note(slot, Aspect::Unwritable);
+                    }
+                    get.as_object().into_iter().for_each(|getter| self.steps(&slot.child(Edge::Getter(key.clone())), getter, usual));
+                    set.as_object().into_iter().for_each(|setter| self.steps(&slot.child(Edge::Setter(key.clone())), setter, None));
+                }
+            }
+        }
+    }
+}

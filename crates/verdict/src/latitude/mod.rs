@@ -1,0 +1,113 @@
+//! What the specification leaves open. A difference there is no fault.
+//!
+//! This is the one table of it. `docs/vote.md` shows the same rows, and a test keeps the two in step.
+
+mod dates;
+mod numbers;
+mod objects;
+mod sorting;
+
+use polyjury_case::{Builtin, Case, Completion, Invocation, Number, Observation, Outcome, Seen, Value, catalogue};
+
+pub struct Row {
+    pub topic: &'static str,
+    /// An identifier in ECMA-262.
+    pub clause: &'static str,
+    /// Patterns for the built-ins that the rule is applied to.
+    builtins: &'static str,
+    rule: Rule,
+}
+
+enum Rule {
+    /// Cases that pass this test have no expected outcome.
+    Case(fn(&Builtin, &Case) -> bool),
+    /// Two outcomes that pass this test count as the same.
+    Pair(fn(&Builtin, &Case, &Observation, &Observation) -> bool),
+    /// The harness does not record it, or the catalogue leaves it out.
+    NotObserved,
+}
+
+const fn row(topic: &'static str, clause: &'static str, builtins: &'static str, rule: Rule) -> Row {
+    Row { topic, clause, builtins, rule }
+}
+
+pub const TABLE: &[Row] = &[
+    row(
+        "Results of approximated `Math` functions, away from their special cases",
+        "sec-function-properties-of-the-math-object",
+        "Math.*cos* Math.*sin* Math.*tan* Math.cbrt Math.exp* Math.hypot Math.log* Math.pow",
+        Rule::Pair(numbers::approximated),
+    ),
+    row("The sequence of comparator calls in a sort", "sec-sortindexedproperties", "*.sort *.toSorted", Rule::Pair(sorting::comparator_calls)),
+    row("A sort whose comparisons are inconsistent or can be observed", "sec-sortindexedproperties", "*.sort *.toSorted", Rule::Case(sorting::is_inconsistent)),
+    row(
+        "The last digit of a number's shortest form, and inexact digits in another radix",
+        "sec-numeric-types-number-tostring",
+        "Number.prototype.toString Number.prototype.toExponential String *.join *.toString JSON.stringify",
+        Rule::Pair(numbers::last_digits),
+    ),
+    row("Parsing past 20 significant digits, and large results of `parseInt`", "sec-roundmvresult", "Number *parseInt *parseFloat JSON.parse", Rule::Pair(numbers::long_numerals)),
+    row("The bits of a stored NaN", "sec-numerictorawbytes", "DataView.prototype.setFloat*", Rule::Pair(numbers::nan_bits)),
+    row("Parsing a date that is not in the standard format, and the clock", "sec-date.parse", "Date Date.parse", Rule::Case(dates::is_unspecified)),
+    row("Dates whose fields are far outside the range of time values", "sec-makeday", "Date Date.UTC Date.prototype.set*", Rule::Case(dates::is_far)),
+    row("Case mapping and normalization that depend on the Unicode version", "sec-conformance", "*.toLowerCase *.toUpperCase *.normalize", Rule::Case(objects::has_recent_unicode)),
+    row("How a regular expression's source is escaped", "sec-escaperegexppattern", "RegExp.prototype.source RegExp.prototype.toString", Rule::Pair(objects::escaped_source)),
+    row(
+        "Extra own properties of functions, errors and standard objects",
+        "sec-ecmascript-standard-built-in-objects",
+        "Object.* Reflect.* JSON.*",
+        Rule::Case(objects::shows_host_properties),
+    ),
+    row(
+        "Limits on the size of strings, buffers, BigInts and argument lists",
+        "sec-createbytedatablock",
+        "*.repeat *.pad* *.raw *.join BigInt.* *.apply *.construct ArrayBuffer* %TypedArray%* *8*Array *16Array *32Array *64Array",
+        Rule::Pair(numbers::size_limit),
+    ),
+    row("The source text of functions", "sec-function.prototype.tostring", "", Rule::NotObserved),
+    row("The time zone and its name", "sec-timezoneestring", "", Rule::NotObserved),
+    row("Locale methods", "sec-number.prototype.tolocalestring", "", Rule::NotObserved),
+    row("Messages and `stack` of errors that a built-in throws", "sec-error-objects", "", Rule::NotObserved),
+    row("The order of `for…in` on exotic objects", "sec-enumerate-object-properties", "", Rule::NotObserved),
+    row("Garbage collection", "sec-weakref-processing-model", "", Rule::NotObserved),
+];
+
+fn rules<'a>(builtin: &'a Builtin, case: &'a Case) -> impl Iterator<Item = &'static Rule> + 'a {
+    let applies = |row: &&Row| case.invocation != Invocation::Shape && row.builtins.split(' ').any(|pattern| catalogue::matches(pattern, &builtin.name));
+    TABLE.iter().filter(applies).map(|row| &row.rule)
+}
+
+pub fn leaves_open(builtin: &Builtin, case: &Case) -> bool {
+    rules(builtin, case).any(|rule| matches!(rule, Rule::Case(is_open) if is_open(builtin, case)))
+}
+
+pub fn are_equivalent(builtin: &Builtin, case: &Case, a: &Outcome, b: &Outcome) -> bool {
+    let decoded = std::cell::LazyCell::new(|| a.observation().zip(b.observation()));
+    a == b || rules(builtin, case).any(|rule| matches!(rule, Rule::Pair(is_open) if decoded.as_ref().is_some_and(|(a, b)| is_open(builtin, case, a, b))))
+}
+
+/// Whether an expected outcome holds for every conforming engine, not only up to a difference that is open.
+pub fn is_exact(builtin: &Builtin, case: &Case, expected: &Observation) -> bool {
+    let mut nearby = expected.clone();
+    if let Some(Completion::Return(Seen::Primitive(Value::Number(number)))) = nearby.completions.first_mut() {
+        *number = Number(if number.0.is_finite() { number.0.next_up() } else { 1.5 });
+    }
+    !leaves_open(builtin, case) && !rules(builtin, case).any(|rule| matches!(rule, Rule::Pair(is_open) if is_open(builtin, case, expected, &nearby)))
+}
+
+/// The two primitive results, where nothing else differs.
+fn results<'a>(a: &'a Observation, b: &'a Observation) -> Option<(&'a Value, &'a Value)> {
+    match (a.completions.as_slice(), b.completions.as_slice()) {
+        ([Completion::Return(Seen::Primitive(x))], [Completion::Return(Seen::Primitive(y))]) if a.trace == b.trace && a.state == b.state => Some((x, y)),
+        _ => None,
+    }
+}
+
+/// Whether a value holds a number, or a string that spells one, that passes the test.
+fn holds_number(value: &Value, test: impl Fn(f64) -> bool) -> bool {
+    value.any(&|value| match value {
+        Value::Number(number) => test(number.0),
+        Value::String(text) => text.to_lossy().trim().parse().is_ok_and(&test),
+        _ => false,
+    })
+}
