@@ -17,6 +17,8 @@ use crate::{Engine, wire};
 const START_LIMIT: Duration = Duration::from_secs(5);
 /// Cases are screened to take well under a millisecond on an engine that is right.
 const CASE_LIMIT: Duration = Duration::from_millis(500);
+/// After this many time-outs, a session waits much less long. A hang is confirmed with a script in any case.
+const PATIENCE: usize = 2;
 /// A script that confirms a hang gets longer.
 const SCRIPT_LIMIT: Duration = Duration::from_millis(1500);
 const MEMORY_LIMIT: u64 = 768 << 20;
@@ -42,6 +44,7 @@ pub struct Session {
     /// What each new process is asked first.
     preamble: Vec<String>,
     runs_cases: bool,
+    timeouts: usize,
     process: Option<Process>,
     /// The implementation lacks the built-in, so there is no need to ask.
     lacks_builtin: bool,
@@ -74,7 +77,7 @@ impl Session {
     /// No process starts until one is needed. Without a built-in, the session runs only scripts.
     pub fn new(implementation: Implementation, builtin: Option<&Builtin>) -> Session {
         let preamble = implementation.polyfill.as_deref().map(wire::load).into_iter().chain(builtin.map(wire::choose));
-        Session { engine: implementation.engine, preamble: preamble.collect(), runs_cases: builtin.is_some(), process: None, lacks_builtin: false }
+        Session { engine: implementation.engine, preamble: preamble.collect(), runs_cases: builtin.is_some(), timeouts: 0, process: None, lacks_builtin: false }
     }
 
     pub fn run_cases(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {
@@ -127,7 +130,6 @@ impl Session {
         let mut replies = Vec::with_capacity(requests.len());
         let (mut batch_size, mut suspects) = (LARGEST_BATCH, 0usize);
         let is_script = requests.first().is_some_and(|request| request.starts_with(['S', 'E']));
-        let limit = if is_script { SCRIPT_LIMIT } else { CASE_LIMIT } * self.engine.profile.slowness;
         let is_batch = self.engine.profile.batch;
         while replies.len() < requests.len() {
             let batch = &requests[replies.len()..requests.len().min(replies.len() + batch_size)];
@@ -142,6 +144,8 @@ impl Session {
             if !is_batch {
                 batch.iter().for_each(|request| process.child.send(request));
             }
+            let case_limit = if self.timeouts < PATIENCE || is_batch { CASE_LIMIT } else { CASE_LIMIT / 8 };
+            let limit = if is_script { SCRIPT_LIMIT } else { case_limit } * self.engine.profile.slowness;
             let (first, mut spoiled) = (replies.len(), false);
             while stop.is_none() && !spoiled && replies.len() < first + batch.len() {
                 match process.child.read_line(REPLY_PREFIX, limit) {
@@ -156,6 +160,7 @@ impl Session {
             let is_alone = batch.len() == 1 && (process.answered == 0 || !matches!(stop, Some(Stop::Exited { .. })));
             match stop {
                 Some(stop) if is_alone => {
+                    self.timeouts += usize::from(stop == Stop::Timeout);
                     replies.push(Err(stop));
                     suspects = 0;
                 }

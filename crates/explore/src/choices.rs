@@ -52,7 +52,21 @@ pub fn types(current: &Value, is_absent: bool) -> Vec<Value> {
         Value::symbol(),
     ];
     values.retain(|value| is_absent || value.type_name() != current.type_name());
+    values.extend(counterpart(current));
     values
+}
+
+/// A value of another type that keeps what the solver may have found for this one: its number, or its length.
+fn counterpart(value: &Value) -> Option<Value> {
+    let of_length = |length: u32| Object::new(Kind::Array { length }, Vec::new()).into();
+    match value {
+        Value::String(text) => Some(text.to_lossy().parse::<f64>().map_or_else(|_| of_length(text.len() as u32), Value::number)),
+        Value::Object(object) => match object.kind {
+            Kind::Array { length } => Some(Object { kind: Kind::Plain, ..Object::clone(object) }.with(Key::name("length"), Value::number(length)).into()),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 fn conversions(current: &Value) -> Vec<Value> {

@@ -16,7 +16,7 @@ use crate::choices::alternatives;
 use crate::frontier::{Frontier, Offer, Point, Turn};
 use crate::runner::Runner;
 use crate::script::{Coverage, Script};
-use crate::trace::{Decision, DecisionKind, Trace};
+use crate::trace::{ChoiceKind, Decision, DecisionKind, NO_SITE, Trace};
 
 /// A site in a loop is a goal of its own for this many rounds. All later rounds share one more.
 const UNROLLED: u32 = 3;
@@ -34,11 +34,22 @@ pub struct Concolic {
     sources: Sources,
     frontier: Frontier,
     random: fastrand::Rng,
-    ready: VecDeque<(Case, Source)>,
+    ready: VecDeque<Candidate>,
     paths: FxHashSet<u64>,
     pub coverage: Coverage,
+    /// The same for calls that returned. A fault on a path that ends in an exception anyway shows nothing.
+    returning: Coverage,
+    /// How often a returning call has gone each way. One more level of a loop or a recursion is new ground too.
+    depths: FxHashSet<((u32, bool), u32)>,
     /// How often a value was made concrete, by site.
     concretized: FxHashMap<u32, u64>,
+}
+
+pub struct Candidate {
+    pub case: Case,
+    pub source: Source,
+    /// The solver chose its values, so they matter even if the case looks like others.
+    pub is_solved: bool,
 }
 
 pub struct Execution {
@@ -75,6 +86,8 @@ impl Concolic {
             ready: VecDeque::new(),
             paths: FxHashSet::default(),
             coverage: Coverage::default(),
+returning: Coverage::default(),
+depths: FxHashSet::default(),
             concretized: FxHashMap::default(),
         })
     }
@@ -85,11 +98,14 @@ impl Concolic {
         if outcome != *plain {
             return Ok(None);
         }
-        let covers_more = trace.visits.iter().fold(false, |new, &((site, way), _)| self.coverage.mark(site, way) | new);
+        let mut mark = |site, way| self.coverage.mark(site, way) | (!outcome.threw() && self.returning.mark(site, way));
+        let covers_more = trace.visits.iter().fold(false, |new, &((site, way), _)| mark(site, way) | new);
         trace.concretized.iter().for_each(|&site| *self.concretized.entry(site).or_default() += 1);
         let trace = Rc::new(trace);
-        if self.paths.insert(signature(&trace, &outcome)) {
-            self.make_offers(&trace, ending(&outcome));
+        let counts = trace.visits.iter().filter(|_| !outcome.threw());
+        let goes_deeper = counts.fold(false, |new, &(way, count)| self.depths.insert((way, count.min(UNROLLED + 2))) | new);
+        if self.paths.insert(signature(&trace, &outcome)) || goes_deeper {
+            self.make_offers(&trace, ending(&outcome), covers_more || goes_deeper);
         }
         Ok(Some(Execution { trace, covers_more }))
     }
@@ -102,22 +118,25 @@ impl Concolic {
         places
     }
 
-    fn make_offers(&mut self, trace: &Rc<Trace>, ending: u8) {
+    /// An execution that reached new code gets goals of its own, so that its inputs are varied *there*.
+    fn make_offers(&mut self, trace: &Rc<Trace>, ending: u8, covers_more: bool) {
+        let own = if covers_more { self.paths.len() } else { 0 };
         let size = trace.case.size();
         let offer = |point| Offer { trace: Rc::clone(trace), point, size };
         let mut rounds: FxHashMap<(u32, u8), u32> = FxHashMap::default();
         for (index, &Decision { site, kind }) in trace.decisions.iter().enumerate() {
             let (class, source, cost) = match kind {
                 DecisionKind::Branch { way, .. } => {
-                    (u8::from(way), Source::Path, if self.coverage.has(site, !way) { 3 } else { 0 })
+                    (u8::from(way), Source::Path, if self.returning.has(site, !way) { 3 } else { 0 })
                 }
                 DecisionKind::Key { way, .. } => (2 + u8::from(way), Source::Path, 5),
                 DecisionKind::Boundary(..) => (4, Source::Implicit, 4),
                 DecisionKind::Wrap(_) => (5, Source::Implicit, 4),
+DecisionKind::Equality(..) => (6, Source::Implicit, 4),
             };
             let round = rounds.entry((site, class)).or_default();
             // The same flip is wanted once for each way of ending, since what follows it is kept where possible.
-            let key = (site, class, (*round).min(UNROLLED), if class < 2 { ending } else { 0 });
+            let key = (site, class, (*round).min(UNROLLED), if class < 2 { ending } else { 0 }, if cost == 0 { own } else { 0 });
             if self.sources.has(source) && *round <= UNROLLED * 4 {
                 self.frontier.offer(key, cost + 2 * key.2, offer(Point::Decision(index)), &mut self.random);
             }
@@ -127,18 +146,14 @@ impl Concolic {
             let depth = choice.slot.edges.len();
             if self.sources.has(choice.kind.source()) && depth < DEEPEST {
                 let cost = 2 + 2 * depth as u32 + if choice.kind.source() == Source::Path { 0 } else { 2 };
-                self.frontier.offer(
-                    (choice.site, choice.kind, choice.slot.role()),
-                    cost,
-                    offer(Point::Choice(index)),
-                    &mut self.random,
-                );
+                let (key, cost) = if own > 0 && choice.kind == ChoiceKind::Type { ((NO_SITE, own), 4) } else { ((choice.site, 0), cost) };
+                self.frontier.offer((key, choice.kind, choice.slot.role()), cost, offer(Point::Choice(index)), &mut self.random);
             }
         }
     }
 
     /// The next case to try, or `None` when every alternative has been.
-    pub fn next(&mut self, deadline: Instant) -> Option<(Case, Source)> {
+    pub fn next(&mut self, deadline: Instant) -> Option<Candidate> {
         while self.ready.is_empty() && Instant::now() < deadline {
             let turn = self.frontier.next()?;
             let trace = &turn.offer.trace;
@@ -146,17 +161,17 @@ impl Concolic {
                 Point::Choice(index) => {
                     let choice = &trace.choices[index];
                     let cases = alternatives(&trace.case, &choice.slot, choice.kind);
-                    self.frontier.charge(&turn, 8, cases.is_empty());
-                    self.ready.extend(cases.into_iter().map(|case| (case, choice.kind.source())));
+                    self.frontier.charge(&turn, 4 + cases.len() as u32, cases.is_empty());
+                    self.ready.extend(cases.into_iter().map(|case| Candidate { case, source: choice.kind.source(), is_solved: false }));
                 }
                 Point::Decision(index) => {
                     let (models, source) = self.solve(&turn, index);
                     self.frontier.charge(
                         &turn,
-                        if models.is_empty() { 1 + turn.failures } else { 2 * models.len() as u32 },
+                        if models.is_empty() { 1 + turn.failures } else { models.len() as u32 },
                         models.is_empty(),
                     );
-                    self.ready.extend(models.iter().map(|model| (trace.apply(model), source)));
+                    self.ready.extend(models.iter().map(|model| Candidate { case: trace.apply(model), source, is_solved: true }));
                 }
             }
         }
@@ -171,10 +186,10 @@ impl Concolic {
         let (required, usual) = (conditions(before, false), conditions(before, true));
         let (holds, is_new) = match kind {
             DecisionKind::Branch { holds, way } => {
-                (holds, site != crate::trace::NO_SITE && !self.coverage.has(site, !way))
+                (holds, site != NO_SITE && !self.returning.has(site, !way))
             }
             DecisionKind::Key { holds, .. } => (holds, false),
-            DecisionKind::Boundary(..) | DecisionKind::Wrap(_) => {
+            DecisionKind::Boundary(..) | DecisionKind::Equality(..) | DecisionKind::Wrap(_) => {
                 let goals = implicit_goals(terms, kind);
                 return (
                     goals
@@ -228,6 +243,7 @@ fn implicit_goals(terms: &mut Terms, kind: DecisionKind) -> Vec<TermId> {
             let now = terms.value(number).as_number();
             (number, terms.number(if now.abs() < TWO_32 { now } else { 0.0 }), &[TWO_32, -TWO_32, TWO_32 / 2.0])
         }
+        DecisionKind::Equality(a, b) => return special_equalities(terms, a, b),
         _ => return Vec::new(),
     };
     let goal = |offset: &f64| {
@@ -236,6 +252,20 @@ fn implicit_goals(terms: &mut Terms, kind: DecisionKind) -> Vec<TermId> {
         terms.apply(Op::Equal, &[left, target])
     };
     offsets.iter().map(goal).collect()
+}
+
+/// Both sides are NaN; they are zeros of opposite sign.
+fn special_equalities(terms: &mut Terms, a: TermId, b: TermId) -> Vec<TermId> {
+    let are_nan = [a, b].map(|side| terms.apply(Op::IsNaN, &[side]));
+    let mut are_zeros = |signs: [f64; 2]| {
+        let sides = [(a, signs[0]), (b, signs[1])].map(|(side, sign)| {
+            let (one, infinity) = (terms.number(1.0), terms.number(sign * f64::INFINITY));
+            let reciprocal = terms.apply(Op::Divide, &[one, side]);
+            terms.apply(Op::Equal, &[reciprocal, infinity])
+        });
+        terms.apply(Op::And, &sides)
+    };
+    vec![are_zeros([1.0, -1.0]), are_zeros([-1.0, 1.0]), terms.apply(Op::And, &are_nan)]
 }
 
 /// Executions with one signature offer the same alternatives, so only the first is expanded.

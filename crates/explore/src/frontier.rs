@@ -63,7 +63,7 @@ impl Frontier {
         if goal.offers.len() < MOST_OFFERS {
             goal.offers.push(offer);
         } else {
-            let rival = &mut goal.offers[random.usize(..MOST_OFFERS)];
+            let rival = &mut goal.offers[random.usize(1..MOST_OFFERS)];
             if offer.size <= rival.size + random.usize(..4) {
                 *rival = offer;
             }
@@ -84,7 +84,8 @@ impl Frontier {
         let Reverse((_, id)) = self.queue.pop()?;
         let goal = &mut self.goals[id];
         let smallest = (0..goal.offers.len()).min_by_key(|&index| goal.offers[index].size)?;
-        let offer = goal.offers.remove(if goal.attempts.is_multiple_of(2) { smallest } else { goal.offers.len() - 1 });
+        // The oldest offer is nearest to an ordinary call, where a difference shows best.
+        let offer = goal.offers.remove([0, smallest, goal.offers.len() - 1][goal.attempts as usize % 3]);
         Some(Turn { goal: id, offer, attempts: goal.attempts, failures: goal.failures })
     }
 

@@ -1,6 +1,6 @@
 //! Draws on the four sources in turn, and keeps the cases that are worth running everywhere.
 //!
-//! Each verified symbolic execution is kept. A probe or a mutation is kept if it gives a new class of outcome, or if
+//! A verified case that the solver chose is always kept. Any other is kept if it gives a new class of outcome, or if
 //! a polyfill and the native in this process already disagree on it in a new way.
 
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -16,7 +16,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
-use crate::concolic::Concolic;
+use crate::concolic::{Candidate, Concolic};
 use crate::mutate::Mutator;
 use crate::probe::Prober;
 use crate::screen::{Screen, Screened};
@@ -27,6 +27,9 @@ const ROUNDS: usize = 2;
 const SYMBOLIC_SHARE: usize = 36;
 const PROBE_SHARE: usize = 12;
 const DISAGREEMENT_SHARE: usize = 10;
+/// Symbolic executions and probes tried for each that is kept.
+const EXECUTIONS_PER_CASE: usize = 2;
+const PROBES_PER_CASE: usize = 3;
 /// Mutations tried for each case of the suite.
 const MUTATIONS_PER_CASE: usize = 2;
 /// A case on which a polyfill loops costs every later stage its time limit, so few are kept.
@@ -216,9 +219,8 @@ impl<'a> Generator<'a> {
     fn keep(&mut self, trial: &Trial, source: Source) -> Result<()> {
         if self.classes.insert(trial.class()) && trial.case.size() <= LARGEST_PARENT && trial.native != Outcome::Limit {
             self.corpus.push(Rc::clone(&trial.case));
-            if self.budget.sources.has(Source::Probe)
-                && (source != Source::Mutation || self.corpus.len().is_multiple_of(4))
-            {
+            let types = FxBuildHasher.hash_one(trial.case.inputs().map(Value::type_name).collect::<Vec<_>>());
+            if self.budget.sources.has(Source::Probe) && (self.classes.insert(types) || source == Source::Probe || self.corpus.len().is_multiple_of(8)) {
                 self.prober.watch(Case::clone(&trial.case));
             }
         }
@@ -266,10 +268,10 @@ impl<'a> Generator<'a> {
         Ok(None)
     }
 
-    fn explore(&mut self, polyfill: usize, executions: usize) -> Result<()> {
-        let (started, mut done) = (own_cpu_time(), 0);
-        while done < executions && !self.is_over() {
-            let Some((case, source)) = self.polyfills[polyfill].0.next(self.deadline) else { break };
+    fn explore(&mut self, polyfill: usize, most: usize) -> Result<()> {
+        let (started, limit, mut done) = (own_cpu_time(), self.kept + most, 0);
+        while done < most * EXECUTIONS_PER_CASE && self.kept < limit && !self.is_over() {
+            let Some(Candidate { case, source, is_solved }) = self.polyfills[polyfill].0.next(self.deadline) else { break };
             let Some(trial) = self.try_out(case)? else { continue };
             done += 1;
             let (concolic, figures) = &mut self.polyfills[polyfill];
@@ -281,7 +283,8 @@ impl<'a> Generator<'a> {
             if execution.covers_more {
                 self.notable.push(Rc::clone(&trial.case));
             }
-            if execution.covers_more || !matches!(trial.native, Outcome::Limit | Outcome::Open) {
+            let is_distinct = is_solved || !self.classes.contains(&trial.class());
+            if execution.covers_more || (is_distinct && !matches!(trial.native, Outcome::Limit | Outcome::Open)) {
                 self.keep(&trial, source)?;
             }
         }
@@ -311,9 +314,15 @@ impl<'a> Generator<'a> {
 
     fn probe(&mut self, most: usize) -> Result<()> {
         let limit = self.kept + most;
-        while self.kept < limit && !self.is_over() && self.screen.has_builtin() {
+        let tries = if self.polyfills.is_empty() { most } else { most * PROBES_PER_CASE };
+        for _ in 0..tries {
+            if self.is_over() || !self.screen.has_builtin() {
+                break;
+            }
             let Some(case) = self.prober.next(&mut self.screen, &self.mutator.pool)? else { break };
-            if let Some(trial) = self.try_out(case)?.filter(|trial| trial.native.is_finished()) {
+            if let Some(trial) = self.try_out(case)?.filter(|trial| trial.native.is_finished())
+                && (self.kept < limit || (self.kept < limit + most / 4 && trial.disagrees() && !self.classes.contains(&trial.class())))
+            {
                 self.keep(&trial, Source::Probe)?;
             }
         }

@@ -69,8 +69,9 @@ pub fn paths(
     let mut concolic = Concolic::new(function, Rc::new(script), z3, budget.sources.clone(), budget.seed)?;
     let mut seeds = samples::seeds(function).into_iter();
     let (mut found, mut tried, mut by_route) = (Paths::default(), FxHashSet::default(), FxHashMap::default());
+    let mut weights = FxHashMap::default();
     while (found.executions as usize) < budget.max_cases && Instant::now() < deadline {
-        let Some(case) = seeds.next().or_else(|| Some(concolic.next(deadline)?.0)) else { break };
+        let Some(case) = seeds.next().or_else(|| Some(concolic.next(deadline)?.case)) else { break };
         let request = wire::case(&case);
         let id = stable_hash(&request);
         if case.validate().is_err() || !tried.insert(id) || !observer.may_run(id) {
@@ -88,7 +89,9 @@ pub fn paths(
         let trace = &execution.trace;
         let ways: Vec<_> = trace.visits.iter().map(|&(way, _)| way).collect();
         let position = *by_route.entry((ways, crate::concolic::ending(&outcome))).or_insert(found.paths.len());
-        if found.paths.get(position).is_none_or(|known| case.size() < known.case.size()) {
+        let weight = (!outcome.is_finished(), case.size(), request.len());
+        if weights.get(&position).is_none_or(|lightest| weight < *lightest) {
+            weights.insert(position, weight);
             let offsets = trace.sites.iter().filter_map(|&site| concolic.script.offset(site)).collect();
             let path = Path {
                 condition: condition(trace),

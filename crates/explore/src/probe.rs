@@ -7,22 +7,21 @@ use std::collections::VecDeque;
 use anyhow::Result;
 use polyjury_case::{Case, Content, Edge, Key, Slot, Value};
 use polyjury_engines::wire;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use crate::choices::types;
 use crate::pool::Pool;
 use crate::screen::Screen;
 
-/// A key is supplied in this many of the cases that lack it.
-const TIMES: u8 = 2;
 const DEEPEST: usize = 6;
 
 #[derive(Default)]
 pub struct Prober {
     unprobed: VecDeque<Case>,
-    /// By the depth of the key, so that shallow keys are all tried before deep ones.
+    /// The values that suit a key come first, and shallow keys before deep ones.
     ready: [VecDeque<Case>; DEEPEST],
-    supplied: FxHashMap<Slot, u8>,
+    /// Each key is supplied once for each kind of object in each role.
+    supplied: FxHashSet<(Slot, &'static str)>,
 }
 
 impl Prober {
@@ -34,28 +33,30 @@ impl Prober {
         while let Some(case) = self.unprobed.pop_front() {
             let nodes = case.nodes();
             for (node, key) in screen.probe(&wire::case(&case))?.0 {
-                let Some((owner, _)) = nodes.get(node).filter(|(owner, _)| owner.edges.len() < DEEPEST) else {
+                let Some((owner, value)) = nodes.get(node).filter(|(owner, _)| owner.edges.len() < DEEPEST) else { continue };
+                let role = owner.child(Edge::Property(key.clone())).role();
+                if !self.supplied.insert((role.clone(), value.type_name())) {
                     continue;
-                };
-                let slot = owner.child(Edge::Property(key.clone()));
-                let times = self.supplied.entry(slot.role()).or_default();
-                if *times < TIMES {
-                    *times += 1;
-                    self.ready[owner.edges.len() / 2 + usize::from(*times > 1) * 2]
-                        .extend(supply(&case, owner, &key, pool));
                 }
+                // Every object that is converted is asked for the same three keys, with the same effect.
+                let is_routine = !self.supplied.insert((role, "")) && (key.is("valueOf") || key.is("toString") || key.is("join") || key == Key::well_known("toPrimitive"));
+                let tier = owner.edges.len() / 2 + if is_routine { 2 } else { 0 };
+                let (suited, others) = contents(&key, pool);
+                let supply = |content| case.editing(owner, |object| object.define(key.clone(), content));
+                self.ready[tier].extend(suited.into_iter().filter_map(supply));
+                self.ready[tier + 1].extend(others.into_iter().filter_map(supply));
             }
         }
         Ok(self.ready.iter_mut().find_map(VecDeque::pop_front))
     }
 }
 
-fn supply(case: &Case, owner: &Slot, key: &Key, pool: &Pool) -> Vec<Case> {
-    let mut values = pool.values_for(key).to_vec();
-    values.extend(types(&Value::Undefined, true));
-    values.extend([Value::Boolean(false), Value::returning(Value::plain([])), Value::returning(Value::number(1))]);
-    let getters = [Value::function([]), Value::returning(values[0].clone()), Value::throwing()];
+/// What to put under a key: first what is known to suit it, then one value of each type.
+fn contents(key: &Key, pool: &Pool) -> (Vec<Content>, Vec<Content>) {
+    let known = pool.values_for(key);
+    let getters = [Value::returning(known.first().cloned().unwrap_or(Value::number(1))), Value::throwing()];
     let accessors = getters.map(|get| Content::Accessor { get, set: Value::Undefined });
-    let contents = accessors.into_iter().chain(values.into_iter().map(Content::Value));
-    contents.filter_map(|content| case.editing(owner, |object| object.define(key.clone(), content))).collect()
+    let mut others = types(&Value::Undefined, true);
+    others.extend([Value::Boolean(false), Value::returning(Value::plain([])), Value::returning(Value::number(1))]);
+    (accessors.into_iter().chain(known.iter().cloned().map(Content::Value)).collect(), others.into_iter().map(Content::Value).collect())
 }

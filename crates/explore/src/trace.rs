@@ -54,6 +54,8 @@ pub enum DecisionKind {
     Key { holds: TermId, way: bool },
     /// Two numbers were compared.
     Boundary(TermId, TermId),
+    /// Two numbers were tested for equality, where NaN and the zeros are special.
+    Equality(TermId, TermId),
     /// A number was wrapped to 32 bits.
     Wrap(TermId),
 }

@@ -5,7 +5,7 @@
 
 use crate::invert::{Guess, guesses};
 use crate::problem::Problem;
-use crate::{Constant, Sort};
+use crate::{Constant, Op, Sort, TermId};
 
 const MOST_STEPS: usize = 6;
 const BOUNDARIES: [f64; 10] = [
@@ -33,7 +33,7 @@ pub fn repair(problem: &mut Problem<'_>) -> bool {
         let mut best: Option<(usize, Guess)> = None;
         for (variable, value) in candidates.into_iter().filter(|guess| !visited.contains(guess)) {
             let old = problem.assign(variable, value);
-            let cost = problem.violated().map(|condition| if condition == failing { 3 } else { 2 }).sum();
+            let cost = problem.violated().map(|condition| distance(problem, condition) + usize::from(condition == failing)).sum();
             if cost == 0 {
                 return true;
             }
@@ -46,6 +46,16 @@ pub fn repair(problem: &mut Problem<'_>) -> bool {
         visited.push((variable, problem.assign(variable, value)));
     }
     problem.is_satisfied()
+}
+
+/// Counts the failing parts of a conjunction, so that repairing one of them is progress.
+fn distance(problem: &Problem<'_>, condition: TermId) -> usize {
+    let term = problem.terms.term(condition);
+    match term.op {
+        _ if problem.value(condition).is_true() => 0,
+        Op::And => term.args.iter().map(|&part| distance(problem, part)).sum(),
+        _ => 2,
+    }
 }
 
 fn boundary_guesses(problem: &Problem<'_>) -> Vec<Guess> {

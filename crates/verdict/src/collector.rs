@@ -69,7 +69,7 @@ impl<'a> Collector<'a> {
     }
 
     fn pile_up(&mut self, member: usize, case: &Case, dissent: Dissent) {
-        let suspects = Cause::suspects(case, &self.norms.oddities(case), dissent.departure.divergence.clone());
+        let suspects = Cause::suspects(case, &self.norms.oddities(case), Some(&dissent.departure));
         let (key, piles) = ((dissent.verdict, suspects.len(), suspects, dissent.departure.symptom), &mut self.piles[member]);
         let pile = piles.entry(key).or_insert_with(|| Pile { case: case.clone(), dissent: dissent.clone(), count: 0 });
         pile.count += 1;

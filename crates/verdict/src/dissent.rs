@@ -40,11 +40,12 @@ pub struct Symptom {
 pub struct Departure {
     pub symptom: Symptom,
     pub divergence: Option<Trait>,
+    pub both_throw: bool,
 }
 
 impl Departure {
     const fn of(kind: Kind) -> Departure {
-        Departure { symptom: Symptom { kind, throws: (false, false) }, divergence: None }
+        Departure { symptom: Symptom { kind, throws: (false, false) }, divergence: None, both_throw: false }
     }
 
     /// `None` if the outcomes agree, or if either is an abstention.
@@ -55,6 +56,7 @@ impl Departure {
             _ if latitude::are_equivalent(builtin, case, expected, actual) || latitude::leaves_open(builtin, case) => return None,
             _ => {}
         }
+        let both_throw = expected.threw() && actual.threw();
         let (expected, actual) = (expected.observation()?, actual.observation()?);
         let difference = Difference::between(&expected, &actual)?;
         let throws = |side: &Expectation| matches!(side, Expectation::Completion(Completion::Throw(_)));
@@ -66,7 +68,7 @@ impl Departure {
             Root::State(_) => Kind::State,
             Root::Order(_) | Root::Event(_) => Kind::Effects,
         };
-        Some(Departure { symptom: Symptom { kind, throws }, divergence: divergence(case, &expected.trace, &actual.trace) })
+        Some(Departure { symptom: Symptom { kind, throws }, divergence: divergence(case, &expected.trace, &actual.trace), both_throw })
     }
 }
 

@@ -1,7 +1,7 @@
 //! Turns one implementation's dissent into a short list of findings.
 //!
-//! Piles are taken from the plainest up. One whose suspects include the cause of a group with the same symptom is
-//! counted towards it. Any other is reduced, and then either turns out to have a known cause or opens a group.
+//! Piles are taken from the plainest up. One with several suspects, among them the cause of a group with the same
+//! symptom, is counted towards that group. Any other is reduced, and then either turns out to have a known cause or opens a group.
 
 use std::collections::HashMap;
 
@@ -43,6 +43,10 @@ pub struct Group {
 }
 
 impl Group {
+    fn explains(&self, other: &Group) -> bool {
+        self.cause.explains(&other.cause, other.witnesses.iter().all(|witness| self.symptoms.contains(&witness.symptom)))
+    }
+
     fn absorb(&mut self, other: Group) {
         self.count += other.count;
         self.symptoms.extend(other.symptoms);
@@ -76,8 +80,8 @@ impl<'t, 'a> Triage<'t, 'a> {
             let is_exhausted = reductions == 0 || (is_slow(symptom) && slow_reductions == 0);
             let accounts = |group: &Group| {
                 let fits = group.symptoms.contains(&symptom) || (symptom.kind == Kind::Hang && !group.cause.is_empty());
-                let is_trusted = !group.cause.is_empty() || is_slow(symptom) || group.witnesses.len() >= ENOUGH_WITNESSES;
-                group.cause.is_among(&suspects) && ((fits && is_trusted) || (is_exhausted && (fits || !group.cause.is_empty())))
+                let is_trusted = is_slow(symptom) || (suspects.len() > 1 && (!group.cause.is_empty() || group.witnesses.len() >= ENOUGH_WITNESSES));
+                group.cause.is_among(&suspects, fits) && ((fits && is_trusted) || (is_exhausted && (fits || !group.cause.is_empty())))
             };
             if let Some(group) = groups.iter_mut().filter(|group| accounts(group)).max_by_key(|group| group.cause.len()) {
                 group.count += pile.count;
@@ -134,7 +138,7 @@ impl<'t, 'a> Triage<'t, 'a> {
             })?;
         }
         let last = self.departures(reference, &[&reduced.case], is_slow(symptom))?.remove(0);
-        let cause = Cause::of(&reduced.case, &norms.oddities(&reduced.case), last.and_then(|last| last.divergence), symptom.kind);
+        let cause = Cause::of(&reduced.case, &norms.oddities(&reduced.case), last.as_ref().unwrap_or(&pile.dissent.departure));
         Ok(Some(Witness { cause, symptom, reduced }))
     }
 
@@ -188,10 +192,10 @@ impl<'t, 'a> Triage<'t, 'a> {
 
 /// Adds a group to the one that explains it, or else lets it take in those that it explains.
 fn add(groups: &mut Vec<Group>, mut new: Group) {
-    if let Some(group) = groups.iter_mut().find(|group| group.cause.explains(&new.cause)) {
+    if let Some(group) = groups.iter_mut().find(|group| group.explains(&new)) {
         return group.absorb(new);
     }
-    let explained: Vec<Group> = groups.extract_if(.., |group| group.verdict == new.verdict && new.cause.explains(&group.cause)).collect();
+    let explained: Vec<Group> = groups.extract_if(.., |group| group.verdict == new.verdict && new.explains(group)).collect();
     explained.into_iter().for_each(|group| new.absorb(group));
     groups.push(new);
 }

@@ -80,7 +80,9 @@ impl Mutator {
         let checks = invalid.flat_map(|(input, value)| {
             [true, false].map(|proxies| observed(full, proxies).with(&Slot::input(input), value.clone()))
         });
-        orders.chain(checks.flatten()).chain(cases).collect()
+        // An explicit `undefined` must mostly act as a missing argument does, whatever the other inputs are.
+        let explicit = seeds.iter().filter(|seed| seed.args.len() < full.args.len()).filter_map(|seed| seed.with(&Slot::input(seed.args.len() + 1), Value::Undefined));
+        orders.chain(checks.flatten()).chain(explicit).chain(cases).collect()
     }
 
     fn pick<T: Clone>(&mut self, options: &[T]) -> Option<T> {
@@ -105,6 +107,7 @@ impl Mutator {
                     let input = self.random.usize(..=donor.args.len());
                     *case.input_mut(input) = donor.input(input)?.clone();
                 }
+                18..23 => self.twin(&mut case)?,
                 16..18 => case = observed(&case, self.random.bool()),
                 _ => self.change_value(&mut case)?,
             }
@@ -163,6 +166,18 @@ impl Mutator {
             (_, old) => self.nearby(&old, case)?,
         };
         case.put(&slot, new).then_some(())
+    }
+
+    /// Puts one awkward primitive in an argument and inside another input, as a search for it would need.
+    fn twin(&mut self, case: &mut Case) -> Option<()> {
+        let value = std::iter::repeat_with(|| self.awkward()).find(Value::is_primitive)?;
+        let special = self.pick(&[Value::number(f64::NAN), Value::number(-0.0), Value::Undefined])?;
+        let (value, argument) = (if self.random.bool() { value } else { special }, self.random.usize(1..=case.args.len().clamp(1, 2)));
+        let inner = case.nodes().into_iter().filter(|(slot, held)| slot.input != argument && !slot.edges.is_empty() && held.is_primitive());
+        let slot = self.pick(&inner.map(|(slot, _)| slot).collect::<Vec<_>>())?;
+        case.put(&slot, value.clone());
+        *case.input_mut(argument) = value;
+        Some(())
     }
 
     /// An object that converts to the primitive, and perhaps meddles with an input as it does.

@@ -24,7 +24,8 @@ impl Mutator {
         Some(Value::number(match self.random.u32(..12) {
             0 | 1 => self.random.i32(-4..=6).into(),
             2 => number + if step == 0.0 { 0.5 } else { step },
-            3 => -number,
+            3 if self.random.bool() => -number,
+3 => number + step * 4_294_967_296.0,
             4 => f64::from_bits(number.to_bits().wrapping_add_signed(step as i64)),
             5 => 2f64.powi(self.random.i32(-30..=64)) + step,
             6 if self.one_in(3) => f64::from_bits(self.random.u64(..)),

@@ -86,9 +86,12 @@ impl Tracer {
     }
 
     fn compare(&mut self, op: Op, a: TermId, b: TermId) -> TermId {
-        let condition = self.op(op, [a, b]);
+        let condition = self.op(op.clone(), [a, b]);
         if a != b && self.terms.sort(a) == Sort::Number && self.terms.is_symbolic(condition) {
             self.note(DecisionKind::Boundary(a, b));
+            if op == Op::Equal {
+                self.note(DecisionKind::Equality(a, b));
+            }
         }
         condition
     }

@@ -38,11 +38,18 @@ pub fn divergence(case: &Case, expected: &[Event], actual: &[Event]) -> Option<T
     let at = match Difference::in_trace(expected, actual)?.root {
         Root::Order(at) => at,
         Root::Event(at) => {
-            let (Use::Conversion(role) | Use::Property(role) | Use::Other(role)) = use_of(case, &slots, &expected[at])?;
-            return Some((role, Aspect::OtherArguments));
+            return Some(match use_of(case, &slots, &expected[at])? {
+                Use::Conversion(role) => (role, Aspect::Unconverted),
+                Use::Property(role) | Use::Other(role) => (role, Aspect::OtherArguments),
+            });
         }
         _ => return None,
     };
+    // `valueOf` in place of `toString` is the wrong conversion, whichever comes later.
+    let [wanted, seen] = [expected, actual].map(|trace| use_of(case, &slots, trace.get(at)?));
+    if let (Some(Use::Conversion(role)), true) = (&wanted, wanted == seen) {
+        return Some((role.clone(), Aspect::Unconverted));
+    }
     let occurs = |event: &Event, trace: &[Event]| trace[at.min(trace.len())..].iter().any(|other| (other.node, &other.action, other.key()) == (event.node, &event.action, event.key()));
     let (event, aspect) = match (expected.get(at), actual.get(at)) {
         (Some(skipped), _) if !occurs(skipped, actual) => (skipped, Aspect::Skipped),

@@ -16,6 +16,7 @@ pub use self::divergence::divergence;
 pub use self::oddity::{Aspect, Norms, Oddity};
 use self::role::role;
 use crate::Kind;
+use crate::dissent::Departure;
 
 /// A role, such as `this.length`, and what is odd about it.
 pub type Trait = (String, Aspect);
@@ -45,44 +46,79 @@ fn is_within(inner: &str, outer: &str) -> bool {
     inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[', '(']))
 }
 
+fn input_of(role: &str) -> &str {
+    role.split(['.', '[', '(']).next().unwrap_or(role)
+}
+
+/// A missing check for a receiver is a bug of its own, apart from any about its type.
+fn is_about_type((role, aspect): &Trait) -> bool {
+    use Aspect::{Aliased, BigInt, Nullish, OtherType, Symbol};
+    matches!(aspect, Symbol | BigInt | OtherType | Aliased) || (*aspect == Nullish && role != "this")
+}
+
 /// Whether a bug with the first trait also accounts for a disagreement with the second.
-fn covers(general: &Trait, specific: &Trait) -> bool {
-    use Aspect::{Aliased, BigInt, Inherited, Nullish, OtherType, Present, RegExp, Symbol, Unconverted};
+fn covers(general: &Trait, specific: &Trait, has_same_symptom: bool) -> bool {
+    use Aspect::*;
     let ((role, aspect), (other_role, other)) = (general, specific);
     match (aspect, other) {
         _ if general == specific => true,
-        // A missing check for a receiver is not a missing conversion, and neither is a missing IsRegExp.
-        (Unconverted, Nullish) if other_role == "this" => false,
+        // A missing IsRegExp is not a missing conversion.
         (Unconverted, Present) => is_within(other_role, role) && !other_role.ends_with("[Symbol.match]"),
-        (Unconverted, Nullish | Symbol | BigInt | OtherType | Aliased | Inherited) | (OtherType, Aliased) => other_role == role,
+        (Unconverted, Inherited | Skipped | Repeated | OutOfTurn | OtherArguments) => is_within(other_role, role),
+        (Unconverted, _) => is_about_type(specific) && is_within(other_role, role),
+        (Repeated, _) => has_same_symptom && is_about_type(specific) && other_role == role && *other != Symbol,
+        (OtherType, Aliased) => other_role == role,
+        (OtherType, _) => has_same_symptom && other_role == role && (is_about_type(specific) || *other == Empty),
         (RegExp, Present) => other_role.strip_prefix(role.as_str()) == Some("[Symbol.match]"),
+        (Hole, OtherType | Meddles) => has_same_symptom && other_role == role,
+        (Hole, Hole | Skipped | Repeated) => other_role.strip_prefix(role.as_str()) == Some("[i]"),
         (Present, Inherited) => role.rsplit_once(['.', '[']).is_some_and(|(owner, _)| owner == other_role),
-        (Present, _) => is_within(other_role, role) && !matches!(other, Aspect::Skipped | Aspect::Repeated | Aspect::OutOfTurn),
+        (Present, Skipped | Repeated | OutOfTurn) => false,
+        (Present, _) => is_within(other_role, role),
         _ => false,
     }
 }
 
+/// An invalid input often only stops the call, and another input sees how far it got. Which invalid value it is
+/// does not matter then, and neither does which of the two inputs plays which part.
+fn order_of_checks(found: &BTreeSet<Trait>, departure: Option<&Departure>) -> Option<Trait> {
+    let (watcher, threw) = (input_of(&departure?.divergence.as_ref()?.0), departure?.both_throw);
+    let invalid = found.first().filter(|only| found.len() == 1 && is_about_type(only)).map(|(role, _)| input_of(role))?;
+    let earlier = if watcher == "this" || invalid == "this" { "this" } else { watcher.min(invalid) };
+    (watcher != invalid && threw).then(|| (earlier.to_owned(), Aspect::OutOfTurn))
+}
+
 impl Cause {
-    /// `divergence` is that of the reduced case.
-    pub fn of(case: &Case, oddities: &[Oddity], divergence: Option<Trait>, kind: Kind) -> Cause {
+    pub fn of(case: &Case, oddities: &[Oddity], departure: &Departure) -> Cause {
+        let kind = departure.symptom.kind;
         let mut found = traits(case, values(oddities));
-        if found.is_empty() {
-            found.extend(divergence);
+        // An object that is only there to hold an odd property is not odd itself.
+        let holds = |outer: &str, all: &BTreeSet<Trait>| all.iter().any(|(role, aspect)| *aspect == Aspect::Present && role != outer && is_within(role, outer));
+        found = found.iter().filter(|(role, aspect)| !(matches!(aspect, Aspect::OtherType | Aspect::Present) && holds(role, &found))).cloned().collect();
+        if let Some(order) = order_of_checks(&found, Some(departure)) {
+            found = [order].into();
         }
         if found.is_empty() {
-            let unwritable = oddities.iter().filter(|oddity| oddity.aspect == Aspect::Unwritable);
-            found.extend(unwritable.map(|oddity| (role(case, &oddity.slot), Aspect::Locked)));
+            found.extend(departure.divergence.clone());
         }
-        if found.is_empty() {
-            found = traits(case, oddities.iter().filter(|oddity| oddity.aspect == Aspect::Throws));
+        // With no event to go by, an instrument that is still needed is more than an instrument.
+        for (instrument, aspect) in [(Aspect::Throws, Aspect::Throws), (Aspect::Unwritable, Aspect::Locked), (Aspect::Observed, Aspect::OtherType)] {
+            if found.is_empty() {
+                found.extend(oddities.iter().filter(|oddity| oddity.aspect == instrument).map(|oddity| (role(case, &oddity.slot), aspect)));
+            }
         }
         let is_apart = found.is_empty() || kind == Kind::Crash;
         Cause { plain: is_apart.then_some(if kind == Kind::State { Kind::Value } else { kind }), traits: found }
     }
 
     /// Everything that might be the cause of a case that has not been reduced.
-    pub fn suspects(case: &Case, oddities: &[Oddity], divergence: Option<Trait>) -> Cause {
-        Cause { traits: traits(case, values(oddities)).into_iter().chain(divergence).collect(), plain: None }
+    pub fn suspects(case: &Case, oddities: &[Oddity], departure: Option<&Departure>) -> Cause {
+        let mut found = traits(case, values(oddities));
+        match order_of_checks(&found, departure) {
+            Some(order) => found = [order].into(),
+            None => found.extend(departure.and_then(|departure| departure.divergence.clone())),
+        }
+        Cause { traits: found, plain: None }
     }
 
     pub fn len(&self) -> usize {
@@ -93,21 +129,20 @@ impl Cause {
         self.traits.is_empty()
     }
 
-    pub fn is_among(&self, other: &Cause) -> bool {
-        self.traits.iter().all(|own| other.traits.iter().any(|theirs| covers(own, theirs)))
+    pub fn is_among(&self, other: &Cause, has_same_symptom: bool) -> bool {
+        self.traits.iter().all(|own| other.traits.iter().any(|theirs| covers(own, theirs, has_same_symptom)))
     }
 
     /// Whether a case with the other cause would show this one too.
-    pub fn explains(&self, other: &Cause) -> bool {
-        self == other || (!self.is_empty() && self.is_among(other) && self.plain == other.plain)
+    pub fn explains(&self, other: &Cause, has_same_symptom: bool) -> bool {
+        self == other || (!self.is_empty() && self.is_among(other, has_same_symptom) && self.plain == other.plain)
     }
 
     /// Whether reduction may step from a case with these suspects to one with the others. It must not wander from
     /// one bug to another, so a new oddity is allowed only where it spells out one that was there.
     pub fn may_become(&self, simpler: &Cause) -> bool {
         let is_vague = |aspect: &Aspect| matches!(aspect, Aspect::OtherType | Aspect::Inherited | Aspect::Aliased | Aspect::Meddles | Aspect::Present);
-        let input = |role: &str| role.split(['.', '[', '(']).next().map(str::to_owned);
-        let spells_out = |new: &Trait| self.traits.iter().any(|(role, aspect)| input(role) == input(&new.0) && (is_vague(aspect) || *aspect == new.1));
+        let spells_out = |new: &Trait| self.traits.iter().any(|(role, aspect)| input_of(role) == input_of(&new.0) && (is_vague(aspect) || *aspect == new.1));
         simpler.traits.iter().all(|new| self.traits.contains(new) || spells_out(new))
     }
 

@@ -106,6 +106,13 @@ fn usual_under<'a>(samples: &'a [Value], key: &Key) -> Option<&'a Value> {
     })
 }
 
+/// The first number in a value, which is what a wrapper converts to.
+fn number_within(value: &Value) -> Option<f64> {
+    let mut found = if let Value::Number(number) = value { Some(number.0) } else { None };
+    value.as_object().into_iter().for_each(|object| object.for_each_child(|_, child| found = found.or_else(|| number_within(child))));
+    found
+}
+
 impl Norms {
     pub fn of(builtin: &Builtin) -> Norms {
         let inputs = 0..=builtin.parameters.len();
@@ -144,8 +151,10 @@ impl Inspector<'_> {
             _ => false,
         });
         if usual.is_some_and(|usual| usual != value.type_name()) && !is_wrapper {
+            let is_converted = matches!(usual, Some("number" | "string" | "bigint"));
             let aspect = match value {
-                Value::Undefined | Value::Null => Aspect::Nullish,
+                Value::Undefined | Value::Null if is_converted || *slot == Slot::input(0) => Aspect::Nullish,
+                _ if !is_converted => Aspect::OtherType,
                 Value::Symbol(_) => Aspect::Symbol,
                 Value::BigInt(_) => Aspect::BigInt,
                 Value::Same(_) => Aspect::Aliased,
@@ -173,12 +182,12 @@ impl Inspector<'_> {
 
     /// `wrapped` is the usual type of the value that a proxy or a conversion method stands for.
     fn object(&mut self, slot: &Slot, object: &Object, wrapped: Option<&'static str>) {
-        let elements = object.properties.iter().filter(|property| matches!(property.key, Key::Index(_))).count();
-        let length = match (&object.kind, object.child(&Edge::Property(Key::name("length")))) {
-            (&Kind::Array { length }, _) => f64::from(length),
-            (_, Some(Value::Number(length))) if length.0.fract() == 0.0 => length.0,
-            _ => 0.0,
+        let given = [Edge::Property, Edge::Getter].into_iter().find_map(|edge| object.child(&edge(Key::name("length"))));
+        let length = match object.kind {
+            Kind::Array { length } => f64::from(length),
+            _ => given.and_then(number_within).map_or(0.0, f64::trunc),
         };
+        let elements = object.properties.iter().filter(|property| matches!(property.key, Key::Index(index) if (index as f64) < length)).count();
         if length >= TWO_31 && object.kind != Kind::Plain {
             self.note(&slot.child(Edge::Property(Key::name("length"))), Aspect::OutOfRange);
         } else if length > elements as f64 && length < TWO_31 && object.prototype.is_none() {

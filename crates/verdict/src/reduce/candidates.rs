@@ -11,6 +11,8 @@ pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
     let mut all: Vec<Case> =
         (0..case.args.len()).map(|count| Case { args: case.args[..count].to_vec(), ..case.clone() }).collect();
     all.extend(without_some(&case.then, 1).into_iter().map(|then| Case { then, ..case.clone() }));
+    let first = norms.samples.get(1).and_then(|samples| samples.first()).filter(|_| case.args.is_empty());
+    all.extend(first.and_then(|ordinary| case.with(&Slot::input(1), ordinary.clone())));
     let nodes = case.nodes();
     for (slot, value) in &nodes {
         let ordinary =
@@ -21,12 +23,15 @@ pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
     all
 }
 
-/// The case without the effects of its functions, if it has any.
+/// The case without the effects of its functions and without its own traps, if it has any.
 pub fn calmed(case: &Case) -> Option<Case> {
     let mut calm = case.clone();
     for (slot, _) in case.nodes() {
-        let function = calm.at_mut(&slot).and_then(Value::as_object_mut);
-        function.into_iter().flat_map(|function| &mut function.steps).for_each(|step| step.effect = None);
+        let Some(object) = calm.at_mut(&slot).and_then(Value::as_object_mut) else { continue };
+        object.steps.iter_mut().for_each(|step| step.effect = None);
+        if matches!(object.kind, Kind::Proxy { .. }) {
+            object.properties.clear();
+        }
     }
     (calm != *case).then_some(calm)
 }
@@ -44,6 +49,7 @@ fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
     match value {
         Value::Number(number) => values.extend(smaller_numbers(number.0)),
         Value::String(text) => {
+            values.push(Value::array(text.iter().take(64).map(|_| Value::number(0))));
             values.extend(text.to_lossy().trim().parse::<f64>().ok().map(Value::number));
             values.extend(simpler_texts(text).into_iter().chain(["a".into()]).map(Value::String));
         }
@@ -69,6 +75,7 @@ fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
             );
             values.extend(simpler_objects(object).into_iter().map(Value::from));
         }
+        Value::Intrinsic(_) => values.extend([Value::function([]), Object::new(Kind::Array { length: 1 }, Vec::new()).into()]),
         _ => values.extend([Value::Null, Value::Boolean(false), Value::string("a"), Value::function([])]),
     }
     values
@@ -156,6 +163,7 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
             edit(&|o| o.properties[index].content = Content::Accessor { get: set.clone(), set: Value::Undefined });
         }
         if !property.has_default_attributes() {
+            edit(&|o| (o.properties[index], o.integrity) = (polyjury_case::Property::new(property.key.clone(), property.content.clone()), Integrity::Frozen));
             edit(&|o| {
                 o.properties[index] = polyjury_case::Property::new(property.key.clone(), property.content.clone())
             });

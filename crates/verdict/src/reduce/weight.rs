@@ -2,11 +2,11 @@
 
 use polyjury_case::{Buffer, Case, Content, Integrity, Key, Kind, Object, Reply, Value};
 
-use crate::cause::Oddity;
+use crate::cause::{Aspect, Oddity};
 
 pub fn of(case: &Case, oddities: &[Oddity]) -> (usize, usize, u64) {
     let causes = oddities.iter().filter(|oddity| !oddity.aspect.is_instrument()).count();
-    (causes, oddities.len(), case.inputs().map(value).sum::<u64>() + 20 * case.then.len() as u64)
+    (causes, oddities.iter().filter(|oddity| oddity.aspect != Aspect::Unwritable).count(), case.inputs().map(value).sum::<u64>() + 20 * case.then.len() as u64)
 }
 
 fn number(number: f64) -> u64 {
@@ -31,11 +31,12 @@ fn text(units: &[u16]) -> u64 {
 
 fn value(described: &Value) -> u64 {
     match described {
-        Value::Undefined => 26,
+        Value::Undefined => 24,
         Value::Number(value) => 22 + number(value.0),
         Value::Null | Value::Boolean(false) => 25,
         Value::Boolean(true) => 26,
-        Value::String(units) => 26 + text(units),
+        // A numeral is heavier than its number.
+        Value::String(units) => 26 + text(units) + units.to_lossy().trim().parse().map_or(0, number),
         Value::BigInt(digits) => 40 + text(&digits.encode_utf16().collect::<Vec<_>>()) + u64::from(digits != "0"),
         Value::Symbol(_) => 60 + u64::from(*described != Value::symbol()),
         Value::Intrinsic(_) => 90,
