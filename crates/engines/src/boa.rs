@@ -16,7 +16,8 @@ pub struct Realm {
 impl Realm {
     pub fn new(runs_cases: bool) -> Result<Realm> {
         let mut context = Context::default();
-        let harness = context.eval(Source::from_bytes(&harness::expression(runs_cases))).map_err(|error| anyhow!("{error}"))?;
+        let harness =
+            context.eval(Source::from_bytes(&harness::expression(runs_cases))).map_err(|error| anyhow!("{error}"))?;
         Ok(Realm { harness: harness.as_object().context("the harness is not an object")?, context })
     }
 

@@ -62,7 +62,12 @@ impl Engine {
                 _ => command.arg(argument.replace("{script}", &script.to_string_lossy())),
             };
         }
-        command.env("TZ", "UTC").env("LC_ALL", "C.UTF-8").env("NO_COLOR", "1").env_remove("NODE_OPTIONS").env_remove("RUST_BACKTRACE");
+        command
+            .env("TZ", "UTC")
+            .env("LC_ALL", "C.UTF-8")
+            .env("NO_COLOR", "1")
+            .env_remove("NODE_OPTIONS")
+            .env_remove("RUST_BACKTRACE");
         command
     }
 

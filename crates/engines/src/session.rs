@@ -77,7 +77,19 @@ impl Session {
     /// No process starts until one is needed. Without a built-in, the session runs only scripts.
     pub fn new(implementation: Implementation, builtin: Option<&Builtin>) -> Session {
         let preamble = implementation.polyfill.as_deref().map(wire::load).into_iter().chain(builtin.map(wire::choose));
-        Session { engine: implementation.engine, preamble: preamble.collect(), runs_cases: builtin.is_some(), timeouts: 0, process: None, lacks_builtin: false }
+        Session {
+            engine: implementation.engine,
+            preamble: preamble.collect(),
+            runs_cases: builtin.is_some(),
+            timeouts: 0,
+            process: None,
+            lacks_builtin: false,
+        }
+    }
+
+    pub fn has_builtin(&mut self) -> Result<bool> {
+        self.start(&[])?;
+        Ok(!self.lacks_builtin)
     }
 
     pub fn run_cases(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {

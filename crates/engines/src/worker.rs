@@ -17,7 +17,8 @@ pub(crate) const SCRIPTS_ONLY: &str = "scripts";
 
 /// `arguments` are those after [`COMMAND`].
 pub fn serve(arguments: &[String]) -> Result<()> {
-    let (engine, runs_cases) = (arguments.first().map_or("", String::as_str), arguments.get(1).is_none_or(|mode| mode != SCRIPTS_ONLY));
+    let (engine, runs_cases) =
+        (arguments.first().map_or("", String::as_str), arguments.get(1).is_none_or(|mode| mode != SCRIPTS_ONLY));
     match engine {
         "quickjs" => {
             let realm = quickjs::Realm::new(QUICKJS_MEMORY, runs_cases)?;

@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 pub struct Budget {
     pub max_cases: usize,
     pub time: Duration,
+    /// Whether to stop once neither coverage nor disagreement has grown for a while.
+    pub stops_early: bool,
     pub seed: u64,
     pub sources: Sources,
 }

@@ -60,9 +60,15 @@ pub fn types(current: &Value, is_absent: bool) -> Vec<Value> {
 fn counterpart(value: &Value) -> Option<Value> {
     let of_length = |length: u32| Object::new(Kind::Array { length }, Vec::new()).into();
     match value {
-        Value::String(text) => Some(text.to_lossy().parse::<f64>().map_or_else(|_| of_length(text.len() as u32), Value::number)),
+        Value::String(text) => {
+            Some(text.to_lossy().parse::<f64>().map_or_else(|_| of_length(text.len() as u32), Value::number))
+        }
         Value::Object(object) => match object.kind {
-            Kind::Array { length } => Some(Object { kind: Kind::Plain, ..Object::clone(object) }.with(Key::name("length"), Value::number(length)).into()),
+            Kind::Array { length } => Some(
+                Object { kind: Kind::Plain, ..Object::clone(object) }
+                    .with(Key::name("length"), Value::number(length))
+                    .into(),
+            ),
             _ => None,
         },
         _ => None,

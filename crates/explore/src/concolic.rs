@@ -11,7 +11,7 @@ use polyjury_case::{Builtin, Case, Outcome, Source, Value};
 use polyjury_solver::{Effort, Model, Op, Solver, TermId, Terms};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::budget::Sources;
+use crate::budget::{Budget, Sources};
 use crate::choices::alternatives;
 use crate::frontier::{Frontier, Offer, Point, Turn};
 use crate::runner::Runner;
@@ -22,6 +22,7 @@ use crate::trace::{ChoiceKind, Decision, DecisionKind, NO_SITE, Trace};
 const UNROLLED: u32 = 3;
 /// Inputs are not made deeper than this.
 const DEEPEST: usize = 7;
+const CASES_PER_Z3_QUERY: usize = 10;
 /// A goal that failed this often is left to the cheap search.
 const FAILURES_WITH_Z3: u32 = 1;
 
@@ -74,20 +75,20 @@ pub fn ending(outcome: &Outcome) -> u8 {
 }
 
 impl Concolic {
-    pub fn new(builtin: &Builtin, script: Rc<Script>, z3: &Path, sources: Sources, seed: u64) -> Result<Concolic> {
+    pub fn new(builtin: &Builtin, script: Rc<Script>, z3: &Path, budget: &Budget, seed: u64) -> Result<Concolic> {
         Ok(Concolic {
             plain: Runner::plain(builtin, &script)?,
             instrumented: Runner::instrumented(builtin, &script)?,
             script,
-            solver: Solver::new(z3.to_owned()),
-            sources,
+            solver: Solver::new(z3.to_owned(), budget.max_cases / CASES_PER_Z3_QUERY),
+            sources: budget.sources.clone(),
             frontier: Frontier::default(),
             random: fastrand::Rng::with_seed(seed),
             ready: VecDeque::new(),
             paths: FxHashSet::default(),
             coverage: Coverage::default(),
-returning: Coverage::default(),
-depths: FxHashSet::default(),
+            returning: Coverage::default(),
+            depths: FxHashSet::default(),
             concretized: FxHashMap::default(),
         })
     }
@@ -103,7 +104,8 @@ depths: FxHashSet::default(),
         trace.concretized.iter().for_each(|&site| *self.concretized.entry(site).or_default() += 1);
         let trace = Rc::new(trace);
         let counts = trace.visits.iter().filter(|_| !outcome.threw());
-        let goes_deeper = counts.fold(false, |new, &(way, count)| self.depths.insert((way, count.min(UNROLLED + 2))) | new);
+        let goes_deeper =
+            counts.fold(false, |new, &(way, count)| self.depths.insert((way, count.min(UNROLLED + 2))) | new);
         if self.paths.insert(signature(&trace, &outcome)) || goes_deeper {
             self.make_offers(&trace, ending(&outcome), covers_more || goes_deeper);
         }
@@ -132,11 +134,17 @@ depths: FxHashSet::default(),
                 DecisionKind::Key { way, .. } => (2 + u8::from(way), Source::Path, 5),
                 DecisionKind::Boundary(..) => (4, Source::Implicit, 4),
                 DecisionKind::Wrap(_) => (5, Source::Implicit, 4),
-DecisionKind::Equality(..) => (6, Source::Implicit, 4),
+                DecisionKind::Equality(..) => (6, Source::Implicit, 4),
             };
             let round = rounds.entry((site, class)).or_default();
             // The same flip is wanted once for each way of ending, since what follows it is kept where possible.
-            let key = (site, class, (*round).min(UNROLLED), if class < 2 { ending } else { 0 }, if cost == 0 { own } else { 0 });
+            let key = (
+                site,
+                class,
+                (*round).min(UNROLLED),
+                if class < 2 { ending } else { 0 },
+                if cost == 0 { own } else { 0 },
+            );
             if self.sources.has(source) && *round <= UNROLLED * 4 {
                 self.frontier.offer(key, cost + 2 * key.2, offer(Point::Decision(index)), &mut self.random);
             }
@@ -146,8 +154,17 @@ DecisionKind::Equality(..) => (6, Source::Implicit, 4),
             let depth = choice.slot.edges.len();
             if self.sources.has(choice.kind.source()) && depth < DEEPEST {
                 let cost = 2 + 2 * depth as u32 + if choice.kind.source() == Source::Path { 0 } else { 2 };
-                let (key, cost) = if own > 0 && choice.kind == ChoiceKind::Type { ((NO_SITE, own), 4) } else { ((choice.site, 0), cost) };
-                self.frontier.offer((key, choice.kind, choice.slot.role()), cost, offer(Point::Choice(index)), &mut self.random);
+                let (key, cost) = if own > 0 && choice.kind == ChoiceKind::Type {
+                    ((NO_SITE, own), 4)
+                } else {
+                    ((choice.site, 0), cost)
+                };
+                self.frontier.offer(
+                    (key, choice.kind, choice.slot.role()),
+                    cost,
+                    offer(Point::Choice(index)),
+                    &mut self.random,
+                );
             }
         }
     }
@@ -162,7 +179,11 @@ DecisionKind::Equality(..) => (6, Source::Implicit, 4),
                     let choice = &trace.choices[index];
                     let cases = alternatives(&trace.case, &choice.slot, choice.kind);
                     self.frontier.charge(&turn, 4 + cases.len() as u32, cases.is_empty());
-                    self.ready.extend(cases.into_iter().map(|case| Candidate { case, source: choice.kind.source(), is_solved: false }));
+                    self.ready.extend(cases.into_iter().map(|case| Candidate {
+                        case,
+                        source: choice.kind.source(),
+                        is_solved: false,
+                    }));
                 }
                 Point::Decision(index) => {
                     let (models, source) = self.solve(&turn, index);
@@ -171,7 +192,11 @@ DecisionKind::Equality(..) => (6, Source::Implicit, 4),
                         if models.is_empty() { 1 + turn.failures } else { models.len() as u32 },
                         models.is_empty(),
                     );
-                    self.ready.extend(models.iter().map(|model| Candidate { case: trace.apply(model), source, is_solved: true }));
+                    self.ready.extend(models.iter().map(|model| Candidate {
+                        case: trace.apply(model),
+                        source,
+                        is_solved: true,
+                    }));
                 }
             }
         }
@@ -185,9 +210,7 @@ DecisionKind::Equality(..) => (6, Source::Implicit, 4),
         let (before, after) = (&trace.decisions[..index], &trace.decisions[index + 1..]);
         let (required, usual) = (conditions(before, false), conditions(before, true));
         let (holds, is_new) = match kind {
-            DecisionKind::Branch { holds, way } => {
-                (holds, site != NO_SITE && !self.returning.has(site, !way))
-            }
+            DecisionKind::Branch { holds, way } => (holds, site != NO_SITE && !self.returning.has(site, !way)),
             DecisionKind::Key { holds, .. } => (holds, false),
             DecisionKind::Boundary(..) | DecisionKind::Equality(..) | DecisionKind::Wrap(_) => {
                 let goals = implicit_goals(terms, kind);

@@ -3,7 +3,7 @@
 //! A verified case that the solver chose is always kept. Any other is kept if it gives a new class of outcome, or if
 //! a polyfill and the native in this process already disagree on it in a new way.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::BuildHasher;
 use std::path::Path;
 use std::rc::Rc;
 use std::time::Instant;
@@ -21,8 +21,9 @@ use crate::mutate::Mutator;
 use crate::probe::Prober;
 use crate::screen::{Screen, Screened};
 use crate::script::{BranchCoverage, Script};
+use crate::trial::Trial;
 
-const ROUNDS: usize = 2;
+const ROUNDS: usize = 4;
 /// Shares of the suite, in hundredths. What a source leaves unused goes to mutation.
 const SYMBOLIC_SHARE: usize = 36;
 const PROBE_SHARE: usize = 12;
@@ -36,6 +37,7 @@ const MUTATIONS_PER_CASE: usize = 2;
 const MOST_SLOW_CASES: usize = 2;
 /// Larger cases are kept but not mutated further.
 const LARGEST_PARENT: usize = 60;
+const MOST_PARENTS: usize = 30_000;
 
 pub trait Observer {
     /// Called before anything runs a case. Returning false keeps the case without running it here: it is the way
@@ -75,69 +77,11 @@ pub struct Generator<'a> {
     /// Parents for mutation. The notable ones are the seeds and those that reached new code.
     corpus: Vec<Rc<Case>>,
     notable: Vec<Rc<Case>>,
+    disagreements: FxHashSet<u64>,
+    /// Candidates tried since one reached new code or disagreed in a new way.
+    idle: usize,
     /// How many of the corpus the polyfills have traced or passed over.
     traced: usize,
-}
-
-/// A candidate that has been screened and run on every polyfill.
-struct Trial {
-    case: Rc<Case>,
-    request: String,
-    native: Outcome,
-    polyfills: Vec<Outcome>,
-}
-
-/// Hashes encoded text with its numbers and lower-case words left out, so that only its structure counts.
-fn hash_skeleton(encoded: &str, hasher: &mut impl Hasher) {
-    let mut previous = 0;
-    for byte in encoded.bytes().take(400).map(|byte| if byte.is_ascii_digit() { b'0' } else { byte }) {
-        if byte != previous && !(byte.is_ascii_lowercase() && previous.is_ascii_lowercase()) {
-            hasher.write_u8(byte);
-        }
-        previous = byte;
-    }
-}
-
-fn hash_outcome(outcome: &Outcome, hasher: &mut impl Hasher) {
-    match outcome.parts() {
-        Some([completions, _, trace]) => [completions, trace].into_iter().for_each(|part| hash_skeleton(part, hasher)),
-        None => outcome.hash(hasher),
-    }
-}
-
-/// Values in one class are treated alike by most conversions.
-fn hash_input(value: &Value, hasher: &mut impl Hasher) {
-    value.type_name().hash(hasher);
-    match value {
-        Value::Number(number) => {
-            let magnitude = number.0.abs();
-            let scale =
-                if (1.0..4.0).contains(&magnitude) { magnitude } else { (magnitude.log2() / 8.0).floor() + 1000.0 };
-            (number.0.is_sign_negative(), number.0.fract() == 0.0, scale as i32).hash(hasher);
-        }
-        Value::String(text) => (text.len().min(4), text.first(), text.last().map(|unit| unit >> 4)).hash(hasher),
-        Value::Object(object) => {
-            let (kind, integrity) = (std::mem::discriminant(&object.kind), object.integrity);
-            (kind, integrity, object.properties.len().min(4), object.items.len().min(2), object.prototype.is_some())
-                .hash(hasher);
-        }
-        _ => {}
-    }
-}
-
-impl Trial {
-    fn disagrees(&self) -> bool {
-        self.native.is_finished()
-            && self.polyfills.iter().any(|outcome| outcome.is_finished() && *outcome != self.native)
-    }
-
-    fn class(&self) -> u64 {
-        let mut hasher = FxBuildHasher.build_hasher();
-        (self.case.invocation, &self.case.then, self.disagrees()).hash(&mut hasher);
-        self.case.inputs().for_each(|input| hash_input(input, &mut hasher));
-        std::iter::once(&self.native).chain(&self.polyfills).for_each(|outcome| hash_outcome(outcome, &mut hasher));
-        hasher.finish()
-    }
 }
 
 impl<'a> Generator<'a> {
@@ -152,7 +96,7 @@ impl<'a> Generator<'a> {
         let deadline = Instant::now() + budget.time;
         let explore = |script: Script| {
             let started = own_cpu_time();
-            let concolic = Concolic::new(builtin, Rc::new(script), z3, budget.sources.clone(), seed)?;
+            let concolic = Concolic::new(builtin, Rc::new(script), z3, &budget, seed)?;
             Ok((
                 concolic,
                 Exploration { cpu_seconds: (own_cpu_time() - started).as_secs_f64(), ..Exploration::default() },
@@ -171,6 +115,8 @@ impl<'a> Generator<'a> {
             kept: 0,
             slow_cases: 0,
             traced: 0,
+            disagreements: FxHashSet::default(),
+            idle: 0,
             budget,
             deadline,
             observer,
@@ -198,6 +144,9 @@ impl<'a> Generator<'a> {
             self.traced = self.corpus.len();
             self.probe(probes)?;
             self.mutate(room * round)?;
+            if self.budget.stops_early && !self.polyfills.is_empty() && self.sweep.len() == 0 && self.idle > self.budget.max_cases / 2 {
+                break;
+            }
         }
         self.trace_corpus(symbolic / 8)?;
         let was_cut_short = Instant::now() >= self.deadline;
@@ -217,10 +166,12 @@ impl<'a> Generator<'a> {
     }
 
     fn keep(&mut self, trial: &Trial, source: Source) -> Result<()> {
-        if self.classes.insert(trial.class()) && trial.case.size() <= LARGEST_PARENT && trial.native != Outcome::Limit {
+        if self.classes.insert(trial.class()) && trial.case.size() <= LARGEST_PARENT && trial.native != Outcome::Limit && self.corpus.len() < MOST_PARENTS {
             self.corpus.push(Rc::clone(&trial.case));
             let types = FxBuildHasher.hash_one(trial.case.inputs().map(Value::type_name).collect::<Vec<_>>());
-            if self.budget.sources.has(Source::Probe) && (self.classes.insert(types) || source == Source::Probe || self.corpus.len().is_multiple_of(8)) {
+            if self.budget.sources.has(Source::Probe)
+                && (self.classes.insert(types) || source == Source::Probe || self.corpus.len().is_multiple_of(8))
+            {
                 self.prober.watch(Case::clone(&trial.case));
             }
         }
@@ -255,12 +206,17 @@ impl<'a> Generator<'a> {
                 .map(|(concolic, _)| concolic.plain.run_guarded(&case, &request))
                 .collect::<Result<Vec<_>>>()?;
             if !polyfills.contains(&Outcome::Timeout) {
-                return Ok(Some(Trial { case: Rc::new(case), request, native, polyfills }));
+                let trial = Trial { case: Rc::new(case), request, native, polyfills };
+                let is_new = trial.disagreement().is_some_and(|way| self.disagreements.insert(way));
+                self.idle = if is_new { 0 } else { self.idle + 1 };
+                return Ok(Some(trial));
             }
             if attempt == 0 {
                 candidates.extend(case.tripwires().into_iter().take(3).rev());
             }
-            if native.is_finished() && candidates.is_empty() && self.slow_cases < MOST_SLOW_CASES {
+            // Anything that walks a huge array is slow, and a tripwire shows that better than a time limit does.
+            let has_huge_array = case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
+            if native.is_finished() && !has_huge_array && candidates.is_empty() && self.slow_cases < MOST_SLOW_CASES {
                 self.slow_cases += 1;
                 self.emit(&case, Source::Mutation)?;
             }
@@ -271,7 +227,9 @@ impl<'a> Generator<'a> {
     fn explore(&mut self, polyfill: usize, most: usize) -> Result<()> {
         let (started, limit, mut done) = (own_cpu_time(), self.kept + most, 0);
         while done < most * EXECUTIONS_PER_CASE && self.kept < limit && !self.is_over() {
-            let Some(Candidate { case, source, is_solved }) = self.polyfills[polyfill].0.next(self.deadline) else { break };
+            let Some(Candidate { case, source, is_solved }) = self.polyfills[polyfill].0.next(self.deadline) else {
+                break;
+            };
             let Some(trial) = self.try_out(case)? else { continue };
             done += 1;
             let (concolic, figures) = &mut self.polyfills[polyfill];
@@ -281,6 +239,7 @@ impl<'a> Generator<'a> {
             };
             figures.paths += 1;
             if execution.covers_more {
+                self.idle = 0;
                 self.notable.push(Rc::clone(&trial.case));
             }
             let is_distinct = is_solved || !self.classes.contains(&trial.class());
@@ -303,6 +262,7 @@ impl<'a> Generator<'a> {
             for (concolic, _) in &mut self.polyfills {
                 let plain = concolic.plain.run(&request)?;
                 if concolic.execute(case, &request, &plain)?.is_some_and(|execution| execution.covers_more) {
+                    self.idle = 0;
                     self.notable.push(Rc::clone(case));
                 }
             }
@@ -321,7 +281,8 @@ impl<'a> Generator<'a> {
             }
             let Some(case) = self.prober.next(&mut self.screen, &self.mutator.pool)? else { break };
             if let Some(trial) = self.try_out(case)?.filter(|trial| trial.native.is_finished())
-                && (self.kept < limit || (self.kept < limit + most / 4 && trial.disagrees() && !self.classes.contains(&trial.class())))
+                && (self.kept < limit
+                    || (self.kept < limit + most / 4 && trial.disagrees() && !self.classes.contains(&trial.class())))
             {
                 self.keep(&trial, Source::Probe)?;
             }
@@ -344,7 +305,7 @@ impl<'a> Generator<'a> {
                 break;
             }
             fruitless += 1;
-            let swept = attempt.is_multiple_of(2).then(|| self.sweep.next()).flatten();
+            let swept = (!attempt.is_multiple_of(4)).then(|| self.sweep.next()).flatten();
             let Some(case) = swept.or_else(|| self.mutant()) else { continue };
             let Some(trial) = self.try_out(case)? else { continue };
             let is_usable = trial.native.is_finished() || !self.screen.has_builtin();

@@ -19,6 +19,7 @@ mod screen;
 mod script;
 mod trace;
 mod tracer;
+mod trial;
 
 pub use budget::{Budget, Sources};
 pub use evidence::{Evidence, examine};

@@ -66,7 +66,7 @@ pub fn paths(
     observer: &mut dyn Observer,
 ) -> Result<Paths> {
     let deadline = Instant::now() + budget.time;
-    let mut concolic = Concolic::new(function, Rc::new(script), z3, budget.sources.clone(), budget.seed)?;
+    let mut concolic = Concolic::new(function, Rc::new(script), z3, budget, budget.seed)?;
     let mut seeds = samples::seeds(function).into_iter();
     let (mut found, mut tried, mut by_route) = (Paths::default(), FxHashSet::default(), FxHashMap::default());
     let mut weights = FxHashMap::default();

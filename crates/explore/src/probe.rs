@@ -33,13 +33,19 @@ impl Prober {
         while let Some(case) = self.unprobed.pop_front() {
             let nodes = case.nodes();
             for (node, key) in screen.probe(&wire::case(&case))?.0 {
-                let Some((owner, value)) = nodes.get(node).filter(|(owner, _)| owner.edges.len() < DEEPEST) else { continue };
+                let Some((owner, value)) = nodes.get(node).filter(|(owner, _)| owner.edges.len() < DEEPEST) else {
+                    continue;
+                };
                 let role = owner.child(Edge::Property(key.clone())).role();
                 if !self.supplied.insert((role.clone(), value.type_name())) {
                     continue;
                 }
                 // Every object that is converted is asked for the same three keys, with the same effect.
-                let is_routine = !self.supplied.insert((role, "")) && (key.is("valueOf") || key.is("toString") || key.is("join") || key == Key::well_known("toPrimitive"));
+                let is_routine = !self.supplied.insert((role, ""))
+                    && (key.is("valueOf")
+                        || key.is("toString")
+                        || key.is("join")
+                        || key == Key::well_known("toPrimitive"));
                 let tier = owner.edges.len() / 2 + if is_routine { 2 } else { 0 };
                 let (suited, others) = contents(&key, pool);
                 let supply = |content| case.editing(owner, |object| object.define(key.clone(), content));
@@ -58,5 +64,8 @@ fn contents(key: &Key, pool: &Pool) -> (Vec<Content>, Vec<Content>) {
     let accessors = getters.map(|get| Content::Accessor { get, set: Value::Undefined });
     let mut others = types(&Value::Undefined, true);
     others.extend([Value::Boolean(false), Value::returning(Value::plain([])), Value::returning(Value::number(1))]);
-    (accessors.into_iter().chain(known.iter().cloned().map(Content::Value)).collect(), others.into_iter().map(Content::Value).collect())
+    (
+        accessors.into_iter().chain(known.iter().cloned().map(Content::Value)).collect(),
+        others.into_iter().map(Content::Value).collect(),
+    )
 }

@@ -30,7 +30,11 @@ fn measure(engine: &Arc<Engine>, builtin: &Builtin, cases: &[Case]) -> Result<(f
 
     // The bare loop builds the inputs and makes the call. It observes nothing, and compiling it is not timed.
     let finished = cases.iter().zip(&outcomes).filter(|(_, outcome)| matches!(outcome, Outcome::Finished(_)));
-    let calls: Vec<String> = finished.map(|(case, _)| format!("function () {{ {} }}", print::call(builtin, &Case { then: Vec::new(), ..case.clone() }))).collect();
+    let calls: Vec<String> = finished
+        .map(|(case, _)| {
+            format!("function () {{ {} }}", print::call(builtin, &Case { then: Vec::new(), ..case.clone() }))
+        })
+        .collect();
     let (mut session, mut milliseconds) = (Session::new(Implementation::native(engine), None), 0.0);
     for batch in calls.chunks(BARE_BATCH) {
         let source = format!(
@@ -52,7 +56,9 @@ fn main() -> Result<()> {
         names = ["quickjs", "node", "boa"].map(str::to_owned).to_vec();
     }
     let mut by_builtin: BTreeMap<String, Vec<Case>> = BTreeMap::new();
-    for line in std::fs::read_to_string(&suite).with_context(|| format!("cannot read {suite}; give an absolute path"))?.lines() {
+    for line in
+        std::fs::read_to_string(&suite).with_context(|| format!("cannot read {suite}; give an absolute path"))?.lines()
+    {
         let Line { builtin, case } = serde_json::from_str(line)?;
         by_builtin.entry(builtin).or_default().extend((case.invocation != Invocation::Shape).then_some(case));
     }

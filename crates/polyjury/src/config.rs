@@ -129,7 +129,8 @@ impl Effort {
         Budget {
             max_cases: cases.unwrap_or((seconds * CASES_PER_SECOND).ceil() as usize).min(1 << 40),
             time: Duration::from_secs_f64(seconds),
-            seed: self.seed.unwrap_or(0),
+            stops_early: self.time.is_none() && cases.is_none(),
+seed: self.seed.unwrap_or(0),
             sources: Sources { without },
         }
     }

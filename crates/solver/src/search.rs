@@ -33,7 +33,10 @@ pub fn repair(problem: &mut Problem<'_>) -> bool {
         let mut best: Option<(usize, Guess)> = None;
         for (variable, value) in candidates.into_iter().filter(|guess| !visited.contains(guess)) {
             let old = problem.assign(variable, value);
-            let cost = problem.violated().map(|condition| distance(problem, condition) + usize::from(condition == failing)).sum();
+            let cost = problem
+                .violated()
+                .map(|condition| distance(problem, condition) + usize::from(condition == failing))
+                .sum();
             if cost == 0 {
                 return true;
             }

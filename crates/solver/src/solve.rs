@@ -9,6 +9,8 @@ use crate::smt::{self, Numbers};
 use crate::z3::Z3;
 use crate::{Constant, Op, TermId, Terms, Variable, search};
 
+const LEAST_ALLOWANCE: usize = 100;
+
 /// New values for the variables that have to change.
 pub type Model = Vec<(Variable, Constant)>;
 
@@ -33,6 +35,7 @@ pub struct Statistics {
 
 pub struct Solver {
     z3: Z3,
+    allowance: usize,
     /// The most effort that has been spent in vain on a query.
     failed: FxHashMap<u64, Effort>,
     /// Z3's answers, by variable name.
@@ -41,10 +44,10 @@ pub struct Solver {
 }
 
 impl Solver {
-    /// Z3 is started when it is first needed.
-    pub fn new(z3: PathBuf) -> Solver {
+    /// Z3 is started when it is first needed, and is given about `allowance` small queries, or fewer large ones.
+    pub fn new(z3: PathBuf, allowance: usize) -> Solver {
         Solver {
-            z3: Z3::new(z3),
+            z3: Z3::new(z3), allowance: allowance.max(LEAST_ALLOWANCE),
             failed: FxHashMap::default(),
             solved: FxHashMap::default(),
             statistics: Statistics::default(),
@@ -95,10 +98,15 @@ impl Solver {
 
     fn ask_z3(&mut self, terms: &Terms, kept: &[TermId], goal: TermId, numbers: Numbers) -> Option<Model> {
         let mut problem = Problem::slice(terms, kept, goal);
-        let query = smt::encode(&problem, numbers)?;
+        let query = smt::encode(&problem, numbers).filter(|query| query.cost() <= self.allowance)?;
+        self.allowance -= query.cost();
         self.statistics.z3_queries += 1;
         let answered = query.solve(&mut self.z3, &mut problem);
         self.statistics.z3_failures += u64::from(answered.is_err());
+        if answered.is_err() {
+            // A solver that hangs or dies every time must not use up the time for the other sources.
+            self.allowance /= 8;
+        }
         if !answered.ok()? || !search::repair(&mut problem) {
             return None;
         }

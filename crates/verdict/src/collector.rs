@@ -45,12 +45,21 @@ pub struct Findings {
 impl<'a> Collector<'a> {
     pub fn new(builtin: &'a Builtin, members: &'a [Member], ignored: &'a [Kind]) -> Collector<'a> {
         let (piles, zeros) = (members.iter().map(|_| Piles::new()).collect(), vec![0; members.len()]);
-        Collector { builtin, members, ignored, norms: Norms::of(builtin), piles, unexamined: zeros.clone(), compared: zeros }
+        Collector {
+            builtin,
+            members,
+            ignored,
+            norms: Norms::of(builtin),
+            piles,
+            unexamined: zeros.clone(),
+            compared: zeros,
+        }
     }
 
     /// `outcomes` has one entry for each member.
     pub fn add(&mut self, case: &Case, outcomes: &[Outcome]) {
-        let answers = |outcome: &Outcome| matches!(outcome, Outcome::Finished(_) | Outcome::Timeout | Outcome::Crash(_));
+        let answers =
+            |outcome: &Outcome| matches!(outcome, Outcome::Finished(_) | Outcome::Timeout | Outcome::Crash(_));
         for (member, outcome) in outcomes.iter().enumerate().filter(|(_, outcome)| answers(outcome)) {
             let has_peer = outcomes.iter().enumerate().any(|(other, outcome)| other != member && outcome.is_finished());
             self.compared[member] += usize::from(has_peer || matches!(outcome, Outcome::Crash(_)));
@@ -70,7 +79,8 @@ impl<'a> Collector<'a> {
 
     fn pile_up(&mut self, member: usize, case: &Case, dissent: Dissent) {
         let suspects = Cause::suspects(case, &self.norms.oddities(case), Some(&dissent.departure));
-        let (key, piles) = ((dissent.verdict, suspects.len(), suspects, dissent.departure.symptom), &mut self.piles[member]);
+        let (key, piles) =
+            ((dissent.verdict, suspects.len(), suspects, dissent.departure.symptom), &mut self.piles[member]);
         let pile = piles.entry(key).or_insert_with(|| Pile { case: case.clone(), dissent: dissent.clone(), count: 0 });
         pile.count += 1;
         if case.size() < pile.case.size() {

@@ -53,7 +53,9 @@ impl Departure {
         match actual {
             Outcome::Crash(_) => return Some(Departure::of(Kind::Crash)),
             Outcome::Timeout => return expected.is_finished().then_some(Departure::of(Kind::Hang)),
-            _ if latitude::are_equivalent(builtin, case, expected, actual) || latitude::leaves_open(builtin, case) => return None,
+            _ if latitude::are_equivalent(builtin, case, expected, actual) || latitude::leaves_open(builtin, case) => {
+                return None;
+            }
             _ => {}
         }
         let both_throw = expected.threw() && actual.threw();
@@ -68,7 +70,11 @@ impl Departure {
             Root::State(_) => Kind::State,
             Root::Order(_) | Root::Event(_) => Kind::Effects,
         };
-        Some(Departure { symptom: Symptom { kind, throws }, divergence: divergence(case, &expected.trace, &actual.trace), both_throw })
+        Some(Departure {
+            symptom: Symptom { kind, throws },
+            divergence: divergence(case, &expected.trace, &actual.trace),
+            both_throw,
+        })
     }
 }
 
@@ -118,7 +124,8 @@ impl Dissent {
         }
         let departure = Departure::between(builtin, case, &outcomes[reference], &outcomes[member])?;
         Some(Dissent {
-            verdict: if is_settled { Verdict::Fault } else { Verdict::Review }, departure,
+            verdict: if is_settled { Verdict::Fault } else { Verdict::Review },
+            departure,
             reference: Some(reference),
         })
     }

@@ -20,9 +20,9 @@ use anyhow::Result;
 use polyjury_case::{Case, Outcome, ScriptEnd};
 
 pub use cause::describe_inputs;
+pub use collector::{Collector, Findings};
 pub use dissent::{Kind, Verdict};
 pub use finding::Finding;
-pub use collector::{Collector, Findings};
 pub use vote::{Member, Role, Tally, vote};
 
 /// Runs things on the implementations, which are named by their position among the members.

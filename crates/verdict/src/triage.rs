@@ -44,7 +44,8 @@ pub struct Group {
 
 impl Group {
     fn explains(&self, other: &Group) -> bool {
-        self.cause.explains(&other.cause, other.witnesses.iter().all(|witness| self.symptoms.contains(&witness.symptom)))
+        self.cause
+            .explains(&other.cause, other.witnesses.iter().all(|witness| self.symptoms.contains(&witness.symptom)))
     }
 
     fn absorb(&mut self, other: Group) {
@@ -74,16 +75,20 @@ impl<'t, 'a> Triage<'t, 'a> {
     /// The groups, and the number of cases that were left unexamined.
     pub fn group(&mut self, piles: Piles) -> Result<(Vec<Group>, usize)> {
         let mut groups: Vec<Group> = Vec::new();
-        let mut reductions = if self.collector.members[self.member].is_subject { MOST_REDUCTIONS } else { MOST_REDUCTIONS_OF_OTHERS };
+        let mut reductions =
+            if self.collector.members[self.member].is_subject { MOST_REDUCTIONS } else { MOST_REDUCTIONS_OF_OTHERS };
         let (mut slow_reductions, mut unexamined) = (MOST_SLOW_REDUCTIONS, 0);
         for ((verdict, _, suspects, symptom), pile) in piles {
             let is_exhausted = reductions == 0 || (is_slow(symptom) && slow_reductions == 0);
             let accounts = |group: &Group| {
                 let fits = group.symptoms.contains(&symptom) || (symptom.kind == Kind::Hang && !group.cause.is_empty());
-                let is_trusted = is_slow(symptom) || (suspects.len() > 1 && (!group.cause.is_empty() || group.witnesses.len() >= ENOUGH_WITNESSES));
-                group.cause.is_among(&suspects, fits) && ((fits && is_trusted) || (is_exhausted && (fits || !group.cause.is_empty())))
+                let is_trusted = is_slow(symptom)
+                    || (suspects.len() > 1 && (!group.cause.is_empty() || group.witnesses.len() >= ENOUGH_WITNESSES));
+                group.cause.is_among(&suspects, fits)
+                    && ((fits && is_trusted) || (is_exhausted && (fits || !group.cause.is_empty())))
             };
-            if let Some(group) = groups.iter_mut().filter(|group| accounts(group)).max_by_key(|group| group.cause.len()) {
+            if let Some(group) = groups.iter_mut().filter(|group| accounts(group)).max_by_key(|group| group.cause.len())
+            {
                 group.count += pile.count;
             } else if is_exhausted {
                 unexamined += pile.count;
@@ -91,7 +96,16 @@ impl<'t, 'a> Triage<'t, 'a> {
                 reductions -= 1;
                 slow_reductions -= usize::from(is_slow(witness.symptom));
                 let symptoms = vec![symptom, witness.symptom];
-                add(&mut groups, Group { cause: witness.cause.clone(), verdict, symptoms, witnesses: vec![witness], count: pile.count });
+                add(
+                    &mut groups,
+                    Group {
+                        cause: witness.cause.clone(),
+                        verdict,
+                        symptoms,
+                        witnesses: vec![witness],
+                        count: pile.count,
+                    },
+                );
             }
         }
         Ok((groups, unexamined))
@@ -110,7 +124,10 @@ impl<'t, 'a> Triage<'t, 'a> {
         };
         let departures = self.departures(reference, &variants.iter().collect::<Vec<_>>(), false)?;
         let is_usable = |symptom: &Symptom| !is_slow(*symptom) && !self.collector.ignored.contains(&symptom.kind);
-        let better = variants.into_iter().zip(departures).find_map(|(case, seen)| Some((case, Some(seen?.symptom).filter(is_usable)?)));
+        let better = variants
+            .into_iter()
+            .zip(departures)
+            .find_map(|(case, seen)| Some((case, Some(seen?.symptom).filter(is_usable)?)));
         Ok(Some(better.unwrap_or((pile.case.clone(), symptom))))
     }
 
@@ -121,12 +138,19 @@ impl<'t, 'a> Triage<'t, 'a> {
         let is_same = |seen: &Option<Departure>| seen.as_ref().is_some_and(|seen| seen.symptom == symptom);
         let mut trials = if is_slow(symptom) { MOST_SLOW_TRIALS } else { usize::MAX };
         let mut reduced = reduce(norms, case.clone(), |cases| {
-            let results: Vec<bool> = self.departures(reference, &cases[..cases.len().min(trials)], is_slow(symptom))?.iter().map(is_same).collect();
+            let results: Vec<bool> = self
+                .departures(reference, &cases[..cases.len().min(trials)], is_slow(symptom))?
+                .iter()
+                .map(is_same)
+                .collect();
             trials -= results.iter().filter(|&&holds| holds).count();
             Ok(results)
         })?;
         // Two implementations were enough to reduce with. If the others see the result differently, all are asked.
-        let holds = |dissent: Option<Dissent>| dissent.is_some_and(|dissent| (dissent.verdict, dissent.departure.symptom) == (pile.dissent.verdict, symptom));
+        let holds = |dissent: Option<Dissent>| {
+            dissent
+                .is_some_and(|dissent| (dissent.verdict, dissent.departure.symptom) == (pile.dissent.verdict, symptom))
+        };
         if !is_slow(symptom) && !holds(self.hear(&reduced.case)?.1) && holds(self.hear(&case)?.1) {
             reduced = reduce(norms, case, |cases| {
                 let departures = self.departures(reference, cases, false)?;
@@ -138,14 +162,16 @@ impl<'t, 'a> Triage<'t, 'a> {
             })?;
         }
         let last = self.departures(reference, &[&reduced.case], is_slow(symptom))?.remove(0);
-        let cause = Cause::of(&reduced.case, &norms.oddities(&reduced.case), last.as_ref().unwrap_or(&pile.dissent.departure));
+        let cause =
+            Cause::of(&reduced.case, &norms.oddities(&reduced.case), last.as_ref().unwrap_or(&pile.dissent.departure));
         Ok(Some(Witness { cause, symptom, reduced }))
     }
 
     /// How the member departs from one other member on each case. Cases that would loop for long are not run.
     fn departures(&mut self, reference: usize, cases: &[&Case], may_hang: bool) -> Result<Vec<Option<Departure>>> {
         let known = self.known.entry(reference).or_default();
-        let (mut large, mut fresh): (Vec<&Case>, Vec<&Case>) = cases.iter().filter(|case| !known.contains_key(case)).partition(|case| case.may_loop_long());
+        let (mut large, mut fresh): (Vec<&Case>, Vec<&Case>) =
+            cases.iter().filter(|case| !known.contains_key(case)).partition(|case| case.may_loop_long());
         let is_polyfill = self.collector.members[self.member].is_polyfill();
         for screen in std::iter::once(None).chain((is_polyfill && !may_hang).then_some(Some(self.member))) {
             let mut are_light = self.lab.are_light(screen, &large)?.into_iter();
@@ -162,8 +188,17 @@ impl<'t, 'a> Triage<'t, 'a> {
     /// Runs a case on every member and votes.
     fn hear(&mut self, case: &Case) -> Result<(Vec<Outcome>, Option<Dissent>)> {
         let Collector { builtin, members, .. } = *self.collector;
-        let outcomes = (0..members.len()).map(|member| Ok(self.lab.run(member, &[case])?.remove(0))).collect::<Result<Vec<_>>>()?;
-        let dissent = Dissent::of(builtin, case, members, &outcomes, vote(builtin, case, members, &outcomes).as_ref(), self.member);
+        let outcomes = (0..members.len())
+            .map(|member| Ok(self.lab.run(member, &[case])?.remove(0)))
+            .collect::<Result<Vec<_>>>()?;
+        let dissent = Dissent::of(
+            builtin,
+            case,
+            members,
+            &outcomes,
+            vote(builtin, case, members, &outcomes).as_ref(),
+            self.member,
+        );
         Ok((outcomes, dissent))
     }
 
@@ -175,15 +210,26 @@ impl<'t, 'a> Triage<'t, 'a> {
             (symptom.kind.max(Kind::State), call.len() / 24, symptom.kind, call.len(), call)
         });
         group.witnesses.dedup_by(|a, b| a.reduced.case == b.reduced.case);
-        for Witness { reduced: Reduced { case, neighbours }, .. } in group.witnesses.into_iter().take(MOST_CONFIRMATIONS) {
+        for Witness { reduced: Reduced { case, neighbours }, .. } in
+            group.witnesses.into_iter().take(MOST_CONFIRMATIONS)
+        {
             let (outcomes, Some(dissent)) = self.hear(&case)? else { continue };
             let known = dissent.reference.and_then(|reference| self.known.get(&reference));
-            let passes = |neighbour: &Case| known.is_some_and(|known| known.get(neighbour) == Some(&None)) && !neighbour.may_loop_long();
+            let passes = |neighbour: &Case| {
+                known.is_some_and(|known| known.get(neighbour) == Some(&None)) && !neighbour.may_loop_long()
+            };
             let neighbours = neighbours.into_iter().filter(passes).collect();
             let hearing = Hearing { builtin, case: &case, outcomes: &outcomes, member: self.member, dissent };
-            if let Some(check) = confirm(&hearing, members, self.lab)? {
+            let confirmed = confirm(&hearing, members, self.lab)?;
+            if confirmed.is_none() && std::env::var_os("PJDEBUG").is_some() { let f = hearing.finding(members, &group.cause, Default::default()); eprintln!("UNCONF {} {} {:?} {} => {} | {}", members[self.member].name, group.count, f.kind, f.call, f.expected, f.actual); } // DEBUG
+            if let Some(check) = confirmed {
                 let culprits = culprits(&norms.oddities(&case));
-                return Ok(Some(Finding { cases: group.count, culprits, neighbours, ..hearing.finding(members, &group.cause, check) }));
+                return Ok(Some(Finding {
+                    cases: group.count,
+                    culprits,
+                    neighbours,
+                    ..hearing.finding(members, &group.cause, check)
+                }));
             }
         }
         Ok(None)
@@ -195,7 +241,8 @@ fn add(groups: &mut Vec<Group>, mut new: Group) {
     if let Some(group) = groups.iter_mut().find(|group| group.explains(&new)) {
         return group.absorb(new);
     }
-    let explained: Vec<Group> = groups.extract_if(.., |group| group.verdict == new.verdict && new.explains(group)).collect();
+    let explained: Vec<Group> =
+        groups.extract_if(.., |group| group.verdict == new.verdict && new.explains(group)).collect();
     explained.into_iter().for_each(|group| new.absorb(group));
     groups.push(new);
 }

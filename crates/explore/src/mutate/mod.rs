@@ -81,7 +81,10 @@ impl Mutator {
             [true, false].map(|proxies| observed(full, proxies).with(&Slot::input(input), value.clone()))
         });
         // An explicit `undefined` must mostly act as a missing argument does, whatever the other inputs are.
-        let explicit = seeds.iter().filter(|seed| seed.args.len() < full.args.len()).filter_map(|seed| seed.with(&Slot::input(seed.args.len() + 1), Value::Undefined));
+        let explicit = seeds
+            .iter()
+            .filter(|seed| seed.args.len() < full.args.len())
+            .filter_map(|seed| seed.with(&Slot::input(seed.args.len() + 1), Value::Undefined));
         orders.chain(checks.flatten()).chain(explicit).chain(cases).collect()
     }
 
@@ -172,8 +175,12 @@ impl Mutator {
     fn twin(&mut self, case: &mut Case) -> Option<()> {
         let value = std::iter::repeat_with(|| self.awkward()).find(Value::is_primitive)?;
         let special = self.pick(&[Value::number(f64::NAN), Value::number(-0.0), Value::Undefined])?;
-        let (value, argument) = (if self.random.bool() { value } else { special }, self.random.usize(1..=case.args.len().clamp(1, 2)));
-        let inner = case.nodes().into_iter().filter(|(slot, held)| slot.input != argument && !slot.edges.is_empty() && held.is_primitive());
+        let (value, argument) =
+            (if self.random.bool() { value } else { special }, self.random.usize(1..=case.args.len().clamp(1, 2)));
+        let inner = case
+            .nodes()
+            .into_iter()
+            .filter(|(slot, held)| slot.input != argument && !slot.edges.is_empty() && held.is_primitive());
         let slot = self.pick(&inner.map(|(slot, _)| slot).collect::<Vec<_>>())?;
         case.put(&slot, value.clone());
         *case.input_mut(argument) = value;

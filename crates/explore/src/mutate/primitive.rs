@@ -25,7 +25,7 @@ impl Mutator {
             0 | 1 => self.random.i32(-4..=6).into(),
             2 => number + if step == 0.0 { 0.5 } else { step },
             3 if self.random.bool() => -number,
-3 => number + step * 4_294_967_296.0,
+            3 => number + step * 4_294_967_296.0,
             4 => f64::from_bits(number.to_bits().wrapping_add_signed(step as i64)),
             5 => 2f64.powi(self.random.i32(-30..=64)) + step,
             6 if self.one_in(3) => f64::from_bits(self.random.u64(..)),
@@ -70,7 +70,8 @@ impl Mutator {
             5 => drop(units.splice(hole, donor[part].iter().copied())),
             6 => drop(units.splice(hole.start..hole.start, donor.0)),
             _ => {
-                *units.get_mut(hole.start)? = text.get(hole.start)?.wrapping_add_signed(self.pick(&[1, -1, 32, -32, 0x100])?)
+                *units.get_mut(hole.start)? =
+                    text.get(hole.start)?.wrapping_add_signed(self.pick(&[1, -1, 32, -32, 0x100])?)
             }
         }
         units.truncate(LONGEST);

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-use polyjury_case::stable_hash;
+use polyjury_case::{Case, Source, stable_hash};
 use polyjury_explore::{Budget, Exploration};
 use polyjury_polyfill::Installation;
 use polyjury_report::{File, Finding, Target};
@@ -166,7 +166,9 @@ impl Pipeline<'_> {
         let _ = std::fs::remove_file(&result);
 
         let builtin = task.builtin()?;
+        let is_comparable = !self.executes || lab::has_two_implementations(self.panel, &builtin, &loaded)?;
         let was_cut_short = match &self.generation {
+            Some(_) if !is_comparable => text_file::write(&cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n")).map(|()| false)?,
             Some((budget, z3)) => generate::generate(&builtin, &mut loaded, budget, z3, &cases)?,
             None => false,
         };

@@ -160,7 +160,7 @@ pub fn record(
             continue;
         }
         if pipeline.executes && record.compared == 0 {
-            let reason = if record.supported == 0 {
+            let reason = if record.supported == 0 && polyfill.is_none() {
                 "it lacks this built-in"
             } else {
                 "no other implementation has this built-in; add one with --engine or --guide"

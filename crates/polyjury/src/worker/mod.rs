@@ -159,7 +159,10 @@ pub fn stream<T: DeserializeOwned>(
         if let (Err(Failure::Stopped(Stop::Exited { stderr, .. })), false) = (&result, request.is_careful)
             && stderr.contains("panicked")
         {
-            eprintln!("warning: a bug in polyjury costs one case; please report it: {}", polyjury_report::visible(stderr));
+            eprintln!(
+                "warning: a bug in polyjury costs one case; please report it: {}",
+                polyjury_report::visible(stderr)
+            );
         }
         request.is_careful = true;
         on_progress(Progress::Restarted).map_err(Failure::Broken)?;

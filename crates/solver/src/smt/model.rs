@@ -28,6 +28,11 @@ fn values(z3: &mut Z3, formulas: &[String]) -> Result<Vec<f64>> {
 }
 
 impl Query {
+    /// Z3's time grows with the size of a query; a small one counts 1.
+    pub fn cost(&self) -> usize {
+        1 + self.script.len() / 3000
+    }
+
     /// Whether Z3 found a model. The problem is then near a solution, but still has to be checked.
     pub fn solve(&self, z3: &mut Z3, problem: &mut Problem<'_>) -> Result<bool> {
         let close = if z3.is_running() { "(pop)" } else { "" };

@@ -2,9 +2,9 @@
 
 use polyjury_case::{Case, Difference, Edge, Event, Key, Root, Slot, Value};
 
+use super::Trait;
 use super::oddity::Aspect;
 use super::role::{is_arbitrary, is_conversion, role};
-use super::Trait;
 
 /// What an event is about, however the input happened to notice it: a trap, a getter and a method call can all tell
 /// that one property was used.
@@ -21,13 +21,17 @@ fn use_of(case: &Case, slots: &[Slot], event: &Event) -> Option<Use> {
     let is_proxy = |owner: &Slot| case.at(owner).map(Value::type_name) == Some("proxy");
     let (owner, key): (Slot, Option<Key>) = match slot.parent().filter(|_| event.action == "call") {
         // An input function that serves as a trap gets its target, and then the key.
-        Some((owner, Edge::Property(_))) if is_proxy(&owner) => (owner, event.values.get(2).and_then(|key| key.as_key())),
+        Some((owner, Edge::Property(_))) if is_proxy(&owner) => {
+            (owner, event.values.get(2).and_then(|key| key.as_key()))
+        }
         Some((owner, Edge::Property(key) | Edge::Getter(key) | Edge::Setter(key))) => (owner, Some(key.clone())),
         _ => (slot.clone(), event.key()),
     };
     Some(match key {
         Some(key) if is_conversion(&key) => Use::Conversion(role(case, &owner)),
-        Some(key) if is_arbitrary(&key) || key.is("length") => Use::Other(role(case, &owner.child(Edge::Property(key)))),
+        Some(key) if is_arbitrary(&key) || key.is("length") => {
+            Use::Other(role(case, &owner.child(Edge::Property(key))))
+        }
         Some(key) => Use::Property(role(case, &owner.child(Edge::Property(key)))),
         None => Use::Other(role(case, &owner)),
     })
@@ -50,7 +54,11 @@ pub fn divergence(case: &Case, expected: &[Event], actual: &[Event]) -> Option<T
     if let (Some(Use::Conversion(role)), true) = (&wanted, wanted == seen) {
         return Some((role.clone(), Aspect::Unconverted));
     }
-    let occurs = |event: &Event, trace: &[Event]| trace[at.min(trace.len())..].iter().any(|other| (other.node, &other.action, other.key()) == (event.node, &event.action, event.key()));
+    let occurs = |event: &Event, trace: &[Event]| {
+        trace[at.min(trace.len())..]
+            .iter()
+            .any(|other| (other.node, &other.action, other.key()) == (event.node, &event.action, event.key()))
+    };
     let (event, aspect) = match (expected.get(at), actual.get(at)) {
         (Some(skipped), _) if !occurs(skipped, actual) => (skipped, Aspect::Skipped),
         (_, Some(extra)) if !occurs(extra, expected) => (extra, Aspect::Repeated),

@@ -39,7 +39,11 @@ fn values(oddities: &[Oddity]) -> impl Iterator<Item = &Oddity> {
 /// The positions that a finding's cause is about.
 pub fn culprits(oddities: &[Oddity]) -> Vec<Slot> {
     let has_values = values(oddities).next().is_some();
-    oddities.iter().filter(|oddity| oddity.aspect.is_instrument() != has_values).map(|oddity| oddity.slot.clone()).collect()
+    oddities
+        .iter()
+        .filter(|oddity| oddity.aspect.is_instrument() != has_values)
+        .map(|oddity| oddity.slot.clone())
+        .collect()
 }
 
 fn is_within(inner: &str, outer: &str) -> bool {
@@ -83,7 +87,8 @@ fn covers(general: &Trait, specific: &Trait, has_same_symptom: bool) -> bool {
 /// does not matter then, and neither does which of the two inputs plays which part.
 fn order_of_checks(found: &BTreeSet<Trait>, departure: Option<&Departure>) -> Option<Trait> {
     let (watcher, threw) = (input_of(&departure?.divergence.as_ref()?.0), departure?.both_throw);
-    let invalid = found.first().filter(|only| found.len() == 1 && is_about_type(only)).map(|(role, _)| input_of(role))?;
+    let invalid =
+        found.first().filter(|only| found.len() == 1 && is_about_type(only)).map(|(role, _)| input_of(role))?;
     let earlier = if watcher == "this" || invalid == "this" { "this" } else { watcher.min(invalid) };
     (watcher != invalid && threw).then(|| (earlier.to_owned(), Aspect::OutOfTurn))
 }
@@ -93,18 +98,36 @@ impl Cause {
         let kind = departure.symptom.kind;
         let mut found = traits(case, values(oddities));
         // An object that is only there to hold an odd property is not odd itself.
-        let holds = |outer: &str, all: &BTreeSet<Trait>| all.iter().any(|(role, aspect)| *aspect == Aspect::Present && role != outer && is_within(role, outer));
-        found = found.iter().filter(|(role, aspect)| !(matches!(aspect, Aspect::OtherType | Aspect::Present) && holds(role, &found))).cloned().collect();
+        let holds = |outer: &str, all: &BTreeSet<Trait>| {
+            all.iter().any(|(role, aspect)| *aspect == Aspect::Present && role != outer && is_within(role, outer))
+        };
+        found = found
+            .iter()
+            .filter(|(role, aspect)| !(matches!(aspect, Aspect::OtherType | Aspect::Present) && holds(role, &found)))
+            .cloned()
+            .collect();
         if let Some(order) = order_of_checks(&found, Some(departure)) {
             found = [order].into();
         }
+        // An object in place of a function that is then converted, for a message say, shows an extra use like any other.
+        let extra_use = departure.divergence.as_ref().filter(|(_, aspect)| *aspect == Aspect::Repeated);
+        found.retain(|(role, aspect)| *aspect != Aspect::OtherType || extra_use.is_none_or(|(used, _)| used != role));
         if found.is_empty() {
             found.extend(departure.divergence.clone());
         }
         // With no event to go by, an instrument that is still needed is more than an instrument.
-        for (instrument, aspect) in [(Aspect::Throws, Aspect::Throws), (Aspect::Unwritable, Aspect::Locked), (Aspect::Observed, Aspect::OtherType)] {
+        for (instrument, aspect) in [
+            (Aspect::Throws, Aspect::Throws),
+            (Aspect::Unwritable, Aspect::Locked),
+            (Aspect::Observed, Aspect::OtherType),
+        ] {
             if found.is_empty() {
-                found.extend(oddities.iter().filter(|oddity| oddity.aspect == instrument).map(|oddity| (role(case, &oddity.slot), aspect)));
+                found.extend(
+                    oddities
+                        .iter()
+                        .filter(|oddity| oddity.aspect == instrument)
+                        .map(|oddity| (role(case, &oddity.slot), aspect)),
+                );
             }
         }
         let is_apart = found.is_empty() || kind == Kind::Crash;
@@ -141,8 +164,17 @@ impl Cause {
     /// Whether reduction may step from a case with these suspects to one with the others. It must not wander from
     /// one bug to another, so a new oddity is allowed only where it spells out one that was there.
     pub fn may_become(&self, simpler: &Cause) -> bool {
-        let is_vague = |aspect: &Aspect| matches!(aspect, Aspect::OtherType | Aspect::Inherited | Aspect::Aliased | Aspect::Meddles | Aspect::Present);
-        let spells_out = |new: &Trait| self.traits.iter().any(|(role, aspect)| input_of(role) == input_of(&new.0) && (is_vague(aspect) || *aspect == new.1));
+        let is_vague = |aspect: &Aspect| {
+            matches!(
+                aspect,
+                Aspect::OtherType | Aspect::Inherited | Aspect::Aliased | Aspect::Meddles | Aspect::Present
+            )
+        };
+        let spells_out = |new: &Trait| {
+            self.traits
+                .iter()
+                .any(|(role, aspect)| input_of(role) == input_of(&new.0) && (is_vague(aspect) || *aspect == new.1))
+        };
         simpler.traits.iter().all(|new| self.traits.contains(new) || spells_out(new))
     }
 
@@ -156,7 +188,8 @@ impl Cause {
 /// Finding ids are made from this text, so its wording is part of the stored formats.
 impl std::fmt::Display for Cause {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let mut parts: Vec<String> = self.traits.iter().map(|(role, aspect)| format!("{role} {}", aspect.words())).collect();
+        let mut parts: Vec<String> =
+            self.traits.iter().map(|(role, aspect)| format!("{role} {}", aspect.words())).collect();
         parts.extend(self.plain.map(|kind| match kind {
             Kind::Shape => "its definition is inspected".to_owned(),
             Kind::Crash => "it crashes".to_owned(),

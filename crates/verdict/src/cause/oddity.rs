@@ -1,6 +1,8 @@
 //! Finds what is unusual about a case, compared with the ordinary calls of its built-in.
 
-use polyjury_case::{Action, Buffer, Builtin, Case, Content, Edge, Integrity, Invocation, Key, Kind, Number, Object, Reply, Slot, Value};
+use polyjury_case::{
+    Action, Buffer, Builtin, Case, Content, Edge, Integrity, Invocation, Key, Kind, Number, Object, Reply, Slot, Value,
+};
 
 use super::role::{is_arbitrary, is_conversion};
 
@@ -109,24 +111,31 @@ fn usual_under<'a>(samples: &'a [Value], key: &Key) -> Option<&'a Value> {
 /// The first number in a value, which is what a wrapper converts to.
 fn number_within(value: &Value) -> Option<f64> {
     let mut found = if let Value::Number(number) = value { Some(number.0) } else { None };
-    value.as_object().into_iter().for_each(|object| object.for_each_child(|_, child| found = found.or_else(|| number_within(child))));
+    value
+        .as_object()
+        .into_iter()
+        .for_each(|object| object.for_each_child(|_, child| found = found.or_else(|| number_within(child))));
     found
 }
 
 impl Norms {
     pub fn of(builtin: &Builtin) -> Norms {
         let inputs = 0..=builtin.parameters.len();
-        let samples = inputs.clone().map(|input| builtin.hint(input).map_or_else(|| Vec::from_iter(builtin.implied_receiver()), |hint| hint.samples()));
+        let samples = inputs.clone().map(|input| {
+            builtin.hint(input).map_or_else(|| Vec::from_iter(builtin.implied_receiver()), |hint| hint.samples())
+        });
         let is_free = inputs.map(|input| builtin.hint(input).is_some_and(|hint| ["any", "element"].contains(&hint.0)));
         let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
-        let needs_argument = builtin.form == polyjury_case::Form::Method && builtin.hint(1).is_some_and(|hint| !optional.contains(&hint.0));
+        let needs_argument = builtin.form == polyjury_case::Form::Method
+            && builtin.hint(1).is_some_and(|hint| !optional.contains(&hint.0));
         Norms { samples: samples.collect(), is_free: is_free.collect(), needs_argument }
     }
 
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
         let mut found = Vec::new();
         let missing = (case.args.is_empty() && self.needs_argument).then_some(&Value::Undefined);
-        for (input, value) in case.inputs().chain(missing).enumerate().filter(|_| case.invocation != Invocation::Shape) {
+        for (input, value) in case.inputs().chain(missing).enumerate().filter(|_| case.invocation != Invocation::Shape)
+        {
             let samples = self.samples.get(input).map_or(&[][..], Vec::as_slice);
             let fitting = samples.iter().find(|sample| sample.type_name() == value.type_name());
             let usual = fitting.or(samples.first()).filter(|_| !self.is_free[input]).map(Value::type_name);
@@ -147,7 +156,10 @@ impl Inspector<'_> {
     fn value(&mut self, slot: &Slot, value: &Value, usual: Option<&'static str>) {
         let is_wrapper = value.as_object().is_some_and(|object| match object.kind {
             Kind::Proxy { revoked } => !revoked,
-            Kind::Plain => matches!(usual, Some("number" | "string" | "bigint")) && object.properties.iter().any(|property| is_conversion(&property.key)),
+            Kind::Plain => {
+                matches!(usual, Some("number" | "string" | "bigint"))
+                    && object.properties.iter().any(|property| is_conversion(&property.key))
+            }
             _ => false,
         });
         if usual.is_some_and(|usual| usual != value.type_name()) && !is_wrapper {
@@ -162,8 +174,19 @@ impl Inspector<'_> {
                 _ => Aspect::OtherType,
             };
             // A numeral is odd for its value before it is for its type.
-            let numeral = if let (Value::String(text), Some("number")) = (value, usual) { text.to_lossy().trim().parse::<f64>().ok() } else { None };
-            self.note(slot, if numeral.is_some_and(|number| !(0.0..TWO_31).contains(&number) && !number.is_nan()) { Aspect::OutOfRange } else { aspect });
+            let numeral = if let (Value::String(text), Some("number")) = (value, usual) {
+                text.to_lossy().trim().parse::<f64>().ok()
+            } else {
+                None
+            };
+            self.note(
+                slot,
+                if numeral.is_some_and(|number| !(0.0..TWO_31).contains(&number) && !number.is_nan()) {
+                    Aspect::OutOfRange
+                } else {
+                    aspect
+                },
+            );
             if value.is_primitive() {
                 return;
             }
@@ -171,7 +194,9 @@ impl Inspector<'_> {
         match value {
             Value::Number(number) if number.0.is_nan() => self.note(slot, Aspect::NaN),
             Value::Number(number) if *number == Number(-0.0) => self.note(slot, Aspect::NegativeZero),
-            Value::Number(Number(number)) if !(0.0..TWO_31).contains(number) || number.fract() != 0.0 => self.note(slot, Aspect::OutOfRange),
+            Value::Number(Number(number)) if !(0.0..TWO_31).contains(number) || number.fract() != 0.0 => {
+                self.note(slot, Aspect::OutOfRange)
+            }
             Value::String(text) if text.is_empty() && usual.is_some() => self.note(slot, Aspect::Empty),
             Value::String(text) if !text.is_printable_ascii() => self.note(slot, Aspect::NonAscii),
             Value::Same(_) if usual.is_none() => self.note(slot, Aspect::Aliased),
@@ -182,12 +207,17 @@ impl Inspector<'_> {
 
     /// `wrapped` is the usual type of the value that a proxy or a conversion method stands for.
     fn object(&mut self, slot: &Slot, object: &Object, wrapped: Option<&'static str>) {
-        let given = [Edge::Property, Edge::Getter].into_iter().find_map(|edge| object.child(&edge(Key::name("length"))));
+        let given =
+            [Edge::Property, Edge::Getter].into_iter().find_map(|edge| object.child(&edge(Key::name("length"))));
         let length = match object.kind {
             Kind::Array { length } => f64::from(length),
             _ => given.and_then(number_within).map_or(0.0, f64::trunc),
         };
-        let elements = object.properties.iter().filter(|property| matches!(property.key, Key::Index(index) if (index as f64) < length)).count();
+        let elements = object
+            .properties
+            .iter()
+            .filter(|property| matches!(property.key, Key::Index(index) if (index as f64) < length))
+            .count();
         if length >= TWO_31 && object.kind != Kind::Plain {
             self.note(&slot.child(Edge::Property(Key::name("length"))), Aspect::OutOfRange);
         } else if length > elements as f64 && length < TWO_31 && object.prototype.is_none() {
@@ -195,7 +225,11 @@ impl Inspector<'_> {
         }
         match &object.kind {
             Kind::Proxy { revoked } => self.note(slot, if *revoked { Aspect::Throws } else { Aspect::Observed }),
-            Kind::TypedArray { buffer, .. } | Kind::ArrayBuffer { buffer } | Kind::DataView { buffer } if *buffer != Buffer::Fixed => self.note(slot, Aspect::Buffer),
+            Kind::TypedArray { buffer, .. } | Kind::ArrayBuffer { buffer } | Kind::DataView { buffer }
+                if *buffer != Buffer::Fixed =>
+            {
+                self.note(slot, Aspect::Buffer)
+            }
             _ => {}
         }
         if object.integrity != Integrity::Extensible {
@@ -225,7 +259,9 @@ impl Inspector<'_> {
             }
             match &step.reply {
                 Reply::Throw(_) => self.note(slot, Aspect::Throws),
-                Reply::Return(value) | Reply::Call { value, .. } => self.value(&slot.child(Edge::Reply(index)), value, usual),
+                Reply::Return(value) | Reply::Call { value, .. } => {
+                    self.value(&slot.child(Edge::Reply(index)), value, usual)
+                }
                 _ => {}
             }
         }
@@ -237,7 +273,11 @@ impl Inspector<'_> {
             let own = slot.child(Edge::Property(key.clone()));
             let is_count = key.is("length") || key.is("lastIndex") || key.is("size");
             let sampled = usual_under(self.samples, key);
-            let usual = if is_count { Some("number") } else { sampled.filter(|value| value.is_function()).map(Value::type_name) };
+            let usual = if is_count {
+                Some("number")
+            } else {
+                sampled.filter(|value| value.is_function()).map(Value::type_name)
+            };
             if is_conversion(key) || matches!(object.kind, Kind::Proxy { .. }) {
                 self.note(slot, Aspect::Observed);
             } else if !is_arbitrary(key) && !key.is("length") && sampled.is_none() {
@@ -247,7 +287,9 @@ impl Inspector<'_> {
                 self.note(slot, Aspect::Locked);
             }
             match &property.content {
-                Content::Value(Value::Object(method)) if is_conversion(key) && method.is_function() => self.steps(&own, method, wrapped),
+                Content::Value(Value::Object(method)) if is_conversion(key) && method.is_function() => {
+                    self.steps(&own, method, wrapped)
+                }
                 Content::Value(_) if is_conversion(key) => self.note(slot, Aspect::OtherType),
                 Content::Value(value) => self.value(&own, value, usual),
                 Content::Accessor { get, set } => {
@@ -255,8 +297,12 @@ impl Inspector<'_> {
                     if *set == Value::Undefined && !is_conversion(key) {
                         self.note(slot, Aspect::Unwritable);
                     }
-                    get.as_object().into_iter().for_each(|getter| self.steps(&slot.child(Edge::Getter(key.clone())), getter, usual));
-                    set.as_object().into_iter().for_each(|setter| self.steps(&slot.child(Edge::Setter(key.clone())), setter, None));
+                    get.as_object()
+                        .into_iter()
+                        .for_each(|getter| self.steps(&slot.child(Edge::Getter(key.clone())), getter, usual));
+                    set.as_object()
+                        .into_iter()
+                        .for_each(|setter| self.steps(&slot.child(Edge::Setter(key.clone())), setter, None));
                 }
             }
         }

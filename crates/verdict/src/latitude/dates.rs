@@ -11,7 +11,9 @@ fn field(text: &str, separator: char, bounds: std::ops::RangeInclusive<u8>) -> O
 }
 
 fn digits(text: &str, count: usize) -> Option<&str> {
-    text.split_at_checked(count).filter(|(digits, _)| digits.bytes().all(|byte| byte.is_ascii_digit())).map(|(_, rest)| rest)
+    text.split_at_checked(count)
+        .filter(|(digits, _)| digits.bytes().all(|byte| byte.is_ascii_digit()))
+        .map(|(_, rest)| rest)
 }
 
 /// Whether the text is `YYYY-MM-DDTHH:mm:ss.sssZ` or a shorter form of it, with every field valid in every month.
@@ -25,7 +27,8 @@ fn is_standard(text: &str) -> Option<bool> {
         return Some(true);
     }
     let rest = field(field(rest, 'T', 0..=23)?, ':', 0..=59)?;
-    let rest = field(rest, ':', 0..=59).map_or(rest, |rest| rest.strip_prefix('.').and_then(|rest| digits(rest, 3)).unwrap_or(rest));
+    let rest = field(rest, ':', 0..=59)
+        .map_or(rest, |rest| rest.strip_prefix('.').and_then(|rest| digits(rest, 3)).unwrap_or(rest));
     let offset = || field(field(rest, '+', 0..=23).or_else(|| field(rest, '-', 0..=23))?, ':', 0..=59);
     Some(rest.is_empty() || rest == "Z" || offset() == Some(""))
 }
@@ -47,5 +50,6 @@ pub fn is_unspecified(builtin: &Builtin, case: &Case) -> bool {
 
 /// An engine may give up on a year and a month that no time value has, although later fields would bring it back.
 pub fn is_far(_: &Builtin, case: &Case) -> bool {
-    case.args.len() > 1 && case.args.iter().any(|field| holds_number(field, |number| number.is_finite() && number.abs() > 270_000.0))
+    case.args.len() > 1
+        && case.args.iter().any(|field| holds_number(field, |number| number.is_finite() && number.abs() > 270_000.0))
 }

@@ -38,20 +38,60 @@ pub const TABLE: &[Row] = &[
         "Math.*cos* Math.*sin* Math.*tan* Math.cbrt Math.exp* Math.hypot Math.log* Math.pow",
         Rule::Pair(numbers::approximated),
     ),
-    row("The sequence of comparator calls in a sort", "sec-sortindexedproperties", "*.sort *.toSorted", Rule::Pair(sorting::comparator_calls)),
-    row("A sort whose comparisons are inconsistent or can be observed", "sec-sortindexedproperties", "*.sort *.toSorted", Rule::Case(sorting::is_inconsistent)),
+    row(
+        "The sequence of comparator calls in a sort",
+        "sec-sortindexedproperties",
+        "*.sort *.toSorted",
+        Rule::Pair(sorting::comparator_calls),
+    ),
+    row(
+        "A sort whose comparisons are inconsistent or can be observed",
+        "sec-sortindexedproperties",
+        "*.sort *.toSorted",
+        Rule::Case(sorting::is_inconsistent),
+    ),
     row(
         "The last digit of a number's shortest form, and inexact digits in another radix",
         "sec-numeric-types-number-tostring",
         "Number.prototype.toString Number.prototype.toExponential String *.join *.toString JSON.stringify",
         Rule::Pair(numbers::last_digits),
     ),
-    row("Parsing past 20 significant digits, and large results of `parseInt`", "sec-roundmvresult", "Number *parseInt *parseFloat JSON.parse", Rule::Pair(numbers::long_numerals)),
-    row("The bits of a stored NaN", "sec-numerictorawbytes", "DataView.prototype.setFloat*", Rule::Pair(numbers::nan_bits)),
-    row("Parsing a date that is not in the standard format, and the clock", "sec-date.parse", "Date Date.parse", Rule::Case(dates::is_unspecified)),
-    row("Dates whose fields are far outside the range of time values", "sec-makeday", "Date Date.UTC Date.prototype.set*", Rule::Case(dates::is_far)),
-    row("Case mapping and normalization that depend on the Unicode version", "sec-conformance", "*.toLowerCase *.toUpperCase *.normalize", Rule::Case(objects::has_recent_unicode)),
-    row("How a regular expression's source is escaped", "sec-escaperegexppattern", "RegExp.prototype.source RegExp.prototype.toString", Rule::Pair(objects::escaped_source)),
+    row(
+        "Parsing past 20 significant digits, and large results of `parseInt`",
+        "sec-roundmvresult",
+        "Number *parseInt *parseFloat JSON.parse",
+        Rule::Pair(numbers::long_numerals),
+    ),
+    row(
+        "The bits of a stored NaN",
+        "sec-numerictorawbytes",
+        "DataView.prototype.setFloat*",
+        Rule::Pair(numbers::nan_bits),
+    ),
+    row(
+        "Parsing a date that is not in the standard format, and the clock",
+        "sec-date.parse",
+        "Date Date.parse",
+        Rule::Case(dates::is_unspecified),
+    ),
+    row(
+        "Dates whose fields are far outside the range of time values",
+        "sec-makeday",
+        "Date Date.UTC Date.prototype.set*",
+        Rule::Case(dates::is_far),
+    ),
+    row(
+        "Case mapping and normalization that depend on the Unicode version",
+        "sec-conformance",
+        "*.toLowerCase *.toUpperCase *.normalize",
+        Rule::Case(objects::has_recent_unicode),
+    ),
+    row(
+        "How a regular expression's source is escaped",
+        "sec-escaperegexppattern",
+        "RegExp.prototype.source RegExp.prototype.toString",
+        Rule::Pair(objects::escaped_source),
+    ),
     row(
         "Extra own properties of functions, errors and standard objects",
         "sec-ecmascript-standard-built-in-objects",
@@ -73,7 +113,10 @@ pub const TABLE: &[Row] = &[
 ];
 
 fn rules<'a>(builtin: &'a Builtin, case: &'a Case) -> impl Iterator<Item = &'static Rule> + 'a {
-    let applies = |row: &&Row| case.invocation != Invocation::Shape && row.builtins.split(' ').any(|pattern| catalogue::matches(pattern, &builtin.name));
+    let applies = |row: &&Row| {
+        case.invocation != Invocation::Shape
+            && row.builtins.split(' ').any(|pattern| catalogue::matches(pattern, &builtin.name))
+    };
     TABLE.iter().filter(applies).map(|row| &row.rule)
 }
 
@@ -92,13 +135,19 @@ pub fn is_exact(builtin: &Builtin, case: &Case, expected: &Observation) -> bool 
     if let Some(Completion::Return(Seen::Primitive(Value::Number(number)))) = nearby.completions.first_mut() {
         *number = Number(if number.0.is_finite() { number.0.next_up() } else { 1.5 });
     }
-    !leaves_open(builtin, case) && !rules(builtin, case).any(|rule| matches!(rule, Rule::Pair(is_open) if is_open(builtin, case, expected, &nearby)))
+    !leaves_open(builtin, case)
+        && !rules(builtin, case)
+            .any(|rule| matches!(rule, Rule::Pair(is_open) if is_open(builtin, case, expected, &nearby)))
 }
 
 /// The two primitive results, where nothing else differs.
 fn results<'a>(a: &'a Observation, b: &'a Observation) -> Option<(&'a Value, &'a Value)> {
     match (a.completions.as_slice(), b.completions.as_slice()) {
-        ([Completion::Return(Seen::Primitive(x))], [Completion::Return(Seen::Primitive(y))]) if a.trace == b.trace && a.state == b.state => Some((x, y)),
+        ([Completion::Return(Seen::Primitive(x))], [Completion::Return(Seen::Primitive(y))])
+            if a.trace == b.trace && a.state == b.state =>
+        {
+            Some((x, y))
+        }
         _ => None,
     }
 }

@@ -11,7 +11,9 @@ pub fn approximated(builtin: &Builtin, case: &Case, a: &Observation, b: &Observa
     let is_special = |number: f64| !number.is_finite() || number == 0.0 || number.abs() == 1.0;
     let ends_at_one = builtin.name.contains("acos") || builtin.name.contains("log") || builtin.key.is("atanh");
     let is_special_argument = |value: &Value| matches!(value, Value::Number(number) if is_special(number.0) && (number.0.abs() != 1.0 || ends_at_one));
-    let is_special_case = is_special(x.0) && (case.args.iter().all(is_special_argument) || (case.args.iter().any(is_special_argument) && is_special(y.0)));
+    let is_special_case = is_special(x.0)
+        && (case.args.iter().all(is_special_argument)
+            || (case.args.iter().any(is_special_argument) && is_special(y.0)));
     x.0.is_nan() == y.0.is_nan() && !is_special_case
 }
 
@@ -19,7 +21,9 @@ pub fn last_digits(builtin: &Builtin, case: &Case, a: &Observation, b: &Observat
     let Some((Value::String(x), Value::String(y))) = results(a, b) else { return false };
     let has_argument = case.args.first().is_some_and(|first| *first != Value::Undefined);
     if builtin.name == "Number.prototype.toString" && has_argument && case.args[0] != Value::number(10) {
-        return holds_number(&case.this, |number| number.is_finite() && (number.fract() != 0.0 || number.abs() > Number::MAX_SAFE));
+        return holds_number(&case.this, |number| {
+            number.is_finite() && (number.fract() != 0.0 || number.abs() > Number::MAX_SAFE)
+        });
     }
     let parse = |text: &Text| text.to_lossy().parse::<f64>().ok();
     let is_exact_form = builtin.key.is("toExponential") && has_argument;
@@ -29,7 +33,10 @@ pub fn last_digits(builtin: &Builtin, case: &Case, a: &Observation, b: &Observat
 pub fn long_numerals(builtin: &Builtin, case: &Case, a: &Observation, b: &Observation) -> bool {
     let Some((Value::Number(x), Value::Number(y))) = results(a, b) else { return false };
     let is_long = |value: &Value| matches!(value, Value::String(text) if text.iter().filter(|unit| (0x30..=0x39).contains(*unit)).count() > 20);
-    let is_exact_radix = case.args.get(1).is_none_or(|radix| [0, 2, 4, 8, 10, 16, 32].map(Value::number).contains(radix) || radix.is_nullish());
+    let is_exact_radix = case
+        .args
+        .get(1)
+        .is_none_or(|radix| [0, 2, 4, 8, 10, 16, 32].map(Value::number).contains(radix) || radix.is_nullish());
     let is_close = x != y && x.0 != 0.0 && (x.0 - y.0).abs() <= x.0.abs() * 1e-14;
     is_close && (case.any(is_long) || (builtin.key.is("parseInt") && !is_exact_radix))
 }
@@ -45,5 +52,6 @@ pub fn size_limit(builtin: &Builtin, case: &Case, a: &Observation, b: &Observati
     let is_long_array = |value: &Value| matches!(value.as_object().map(|object| &object.kind), Some(&Kind::Array { length }) if f64::from(length) > LARGE);
     // Repeating infinitely often is an error by the specification, not a limit.
     let is_large = |number: f64| number > LARGE && (number.is_finite() || !builtin.key.is("repeat"));
-    (gives_up(a) || gives_up(b)) && (case.inputs().any(|input| holds_number(input, is_large)) || case.any(is_long_array))
+    (gives_up(a) || gives_up(b))
+        && (case.inputs().any(|input| holds_number(input, is_large)) || case.any(is_long_array))
 }

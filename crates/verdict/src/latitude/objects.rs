@@ -11,7 +11,9 @@ pub fn has_recent_unicode(_: &Builtin, case: &Case) -> bool {
 
 pub fn escaped_source(_: &Builtin, case: &Case, a: &Observation, b: &Observation) -> bool {
     let needs_escapes = |value: &Value| match value.as_object().map(|object| &object.kind) {
-        Some(Kind::RegExp { source, .. }) => source.iter().any(|unit| [0x2f, 0x0a, 0x0d, 0x2028, 0x2029].contains(unit)),
+        Some(Kind::RegExp { source, .. }) => {
+            source.iter().any(|unit| [0x2f, 0x0a, 0x0d, 0x2028, 0x2029].contains(unit))
+        }
         _ => false,
     };
     results(a, b).is_some() && case.any(needs_escapes)
@@ -26,7 +28,14 @@ fn has_extras(value: &Value) -> bool {
 }
 
 pub fn shows_host_properties(builtin: &Builtin, case: &Case) -> bool {
-    let listing = ["getOwnPropertyNames", "getOwnPropertyDescriptors", "getOwnPropertySymbols", "ownKeys", "isFrozen", "isSealed"];
+    let listing = [
+        "getOwnPropertyNames",
+        "getOwnPropertyDescriptors",
+        "getOwnPropertySymbols",
+        "ownKeys",
+        "isFrozen",
+        "isSealed",
+    ];
     let lists_all = listing.iter().any(|name| builtin.key.is(name)) && case.args.first().is_some_and(has_extras);
     // A proxy reports each key that is listed through it.
     let lists_through_proxy = case.any(|value| value.type_name() == "proxy" && has_extras(value));

@@ -23,7 +23,7 @@ pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
     all
 }
 
-/// The case without the effects of its functions and without its own traps, if it has any.
+/// The case without effects, own traps and aliases, if it has any.
 pub fn calmed(case: &Case) -> Option<Case> {
     let mut calm = case.clone();
     for (slot, _) in case.nodes() {
@@ -33,7 +33,12 @@ pub fn calmed(case: &Case) -> Option<Case> {
             object.properties.clear();
         }
     }
-    (calm != *case).then_some(calm)
+    for (slot, value) in case.nodes() {
+        if let Some(copy) = if let Value::Same(input) = value { calm.input(*input).cloned() } else { None } {
+            calm.put(&slot, copy);
+        }
+    }
+    (calm != *case && calm.validate().is_ok()).then_some(calm)
 }
 
 /// The list without one half, and without each run of `width` items.
@@ -60,7 +65,8 @@ fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
         Value::Same(input) => values.extend(case.input(*input).cloned().into_iter().chain([Value::plain([])])),
         Value::Object(object) => {
             // Most objects where a primitive belongs are only there to be converted.
-            let converted = [("valueOf", Value::number(1)), ("toString", Value::string("a")), ("valueOf", Value::string("a"))];
+            let converted =
+                [("valueOf", Value::number(1)), ("toString", Value::string("a")), ("valueOf", Value::string("a"))];
             values.extend(converted.map(|(method, primitive)| Value::plain([(method, Value::returning(primitive))])));
             values.extend([Value::string("a"), Value::array([]), Value::plain([]), Value::function([])]);
             let inside = case
@@ -75,7 +81,9 @@ fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
             );
             values.extend(simpler_objects(object).into_iter().map(Value::from));
         }
-        Value::Intrinsic(_) => values.extend([Value::function([]), Object::new(Kind::Array { length: 1 }, Vec::new()).into()]),
+        Value::Intrinsic(_) => {
+            values.extend([Value::function([]), Object::new(Kind::Array { length: 1 }, Vec::new()).into()])
+        }
         _ => values.extend([Value::Null, Value::Boolean(false), Value::string("a"), Value::function([])]),
     }
     values
@@ -163,7 +171,10 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
             edit(&|o| o.properties[index].content = Content::Accessor { get: set.clone(), set: Value::Undefined });
         }
         if !property.has_default_attributes() {
-            edit(&|o| (o.properties[index], o.integrity) = (polyjury_case::Property::new(property.key.clone(), property.content.clone()), Integrity::Frozen));
+            edit(&|o| {
+                (o.properties[index], o.integrity) =
+                    (polyjury_case::Property::new(property.key.clone(), property.content.clone()), Integrity::Frozen)
+            });
             edit(&|o| {
                 o.properties[index] = polyjury_case::Property::new(property.key.clone(), property.content.clone())
             });

@@ -31,16 +31,15 @@ pub fn reduce(norms: &Norms, mut case: Case, mut holds: impl FnMut(&[&Case]) -> 
         let (limit, suspects) = (weight::of(&case, &oddities), Cause::suspects(&case, &oddities, None));
         let is_simpler = |candidate: &Case| {
             let oddities = norms.oddities(candidate);
-            weight::of(candidate, &oddities) < limit && suspects.may_become(&Cause::suspects(candidate, &oddities, None)) && candidate.validate().is_ok()
+            weight::of(candidate, &oddities) < limit
+                && suspects.may_become(&Cause::suspects(candidate, &oddities, None))
+                && candidate.validate().is_ok()
         };
         let mut candidates = candidates::of(norms, &case);
         // Candidates that failed before the last success will most likely fail again, so they go last.
         let count = candidates.len();
         candidates.rotate_left(resume.min(count));
-        let mut simpler = candidates
-            .into_iter()
-            .enumerate()
-            .filter(|(_, candidate)| is_simpler(candidate));
+        let mut simpler = candidates.into_iter().enumerate().filter(|(_, candidate)| is_simpler(candidate));
         let (mut neighbours, mut size) = (Vec::new(), FIRST_BATCH);
         loop {
             let batch: Vec<(usize, Case)> = simpler.by_ref().take(size).collect();

@@ -6,7 +6,11 @@ use crate::cause::{Aspect, Oddity};
 
 pub fn of(case: &Case, oddities: &[Oddity]) -> (usize, usize, u64) {
     let causes = oddities.iter().filter(|oddity| !oddity.aspect.is_instrument()).count();
-    (causes, oddities.iter().filter(|oddity| oddity.aspect != Aspect::Unwritable).count(), case.inputs().map(value).sum::<u64>() + 20 * case.then.len() as u64)
+    (
+        causes,
+        oddities.iter().filter(|oddity| oddity.aspect != Aspect::Unwritable).count(),
+        case.inputs().map(value).sum::<u64>() + 20 * case.then.len() as u64,
+    )
 }
 
 fn number(number: f64) -> u64 {
@@ -59,13 +63,22 @@ fn object(object: &Object) -> u64 {
     };
     object.for_each_child(|_, child| weight += value(child));
     for step in &object.steps {
-        weight +=
-            match step.reply { Reply::Return(_) => 10, Reply::Throw(_) => 40, _ => 90 } + if step.effect.is_some() { 100 } else { 0 };
+        weight += match step.reply {
+            Reply::Return(_) => 10,
+            Reply::Throw(_) => 40,
+            _ => 90,
+        } + if step.effect.is_some() { 100 } else { 0 };
     }
     for property in &object.properties {
         weight += 30 * (u64::from(property.read_only) + u64::from(property.hidden) + u64::from(property.permanent));
         weight += if matches!(property.content, Content::Accessor { .. }) { 40 } else { 0 };
-        weight += if let Key::Index(index) = property.key { number(index as f64) } else if object.kind == Kind::Plain { 8 } else { 30 };
+        weight += if let Key::Index(index) = property.key {
+            number(index as f64)
+        } else if object.kind == Kind::Plain {
+            8
+        } else {
+            30
+        };
     }
     weight + if object.integrity == Integrity::Extensible { 0 } else { 24 - object.integrity as u64 }
 }
