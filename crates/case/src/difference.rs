@@ -31,6 +31,8 @@ pub enum Access {
     Attribute(Key, &'static str),
     Has(Key),
     Keys,
+    /// The own keys that are strings.
+    Names,
     Prototype,
     Extensible,
     Class,
@@ -95,6 +97,11 @@ fn in_fields(expected: &Field, actual: &Field) -> Found {
     .or_else(|| flag(attribute("configurable"), expected.configurable, actual.configurable))
 }
 
+/// A polyfill's hidden key may have another name in every process, so a reproducer counts it and does not name it.
+fn may_be_random(key: &Key) -> bool {
+    matches!(key, Key::Name(name) if name.len() > 12 && name.iter().any(|unit| (0x30..=0x39).contains(unit)))
+}
+
 fn in_objects(expected: &Snapshot, actual: &Snapshot) -> Found {
     let shared = |field: &Field| in_fields(field, actual.field(&field.key)?);
     let presence = |field: &Field| {
@@ -102,12 +109,22 @@ fn in_objects(expected: &Snapshot, actual: &Snapshot) -> Found {
     };
     let keys =
         |object: &Snapshot| -> Vec<Seen> { object.fields.iter().map(|f| Seen::Primitive(f.key.to_value())).collect() };
+    let names = |object: &Snapshot| {
+        Value::number(object.fields.iter().filter(|field| !matches!(field.key, Key::Symbol(_))).count() as f64)
+    };
     under(Access::Prototype, in_values(&expected.prototype, &actual.prototype))
         .or_else(|| leaf(Access::Class, Value::string(&expected.class), Value::string(&actual.class)))
         .or_else(|| under(Access::Items(expected.class.clone()), in_lists(&expected.items, &actual.items)))
         .or_else(|| expected.field(&Key::name("length")).and_then(shared))
         .or_else(|| expected.fields.iter().find_map(shared))
-        .or_else(|| expected.fields.iter().chain(&actual.fields).find_map(presence))
+        .or_else(|| {
+            expected
+                .fields
+                .iter()
+                .chain(actual.fields.iter().filter(|field| !may_be_random(&field.key)))
+                .find_map(presence)
+        })
+        .or_else(|| under(Access::Names, leaf(Access::Property(Key::name("length")), names(expected), names(actual))))
         .or_else(|| flag(Access::Extensible, expected.extensible, actual.extensible))
         .or_else(|| under(Access::Keys, in_lists(&keys(expected), &keys(actual))))
 }

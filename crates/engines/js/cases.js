@@ -1,6 +1,6 @@
 // Runs cases. Its requests, as server.js passes them on:
 //   B [owner, key, form]   choose the built-in        C case   run a case
-//   P case   run it with probes; see build.js         I case   only build its inputs and fire their effects
+//   P case   run it with probes; see build.js         I case   only build its inputs, fire their effects and convert them
 
 /* global captureIntrinsics, createBuilder, createEncoder, createIsolation */
 /* exported createRunner */
@@ -63,6 +63,7 @@ function createRunner(global, later) {
     descriptor = natives.Object(owner) === owner ? natives.getDescriptor(owner, key) : undefined;
     var value = descriptor && (choice[2] === "accessor" ? descriptor.get : descriptor.value);
     target = { descriptor: descriptor, value: typeof value === "function" ? value : undefined, isAccessor: choice[2] === "accessor",
+      converts: choice[2] === "accessor" || key === "toString" || key === "join" || key === "valueOf" || choice[0] === "globalThis" && key === "String",
       makesErrors: choice[0] === "globalThis" && natives.slice(key, -5) === "Error" };
     markOpen(natives.classes.Function.prototype, "toString");
     markOpen(natives.classes.Date.prototype, "toString");
@@ -176,6 +177,11 @@ function createRunner(global, later) {
     for (var i = 0; i < run.effects.length; i++) {
       try { run.effects[i](); } catch (error) { run.completions[run.completions.length] = thrown(error); }
     }
+    for (i = 0; i < run.objects.length && !target.converts; i++) {
+      if (run.kinds[i] !== "RegExp" && run.kinds[i] !== "Error" && !(run.kinds[i] === "Array" && run.objects[i].length < 500)) continue;
+      try { run.completions[run.completions.length] = { how: "r", value: "" + run.objects[i] }; } catch (error) { /* compared by its trace */ }
+      run.verdict = undefined;
+    }
     return finish(reply);
   }
 
@@ -183,7 +189,12 @@ function createRunner(global, later) {
     handle: function (kind, payload, reply) {
       return kind === "B" ? reply(choose(payload)) : kind === "I" ? runIdle(payload, reply) : runCase(payload, kind === "P", reply);
     },
-    expectPolyfill: function () { hasPolyfill = true; },
+    /** Polyfills name their hidden keys at random. Outcomes must be repeatable, so here chance is too. */
+    expectPolyfill: function () {
+      var state = 1;
+      hasPolyfill = true;
+      global.Math.random = function random() { return (state = (state * 48271) % 2147483647) / 2147483647; };
+    },
     /** Cleans up after a case that the host interrupted. Returns whether the realm can still be used. */
     abandon: function () {
       run.over = true;

@@ -144,7 +144,11 @@ impl<'a> Generator<'a> {
             self.traced = self.corpus.len();
             self.probe(probes)?;
             self.mutate(room * round)?;
-            if self.budget.stops_early && !self.polyfills.is_empty() && self.sweep.len() == 0 && self.idle > self.budget.max_cases / 2 {
+            if self.budget.stops_early
+                && !self.polyfills.is_empty()
+                && self.sweep.len() == 0
+                && self.idle > self.budget.max_cases / 2
+            {
                 break;
             }
         }
@@ -166,7 +170,11 @@ impl<'a> Generator<'a> {
     }
 
     fn keep(&mut self, trial: &Trial, source: Source) -> Result<()> {
-        if self.classes.insert(trial.class()) && trial.case.size() <= LARGEST_PARENT && trial.native != Outcome::Limit && self.corpus.len() < MOST_PARENTS {
+        if self.classes.insert(trial.class())
+            && trial.case.size() <= LARGEST_PARENT
+            && trial.native != Outcome::Limit
+            && self.corpus.len() < MOST_PARENTS
+        {
             self.corpus.push(Rc::clone(&trial.case));
             let types = FxBuildHasher.hash_one(trial.case.inputs().map(Value::type_name).collect::<Vec<_>>());
             if self.budget.sources.has(Source::Probe)
@@ -215,7 +223,8 @@ impl<'a> Generator<'a> {
                 candidates.extend(case.tripwires().into_iter().take(3).rev());
             }
             // Anything that walks a huge array is slow, and a tripwire shows that better than a time limit does.
-            let has_huge_array = case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
+            let has_huge_array =
+                case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
             if native.is_finished() && !has_huge_array && candidates.is_empty() && self.slow_cases < MOST_SLOW_CASES {
                 self.slow_cases += 1;
                 self.emit(&case, Source::Mutation)?;

@@ -63,7 +63,12 @@ impl Trial {
     pub fn disagreement(&self) -> Option<u64> {
         let other = self.polyfills.iter().find(|outcome| outcome.is_finished() && **outcome != self.native)?;
         let (expected, actual) = (self.native.parts()?, other.parts()?);
-        let types: Vec<&str> = self.case.inputs().filter(|_| expected[0] != actual[0]).map(|input| if input.is_primitive() { input.type_name() } else { "" }).collect();
+        let types: Vec<&str> = self
+            .case
+            .inputs()
+            .filter(|_| expected[0] != actual[0])
+            .map(|input| if input.is_primitive() { input.type_name() } else { "" })
+            .collect();
         Some(FxBuildHasher.hash_one((types, expected[1] != actual[1], self.native.threw(), other.threw())))
     }
 

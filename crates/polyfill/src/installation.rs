@@ -14,6 +14,11 @@ use crate::module::Module;
 /// Classes whose methods are only ever polyfilled together, because they share hidden state.
 const WHOLE_CLASSES: [&str; 5] = ["Map", "Set", "WeakMap", "WeakSet", "Promise"];
 
+/// No engine with property attributes ever lacked these. A library's fallback for them is meant for ES3, and would
+/// look wrong here only because the rest of the engine is newer.
+const PROPERTY_MODEL: &str = "create defineProperty defineProperties getOwnPropertyDescriptor getOwnPropertyNames \
+    getPrototypeOf keys freeze seal preventExtensions isExtensible isFrozen isSealed";
+
 /// What is done with the engine's own built-in before the polyfill loads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -62,6 +67,12 @@ impl std::fmt::Display for Location {
 }
 
 impl Installation {
+    /// Whether it shows the polyfill an engine that it could really meet.
+    pub(crate) fn is_realistic(&self, builtin: &Builtin) -> bool {
+        let is_basic = builtin.owner == "Object" && PROPERTY_MODEL.split_whitespace().any(|name| builtin.key.is(name));
+        !(is_basic && self.may_need_native && self.native != Native::Kept)
+    }
+
     pub fn own_ranges(&self) -> Vec<Range<u32>> {
         self.files.iter().map(|file| file.range.clone()).collect()
     }

@@ -113,3 +113,25 @@ pub fn smallest_by_builtin(path: &Path, most: usize) -> Result<BTreeMap<String, 
     all.values_mut().for_each(trim);
     Ok(all)
 }
+
+#[cfg(test)]
+proptest::proptest! {
+    #![proptest_config(proptest::test_runner::Config { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, cases: 3000, ..Default::default() })]
+
+    /// Whatever the reader accepts can be written back, sent to an engine and printed.
+    #[test]
+    fn a_damaged_line_is_read_or_refused(line in 0usize..1000, at in 0usize..1000, cut in 0usize..6, insert in r#"[\[\]{}":,0-9a-z\-]{0,4}"#) {
+        let lines: Vec<&str> = include_str!("../tests/fixtures/format-1/suite.jsonl").lines().filter(|line| line.is_ascii()).collect();
+        let good = lines[line % lines.len()];
+        let at = at % (good.len() - cut);
+        if let Ok(read) = parse_line(&format!("{}{insert}{}", &good[..at], &good[at + cut..])) {
+            let again = parse_line(&to_line(&read.builtin, read.source, &read.case).unwrap()).unwrap();
+            proptest::prop_assert_eq!(&again.case, &read.case);
+            let request = polyjury_engines::wire::case(&read.case);
+            proptest::prop_assert!(serde_json::from_str::<serde_json::Value>(&request[1..]).is_ok());
+            proptest::prop_assert!(polyjury_case::print::call(&catalogue::resolve(&read.builtin).unwrap(), &read.case).is_ascii());
+        } else {
+            proptest::prop_assert!(cut > 0 || !insert.is_empty());
+        }
+    }
+}

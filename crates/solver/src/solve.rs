@@ -47,7 +47,8 @@ impl Solver {
     /// Z3 is started when it is first needed, and is given about `allowance` small queries, or fewer large ones.
     pub fn new(z3: PathBuf, allowance: usize) -> Solver {
         Solver {
-            z3: Z3::new(z3), allowance: allowance.max(LEAST_ALLOWANCE),
+            z3: Z3::new(z3),
+            allowance: allowance.max(LEAST_ALLOWANCE),
             failed: FxHashMap::default(),
             solved: FxHashMap::default(),
             statistics: Statistics::default(),

@@ -49,9 +49,8 @@ fn reproduces(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab, sour
         let shows = match (hearing.dissent.departure.symptom.kind, lab.script_alone(hearing.member, host, source)?) {
             (Kind::Crash, end) => matches!(end, ScriptEnd::Crashed(_)),
             (Kind::Hang, end) => end == ScriptEnd::Hung,
-            // An engine that cannot parse the script has not been tested by it.
             (_, end) => {
-                matches!(end, ScriptEnd::Threw(message) if !message.starts_with("SyntaxError") || hearing.outcomes[hearing.member].threw())
+                matches!(end, ScriptEnd::Threw(message) if is_about_the_call(&message, hearing))
             }
         };
         if !shows {
@@ -59,4 +58,10 @@ fn reproduces(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab, sour
         }
     }
     Ok(true)
+}
+
+/// An engine that lacks the script's syntax or one of its globals has not been tested by it.
+fn is_about_the_call(message: &str, hearing: &Hearing<'_>) -> bool {
+    let thrown = hearing.outcomes[hearing.member].thrown_error();
+    ["SyntaxError", "ReferenceError"].into_iter().all(|class| !message.starts_with(class) || thrown == Some(class))
 }

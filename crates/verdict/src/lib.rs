@@ -29,7 +29,7 @@ pub use vote::{Member, Role, Tally, vote};
 pub trait Lab {
     fn run(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<Outcome>>;
 
-    /// Builds a case's inputs and fires their effects, without the call.
+    /// Builds a case's inputs, fires their effects and converts them to strings, without the call.
     fn idle(&mut self, member: usize, case: &Case) -> Result<Outcome>;
 
     /// For each case, whether it finishes after a few steps: on a member, or with none, by the specification.

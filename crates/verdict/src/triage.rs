@@ -28,6 +28,7 @@ const ENOUGH_WITNESSES: usize = 10;
 
 struct Witness {
     cause: Cause,
+    verdict: Verdict,
     symptom: Symptom,
     reduced: Reduced,
 }
@@ -49,6 +50,10 @@ impl Group {
     }
 
     fn absorb(&mut self, other: Group) {
+        if other.verdict < self.verdict {
+            self.verdict = other.verdict;
+            self.witnesses.clear();
+        }
         self.count += other.count;
         self.symptoms.extend(other.symptoms);
         self.witnesses.extend(other.witnesses.into_iter().filter(|_| self.verdict == other.verdict));
@@ -78,7 +83,7 @@ impl<'t, 'a> Triage<'t, 'a> {
         let mut reductions =
             if self.collector.members[self.member].is_subject { MOST_REDUCTIONS } else { MOST_REDUCTIONS_OF_OTHERS };
         let (mut slow_reductions, mut unexamined) = (MOST_SLOW_REDUCTIONS, 0);
-        for ((verdict, _, suspects, symptom), pile) in piles {
+        for ((_, _, suspects, symptom), pile) in piles {
             let is_exhausted = reductions == 0 || (is_slow(symptom) && slow_reductions == 0);
             let accounts = |group: &Group| {
                 let fits = group.symptoms.contains(&symptom) || (symptom.kind == Kind::Hang && !group.cause.is_empty());
@@ -100,7 +105,7 @@ impl<'t, 'a> Triage<'t, 'a> {
                     &mut groups,
                     Group {
                         cause: witness.cause.clone(),
-                        verdict,
+                        verdict: witness.verdict,
                         symptoms,
                         witnesses: vec![witness],
                         count: pile.count,
@@ -149,7 +154,7 @@ impl<'t, 'a> Triage<'t, 'a> {
         // Two implementations were enough to reduce with. If the others see the result differently, all are asked.
         let holds = |dissent: Option<Dissent>| {
             dissent
-                .is_some_and(|dissent| (dissent.verdict, dissent.departure.symptom) == (pile.dissent.verdict, symptom))
+                .is_some_and(|dissent| dissent.verdict <= pile.dissent.verdict && dissent.departure.symptom == symptom)
         };
         if !is_slow(symptom) && !holds(self.hear(&reduced.case)?.1) && holds(self.hear(&case)?.1) {
             reduced = reduce(norms, case, |cases| {
@@ -164,7 +169,16 @@ impl<'t, 'a> Triage<'t, 'a> {
         let last = self.departures(reference, &[&reduced.case], is_slow(symptom))?.remove(0);
         let cause =
             Cause::of(&reduced.case, &norms.oddities(&reduced.case), last.as_ref().unwrap_or(&pile.dissent.departure));
-        Ok(Some(Witness { cause, symptom, reduced }))
+        // What kept the vote from being settled may have been reduced away.
+        let is_settled = pile.dissent.verdict == Verdict::Fault
+            || (!is_slow(symptom)
+                && self.hear(&reduced.case)?.1.is_some_and(|dissent| dissent.verdict == Verdict::Fault));
+        Ok(Some(Witness {
+            cause,
+            verdict: if is_settled { Verdict::Fault } else { Verdict::Review },
+            symptom,
+            reduced,
+        }))
     }
 
     /// How the member departs from one other member on each case. Cases that would loop for long are not run.
@@ -207,7 +221,8 @@ impl<'t, 'a> Triage<'t, 'a> {
         let Collector { builtin, members, ref norms, .. } = *self.collector;
         group.witnesses.sort_by_cached_key(|Witness { symptom, reduced, .. }| {
             let call = polyjury_case::print::call(builtin, &reduced.case);
-            (symptom.kind.max(Kind::State), call.len() / 24, symptom.kind, call.len(), call)
+            // A short call that shows an effect is easier to act on than a long one that turns it into a value.
+            (call.len() + if symptom.kind < Kind::Hang { 0 } else { 40 } + symptom.kind as usize * 4, call)
         });
         group.witnesses.dedup_by(|a, b| a.reduced.case == b.reduced.case);
         for Witness { reduced: Reduced { case, neighbours }, .. } in
@@ -221,7 +236,13 @@ impl<'t, 'a> Triage<'t, 'a> {
             let neighbours = neighbours.into_iter().filter(passes).collect();
             let hearing = Hearing { builtin, case: &case, outcomes: &outcomes, member: self.member, dissent };
             let confirmed = confirm(&hearing, members, self.lab)?;
-            if confirmed.is_none() && std::env::var_os("PJDEBUG").is_some() { let f = hearing.finding(members, &group.cause, Default::default()); eprintln!("UNCONF {} {} {:?} {} => {} | {}", members[self.member].name, group.count, f.kind, f.call, f.expected, f.actual); } // DEBUG
+            if confirmed.is_none() && std::env::var_os("PJDEBUG").is_some() {
+                let f = hearing.finding(members, &group.cause, Default::default());
+                eprintln!(
+                    "UNCONF {} {} {:?} {} => {} | {}",
+                    members[self.member].name, group.count, f.kind, f.call, f.expected, f.actual
+                );
+            } // DEBUG
             if let Some(check) = confirmed {
                 let culprits = culprits(&norms.oddities(&case));
                 return Ok(Some(Finding {
@@ -242,7 +263,7 @@ fn add(groups: &mut Vec<Group>, mut new: Group) {
         return group.absorb(new);
     }
     let explained: Vec<Group> =
-        groups.extract_if(.., |group| group.verdict == new.verdict && new.explains(group)).collect();
+        groups.extract_if(.., |group| group.verdict >= new.verdict && new.explains(group)).collect();
     explained.into_iter().for_each(|group| new.absorb(group));
     groups.push(new);
 }

@@ -40,6 +40,7 @@ pub(super) fn follow(base: &str, access: &Access, mut key: impl FnMut(&Key) -> S
         Access::Attribute(name, part) => format!("Object.getOwnPropertyDescriptor({base}, {}).{part}", key(name)),
         Access::Has(name) => format!("Object.prototype.hasOwnProperty.call({base}, {})", key(name)),
         Access::Keys => format!("Reflect.ownKeys({base})"),
+        Access::Names => format!("Object.getOwnPropertyNames({base})"),
         Access::Prototype => format!("Object.getPrototypeOf({base})"),
         Access::Extensible => format!("Object.isExtensible({base})"),
         Access::Class => format!("Object.prototype.toString.call({base}).slice(8, -1)"),

@@ -42,6 +42,8 @@ const RENAMED: [(&str, &str); 22] = [
 /// The polyfill's `Symbol` makes objects, not symbols, and the binary classes share state with one another.
 const NEVER_REPLACED: [&str; 3] = ["Symbol", "ArrayBuffer", "DataView"];
 
+const REGEXP_HELPER: &str = "fix-regexp-well-known-symbol-logic";
+
 /// `es.set.union.v2.js` is the feature `set.union`.
 fn feature_of(file: &str) -> Option<&str> {
     let feature = file.strip_prefix("es.").or_else(|| file.strip_prefix("esnext."))?.strip_suffix(".js")?;
@@ -137,8 +139,13 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
         }
         let mut modules = paths(polyfill, &modules);
         modules.dedup();
+        // The methods that take a regular expression leave their feature tests to this helper.
+        let has_helper =
+            native == Native::Kept && polyjury_system::text_file::read(&modules[0])?.contains(REGEXP_HELPER);
+        modules.extend(has_helper.then(|| polyfill.root.join(format!("internals/{REGEXP_HELPER}.js"))));
+        let forced = if native == Native::Kept { modules.len() } else { 0 };
         modules.extend(pure.then(|| polyfill.root.join("internals/path.js")));
-        let mut assembly = assemble(polyfill, &modules, usize::from(native == Native::Kept))?;
+        let mut assembly = assemble(polyfill, &modules, forced)?;
         if pure {
             let holder = if builtin.is_global() {
                 "last".to_owned()

@@ -122,13 +122,15 @@ impl Polyfill {
 
     /// The scripts that might install a built-in, the safest first. None if the layout has nothing for it.
     pub fn installations(&self, builtin: &Builtin) -> Result<Vec<Installation>> {
-        match self.layout {
+        let mut installations = match self.layout {
             Layout::CoreJs { pure } => core_js::installations(self, builtin, pure),
             Layout::PolyfillLibrary => polyfill_library::installations(self, builtin),
             Layout::EsShims => es_shims::installations(self, builtin),
             Layout::Files => files::file(&self.root, &builtin.name)
                 .map_or(Ok(Vec::new()), |file| script::installations(self, &file, builtin)),
             Layout::Script => script::installations(self, &script::entry(self)?, builtin),
-        }
+        }?;
+        installations.retain(|installation| installation.is_realistic(builtin));
+        Ok(installations)
     }
 }

@@ -137,9 +137,12 @@ impl Lab for Sessions {
 
 /// Whether there is anything to compare, which is worth knowing before cases are generated.
 pub fn has_two_implementations(panel: &Panel, builtin: &Builtin, loaded: &[Loaded]) -> Result<bool> {
-    let (mut count, mut subjects) = (loaded.len(), loaded.iter().filter(|polyfill| panel.polyfills[polyfill.seat].is_subject).count());
+    let (mut count, mut subjects) =
+        (loaded.len(), loaded.iter().filter(|polyfill| panel.polyfills[polyfill.seat].is_subject).count());
     for seat in &panel.engines {
-        if (count < 2 || (subjects == 0 && seat.is_subject)) && Session::new(Implementation::native(&seat.holder), Some(builtin)).has_builtin()? {
+        if (count < 2 || (subjects == 0 && seat.is_subject))
+            && Session::new(Implementation::native(&seat.holder), Some(builtin)).has_builtin()?
+        {
             count += 1;
             subjects += usize::from(seat.is_subject);
         }

@@ -168,7 +168,10 @@ impl Pipeline<'_> {
         let builtin = task.builtin()?;
         let is_comparable = !self.executes || lab::has_two_implementations(self.panel, &builtin, &loaded)?;
         let was_cut_short = match &self.generation {
-            Some(_) if !is_comparable => text_file::write(&cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n")).map(|()| false)?,
+            Some(_) if !is_comparable => {
+                text_file::write(&cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n"))
+                    .map(|()| false)?
+            }
             Some((budget, z3)) => generate::generate(&builtin, &mut loaded, budget, z3, &cases)?,
             None => false,
         };

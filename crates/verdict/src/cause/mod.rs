@@ -101,11 +101,8 @@ impl Cause {
         let holds = |outer: &str, all: &BTreeSet<Trait>| {
             all.iter().any(|(role, aspect)| *aspect == Aspect::Present && role != outer && is_within(role, outer))
         };
-        found = found
-            .iter()
-            .filter(|(role, aspect)| !(matches!(aspect, Aspect::OtherType | Aspect::Present) && holds(role, &found)))
-            .cloned()
-            .collect();
+        let all = found.clone();
+        found.retain(|(role, aspect)| !(matches!(aspect, Aspect::OtherType | Aspect::Present) && holds(role, &all)));
         if let Some(order) = order_of_checks(&found, Some(departure)) {
             found = [order].into();
         }

@@ -1,5 +1,7 @@
 //! Finds what is unusual about a case, compared with the ordinary calls of its built-in.
 
+use std::collections::BTreeSet;
+
 use polyjury_case::{
     Action, Buffer, Builtin, Case, Content, Edge, Integrity, Invocation, Key, Kind, Number, Object, Reply, Slot, Value,
 };
@@ -20,6 +22,9 @@ pub enum Aspect {
     NegativeZero,
     Empty,
     NonAscii,
+    Surrogate,
+    /// A sign in a text that the built-in parses. Parsers have many bugs that need nothing else.
+    Sign(u8),
     Hole,
     Locked,
     Inherited,
@@ -46,8 +51,10 @@ impl Aspect {
         self >= Aspect::Observed
     }
 
-    pub(super) fn words(self) -> &'static str {
-        match self {
+    pub(super) fn words(self) -> String {
+        let words = match self {
+ Aspect::Sign(sign) => return format!("has '{}'", char::from(sign)),
+Aspect::Surrogate => "has a lone surrogate",
             Aspect::Nullish => "is null or undefined",
             Aspect::Symbol => "is a symbol",
             Aspect::BigInt => "is a BigInt",
@@ -72,7 +79,8 @@ impl Aspect {
             Aspect::OtherArguments => "notices its arguments",
             Aspect::Observed => "observes its use",
             Aspect::Throws => "throws",
-        }
+        };
+        words.to_owned()
     }
 }
 
@@ -89,6 +97,8 @@ pub struct Norms {
     pub samples: Vec<Vec<Value>>,
     /// For each input: whether a value of any type is at home there.
     is_free: Vec<bool>,
+    /// For each input: whether it is a text with a grammar.
+    is_parsed: Vec<bool>,
     /// Whether an ordinary call has a first argument.
     needs_argument: bool,
 }
@@ -124,11 +134,12 @@ impl Norms {
         let samples = inputs.clone().map(|input| {
             builtin.hint(input).map_or_else(|| Vec::from_iter(builtin.implied_receiver()), |hint| hint.samples())
         });
+        let is_parsed = inputs.clone().map(|input| builtin.hint(input).is_some_and(|hint| ["json", "numeral"].contains(&hint.0))).collect();
         let is_free = inputs.map(|input| builtin.hint(input).is_some_and(|hint| ["any", "element"].contains(&hint.0)));
         let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
         let needs_argument = builtin.form == polyjury_case::Form::Method
             && builtin.hint(1).is_some_and(|hint| !optional.contains(&hint.0));
-        Norms { samples: samples.collect(), is_free: is_free.collect(), needs_argument }
+        Norms { samples: samples.collect(), is_free: is_free.collect(), is_parsed, needs_argument }
     }
 
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
@@ -142,6 +153,10 @@ impl Norms {
             let mut inspector = Inspector { found, samples };
             inspector.value(&Slot::input(input), value, usual);
             found = inspector.found;
+            if let (Value::String(text), Some(true)) = (value, self.is_parsed.get(input)) {
+                let signs: BTreeSet<u8> = text.iter().filter_map(|&unit| u8::try_from(unit).ok()).filter(u8::is_ascii_punctuation).collect();
+                found.extend(signs.into_iter().map(|sign| Oddity { slot: Slot::input(input), aspect: Aspect::Sign(sign) }));
+            }
         }
         found
     }
@@ -198,6 +213,7 @@ impl Inspector<'_> {
                 self.note(slot, Aspect::OutOfRange)
             }
             Value::String(text) if text.is_empty() && usual.is_some() => self.note(slot, Aspect::Empty),
+            Value::String(text) if String::from_utf16(text).is_err() => self.note(slot, Aspect::Surrogate),
             Value::String(text) if !text.is_printable_ascii() => self.note(slot, Aspect::NonAscii),
             Value::Same(_) if usual.is_none() => self.note(slot, Aspect::Aliased),
             Value::Object(object) => self.object(slot, object, usual.filter(|_| is_wrapper)),

@@ -170,6 +170,9 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
             edit(&|o| (o.properties[index].content, o.integrity) = (Content::Value(given_by(get)), Integrity::Frozen));
             edit(&|o| o.properties[index].content = Content::Accessor { get: set.clone(), set: Value::Undefined });
         }
+        if !matches!(property.key, Key::Index(_)) && object.property(&Key::name("a")).is_none() {
+            edit(&|o| o.properties[index].key = Key::name("a"));
+        }
         if !property.has_default_attributes() {
             edit(&|o| {
                 (o.properties[index], o.integrity) =
@@ -185,6 +188,7 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
     }
     for index in 0..object.steps.len() {
         edit(&|o| o.steps[index].effect = None);
+        edit(&|o| o.steps = vec![Reply::Throw(Value::number(0)).into()]);
         [Value::Undefined, Value::number(1)]
             .into_iter()
             .for_each(|value| edit(&|o| o.steps[index].reply = Reply::Return(value.clone())));

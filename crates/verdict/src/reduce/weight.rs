@@ -80,5 +80,10 @@ fn object(object: &Object) -> u64 {
             30
         };
     }
+    weight += object
+        .properties
+        .iter()
+        .filter(|property| !matches!(property.key, Key::Index(_)) && !property.key.is("a"))
+        .count() as u64;
     weight + if object.integrity == Integrity::Extensible { 0 } else { 24 - object.integrity as u64 }
 }

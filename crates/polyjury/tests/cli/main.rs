@@ -1,0 +1,12 @@
+//! polyjury as its users meet it. The first run fetches Z3 and a few npm packages into the cache.
+
+mod check;
+mod ci;
+mod errors;
+mod export;
+mod formats;
+mod inputs;
+mod libraries;
+#[path = "../support/mod.rs"]
+mod support;
+mod survival;

@@ -1,0 +1,84 @@
+//! Tests that need real engines, Chromium and GNU parallel. `.ci/run` installs those, and a missing one fails.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+use support::*;
+
+const ENGINES: [&str; 10] =
+    ["bun", "deno", "duktape", "engine262", "hermes", "jsc", "mujs", "node@8.12.0", "pythonmonkey", "spidermonkey"];
+
+#[test]
+fn every_profile_runs_its_real_engine() {
+    let cases = [
+        r#"{"string":"é"}"#,
+        r#"{"number":0.1}"#,
+        r#"{"object":{"properties":[{"key":"toString","value":{"object":{"kind":{"function":{"constructor":true}}}}}]}}"#,
+    ];
+    let suite: String = cases.map(|argument| case("String.prototype.concat", r#"{"string":"a"}"#, argument)).concat();
+    let project = Project::with(&[("suite.jsonl", &suite)]);
+    for engine in ENGINES {
+        project.run(&format!("run suite.jsonl engine:{engine}")).ends_with(0);
+        let report = project.report();
+        assert!(
+            text(&report["implementations"][0]["version"]).starts_with(|first: char| first.is_ascii_digit()),
+            "{engine}"
+        );
+        assert_eq!(
+            (text(&report["targets"][0]["status"]), &report["targets"][0]["failed_runs"]),
+            ("tested", &0.into()),
+            "{engine}"
+        );
+    }
+    let listing = project.run("engines").ends_with(0).out;
+    assert!(!listing.contains("not installed") && !listing.contains("broken"), "{listing}");
+}
+
+#[test]
+fn an_audit_finds_a_known_bug_in_an_es5_engine() {
+    let project = Project::with(&[]);
+    project.run("check engine:mujs --builtin JSON.stringify --max-cases 1500 --time 600").ends_with(1);
+    assert!(project.faults("call").iter().any(|call| call.contains("\\ud")), "{:?}", project.faults("call"));
+}
+
+#[test]
+fn the_html_report_filters_in_chromium() {
+    let project = Project::with(&[("two.js", &(sign(NEEDLE) + "Math.trunc = function (x) { return x | 0; };"))]);
+    project.check("./two.js").ends_with(1);
+    let user = "<script>
+      const shown = () => cards.filter((card) => card.offsetHeight).map((card) => card.dataset.builtins + ' ' + card.dataset.kind).join();
+      const seen = [];
+      form.elements.kind.value = 'shape';
+      form.dispatchEvent(new Event('input'));
+      seen.push(shown());
+      form.elements.kind.value = '';
+      document.querySelector('tr[data-builtin=\"Math.sign\"] a').click();
+      seen.push(shown());
+      document.querySelector('article:not([hidden]) a[href^=\"#source\"]').click();
+      seen.push(document.querySelector('details.source').open);
+      document.title = seen.join(' | ');
+    </script>";
+    project.write("page.html", project.read("polyjury-out/report.html").replace("</body>", user).as_bytes());
+    let is_root = finish(project.program("id").arg("-u")).out.trim() == "0";
+    let mut chromium = project.program("chromium");
+    chromium.args("--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --user-data-dir=profile --dump-dom".split(' '));
+    let page = finish(chromium.args(is_root.then_some("--no-sandbox")).arg(project.path("page.html"))).ends_with(0).out;
+    assert!(
+        page.contains("<title>Math.trunc shape | Math.sign value | true</title>"),
+        "{}",
+        &page[..page.len().min(600)]
+    );
+}
+
+#[test]
+fn shards_run_under_gnu_parallel() {
+    let project = Project::with(&[("two.js", &(sign(NEEDLE) + "Math.trunc = function (x) { return x | 0; };"))]);
+    let mut parallel = project.program("parallel");
+    parallel.args(["--will-cite", "-q", env!("CARGO_BIN_EXE_polyjury")]);
+    finish(
+        parallel.args(format!("check ./two.js {QUICK} --jobs 1 --shard {{}}/2 --out shard-{{}} ::: 1 2").split(' ')),
+    );
+    project.run("merge shard-1 shard-2 --out merged").ends_with(1);
+    project.check("./two.js");
+    assert_eq!(project.report_in("merged")["findings"], project.report()["findings"]);
+}
