@@ -5,13 +5,14 @@
 /**
  * @param {object} natives from intrinsics.js
  * @param {function(number, string, Array)} record logs an event
+ * @param {function()} giveUp ends the case as one that does not finish
  */
-function createBuilder(natives, record) {
+function createBuilder(natives, record, giveUp) {
   "use strict";
   var define = natives.define, apply = natives.apply, reflect = natives.reflect, classes = natives.classes;
   var TRAPS = ("get set has deleteProperty defineProperty getOwnPropertyDescriptor ownKeys getPrototypeOf " +
     "setPrototypeOf isExtensible preventExtensions apply construct").split(" ");
-  var FIXED = 0, OFFSET = 1, RESIZABLE = 2, BOUNDED = 3, DETACHED = 4, OFFSET_BYTES = 8, GROWTH_BYTES = 64;
+  var FIXED = 0, OFFSET = 1, RESIZABLE = 2, BOUNDED = 3, DETACHED = 4, OFFSET_BYTES = 8, GROWTH_BYTES = 64, MOST_NESTED_EFFECTS = 8;
   /** The case being built: its inputs, its objects with their numbers and kinds, its symbols, and its watchers. */
   var run, inHandler = false;
 
@@ -88,7 +89,7 @@ function createBuilder(natives, record) {
   }
 
   function callable(node, isConstructor, wires) {
-    var steps = [], calls = 0, owner = run, isTrap = inHandler;
+    var steps = [], calls = 0, nested = 0, owner = run, isTrap = inHandler;
     for (var i = 0; i < wires.length; i++) {
       var wire = wires[i];
       steps[i] = { effect: wire[0] && effect(wire[0], run.inputs), reply: wire[1], value: value(wire[2]), argument: wire[3] };
@@ -103,7 +104,11 @@ function createBuilder(natives, record) {
       var step = steps[calls < steps.length ? calls : steps.length - 1];
       calls++;
       if (!steps.length) return undefined;
-      if (step.effect) step.effect();
+      if (step.effect) {
+        // A setter that sets itself ends where the stack does, which no two runs agree on.
+        if (++nested > MOST_NESTED_EFFECTS) giveUp();
+        try { step.effect(); } finally { nested--; }
+      }
       switch (step.reply) {
         case "return": return step.value;
         case "throw": throw step.value;

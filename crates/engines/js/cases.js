@@ -18,13 +18,15 @@ function createRunner(global, later) {
   var LIMITS = { size: new RegExp(SIZE_LIMITS, "i"), any: new RegExp(SIZE_LIMITS + "|call ?stack|stack overflow|recursi", "i") };
   var verdicts = natives.create(null);
   var run = { over: true }, hasPolyfill = false, target, isolation, observer;
-  var builder = createBuilder(natives, record), encoder = createEncoder(natives);
+  var builder = createBuilder(natives, record, giveUp), encoder = createEncoder(natives);
+
+  function giveUp() {
+    run.verdict = "timeout";
+    throw EXHAUSTED;
+  }
 
   function record(node, action, values) {
-    if (run.trace.length >= MOST_EVENTS) {
-      run.verdict = "timeout";
-      throw EXHAUSTED;
-    }
+    if (run.trace.length >= MOST_EVENTS) giveUp();
     run.trace[run.trace.length] = { node: node, action: action, values: values };
   }
 
@@ -105,10 +107,7 @@ function createRunner(global, later) {
 
   function missed(node, key) {
     if (run.over) return;
-    if (run.probes.length >= MOST_PROBES) {
-      run.verdict = "timeout";
-      throw EXHAUSTED;
-    }
+    if (run.probes.length >= MOST_PROBES) giveUp();
     run.probes[run.probes.length] = "[" + node + "," + encoder.key(key) + "]";
   }
 

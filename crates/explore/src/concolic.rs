@@ -137,14 +137,13 @@ impl Concolic {
                 DecisionKind::Equality(..) => (6, Source::Implicit, 4),
             };
             let round = rounds.entry((site, class)).or_default();
+            // A way that is still untaken may need inputs of other types, so failures with these say little.
+            let variant = match kind {
+                DecisionKind::Branch { holds, .. } if cost == 0 => (own, trace.terms.borrow().text_variables(holds)),
+                _ => (0, 0),
+            };
             // The same flip is wanted once for each way of ending, since what follows it is kept where possible.
-            let key = (
-                site,
-                class,
-                (*round).min(UNROLLED),
-                if class < 2 { ending } else { 0 },
-                if cost == 0 { own } else { 0 },
-            );
+            let key = (site, class, (*round).min(UNROLLED), if class < 2 { ending } else { 0 }, variant);
             if self.sources.has(source) && *round <= UNROLLED * 4 {
                 self.frontier.offer(key, cost + 2 * key.2, offer(Point::Decision(index)), &mut self.random);
             }

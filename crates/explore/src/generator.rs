@@ -9,7 +9,7 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Invocation, Outcome, Source, Value, samples, stable_hash};
+use polyjury_case::{Builtin, Case, Invocation, Outcome, Slot, Source, Value, samples, stable_hash};
 use polyjury_engines::wire;
 use polyjury_system::own_cpu_time;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -133,6 +133,11 @@ impl<'a> Generator<'a> {
                 self.keep(&trial, Source::Seed)?;
                 self.notable.push(trial.case);
             }
+        }
+        // Probes can watch only objects, so each input is tried as one.
+        let seed = self.seeds.first().cloned().unwrap_or_default();
+        for input in (0..=seed.args.len()).filter(|_| self.budget.sources.has(Source::Probe)) {
+            seed.with(&Slot::input(input), Value::plain([])).into_iter().for_each(|case| self.prober.watch(case));
         }
         let share = |hundredths: usize| (self.budget.max_cases * hundredths / 100).div_ceil(ROUNDS);
         let (symbolic, probes, room) = (share(SYMBOLIC_SHARE), share(PROBE_SHARE), share(100 - DISAGREEMENT_SHARE));

@@ -25,5 +25,6 @@ pub use budget::{Budget, Sources};
 pub use evidence::{Evidence, examine};
 pub use generator::{Exploration, Generator, Observer};
 pub use locate::{Clue, Locator};
+pub use mutate::Mutator;
 pub use paths::{Path, Paths, paths};
 pub use script::{BranchCoverage, Script};

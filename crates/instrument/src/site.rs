@@ -23,6 +23,8 @@ pub enum SiteKind {
     Step(i8),
     /// A substitution in a template, which converts to a string.
     ToText,
+    /// A `return` or a `throw`.
+    Exit,
     Get,
     Set,
     Delete,
@@ -53,7 +55,7 @@ pub enum Hook {
     Parameter,
     /// `(index, array)`: a rest parameter.
     Rest,
-    /// `(value, s)`, before returning.
+    /// `(site, value, s)`, before returning or throwing.
     Return,
 }
 

@@ -55,6 +55,10 @@ impl<'a> Visit<'a> for Rewriter<'_> {
                     this.edit(statement.span(), format!("return {code};"));
                 }
             }
+            Statement::ThrowStatement(inner) => {
+                let code = this.returned(&inner.argument);
+                this.edit(statement.span(), format!("throw {code};"));
+            }
             Statement::SwitchStatement(inner) => this.switch(inner),
             // Inside `with`, every name that we add would be looked up on the object, which can tell.
             Statement::WithStatement(inner) => this.visit_expression(&inner.object),
@@ -131,7 +135,8 @@ impl<'a> Rewriter<'_> {
     pub fn returned(&mut self, argument: &Expression<'a>) -> String {
         let mut steps = Vec::new();
         let result = self.operand(argument, &mut steps);
-        steps.push(format!("{}({result}),{}", Hook::Return, result.value));
+        let site = self.site(SiteKind::Exit, argument.span().start);
+        steps.push(format!("{}({site},{result}),{}", Hook::Return, result.value));
         format!("({})", steps.join(","))
     }
 

@@ -35,8 +35,10 @@ pub enum Command {
     Run(Run),
     /// Show the paths of a JavaScript function
     Explore(Explore),
-    /// Write a run's findings as Test262 files
+    /// Write a run's findings, or the tests that coverage picked, as Test262 files
     Export(Export),
+    /// Measure what a suite adds to Test262's branch coverage of QuickJS
+    Coverage(Coverage),
     /// List the engines, or fetch some
     Engines(Engines),
     /// Join the shards of a run
@@ -189,6 +191,34 @@ pub struct Export {
     /// The copyright holder in each file's header
     #[arg(long, value_name = "HOLDER", default_value = "the Test262 contributors")]
     pub copyright: String,
+}
+
+#[derive(Args)]
+pub struct Coverage {
+    /// A suite.jsonl, a run folder that holds one, or a folder of tests that export wrote
+    pub suite: PathBuf,
+    /// A checkout of Test262
+    #[arg(long, value_name = "DIR")]
+    pub test262: PathBuf,
+    /// current, 2019-10-27, or a folder with QuickJS's sources
+    #[arg(long, value_name = "WHICH", default_value = "current")]
+    pub quickjs: String,
+    /// A built-in, or a pattern; repeatable [default: all in the suite]
+    #[arg(long = "builtin", value_name = "PATTERN")]
+    pub builtins: Vec<String>,
+    /// Mutations to try for each C function, guided by the engine's coverage; 0 measures the suite as it is
+    #[arg(long, value_name = "N", default_value_t = 5000)]
+    pub feedback: usize,
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Count as plain gcov does, harness and interpreter included, to compare with other studies
+    #[arg(long)]
+    pub whole_process: bool,
+    /// C functions to work on at once [default: every core]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    #[arg(long, value_name = "DIR", default_value = "polyjury-coverage")]
+    pub out: PathBuf,
 }
 
 #[derive(Args)]

@@ -44,6 +44,7 @@ fn run(cli: Cli) -> Result<Ending> {
         Command::Generate(arguments) => commands::check::generate(arguments, config()?)?,
         Command::Explore(arguments) => commands::explore::explore(arguments)?,
         Command::Export(arguments) => commands::export::export(arguments, config()?)?,
+        Command::Coverage(arguments) => commands::coverage::coverage(arguments, config()?)?,
         Command::Engines(arguments) => commands::engines::engines(arguments, &config()?)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();

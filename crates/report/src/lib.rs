@@ -4,6 +4,7 @@
 //! text**: templates escape it, and [`visible`] disarms what escaping does not cover.
 
 pub mod baseline;
+pub mod coverage;
 mod entries;
 pub mod html;
 pub mod junit;

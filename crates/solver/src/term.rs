@@ -210,6 +210,12 @@ impl Terms {
         self.term(id).support != 0
     }
 
+    /// How many of the variables below a term are strings.
+    pub fn text_variables(&self, id: TermId) -> usize {
+        let is_below = |variable: &&Declaration| self.term(variable.term).support & self.term(id).support != 0;
+        self.variables.iter().filter(is_below).filter(|variable| self.sort(variable.term) == Sort::Text).count()
+    }
+
     pub fn variables(&self) -> &[Declaration] {
         &self.variables
     }

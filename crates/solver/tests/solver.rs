@@ -210,7 +210,7 @@ fn models_from_z3_hold_in_quickjs() {
         }
         Ok(())
     };
-    proptest::test_runner::TestRunner::new(config(1000))
+    proptest::test_runner::TestRunner::new(config(2000))
         .run(&(conditions(), assignments(), assignments()), test)
         .unwrap();
     assert!(asked.get() > 80 && solved.get() * 10 >= asked.get() * 9, "{} of {}", solved.get(), asked.get());

@@ -236,13 +236,6 @@ impl<'t, 'a> Triage<'t, 'a> {
             let neighbours = neighbours.into_iter().filter(passes).collect();
             let hearing = Hearing { builtin, case: &case, outcomes: &outcomes, member: self.member, dissent };
             let confirmed = confirm(&hearing, members, self.lab)?;
-            if confirmed.is_none() && std::env::var_os("PJDEBUG").is_some() {
-                let f = hearing.finding(members, &group.cause, Default::default());
-                eprintln!(
-                    "UNCONF {} {} {:?} {} => {} | {}",
-                    members[self.member].name, group.count, f.kind, f.call, f.expected, f.actual
-                );
-            } // DEBUG
             if let Some(check) = confirmed {
                 let culprits = culprits(&norms.oddities(&case));
                 return Ok(Some(Finding {

@@ -12,7 +12,7 @@ const MOST_ARGUMENTS: usize = 8;
 
 pub struct Mutator {
     builtin: Builtin,
-    pub pool: Pool,
+    pub(crate) pool: Pool,
     /// The ordinary values of each input.
     samples: Vec<Vec<Value>>,
     pub random: fastrand::Rng,

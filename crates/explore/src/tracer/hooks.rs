@@ -172,7 +172,8 @@ fn dispatch(hook: Hook, tracer: &mut Tracer, given: &Given<'_, '_>) -> u32 {
             return 0;
         }
         Hook::Return => {
-            tracer.returned = Some(operand(tracer, 0));
+            tracer.at(site);
+            tracer.returned = Some(operand(tracer, 1));
             return 0;
         }
     };

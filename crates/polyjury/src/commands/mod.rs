@@ -2,6 +2,7 @@
 
 pub mod check;
 mod conclude;
+pub mod coverage;
 pub mod engines;
 pub mod explore;
 pub mod export;

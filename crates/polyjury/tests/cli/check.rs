@@ -31,8 +31,7 @@ fn each_kind_of_fault_is_told_apart_and_has_a_reproducer() {
         ("o[n] = x; 'peek' in o; o.length = n + 1; return n + 1;", "effects"),
     ] {
         let polyfill = format!("Array.prototype.push = function (x) {{ 'use strict'; {correct} {body} }};");
-        let receiver =
-            r#"{"object":{"kind":{"proxy":{"revoked":false}},"items":[{"object":{"kind":{"array":{"length":0}}}}]}}"#;
+        let receiver = r#"{"object":{"kind":{"proxy":{"revoked":false}},"items":[{"object":{}}]}}"#;
         let suite = case("Array.prototype.push", receiver, r#"{"number":7}"#)
             + r#"{"format":1,"builtin":"Array.prototype.push","source":"seed","invocation":"shape"}"#;
         let project = Project::with(&[("push.js", &polyfill), ("suite.jsonl", &suite)]);

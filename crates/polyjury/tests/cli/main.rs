@@ -2,6 +2,7 @@
 
 mod check;
 mod ci;
+mod coverage;
 mod errors;
 mod export;
 mod formats;

@@ -109,7 +109,7 @@ fn a_polyfill_that_overwrites_intrinsics() {
 fn a_solver_that_dies_hangs_or_babbles() {
     for misdeed in ["exit 3", "while :; do :; done", "echo sat; echo '((('; echo end-of-reply"] {
         // Only Z3 could satisfy the first condition, and it cannot hold.
-        let project = Project::with(&[("sign.js", &sign(&format!("x * x === -x - 7 || {NEEDLE}")))]);
+        let project = Project::with(&[("sign.js", &sign(&format!("x * x + x === -7 || {NEEDLE}")))]);
         project.write_program("z3", &format!("#!/bin/sh\nwhile read -r line; do case $line in *push*|*get-value*) {misdeed};; *check-sat*) echo sat; echo end-of-reply;; esac; done\n"));
         finish(project.command(&format!("check ./sign.js {QUICK}")).env("POLYJURY_Z3", project.path("z3")))
             .ends_with(1);
@@ -147,7 +147,11 @@ fn assert_resumes_to_the_same_result(project: &Project) {
 fn a_run_that_is_killed_leaves_no_process_and_resumes() {
     for signal in ["-INT", "-KILL"] {
         let project = three_builtins();
-        let mut command = project.command(&format!("check ./three.js --jobs 1 --out run {QUICK}"));
+        // A test run in the background inherits an ignored Ctrl-C.
+        let mut command = project.program("env");
+        command
+            .args(["--default-signal=INT", env!("CARGO_BIN_EXE_polyjury")])
+            .args(format!("check ./three.js --jobs 1 --out run {QUICK}").split(' '));
         let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         let parts = || std::fs::read_dir(project.path("run/parts")).into_iter().flatten().flatten();
         wait_until(|| parts().any(|part| part.path().extension().is_some_and(|extension| extension == "json")));

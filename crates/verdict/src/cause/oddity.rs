@@ -53,8 +53,8 @@ impl Aspect {
 
     pub(super) fn words(self) -> String {
         let words = match self {
- Aspect::Sign(sign) => return format!("has '{}'", char::from(sign)),
-Aspect::Surrogate => "has a lone surrogate",
+            Aspect::Sign(sign) => return format!("has '{}'", char::from(sign)),
+            Aspect::Surrogate => "has a lone surrogate",
             Aspect::Nullish => "is null or undefined",
             Aspect::Symbol => "is a symbol",
             Aspect::BigInt => "is a BigInt",
@@ -134,7 +134,10 @@ impl Norms {
         let samples = inputs.clone().map(|input| {
             builtin.hint(input).map_or_else(|| Vec::from_iter(builtin.implied_receiver()), |hint| hint.samples())
         });
-        let is_parsed = inputs.clone().map(|input| builtin.hint(input).is_some_and(|hint| ["json", "numeral"].contains(&hint.0))).collect();
+        let is_parsed = inputs
+            .clone()
+            .map(|input| builtin.hint(input).is_some_and(|hint| ["json", "numeral"].contains(&hint.0)))
+            .collect();
         let is_free = inputs.map(|input| builtin.hint(input).is_some_and(|hint| ["any", "element"].contains(&hint.0)));
         let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
         let needs_argument = builtin.form == polyjury_case::Form::Method
@@ -154,8 +157,11 @@ impl Norms {
             inspector.value(&Slot::input(input), value, usual);
             found = inspector.found;
             if let (Value::String(text), Some(true)) = (value, self.is_parsed.get(input)) {
-                let signs: BTreeSet<u8> = text.iter().filter_map(|&unit| u8::try_from(unit).ok()).filter(u8::is_ascii_punctuation).collect();
-                found.extend(signs.into_iter().map(|sign| Oddity { slot: Slot::input(input), aspect: Aspect::Sign(sign) }));
+                let signs: BTreeSet<u8> =
+                    text.iter().filter_map(|&unit| u8::try_from(unit).ok()).filter(u8::is_ascii_punctuation).collect();
+                found.extend(
+                    signs.into_iter().map(|sign| Oddity { slot: Slot::input(input), aspect: Aspect::Sign(sign) }),
+                );
             }
         }
         found

@@ -9,31 +9,36 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use polyjury_case::print::Check;
 use polyjury_case::{Builtin, catalogue};
+use polyjury_report::coverage::{AddedTest, Coverage};
 use polyjury_report::test262::{Copyright, Test};
 use polyjury_report::{Finding, count, terminal};
 use polyjury_system::text_file;
 use polyjury_verdict::{Kind, Verdict};
 
 use crate::config::Config;
-use crate::run_folder::read_report;
+use crate::run_folder::{REPORT, read_report};
 use crate::{cli, print};
 
 /// Writes tests into Test262's layout. It never replaces a file with other contents.
-pub struct Writer {
+struct Writer {
     root: PathBuf,
     copyright: Copyright,
     bodies: HashSet<String>,
-    pub written: usize,
+    written: usize,
 }
 
 impl Writer {
-    pub fn new(root: &Path, holder: String) -> Writer {
+    fn new(root: &Path, holder: String) -> Writer {
         let year = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC).year().into();
         Writer { root: root.to_owned(), copyright: Copyright { year, holder }, bodies: HashSet::new(), written: 0 }
     }
 
+    fn write_added(&mut self, AddedTest { builtin, topic, description, check }: &AddedTest) -> Result<()> {
+        self.write(&Test { builtin: &catalogue::resolve(builtin)?, check, topic, description })
+    }
+
     /// Two implementations with one bug give one test.
-    pub fn write(&mut self, test: &Test<'_>) -> Result<()> {
+    fn write(&mut self, test: &Test<'_>) -> Result<()> {
         if !self.bodies.insert(test.check.reproducer()) {
             return Ok(());
         }
@@ -58,8 +63,20 @@ fn exportable(finding: &Finding) -> Option<(&'static Builtin, &Check)> {
 }
 
 pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
-    let report = read_report(&arguments.run)?;
     let mut writer = Writer::new(&arguments.to, arguments.copyright);
+    let (measured, place) =
+        (arguments.run.join(super::coverage::FILE), terminal::inline(&arguments.to.to_string_lossy()));
+    if measured.is_file() {
+        let coverage: Coverage = polyjury_report::parse(&text_file::read_up_to(&measured, 1 << 30)?)
+            .with_context(|| format!("cannot read {}", measured.display()))?;
+        coverage.functions.iter().flat_map(|function| &function.tests).try_for_each(|test| writer.write_added(test))?;
+        print(&format!("{} for the added coverage in {place}\n", count(writer.written, "test")));
+        if !arguments.run.join(REPORT).is_file() {
+            return Ok(());
+        }
+        writer.written = 0;
+    }
+    let report = read_report(&arguments.run)?;
     let mut left_out = 0;
     for finding in &report.findings {
         let Some((builtin, check)) = exportable(finding) else {
@@ -78,7 +95,7 @@ pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
         subset::export(&arguments.run, &report, &config, &mut writer)?;
         parts.push(format!("{} from the suite", writer.written - before));
     }
-    print(&format!("{} in {}\n", parts.join(" and "), terminal::inline(&arguments.to.to_string_lossy())));
+    print(&format!("{} in {place}\n", parts.join(" and ")));
     if left_out > 0 {
         print(&format!(
             "{} left out: unsettled, without an assertion, or not fixed by ECMA-262\n",

@@ -3,10 +3,9 @@
 use anyhow::Result;
 use polyjury_case::print::{Check, Describer, Hoisting};
 use polyjury_case::{Builtin, Case, Observation, Outcome, ScriptEnd};
-use polyjury_report::test262::Test;
+use polyjury_report::coverage::AddedTest;
 use polyjury_verdict::{Lab, describe_inputs, latitude, vote};
 
-use super::Writer;
 use crate::panel::Panel;
 use crate::pipeline::lab::{Roster, Sessions};
 
@@ -44,24 +43,17 @@ impl<'a> Settler<'a> {
         Ok(cases.iter().zip(self.sessions.run_everywhere(cases, false)?).map(settle).collect())
     }
 
-    /// The check for a case, if its script passes on the engines that settled it.
-    pub fn check(&mut self, settled: &Settled, hoisting: Hoisting) -> Result<Option<Check>> {
-        let Some(check) = Check::expecting(self.builtin, &settled.case, &settled.expected, hoisting) else {
-            return Ok(None);
-        };
-        for &voter in &settled.voters {
+    /// The test for a case, if its script passes on the engines that settled it.
+    pub fn test(&mut self, Settled { case, expected, voters }: &Settled) -> Result<Option<AddedTest>> {
+        let Some(check) = Check::expecting(self.builtin, case, expected, Hoisting::Exact) else { return Ok(None) };
+        for &voter in voters {
             if self.sessions.script(voter, &check.reproducer())? != ScriptEnd::Silent {
                 return Ok(None);
             }
         }
-        Ok(Some(check))
-    }
-
-    pub fn write(&self, settled: &Settled, check: &Check, writer: &mut Writer) -> Result<()> {
-        let topic = describe_inputs(self.builtin, &settled.case);
-        let description =
-            format!("{} when {topic}: {}", self.builtin.name, Describer::new(&settled.case).summary(&settled.expected));
-        writer.write(&Test { builtin: self.builtin, check, topic: &topic, description: &description })
+        let (builtin, topic) = (self.builtin.name.clone(), describe_inputs(self.builtin, case));
+        let description = format!("{builtin} when {topic}: {}", Describer::new(case).summary(expected));
+        Ok(Some(AddedTest { builtin, topic, description, check }))
     }
 }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use polyjury_case::print::Hoisting;
 use polyjury_case::{Builtin, Case, catalogue};
 use polyjury_report::Report;
 
@@ -20,7 +19,7 @@ use crate::worker::{self, Job, Prepared};
 /// The smallest cases are the readable ones, and a larger pool than this seldom adds a branch.
 const MOST_CASES: usize = 5000;
 
-pub fn export(run: &Path, report: &Report, config: &Config, writer: &mut Writer) -> Result<()> {
+pub(super) fn export(run: &Path, report: &Report, config: &Config, writer: &mut Writer) -> Result<()> {
     let arguments = |is_engine: bool| {
         report
             .implementations
@@ -60,7 +59,7 @@ fn export_one(panel: &Panel, builtin: &Builtin, cases: &[Case], writer: &mut Wri
         branches.iter_mut().zip(taken).for_each(|(all, own)| all.extend(own.into_iter().map(|way| (position, way))));
     }
     cover(&branches, |chosen| {
-        let Some(check) = settler.check(&settled[chosen], Hoisting::Exact)? else { return Ok(false) };
-        settler.write(&settled[chosen], &check, writer).map(|()| true)
+        let Some(test) = settler.test(&settled[chosen])? else { return Ok(false) };
+        writer.write_added(&test).map(|()| true)
     })
 }
