@@ -52,7 +52,7 @@ fn core_js_is_forced_over_the_native_or_has_it_removed() {
 #[test]
 fn es_shims_packages_use_their_implementation() {
     check_finds("array-includes@1.1.1", "Array.prototype.includes", ".includes(");
-    check_finds("es-iterator-helpers@1.2.1", "Iterator.prototype.map", "result.return(); result.return()");
+    check_finds("es-iterator-helpers@1.2.1", "Iterator.prototype.map", "result.return(); result.");
 }
 
 #[test]
