@@ -16,6 +16,8 @@ pub struct Builtin {
     /// `None` where the ordinary receiver is the owner itself.
     pub receiver: Option<Hint>,
     pub parameters: Vec<Hint>,
+    /// The index from which all arguments are treated alike, if there is one.
+    pub rest: Option<usize>,
     pub yields: Yields,
 }
 
@@ -57,6 +59,7 @@ impl Builtin {
             form: Form::Method,
             receiver: None,
             parameters,
+            rest: None,
             yields: Yields::Value,
         }
     }

@@ -36,6 +36,7 @@ fn parse_line(line: &'static str, owner: &str, receiver: Option<Hint>) -> Vec<Bu
             match word {
                 "+accessor" => builtin.form = Form::Accessor,
                 "+new" => builtin.form = Form::Constructor,
+                "+rest" => builtin.rest = Some(builtin.parameters.len()),
                 "+conversion" => builtin.form = Form::Conversion,
                 ">iterator" => builtin.yields = Yields::Iterator,
                 ">promise" => builtin.yields = Yields::Promise,

@@ -193,8 +193,10 @@ function createEncoder(natives) {
   /** Engines give functions and errors properties of their own, so only some keys of those are looked at. */
   function keysOf(object, className, isInput) {
     if (className === "Function") return isInput ? enumerableKeys(object) : ["length", "name"];
+    // What an error constructor returns is an error, whichever prototype `new.target` gave it.
+    if (showsMessage && object === run.result && !isInput) return ["message", "cause", "errors"];
     if (className !== "Error") return natives.ownKeys(object);
-    return isInput ? enumerableKeys(object) : showsMessage && object === run.result ? ["message", "cause", "errors"] : ["errors"];
+    return isInput ? enumerableKeys(object) : ["errors"];
   }
 
   function snapshot(object, className, isInput) {

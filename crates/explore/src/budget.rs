@@ -5,6 +5,9 @@ use std::time::Duration;
 use polyjury_case::Source;
 use serde::{Deserialize, Serialize};
 
+const CASES_PER_RUN: usize = 500_000;
+const FEWEST_CASES: usize = 1000;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Budget {
     pub max_cases: usize,
@@ -19,6 +22,16 @@ pub struct Budget {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
     pub without: Vec<Source>,
+}
+
+impl Budget {
+    /// With default effort a whole library should still take minutes, so many built-ins share one number of cases.
+    pub fn shared_by(mut self, builtins: usize) -> Budget {
+        if self.stops_early {
+            self.max_cases = self.max_cases.min((CASES_PER_RUN / builtins.max(1)).max(FEWEST_CASES));
+        }
+        self
+    }
 }
 
 impl Sources {

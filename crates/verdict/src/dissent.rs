@@ -52,7 +52,10 @@ impl Departure {
     pub fn between(builtin: &Builtin, case: &Case, expected: &Outcome, actual: &Outcome) -> Option<Departure> {
         match actual {
             Outcome::Crash(_) => return Some(Departure::of(Kind::Crash)),
-            Outcome::Timeout => return expected.is_finished().then_some(Departure::of(Kind::Hang)),
+            Outcome::Timeout => {
+                let is_quick = expected.is_finished() && !latitude::may_be_size_limit(builtin, case, expected);
+                return is_quick.then_some(Departure::of(Kind::Hang));
+            }
             _ if latitude::are_equivalent(builtin, case, expected, actual) || latitude::leaves_open(builtin, case) => {
                 return None;
             }

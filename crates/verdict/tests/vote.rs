@@ -112,6 +112,17 @@ fn only_a_standard_date_is_judged() {
 }
 
 #[test]
+fn work_that_others_refuse_as_too_large_may_take_long() {
+    let refusal = Outcome::from_reply("[[[\"t\",[\"o\",\"Error\",[\"g\",\"RangeError.prototype\"],1,[]]]],\t[],\t[]]");
+    let check = |length: f64| {
+        let case = Case::call(Value::Undefined, vec![Value::plain([("length", Value::number(length))])]);
+        latitude::may_be_size_limit(catalogue::find("%TypedArray%.from").unwrap(), &case, &refusal)
+    };
+    assert!(check(2_147_483_648.0));
+    assert!(!check(3.0));
+}
+
+#[test]
 fn the_docs_show_the_whole_table() {
     let docs = include_str!("../../../docs/vote.md");
     for row in latitude::TABLE {

@@ -154,6 +154,10 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
             };
             assembly.define(builtin, &format!("{holder}[{}]", Text::from(builtin.short_name().as_str())));
         }
+        // In an engine that needs these accessors, no native regular expression has their flags.
+        if ["RegExp.prototype.dotAll", "RegExp.prototype.sticky"].contains(&builtin.name.as_str()) {
+            assembly.glue("throw 'it reads state that only the RegExp constructor of core-js sets';");
+        }
         // core-js sets `sham` on what it knows it cannot get right in the engine that it finds.
         let installed = format!(
             "Object(Object(Object.getOwnPropertyDescriptor && Object.getOwnPropertyDescriptor({}, {})).value)",

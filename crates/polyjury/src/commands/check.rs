@@ -80,7 +80,7 @@ impl Plan {
         let pipeline = Pipeline {
             panel: &self.panel,
             folder,
-            generation: self.budget.clone().map(with_solver).transpose()?,
+            generation: self.budget.clone().map(|budget| with_solver(budget.shared_by(tasks.len()))).transpose()?,
             executes: self.executes,
             ignore: &self.execution.ignore,
             jobs: self.scope.jobs(),

@@ -160,3 +160,25 @@ fn explore_shows_conditions_inputs_results_and_lines() {
     );
     assert!(ran.out.contains("2 of 2 branches covered"));
 }
+
+#[test]
+fn a_bug_is_one_finding_whichever_argument_or_symbol_shows_it() {
+    let assign = r#"Object.assign = function assign(target, source) {
+      "use strict";
+      if (target == null) throw new TypeError();
+      var to = Object(target);
+      for (var i = 1; i < arguments.length; i++) {
+        if (arguments[i] == null) continue;
+        var from = Object(arguments[i]), keys = Reflect.ownKeys(from);
+        for (var j = 0; j < keys.length; j++) {
+          var key = keys[j];
+          if (Object.prototype.propertyIsEnumerable.call(from, key) && typeof key !== "symbol") to[key] = from[key];
+        }
+      }
+      return to;
+    };"#;
+    let project = Project::with(&[("assign.js", assign)]);
+    project.run("check ./assign.js --max-cases 2000 --time 600 --ignore shape --ignore effects").ends_with(1);
+    let calls = project.faults("call");
+    assert!(calls.len() <= 3 && calls.contains(&"Object.assign([], { [Symbol()]: 0 })".to_owned()), "{calls:#?}");
+}

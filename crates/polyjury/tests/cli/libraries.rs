@@ -50,6 +50,21 @@ fn core_js_is_forced_over_the_native_or_has_it_removed() {
 }
 
 #[test]
+fn core_js_is_not_blamed_for_what_the_engines_or_the_loader_do() {
+    let project = Project::with(&[]);
+    project.check("core-js@3.52.0 --builtin RegExp.prototype.dotAll --builtin Promise.try --ignore shape").ends_with(0);
+    assert!(text(&project.report()["targets"][1]["reason"]).contains("RegExp constructor"));
+}
+
+#[test]
+fn the_stack_of_an_error_is_not_compared_under_any_prototype() {
+    let construct = case("Error", r#"{"object":{"kind":{"function":{"constructor":true}}}}"#, r#"{"string":"a"}"#);
+    let project =
+        Project::with(&[("suite.jsonl", &construct.replace("\"this\"", "\"invocation\":\"construct\",\"this\""))]);
+    project.run("run suite.jsonl engine:node engine:quickjs engine:boa").ends_with(0);
+}
+
+#[test]
 fn es_shims_packages_use_their_implementation() {
     check_finds("array-includes@1.1.1", "Array.prototype.includes", ".includes(");
     check_finds("es-iterator-helpers@1.2.1", "Iterator.prototype.map", "result.return(); result.");

@@ -101,6 +101,8 @@ pub struct Norms {
     is_parsed: Vec<bool>,
     /// Whether an ordinary call has a first argument.
     needs_argument: bool,
+    /// The index from which all arguments are treated alike.
+    pub rest: Option<usize>,
 }
 
 struct Inspector<'a> {
@@ -142,7 +144,7 @@ impl Norms {
         let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
         let needs_argument = builtin.form == polyjury_case::Form::Method
             && builtin.hint(1).is_some_and(|hint| !optional.contains(&hint.0));
-        Norms { samples: samples.collect(), is_free: is_free.collect(), is_parsed, needs_argument }
+        Norms { samples: samples.collect(), is_free: is_free.collect(), is_parsed, needs_argument, rest: builtin.rest }
     }
 
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {

@@ -31,6 +31,8 @@ const fn row(topic: &'static str, clause: &'static str, builtins: &'static str, 
     Row { topic, clause, builtins, rule }
 }
 
+const SIZED: &str = "*.repeat *.pad* *.raw *.join BigInt.* *.apply *.construct ArrayBuffer* %TypedArray%* *8*Array *16Array *32Array *64Array";
+
 pub const TABLE: &[Row] = &[
     row(
         "Results of approximated `Math` functions, away from their special cases",
@@ -101,8 +103,14 @@ pub const TABLE: &[Row] = &[
     row(
         "Limits on the size of strings, buffers, BigInts and argument lists",
         "sec-createbytedatablock",
-        "*.repeat *.pad* *.raw *.join BigInt.* *.apply *.construct ArrayBuffer* %TypedArray%* *8*Array *16Array *32Array *64Array",
+        SIZED,
         Rule::Pair(numbers::size_limit),
+    ),
+    row(
+        "`Promise.try`, whose steps changed in 2026, after engines had shipped it",
+        "sec-promise.try",
+        "Promise.try",
+        Rule::Case(|_, _| true),
     ),
     row("The source text of functions", "sec-function.prototype.tostring", "", Rule::NotObserved),
     row("The time zone and its name", "sec-timezoneestring", "", Rule::NotObserved),
@@ -127,6 +135,12 @@ pub fn leaves_open(builtin: &Builtin, case: &Case) -> bool {
 pub fn are_equivalent(builtin: &Builtin, case: &Case, a: &Outcome, b: &Outcome) -> bool {
     let decoded = std::cell::LazyCell::new(|| a.observation().zip(b.observation()));
     a == b || rules(builtin, case).any(|rule| matches!(rule, Rule::Pair(is_open) if decoded.as_ref().is_some_and(|(a, b)| is_open(builtin, case, a, b))))
+}
+
+/// Whether an engine may have refused work that one with higher limits takes on, and then needs long for.
+pub fn may_be_size_limit(builtin: &Builtin, case: &Case, outcome: &Outcome) -> bool {
+    SIZED.split(' ').any(|pattern| catalogue::matches(pattern, &builtin.name))
+        && outcome.observation().is_some_and(|seen| numbers::size_limit(builtin, case, &seen, &seen))
 }
 
 /// Whether an expected outcome holds for every conforming engine, not only up to a difference that is open.

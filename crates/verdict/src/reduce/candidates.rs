@@ -1,7 +1,7 @@
 //! Every case that is one simplifying step away, the boldest steps first.
 
 use polyjury_case::samples::{numbers, regexp};
-use polyjury_case::{Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Slot, Text, Value};
+use polyjury_case::{Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Slot, Symbol, Text, Value};
 
 use crate::cause::Norms;
 
@@ -21,6 +21,13 @@ pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
     }
     all.extend(everywhere(case, &nodes));
     all
+}
+
+/// The case without one of the arguments that are all alike. An odd one then has the same role wherever it stood.
+pub fn closed_up(norms: &Norms, case: &Case) -> Vec<Case> {
+    let (fixed, alike) = case.args.split_at(norms.rest.unwrap_or(usize::MAX).min(case.args.len()));
+    let shorter = without_some(alike, 1).into_iter().filter(|rest| !rest.is_empty());
+    shorter.map(|rest| Case { args: [fixed, &rest].concat(), ..case.clone() }).collect()
 }
 
 /// The case without effects, own traps and aliases, if it has any.
@@ -170,8 +177,12 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
             edit(&|o| (o.properties[index].content, o.integrity) = (Content::Value(given_by(get)), Integrity::Frozen));
             edit(&|o| o.properties[index].content = Content::Accessor { get: set.clone(), set: Value::Undefined });
         }
-        if !matches!(property.key, Key::Index(_)) && object.property(&Key::name("a")).is_none() {
-            edit(&|o| o.properties[index].key = Key::name("a"));
+        let plain_name = ["a", "b"].map(Key::name).into_iter().find(|key| object.property(key).is_none());
+        let plain_symbol = matches!(property.key, Key::Symbol(_)).then(|| Key::Symbol(Symbol::Fresh(Text::default())));
+        for key in plain_name.into_iter().chain(plain_symbol) {
+            if !matches!(property.key, Key::Index(_)) && object.property(&key).is_none() {
+                edit(&|o| o.properties[index].key = key.clone());
+            }
         }
         if !property.has_default_attributes() {
             edit(&|o| {

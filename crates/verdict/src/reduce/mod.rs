@@ -29,13 +29,15 @@ pub fn reduce(norms: &Norms, mut case: Case, mut holds: impl FnMut(&[&Case]) -> 
     loop {
         let oddities = norms.oddities(&case);
         let (limit, suspects) = (weight::of(&case, &oddities), Cause::suspects(&case, &oddities, None));
+        let closed_up = candidates::closed_up(norms, &case);
         let is_simpler = |candidate: &Case| {
             let oddities = norms.oddities(candidate);
             weight::of(candidate, &oddities) < limit
-                && suspects.may_become(&Cause::suspects(candidate, &oddities, None))
+                && (closed_up.contains(candidate) || suspects.may_become(&Cause::suspects(candidate, &oddities, None)))
                 && candidate.validate().is_ok()
         };
         let mut candidates = candidates::of(norms, &case);
+        candidates.extend(closed_up.iter().cloned());
         // Candidates that failed before the last success will most likely fail again, so they go last.
         let count = candidates.len();
         candidates.rotate_left(resume.min(count));
