@@ -111,12 +111,25 @@ fn only_a_standard_date_is_judged() {
     assert!(!["2000", "2000-01-02T03:04:05.678+01:00", "+012345-06"].into_iter().any(check));
 }
 
+fn range_error() -> Outcome {
+    Outcome::from_reply("[[[\"t\",[\"o\",\"Error\",[\"g\",\"RangeError.prototype\"],1,[]]]],\t[],\t[]]")
+}
+
+#[test]
+fn a_long_copy_may_be_refused_and_an_impossible_one_must_be() {
+    let check = |length: f64| {
+        let case = Case::call(Value::plain([("length", Value::number(length))]), Vec::new());
+        let builtin = catalogue::find("Array.prototype.toSpliced").unwrap();
+        latitude::are_equivalent(builtin, &case, &range_error(), &returning("0"))
+    };
+    assert_eq!([3.0, 4_294_967_286.0, 4_294_967_296.0].map(check), [false, true, false]);
+}
+
 #[test]
 fn work_that_others_refuse_as_too_large_may_take_long() {
-    let refusal = Outcome::from_reply("[[[\"t\",[\"o\",\"Error\",[\"g\",\"RangeError.prototype\"],1,[]]]],\t[],\t[]]");
     let check = |length: f64| {
         let case = Case::call(Value::Undefined, vec![Value::plain([("length", Value::number(length))])]);
-        latitude::may_be_size_limit(catalogue::find("%TypedArray%.from").unwrap(), &case, &refusal)
+        latitude::may_be_size_limit(catalogue::find("%TypedArray%.from").unwrap(), &case, &range_error())
     };
     assert!(check(2_147_483_648.0));
     assert!(!check(3.0));

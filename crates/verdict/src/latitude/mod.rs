@@ -112,6 +112,12 @@ pub const TABLE: &[Row] = &[
         "Promise.try",
         Rule::Case(|_, _| true),
     ),
+    row(
+        "Limits on the length of a copied array",
+        "sec-arraycreate",
+        "Array.prototype.toReversed Array.prototype.toS*ed Array.prototype.with",
+        Rule::Pair(numbers::copy_limit),
+    ),
     row("The source text of functions", "sec-function.prototype.tostring", "", Rule::NotObserved),
     row("The time zone and its name", "sec-timezoneestring", "", Rule::NotObserved),
     row("Locale methods", "sec-number.prototype.tolocalestring", "", Rule::NotObserved),

@@ -46,12 +46,25 @@ pub fn nan_bits(_: &Builtin, case: &Case, a: &Observation, b: &Observation) -> b
     !stores_a_number && a.completions == b.completions && a.trace == b.trace
 }
 
+const LARGE: f64 = 60_000.0;
+
+fn gives_up(observation: &Observation) -> bool {
+    matches!(observation.completions.first(), Some(Completion::Throw(error)) if matches!(error.error_type(), Some("RangeError" | "InternalError")))
+}
+
+fn is_long_array(value: &Value) -> bool {
+    matches!(value.as_object().map(|object| &object.kind), Some(&Kind::Array { length }) if f64::from(length) > LARGE)
+}
+
 pub fn size_limit(builtin: &Builtin, case: &Case, a: &Observation, b: &Observation) -> bool {
-    const LARGE: f64 = 60_000.0;
-    let gives_up = |observation: &Observation| matches!(observation.completions.first(), Some(Completion::Throw(error)) if matches!(error.error_type(), Some("RangeError" | "InternalError")));
-    let is_long_array = |value: &Value| matches!(value.as_object().map(|object| &object.kind), Some(&Kind::Array { length }) if f64::from(length) > LARGE);
     // Repeating infinitely often is an error by the specification, not a limit.
     let is_large = |number: f64| number > LARGE && (number.is_finite() || !builtin.key.is("repeat"));
     (gives_up(a) || gives_up(b))
         && (case.inputs().any(|input| holds_number(input, is_large)) || case.any(is_long_array))
+}
+
+/// A length of 2^32 or more is an error by the specification, not a limit.
+pub fn copy_limit(_: &Builtin, case: &Case, a: &Observation, b: &Observation) -> bool {
+    let is_large = |number: f64| (LARGE..=f64::from(u32::MAX)).contains(&number);
+    (gives_up(a) || gives_up(b)) && (holds_number(&case.this, is_large) || case.any(is_long_array))
 }
