@@ -86,7 +86,7 @@ def coverage(suite: Path, test262: str, quickjs: str, out: Path) -> str:
 
 def main() -> None:
     out = Path(sys.argv[1])
-    run = polyjury(["check", *POLYFILLS, *ENGINES, "--time", 11, *builtin_options(METHODS)], out / "methods")
+    run = polyjury(["check", *POLYFILLS, *ENGINES, "--max-cases", 7400, *builtin_options(METHODS)], out / "methods")
     print(generation(run), implementations(run), sep="\n\n", flush=True)
     if len(sys.argv) > 2:
         others = builtin_options([name for name in ROWS if name not in METHODS])

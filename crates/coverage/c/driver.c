@@ -125,7 +125,6 @@ int main(int argc, char **argv) {
   JS_SetMemoryLimit(runtime, 256 << 20);
   JSContext *ctx = JS_NewContext(runtime);
   add_host(ctx);
-  install_gate(runtime);
   for (char request; scanf(" %c%zu", &request, &length) == 2 && getchar() == '\n';) {
     if (request == 'D') {
       memcpy(counters_start, totals, bytes);

@@ -1,13 +1,11 @@
 /* QuickJS, with a gate that is open only while a built-in's own C code runs.
  *
- * The copy of quickjs.c that is included has one change: the definition of JS_CallInternal is renamed, so that the
- * wrapper below stands between the engine and every call of JavaScript code. */
+ * The copy of quickjs.c that is included has the definitions of JS_CallInternal and js_call_c_function renamed, so
+ * that the wrappers below stand between the engine and every call of JavaScript code or of a built-in. */
 
 #include "quickjs.c"
 
 #include "gate.h"
-
-static JSClassCall *call_c_function;
 
 static JSValue JS_CallInternal(JSContext *ctx, JSValueConst function, JSValueConst this_value, JSValueConst new_target,
                                int argc, JSValueConst *argv, int flags) {
@@ -24,15 +22,10 @@ uintptr_t c_function_of(JSValue value) {
   return (uintptr_t)JS_VALUE_GET_OBJ(value)->u.cfunc.c_function.generic;
 }
 
-static JSValue call_through_gate(JSContext *ctx, JSValueConst function, JSValueConst this_value, int argc,
-                                 JSValueConst *argv, int flags) {
+static JSValue js_call_c_function(JSContext *ctx, JSValueConst function, JSValueConst this_value, int argc,
+                                  JSValueConst *argv, int flags) {
   bool opens = c_function_of(function) == measured_function && !set_gate(true);
-  JSValue result = call_c_function(ctx, function, this_value, argc, argv, flags);
+  JSValue result = js_call_c_function_inner(ctx, function, this_value, argc, argv, flags);
   if (opens) set_gate(false);
   return result;
-}
-
-void install_gate(JSRuntime *runtime) {
-  call_c_function = runtime->class_array[JS_CLASS_C_FUNCTION].call;
-  runtime->class_array[JS_CLASS_C_FUNCTION].call = call_through_gate;
 }

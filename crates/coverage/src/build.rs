@@ -22,6 +22,8 @@ const LIBRARIES: [&str; 6] = ["cutils.c", "dtoa.c", "xsum.c", "libregexp.c", "li
 pub(crate) const CALL: &str = "JS_CallInternal";
 pub(crate) const INTERPRETER: &str = "JS_CallInternal_inner";
 
+const C_CALL: &str = "js_call_c_function";
+
 pub struct Build {
     pub(crate) folder: PathBuf,
     pub(crate) graph: Graph,
@@ -37,13 +39,21 @@ fn version(sources: &Path) -> Option<String> {
     numbered().or_else(|| Some(std::fs::read_to_string(sources.join("VERSION")).ok()?.trim().to_owned()))
 }
 
+/// Renames the definitions that `c/engine.c` wraps. Every line keeps its number.
+fn make_room_for_wrappers(source: &str) -> Result<String> {
+    let declaration =
+        format!("static JSValue {C_CALL}(JSContext *, JSValueConst, JSValueConst, int, JSValueConst *, int);");
+    let mut source = source.to_owned();
+    for (name, declaration) in [(CALL, ""), (C_CALL, declaration.as_str())] {
+        let definition = format!("static JSValue {name}(");
+        let at = source.rfind(&definition).with_context(|| format!("its quickjs.c does not define {name}"))?;
+        source.replace_range(at..at + definition.len(), &format!("{declaration}static JSValue {name}_inner("));
+    }
+    Ok(source)
+}
+
 fn compile(sources: &Path, source: &str, folder: &Path) -> Result<()> {
-    let definition = format!("static JSValue {CALL}(");
-    let at = source.rfind(&definition).with_context(|| format!("its quickjs.c does not define {CALL}"))?;
-    std::fs::write(
-        folder.join("quickjs.c"),
-        format!("{}static JSValue {INTERPRETER}({}", &source[..at], &source[at + definition.len()..]),
-    )?;
+    std::fs::write(folder.join("quickjs.c"), make_room_for_wrappers(source)?)?;
     OURS.iter().try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?;
     let gcc = |arguments: &str| {
         let mut command = Command::new("gcc");
