@@ -180,5 +180,6 @@ fn a_bug_is_one_finding_whichever_argument_or_symbol_shows_it() {
     let project = Project::with(&[("assign.js", assign)]);
     project.run("check ./assign.js --max-cases 2000 --time 600 --ignore shape --ignore effects").ends_with(1);
     let calls = project.faults("call");
-    assert!(calls.len() <= 3 && calls.contains(&"Object.assign([], { [Symbol()]: 0 })".to_owned()), "{calls:#?}");
+    assert!(calls.contains(&"Object.assign([], { [Symbol()]: 0 })".to_owned()), "{calls:#?}");
+    assert!(!calls.iter().any(|call| call.contains("Symbol.") || call.contains("[], [], ")), "{calls:#?}");
 }

@@ -1,5 +1,7 @@
 //! Every case that is one simplifying step away, the boldest steps first.
 
+use std::collections::BTreeSet;
+
 use polyjury_case::samples::{numbers, regexp};
 use polyjury_case::{Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Slot, Symbol, Text, Value};
 
@@ -20,6 +22,7 @@ pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
         all.extend(ordinary.chain(replacements(case, slot, value)).filter_map(|simpler| case.with(slot, simpler)));
     }
     all.extend(everywhere(case, &nodes));
+    all.extend(renamed_everywhere(case, &nodes));
     all
 }
 
@@ -247,6 +250,27 @@ fn plainer_kind(object: &mut Object) {
         }
         _ => {}
     }
+}
+
+/// The case with a plain key in place of one that several objects share.
+fn renamed_everywhere(case: &Case, nodes: &[(Slot, &Value)]) -> Vec<Case> {
+    let objects = nodes.iter().filter_map(|(_, value)| value.as_object());
+    let keys: Vec<&Key> = objects.flat_map(|object| &object.properties).map(|property| &property.key).collect();
+    let is_shared = |key: &&Key| !matches!(key, Key::Index(_)) && keys.iter().filter(|other| *other == key).count() > 1;
+    let shared: BTreeSet<&Key> = keys.iter().copied().take(48).filter(is_shared).collect();
+    let plain = [Key::name("a"), Key::name("b"), Key::Symbol(Symbol::Fresh(Text::default()))];
+    let rename = |old: &Key, new: &Key| {
+        let mut copy = case.clone();
+        // Inner objects come first, since the way to them may lead through the key.
+        for (slot, _) in nodes.iter().rev() {
+            let properties =
+                copy.at_mut(slot).and_then(Value::as_object_mut).into_iter().flat_map(|o| &mut o.properties);
+            properties.filter(|property| property.key == *old).for_each(|property| property.key = new.clone());
+        }
+        copy
+    };
+    let unused: Vec<&Key> = plain.iter().filter(|key| !keys.contains(key)).collect();
+    shared.into_iter().flat_map(|old| unused.iter().map(move |new| rename(old, new))).collect()
 }
 
 /// Changes to all equal values at once, for cases that depend on two of them being equal or related.
