@@ -146,6 +146,7 @@ fn object_samples(hint: &str) -> Vec<Value> {
             ]),
             Value::array(three()),
         ],
+        "data" => concat([object_samples("object"), vec![Value::string("a"), one()]]),
         "prototype" => vec![Value::plain([("b", one())]), Value::Null],
         "descriptor" => vec![
             Value::plain([("value", one())]),

@@ -30,6 +30,7 @@ pub struct Engine {
 }
 
 /// The engines that can be named.
+#[derive(Clone)]
 pub struct Registry {
     profiles: BTreeMap<String, Profile>,
     /// The polyjury executable, which holds the embedded engines.
@@ -52,7 +53,7 @@ impl Engine {
     }
 
     pub(crate) fn command(&self, script: &Path) -> Command {
-        let is_script = self.program.extension().is_some_and(|extension| extension == "js");
+        let is_script = self.program.extension().is_some_and(|extension| extension == "js" || extension == "mjs");
         let mut command = Command::new(if is_script { Path::new("node") } else { &self.program });
         command.args(is_script.then_some(&self.program));
         for argument in &self.profile.arguments {
@@ -163,7 +164,7 @@ impl Registry {
         }
         match self.profile(name)? {
             (_, Profile { npm: Some(npm), .. }, version) => {
-                fetch::npm(&for_this_platform(&npm.package), version).map(drop)
+                fetch::npm(&for_this_platform(&npm.package), version.or(npm.version.as_deref())).map(drop)
             }
             (_, Profile { pypi: Some(pypi), .. }, version) => {
                 fetch::pip(&pypi.package, version.unwrap_or(&pypi.version)).map(drop)
@@ -208,7 +209,7 @@ impl Registry {
             }
         }
         let from_npm = profile.npm.as_ref().and_then(|npm| {
-            let package = fetch::cached_npm(&for_this_platform(&npm.package), version)?;
+            let package = fetch::cached_npm(&for_this_platform(&npm.package), version.or(npm.version.as_deref()))?;
             let program = npm
                 .programs
                 .iter()

@@ -46,6 +46,8 @@ pub enum Driver {
 #[serde(deny_unknown_fields)]
 pub struct Npm {
     pub package: String,
+    /// The version to use where none is named. Without one, the newest.
+    pub version: Option<String>,
     /// Relative to the package's folder.
     pub programs: Vec<String>,
 }

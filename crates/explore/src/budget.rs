@@ -14,6 +14,8 @@ pub struct Budget {
     pub time: Duration,
     /// Whether to stop once neither coverage nor disagreement has grown for a while.
     pub stops_early: bool,
+    /// Whether an engine is among the subjects.
+    pub is_for_engines: bool,
     pub seed: u64,
     pub sources: Sources,
 }

@@ -103,10 +103,14 @@ impl<'a> Generator<'a> {
             ))
         };
         let (seeds, mut mutator) = (samples::seeds(builtin), Mutator::new(builtin, seed));
+        let mut sweep = mutator.sweep(&seeds);
+        if budget.is_for_engines {
+            sweep.extend(mutator.crossed(&seeds).into_iter().take(budget.max_cases / 3));
+        }
         Ok(Generator {
             polyfills: scripts.into_iter().map(explore).collect::<Result<_>>()?,
             screen: Screen::new(builtin)?,
-            sweep: mutator.sweep(&seeds).into_iter(),
+            sweep: sweep.into_iter(),
             prober: Prober::default(),
             tried: FxHashSet::default(),
             classes: FxHashSet::default(),
@@ -320,10 +324,12 @@ impl<'a> Generator<'a> {
             }
             fruitless += 1;
             let swept = (!attempt.is_multiple_of(4)).then(|| self.sweep.next()).flatten();
+            // An engine's own answer is not seen here, so it gets each awkward value even where another is like it.
+            let is_wanted = swept.is_some() && self.budget.is_for_engines;
             let Some(case) = swept.or_else(|| self.mutant()) else { continue };
             let Some(trial) = self.try_out(case)? else { continue };
             let is_usable = trial.native.is_finished() || !self.screen.has_builtin();
-            if is_usable && !self.classes.contains(&trial.class()) {
+            if is_usable && (is_wanted || !self.classes.contains(&trial.class())) {
                 fruitless = 0;
                 if self.kept < room || trial.disagrees() {
                     self.keep(&trial, Source::Mutation)?;

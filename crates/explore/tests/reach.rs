@@ -24,6 +24,7 @@ fn explore(source: &str) -> Paths {
         max_cases: 1500,
         time: Duration::from_secs(300),
         stops_early: false,
+        is_for_engines: false,
         seed: 0,
         sources: Sources::default(),
     };

@@ -130,6 +130,7 @@ impl Effort {
             max_cases: cases.unwrap_or((seconds * CASES_PER_SECOND).ceil() as usize).min(1 << 40),
             time: Duration::from_secs_f64(seconds),
             stops_early: self.time.is_none() && cases.is_none(),
+            is_for_engines: false,
             seed: self.seed.unwrap_or(0),
             sources: Sources { without },
         }

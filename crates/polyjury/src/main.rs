@@ -6,6 +6,7 @@ mod config;
 mod panel;
 mod pipeline;
 mod run_folder;
+mod second_opinion;
 mod selection;
 mod suite;
 mod worker;

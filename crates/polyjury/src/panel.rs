@@ -9,6 +9,7 @@ use polyjury_report::Implementation;
 use polyjury_verdict::{Member, Role};
 
 use crate::cli::Execution;
+use crate::second_opinion::SecondOpinion;
 
 pub const ENGINE_PREFIX: &str = "engine:";
 
@@ -25,6 +26,7 @@ pub struct Panel {
     pub polyfills: Vec<Seat<Polyfill>>,
     /// Where polyfills run, and where their faults are confirmed.
     pub hosts: [Arc<Engine>; 2],
+    pub second_opinion: Arc<SecondOpinion>,
 }
 
 pub fn engine_label(engine: &Engine) -> String {
@@ -51,6 +53,7 @@ impl Panel {
             engines: [quickjs, boa].map(|holder| Seat { holder, is_subject: false }).into(),
             polyfills: Vec::new(),
             hosts,
+            second_opinion: Arc::new(SecondOpinion::new(registry.clone())),
         };
         for (name, is_subject) in
             subjects.iter().map(|name| (name, true)).chain(guides.iter().map(|name| (name, false)))

@@ -131,6 +131,9 @@ pub struct Finding {
     pub location: Option<Location>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub first_effect: Option<FirstEffect>,
+    /// For review: the engine whose second opinion is with the implementation, against the majority.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub backed_by: Option<String>,
     /// The baseline's reason for accepting it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub accepted: Option<String>,

@@ -53,6 +53,10 @@ fn entry(report: &Report, entry: &Entry<'_>) -> String {
     let width = expected.chars().count().max(actual.chars().count()).min(COLUMN);
     text +=
         &format!("  expected  {expected:width$}   {}\n  actual    {actual}\n", style(inline(&voters.join(", "))).dim());
+    if let Some(engine) = &finding.backed_by {
+        text +=
+            &format!("  doubt     {}, which follows the specification step by step, gives this too\n", inline(engine));
+    }
     if let Some(location) = &finding.location {
         text += &format!("  at        {}\n", inline(&location.to_string()));
     }

@@ -7,8 +7,9 @@ use polyjury_case::{Builtin, Case, Outcome};
 
 use crate::cause::{Cause, Norms};
 use crate::dissent::{Dissent, Symptom};
+use crate::second_opinion::consult;
 use crate::triage::Triage;
-use crate::{Finding, Kind, Lab, Member, Verdict, vote};
+use crate::{Finding, Kind, Lab, Member, SECOND_OPINION, Verdict, vote};
 
 /// For one implementation on one built-in. Cases past it are counted as unexamined.
 const MOST_PILES: usize = 3000;
@@ -98,13 +99,19 @@ impl<'a> Collector<'a> {
             let (groups, unexamined) = triage.group(piles)?;
             for group in groups {
                 let count = group.count;
-                match triage.conclude(group)? {
-                    Some(finding) => all.findings.push(finding),
-                    None => all.unconfirmed[member] += count,
+                let Some(finding) = triage.conclude(group)? else {
+                    all.unconfirmed[member] += count;
+                    continue;
+                };
+                match all.findings.iter_mut().find(|other| other.member == member && other.case == finding.case) {
+                    Some(same) => same.cases += count,
+                    None => all.findings.push(finding),
                 }
             }
             all.unexamined.push(self.unexamined[member] + unexamined);
         }
+        let is_other = |finding: &&mut Finding| self.members[finding.member].family != SECOND_OPINION;
+        consult(all.findings.iter_mut().filter(is_other), lab)?;
         Ok(all)
     }
 }

@@ -1,41 +1,46 @@
 //! Holds a finding to its reproducer: the script that users get, with no harness around it.
 
 use anyhow::Result;
-use polyjury_case::ScriptEnd;
-use polyjury_case::print::{Check, Hoisting};
+use polyjury_case::print::{Check, Fidelity};
+use polyjury_case::{Case, Outcome, ScriptEnd};
 
 use crate::finding::Hearing;
 use crate::{Kind, Lab, Member};
 
-/// The check whose reproducer shows the disagreement, if there is one.
-///
-/// There is none if the member already differs without the call: the fault is then in something that the case is
-/// built from, and belongs to that built-in.
-pub fn confirm(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab) -> Result<Option<Check>> {
-    if let Some(reference) = hearing.dissent.reference
-        && lab.idle(reference, hearing.case)? != lab.idle(hearing.member, hearing.case)?
-    {
+/// Whether two members differ without the call. The fault is then in something that the case is built from, and
+/// belongs to that built-in.
+pub fn differ_when_idle(lab: &mut dyn Lab, members: [usize; 2], case: &Case) -> Result<bool> {
+    Ok(lab.idle(members[0], case)? != lab.idle(members[1], case)?)
+}
+
+/// The plainest check whose reproducer shows the disagreement, if there is one.
+pub fn confirm(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab) -> Result<Option<(Check, Fidelity)>> {
+    let shows_without_call = match hearing.dissent.reference {
+        Some(reference) => differ_when_idle(lab, [reference, hearing.member], hearing.case)?,
+        None => matches!(lab.idle(hearing.member, hearing.case)?, Outcome::Crash(_)),
+    };
+    if shows_without_call {
         return Ok(None);
     }
     let mut tried = String::new();
-    for hoisting in [Hoisting::Sparing, Hoisting::Exact] {
-        let Some(check) = write(hearing, hoisting) else { break };
+    for fidelity in [Fidelity::Sparing, Fidelity::Sharing, Fidelity::Trapping] {
+        let Some(check) = write(hearing, fidelity) else { break };
         let source = check.reproducer();
         if source != tried && reproduces(hearing, members, lab, &source)? {
-            return Ok(Some(check));
+            return Ok(Some((check, fidelity)));
         }
         tried = source;
     }
     Ok(None)
 }
 
-fn write(hearing: &Hearing<'_>, hoisting: Hoisting) -> Option<Check> {
+fn write(hearing: &Hearing<'_>, fidelity: Fidelity) -> Option<Check> {
     if matches!(hearing.dissent.departure.symptom.kind, Kind::Crash | Kind::Hang) {
-        return Some(Check::survives(hearing.builtin, hearing.case, hoisting));
+        return Some(Check::survives(hearing.builtin, hearing.case, fidelity));
     }
     let (expected, actual) =
         (hearing.outcomes[hearing.dissent.reference?].observation()?, hearing.outcomes[hearing.member].observation()?);
-    Check::against(hearing.builtin, hearing.case, &expected, &actual, hoisting)
+    Check::against(hearing.builtin, hearing.case, &expected, &actual, fidelity)
 }
 
 fn reproduces(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab, source: &str) -> Result<bool> {

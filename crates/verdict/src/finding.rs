@@ -1,6 +1,6 @@
 //! A confirmed disagreement, described for people.
 
-use polyjury_case::print::{self, Check, Describer};
+use polyjury_case::print::{Check, Describer, Fidelity, Program};
 use polyjury_case::{Builtin, Case, Difference, Outcome, Root, Slot, stable_hash};
 
 use crate::cause::Cause;
@@ -27,6 +27,10 @@ pub struct Finding {
     pub outcomes: Vec<String>,
     /// The members that have the expected outcome.
     pub agreeing: Vec<usize>,
+    /// The expected outcome and the member's.
+    pub(crate) compared: [Outcome; 2],
+    /// Whether the second opinion is with the member.
+    pub is_backed: bool,
     pub cases: usize,
     pub check: Check,
     /// Whether every conforming engine must pass the check exactly as it is written.
@@ -84,7 +88,7 @@ impl Hearing<'_> {
         Some((event(&expected.trace), event(&actual.trace)))
     }
 
-    pub fn finding(&self, members: &[Member], cause: &Cause, check: Check) -> Finding {
+    pub fn finding(&self, members: &[Member], cause: &Cause, check: Check, fidelity: Fidelity) -> Finding {
         let (expected, actual) = self.contrast(&self.outcomes[self.member]);
         let agreeing = self.agreeing();
         let in_words =
@@ -101,10 +105,12 @@ impl Hearing<'_> {
             cause: cause.to_string(),
             aspects: cause.aspects(),
             case: self.case.clone(),
-            call: print::call(self.builtin, self.case),
+            call: Program::new(self.builtin, self.case, fidelity).one_line(),
             first_effect: self.first_effect(),
             outcomes: self.outcomes.iter().enumerate().map(in_words).collect(),
             is_exact: observation.is_some_and(|expected| latitude::is_exact(self.builtin, self.case, &expected)),
+            compared: [self.dissent.reference.unwrap_or(self.member), self.member].map(|at| self.outcomes[at].clone()),
+            is_backed: false,
             cases: 0,
             culprits: Vec::new(),
             neighbours: Vec::new(),

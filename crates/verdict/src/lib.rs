@@ -13,6 +13,7 @@ mod dissent;
 mod finding;
 pub mod latitude;
 mod reduce;
+mod second_opinion;
 mod triage;
 mod vote;
 
@@ -25,6 +26,9 @@ pub use dissent::{Kind, Verdict};
 pub use finding::Finding;
 pub use vote::{Member, Role, Tally, vote};
 
+/// The engine that gives the second opinion, which is also its family.
+pub const SECOND_OPINION: &str = "engine262";
+
 /// Runs things on the implementations, which are named by their position among the members.
 pub trait Lab {
     fn run(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<Outcome>>;
@@ -34,6 +38,9 @@ pub trait Lab {
 
     /// For each case, whether it finishes after a few steps: on a member, or with none, by the specification.
     fn are_light(&mut self, member: Option<usize>, cases: &[&Case]) -> Result<Vec<bool>>;
+
+    /// Runs cases on an engine that follows the specification step by step. Gives nothing if there is none.
+    fn second_opinion(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>>;
 
     /// Runs a script in a process that may have run others.
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd>;

@@ -10,7 +10,7 @@ use polyjury_case::{Case, Outcome};
 
 use crate::cause::{Cause, culprits};
 use crate::collector::{Collector, Pile, Piles};
-use crate::confirm::confirm;
+use crate::confirm::{confirm, differ_when_idle};
 use crate::dissent::{Departure, Dissent, Symptom};
 use crate::finding::Hearing;
 use crate::reduce::{Reduced, calmed, reduce};
@@ -151,17 +151,13 @@ impl<'t, 'a> Triage<'t, 'a> {
             trials -= results.iter().filter(|&&holds| holds).count();
             Ok(results)
         })?;
-        // Two implementations were enough to reduce with. If the others see the result differently, all are asked.
-        let holds = |dissent: Option<Dissent>| {
-            dissent
-                .is_some_and(|dissent| dissent.verdict <= pile.dissent.verdict && dissent.departure.symptom == symptom)
-        };
-        if !is_slow(symptom) && !holds(self.hear(&reduced.case)?.1) && holds(self.hear(&case)?.1) {
+        // Two implementations were enough to reduce with. If that led astray, each step is checked in full.
+        if !is_slow(symptom) && !self.upholds(&reduced.case, pile, symptom)? && self.upholds(&case, pile, symptom)? {
             reduced = reduce(norms, case, |cases| {
                 let departures = self.departures(reference, cases, false)?;
                 let mut results = Vec::new();
                 for (case, seen) in cases.iter().zip(&departures) {
-                    results.push(!results.contains(&true) && is_same(seen) && holds(self.hear(case)?.1));
+                    results.push(!results.contains(&true) && is_same(seen) && self.upholds(case, pile, symptom)?);
                 }
                 Ok(results)
             })?;
@@ -179,6 +175,13 @@ impl<'t, 'a> Triage<'t, 'a> {
             symptom,
             reduced,
         }))
+    }
+
+    /// Whether the whole vote sees in a case what it saw in the pile, and the call is what shows it.
+    fn upholds(&mut self, case: &Case, pile: &Pile, symptom: Symptom) -> Result<bool> {
+        let is_alike = |seen: &Dissent| seen.verdict <= pile.dissent.verdict && seen.departure.symptom == symptom;
+        let Some(dissent) = self.hear(case)?.1.filter(is_alike) else { return Ok(false) };
+        Ok(!differ_when_idle(self.lab, [dissent.reference.unwrap_or(self.member), self.member], case)?)
     }
 
     /// How the member departs from one other member on each case. Cases that would loop for long are not run.
@@ -236,13 +239,13 @@ impl<'t, 'a> Triage<'t, 'a> {
             let neighbours = neighbours.into_iter().filter(passes).collect();
             let hearing = Hearing { builtin, case: &case, outcomes: &outcomes, member: self.member, dissent };
             let confirmed = confirm(&hearing, members, self.lab)?;
-            if let Some(check) = confirmed {
+            if let Some((check, fidelity)) = confirmed {
                 let culprits = culprits(&norms.oddities(&case));
                 return Ok(Some(Finding {
                     cases: group.count,
                     culprits,
                     neighbours,
-                    ..hearing.finding(members, &group.cause, check)
+                    ..hearing.finding(members, &group.cause, check, fidelity)
                 }));
             }
         }

@@ -86,6 +86,14 @@ fn math_is_open_only_away_from_its_special_cases() {
 }
 
 #[test]
+fn the_last_digit_of_a_number_is_open_inside_a_longer_text() {
+    let check = |a, b| is_open("JSON.stringify", Value::Undefined, Vec::new(), a, b);
+    assert!(check(r#""[3.8852600714525316e+61]""#, r#""[3.8852600714525319e+61]""#));
+    assert!(!check(r#""[3.8852600714525316e+61]""#, r#""[3.8852600714525416e+61]""#));
+    assert!(!check(r#""[3.8852600714525316e+61]""#, r#""[3.8852600714525319e+61}""#));
+}
+
+#[test]
 fn only_a_consistent_sort_is_judged() {
     let check = |reply| {
         is_open(

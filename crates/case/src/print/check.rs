@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::describe::{Describer, follow, shape_differences};
 use super::literal::{self, owner_expression};
-use super::program::{Hoisting, Logging, Program, Writer, descriptor_of};
+use super::program::{Fidelity, Logging, Program, Writer, descriptor_of};
 use crate::{
     Access, Builtin, Case, Completion, Difference, Expectation, FollowUp, Form, Invocation, Key, Observation, Root,
     Seen, Value,
@@ -50,8 +50,8 @@ pub enum Assertion {
 
 impl Check {
     /// Only makes the call, for an implementation that crashes or hangs on it.
-    pub fn survives(builtin: &Builtin, case: &Case, hoisting: Hoisting) -> Check {
-        let program = Program::new(builtin, case, hoisting);
+    pub fn survives(builtin: &Builtin, case: &Case, fidelity: Fidelity) -> Check {
+        let program = Program::new(builtin, case, fidelity);
         let follow_ups = program.follow_ups.iter().filter(|_| case.then != [FollowUp::Await]);
         let steps: Vec<String> = follow_ups.map(|step| format!(" {step};")).collect();
         let call =
@@ -67,20 +67,20 @@ impl Check {
         case: &Case,
         expected: &Observation,
         actual: &Observation,
-        hoisting: Hoisting,
+        fidelity: Fidelity,
     ) -> Option<Check> {
         let difference = Difference::between(expected, actual)?;
         if case.invocation == Invocation::Shape {
             return Some(shape(builtin, shape_differences(expected, actual)));
         }
-        Some(Check::of(builtin, case, expected, &[difference], hoisting))
+        Some(Check::of(builtin, case, expected, &[difference], fidelity))
     }
 
     /// Asserts an outcome on its own: how the last step ends, and what it leaves in the receiver.
-    pub fn expecting(builtin: &Builtin, case: &Case, expected: &Observation, hoisting: Hoisting) -> Option<Check> {
+    pub fn expecting(builtin: &Builtin, case: &Case, expected: &Observation, fidelity: Fidelity) -> Option<Check> {
         let aspects = Difference::aspects_of(expected);
         (!aspects.is_empty() && case.invocation != Invocation::Shape)
-            .then(|| Check::of(builtin, case, expected, &aspects, hoisting))
+            .then(|| Check::of(builtin, case, expected, &aspects, fidelity))
     }
 
     /// Asserts the expected side of each difference. Those of one completion come first.
@@ -89,9 +89,9 @@ impl Check {
         case: &Case,
         expected: &Observation,
         differences: &[Difference],
-        hoisting: Hoisting,
+        fidelity: Fidelity,
     ) -> Check {
-        let mut builder = Builder { writer: Writer::new(case, hoisting), describer: Describer::new(case), expected };
+        let mut builder = Builder { writer: Writer::new(case, fidelity), describer: Describer::new(case), expected };
         differences.iter().for_each(|difference| builder.name_what_is_mentioned(difference));
         builder.build(builtin, differences)
     }

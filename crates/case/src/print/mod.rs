@@ -14,19 +14,19 @@ mod reproducer;
 pub use check::{Assertion, Check, Line, Wait};
 pub use describe::Describer;
 pub use literal::{key_expression, member, owner_expression};
-pub use program::{Hoisting, Program};
+pub use program::{Fidelity, Program};
 pub use reproducer::{Dialect, indent};
 
 use crate::{Builtin, Case};
 
 /// The case on one line: any set-up statements, then the call.
 pub fn call(builtin: &Builtin, case: &Case) -> String {
-    Program::new(builtin, case, Hoisting::Sparing).one_line()
+    Program::new(builtin, case, Fidelity::Sparing).one_line()
 }
 
 /// One value of a case, such as an argument, as an expression where it can be one.
 pub fn inputs(case: &Case) -> (Vec<String>, Vec<String>) {
-    let mut writer = program::Writer::new(case, Hoisting::Sparing);
+    let mut writer = program::Writer::new(case, Fidelity::Sparing);
     let inputs = writer.inputs();
     (writer.setup, inputs)
 }

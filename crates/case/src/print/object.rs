@@ -1,7 +1,7 @@
 //! An object description as an expression, with statements for what no literal can say.
 
 use super::literal::{self, property_name};
-use super::program::{Logging, Writer};
+use super::program::{Fidelity, Logging, Writer};
 use crate::{Buffer, Content, Edge, Integrity, Key, Kind, Object, Property, Slot, Text, Value};
 
 /// Arrays up to this length are written as literals, holes and all.
@@ -157,6 +157,9 @@ impl Writer<'_> {
                 self.setup.insert(0, helper);
             }
             handler = format!("spy({}, {handler})", Text::from(slot.to_string().as_str()));
+        } else if self.fidelity == Fidelity::Trapping {
+            let has_own = !object.properties.is_empty();
+            handler = if has_own { format!("Object.setPrototypeOf({handler}, Reflect)") } else { "Reflect".to_owned() };
         }
         if !revoked {
             return format!("new Proxy({target}, {handler})");

@@ -5,13 +5,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::literal::{self, member, owner_expression};
 use crate::{Action, Buffer, Builtin, Case, Edge, FollowUp, Form, Invocation, Key, Kind, Slot, Symbol, Value};
 
-/// Which objects get a variable of their own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hoisting {
-    /// Only those that must. An object that a function returns is written in place, so each call makes a new one.
+/// How closely the text follows the harness. Each step reads worse than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fidelity {
+    /// An object that a function returns is written in place, so each call makes a new one.
     Sparing,
-    /// Also those that functions hold, which is exactly what the harness does.
-    Exact,
+    /// Such an object has a variable, so each call returns the same one.
+    Sharing,
+    /// A proxy also has every trap, forwarding to `Reflect`.
+    Trapping,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,7 +39,7 @@ pub struct Program {
 pub(super) struct Writer<'a> {
     pub case: &'a Case,
     pub setup: Vec<String>,
-    pub hoisting: Hoisting,
+    pub fidelity: Fidelity,
     pub logging: Logging,
     pub needs_strict: bool,
     /// The objects that need a variable, with its name once it has one.
@@ -48,8 +50,8 @@ pub(super) struct Writer<'a> {
 }
 
 impl Program {
-    pub fn new(builtin: &Builtin, case: &Case, hoisting: Hoisting) -> Program {
-        Writer::new(case, hoisting).program(builtin)
+    pub fn new(builtin: &Builtin, case: &Case, fidelity: Fidelity) -> Program {
+        Writer::new(case, fidelity).program(builtin)
     }
 
     pub fn one_line(&self) -> String {
@@ -65,11 +67,11 @@ impl Program {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(case: &'a Case, hoisting: Hoisting) -> Writer<'a> {
+    pub fn new(case: &'a Case, fidelity: Fidelity) -> Writer<'a> {
         let mut writer = Writer {
             case,
             setup: Vec::new(),
-            hoisting,
+            fidelity,
             logging: Logging::Off,
             needs_strict: false,
             named: BTreeMap::new(),
@@ -162,7 +164,7 @@ impl<'a> Writer<'a> {
 
     pub fn is_named(&self, slot: &Slot) -> bool {
         let held = matches!(slot.edges.last(), Some(Edge::Reply(_) | Edge::Stored(_)));
-        self.named.contains_key(slot) || (held && self.hoisting == Hoisting::Exact)
+        self.named.contains_key(slot) || (held && self.fidelity >= Fidelity::Sharing)
     }
 
     pub fn value(&mut self, slot: &Slot, value: &Value) -> String {

@@ -19,6 +19,8 @@ def load_engine(folder: str) -> ModuleType:
 
 async def main() -> None:
     engine = load_engine(sys.argv[1])
+    # Without a handler, an unhandled rejection makes the extension call into the package, and crash for lack of it.
+    asyncio.get_running_loop().set_exception_handler(lambda loop, context: None)
     finished = asyncio.Event()
 
     def read_line() -> str:

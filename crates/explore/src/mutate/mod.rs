@@ -88,6 +88,20 @@ impl Mutator {
         orders.chain(checks.flatten()).chain(explicit).chain(cases).collect()
     }
 
+    /// Ordinary calls with one input replaced by an awkward value of its own type, in random order.
+    pub fn crossed(&mut self, seeds: &[Case]) -> Vec<Case> {
+        let mut cases = Vec::new();
+        for seed in seeds {
+            for (input, old) in seed.inputs().enumerate() {
+                let values = [&self.pool.numbers, &self.pool.strings].into_iter().flatten();
+                let alike = values.filter(|value| value.type_name() == old.type_name());
+                cases.extend(alike.filter_map(|value| seed.with(&Slot::input(input), value.clone())));
+            }
+        }
+        self.random.shuffle(&mut cases);
+        cases
+    }
+
     fn pick<T: Clone>(&mut self, options: &[T]) -> Option<T> {
         self.random.choice(options).cloned()
     }

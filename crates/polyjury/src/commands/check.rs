@@ -52,8 +52,9 @@ impl Plan {
             !subjects.is_empty(),
             "there is no subject\n  name a package, a file or an engine, or list subjects in polyjury.toml"
         );
-        let budget = Some(generation.effort.budget(generation.without));
-        Ok(Plan { budget, ..Plan::new(config, &subjects, &generation.guides, scope, execution)? })
+        let plan = Plan::new(config, &subjects, &generation.guides, scope, execution)?;
+        let is_for_engines = plan.panel.has_engine_subjects();
+        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(generation.without) }), ..plan })
     }
 
     /// Runs the pipeline. `input` stands for the suite that is being run, if one is.

@@ -9,6 +9,7 @@ use polyjury_verdict::{Lab, Member};
 
 use super::Loaded;
 use crate::panel::{Panel, engine_label};
+use crate::second_opinion::SecondOpinion;
 
 /// QuickJS, which has the probes that tell a light case from a heavy one.
 const SCREEN: usize = 0;
@@ -24,6 +25,8 @@ struct Bench {
 pub struct Sessions {
     benches: Vec<Bench>,
     second_host: Arc<Engine>,
+    second_opinion: Arc<SecondOpinion>,
+    builtin: Builtin,
 }
 
 /// The engines in the panel's order, then the polyfills.
@@ -61,7 +64,12 @@ fn requests(cases: &[&Case]) -> Vec<String> {
 
 impl Sessions {
     pub fn new(panel: &Panel, builtin: &Builtin, loaded: &[Loaded]) -> (Sessions, Roster) {
-        let mut sessions = Sessions { benches: Vec::new(), second_host: Arc::clone(&panel.hosts[1]) };
+        let mut sessions = Sessions {
+            benches: Vec::new(),
+            second_host: Arc::clone(&panel.hosts[1]),
+            second_opinion: Arc::clone(&panel.second_opinion),
+            builtin: builtin.clone(),
+        };
         let mut roster = Roster { members: Vec::new(), labels: Vec::new() };
         for seat in &panel.engines {
             sessions.benches.push(Bench::new(Implementation::native(&seat.holder), builtin, true));
@@ -110,6 +118,10 @@ impl Lab for Sessions {
 
     fn are_light(&mut self, member: Option<usize>, cases: &[&Case]) -> Result<Vec<bool>> {
         self.benches[member.unwrap_or(SCREEN)].cases.are_light(cases)
+    }
+
+    fn second_opinion(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {
+        Ok(self.second_opinion.run(&self.builtin, cases))
     }
 
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd> {

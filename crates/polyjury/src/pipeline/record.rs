@@ -6,7 +6,7 @@ use polyjury_case::{Builtin, stable_hash};
 use polyjury_explore::{BranchCoverage, Clue};
 use polyjury_polyfill::{Installation, Location};
 use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, Status, Target};
-use polyjury_verdict::Kind;
+use polyjury_verdict::{Kind, SECOND_OPINION};
 
 use super::execute::Execution;
 use super::{Loaded, Part, Pipeline};
@@ -133,6 +133,7 @@ fn finding(
         specification: builtin.specification_url(),
         location,
         first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
+        backed_by: found.is_backed.then(|| SECOND_OPINION.to_owned()),
         accepted: None,
         case: found.case.clone(),
         check: found.is_exact.then(|| found.check.clone()),

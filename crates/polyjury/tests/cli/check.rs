@@ -183,3 +183,23 @@ fn a_bug_is_one_finding_whichever_argument_or_symbol_shows_it() {
     assert!(calls.contains(&"Object.assign([], { [Symbol()]: 0 })".to_owned()), "{calls:#?}");
     assert!(!calls.iter().any(|call| call.contains("Symbol.") || call.contains("[], [], ")), "{calls:#?}");
 }
+
+#[test]
+fn a_text_is_one_cause_whether_it_is_given_or_converted_to() {
+    let parse = "var parse = JSON.parse; JSON.parse = function (text) { text = `${text}`; return text === '[' ? [] : parse(text); };";
+    let converting = r#"{"object":{"properties":[{"key":"toString","value":{"object":{"kind":{"function":{"constructor":true}},"steps":[{"reply":{"return":{"string":"["}}}]}}}]}}"#;
+    let project =
+        Project::with(&[("parse.js", parse), ("suite.jsonl", &case("JSON.parse", r#""undefined""#, converting))]);
+    project.run("run suite.jsonl ./parse.js").ends_with(1);
+    assert_eq!(project.faults("call"), [r#"JSON.parse.call(undefined, "[")"#]);
+}
+
+#[test]
+fn a_shortcut_that_most_engines_share_is_no_fault_in_one_that_follows_the_steps() {
+    // Sorting one element must write it back, which a string refuses. Of the default engines only Boa tries.
+    let project = Project::with(&[("suite.jsonl", &case("Array.prototype.sort", r#"{"string":"a"}"#, ""))]);
+    let ran = project.run("run suite.jsonl engine:boa").ends_with(0);
+    let finding = &project.report()["findings"][0];
+    assert_eq!((text(&finding["verdict"]), text(&finding["backed_by"])), ("review", "engine262"));
+    assert!(ran.out.contains("doubt     engine262"), "{}", ran.out);
+}

@@ -42,6 +42,33 @@ fn an_audit_finds_a_known_bug_in_an_es5_engine() {
 }
 
 #[test]
+fn no_engine_is_blamed_for_how_it_is_started() {
+    let rejection = case("Promise.reject", r#"{"intrinsic":"Promise"}"#, r#"{"number":1}"#);
+    let accessor = case("Object.prototype.__proto__", r#"{"object":{}}"#, "");
+    let project = Project::with(&[("suite.jsonl", &(rejection + &accessor))]);
+    project.run("run suite.jsonl engine:pythonmonkey engine:deno engine:bun engine:engine262").ends_with(0);
+    assert_eq!(list(&project.report()["findings"]).len(), 0);
+}
+
+#[test]
+fn a_bug_that_needs_a_trap_gets_one_in_its_reproducer() {
+    let proxy = r#"{"object":{"kind":{"proxy":{"revoked":false}},"items":[{"object":{"properties":[{"key":"a","value":{"number":1}}]}}]}}"#;
+    let suite = case("Reflect.set", r#"{"intrinsic":"Reflect"}"#, &format!(r#"{proxy},{{"string":"a"}}"#));
+    let project = Project::with(&[("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl engine:hermes").ends_with(1);
+    assert_eq!(project.faults("call"), [r#"Reflect.set(new Proxy({ a: 0 }, Reflect), "a")"#]);
+}
+
+#[test]
+fn reduction_does_not_stray_to_a_bug_in_what_cases_are_built_from() {
+    // MuJS sorts the keys of every object, so an ordinary object in place of the string differs too.
+    let suite = case("JSON.stringify", r#"{"intrinsic":"JSON"}"#, r#"{"string":[55296]}"#);
+    let project = Project::with(&[("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl engine:mujs").ends_with(1);
+    assert_eq!(project.faults("call"), [r#"JSON.stringify("\ud800")"#]);
+}
+
+#[test]
 fn the_html_report_filters_in_chromium() {
     let project = Project::with(&[("two.js", &(sign(NEEDLE) + "Math.trunc = function (x) { return x | 0; };"))]);
     project.check("./two.js").ends_with(1);

@@ -130,6 +130,19 @@ fn number_within(value: &Value) -> Option<f64> {
     found
 }
 
+/// The punctuation in a text, or in the texts that an object may convert to.
+fn signs_within(value: &Value) -> BTreeSet<u8> {
+    let mut signs = BTreeSet::new();
+    match value {
+        Value::String(text) => {
+            signs.extend(text.iter().filter_map(|&unit| u8::try_from(unit).ok()).filter(u8::is_ascii_punctuation))
+        }
+        Value::Object(object) => object.for_each_child(|_, child| signs.extend(signs_within(child))),
+        _ => {}
+    }
+    signs
+}
+
 impl Norms {
     pub fn of(builtin: &Builtin) -> Norms {
         let inputs = 0..=builtin.parameters.len();
@@ -158,12 +171,9 @@ impl Norms {
             let mut inspector = Inspector { found, samples };
             inspector.value(&Slot::input(input), value, usual);
             found = inspector.found;
-            if let (Value::String(text), Some(true)) = (value, self.is_parsed.get(input)) {
-                let signs: BTreeSet<u8> =
-                    text.iter().filter_map(|&unit| u8::try_from(unit).ok()).filter(u8::is_ascii_punctuation).collect();
-                found.extend(
-                    signs.into_iter().map(|sign| Oddity { slot: Slot::input(input), aspect: Aspect::Sign(sign) }),
-                );
+            if self.is_parsed.get(input) == Some(&true) {
+                let signs = signs_within(value).into_iter();
+                found.extend(signs.map(|sign| Oddity { slot: Slot::input(input), aspect: Aspect::Sign(sign) }));
             }
         }
         found

@@ -16,6 +16,12 @@ pub fn is_arbitrary(key: &Key) -> bool {
     }
 }
 
+/// The `flags` getter reads all of these, so a built-in that does not use it misses them all.
+fn is_flag(key: &Key) -> bool {
+    let flags = ["dotAll", "global", "hasIndices", "ignoreCase", "multiline", "sticky", "unicode", "unicodeSets"];
+    flags.iter().any(|flag| key.is(flag))
+}
+
 /// A position without the wrappers around it: a getter, a prototype, a proxy or `valueOf` stands for the value that
 /// it gives, and all elements at all depths have one role.
 pub fn role(case: &Case, slot: &Slot) -> String {
@@ -24,6 +30,7 @@ pub fn role(case: &Case, slot: &Slot) -> String {
         let is_wrapper = matches!(case.at(&at).map(Value::type_name), Some("proxy" | "boxed"));
         let part = match edge {
             Edge::Property(key) | Edge::Getter(key) | Edge::Setter(key) if is_arbitrary(key) => "[i]".to_owned(),
+            Edge::Property(key) | Edge::Getter(key) | Edge::Setter(key) if is_flag(key) => ".flags".to_owned(),
             Edge::Property(key) | Edge::Getter(key) | Edge::Setter(key) if !is_conversion(key) => member(key),
             Edge::Item(_) if !is_wrapper => "[i]".to_owned(),
             Edge::Reply(_) if at.edges.is_empty() => "()".to_owned(),

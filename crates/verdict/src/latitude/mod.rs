@@ -55,7 +55,7 @@ pub const TABLE: &[Row] = &[
     row(
         "The last digit of a number's shortest form, and inexact digits in another radix",
         "sec-numeric-types-number-tostring",
-        "Number.prototype.toString Number.prototype.toExponential String *.join *.toString JSON.stringify",
+        "Number.prototype.toString Number.prototype.toExponential String String.* *.join *.toString JSON.stringify",
         Rule::Pair(numbers::last_digits),
     ),
     row(

@@ -1,6 +1,6 @@
 //! Approximation, digits and size limits.
 
-use polyjury_case::{Builtin, Case, Completion, Kind, Number, Observation, Text, Value};
+use polyjury_case::{Builtin, Case, Completion, Kind, Number, Observation, Value};
 
 use super::{holds_number, results};
 
@@ -25,9 +25,19 @@ pub fn last_digits(builtin: &Builtin, case: &Case, a: &Observation, b: &Observat
             number.is_finite() && (number.fract() != 0.0 || number.abs() > Number::MAX_SAFE)
         });
     }
-    let parse = |text: &Text| text.to_lossy().parse::<f64>().ok();
     let is_exact_form = builtin.key.is("toExponential") && has_argument;
-    !is_exact_form && x != y && x.len() == y.len() && x.len() > 15 && parse(x).is_some() && parse(x) == parse(y)
+    let (x, y) = (x.to_lossy(), y.to_lossy());
+    let is_same_number = |(x, y): (&str, &str)| {
+        x == y || (x.len() == y.len() && x.len() > 15 && x.parse::<f64>().is_ok_and(|x| Ok(x) == y.parse()))
+    };
+    !is_exact_form && x != y && x.len() == y.len() && pieces(&x).zip(pieces(&y)).all(is_same_number)
+}
+
+/// A text cut before and after each run of characters that can spell a number.
+fn pieces(text: &str) -> impl Iterator<Item = &str> {
+    let is_numeric = |byte: &u8| b"0123456789.e+-".contains(byte);
+    let runs = text.as_bytes().chunk_by(move |a, b| is_numeric(a) == is_numeric(b));
+    runs.filter_map(|run| str::from_utf8(run).ok())
 }
 
 pub fn long_numerals(builtin: &Builtin, case: &Case, a: &Observation, b: &Observation) -> bool {
@@ -48,8 +58,12 @@ pub fn nan_bits(_: &Builtin, case: &Case, a: &Observation, b: &Observation) -> b
 
 const LARGE: f64 = 60_000.0;
 
+fn thrown_type(observation: &Observation) -> Option<&str> {
+    if let Completion::Throw(error) = observation.completions.first()? { error.error_type() } else { None }
+}
+
 fn gives_up(observation: &Observation) -> bool {
-    matches!(observation.completions.first(), Some(Completion::Throw(error)) if matches!(error.error_type(), Some("RangeError" | "InternalError")))
+    matches!(thrown_type(observation), Some("RangeError" | "InternalError"))
 }
 
 fn is_long_array(value: &Value) -> bool {
@@ -59,8 +73,9 @@ fn is_long_array(value: &Value) -> bool {
 pub fn size_limit(builtin: &Builtin, case: &Case, a: &Observation, b: &Observation) -> bool {
     // Repeating infinitely often is an error by the specification, not a limit.
     let is_large = |number: f64| number > LARGE && (number.is_finite() || !builtin.key.is("repeat"));
-    (gives_up(a) || gives_up(b))
-        && (case.inputs().any(|input| holds_number(input, is_large)) || case.any(is_long_array))
+    // V8 refuses to join more than 2^32 elements with a TypeError.
+    let refuses = |seen| gives_up(seen) || (builtin.key.is("join") && thrown_type(seen) == Some("TypeError"));
+    (refuses(a) || refuses(b)) && (case.inputs().any(|input| holds_number(input, is_large)) || case.any(is_long_array))
 }
 
 /// A length of 2^32 or more is an error by the specification, not a limit.

@@ -1,7 +1,7 @@
 //! Turns a case that passes everywhere into a test, by asking the engines what it should do.
 
 use anyhow::Result;
-use polyjury_case::print::{Check, Describer, Hoisting};
+use polyjury_case::print::{Check, Describer, Fidelity};
 use polyjury_case::{Builtin, Case, Observation, Outcome, ScriptEnd};
 use polyjury_report::coverage::AddedTest;
 use polyjury_verdict::{Lab, describe_inputs, latitude, vote};
@@ -45,7 +45,7 @@ impl<'a> Settler<'a> {
 
     /// The test for a case, if its script passes on the engines that settled it.
     pub fn test(&mut self, Settled { case, expected, voters }: &Settled) -> Result<Option<AddedTest>> {
-        let Some(check) = Check::expecting(self.builtin, case, expected, Hoisting::Exact) else { return Ok(None) };
+        let Some(check) = Check::expecting(self.builtin, case, expected, Fidelity::Sharing) else { return Ok(None) };
         for &voter in voters {
             if self.sessions.script(voter, &check.reproducer())? != ScriptEnd::Silent {
                 return Ok(None);
