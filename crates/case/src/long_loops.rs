@@ -6,17 +6,31 @@ use crate::{Case, Content, Key, Kind, Value};
 
 const LARGE: f64 = 500.0;
 
+fn may_be_large(value: &Value) -> bool {
+    match value {
+        Value::Number(number) => number.0 > LARGE,
+        Value::BigInt(digits) => digits.len() > 2,
+        Value::String(text) => text.len() > 2 && text.iter().any(|&unit| (0x30..=0x39).contains(&unit) || unit == 0x49),
+        Value::Object(object) => matches!(object.kind, Kind::Array { length } if f64::from(length) > LARGE),
+        _ => false,
+    }
+}
+
 impl Case {
     /// Whether anything in the case could convert to a large number.
     pub fn may_loop_long(&self) -> bool {
-        self.any(|value| match value {
-            Value::Number(number) => number.0 > LARGE,
-            Value::BigInt(digits) => digits.len() > 2,
-            Value::String(text) => {
-                text.len() > 2 && text.iter().any(|&unit| (0x30..=0x39).contains(&unit) || unit == 0x49)
-            }
-            Value::Object(object) => matches!(object.kind, Kind::Array { length } if f64::from(length) > LARGE),
-            _ => false,
+        self.any(may_be_large)
+    }
+
+    /// Whether a typed array claims a large `length`. It answers for every index itself, so neither a probe nor a
+    /// tripwire can end a loop over it.
+    pub fn may_loop_unseen(&self) -> bool {
+        self.any(|value| {
+            let typed = value.as_object().filter(|object| matches!(object.kind, Kind::TypedArray { .. }));
+            typed.and_then(|object| object.property(&Key::name("length"))).is_some_and(|length| {
+                let (Content::Value(length) | Content::Accessor { get: length, .. }) = &length.content;
+                length.any(&may_be_large)
+            })
         })
     }
 

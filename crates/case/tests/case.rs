@@ -80,6 +80,17 @@ fn patterns_match_whole_names() {
     assert!(!catalogue::matches("a*a", "a"));
 }
 
+#[test]
+fn a_typed_array_that_claims_a_large_length_is_known_to_loop_unseen() {
+    let with_length = |length: f64| {
+        let typed = samples::typed_array("Uint8Array", Default::default(), vec![]);
+        let define = |object: &mut Object| object.define(Key::name("length"), Content::Value(Value::number(length)));
+        Case::call(edited(typed, define), vec![Value::number(1e9)])
+    };
+    assert!(with_length(4294967296.0).may_loop_unseen());
+    assert!(!with_length(5.0).may_loop_unseen());
+}
+
 fn values() -> impl Strategy<Value = Value> {
     let leaf = prop_oneof![
         any::<u64>().prop_map(|bits| Value::Number(Number(f64::from_bits(bits)))),

@@ -17,7 +17,7 @@ function createRunner(global, later) {
   var SIZE_LIMITS = "out of memory|string (length|too long|size)|alloc(ation| failed)|bigint (size|is too|too)|too (big|many arguments)";
   var LIMITS = { size: new RegExp(SIZE_LIMITS, "i"), any: new RegExp(SIZE_LIMITS + "|call ?stack|stack overflow|recursi", "i") };
   var verdicts = natives.create(null);
-  var run = { over: true }, hasPolyfill = false, target, isolation, observer;
+  var run = { over: true }, hasPolyfill = false, target, isolation, observer, unmarks = [];
   var builder = createBuilder(natives, record, giveUp), encoder = createEncoder(natives);
 
   function giveUp() {
@@ -50,6 +50,7 @@ function createRunner(global, later) {
   function markOpen(owner, key) {
     var original = owner[key], descriptor = natives.getDescriptor(owner, key);
     if (!descriptor || !descriptor.configurable || original === target.value) return;
+    unmarks[unmarks.length] = function () { natives.define(owner, key, { value: original }); };
     descriptor.value = function toString() {
       var text = apply(original, this, []);
       if (!run.over) run.verdict = run.verdict || "open";
@@ -59,6 +60,7 @@ function createRunner(global, later) {
   }
 
   function choose(choice) {
+    for (; unmarks.length; unmarks.length--) unmarks[unmarks.length - 1]();
     natives.captureClasses();
     var owner = natives.resolve(choice[0]), key, descriptor;
     try { key = builder.value(choice[1]); } catch (error) { owner = undefined; }

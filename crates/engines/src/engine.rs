@@ -14,7 +14,7 @@ use crate::{Implementation, Session, boa, quickjs, worker};
 
 const EMBEDDED: [&str; 2] = ["quickjs", "boa"];
 
-/// An engine that is on this machine and has passed its self-test.
+/// An engine that is on this machine.
 #[derive(Clone, Debug)]
 pub struct Engine {
     /// As the user names it: `node`, or `node@8.12.0`.
@@ -59,7 +59,8 @@ impl Engine {
         for argument in &self.profile.arguments {
             match (argument.as_str(), &self.package) {
                 ("{package}", Some(package)) => command.arg(package),
-                ("{launcher}", _) => command.arg(include_str!("../js/hosts/pythonmonkey.py")),
+                ("{pythonmonkey.py}", _) => command.arg(include_str!("../js/hosts/pythonmonkey.py")),
+                ("{engine262.js}", _) => command.arg(include_str!("../js/hosts/engine262.js")),
                 _ => command.arg(argument.replace("{script}", &script.to_string_lossy())),
             };
         }
@@ -186,6 +187,15 @@ impl Registry {
 
     /// `None` if the engine is known but not on this machine.
     pub fn find(&self, name: &str) -> Result<Option<Engine>> {
+        self.search(name, |engine| engine.self_test().with_context(|| format!("the engine {name} fails its self-test")))
+    }
+
+    /// As [`Self::find`], without the self-test, which costs a process. The engine does not vote.
+    pub fn find_untested(&self, name: &str) -> Result<Option<Engine>> {
+        self.search(name, Ok)
+    }
+
+    fn search(&self, name: &str, tested: impl Fn(Engine) -> Result<Engine>) -> Result<Option<Engine>> {
         if EMBEDDED.contains(&name) {
             return Ok(Some(self.embedded(name)));
         }
@@ -200,8 +210,6 @@ impl Registry {
             program,
             package,
         };
-        let tested =
-            |engine: Engine| engine.self_test().with_context(|| format!("the engine {name} fails its self-test"));
         if let Some(program) = profile.programs.iter().find_map(|program| which::which(program).ok()) {
             let found = tested(engine(program, "unknown", None))?;
             if version.is_none_or(|version| version == found.version) {
@@ -210,12 +218,16 @@ impl Registry {
         }
         let from_npm = profile.npm.as_ref().and_then(|npm| {
             let package = fetch::cached_npm(&for_this_platform(&npm.package), version.or(npm.version.as_deref()))?;
+            let version = version_in(&package.version)?;
+            if npm.programs.is_empty() {
+                return Some(engine(which::which("node").ok()?, &version, Some(package.folder)));
+            }
             let program = npm
                 .programs
                 .iter()
                 .map(|path| package.folder.join(for_this_platform(path)))
                 .find(|path| path.is_file())?;
-            Some(engine(program, &version_in(&package.version)?, None))
+            Some(engine(program, &version, None))
         });
         let from_pypi = profile.pypi.as_ref().and_then(|pypi| {
             let version = version.unwrap_or(&pypi.version);

@@ -48,7 +48,8 @@ pub struct Npm {
     pub package: String,
     /// The version to use where none is named. Without one, the newest.
     pub version: Option<String>,
-    /// Relative to the package's folder.
+    /// Relative to the package's folder. Without any, the package is a library, and Node runs it.
+    #[serde(default)]
     pub programs: Vec<String>,
 }
 

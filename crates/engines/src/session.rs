@@ -87,6 +87,18 @@ impl Session {
         }
     }
 
+    /// Turns a session that was made for one built-in to another, and keeps its process.
+    pub fn turn_to(&mut self, builtin: &Builtin) -> Result<()> {
+        let request = wire::choose(builtin);
+        self.preamble.retain(|earlier| earlier.starts_with('L'));
+        self.preamble.push(request.clone());
+        (self.lacks_builtin, self.timeouts) = (false, 0);
+        if self.process.is_some() {
+            self.lacks_builtin = self.exchange(&[&request])?.remove(0).is_ok_and(|reply| reply == "unsupported");
+        }
+        Ok(())
+    }
+
     pub fn has_builtin(&mut self) -> Result<bool> {
         self.start(&[])?;
         Ok(!self.lacks_builtin)

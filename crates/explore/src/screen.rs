@@ -45,6 +45,9 @@ impl Screen {
     }
 
     pub fn check(&mut self, case: &Case, request: &str) -> Result<Screened> {
+        if case.may_loop_unseen() {
+            return Ok(Screened::Heavy { stuck_on: None });
+        }
         if case.may_loop_long() {
             let (keys, outcome) = self.probe(request)?;
             if outcome == Outcome::Timeout {

@@ -1,29 +1,31 @@
 //! The engine that faults are checked against. It is fetched when the first fault needs it.
+//!
+//! It takes longer to start than to run a built-in's few faults, so one process serves the whole run.
 
-use std::sync::{Arc, Once, OnceLock};
+use std::sync::{Arc, Mutex, Once, OnceLock};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use polyjury_case::{Builtin, Case, Outcome};
-use polyjury_engines::{Engine, Implementation, Registry, Session};
+use polyjury_engines::{Implementation, Registry, Session};
 use polyjury_verdict::SECOND_OPINION;
 
 pub struct SecondOpinion {
     registry: Registry,
-    engine: OnceLock<Option<Arc<Engine>>>,
+    session: OnceLock<Option<Mutex<Session>>>,
     warned: Once,
 }
 
 impl SecondOpinion {
     pub fn new(registry: Registry) -> SecondOpinion {
-        SecondOpinion { registry, engine: OnceLock::new(), warned: Once::new() }
+        SecondOpinion { registry, session: OnceLock::new(), warned: Once::new() }
     }
 
-    fn fetch(&self) -> Result<Engine> {
-        if let Some(engine) = self.registry.find(SECOND_OPINION)? {
-            return Ok(engine);
+    fn open(&self, builtin: &Builtin) -> Result<Session> {
+        if self.registry.find_untested(SECOND_OPINION)?.is_none() {
+            self.registry.install(SECOND_OPINION)?;
         }
-        self.registry.install(SECOND_OPINION)?;
-        self.registry.require(SECOND_OPINION)
+        let engine = self.registry.find_untested(SECOND_OPINION)?.context("it needs Node on PATH")?;
+        Ok(Session::new(Implementation::native(&Arc::new(engine)), Some(builtin)))
     }
 
     /// The vote stands without a second opinion, so a failure is only a warning.
@@ -37,9 +39,10 @@ impl SecondOpinion {
 
     /// One outcome for each case, or none at all.
     pub fn run(&self, builtin: &Builtin, cases: &[&Case]) -> Vec<Outcome> {
-        let Some(engine) = self.engine.get_or_init(|| self.or_warn(self.fetch()).map(Arc::new)) else {
+        let Some(session) = self.session.get_or_init(|| self.or_warn(self.open(builtin)).map(Mutex::new)) else {
             return Vec::new();
         };
-        self.or_warn(Session::new(Implementation::native(engine), Some(builtin)).run_cases(cases)).unwrap_or_default()
+        let mut session = session.lock().expect("no thread panics with the lock");
+        self.or_warn(session.turn_to(builtin).and_then(|()| session.run_cases(cases))).unwrap_or_default()
     }
 }

@@ -191,15 +191,29 @@ fn a_text_is_one_cause_whether_it_is_given_or_converted_to() {
     let project =
         Project::with(&[("parse.js", parse), ("suite.jsonl", &case("JSON.parse", r#""undefined""#, converting))]);
     project.run("run suite.jsonl ./parse.js").ends_with(1);
-    assert_eq!(project.faults("call"), [r#"JSON.parse.call(undefined, "[")"#]);
+    assert_eq!(project.faults("call"), [r#"JSON.parse("[")"#]);
 }
 
 #[test]
 fn a_shortcut_that_most_engines_share_is_no_fault_in_one_that_follows_the_steps() {
     // Sorting one element must write it back, which a string refuses. Of the default engines only Boa tries.
-    let project = Project::with(&[("suite.jsonl", &case("Array.prototype.sort", r#"{"string":"a"}"#, ""))]);
-    let ran = project.run("run suite.jsonl engine:boa").ends_with(0);
-    let finding = &project.report()["findings"][0];
-    assert_eq!((text(&finding["verdict"]), text(&finding["backed_by"])), ("review", "engine262"));
+    // Boa's faults in the built-ins before and after it stay faults, though one engine262 process sees all three.
+    let suite =
+        ["join", "sort"].map(|name| case(&format!("Array.prototype.{name}"), r#"{"string":"a"}"#, "")).join("\n")
+            + "\n"
+            + &case("Object.prototype.propertyIsEnumerable", r#""undefined""#, "");
+    let project = Project::with(&[("suite.jsonl", &suite.replacen(r#""args":[]"#, r#""args":[{"string":"a"}]"#, 1))]);
+    let ran = project.run("run suite.jsonl engine:boa --jobs 1").ends_with(1);
+    let report = project.report();
+    let verdicts = report["findings"].as_array().unwrap().iter().map(|f| (text(&f["verdict"]), text(&f["builtin"])));
+    assert_eq!(
+        std::collections::BTreeSet::from_iter(verdicts),
+        [
+            ("fault", "Array.prototype.join"),
+            ("fault", "Object.prototype.propertyIsEnumerable"),
+            ("review", "Array.prototype.sort")
+        ]
+        .into()
+    );
     assert!(ran.out.contains("doubt     engine262"), "{}", ran.out);
 }
