@@ -1,9 +1,10 @@
 //! Finds the place in a polyfill that a finding points to. Without evidence it gives none.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Edge, Slot};
+use polyjury_case::{Builtin, Case, Edge, Outcome, Slot};
 use polyjury_engines::wire;
 use polyjury_instrument::{BinaryOperator, SiteKind, UnaryOperator};
 use serde::{Deserialize, Serialize};
@@ -33,36 +34,42 @@ impl Locator {
         Ok(Locator { runner: Runner::instrumented(builtin, &script)?, script })
     }
 
-    fn trace(&mut self, case: &Case) -> Result<Trace> {
-        Ok(self.runner.trace(&Rc::new(case.clone()), &wire::case(case))?.1)
+    fn trace(&mut self, case: &Case) -> Result<(Outcome, Trace)> {
+        self.runner.trace(&Rc::new(case.clone()), &wire::case(case))
     }
 
     /// The branches that a case takes, as offsets in the source.
     pub fn branches(&mut self, case: &Case) -> Result<Vec<(u32, bool)>> {
-        let visits = self.trace(case)?.visits;
+        let visits = self.trace(case)?.1.visits;
         Ok(visits.into_iter().filter_map(|((site, way), _)| Some((self.script.offset(site)?, way))).collect())
     }
 
     /// An offset in the source: where a culprit meets an operation that departs from the specification's own, or
     /// failing that, the first branch that no passing neighbour takes in the same way.
     pub fn locate(&mut self, clue: &Clue) -> Result<Option<u32>> {
-        let trace = self.trace(&clue.case)?;
+        let (outcome, trace) = self.trace(&clue.case)?;
         let touches = |choice: &&Choice| clue.culprits.iter().any(|culprit| is_about(choice, culprit));
         if let Some(choice) = trace.choices.iter().filter(touches).find(|choice| self.is_suspect(choice)) {
             return Ok(self.script.offset(choice.site));
         }
-        let is_branch = |site: u32| self.script.sites[site as usize].kind == SiteKind::Branch;
-        let mut own: Vec<(u32, bool)> =
-            trace.visits.iter().map(|&(way, _)| way).filter(|&(site, _)| is_branch(site)).collect();
-        let mut contested = Vec::new();
-        for case in &clue.passing {
-            let visits = self.trace(case)?.visits;
-            own.retain(|way| visits.iter().all(|(other, _)| other != way));
-            contested.extend(visits.into_iter().map(|((site, _), _)| site));
-        }
-        let first =
-            trace.sites.iter().find(|site| contested.contains(site) && own.iter().any(|(other, _)| other == *site));
-        Ok(first.and_then(|&site| self.script.offset(site)))
+        let passing = clue.passing.iter().map(|case| self.trace(case)).collect::<Result<Vec<_>>>()?;
+        let all = passing.iter().map(|(_, trace)| trace);
+        // A check that wrongly rejects the case also rejects some neighbours rightly, so those would hide it.
+        let accepted = passing.iter().filter(|(other, _)| outcome.threw() && !other.threw()).map(|(_, trace)| trace);
+        let site = self.parting(&trace, all).or_else(|| self.parting(&trace, accepted));
+        Ok(site.and_then(|site| self.script.offset(site)))
+    }
+
+    /// The first branch that some of the others reach, and none takes in the same way.
+    fn parting<'a>(&self, trace: &Trace, others: impl Iterator<Item = &'a Trace>) -> Option<u32> {
+        let theirs: HashSet<(u32, bool)> = others.flat_map(|other| other.visits.iter().map(|&(way, _)| way)).collect();
+        let is_parting = |&(site, way): &(u32, bool)| {
+            self.script.sites[site as usize].kind == SiteKind::Branch
+                && !theirs.contains(&(site, way))
+                && theirs.contains(&(site, !way))
+        };
+        let own: Vec<(u32, bool)> = trace.visits.iter().map(|&(way, _)| way).filter(is_parting).collect();
+        trace.sites.iter().copied().find(|&site| own.iter().any(|&(other, _)| other == site))
     }
 
     /// Unary plus and templates are exactly ToNumber and ToString, so they are never to blame.

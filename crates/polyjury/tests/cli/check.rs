@@ -217,3 +217,37 @@ fn a_shortcut_that_most_engines_share_is_no_fault_in_one_that_follows_the_steps(
     );
     assert!(ran.out.contains("doubt     engine262"), "{}", ran.out);
 }
+
+#[test]
+fn a_helper_that_rejects_too_much_is_one_entry_and_a_hidden_length_is_one_cause() {
+    let polyfill = "(function () { 'use strict';
+        var prototype = Object.getPrototypeOf(Int8Array).prototype;
+        function size(array) {
+            if (!(array instanceof Object.getPrototypeOf(Int8Array))) throw new TypeError();
+            return array.length;
+        }
+        prototype.some = function (test) {
+            var count = size(this);
+            if (typeof test !== 'function') throw new TypeError();
+            for (var i = 0; i < count; i++) if (test.call(arguments[1], this[i], i, this)) return true;
+            return false;
+        };
+        prototype.every = function (test) {
+            var count = size(this);
+            if (typeof test !== 'function') throw new TypeError();
+            for (var i = 0; i < count; i++) if (!test.call(arguments[1], this[i], i, this)) return false;
+            return true;
+        };
+    })();";
+    let project = Project::with(&[("typed.js", polyfill)]);
+    project.run("check ./typed.js --max-cases 3000 --time 120").ends_with(1);
+    let causes = project.faults("cause");
+    let about_length: Vec<_> = causes.iter().filter(|cause| cause.contains("length")).collect();
+    assert_eq!(about_length, ["this.length is overridden or watched"; 2]);
+
+    let report = project.report();
+    let findings = report["findings"].as_array().unwrap().iter();
+    let rejected: Vec<_> = findings.filter(|finding| finding["cause"] == "this has another prototype").collect();
+    assert_eq!(rejected.len(), 2, "{causes:?}");
+    assert_eq!((&rejected[0]["group"], rejected[0]["location"]["line"].as_u64()), (&rejected[1]["group"], Some(4)));
+}

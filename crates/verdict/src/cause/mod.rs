@@ -76,7 +76,10 @@ fn covers(general: &Trait, specific: &Trait, has_same_symptom: bool) -> bool {
         (RegExp, Present) => other_role.strip_prefix(role.as_str()) == Some("[Symbol.match]"),
         (Hole, OtherType | Meddles) => has_same_symptom && other_role == role,
         (Hole, Hole | Skipped | Repeated) => other_role.strip_prefix(role.as_str()) == Some("[i]"),
-        (Present, Inherited) => role.rsplit_once(['.', '[']).is_some_and(|(owner, _)| owner == other_role),
+        // Trusting a typed array's `length` is not trusting its prototype for its type.
+        (Present, Inherited) => {
+            role.rsplit_once(['.', '[']).is_some_and(|(owner, key)| owner == other_role && key != "length")
+        }
         (Present, Skipped | Repeated | OutOfTurn) => false,
         (Present, _) => is_within(other_role, role),
         _ => false,

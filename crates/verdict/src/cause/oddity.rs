@@ -245,6 +245,7 @@ impl Inspector<'_> {
             [Edge::Property, Edge::Getter].into_iter().find_map(|edge| object.child(&edge(Key::name("length"))));
         let length = match object.kind {
             Kind::Array { length } => f64::from(length),
+            Kind::TypedArray { .. } => 0.0,
             _ => given.and_then(number_within).map_or(0.0, f64::trunc),
         };
         let elements = object
@@ -312,9 +313,10 @@ impl Inspector<'_> {
             } else {
                 sampled.filter(|value| value.is_function()).map(Value::type_name)
             };
+            let hides_length = key.is("length") && matches!(object.kind, Kind::TypedArray { .. });
             if is_conversion(key) || matches!(object.kind, Kind::Proxy { .. }) {
                 self.note(slot, Aspect::Observed);
-            } else if !is_arbitrary(key) && !key.is("length") && sampled.is_none() {
+            } else if hides_length || (!is_arbitrary(key) && !key.is("length") && sampled.is_none()) {
                 self.note(&own, Aspect::Present);
             }
             if !property.has_default_attributes() {
