@@ -5,7 +5,7 @@
 
 use std::io::Write;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
@@ -17,6 +17,8 @@ use crate::{Engine, wire};
 const START_LIMIT: Duration = Duration::from_secs(5);
 /// Cases are screened to take well under a millisecond on an engine that is right.
 const CASE_LIMIT: Duration = Duration::from_millis(500);
+/// What each further case adds to the limit of a batch whose output is held back.
+const SHARE_OF_BATCH: Duration = Duration::from_millis(2);
 /// After this many time-outs, a session waits much less long. A hang is confirmed with a script in any case.
 const PATIENCE: usize = 2;
 /// A script that confirms a hang gets longer.
@@ -45,6 +47,8 @@ pub struct Session {
     preamble: Vec<String>,
     runs_cases: bool,
     timeouts: usize,
+    /// How long a batch engine took over the preamble alone, once that has had to be tried.
+    bare_start: Option<Duration>,
     process: Option<Process>,
     /// The implementation lacks the built-in, so there is no need to ask.
     lacks_builtin: bool,
@@ -82,6 +86,7 @@ impl Session {
             preamble: preamble.collect(),
             runs_cases: builtin.is_some(),
             timeouts: 0,
+            bare_start: None,
             process: None,
             lacks_builtin: false,
         }
@@ -205,7 +210,7 @@ impl Session {
     /// returned for the caller to place, once the preamble is known to work alone.
     fn start(&mut self, batch: &[&str]) -> Result<(Process, Option<Stop>)> {
         let mut process = self.spawn(batch)?;
-        let limit = START_LIMIT * self.engine.profile.slowness;
+        let limit = self.start_limit(batch.len());
         for request in self.preamble.clone() {
             match process.child.read_line(REPLY_PREFIX, limit) {
                 Ok(reply) if reply == "ok" => {}
@@ -218,7 +223,11 @@ impl Session {
                     self.engine.name
                 ),
                 Err(stop) if self.engine.profile.batch && !batch.is_empty() => {
-                    self.start(&[])?;
+                    if self.bare_start.is_none() {
+                        let started = Instant::now();
+                        self.start(&[])?;
+                        self.bare_start = Some(started.elapsed());
+                    }
                     return Ok((process, Some(stop)));
                 }
                 Err(stop) if request.starts_with('L') => {
@@ -228,6 +237,16 @@ impl Session {
             }
         }
         Ok((process, None))
+    }
+
+    /// Where output is held back, this limit covers the whole batch, and each hang costs it several times over.
+    fn start_limit(&self, requests: usize) -> Duration {
+        let slowness = self.engine.profile.slowness;
+        let learnt = self.bare_start.filter(|_| self.runs_cases && requests > 0).map(|bare| {
+            let first = if self.timeouts < PATIENCE { CASE_LIMIT } else { CASE_LIMIT / 8 };
+            bare * 2 + (first + SHARE_OF_BATCH * requests as u32) * slowness
+        });
+        learnt.unwrap_or(Duration::MAX).min(START_LIMIT * slowness)
     }
 
     fn spawn(&self, batch: &[&str]) -> Result<Process> {

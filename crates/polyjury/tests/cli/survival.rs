@@ -19,7 +19,10 @@ fn with_engine(misdeed: &str) -> Project {
 
 /// The case with 150 is the only one that fails to run, and the wrong value after it is still found.
 fn check_survives(misdeed: &str, expected: &[(&str, &str)]) {
-    let project = with_engine(misdeed);
+    check_project_survives(&with_engine(misdeed), expected);
+}
+
+fn check_project_survives(project: &Project, expected: &[(&str, &str)]) {
     project.run("run suite.jsonl engine:mock").ends_with(1);
     let (kinds, calls) = (project.faults("kind"), project.faults("call"));
     assert_eq!(kinds.iter().map(String::as_str).zip(calls.iter().map(String::as_str)).collect::<Vec<_>>(), expected);
@@ -35,6 +38,22 @@ fn an_engine_that_crashes() {
 #[test]
 fn an_engine_that_hangs() {
     check_survives("for (;;);", &[("value", "Math.abs(250)"), ("hang", "Math.abs(150)")]);
+}
+
+#[test]
+fn an_engine_that_hangs_and_prints_only_at_exit() {
+    let project = with_engine("for (;;);");
+    project.write(
+        "shell.cjs",
+        b"const fs = require('fs'); let held = ''; globalThis.print = (line) => { held += line + '\\n'; };
+         process.on('exit', () => fs.writeFileSync(1, held));
+         require('./patch.cjs'); require('vm').runInThisContext(fs.readFileSync(process.argv[2], 'utf8'));",
+    );
+    project.write(
+        "polyjury.toml",
+        b"[engine.mock]\nprograms = ['node']\narguments = ['./shell.cjs', '{script}']\nbatch = true",
+    );
+    check_project_survives(&project, &[("value", "Math.abs(250)"), ("hang", "Math.abs(150)")]);
 }
 
 #[test]
