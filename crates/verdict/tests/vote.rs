@@ -91,6 +91,16 @@ fn the_last_digit_of_a_number_is_open_inside_a_longer_text() {
     assert!(check(r#""[3.8852600714525316e+61]""#, r#""[3.8852600714525319e+61]""#));
     assert!(!check(r#""[3.8852600714525316e+61]""#, r#""[3.8852600714525416e+61]""#));
     assert!(!check(r#""[3.8852600714525316e+61]""#, r#""[3.8852600714525319e+61}""#));
+    assert!(check(r#""[5e-324]""#, r#""[7e-324]""#));
+    assert!(!check(r#""[100]""#, r#""[1e2]""#));
+}
+
+#[test]
+fn a_number_in_place_of_a_string_is_open_only_if_it_has_several_spellings() {
+    let check = |name, number: f64| is_open(name, Value::Undefined, vec![Value::number(number)], "5", "7");
+    assert!(check("parseInt", 5e-324) && check("Error", 0.1 + 0.2));
+    assert!(!check("parseInt", 5.5) && !check("parseInt", f64::INFINITY) && !check("parseInt", 0.0));
+    assert!(!check("Math.abs", 5e-324));
 }
 
 #[test]

@@ -59,6 +59,12 @@ pub const TABLE: &[Row] = &[
         Rule::Pair(numbers::last_digits),
     ),
     row(
+        "Results from a number with several shortest forms, given in place of a string",
+        "sec-numeric-types-number-tostring",
+        "*",
+        Rule::Pair(numbers::spelt_input),
+    ),
+    row(
         "Parsing past 20 significant digits, and large results of `parseInt`",
         "sec-roundmvresult",
         "Number *parseInt *parseFloat JSON.parse",

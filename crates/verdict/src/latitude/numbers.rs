@@ -28,9 +28,30 @@ pub fn last_digits(builtin: &Builtin, case: &Case, a: &Observation, b: &Observat
     let is_exact_form = builtin.key.is("toExponential") && has_argument;
     let (x, y) = (x.to_lossy(), y.to_lossy());
     let is_same_number = |(x, y): (&str, &str)| {
-        x == y || (x.len() == y.len() && x.len() > 15 && x.parse::<f64>().is_ok_and(|x| Ok(x) == y.parse()))
+        let differs_in_digits = x.len() == y.len()
+            && x.bytes().zip(y.bytes()).all(|(x, y)| x == y || (x.is_ascii_digit() && y.is_ascii_digit()));
+        let is_same_value = || x.parse::<f64>().is_ok_and(|x| x != 0.0 && x.is_finite() && Ok(x) == y.parse());
+        x == y || (differs_in_digits && is_same_value())
     };
     !is_exact_form && x != y && x.len() == y.len() && pieces(&x).zip(pieces(&y)).all(is_same_number)
+}
+
+/// Whether another last digit spells the same number, as 7e-324 does 5e-324.
+fn has_other_spelling(number: f64) -> bool {
+    let shortest = format!("{number:e}");
+    let Some((digits, exponent)) = shortest.split_once('e').filter(|_| number != 0.0) else { return false };
+    let (leading, last) = digits.split_at(digits.len() - 1);
+    (1..=9).any(|digit| digit.to_string() != last && format!("{leading}{digit}e{exponent}").parse() == Ok(number))
+}
+
+/// Whatever a built-in makes of such a number as a text depends on the digit that the engine chose.
+pub fn spelt_input(builtin: &Builtin, case: &Case, a: &Observation, b: &Observation) -> bool {
+    let takes_text = |input: usize| {
+        builtin.hint(input).is_some_and(|hint| hint.samples().iter().all(|sample| matches!(sample, Value::String(_))))
+    };
+    let is_open = |value: &Value| matches!(value, Value::Number(number) if has_other_spelling(number.0));
+    let returns = |seen: &Observation| matches!(seen.completions.first(), Some(Completion::Return(_)));
+    returns(a) && returns(b) && case.inputs().enumerate().any(|(input, value)| value.any(&is_open) && takes_text(input))
 }
 
 /// A text cut before and after each run of characters that can spell a number.
