@@ -60,7 +60,7 @@ def on_cores(count: int, out: Path) -> Run:
 
 def enlarge(suite: Path, size: int, path: Path) -> None:
     """Repeats a suite's cases. An unused last argument makes each distinct, since duplicates would be dropped."""
-    cases: list[Json] = [json.loads(line) for line in suite.read_text().splitlines()]
+    cases: list[Json] = [json.loads(line) for line in suite.read_bytes().splitlines()]
     cases = [case for case in cases if "invocation" not in case]
     cases = [cases[index * 7919 % len(cases)] for index in range(len(cases))]
     with path.open("w") as file:
