@@ -173,7 +173,7 @@ impl Session {
             if !is_batch {
                 batch.iter().for_each(|request| process.child.send(request));
             }
-            let case_limit = if self.timeouts < PATIENCE || is_batch { CASE_LIMIT } else { CASE_LIMIT / 8 };
+            let case_limit = if is_batch { CASE_LIMIT } else { self.case_limit() };
             let limit = if is_script { SCRIPT_LIMIT } else { case_limit } * self.engine.profile.slowness;
             let (first, mut spoiled) = (replies.len(), false);
             while stop.is_none() && !spoiled && replies.len() < first + batch.len() {
@@ -239,14 +239,16 @@ impl Session {
         Ok((process, None))
     }
 
+    fn case_limit(&self) -> Duration {
+        if self.timeouts < PATIENCE { CASE_LIMIT } else { CASE_LIMIT / 8 }
+    }
+
     /// Where output is held back, this limit covers the whole batch, and each hang costs it several times over.
     fn start_limit(&self, requests: usize) -> Duration {
         let slowness = self.engine.profile.slowness;
-        let learnt = self.bare_start.filter(|_| self.runs_cases && requests > 0).map(|bare| {
-            let first = if self.timeouts < PATIENCE { CASE_LIMIT } else { CASE_LIMIT / 8 };
-            bare * 2 + (first + SHARE_OF_BATCH * requests as u32) * slowness
-        });
-        learnt.unwrap_or(Duration::MAX).min(START_LIMIT * slowness)
+        let full = START_LIMIT * slowness;
+        let Some(bare) = self.bare_start.filter(|_| self.runs_cases && requests > 0) else { return full };
+        full.min(bare * 2 + (self.case_limit() + SHARE_OF_BATCH * requests as u32) * slowness)
     }
 
     fn spawn(&self, batch: &[&str]) -> Result<Process> {
