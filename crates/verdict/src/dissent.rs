@@ -53,10 +53,12 @@ impl Departure {
         match actual {
             Outcome::Crash(_) => return Some(Departure::of(Kind::Crash)),
             Outcome::Timeout => {
-                let is_quick = expected.is_finished() && !latitude::may_be_size_limit(builtin, case, expected);
+                let is_quick = expected.is_finished() && !latitude::Latitude::of(builtin).may_meet_limit(case);
                 return is_quick.then_some(Departure::of(Kind::Hang));
             }
-            _ if latitude::are_equivalent(builtin, case, expected, actual) || latitude::leaves_open(builtin, case) => {
+            _ if latitude::Latitude::of(builtin).are_equivalent(case, expected, actual)
+                || latitude::Latitude::of(builtin).open_rule(case).is_some() =>
+            {
                 return None;
             }
             _ => {}
@@ -121,7 +123,7 @@ impl Dissent {
             // An engine that sides with the polyfill makes two code bases against the majority.
             let sides_with = |&voter: &usize| {
                 !members[voter].is_polyfill()
-                    && latitude::are_equivalent(builtin, case, &outcomes[voter], &outcomes[member])
+                    && latitude::Latitude::of(builtin).are_equivalent(case, &outcomes[voter], &outcomes[member])
             };
             is_settled &= !tally.minority.iter().any(sides_with);
         }

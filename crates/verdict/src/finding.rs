@@ -52,7 +52,11 @@ impl Hearing<'_> {
     pub fn agreeing(&self) -> Vec<usize> {
         let agrees = |other: usize| {
             self.dissent.reference.is_some_and(|reference| {
-                latitude::are_equivalent(self.builtin, self.case, &self.outcomes[reference], &self.outcomes[other])
+                latitude::Latitude::of(self.builtin).are_equivalent(
+                    self.case,
+                    &self.outcomes[reference],
+                    &self.outcomes[other],
+                )
             })
         };
         (0..self.outcomes.len()).filter(|&other| agrees(other)).collect()
@@ -108,7 +112,8 @@ impl Hearing<'_> {
             call: Program::new(self.builtin, self.case, fidelity).one_line(),
             first_effect: self.first_effect(),
             outcomes: self.outcomes.iter().enumerate().map(in_words).collect(),
-            is_exact: observation.is_some_and(|expected| latitude::is_exact(self.builtin, self.case, &expected)),
+            is_exact: observation
+                .is_some_and(|expected| latitude::Latitude::of(self.builtin).is_exact(self.case, &expected)),
             compared: [self.dissent.reference.unwrap_or(self.member), self.member].map(|at| self.outcomes[at].clone()),
             is_backed: false,
             cases: 0,

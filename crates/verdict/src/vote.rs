@@ -61,7 +61,7 @@ fn speakers(members: &[Member], outcomes: &[Outcome], rank: impl Fn(&Member) -> 
 pub fn vote(builtin: &Builtin, case: &Case, members: &[Member], outcomes: &[Outcome]) -> Option<Tally> {
     let is_open_on_an_engine =
         members.iter().zip(outcomes).any(|(member, outcome)| !member.is_polyfill() && *outcome == Outcome::Open);
-    if is_open_on_an_engine || latitude::leaves_open(builtin, case) {
+    if is_open_on_an_engine || latitude::Latitude::of(builtin).open_rule(case).is_some() {
         return None;
     }
     let mut voters = speakers(members, outcomes, |member| match &member.role {
@@ -71,7 +71,7 @@ pub fn vote(builtin: &Builtin, case: &Case, members: &[Member], outcomes: &[Outc
     if voters.len() < ENOUGH_FAMILIES {
         voters.extend(speakers(members, outcomes, |member| member.is_polyfill().then(Default::default)));
     }
-    let agree = |a: usize, b: usize| latitude::are_equivalent(builtin, case, &outcomes[a], &outcomes[b]);
+    let agree = |a: usize, b: usize| latitude::Latitude::of(builtin).are_equivalent(case, &outcomes[a], &outcomes[b]);
     let sides = voters.iter().map(|&voter| {
         let others = voters.iter().copied().filter(|&other| other != voter && agree(voter, other));
         std::iter::once(voter).chain(others).collect::<Vec<usize>>()

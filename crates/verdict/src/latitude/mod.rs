@@ -1,6 +1,6 @@
 //! What the specification leaves open. A difference there is no fault.
 //!
-//! This is the one table of it. `docs/vote.md` shows the same rows, and a test keeps the two in step.
+//! This is the one table of it. `docs/latitude.md` shows the same rows, and a test keeps the two in step.
 
 mod dates;
 mod numbers;
@@ -132,38 +132,78 @@ pub const TABLE: &[Row] = &[
     row("Garbage collection", "sec-weakref-processing-model", "", Rule::NotObserved),
 ];
 
-fn rules<'a>(builtin: &'a Builtin, case: &'a Case) -> impl Iterator<Item = &'static Rule> + 'a {
+fn rows<'a>(builtin: &'a Builtin, case: &'a Case) -> impl Iterator<Item = &'static Row> + 'a {
     let applies = |row: &&Row| {
         case.invocation != Invocation::Shape
             && row.builtins.split(' ').any(|pattern| catalogue::matches(pattern, &builtin.name))
     };
-    TABLE.iter().filter(applies).map(|row| &row.rule)
+    TABLE.iter().filter(applies)
 }
 
-pub fn leaves_open(builtin: &Builtin, case: &Case) -> bool {
-    rules(builtin, case).any(|rule| matches!(rule, Rule::Case(is_open) if is_open(builtin, case)))
+/// What the specification allows one built-in to do.
+#[derive(Clone, Copy)]
+pub struct Latitude<'a> {
+    pub builtin: &'a Builtin,
+    /// How far an approximated result may be from the expected one, in units in the last place.
+    pub ulps: u64,
 }
 
-pub fn are_equivalent(builtin: &Builtin, case: &Case, a: &Outcome, b: &Outcome) -> bool {
-    let decoded = std::cell::LazyCell::new(|| a.observation().zip(b.observation()));
-    a == b || rules(builtin, case).any(|rule| matches!(rule, Rule::Pair(is_open) if decoded.as_ref().is_some_and(|(a, b)| is_open(builtin, case, a, b))))
+/// An approximated result that is too far from the expected one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inaccuracy {
+    pub ulps: u64,
+    /// The results that would have passed.
+    pub allowed: std::ops::RangeInclusive<f64>,
 }
 
-/// Whether an engine may have refused work that one with higher limits takes on, and then needs long for.
-pub fn may_be_size_limit(builtin: &Builtin, case: &Case, outcome: &Outcome) -> bool {
-    SIZED.split(' ').any(|pattern| catalogue::matches(pattern, &builtin.name))
-        && outcome.observation().is_some_and(|seen| numbers::size_limit(builtin, case, &seen, &seen))
-}
+impl<'a> Latitude<'a> {
+    pub const DEFAULT_ULPS: u64 = u64::MAX;
 
-/// Whether an expected outcome holds for every conforming engine, not only up to a difference that is open.
-pub fn is_exact(builtin: &Builtin, case: &Case, expected: &Observation) -> bool {
-    let mut nearby = expected.clone();
-    if let Some(Completion::Return(Seen::Primitive(Value::Number(number)))) = nearby.completions.first_mut() {
-        *number = Number(if number.0.is_finite() { number.0.next_up() } else { 1.5 });
+    pub fn of(builtin: &'a Builtin) -> Latitude<'a> {
+        Latitude { builtin, ulps: Latitude::DEFAULT_ULPS }
     }
-    !leaves_open(builtin, case)
-        && !rules(builtin, case)
-            .any(|rule| matches!(rule, Rule::Pair(is_open) if is_open(builtin, case, expected, &nearby)))
+
+    /// The topic of the rule that leaves the case's whole outcome open, if one does.
+    pub fn open_rule(&self, case: &Case) -> Option<&'static str> {
+        rows(self.builtin, case)
+            .find(|row| matches!(row.rule, Rule::Case(is_open) if is_open(self.builtin, case)))
+            .map(|row| row.topic)
+    }
+
+    /// The actual observation, with every difference that is allowed undone. What still differs is not allowed.
+    pub fn remainder(&self, case: &Case, expected: &Observation, actual: &Observation) -> Observation {
+        let is_allowed = rows(self.builtin, case)
+            .any(|row| matches!(row.rule, Rule::Pair(is_open) if is_open(self.builtin, case, expected, actual)));
+        if is_allowed { expected.clone() } else { actual.clone() }
+    }
+
+    /// Whether the second outcome is allowed where the first is the expected one.
+    pub fn are_equivalent(&self, case: &Case, expected: &Outcome, actual: &Outcome) -> bool {
+        let is_allowed = |(expected, actual)| self.remainder(case, &expected, &actual) == expected;
+        expected == actual || expected.observation().zip(actual.observation()).is_some_and(is_allowed)
+    }
+
+    /// Present where the call's results differ, and all that is wrong with the actual one is its accuracy.
+    pub fn inaccuracy(&self, _case: &Case, _expected: &Observation, _actual: &Observation) -> Option<Inaccuracy> {
+        None
+    }
+
+    /// Whether the case asks for so much that an implementation may run out of memory or time on it.
+    pub fn may_meet_limit(&self, case: &Case) -> bool {
+        SIZED.split(' ').any(|pattern| catalogue::matches(pattern, &self.builtin.name))
+            && case.inputs().any(|input| holds_number(input, |number| number > 60_000.0))
+    }
+
+    /// Whether an expected outcome holds for every conforming engine, not only up to a difference that is open.
+    pub fn is_exact(&self, case: &Case, expected: &Observation) -> bool {
+        let mut nearby = expected.clone();
+        if let Some(Completion::Return(Seen::Primitive(Value::Number(number)))) = nearby.completions.first_mut() {
+            *number = Number(if number.0.is_finite() { number.0.next_up() } else { 1.5 });
+        }
+        self.open_rule(case).is_none()
+            && !rows(self.builtin, case)
+                .any(|row| matches!(row.rule, Rule::Pair(is_open) if is_open(self.builtin, case, expected, &nearby)))
+    }
 }
 
 /// The two primitive results, where nothing else differs.

@@ -33,7 +33,8 @@ impl<'a> Settler<'a> {
             let tally = vote(self.builtin, case, &self.roster.members, &outcomes)
                 .filter(|tally| tally.is_settled && tally.minority.is_empty())?;
             let first = &outcomes[tally.majority[0]];
-            let expected = first.observation().filter(|expected| latitude::is_exact(self.builtin, case, expected))?;
+            let expected =
+                first.observation().filter(|expected| latitude::Latitude::of(self.builtin).is_exact(case, expected))?;
             tally.majority.iter().all(|&voter| outcomes[voter] == *first).then(|| Settled {
                 case: Case::clone(case),
                 expected,
