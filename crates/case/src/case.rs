@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Value;
 use crate::value::is_default;
+use crate::{Builtin, Kind, Object, Value};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(default)]
@@ -24,7 +24,8 @@ pub enum Invocation {
     #[default]
     Call,
     Construct,
-    /// No call: looks at the built-in's name, length, attributes and constructibility.
+    /// No call: looks at the built-in's name, length, attributes and constructibility, or with a receiver, at the own
+    /// fields of that instance.
     Shape,
 }
 
@@ -62,6 +63,24 @@ impl Case {
 
     pub fn shape() -> Case {
         Case { invocation: Invocation::Shape, ..Case::default() }
+    }
+
+    /// The shape of an instance of the built-in's class, if polyfills replace that class as a whole.
+    pub fn instance_shape(builtin: &Builtin) -> Option<Case> {
+        let (key, zero) = (Value::plain([]), Value::number(0));
+        let instance = match builtin.class() {
+            "Map" => Object::new(Kind::Map, vec![key, zero]),
+            "WeakMap" => Object::new(Kind::WeakMap, vec![key, zero]),
+            "Set" => Object::new(Kind::Set, vec![key]),
+            "WeakSet" => Object::new(Kind::WeakSet, vec![key]),
+            "Promise" => Object::new(Kind::Promise { rejected: false }, vec![zero]),
+            _ => return None,
+        };
+        Some(Case { this: instance.into(), ..Case::shape() })
+    }
+
+    pub fn is_instance_shape(&self) -> bool {
+        self.invocation == Invocation::Shape && self.this != Value::Undefined
     }
 
     /// The receiver, then the arguments.

@@ -1,8 +1,8 @@
 //! Finds the first place where two observations differ, in a form that can be written as one assertion.
 //!
-//! Completions come before the state of the inputs, and that before the trace.
+//! Completions come before the state of the inputs, that before the trace, and leaks come last.
 
-use crate::{Completion, Event, Field, Key, Observation, Seen, Snapshot, Value};
+use crate::{Completion, Event, Field, Key, Leak, Observation, Seen, Snapshot, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Difference {
@@ -22,6 +22,8 @@ pub enum Root {
     Order(usize),
     /// The values of one event.
     Event(usize),
+    /// A standard object that must stay as it is.
+    Leak,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +47,7 @@ pub enum Expectation {
     Completion(Completion),
     Value(Seen),
     Event(Option<Event>),
+    Leak(Option<Leak>),
 }
 
 type Found = Option<(Vec<Access>, Seen, Seen)>;
@@ -134,6 +137,17 @@ impl Difference {
         Difference::in_completions(expected, actual)
             .or_else(|| Difference::in_state(expected, actual))
             .or_else(|| Difference::in_trace(&expected.trace, &actual.trace))
+            .or_else(|| Difference::in_leaks(expected, actual))
+    }
+
+    fn in_leaks(expected: &Observation, actual: &Observation) -> Option<Difference> {
+        let leak = actual.leaks.iter().find(|leak| !expected.leaks.contains(leak))?;
+        Some(Difference {
+            root: Root::Leak,
+            path: Vec::new(),
+            expected: Expectation::Leak(None),
+            actual: Expectation::Leak(Some(leak.clone())),
+        })
     }
 
     /// The parts of an observation that a test of it should assert, each as a difference from nothing in particular.

@@ -20,7 +20,7 @@ pub use builtin::{Builtin, Form, Hint, Yields};
 pub use case::{Case, FollowUp, Invocation, Source};
 pub use difference::{Access, Difference, Expectation, Root};
 pub use number::Number;
-pub use outcome::{Completion, Event, Field, Observation, Outcome, ScriptEnd, Seen, Snapshot};
+pub use outcome::{Change, Completion, Event, Field, Leak, Observation, Outcome, ScriptEnd, Seen, Snapshot};
 pub use slot::{Edge, Slot};
 pub use text::Text;
 pub use value::{
@@ -29,5 +29,9 @@ pub use value::{
 
 /// A hash that is the same on every platform and in every release, for identifiers that are stored.
 pub fn stable_hash(text: &str) -> u64 {
-    xxhash_rust::xxh3::xxh3_64(text.as_bytes())
+    stable_hash_of_bytes(text.as_bytes())
+}
+
+pub fn stable_hash_of_bytes(bytes: &[u8]) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(bytes)
 }

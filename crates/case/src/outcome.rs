@@ -15,10 +15,12 @@ pub enum Outcome {
     Finished(Arc<str>),
     /// The implementation lacks the built-in, or something that the case is built from.
     Unsupported,
-    /// The call depended on something that the specification leaves open, such as a function's source text.
-    Open,
-    /// Out of memory or stack, or a size limit.
-    Limit,
+    /// It ended so after turning a function or a date into text, which the specification leaves open.
+    Open(Box<Outcome>),
+    /// It ended so, in a way that looks like the end of memory or stack, or like a size limit.
+    Limit(Box<Outcome>),
+    /// There is no outcome to compare. The text says why.
+    Unreadable(&'static str),
     /// Out of time, or the inputs were used more often than any finishing case uses them.
     Timeout,
     /// The process died. The text says how.
@@ -26,16 +28,41 @@ pub enum Outcome {
 }
 
 impl Outcome {
+    pub const GARBLED: Outcome = Outcome::Unreadable("a garbled reply");
+
     /// Reads one reply of the harness.
     pub fn from_reply(reply: &str) -> Outcome {
+        let finished = |text: &str| match text.starts_with('[') && text.ends_with(']') {
+            true => Outcome::Finished(text.into()),
+            false => Outcome::GARBLED,
+        };
         match reply {
             "unsupported" => Outcome::Unsupported,
-            "open" => Outcome::Open,
-            "limit" => Outcome::Limit,
+            "unbuilt" => Outcome::Unreadable("its own class fails to build the inputs"),
+            "limit" => Outcome::Limit(Box::new(Outcome::Unreadable("too large or too deep to record"))),
             "timeout" => Outcome::Timeout,
-            _ if reply.starts_with('[') && reply.ends_with(']') => Outcome::Finished(reply.into()),
-            _ => Outcome::Unsupported,
+            _ => match (reply.strip_prefix("open "), reply.strip_prefix("limit ")) {
+                (Some(text), _) => Outcome::Open(Box::new(finished(text))),
+                (_, Some(text)) => Outcome::Limit(Box::new(finished(text))),
+                _ => finished(reply),
+            },
         }
+    }
+
+    /// What happened, without the implementation's own excuse for it. A subject is judged by this.
+    pub fn literal(&self) -> &Outcome {
+        match self {
+            Outcome::Open(outcome) | Outcome::Limit(outcome) => outcome,
+            outcome => outcome,
+        }
+    }
+
+    pub fn is_limit(&self) -> bool {
+        matches!(self, Outcome::Limit(_))
+    }
+
+    pub fn is_open(&self) -> bool {
+        matches!(self, Outcome::Open(_))
     }
 
     pub fn is_finished(&self) -> bool {
@@ -52,7 +79,7 @@ impl Outcome {
         Some(encoded.strip_prefix(r#"[[["t",["o","Error",["g",""#)?.split_once('.')?.0)
     }
 
-    /// The encoded completions, state and trace. They can be compared without being decoded.
+    /// The encoded completions, state, and trace with any leaks. They can be compared without being decoded.
     pub fn parts(&self) -> Option<[&str; 3]> {
         let Outcome::Finished(encoded) = self else { return None };
         let mut parts = encoded.splitn(3, '\t');
@@ -71,6 +98,23 @@ pub struct Observation {
     /// The final state of each input object, by its number.
     pub state: Vec<(usize, Snapshot)>,
     pub trace: Vec<Event>,
+    pub leaks: Vec<Leak>,
+}
+
+/// A write to the global object or to a standard object that is no input of the case.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Leak {
+    /// Such as `globalThis` or `Array.prototype`.
+    pub owner: String,
+    pub key: Key,
+    pub change: Change,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Change {
+    Adds,
+    Changes,
+    Deletes,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -163,11 +207,16 @@ fn text(json: &Json) -> Result<Text> {
     }
 }
 
+fn key(json: &Json) -> Result<Key> {
+    Ok(Seen::decode(json)?.as_key().unwrap_or_else(|| Key::name("<long key>")))
+}
+
 impl Observation {
     pub fn parse(encoded: &str) -> Result<Observation> {
         let json: Json = serde_json::from_str(encoded)?;
-        let [completions, state, trace] = list(&json)? else { bail!("expected three parts") };
+        let [completions, state, trace, leaks @ ..] = list(&json)? else { bail!("expected three parts") };
         Ok(Observation {
+            leaks: leaks.first().map_or(Ok(Vec::new()), |leaks| each(list(leaks)?, Leak::decode))?,
             completions: each(list(completions)?, |json| match list(json)? {
                 [tag, value] if tag == "r" => Ok(Completion::Return(Seen::decode(value)?)),
                 [tag, value] if tag == "t" => Ok(Completion::Throw(Seen::decode(value)?)),
@@ -187,6 +236,19 @@ impl Observation {
                 })
             })?,
         })
+    }
+}
+
+impl Leak {
+    fn decode(json: &Json) -> Result<Leak> {
+        let [owner, key, change] = list(json)? else { bail!("expected a leak") };
+        let change = match change.as_str() {
+            Some("adds") => Change::Adds,
+            Some("changes") => Change::Changes,
+            Some("deletes") => Change::Deletes,
+            _ => bail!("expected a change"),
+        };
+        Ok(Leak { owner: word(owner)?, key: self::key(key)?, change })
     }
 }
 
@@ -254,7 +316,7 @@ impl Snapshot {
                 let [key, flags, value, setter @ ..] = list(json)? else { bail!("expected a property") };
                 let flags = integer(flags)?;
                 Ok(Field {
-                    key: Seen::decode(key)?.as_key().unwrap_or_else(|| Key::name("<long key>")),
+                    key: self::key(key)?,
                     value: Seen::decode(value)?,
                     setter: setter.first().map(Seen::decode).transpose()?,
                     writable: flags & 1 != 0,
@@ -270,9 +332,17 @@ impl Snapshot {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ScriptEnd {
     Silent,
+    /// It passed, but left a rejected promise without a handler, which ends Node, Deno and Bun with an error.
+    LeftRejection,
     Threw(String),
     Hung,
     Crashed(String),
     /// It met a limit, or its promise never settled.
     Undecided,
+}
+
+impl ScriptEnd {
+    pub fn passed(&self) -> bool {
+        matches!(self, ScriptEnd::Silent | ScriptEnd::LeftRejection)
+    }
 }

@@ -1,8 +1,10 @@
 // Runs cases. Its requests, as server.js passes them on:
 //   B [owner, key, form]   choose the built-in        C case   run a case
 //   P case   run it with probes; see build.js         I case   only build its inputs, fire their effects and convert them
+// A reply is an outcome or a word for why there is none. An engine's outcome may follow "open " or "limit ". That is
+// only a remark, which counts when others are judged; a polyfill's outcome never has one.
 
-/* global captureIntrinsics, createBuilder, createEncoder, createIsolation */
+/* global captureIntrinsics, createBuilder, createEncoder, createIsolation, findOwnFields */
 /* exported createRunner */
 
 /**
@@ -14,14 +16,14 @@ function createRunner(global, later) {
   var natives = captureIntrinsics(global), apply = natives.apply;
   var MOST_EVENTS = 1200, MOST_PROBES = 600, CONSTRUCT = 1, SHAPE = 2;
   var EXHAUSTED = {};
-  var SIZE_LIMITS = "out of memory|string (length|too long|size)|alloc(ation| failed)|bigint (size|is too|too)|too (big|many arguments)";
-  var LIMITS = { size: new RegExp(SIZE_LIMITS, "i"), any: new RegExp(SIZE_LIMITS + "|call ?stack|stack overflow|recursi", "i") };
-  var verdicts = natives.create(null);
+  var LIMITS = new RegExp("out of memory|string (length|too long|size)|alloc(ation| failed)|bigint (size|is too|too)|" +
+    "too (big|many arguments)|call ?stack|stack overflow|recursi", "i");
+  var limitMessages = natives.create(null);
   var run = { over: true }, hasPolyfill = false, target, isolation, observer, unmarks = [];
   var builder = createBuilder(natives, record, giveUp), encoder = createEncoder(natives);
 
   function giveUp() {
-    run.verdict = "timeout";
+    run.failure = "timeout";
     throw EXHAUSTED;
   }
 
@@ -30,30 +32,29 @@ function createRunner(global, later) {
     run.trace[run.trace.length] = { node: node, action: action, values: values };
   }
 
-  function mentions(error, phrases) {
+  function mentionsLimit(error) {
     var isEngineError = typeof error === "object" && error !== null && natives.indexOf(run.objects, error) < 0;
     var descriptor = isEngineError && natives.getDescriptor(error, "message");
     var message = typeof error === "string" ? error : descriptor && descriptor.value;
     if (typeof message !== "string") return false;
     // Engines have few messages, and matching one is slow in some of them.
-    if (verdicts[message] === undefined) verdicts[message] = natives.match(phrases, message) !== null;
-    return verdicts[message] === true;
+    if (limitMessages[message] === undefined) limitMessages[message] = natives.match(LIMITS, message) !== null;
+    return limitMessages[message] === true;
   }
 
-  /** A polyfill that overflows the stack on a case that engines finish has a fault; an engine has met a limit. */
   function thrown(error) {
-    if (mentions(error, hasPolyfill ? LIMITS.size : LIMITS.any)) run.verdict = run.verdict || "limit";
+    if (!hasPolyfill && mentionsLimit(error)) run.remark = run.remark || "limit ";
     return { how: "t", value: error };
   }
 
   /** Marks a case as open if it turns a function or a date into text. Its result is the engine's choice. */
   function markOpen(owner, key) {
     var original = owner[key], descriptor = natives.getDescriptor(owner, key);
-    if (!descriptor || !descriptor.configurable || original === target.value) return;
+    if (hasPolyfill || !descriptor || !descriptor.configurable || original === target.value) return;
     unmarks[unmarks.length] = function () { natives.define(owner, key, { value: original }); };
     descriptor.value = function toString() {
       var text = apply(original, this, []);
-      if (!run.over) run.verdict = run.verdict || "open";
+      if (!run.over) run.remark = run.remark || "open ";
       return text;
     };
     natives.define(owner, key, descriptor);
@@ -61,17 +62,17 @@ function createRunner(global, later) {
 
   function choose(choice) {
     for (; unmarks.length; unmarks.length--) unmarks[unmarks.length - 1]();
-    natives.captureClasses();
+    natives.captureClasses(hasPolyfill);
     var owner = natives.resolve(choice[0]), key, descriptor;
     try { key = builder.value(choice[1]); } catch (error) { owner = undefined; }
     descriptor = natives.Object(owner) === owner ? natives.getDescriptor(owner, key) : undefined;
     var value = descriptor && (choice[2] === "accessor" ? descriptor.get : descriptor.value);
     target = { descriptor: descriptor, value: typeof value === "function" ? value : undefined, isAccessor: choice[2] === "accessor",
       converts: choice[2] === "accessor" || key === "toString" || key === "join" || key === "valueOf" || choice[0] === "globalThis" && key === "String",
-      makesErrors: choice[0] === "globalThis" && natives.slice(key, -5) === "Error" };
+      makesErrors: choice[0] === "globalThis" && natives.slice(key, -5) === "Error", holders: findOwnFields(natives) };
     markOpen(natives.classes.Function.prototype, "toString");
     markOpen(natives.classes.Date.prototype, "toString");
-    isolation = createIsolation(natives);
+    isolation = createIsolation(natives, hasPolyfill);
     return target.value ? "ok" : "unsupported";
   }
 
@@ -83,8 +84,13 @@ function createRunner(global, later) {
       configurable: descriptor.configurable, constructible: constructible, hasPrototype: natives.hasOwn(value, "prototype") };
   }
 
+  function instanceShape(instance) {
+    var iterator = typeof instance.entries === "function" ? instance.entries() : {};
+    return { fieldsOfInstance: natives.ownKeys(instance).length, fieldsOfIterator: natives.ownKeys(iterator).length };
+  }
+
   function invoke(invocation, receiver, args) {
-    if (invocation === SHAPE) return shape();
+    if (invocation === SHAPE) return receiver === undefined ? shape() : instanceShape(receiver);
     if (invocation !== CONSTRUCT) return apply(target.isAccessor && args.length ? target.descriptor.set : target.value, receiver, args);
     if (natives.reflect.construct) return natives.reflect.construct(target.value, args, receiver === undefined ? target.value : receiver);
     if (receiver !== undefined) throw natives.UNSUPPORTED;
@@ -100,7 +106,7 @@ function createRunner(global, later) {
   function prepare(wire, probing) {
     run = { inputs: [], objects: [], nodes: [], kinds: [], borrowed: [], trace: [], completions: [], probes: [], effects: [],
       observer: observer && observer.called, missed: probing ? missed : undefined, symbols: undefined,
-      verdict: undefined, result: undefined, over: true };
+      failure: undefined, remark: "", result: undefined, over: true };
     builder.build(run, wire[1]);
     for (var i = 0; i < run.borrowed.length; i++) isolation.watch(run.borrowed[i]);
     if (observer) observer.built(run.objects, run.nodes, run.inputs, target.value);
@@ -115,14 +121,20 @@ function createRunner(global, later) {
 
   function finish(reply) {
     run.over = true;
-    var text = run.verdict || encoder.outcome(run, target.makesErrors);
+    var encoded = run.failure ? undefined : encoder.outcome(run, target), leaks = [];
+    var isUsable = isolation.undo(run.borrowed, leaks);
+    var text = encoded ? run.remark + encoder.close(encoded, leaks) : run.failure || "limit";
     if (run.missed) {
       var keys = "";
       for (var i = 0; i < run.probes.length && i < 48; i++) keys += (i ? "," : "") + run.probes[i];
       text = "[" + keys + "]\t" + text;
     }
-    var reachesGlobal = run.inputs[0] === undefined || run.inputs[0] === null;
-    reply(isolation.undo(run.borrowed, hasPolyfill, reachesGlobal) ? text : "!" + text);
+    reply(isUsable ? text : "!" + text);
+  }
+
+  /** The reply for inputs that cannot be built: for lack of a feature, or perhaps because a polyfill's class fails. */
+  function unbuilt(error) {
+    return natives.hasReplacedClass && error !== natives.UNSUPPORTED ? "unbuilt" : "unsupported";
   }
 
   function awaitResult(reply) {
@@ -145,14 +157,14 @@ function createRunner(global, later) {
     try {
       prepare(wire, probing);
     } catch (error) {
-      return reply("unsupported");
+      return reply(unbuilt(error));
     }
     for (i = 1; i < run.inputs.length; i++) args[i - 1] = run.inputs[i];
     try {
       run.result = invoke(wire[0], run.inputs[0], args);
       run.completions[0] = { how: "r", value: run.result };
     } catch (error) {
-      if (error === natives.UNSUPPORTED) run.verdict = "unsupported";
+      if (error === natives.UNSUPPORTED) run.failure = "unsupported";
       run.completions[0] = thrown(error);
       return finish(reply);
     }
@@ -173,7 +185,7 @@ function createRunner(global, later) {
     try {
       prepare(wire, false);
     } catch (error) {
-      return reply("unsupported");
+      return reply(unbuilt(error));
     }
     for (var i = 0; i < run.effects.length; i++) {
       try { run.effects[i](); } catch (error) { run.completions[run.completions.length] = thrown(error); }
@@ -181,7 +193,8 @@ function createRunner(global, later) {
     for (i = 0; i < run.objects.length && !target.converts; i++) {
       if (run.kinds[i] !== "RegExp" && run.kinds[i] !== "Error" && !(run.kinds[i] === "Array" && run.objects[i].length < 500)) continue;
       try { run.completions[run.completions.length] = { how: "r", value: "" + run.objects[i] }; } catch (error) { /* compared by its trace */ }
-      run.verdict = undefined;
+      run.failure = undefined;
+      run.remark = "";
     }
     return finish(reply);
   }
@@ -199,7 +212,7 @@ function createRunner(global, later) {
     /** Cleans up after a case that the host interrupted. Returns whether the realm can still be used. */
     abandon: function () {
       run.over = true;
-      return !!run.borrowed && isolation.undo(run.borrowed, true, true);
+      return !!run.borrowed && isolation.undo(run.borrowed, []);
     },
     /** For the symbolic executor, which must know the objects of a case and when its functions are called. */
     observe: function (callbacks) { observer = callbacks; }

@@ -1,5 +1,5 @@
 // Writes an outcome as JSON text, which `outcome.rs` reads. Equal outcomes give equal text on every engine.
-// Tabs separate the three parts, and occur nowhere else.
+// Tabs separate the parts, and occur nowhere else.
 // The text is assembled by hand, since JSON.stringify may be the built-in under test.
 
 /* exported createEncoder */
@@ -19,7 +19,8 @@ function createEncoder(natives) {
   var strings = natives.create(null), cached = 0;
   // Where `__proto__` is magic even without a prototype, it must not be found here.
   natives.define(strings, "__proto__", { value: '"__proto__"' });
-  var run, ancestors, objectsLeft, showsMessage;
+  var MOST_LEAKS = 8;
+  var run, target, ancestors, objectsLeft, showsMessage;
 
   function number(x) {
     if (x === 0) return 1 / x < 0 ? '["n","-0"]' : "0";
@@ -199,7 +200,17 @@ function createEncoder(natives) {
     return isInput ? enumerableKeys(object) : ["errors"];
   }
 
+  /** The own fields in which a polyfill keeps this object's state, if it is an instance of the polyfill's class. */
+  function ownFields(object, prototype, kind) {
+    for (var i = 0; i < target.holders.length; i++) {
+      var holder = target.holders[i], isConstructed = object === run.result && target.value.prototype === holder.prototype;
+      if (kind ? kind === holder.name : prototype === holder.prototype || isConstructed) return holder.keys;
+    }
+    return undefined;
+  }
+
   function snapshot(object, className, isInput) {
+    var kind = isInput ? className : undefined;
     var items = "", reader = READERS[className];
     if (reader) {
       try {
@@ -214,9 +225,10 @@ function createEncoder(natives) {
     var text = '"' + className + '",' + (prototype === null ? "null" : reference(prototype) || '["x"]') +
       (isExtensible(object) ? ",1,[" : ",0,[") + items + "]";
     var isOrdinary = className === "Object" || className === "Array", last = "";
+    var fields = target.holders.length ? ownFields(object, prototype, kind) : undefined;
     for (var i = 0; i < keys.length; i++) {
       var key = keys[i], isName = typeof key === "string";
-      if (!isOrdinary && isHidden(className, key)) continue;
+      if ((!isOrdinary && isHidden(className, key)) || (fields && indexOf(fields, key) >= 0)) continue;
       var descriptor = getDescriptor(object, key) || (reader || className === "Array" ? assumed(object, key) : undefined);
       if (descriptor === undefined) continue;
       var flags = (descriptor.enumerable ? 2 : 0) + (descriptor.configurable ? 4 : 0), writable = descriptor.writable;
@@ -266,22 +278,39 @@ function createEncoder(natives) {
       var event = run.trace[i];
       text += (i ? ",[" : "[") + event.node + ',"' + event.action + (event.values.length ? '",' + list(event.values) + "]" : '"]');
     }
-    return text + "]]";
+    return text + "]";
+  }
+
+  function key(value) {
+    return typeof value === "string" ? string(value) : symbol(value);
   }
 
   return {
-    key: function (key) { return typeof key === "string" ? string(key) : symbol(key); },
-    /** @param {boolean} withMessage whether the built-in makes errors, so that their messages are specified */
-    outcome: function (finished, withMessage) {
+    key: key,
+    /**
+     * The completions, the state and the trace, or `undefined` if they are too large. `close` must follow.
+     * @param {object} finished the case
+     * @param {object} chosen the built-in
+     */
+    outcome: function (finished, chosen) {
       run = finished;
+      target = chosen;
       ancestors = [];
       objectsLeft = MOST_OBJECTS;
-      showsMessage = withMessage;
+      // The messages of errors are specified only where making them is the built-in's job.
+      showsMessage = target.makesErrors;
       try {
         return outcome();
       } catch (error) {
-        return "limit";
+        return undefined;
       }
+    },
+    /** Ends an outcome, with a fourth part if there are leaks. */
+    close: function (text, leaks) {
+      for (var i = 0; i < leaks.length && i < MOST_LEAKS; i++) {
+        text += (i ? ',["' : ',\t[["') + leaks[i].owner + '",' + key(leaks[i].key) + ',"' + leaks[i].change + '"]';
+      }
+      return text + (leaks.length ? "]]" : "]");
     }
   };
 }

@@ -65,6 +65,7 @@ function captureIntrinsics(global) {
       return keys;
     },
     classes: Object.create(null),
+    hasReplacedClass: false,
     named: [],
     names: []
   };
@@ -114,16 +115,21 @@ function captureIntrinsics(global) {
     "Uint32Array Float16Array Float32Array Float64Array BigInt64Array BigUint64Array Iterator Proxy " +
     "Math JSON Reflect").split(" ");
 
-  /** Runs again after a polyfill loads: where it replaced a whole class, inputs are built from the replacement. */
-  natives.captureClasses = function () {
+  /**
+   * Runs again after a polyfill loads: where it replaced a whole class, inputs are built from the replacement.
+   * @param {boolean} hasPolyfill
+   */
+  natives.captureClasses = function (hasPolyfill) {
     for (var i = 0; i < CLASSES.length; i++) {
       var name = CLASSES[i], value = natives.resolve(name), known = natives.classes[name];
       if (!value || (known && known.constructor === value)) continue;
       natives.classes[name] = describeClass(value);
+      natives.classes[name].isReplaced = hasPolyfill;
+      if (hasPolyfill) natives.hasReplacedClass = true;
       remember(value, name);
       remember(value.prototype, name + ".prototype");
     }
   };
-  natives.captureClasses();
+  natives.captureClasses(false);
   return natives;
 }

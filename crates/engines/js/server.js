@@ -87,9 +87,17 @@ function createServer(global, createRunner) {
       return answer;
     },
     answer: function () { return answer; },
-    /** For a shell: answers until `readLine` gives nothing. */
-    serve: function (readLine, print) {
+    /**
+     * For a shell: answers until `readLine` gives nothing.
+     * @param {function(): (string | undefined)} readLine
+     * @param {function(string)} print
+     * @param {function(function(boolean))} [drain] tells, once all jobs have run, whether a rejection went unhandled
+     */
+    serve: function (readLine, print, drain) {
       var waiting = false, idle = false;
+      function replyToScript(text) {
+        drain(function (leftRejection) { reply(leftRejection && text === "ok" ? "rejection" : text); });
+      }
       function reply(text) {
         print("@@" + text);
         waiting = false;
@@ -99,7 +107,7 @@ function createServer(global, createRunner) {
         idle = false;
         for (var line; (line = readLine());) {
           waiting = true;
-          handle(line, reply);
+          handle(line, drain && line[0] === "S" ? replyToScript : reply);
           if (waiting) {
             idle = true;
             return;

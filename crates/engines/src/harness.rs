@@ -7,6 +7,7 @@ const RUNNER: &str = concat!(
     include_str!("../js/intrinsics.js"),
     include_str!("../js/build.js"),
     include_str!("../js/encode.js"),
+    include_str!("../js/fields.js"),
     include_str!("../js/isolate.js"),
     include_str!("../js/cases.js"),
 );

@@ -62,17 +62,16 @@ struct Process {
 
 fn outcome_of(stop: Stop) -> Outcome {
     const OUT_OF_MEMORY: [&str; 5] =
-        ["out of memory", "memory allocation of", "capacity overflow", "allocation failed", "oom"];
+        ["out of memory", "memory allocation of", "capacity overflow", "allocation failed", "fatal process oom"];
     match stop {
         Stop::Timeout => Outcome::Timeout,
-        Stop::Memory => Outcome::Limit,
-        Stop::Exited { stderr, .. } if OUT_OF_MEMORY.iter().any(|phrase| stderr.to_lowercase().contains(phrase)) => {
-            Outcome::Limit
-        }
+        Stop::Memory => Outcome::Limit(Box::new(Outcome::Crash("it runs out of memory".into()))),
         Stop::Exited { status, stderr } => {
             // A Rust panic starts with a line that names a thread and a source file. Its message follows.
             let message = stderr.lines().find(|line| !line.starts_with("thread '") && !line.trim().is_empty());
-            Outcome::Crash(message.map_or(status.clone(), |message| format!("{status}: {message}")).into())
+            let crash = Outcome::Crash(message.map_or(status.clone(), |message| format!("{status}: {message}")).into());
+            let is_limit = OUT_OF_MEMORY.iter().any(|phrase| stderr.to_lowercase().contains(phrase));
+            if is_limit { Outcome::Limit(Box::new(crash)) } else { crash }
         }
     }
 }
@@ -105,8 +104,16 @@ impl Session {
     }
 
     pub fn has_builtin(&mut self) -> Result<bool> {
-        self.start(&[])?;
+        if self.process.is_none() {
+            let (process, _) = self.start(&[])?;
+            self.process = (!self.engine.profile.batch).then_some(process);
+        }
         Ok(!self.lacks_builtin)
+    }
+
+    /// Ends the process, so that the next request meets nothing that earlier ones left.
+    pub fn restart(&mut self) {
+        self.process = None;
     }
 
     pub fn run_cases(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {
@@ -127,19 +134,21 @@ impl Session {
     pub fn are_light(&mut self, cases: &[&Case]) -> Result<Vec<bool>> {
         let requests: Vec<String> = cases.iter().map(|case| wire::probing(&wire::case(case))).collect();
         let replies = self.exchange(&requests.iter().map(String::as_str).collect::<Vec<_>>())?;
-        Ok(replies
-            .into_iter()
-            .map(|reply| reply.is_ok_and(|reply| !reply.ends_with("timeout") && !reply.ends_with("limit")))
-            .collect())
+        let is_light = |reply: String| {
+            let outcome = Outcome::from_reply(reply.split_once('\t').map_or(&reply, |(_keys, outcome)| outcome));
+            outcome != Outcome::Timeout && !outcome.is_limit()
+        };
+        Ok(replies.into_iter().map(|reply| reply.is_ok_and(is_light)).collect())
     }
 
     pub fn script(&mut self, source: &str) -> Result<ScriptEnd> {
         Ok(match self.exchange(&[&wire::script(source)])?.remove(0) {
             Ok(reply) if reply == "ok" => ScriptEnd::Silent,
+            Ok(reply) if reply == "rejection" => ScriptEnd::LeftRejection,
             Ok(reply) => reply
                 .strip_prefix("threw ")
                 .map_or(ScriptEnd::Undecided, |text| ScriptEnd::Threw(wire::read_message(text))),
-            Err(stop) => match outcome_of(stop) {
+            Err(stop) => match outcome_of(stop).literal() {
                 Outcome::Timeout => ScriptEnd::Hung,
                 Outcome::Crash(how) => ScriptEnd::Crashed(how.to_string()),
                 _ => ScriptEnd::Undecided,

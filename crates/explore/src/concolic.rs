@@ -57,6 +57,8 @@ pub struct Execution {
     pub trace: Rc<Trace>,
     /// It took a branch that no case took before.
     pub covers_more: bool,
+    /// No execution before it had the same decisions and choices, and the same way of ending.
+    pub is_new_path: bool,
 }
 
 /// 1, 2, 3, 4 to 7, 8 to 15, and so on.
@@ -106,10 +108,11 @@ impl Concolic {
         let counts = trace.visits.iter().filter(|_| !outcome.threw());
         let goes_deeper =
             counts.fold(false, |new, &(way, count)| self.depths.insert((way, count.min(UNROLLED + 2))) | new);
-        if self.paths.insert(signature(&trace, &outcome)) || goes_deeper {
+        let is_new_path = self.paths.insert(signature(&trace, &outcome));
+        if is_new_path || goes_deeper {
             self.make_offers(&trace, ending(&outcome), covers_more || goes_deeper);
         }
-        Ok(Some(Execution { trace, covers_more }))
+        Ok(Some(Execution { trace, covers_more, is_new_path }))
     }
 
     /// The source offsets where a symbolic value was made concrete, with how often.

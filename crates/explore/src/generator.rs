@@ -33,7 +33,7 @@ const EXECUTIONS_PER_CASE: usize = 2;
 const PROBES_PER_CASE: usize = 3;
 /// Mutations tried for each case of the suite.
 const MUTATIONS_PER_CASE: usize = 2;
-/// A case on which a polyfill loops costs every later stage its time limit, so few are kept.
+/// A case on which an implementation loops costs every later stage its time limit, so few are kept.
 const MOST_SLOW_CASES: usize = 2;
 /// Larger cases are kept but not mutated further.
 const LARGEST_PARENT: usize = 60;
@@ -50,6 +50,7 @@ pub trait Observer {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Exploration {
     pub paths: u64,
+    pub distinct_paths: u64,
     pub discarded: u64,
     pub cpu_seconds: f64,
     pub branches: Vec<BranchCoverage>,
@@ -64,6 +65,7 @@ pub struct Generator<'a> {
     budget: Budget,
     deadline: Instant,
     observer: &'a mut dyn Observer,
+    shapes: Vec<Case>,
     seeds: Vec<Case>,
     screen: Screen,
     polyfills: Vec<(Concolic, Exploration)>,
@@ -110,6 +112,7 @@ impl<'a> Generator<'a> {
         Ok(Generator {
             polyfills: scripts.into_iter().map(explore).collect::<Result<_>>()?,
             screen: Screen::new(builtin)?,
+            shapes: std::iter::once(Case::shape()).chain(Case::instance_shape(builtin)).collect(),
             sweep: sweep.into_iter(),
             prober: Prober::default(),
             tried: FxHashSet::default(),
@@ -131,7 +134,9 @@ impl<'a> Generator<'a> {
 
     /// Returns each polyfill's figures, and whether the deadline cut generation short.
     pub fn run(mut self) -> Result<(Vec<Exploration>, bool)> {
-        self.emit(&Case::shape(), Source::Seed)?;
+        for shape in std::mem::take(&mut self.shapes) {
+            self.emit(&shape, Source::Seed)?;
+        }
         for seed in self.seeds.clone() {
             if let Some(trial) = self.try_out(seed)? {
                 self.keep(&trial, Source::Seed)?;
@@ -178,10 +183,15 @@ impl<'a> Generator<'a> {
         Ok(())
     }
 
+    fn emit_slow(&mut self, case: &Case) -> Result<()> {
+        self.slow_cases += 1;
+        if self.slow_cases <= MOST_SLOW_CASES { self.emit(case, Source::Mutation) } else { Ok(()) }
+    }
+
     fn keep(&mut self, trial: &Trial, source: Source) -> Result<()> {
         if self.classes.insert(trial.class())
             && trial.case.size() <= LARGEST_PARENT
-            && trial.native != Outcome::Limit
+            && !trial.native.is_limit()
             && self.corpus.len() < MOST_PARENTS
         {
             self.corpus.push(Rc::clone(&trial.case));
@@ -215,6 +225,11 @@ impl<'a> Generator<'a> {
                     candidates.extend(case.with_tripwire(node, key));
                     continue;
                 }
+                // Nothing in the case asks for a long loop, so this engine may be the only one that hangs.
+                Screened::Heavy { .. } if self.budget.is_for_engines && !case.may_loop_long() => {
+                    self.emit_slow(&case)?;
+                    continue;
+                }
                 _ => continue,
             };
             let polyfills = self
@@ -234,9 +249,8 @@ impl<'a> Generator<'a> {
             // Anything that walks a huge array is slow, and a tripwire shows that better than a time limit does.
             let has_huge_array =
                 case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
-            if native.is_finished() && !has_huge_array && candidates.is_empty() && self.slow_cases < MOST_SLOW_CASES {
-                self.slow_cases += 1;
-                self.emit(&case, Source::Mutation)?;
+            if native.is_finished() && !has_huge_array && candidates.is_empty() {
+                self.emit_slow(&case)?;
             }
         }
         Ok(None)
@@ -256,12 +270,13 @@ impl<'a> Generator<'a> {
                 continue;
             };
             figures.paths += 1;
+            figures.distinct_paths += u64::from(execution.is_new_path);
             if execution.covers_more {
                 self.idle = 0;
                 self.notable.push(Rc::clone(&trial.case));
             }
             let is_distinct = is_solved || !self.classes.contains(&trial.class());
-            if execution.covers_more || (is_distinct && !matches!(trial.native, Outcome::Limit | Outcome::Open)) {
+            if execution.covers_more || (is_distinct && !trial.native.is_limit() && !trial.native.is_open()) {
                 self.keep(&trial, source)?;
             }
         }
@@ -328,7 +343,9 @@ impl<'a> Generator<'a> {
             let is_wanted = swept.is_some() && self.budget.is_for_engines;
             let Some(case) = swept.or_else(|| self.mutant()) else { continue };
             let Some(trial) = self.try_out(case)? else { continue };
-            let is_usable = trial.native.is_finished() || !self.screen.has_builtin();
+            // The engine in this process may be a subject, so its word for a limit counts only if the case is large.
+            let is_suspect = self.budget.is_for_engines && trial.native.is_limit() && !trial.case.may_loop_long();
+            let is_usable = trial.native.is_finished() || is_suspect || !self.screen.has_builtin();
             if is_usable && (is_wanted || !self.classes.contains(&trial.class())) {
                 fruitless = 0;
                 if self.kept < room || trial.disagrees() {

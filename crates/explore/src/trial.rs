@@ -28,7 +28,7 @@ fn hash_skeleton(encoded: &str, hasher: &mut impl Hasher) {
 fn hash_outcome(outcome: &Outcome, hasher: &mut impl Hasher) {
     match outcome.parts() {
         Some([completions, _, trace]) => [completions, trace].into_iter().for_each(|part| hash_skeleton(part, hasher)),
-        None => outcome.hash(hasher),
+        None => std::mem::discriminant(outcome).hash(hasher),
     }
 }
 
@@ -55,7 +55,15 @@ fn hash_input(value: &Value, hasher: &mut impl Hasher) {
 impl Trial {
     pub fn disagrees(&self) -> bool {
         self.native.is_finished()
-            && self.polyfills.iter().any(|outcome| outcome.is_finished() && *outcome != self.native)
+            && self
+                .polyfills
+                .iter()
+                .any(|outcome| outcome.literal() != &Outcome::Unsupported && *outcome != self.native)
+    }
+
+    /// Whether the polyfills differ among themselves, as two versions of one do where it has changed.
+    fn divides_polyfills(&self) -> bool {
+        self.polyfills.windows(2).any(|pair| pair[0] != pair[1])
     }
 
     /// A coarse name for the way in which a polyfill disagrees. A difference only in the trace shows up with inputs
@@ -69,12 +77,21 @@ impl Trial {
             .filter(|_| expected[0] != actual[0])
             .map(|input| if input.is_primitive() { input.type_name() } else { "" })
             .collect();
-        Some(FxBuildHasher.hash_one((types, expected[1] != actual[1], self.native.threw(), other.threw())))
+        Some(FxBuildHasher.hash_one((
+            types,
+            expected[1] != actual[1],
+            self.native.threw(),
+            other.threw(),
+            self.divides_polyfills(),
+        )))
     }
 
     pub fn class(&self) -> u64 {
         let mut hasher = FxBuildHasher.build_hasher();
         (self.case.invocation, &self.case.then, self.disagrees()).hash(&mut hasher);
+        if self.divides_polyfills() {
+            hasher.write_u8(1);
+        }
         self.case.inputs().for_each(|input| hash_input(input, &mut hasher));
         std::iter::once(&self.native).chain(&self.polyfills).for_each(|outcome| hash_outcome(outcome, &mut hasher));
         hasher.finish()

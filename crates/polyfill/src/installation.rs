@@ -4,15 +4,15 @@ use std::ops::Range;
 use std::path::Path;
 
 use polyjury_case::print::{key_expression, owner_expression};
-use polyjury_case::{Builtin, Form};
+use polyjury_case::{Builtin, Case, Form};
 use polyjury_instrument::syntax::position;
 use serde::{Deserialize, Serialize};
 
 use crate::Polyfill;
 use crate::module::Module;
 
-/// Classes whose methods are only ever polyfilled together, because they share hidden state.
-const WHOLE_CLASSES: [&str; 5] = ["Map", "Set", "WeakMap", "WeakSet", "Promise"];
+/// How the message starts with which our own code in a script turns a built-in down, once the library has loaded.
+pub const DECLINED: &str = "polyjury declines: ";
 
 /// No engine with property attributes ever lacked these. A library's fallback for them is meant for ES3, and would
 /// look wrong here only because the rest of the engine is newer.
@@ -31,7 +31,8 @@ pub enum Native {
 impl Native {
     /// The ways worth trying for a built-in, the least invasive first.
     pub(crate) fn options(builtin: &Builtin) -> Vec<Native> {
-        let is_member = !builtin.is_global() && WHOLE_CLASSES.contains(&builtin.class());
+        // The methods of some classes are only ever polyfilled together, because they share hidden state.
+        let is_member = !builtin.is_global() && Case::instance_shape(builtin).is_some();
         [Native::Kept, Native::Removed].into_iter().chain(is_member.then_some(Native::ClassRemoved)).collect()
     }
 }

@@ -10,6 +10,6 @@ mod layout;
 mod module;
 mod package;
 
-pub use installation::{Installation, Location, Native, SourceFile};
+pub use installation::{DECLINED, Installation, Location, Native, SourceFile};
 pub use layout::{Offer, Offers};
 pub use package::Polyfill;

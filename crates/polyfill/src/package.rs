@@ -12,7 +12,7 @@ use crate::layout::Layout;
 pub struct Polyfill {
     /// `core-js@3.1.4`, or a path as the user wrote it.
     pub label: String,
-    /// The label without a version. Finding ids are made from it, so they survive an upgrade.
+    /// Finding ids are made from it, so it has no version and does not depend on how a path was typed.
     pub name: String,
     pub version: Option<String>,
     /// Polyfills that share their code have one vote.
@@ -31,6 +31,21 @@ fn looks_like_a_path(subject: &str) -> bool {
 pub(crate) fn manifest(folder: &Path) -> Result<serde_json::Value> {
     let path = folder.join("package.json");
     serde_json::from_str(&text_file::read(&path)?).with_context(|| format!("{} is not valid JSON", path.display()))
+}
+
+/// A folder goes by its package's name, and a file by its path within its package.
+fn local_name(root: &Path) -> String {
+    let in_package = || {
+        let package = root.ancestors().find(|folder| folder.join("package.json").is_file())?;
+        match package == root {
+            true => Some(manifest(root).ok()?["name"].as_str()?.to_owned()),
+            false => Some(root.strip_prefix(package).ok()?.to_string_lossy().into_owned()),
+        }
+    };
+    // The name of a checkout's folder differs from one machine to the next.
+    let alone =
+        || root.file_name().filter(|_| root.is_file()).map_or(".".into(), |name| name.to_string_lossy().into_owned());
+    in_package().unwrap_or_else(alone)
 }
 
 impl Polyfill {
@@ -68,9 +83,20 @@ impl Polyfill {
             version = manifest(&root)?["version"].as_str().map(str::to_owned);
         }
         let layout = Layout::of(&root);
-        let name = subject.trim_start_matches("./").trim_end_matches('/').to_owned();
-        let family = layout.family().unwrap_or(&name).to_owned();
-        Ok(Polyfill { label: subject.to_owned(), name, version, family, root, layout, is_local: true })
+        let family = layout.family().unwrap_or(subject.trim_start_matches("./").trim_end_matches('/')).to_owned();
+        Ok(Polyfill {
+            label: subject.to_owned(),
+            name: local_name(&root),
+            version,
+            family,
+            root,
+            layout,
+            is_local: true,
+        })
+    }
+
+    pub fn is_same_as(&self, other: &Polyfill) -> bool {
+        self.root == other.root
     }
 
     /// How a file of this polyfill is named in messages and reports.

@@ -143,8 +143,14 @@ pub struct Execution {
     #[arg(long, value_name = "NAME")]
     pub host: Option<String>,
     /// Leave out findings of this kind; repeatable
-    #[arg(long, value_name = "KIND", value_parser = named::<Kind>(&["value", "exception", "state", "effects", "shape", "crash", "hang"]))]
+    #[arg(long, value_name = "KIND", value_parser = named::<Kind>(&Kind::NAMES))]
     pub ignore: Vec<Kind>,
+    /// How far an approximated result, such as that of Math.sin, may be off, in units in the last place
+    #[arg(long, value_name = "N")]
+    pub ulps: Option<u64>,
+    /// Fail only on what OLD does not do too. OLD is any subject, or git:REF for the subject's files at a commit
+    #[arg(long, value_name = "OLD")]
+    pub against: Option<String>,
 }
 
 #[derive(Args, Default)]
@@ -153,9 +159,12 @@ pub struct Reporting {
     /// A file of accepted findings, which do not fail the run
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
-    /// Add new faults to the baseline, and remove fixed ones
+    /// Accept the code as it is now: add new faults to the baseline, and remove fixed ones
     #[arg(long)]
     pub update_baseline: bool,
+    /// Also fail on findings for review, and on inconclusive built-ins
+    #[arg(long)]
+    pub strict: bool,
     /// Also write JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,

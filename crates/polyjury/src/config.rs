@@ -34,6 +34,10 @@ pub struct Config {
     jobs: Option<NonZeroUsize>,
     without: Vec<Source>,
     ignore: Vec<Kind>,
+    ulps: Option<u64>,
+    against: Option<String>,
+    strict: bool,
+    spare_engines: Option<Vec<String>>,
     out: Option<PathBuf>,
     baseline: Option<PathBuf>,
     junit: Option<PathBuf>,
@@ -64,15 +68,18 @@ impl Config {
             *path = folder.join(&path);
         }
         let programs = self.engine.values_mut().flat_map(|profile| &mut profile.programs);
-        for name in
-            self.subjects.iter_mut().chain(&mut self.guides).chain(programs).filter(|name| name.starts_with('.'))
-        {
+        let subjects = self.subjects.iter_mut().chain(&mut self.guides).chain(&mut self.against);
+        for name in subjects.chain(programs).filter(|name| name.starts_with('.')) {
             *name = Path::new(".").join(folder).join(name.trim_start_matches("./")).to_string_lossy().into_owned();
         }
     }
 
     pub fn registry(&self) -> Result<Registry> {
         Registry::new(crate::worker::executable()?, self.engine.clone())
+    }
+
+    pub fn spare_engines(&self) -> Vec<String> {
+        self.spare_engines.clone().unwrap_or_else(|| crate::spares::DEFAULT.map(str::to_owned).into())
     }
 
     pub fn subjects(&self, given: Vec<String>) -> Vec<String> {
@@ -107,6 +114,8 @@ impl Config {
             engines: or_list(given.engines, &self.engines),
             host: given.host.or(self.host.clone()),
             ignore: or_list(given.ignore, &self.ignore),
+            ulps: given.ulps.or(self.ulps),
+            against: given.against.or(self.against.clone()),
         }
     }
 
@@ -114,6 +123,7 @@ impl Config {
         Reporting {
             baseline: given.baseline.or(self.baseline.clone()),
             junit: given.junit.or(self.junit.clone()),
+            strict: given.strict || self.strict,
             ..given
         }
     }

@@ -1,13 +1,16 @@
 //! The command line. See `ARCHITECTURE.md` for how the stages fit together.
 
+mod baseline_files;
 mod cli;
 mod commands;
 mod config;
+mod gate;
 mod panel;
 mod pipeline;
 mod run_folder;
 mod second_opinion;
 mod selection;
+mod spares;
 mod suite;
 mod worker;
 

@@ -37,6 +37,19 @@ fn engine_name(engine: &Engine) -> String {
     format!("{ENGINE_PREFIX}{}", engine.name.split('@').next().unwrap_or_default())
 }
 
+pub fn describe_engine(engine: &Engine, name: String) -> Implementation {
+    Implementation {
+        label: engine_label(engine),
+        name,
+        argument: format!("{ENGINE_PREFIX}{}", engine.name),
+        version: Some(engine.version.clone()),
+        family: engine.family.clone(),
+        votes: engine.votes,
+        subject: false,
+        spare: false,
+    }
+}
+
 impl Panel {
     pub fn assemble(
         registry: &Registry,
@@ -83,7 +96,7 @@ impl Panel {
     }
 
     fn seat_polyfill(&mut self, polyfill: Polyfill, is_subject: bool) {
-        if self.polyfills.iter().all(|seat| seat.holder.label != polyfill.label) {
+        if self.polyfills.iter().all(|seat| !seat.holder.is_same_as(&polyfill)) {
             self.polyfills.push(Seat { holder: polyfill, is_subject });
         }
     }
@@ -122,8 +135,22 @@ impl Panel {
         }
     }
 
-    pub fn polyfill_member(&self, Seat { holder: polyfill, is_subject }: &Seat<Polyfill>) -> Member {
-        let role = Role::Polyfill { host_family: self.hosts[0].family.clone() };
+    pub fn spare_member(&self, engine: &Arc<Engine>) -> Member {
+        let has_namesake = self.engines.iter().any(|seat| engine_name(&seat.holder) == engine_name(engine));
+        let name = if has_namesake { engine_label(engine) } else { engine_name(engine) };
+        Member {
+            name,
+            is_subject: false,
+            ..self.engine_member(&Seat { holder: Arc::clone(engine), is_subject: false })
+        }
+    }
+
+    pub fn polyfill_member(
+        &self,
+        Seat { holder: polyfill, is_subject }: &Seat<Polyfill>,
+        has_own_shape: bool,
+    ) -> Member {
+        let role = Role::Polyfill { host_family: self.hosts[0].family.clone(), has_own_shape };
         Member {
             name: self.unique_name(polyfill.name.clone(), &polyfill.label),
             family: polyfill.family.clone(),
@@ -135,21 +162,17 @@ impl Panel {
     pub fn describe(&self) -> Vec<Implementation> {
         let polyfills = self.polyfills.iter().map(|seat| Implementation {
             label: seat.holder.label.clone(),
-            name: self.polyfill_member(seat).name,
+            name: self.unique_name(seat.holder.name.clone(), &seat.holder.label),
             argument: seat.holder.label.clone(),
             version: seat.holder.version.clone(),
             family: seat.holder.family.clone(),
             votes: false,
             subject: seat.is_subject,
+            spare: false,
         });
         let engines = self.engines.iter().map(|seat| Implementation {
-            label: engine_label(&seat.holder),
-            name: self.engine_member(seat).name,
-            argument: format!("{ENGINE_PREFIX}{}", seat.holder.name),
-            version: Some(seat.holder.version.clone()),
-            family: seat.holder.family.clone(),
-            votes: seat.holder.votes,
             subject: seat.is_subject,
+            ..describe_engine(&seat.holder, self.engine_member(seat).name)
         });
         let mut all: Vec<Implementation> = polyfills.chain(engines).collect();
         all.sort_by_key(|implementation| !implementation.subject);

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use polyjury_case::stable_hash;
 use polyjury_report::Report;
+use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_system::text_file::{self, Replacement};
 
 use crate::suite;
@@ -19,6 +20,8 @@ const MARKER: &str = ".polyjury-run";
 const PARTS: &str = "parts";
 pub const REPORT: &str = "report.json";
 pub const HTML: &str = "report.html";
+/// A shard's scripts, for `merge --update-baseline`.
+pub const CODE: &str = "code.json";
 const LARGEST_REPORT: u64 = 1 << 30;
 
 pub struct RunFolder {
@@ -87,15 +90,22 @@ impl RunFolder {
     }
 
     /// Joins files of cases into the suite.
-    pub fn write_suite(&self, parts: impl IntoIterator<Item = PathBuf>) -> Result<()> {
+    pub fn write_suite(&self, parts: &[PathBuf]) -> Result<()> {
         let mut file = Replacement::new(&self.path.join(suite::FILE))?;
-        parts.into_iter().try_for_each(|part| file.append(&mut File::open(part)?))?;
+        parts.iter().try_for_each(|part| file.append(&mut File::open(part)?))?;
         file.finish()
     }
 
     pub fn write_report(&self, report: &Report) -> Result<()> {
         text_file::write(&self.path.join(HTML), &polyjury_report::html::render(report)?)?;
         text_file::write(&self.path.join(REPORT), &(serde_json::to_string_pretty(report)? + "\n"))
+    }
+
+    /// Without any code, removes what an earlier run left.
+    pub fn write_code(&self, code: Option<AcceptedCode>) -> Result<()> {
+        let path = self.path.join(CODE);
+        let _ = std::fs::remove_file(&path);
+        code.map_or(Ok(()), |code| text_file::write(&path, &code.to_json()?))
     }
 
     /// Removes reports that describe an earlier suite.

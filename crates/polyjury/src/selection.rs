@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Result, bail};
 use polyjury_case::{Builtin, catalogue, stable_hash};
 use polyjury_polyfill::{Offer, Polyfill};
-use polyjury_report::Shard;
+use polyjury_report::{Report, Shard, Target};
 
+use crate::gate::Gate;
 use crate::panel::Panel;
 use crate::worker::{self, Job};
 
@@ -15,6 +16,8 @@ pub struct Task {
     pub name: String,
     /// By position in the panel: what each polyfill says of it.
     pub offers: BTreeMap<usize, Offer>,
+    /// The subjects whose accepted code seems to provide it.
+    pub owed: Vec<usize>,
 }
 
 impl Task {
@@ -26,6 +29,10 @@ impl Task {
 /// With `discover`, a script is run to find out what it installs. Without, its layout and syntax are only read.
 pub fn offers(polyfill: &Polyfill, discover: bool) -> Result<Vec<Offer>> {
     worker::ask(&Job::Offers { polyfill: polyfill.clone(), discover }).map_err(|error| error.about(&polyfill.label))
+}
+
+fn unpromised(name: &str) -> Offer {
+    Offer { builtin: name.to_owned(), obstacle: None, is_promised: false }
 }
 
 fn is_wanted(patterns: &[String], name: &str) -> bool {
@@ -45,14 +52,23 @@ fn unknown(pattern: &str, known: &BTreeSet<&str>) -> anyhow::Error {
 }
 
 /// `suite` holds the names in a suite that is being run. Without one, the subjects say what there is.
-pub fn select(panel: &Panel, patterns: &[String], suite: Option<&BTreeSet<String>>) -> Result<Vec<Task>> {
+pub fn select(
+    panel: &Panel,
+    gate: &Gate<'_>,
+    patterns: &[String],
+    suite: Option<&BTreeSet<String>>,
+) -> Result<Vec<Task>> {
     let is_plain = |name: &String| catalogue::find(name).is_some();
     let named: Option<Vec<&String>> = match suite {
         Some(names) => Some(names.iter().collect()),
         None => (!patterns.is_empty() && patterns.iter().all(is_plain)).then(|| patterns.iter().collect()),
     };
-    let all_offers =
+    let mut all_offers =
         panel.polyfills.iter().map(|seat| offers(&seat.holder, named.is_none())).collect::<Result<Vec<_>>>()?;
+    let owed: Vec<Vec<String>> = panel.polyfills.iter().map(|seat| gate.owed_by(&seat.holder.label)).collect();
+    for (offers, owed) in all_offers.iter_mut().zip(&owed) {
+        offers.extend(owed.iter().map(|name| unpromised(name)));
+    }
     let standard = || catalogue::all().iter().map(|builtin| builtin.name.as_str());
     let offered = all_offers.iter().flatten().map(|offer| offer.builtin.as_str());
     let known: BTreeSet<&str> =
@@ -73,10 +89,11 @@ pub fn select(panel: &Panel, patterns: &[String], suite: Option<&BTreeSet<String
         let offer = |(position, offers): (usize, &Vec<Offer>)| {
             let is_asked_for = patterns.iter().any(|pattern| pattern == name);
             let listed = offers.iter().find(|offer| offer.builtin == name).cloned();
-            let tried = named.is_some().then(|| Offer { builtin: name.to_owned(), obstacle: None, is_promised: false });
+            let tried = named.is_some().then(|| unpromised(name));
             listed.or(tried).map(|offer| (position, Offer { is_promised: offer.is_promised || is_asked_for, ..offer }))
         };
-        Task { name: name.to_owned(), offers: all_offers.iter().enumerate().filter_map(offer).collect() }
+        let owed = (0..owed.len()).filter(|&seat| owed[seat].iter().any(|owed| owed == name)).collect();
+        Task { name: name.to_owned(), offers: all_offers.iter().enumerate().filter_map(offer).collect(), owed }
     };
     Ok(names.into_iter().filter(|name| is_wanted(patterns, name)).map(task).collect())
 }
@@ -91,9 +108,11 @@ pub fn share(mut tasks: Vec<Task>, shard: Option<Shard>) -> Vec<Task> {
 }
 
 /// Why a run tested nothing, and what the user can do about it.
-pub fn explain_nothing(panel: &Panel, patterns: &[String], reasons: &[(String, String)]) -> anyhow::Error {
-    let is_missing = |(_, reason): &(String, String)| reason == worker::NOT_INSTALLED;
-    if let (Some(seat), true) = (panel.polyfills.iter().find(|seat| seat.is_subject), reasons.iter().all(is_missing)) {
+pub fn explain_nothing(panel: &Panel, patterns: &[String], report: &Report) -> anyhow::Error {
+    let is_missing = |target: &Target| target.reason.as_deref() == Some(worker::NOT_INSTALLED);
+    if let (Some(seat), true) =
+        (panel.polyfills.iter().find(|seat| seat.is_subject), report.targets.iter().all(is_missing))
+    {
         let provided = match offers(&seat.holder, true) {
             Ok(offers) => offers
                 .into_iter()
@@ -115,7 +134,14 @@ pub fn explain_nothing(panel: &Panel, patterns: &[String], reasons: &[(String, S
         };
         return anyhow::anyhow!("{} does not install {wanted}\n  {advice}", seat.holder.label);
     }
-    let lines: Vec<String> = reasons.iter().take(8).map(|(target, reason)| format!("\n  {target}: {reason}")).collect();
+    nothing_tested(report)
+}
+
+pub fn nothing_tested(report: &Report) -> anyhow::Error {
+    let line = |target: &Target| {
+        format!("\n  {} {}: {}", target.subject, target.builtin, target.reason.as_deref().unwrap_or_default())
+    };
+    let lines: Vec<String> = report.targets.iter().take(8).map(line).collect();
     anyhow::anyhow!(
         "nothing was tested{}",
         if lines.is_empty() { "\n  no case is for a built-in that was asked for".to_owned() } else { lines.concat() }

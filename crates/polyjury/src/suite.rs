@@ -34,7 +34,7 @@ pub fn parse_line(text: &str) -> Result<Line<'static>> {
         polyjury_report::parse::<serde::de::IgnoredAny>(text)?;
         anyhow::Ok(Err(error)?)
     })?;
-    check_format(line.format)?;
+    check_format(line.format, FORMAT)?;
     if catalogue::find(&line.builtin).is_none() {
         catalogue::resolve(&line.builtin)?;
     }

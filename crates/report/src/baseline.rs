@@ -1,11 +1,19 @@
 //! Findings that a project has accepted, so that only new ones fail its CI.
+//!
+//! Causes are guesses, and a new bug can share an old one's. So where the accepted code was run, that alone decides
+//! what is new, and the entries here only give people's reasons. Elsewhere they are matched by id.
 
 use serde::{Deserialize, Serialize};
 
-use crate::{FORMAT, Report};
+use crate::{Finding, Report};
+
+/// Format 2 has reproducers, and the accepted code in a file beside it.
+pub const FORMAT: u32 = 2;
 
 /// What a new entry says until someone writes down why it is accepted.
 const NO_REASON: &str = "no reason given yet";
+/// The reason for an old finding that no entry names.
+pub const AS_BEFORE: &str = "the accepted code does the same";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Baseline {
@@ -13,7 +21,6 @@ pub struct Baseline {
     pub accepted: Vec<Accepted>,
 }
 
-/// Only `id` is matched. The other fields are for readers, and tell whether a run could have found it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Accepted {
     pub id: String,
@@ -25,6 +32,9 @@ pub struct Accepted {
     #[serde(default)]
     pub cause: String,
     pub reason: String,
+    /// The entry is fixed once this is silent, and never without one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reproducer: Option<String>,
     /// Whatever else people have noted in the entry.
     #[serde(flatten)]
     pub notes: serde_json::Map<String, serde_json::Value>,
@@ -36,41 +46,75 @@ impl Default for Baseline {
     }
 }
 
-impl Baseline {
-    /// Marks the findings that are accepted, and lists the entries that are fixed.
-    pub fn apply(&self, report: &mut Report) {
-        for finding in &mut report.findings {
-            finding.accepted =
-                self.accepted.iter().find(|entry| entry.id == finding.id).map(|entry| entry.reason.clone());
-        }
-        let was_tested = |entry: &Accepted| {
-            let is_named =
-                |label: &str| report.implementation(label).is_some_and(|known| known.name == entry.implementation);
-            report.tested().any(|target| target.builtin == entry.builtin && is_named(&target.subject))
-        };
-        let is_fixed =
-            |entry: &&Accepted| was_tested(entry) && report.findings.iter().all(|finding| finding.id != entry.id);
-        report.fixed = self.accepted.iter().filter(is_fixed).cloned().collect();
+impl Accepted {
+    pub(crate) fn order(&self) -> (&str, &str, &str) {
+        (&self.implementation, &self.builtin, &self.id)
     }
 
-    /// Accepts the report's new faults and drops what is fixed. Reasons, and entries that were not tested, stay.
+    /// In format 1, a local subject's ids were made from its path as it was typed.
+    fn names(&self, finding: &Finding) -> bool {
+        let typed = finding.implementation.trim_start_matches("./").trim_end_matches('/');
+        self.id == finding.id || self.id == polyjury_verdict::id_of(typed, &finding.builtin, &finding.cause)
+    }
+}
+
+impl Baseline {
+    pub fn parse(json: &str) -> anyhow::Result<Baseline> {
+        crate::parse_up_to(json, FORMAT)
+    }
+
+    /// Gives today's name and id to the entries of a format-1 baseline. `name_of` finds the subject at a path.
+    pub fn rename_subjects<'a>(&mut self, name_of: impl Fn(&str) -> Option<&'a str>) {
+        let id_under = |name: &str, entry: &Accepted| polyjury_verdict::id_of(name, &entry.builtin, &entry.cause);
+        for entry in self.accepted.iter_mut().filter(|entry| entry.reproducer.is_none()) {
+            if let Some(name) =
+                name_of(&entry.implementation).filter(|_| entry.id == id_under(&entry.implementation, entry))
+            {
+                (entry.id, entry.implementation) = (id_under(name, entry), name.to_owned());
+            }
+        }
+    }
+
+    /// Marks the findings that are accepted.
+    pub fn apply(&self, report: &mut Report) {
+        for finding in &mut report.findings {
+            let reason = self.accepted.iter().find(|entry| entry.names(finding)).map(|entry| entry.reason.clone());
+            finding.accepted = match finding.new {
+                Some(true) => None,
+                Some(false) => reason.or(Some(AS_BEFORE.to_owned())),
+                None => reason,
+            };
+        }
+    }
+
+    /// Accepts what fails the run and drops what is fixed. Reasons, and entries that were not tested, stay.
     pub fn update(&mut self, report: &mut Report) {
+        self.format = FORMAT;
         self.apply(report);
-        self.accepted.retain(|entry| !report.fixed.contains(entry));
-        for finding in report.findings.iter().filter(|finding| report.fails_on(finding)) {
-            self.accepted.push(Accepted {
+        self.accepted.retain(|entry| report.fixed.iter().all(|fixed| fixed.id != entry.id));
+        for finding in &report.findings {
+            let implementation = report.implementation(&finding.implementation).map(|known| known.name.clone());
+            let entry = Accepted {
                 id: finding.id.clone(),
-                implementation: report
-                    .implementation(&finding.implementation)
-                    .map_or_else(String::new, |known| known.name.clone()),
+                implementation: implementation.unwrap_or_default(),
                 builtin: finding.builtin.clone(),
                 cause: finding.cause.clone(),
                 reason: NO_REASON.to_owned(),
+                reproducer: finding.has_reproducer().then(|| finding.reproducer.clone()),
                 notes: Default::default(),
-            });
+            };
+            match self.accepted.iter_mut().find(|known| known.names(finding)) {
+                Some(known) if entry.reproducer.is_some() => {
+                    *known = Accepted { reason: known.reason.clone(), notes: known.notes.clone(), ..entry }
+                }
+                None if report.fails_on(finding) => self.accepted.push(entry),
+                _ => {}
+            }
         }
-        self.accepted
-            .sort_by(|a, b| (&a.implementation, &a.builtin, &a.id).cmp(&(&b.implementation, &b.builtin, &b.id)));
+        self.accepted.sort_by(|a, b| a.order().cmp(&b.order()));
+        // The code that was just tested is the accepted code from now on.
+        report.findings.iter_mut().for_each(|finding| finding.new = finding.new.map(|_| false));
+        report.targets.iter_mut().for_each(|target| target.lost = false);
         self.apply(report);
     }
 }

@@ -23,7 +23,7 @@ impl Entry<'_> {
 pub fn entries(report: &Report) -> Vec<Entry<'_>> {
     let mut entries: Vec<Entry<'_>> = Vec::new();
     for finding in &report.findings {
-        let identity = |finding: &Finding| (finding.verdict, finding.accepted.is_some());
+        let identity = |finding: &Finding| (finding.verdict, finding.doubt, finding.accepted.is_some());
         let is_same =
             |entry: &&mut Entry<'_>| entry.first.group == finding.group && identity(entry.first) == identity(finding);
         match entries.iter_mut().find(is_same) {
@@ -42,6 +42,8 @@ pub fn title(kind: Kind) -> &'static str {
         Kind::State => "wrong state",
         Kind::Hang => "hang",
         Kind::Effects => "wrong effects",
+        Kind::Accuracy => "inaccurate",
+        Kind::Leak => "leak",
         Kind::Shape => "wrong shape",
     }
 }

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
-use polyjury_verdict::Verdict;
+use polyjury_verdict::{Kind, Verdict};
 use serde::Serialize;
 
 use crate::entries::{entries, title};
+use crate::totals::Totals;
 use crate::{File, Finding, Report, Status, Target};
 
 #[derive(Serialize)]
@@ -21,6 +22,8 @@ struct Cell {
     class: &'static str,
     text: String,
     detail: String,
+    /// The dispositions of its cases.
+    totals: String,
     coverage: String,
 }
 
@@ -28,6 +31,7 @@ struct Cell {
 struct Card<'a> {
     finding: &'a Finding,
     title: &'static str,
+    doubt: Option<&'a str>,
     builtins: Vec<&'a str>,
     others: Vec<&'a Finding>,
     cases: usize,
@@ -60,6 +64,7 @@ fn cell(report: &Report, label: &str, builtin: &str) -> Cell {
     let is_subject = report.implementation(label).is_some_and(|known| known.subject);
     let (class, text) = match target {
         _ if faults > 0 => ("fault", crate::count(faults, "fault")),
+        Some(Target { status: Status::Inconclusive, .. }) => ("inconclusive", "inconclusive".to_owned()),
         _ if own.iter().any(|finding| finding.accepted.is_none()) => ("review", "review".to_owned()),
         _ if !own.is_empty() => ("accepted", "accepted".to_owned()),
         Some(Target { status: Status::Skipped, .. }) => ("none", "skipped".to_owned()),
@@ -70,7 +75,8 @@ fn cell(report: &Report, label: &str, builtin: &str) -> Cell {
     let branches = target.map(|target| target.branches).filter(|branches| branches.total > 0);
     let coverage =
         branches.map_or_else(String::new, |branches| format!("{}/{} branches", branches.covered, branches.total));
-    Cell { class, text, coverage, detail: target.and_then(|target| target.reason.clone()).unwrap_or_default() }
+    let totals = Totals::of(target).map_or_else(String::new, |totals| totals.line);
+    Cell { class, text, coverage, totals, detail: target.and_then(|target| target.reason.clone()).unwrap_or_default() }
 }
 
 fn listing(file: &File) -> Listing<'_> {
@@ -121,6 +127,7 @@ pub fn render(report: &Report) -> Result<String> {
     let cards = entries(report).into_iter().map(|entry| Card {
         finding: entry.first,
         title: title(entry.first.kind),
+        doubt: entry.first.doubt_in_words(),
         builtins: std::iter::once(entry.first)
             .chain(entry.others.iter().copied())
             .map(|finding| finding.builtin.as_str())
@@ -129,13 +136,27 @@ pub fn render(report: &Report) -> Result<String> {
         line: anchor(entry.first),
         others: entry.others,
     });
+    let totals = report
+        .implementations
+        .iter()
+        .filter_map(|known| Some((&known.label, Totals::of_subject(report, &known.label)?)));
+    let with_status = |status| {
+        BTreeSet::from_iter(
+            report.targets.iter().filter(|target| target.status == status).map(|target| &target.builtin),
+        )
+        .len()
+    };
+    let is_fault = |finding: &&Finding| finding.verdict == Verdict::Fault && report.fails_on(finding);
     let context = minijinja::context! {
         implementations => report.implementations,
         version => report.polyjury,
         seed => report.seed,
         fixed => report.fixed,
-        faults => report.findings.iter().filter(|finding| report.fails_on(finding)).count(),
-        tested => rows.iter().filter(|row| row.cases > 0).count(),
+        faults => report.findings.iter().filter(is_fault).count(),
+        tested => with_status(Status::Tested),
+        inconclusive => with_status(Status::Inconclusive),
+        totals => totals.collect::<Vec<_>>(),
+        kinds => Kind::NAMES,
         cases => crate::count(rows.iter().map(|row| row.cases).sum(), "case"),
         cards => cards.collect::<Vec<_>>(),
         listings => report.files.iter().map(listing).collect::<Vec<_>>(),

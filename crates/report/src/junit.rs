@@ -3,6 +3,7 @@
 use anyhow::Result;
 use serde::Serialize;
 
+use crate::totals::Totals;
 use crate::{Finding, Report, Status, Target};
 
 #[derive(Serialize)]
@@ -11,37 +12,46 @@ struct Suite<'a> {
     tests: Vec<Test<'a>>,
     failures: usize,
     skipped: usize,
+    totals: Option<Totals>,
 }
 
 #[derive(Serialize)]
 struct Test<'a> {
     target: &'a Target,
-    faults: Vec<&'a Finding>,
+    /// The findings that fail the run.
+    findings: Vec<&'a Finding>,
+    fails: bool,
+    is_skipped: bool,
+    totals: Option<Totals>,
+}
+
+fn test<'a>(report: &'a Report, target: &'a Target) -> Test<'a> {
+    let is_own = |finding: &&Finding| finding.implementation == target.subject && finding.builtin == target.builtin;
+    let findings: Vec<&Finding> = report.findings.iter().filter(is_own).filter(|own| report.fails_on(own)).collect();
+    let fails = !findings.is_empty() || report.fails_on_target(target);
+    Test {
+        target,
+        findings,
+        fails,
+        is_skipped: !fails && target.status != Status::Tested,
+        totals: Totals::of([target]),
+    }
+}
+
+fn suite<'a>(report: &'a Report, name: &'a str) -> Suite<'a> {
+    let targets = report.targets.iter().filter(|target| target.subject == name);
+    let tests: Vec<Test<'_>> = targets.map(|target| test(report, target)).collect();
+    Suite {
+        name,
+        failures: tests.iter().filter(|test| test.fails).count(),
+        skipped: tests.iter().filter(|test| test.is_skipped).count(),
+        totals: Totals::of_subject(report, name),
+        tests,
+    }
 }
 
 pub fn render(report: &Report) -> Result<String> {
-    let test = |target| {
-        let Target { subject, builtin, .. }: &Target = target;
-        let is_own = |finding: &&Finding| {
-            finding.implementation == *subject && finding.builtin == *builtin && report.fails_on(finding)
-        };
-        Test { target, faults: report.findings.iter().filter(is_own).collect() }
-    };
-    let suite = |name| {
-        let tests: Vec<Test<'_>> = report.targets.iter().filter(|target| target.subject == name).map(test).collect();
-        let failures = tests.iter().filter(|test| !test.faults.is_empty()).count();
-        Suite {
-            name,
-            failures,
-            skipped: tests.iter().filter(|test| test.target.status == Status::Skipped).count(),
-            tests,
-        }
-    };
-    let suites: Vec<Suite<'_>> = report
-        .implementations
-        .iter()
-        .map(|implementation| suite(implementation.label.as_str()))
-        .filter(|suite| !suite.tests.is_empty())
-        .collect();
+    let suites = report.implementations.iter().map(|implementation| suite(report, &implementation.label));
+    let suites: Vec<Suite<'_>> = suites.filter(|suite| !suite.tests.is_empty()).collect();
     crate::render(include_str!("../templates/junit.xml"), minijinja::context! { suites })
 }

@@ -3,6 +3,7 @@
 //! Internal to polyjury. This crate returns text and does no I/O. **Text from a case, a file name or a package stays
 //! text**: templates escape it, and [`visible`] disarms what escaping does not cover.
 
+pub mod accepted_code;
 pub mod baseline;
 pub mod coverage;
 mod entries;
@@ -13,12 +14,13 @@ mod model;
 mod template;
 pub mod terminal;
 pub mod test262;
+mod totals;
 
 pub use merge::merge;
 pub use model::*;
 pub use template::render;
 
-/// The version of every stored format. See `docs/formats.md`.
+/// The version of suites, reports and `coverage.json`. See `docs/formats.md`.
 pub const FORMAT: u32 = 1;
 
 /// Spells out control characters, line separators and direction overrides. Line feeds and tabs stay.
@@ -36,25 +38,35 @@ pub fn visible(text: &str) -> String {
 
 /// Reads a stored file, after checking that its format is one that this release knows.
 pub fn parse<T: serde::de::DeserializeOwned>(json: &str) -> anyhow::Result<T> {
+    parse_up_to(json, FORMAT)
+}
+
+fn parse_up_to<T: serde::de::DeserializeOwned>(json: &str, newest: u32) -> anyhow::Result<T> {
     #[derive(serde::Deserialize)]
     struct Versioned {
         format: u32,
     }
-    check_format(serde_json::from_str::<Versioned>(json)?.format)?;
+    check_format(serde_json::from_str::<Versioned>(json)?.format, newest)?;
     Ok(serde_json::from_str(json)?)
 }
 
-pub fn check_format(format: u32) -> anyhow::Result<()> {
+pub fn check_format(format: u32, newest: u32) -> anyhow::Result<()> {
+    let known = if newest == 1 { "format 1".to_owned() } else { format!("formats 1 to {newest}") };
     anyhow::ensure!(
-        format == FORMAT,
-        "it has format {format}, and this polyjury reads format {FORMAT}\n  upgrade polyjury"
+        (1..=newest).contains(&format),
+        "it has format {format}, and this polyjury reads {known}\n  upgrade polyjury"
     );
     Ok(())
 }
 
-/// `1 case`, `1,200 cases`.
-pub fn count(number: usize, noun: &str) -> String {
+/// `1,200`.
+fn grouped(number: usize) -> String {
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{} {noun}{}", groups.join(","), if number == 1 { "" } else { "s" })
+    groups.join(",")
+}
+
+/// `1 case`, `1,200 cases`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }

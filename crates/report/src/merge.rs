@@ -2,7 +2,12 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::Report;
+use crate::{Implementation, Report};
+
+/// A shard has a spare engine only if one of its own built-ins needed that.
+fn regulars(report: &Report) -> impl Iterator<Item = &Implementation> {
+    report.implementations.iter().filter(|implementation| !implementation.spare)
+}
 
 /// Each report comes with the name of its folder, for messages.
 pub fn merge(shards: Vec<(String, Report)>) -> Result<Report> {
@@ -14,7 +19,7 @@ pub fn merge(shards: Vec<(String, Report)>) -> Result<Report> {
             && report.polyjury == first.polyjury
             && Some(shard.count) == first.shard.map(|own| own.count);
         ensure!(
-            is_alike && report.implementations == first.implementations,
+            is_alike && regulars(report).eq(regulars(first)),
             "{name} and {first_name} are not shards of one run\n  their subjects, engines, options, shard counts or polyjury versions differ"
         );
         if let Some((_, other)) = seen.iter().find(|(index, _)| *index == shard.index) {
@@ -36,6 +41,7 @@ pub fn merge(shards: Vec<(String, Report)>) -> Result<Report> {
         ..first.clone()
     };
     for (_, report) in shards {
+        report.implementations.into_iter().for_each(|implementation| whole.add_spare(implementation));
         whole.targets.extend(report.targets);
         whole.findings.extend(report.findings);
         whole.fixed.extend(report.fixed);

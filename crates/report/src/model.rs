@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use polyjury_case::print::Check;
 use polyjury_case::{Case, Source};
 use polyjury_polyfill::{Location, Native};
-use polyjury_verdict::{Kind, Verdict};
+use polyjury_verdict::{Doubt, Kind, Verdict};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -17,10 +17,13 @@ pub struct Report {
     pub settings: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
+    /// Whether findings for review and inconclusive built-ins fail the run.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub strict: bool,
     pub implementations: Vec<Implementation>,
     pub targets: Vec<Target>,
     pub findings: Vec<Finding>,
-    /// Entries of the baseline that this run tested for and did not find.
+    /// Entries of the baseline whose reproducers have gone silent.
     #[serde(default)]
     pub fixed: Vec<crate::baseline::Accepted>,
     #[serde(default)]
@@ -46,12 +49,17 @@ pub struct Implementation {
     pub family: String,
     pub votes: bool,
     pub subject: bool,
+    /// It was called in only for built-ins that too few of the others have.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub spare: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     Tested,
+    /// Too little of it was judged for the lack of faults to mean anything.
+    Inconclusive,
     #[default]
     Skipped,
 }
@@ -64,15 +72,31 @@ pub struct Target {
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// The accepted code provides the built-in, and the subject no longer does.
+    #[serde(skip_serializing_if = "is_default")]
+    pub lost: bool,
     /// What was done with the native before the polyfill loaded.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub native: Option<Native>,
     pub forwards_to_native: bool,
     pub cases: usize,
     pub cases_by_source: BTreeMap<Source, usize>,
+    /// Absent, as `distinct_paths` is, only in the report of a release that did not count them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dispositions: Option<Dispositions>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub open_by_rule: BTreeMap<String, usize>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub unjudged_by_reason: BTreeMap<String, usize>,
+    /// Those of the agreed cases that differ in a kind which the run ignores.
+    #[serde(skip_serializing_if = "is_default")]
+    pub ignored: usize,
     /// The deadline or a failing worker ended generation early, so another run may differ.
     pub cut_short: bool,
+    /// Symbolic executions.
     pub paths: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distinct_paths: Option<u64>,
     pub discarded: u64,
     pub explore_cpu_seconds: f64,
     pub branches: Branches,
@@ -88,10 +112,20 @@ pub struct Target {
     pub exceptions: BTreeMap<String, usize>,
     /// Cases that timed out, met a limit or crashed.
     pub failed_runs: usize,
-    /// Dissenting cases whose reproducer did not show a fault.
+    /// Cases for review because no reproducer shows their disagreement.
     pub unconfirmed: usize,
-    /// Dissenting cases that were past the limits of reduction.
+    /// Cases for review because they were past the limits of reduction.
     pub unexamined: usize,
+}
+
+/// How the cases ended. Each case is counted once.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Dispositions {
+    pub agreed: usize,
+    pub fault: usize,
+    pub review: usize,
+    pub open: usize,
+    pub unjudged: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -113,6 +147,11 @@ pub struct Finding {
     pub implementation: String,
     pub builtin: String,
     pub verdict: Verdict,
+    /// For review: why it is no fault yet, as a name and in words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub doubt: Option<Doubt>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
     pub kind: Kind,
     pub cause: String,
     /// Equal for findings in several built-ins that come from one place in the polyfill.
@@ -120,6 +159,9 @@ pub struct Finding {
     pub call: String,
     pub expected: String,
     pub actual: String,
+    /// For `accuracy`: the error, in units in the last place.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ulps: Option<u64>,
     /// Each implementation's outcome.
     pub votes: BTreeMap<String, String>,
     /// The implementations that have the expected outcome.
@@ -134,7 +176,13 @@ pub struct Finding {
     /// For review: the engine whose second opinion is with the implementation, against the majority.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub backed_by: Option<String>,
-    /// The baseline's reason for accepting it.
+    /// Whether the accepted code lacks this behaviour. Absent where no accepted code was run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub new: Option<bool>,
+    /// For a new finding: what the accepted code gives, where that is wrong in another way.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub formerly: Option<String>,
+    /// Why it is accepted, if it is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub accepted: Option<String>,
     pub case: Case,
@@ -159,6 +207,22 @@ pub struct File {
     pub branches: Vec<(u32, bool, bool)>,
 }
 
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+impl Finding {
+    /// Why it is for review, also in the report of a release that told only of the second opinion.
+    pub fn doubt_in_words(&self) -> Option<&str> {
+        self.reason.as_deref().or(self.backed_by.as_ref().map(|_| Doubt::Backed.words()))
+    }
+
+    /// Whether its script was seen to fail on the implementation.
+    pub fn has_reproducer(&self) -> bool {
+        self.doubt.is_none_or(|doubt| doubt == Doubt::Backed)
+    }
+}
+
 impl Implementation {
     pub fn is_engine(&self) -> bool {
         self.argument.starts_with("engine:")
@@ -176,7 +240,18 @@ impl Report {
 
     /// Whether a finding makes the run fail.
     pub fn fails_on(&self, finding: &Finding) -> bool {
-        finding.verdict == Verdict::Fault && finding.accepted.is_none() && self.is_in_subject(finding)
+        (finding.verdict == Verdict::Fault || self.strict) && finding.accepted.is_none() && self.is_in_subject(finding)
+    }
+
+    /// Whether a built-in makes the run fail, apart from its findings.
+    pub fn fails_on_target(&self, target: &Target) -> bool {
+        let is_subject = self.implementation(&target.subject).is_some_and(|known| known.subject);
+        target.lost || (self.strict && is_subject && target.status == Status::Inconclusive)
+    }
+
+    pub fn fails(&self) -> bool {
+        self.findings.iter().any(|finding| self.fails_on(finding))
+            || self.targets.iter().any(|target| self.fails_on_target(target))
     }
 
     /// `node` for an engine, and the label for a polyfill.
@@ -188,6 +263,12 @@ impl Report {
 
     pub fn tested(&self) -> impl Iterator<Item = &Target> {
         self.targets.iter().filter(|target| target.status == Status::Tested)
+    }
+
+    pub fn add_spare(&mut self, spare: Implementation) {
+        if self.implementation(&spare.label).is_none() {
+            self.implementations.push(spare);
+        }
     }
 
     pub fn add_file(&mut self, file: File) {
@@ -207,6 +288,8 @@ impl Report {
 
     /// Puts everything in an order that does not depend on which job finished first.
     pub fn sort(&mut self) {
+        self.implementations.sort_by_cached_key(|known| known.spare.then(|| known.label.clone()));
+        self.fixed.sort_by(|a, b| a.order().cmp(&b.order()));
         let implementations = &self.implementations;
         let position = |label: &str| {
             implementations.iter().position(|known| known.label == label).map(|at| (!implementations[at].subject, at))

@@ -6,7 +6,8 @@ use console::style;
 use polyjury_verdict::{Kind, Verdict};
 
 use crate::entries::{Entry, entries, title};
-use crate::{Report, Status, count, visible};
+use crate::totals::Totals;
+use crate::{Report, Status, count, grouped, visible};
 
 const WIDTH: usize = 110;
 /// Longer outcomes push the names of the voters onto the next line.
@@ -53,9 +54,14 @@ fn entry(report: &Report, entry: &Entry<'_>) -> String {
     let width = expected.chars().count().max(actual.chars().count()).min(COLUMN);
     text +=
         &format!("  expected  {expected:width$}   {}\n  actual    {actual}\n", style(inline(&voters.join(", "))).dim());
-    if let Some(engine) = &finding.backed_by {
-        text +=
-            &format!("  doubt     {}, which follows the specification step by step, gives this too\n", inline(engine));
+    if let Some(ulps) = finding.ulps {
+        text += &format!("  error     {} ulps\n", grouped(ulps as usize));
+    }
+    if let Some(formerly) = &finding.formerly {
+        text += &format!("  before    {}\n", inline(formerly));
+    }
+    if let Some(doubt) = finding.doubt_in_words() {
+        text += &format!("  doubt     {}\n", inline(doubt));
     }
     if let Some(location) = &finding.location {
         text += &format!("  at        {}\n", inline(&location.to_string()));
@@ -66,20 +72,30 @@ fn entry(report: &Report, entry: &Entry<'_>) -> String {
     text + "\n"
 }
 
-pub fn skipped(report: &Report) -> String {
-    let mut by_reason: BTreeMap<(&str, &str), Vec<&str>> = BTreeMap::new();
-    for target in report.targets.iter().filter(|target| target.status == Status::Skipped) {
-        by_reason.entry((&target.subject, target.reason.as_deref().unwrap_or(""))).or_default().push(&target.builtin);
+/// The built-ins that were not tested, by reason.
+pub fn untested(report: &Report) -> String {
+    let mut by_reason: BTreeMap<(&str, &str, &str), Vec<&str>> = BTreeMap::new();
+    for target in &report.targets {
+        let status = match target.status {
+            Status::Tested => continue,
+            Status::Inconclusive => "inconclusive",
+            Status::Skipped => "skipped",
+        };
+        let reason = target.reason.as_deref().unwrap_or("");
+        by_reason.entry((&target.subject, status, reason)).or_default().push(&target.builtin);
     }
-    let group = |((subject, reason), builtins): ((&str, &str), Vec<&str>)| {
-        format!("{}  {}: {}\n{}\n", inline(subject), style("skipped").yellow(), inline(reason), wrapped(" ", builtins))
+    let group = |((subject, status, reason), builtins): ((&str, &str, &str), Vec<&str>)| {
+        format!("{}  {}: {}\n{}\n", inline(subject), style(status).yellow(), inline(reason), wrapped(" ", builtins))
     };
     by_reason.into_iter().map(group).collect()
 }
 
 fn summary(report: &Report, subject: &str) -> String {
-    let targets = || report.tested().filter(|target| target.subject == subject);
+    let all_targets = || report.targets.iter().filter(|target| target.subject == subject);
+    let targets = || all_targets().filter(|target| target.status == Status::Tested);
     let findings = || report.findings.iter().filter(|finding| finding.implementation == subject);
+    let unaccepted =
+        |verdict| findings().filter(|finding| finding.verdict == verdict && finding.accepted.is_none()).count();
     let sum = |figure: &dyn Fn(&crate::Target) -> usize| targets().map(figure).sum::<usize>();
     let mut parts = vec![format!(
         "{} tested with {}",
@@ -90,23 +106,27 @@ fn summary(report: &Report, subject: &str) -> String {
     if total > 0 {
         parts.push(format!("{} of {total} branches covered", sum(&|target| target.branches.covered)));
     }
-    let faults = findings().filter(|finding| finding.verdict == Verdict::Fault && finding.accepted.is_none()).count();
-    parts.push(
-        if faults == 0 { style("no faults".to_owned()).green() } else { style(count(faults, "fault")).red().bold() }
-            .to_string(),
-    );
+    let noun = if findings().any(|finding| finding.new.is_some()) { "new fault" } else { "fault" };
+    match unaccepted(Verdict::Fault) {
+        0 if targets().next().is_none() => {}
+        0 => parts.push(style(format!("no {noun}s")).green().to_string()),
+        faults => parts.push(style(count(faults, noun)).red().bold().to_string()),
+    }
     let others = [
         (findings().filter(|finding| finding.accepted.is_some()).count(), "accepted by the baseline"),
-        (
-            findings().filter(|finding| finding.verdict == Verdict::Review && finding.accepted.is_none()).count(),
-            "to review",
-        ),
+        (unaccepted(Verdict::Review), "to review"),
+        (all_targets().filter(|target| target.status == Status::Inconclusive).count(), "inconclusive"),
+        (all_targets().filter(|target| target.lost).count(), "no longer provided"),
         (targets().filter(|target| target.forwards_to_native).count(), "forwarding to the native"),
         (targets().filter(|target| target.cut_short).count(), "cut short by --time"),
-        (sum(&|target| target.unexamined), "dissenting cases not examined"),
     ];
     parts.extend(others.into_iter().filter(|&(number, _)| number > 0).map(|(number, what)| format!("{number} {what}")));
-    format!("{}: {}\n", style(inline(subject)).bold(), parts.join(", "))
+    let mut text = format!("{}: {}\n", style(inline(subject)).bold(), parts.join(", "));
+    if let Some(totals) = Totals::of_subject(report, subject) {
+        text += &format!("  {}\n", totals.line);
+        text.extend(totals.details.iter().map(|line| format!("    {}\n", style(inline(line)).dim())));
+    }
+    text
 }
 
 /// Where symbolic values were made concrete.
@@ -138,7 +158,7 @@ pub fn render(report: &Report) -> String {
             &format!("{}\n\n", style("In engines that are not subjects (these do not change the exit status):").bold());
         text.extend(others.into_iter().map(|one| entry(report, one)));
     }
-    text += &skipped(report);
+    text += &untested(report);
     for fixed in &report.fixed {
         text += &format!(
             "{}  {}  {}: {} (remove {} from the baseline)\n",

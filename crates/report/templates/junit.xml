@@ -2,20 +2,35 @@
 <testsuites name="polyjury">
 {% for suite in suites %}
   <testsuite name="{{ suite.name }}" tests="{{ suite.tests | length }}" failures="{{ suite.failures }}" errors="0" skipped="{{ suite.skipped }}">
+{% if suite.totals %}
+    <properties>
+{% for disposition in ["agreed", "fault", "review", "open", "unjudged"] %}
+      <property name="{{ disposition }}" value="{{ suite.totals.dispositions[disposition] }}"/>
+{% endfor %}
+    </properties>
+{% endif %}
 {% for test in suite.tests %}
     <testcase classname="{{ suite.name }}" name="{{ test.target.builtin }}">
-{% if test.target.status == "skipped" %}
-      <skipped message="{{ test.target.reason }}"/>
-{% elif test.faults %}
-      <failure type="{{ test.faults[0].kind }}" message="{{ test.faults[0].call }}: expected {{ test.faults[0].expected }}, got {{ test.faults[0].actual }}">
-{% for fault in test.faults %}
-{{ fault.id }} {{ fault.kind }}: {{ fault.call }}
-  expected  {{ fault.expected }}
-  actual    {{ fault.actual }}
+{% if test.is_skipped %}
+      <skipped message="{{ "inconclusive: " if test.target.status == "inconclusive" else "" }}{{ test.target.reason }}"/>
+{% elif test.findings %}
+      <failure type="{{ test.findings[0].kind }}" message="{{ test.findings[0].call }}: expected {{ test.findings[0].expected }}, got {{ test.findings[0].actual }}">
+{% for finding in test.findings %}
+{{ finding.id }} {{ finding.kind }}: {{ finding.call }}
+  expected  {{ finding.expected }}
+  actual    {{ finding.actual }}
+{% if finding.reason is defined %}
+  doubt     {{ finding.reason }}
+{% endif %}
 
-{{ fault.reproducer }}
+{{ finding.reproducer }}
 {% endfor %}
       </failure>
+{% elif test.fails %}
+      <failure type="inconclusive" message="{{ test.target.reason }}"/>
+{% endif %}
+{% if test.totals %}
+      <system-out>{{ ([test.totals.line] + test.totals.details) | join("\n") }}</system-out>
 {% endif %}
     </testcase>
 {% endfor %}

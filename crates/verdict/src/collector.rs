@@ -1,117 +1,108 @@
-//! Votes on cases as they stream past, and keeps a bounded sample of the dissent.
+//! Judges cases as they stream past, and in the end accounts for every one of them.
 
-use std::collections::BTreeMap;
+use anyhow::{Result, ensure};
+use polyjury_case::{Case, Outcome};
 
-use anyhow::Result;
-use polyjury_case::{Builtin, Case, Outcome};
-
-use crate::cause::{Cause, Norms};
-use crate::dissent::{Dissent, Symptom};
-use crate::second_opinion::consult;
+use crate::cause::Norms;
+use crate::disagreement::{Disagreement, Rules};
+use crate::judge::{Ballot, Judgement};
+use crate::pile::Piles;
 use crate::triage::Triage;
-use crate::{Finding, Kind, Lab, Member, SECOND_OPINION, Verdict, vote};
-
-/// For one implementation on one built-in. Cases past it are counted as unexamined.
-const MOST_PILES: usize = 3000;
-
-/// Dissenting cases that look alike before reduction, with the smallest of them.
-pub(crate) struct Pile {
-    pub case: Case,
-    pub dissent: Dissent,
-    pub count: usize,
-}
-
-/// Ordered so that faults come first, and among them the piles with the fewest suspects.
-pub(crate) type Piles = BTreeMap<(Verdict, usize, Cause, Symptom), Pile>;
+use crate::{AcceptedOutcomes, Account, Age, Disposition, Finding, Gap, Kind, Lab, finding};
 
 pub struct Collector<'a> {
-    pub(crate) builtin: &'a Builtin,
-    pub(crate) members: &'a [Member],
-    pub(crate) ignored: &'a [Kind],
-    pub(crate) norms: Norms,
-    piles: Vec<Piles>,
-    unexamined: Vec<usize>,
-    /// For each member: the cases on which its outcome was compared with another's.
-    pub compared: Vec<usize>,
+    rules: Rules<'a>,
+    norms: Norms,
+    cases: usize,
+    ledgers: Vec<Ledger>,
 }
 
+/// What is known of one member so far.
 #[derive(Default)]
+struct Ledger {
+    account: Account,
+    /// Whether the member has accepted code.
+    is_gated: bool,
+    /// Dissent that the member's accepted code has too.
+    old: Piles,
+    /// All other dissent. The two are never grouped together, so nothing new can hide behind something old.
+    new: Piles,
+}
+
 pub struct Findings {
     pub findings: Vec<Finding>,
-    /// For each member: dissenting cases whose reproducer did not show the disagreement.
-    pub unconfirmed: Vec<usize>,
-    pub unexamined: Vec<usize>,
+    /// One for each member.
+    pub accounts: Vec<Account>,
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(builtin: &'a Builtin, members: &'a [Member], ignored: &'a [Kind]) -> Collector<'a> {
-        let (piles, zeros) = (members.iter().map(|_| Piles::new()).collect(), vec![0; members.len()]);
-        Collector {
-            builtin,
-            members,
-            ignored,
-            norms: Norms::of(builtin),
-            piles,
-            unexamined: zeros.clone(),
-            compared: zeros,
-        }
+    pub fn new(rules: Rules<'a>) -> Collector<'a> {
+        let ledgers = rules.members.iter().map(|_| Ledger::default()).collect();
+        Collector { rules, norms: Norms::of(rules.latitude.builtin), cases: 0, ledgers }
     }
 
-    /// `outcomes` has one entry for each member.
-    pub fn add(&mut self, case: &Case, outcomes: &[Outcome]) {
-        let answers =
-            |outcome: &Outcome| matches!(outcome, Outcome::Finished(_) | Outcome::Timeout | Outcome::Crash(_));
-        for (member, outcome) in outcomes.iter().enumerate().filter(|(_, outcome)| answers(outcome)) {
-            let has_peer = outcomes.iter().enumerate().any(|(other, outcome)| other != member && outcome.is_finished());
-            self.compared[member] += usize::from(has_peer || matches!(outcome, Outcome::Crash(_)));
-        }
-        let mut given = outcomes.iter().filter(|outcome| answers(outcome));
-        if given.next().is_none_or(|first| first.is_finished() && given.all(|other| other == first)) {
-            return;
-        }
-        let tally = vote(self.builtin, case, self.members, outcomes);
-        for member in 0..self.members.len() {
-            let dissent = Dissent::of(self.builtin, case, self.members, outcomes, tally.as_ref(), member);
-            if let Some(dissent) = dissent.filter(|dissent| !self.ignored.contains(&dissent.departure.symptom.kind)) {
-                self.pile_up(member, case, dissent);
-            }
-        }
-    }
-
-    fn pile_up(&mut self, member: usize, case: &Case, dissent: Dissent) {
-        let suspects = Cause::suspects(case, &self.norms.oddities(case), Some(&dissent.departure));
-        let (key, piles) =
-            ((dissent.verdict, suspects.len(), suspects, dissent.departure.symptom), &mut self.piles[member]);
-        let pile = piles.entry(key).or_insert_with(|| Pile { case: case.clone(), dissent: dissent.clone(), count: 0 });
-        pile.count += 1;
-        if case.size() < pile.case.size() {
-            (pile.case, pile.dissent) = (case.clone(), dissent);
-        }
-        if piles.len() > MOST_PILES {
-            self.unexamined[member] += piles.pop_last().map_or(0, |(_, pile)| pile.count);
-        }
-    }
-
-    pub fn finish(mut self, lab: &mut dyn Lab) -> Result<Findings> {
-        let mut all = Findings { unconfirmed: vec![0; self.members.len()], ..Findings::default() };
-        for (member, piles) in std::mem::take(&mut self.piles).into_iter().enumerate() {
-            let mut triage = Triage::new(&self, lab, member);
-            let (groups, unexamined) = triage.group(piles)?;
-            for group in groups {
-                let count = group.count;
-                let Some(finding) = triage.conclude(group)? else {
-                    all.unconfirmed[member] += count;
-                    continue;
-                };
-                match all.findings.iter_mut().find(|other| other.member == member && other.case == finding.case) {
-                    Some(same) => same.cases += count,
-                    None => all.findings.push(finding),
+    /// Each row has one outcome for each member.
+    pub fn add(&mut self, cases: &[&Case], rows: &[Vec<Outcome>], lab: &mut dyn Lab) -> Result<()> {
+        let Rules { latitude, members, .. } = self.rules;
+        let mut disagreements: Vec<Vec<Disagreement>> = vec![Vec::new(); members.len()];
+        for (case, outcomes) in cases.iter().zip(rows) {
+            let ballot = Ballot::new(latitude, case, members, outcomes);
+            for (member, ledger) in self.ledgers.iter_mut().enumerate() {
+                match ballot.judge(member) {
+                    Judgement::Closed(disposition) => ledger.account.add(disposition, 1),
+                    Judgement::Dissent(dissent) => {
+                        disagreements[member].push(Disagreement::new(case, member, outcomes, dissent))
+                    }
                 }
             }
-            all.unexamined.push(self.unexamined[member] + unexamined);
         }
-        let is_other = |finding: &&mut Finding| self.members[finding.member].family != SECOND_OPINION;
-        consult(all.findings.iter_mut().filter(is_other), lab)?;
+        self.cases += cases.len();
+        disagreements.into_iter().enumerate().try_for_each(|(member, own)| self.pile_up(member, own, lab))
+    }
+
+    fn pile_up(&mut self, member: usize, disagreements: Vec<Disagreement>, lab: &mut dyn Lab) -> Result<()> {
+        let cases: Vec<&Case> = disagreements.iter().map(|disagreement| &disagreement.case).collect();
+        let accepted = lab.run_accepted(member, &cases)?;
+        let ledger = &mut self.ledgers[member];
+        ledger.is_gated = !matches!(accepted, AcceptedOutcomes::Unknown);
+        for (at, disagreement) in disagreements.into_iter().enumerate() {
+            let (disagreement, piles) = match &accepted {
+                AcceptedOutcomes::Unknown => (disagreement, &mut ledger.new),
+                AcceptedOutcomes::Same => (disagreement, &mut ledger.old),
+                AcceptedOutcomes::Each(outcomes) => match disagreement.since(outcomes[at].clone(), self.rules.latitude)
+                {
+                    Some(new) => (new, &mut ledger.new),
+                    None => (disagreement, &mut ledger.old),
+                },
+            };
+            let may_take_long = disagreement.kind() == Kind::Hang && disagreement.case.may_loop_long();
+            if may_take_long && lab.are_light(lab.screen(Some(member)), &[&disagreement.case])? != [true] {
+                ledger.account.add(Disposition::Unjudged(Gap::Limit), 1);
+            } else if self.rules.ignored.contains(&disagreement.kind()) {
+                ledger.account.add(Disposition::Ignored, 1);
+            } else {
+                piles.add(disagreement, &self.norms);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, lab: &mut dyn Lab) -> Result<Findings> {
+        let mut all = Findings { findings: Vec::new(), accounts: Vec::new() };
+        for (member, Ledger { mut account, is_gated, old, new }) in self.ledgers.into_iter().enumerate() {
+            let age = if is_gated { Age::New } else { Age::Unknown };
+            let mut findings = Triage::new(self.rules, &self.norms, lab, member, Age::Old).findings(old)?;
+            findings.extend(Triage::new(self.rules, &self.norms, lab, member, age).findings(new)?);
+            finding::keep_ids_apart(&mut findings);
+            findings.iter().for_each(|finding| account.add(finding.disposition(), finding.cases));
+            ensure!(
+                account.count(|_| true) == self.cases,
+                "a bug in polyjury lost count of the cases of {}; please report it",
+                self.rules.latitude.builtin.name
+            );
+            all.findings.extend(findings);
+            all.accounts.push(account);
+        }
         Ok(all)
     }
 }

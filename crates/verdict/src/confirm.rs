@@ -1,72 +1,123 @@
-//! Holds a finding to its reproducer: the script that users get, with no harness around it.
+//! Holds a disagreement to its reproducer: the script that users get, with no harness around it.
 
 use anyhow::Result;
 use polyjury_case::print::{Check, Fidelity};
-use polyjury_case::{Case, Outcome, ScriptEnd};
+use polyjury_case::{Case, Completion, Outcome, ScriptEnd};
 
-use crate::finding::Hearing;
-use crate::{Kind, Lab, Member};
+use crate::disagreement::{Disagreement, Rules};
+use crate::{Doubt, Kind, Lab, Role};
+
+/// The best script for a disagreement, and why it falls short, if it does.
+pub struct Proof {
+    pub check: Check,
+    pub fidelity: Fidelity,
+    pub doubt: Option<Doubt>,
+}
 
 /// Whether two members differ without the call. The fault is then in something that the case is built from, and
 /// belongs to that built-in.
 pub fn differ_when_idle(lab: &mut dyn Lab, members: [usize; 2], case: &Case) -> Result<bool> {
-    Ok(lab.idle(members[0], case)? != lab.idle(members[1], case)?)
+    Ok(lab.idle(members[0], case)?.literal() != lab.idle(members[1], case)?.literal())
 }
 
-/// The plainest check whose reproducer shows the disagreement, if there is one.
-pub fn confirm(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab) -> Result<Option<(Check, Fidelity)>> {
-    let shows_without_call = match hearing.dissent.reference {
-        Some(reference) => differ_when_idle(lab, [reference, hearing.member], hearing.case)?,
-        None => matches!(lab.idle(hearing.member, hearing.case)?, Outcome::Crash(_)),
+/// The plainest script for a disagreement, which nothing has been run on.
+pub fn unproven(disagreement: &Disagreement, rules: Rules<'_>, doubt: Doubt) -> Proof {
+    let fidelity = Fidelity::Sparing;
+    Proof { check: checks(disagreement, rules, fidelity).remove(0), fidelity, doubt: Some(doubt) }
+}
+
+/// Looks for the plainest check whose reproducer shows the disagreement.
+pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn Lab) -> Result<Proof> {
+    let Disagreement { case, member, .. } = disagreement;
+    let shows_without_call = match disagreement.dissent.reference {
+        Some(reference) => differ_when_idle(lab, [reference, *member], case)?,
+        None => matches!(lab.idle(*member, case)?, Outcome::Crash(_)),
     };
     if shows_without_call {
-        return Ok(None);
+        return Ok(unproven(disagreement, rules, Doubt::InputsDiffer));
     }
-    let mut tried = String::new();
-    for fidelity in [Fidelity::Sparing, Fidelity::Sharing, Fidelity::Trapping] {
-        let Some(check) = write(hearing, fidelity) else { break };
-        let source = check.reproducer();
-        if source != tried && reproduces(hearing, members, lab, &source)? {
-            return Ok(Some((check, fidelity)));
-        }
-        tried = source;
-    }
-    Ok(None)
-}
-
-fn write(hearing: &Hearing<'_>, fidelity: Fidelity) -> Option<Check> {
-    if matches!(hearing.dissent.departure.symptom.kind, Kind::Crash | Kind::Hang) {
-        return Some(Check::survives(hearing.builtin, hearing.case, fidelity));
-    }
-    let (expected, actual) =
-        (hearing.outcomes[hearing.dissent.reference?].observation()?, hearing.outcomes[hearing.member].observation()?);
-    Check::against(hearing.builtin, hearing.case, &expected, &actual, fidelity)
-}
-
-fn reproduces(hearing: &Hearing<'_>, members: &[Member], lab: &mut dyn Lab, source: &str) -> Result<bool> {
-    let is_voter = |member: &Member| !matches!(member.role, crate::Role::Engine { votes: false, .. });
-    for other in hearing.agreeing().into_iter().filter(|&other| is_voter(&members[other])) {
-        if lab.script(other, source)? != ScriptEnd::Silent {
-            return Ok(false);
-        }
-    }
-    for host in 0..=usize::from(members[hearing.member].is_polyfill()) {
-        let shows = match (hearing.dissent.departure.symptom.kind, lab.script_alone(hearing.member, host, source)?) {
-            (Kind::Crash, end) => matches!(end, ScriptEnd::Crashed(_)),
-            (Kind::Hang, end) => end == ScriptEnd::Hung,
-            (_, end) => {
-                matches!(end, ScriptEnd::Threw(message) if is_about_the_call(&message, hearing))
+    let (mut best, mut tried) = (unproven(disagreement, rules, Doubt::NoReproducer), Vec::new());
+    for fidelity in Fidelity::ALL {
+        for mut check in checks(disagreement, rules, fidelity) {
+            let source = check.reproducer();
+            if tried.contains(&source) {
+                continue;
             }
-        };
-        if !shows {
-            return Ok(false);
+            match try_out(&mut check, &source, disagreement, rules, lab)? {
+                None => return Ok(Proof { check, fidelity, doubt: None }),
+                doubt @ Some(Doubt::OneHost) if best.doubt != doubt => best = Proof { check, fidelity, doubt },
+                Some(_) => {}
+            }
+            tried.push(source);
         }
     }
-    Ok(true)
+    Ok(best)
 }
 
-/// An engine that lacks the script's syntax or one of its globals has not been tested by it.
-fn is_about_the_call(message: &str, hearing: &Hearing<'_>) -> bool {
-    let thrown = hearing.outcomes[hearing.member].thrown_error();
-    ["SyntaxError", "ReferenceError"].into_iter().all(|class| !message.starts_with(class) || thrown == Some(class))
+/// The checks that might show it, the best first. There is always one.
+fn checks(disagreement: &Disagreement, rules: Rules<'_>, fidelity: Fidelity) -> Vec<Check> {
+    let (builtin, case) = (rules.latitude.builtin, &disagreement.case);
+    let comparison = disagreement.comparison(rules.latitude);
+    let survives = || Check::survives(builtin, case, fidelity);
+    let Some(expected) = comparison.expected.observation().filter(|_| disagreement.kind() != Kind::Crash) else {
+        return vec![survives()];
+    };
+    if let Some(inaccuracy) = comparison.inaccuracy().filter(|_| disagreement.kind() == Kind::Accuracy) {
+        return vec![Check::within(builtin, case, &inaccuracy.allowed, fidelity)];
+    }
+    let difference =
+        comparison.observations().and_then(|(_, actual)| Check::against(builtin, case, &expected, &actual, fidelity));
+    if let Some(check) = difference {
+        return vec![check];
+    }
+    // The member gave nothing to compare. The harness also gives up on a call that only takes far too many steps.
+    let mut checks = Vec::from_iter((disagreement.kind() == Kind::Hang).then(survives));
+    checks.extend(Check::expecting(builtin, case, &expected, fidelity));
+    checks.push(Check::tracing(builtin, case, &expected, fidelity));
+    checks
+}
+
+/// `None` if the script passes on the majority, and fails on the member in a new process on each host.
+fn try_out(
+    check: &mut Check,
+    source: &str,
+    disagreement: &Disagreement,
+    rules: Rules<'_>,
+    lab: &mut dyn Lab,
+) -> Result<Option<Doubt>> {
+    let is_voter = |&other: &usize| !matches!(rules.members[other].role, Role::Engine { votes: false, .. });
+    for other in disagreement.agreeing(rules.latitude).into_iter().filter(is_voter) {
+        let end = lab.script(other, source)?;
+        if !end.passed() {
+            return Ok(Some(Doubt::NoReproducer));
+        }
+        check.leaves_rejection |= end == ScriptEnd::LeftRejection;
+    }
+    if !shows(&lab.script_alone(disagreement.member, source)?, disagreement) {
+        return Ok(Some(Doubt::NoReproducer));
+    }
+    // Only a host that loads the polyfill and passes can clear it.
+    let is_cleared = lab.script_on_second_host(disagreement.member, source)?.is_some_and(|end| end.passed());
+    Ok(is_cleared.then_some(Doubt::OneHost))
+}
+
+/// Whether a script failed for the reason that it was written for.
+fn shows(end: &ScriptEnd, disagreement: &Disagreement) -> bool {
+    match (end, disagreement.kind()) {
+        (ScriptEnd::Crashed(_), kind) => kind.is_slow(),
+        (ScriptEnd::Hung, kind) => kind == Kind::Hang,
+        (ScriptEnd::Threw(message), kind) => {
+            kind != Kind::Crash && is_about_the_call(message, disagreement.outcomes[disagreement.member].literal())
+        }
+        (ScriptEnd::Silent | ScriptEnd::LeftRejection | ScriptEnd::Undecided, _) => false,
+    }
+}
+
+/// An engine that lacks the script's syntax, or a function that its assertion uses, has not been tested by it.
+fn is_about_the_call(message: &str, outcome: &Outcome) -> bool {
+    let is_foreign = |class: &str| message.starts_with(class) && outcome.thrown_error() != Some(class);
+    let throws = |completion: &Completion| matches!(completion, Completion::Throw(_));
+    let may_be_the_calls = outcome.observation().is_none_or(|seen| seen.completions.iter().any(throws));
+    message.starts_with(Check::FAILURE)
+        || (may_be_the_calls && !is_foreign("SyntaxError") && !is_foreign("ReferenceError"))
 }

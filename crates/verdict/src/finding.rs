@@ -1,18 +1,32 @@
-//! A confirmed disagreement, described for people.
+//! A disagreement, described for people.
 
-use polyjury_case::print::{Check, Describer, Fidelity, Program};
-use polyjury_case::{Builtin, Case, Difference, Outcome, Root, Slot, stable_hash};
+use std::collections::HashSet;
+
+use polyjury_case::print::{Check, Describer, Program};
+use polyjury_case::{Case, Difference, Event, Outcome, Root, Slot, stable_hash};
 
 use crate::cause::Cause;
-use crate::dissent::Dissent;
-use crate::{Kind, Member, Verdict, latitude};
+use crate::confirm::Proof;
+use crate::departure::Comparison;
+use crate::disagreement::{Disagreement, Rules};
+use crate::{Disposition, Doubt, Kind, Verdict};
+
+/// Whether the accepted code does the same on the finding's cases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Age {
+    Old,
+    New,
+    /// There is no accepted code to ask.
+    Unknown,
+}
 
 #[derive(Clone, Debug)]
 pub struct Finding {
-    /// Made from the implementation's name, the built-in and the cause, so that it does not depend on the seed.
     pub id: String,
     pub member: usize,
-    pub verdict: Verdict,
+    /// Why it is for review. A fault has none.
+    pub doubt: Option<Doubt>,
+    pub age: Age,
     pub kind: Kind,
     pub cause: String,
     /// Equal for findings that may share a cause across built-ins.
@@ -21,16 +35,18 @@ pub struct Finding {
     pub call: String,
     pub expected: String,
     pub actual: String,
+    /// For a new finding: what the accepted code gives, where that is wrong in another way.
+    pub formerly: Option<String>,
+    /// For an inaccurate result: its error, in units in the last place.
+    pub ulps: Option<u64>,
     /// The first event in which the expected and the actual trace differ.
     pub first_effect: Option<(String, String)>,
     /// Each member's outcome, in words.
     pub outcomes: Vec<String>,
     /// The members that have the expected outcome.
     pub agreeing: Vec<usize>,
-    /// The expected outcome and the member's.
-    pub(crate) compared: [Outcome; 2],
-    /// Whether the second opinion is with the member.
-    pub is_backed: bool,
+    /// Whether it took the second opinion to settle the expected outcome.
+    pub needed_opinion: bool,
     pub cases: usize,
     pub check: Check,
     /// Whether every conforming engine must pass the check exactly as it is written.
@@ -39,90 +55,109 @@ pub struct Finding {
     pub neighbours: Vec<Case>,
 }
 
-/// The outcomes of one reduced case, and what the vote made of them.
-pub(crate) struct Hearing<'a> {
-    pub builtin: &'a Builtin,
-    pub case: &'a Case,
-    pub outcomes: &'a [Outcome],
-    pub member: usize,
-    pub dissent: Dissent,
+fn short_hash(text: &str) -> String {
+    format!("{:012x}", stable_hash(text) >> 16)
 }
 
-impl Hearing<'_> {
-    pub fn agreeing(&self) -> Vec<usize> {
-        let agrees = |other: usize| {
-            self.dissent.reference.is_some_and(|reference| {
-                latitude::Latitude::of(self.builtin).are_equivalent(
-                    self.case,
-                    &self.outcomes[reference],
-                    &self.outcomes[other],
-                )
-            })
-        };
-        (0..self.outcomes.len()).filter(|&other| agrees(other)).collect()
-    }
+/// A finding's id does not depend on the seed, nor on the implementation's version.
+pub fn id_of(implementation: &str, builtin: &str, cause: &str) -> String {
+    short_hash(&format!("{implementation}\n{builtin}\n{cause}"))
+}
 
-    /// The expected outcome and another, each in words that show how they differ.
-    fn contrast(&self, outcome: &Outcome) -> (String, String) {
-        let describer = Describer::new(self.case);
-        let alone = |outcome: &Outcome| match outcome {
-            Outcome::Finished(_) => outcome.observation().map_or_else(String::new, |seen| describer.summary(&seen)),
-            Outcome::Unsupported => "abstains: lacks a feature".to_owned(),
-            Outcome::Open => "abstains: left open by the specification".to_owned(),
-            Outcome::Limit => "abstains: met a limit".to_owned(),
-            Outcome::Timeout => "does not finish".to_owned(),
-            Outcome::Crash(how) => format!("crashes ({how})"),
-        };
-        let Some(expected) = self.dissent.reference.map(|reference| &self.outcomes[reference]) else {
-            return ("no crash".to_owned(), alone(outcome));
-        };
-        let contrast = expected.observation().zip(outcome.observation()).and_then(|(expected, actual)| {
-            Some(describer.difference(&Difference::between(&expected, &actual)?, &expected, &actual))
-        });
-        contrast.unwrap_or_else(|| (alone(expected), alone(outcome)))
+/// One cause can have a fault and a finding for review, or an old finding and a new one. The old fault keeps the id.
+pub fn keep_ids_apart(findings: &mut [Finding]) {
+    findings.sort_by_key(|finding| finding.doubt);
+    let mut taken = HashSet::new();
+    for finding in findings {
+        while !taken.insert(finding.id.clone()) {
+            finding.id = short_hash(&finding.id);
+        }
     }
+}
 
-    fn first_effect(&self) -> Option<(String, String)> {
-        let (expected, actual) =
-            (self.outcomes[self.dissent.reference?].observation()?, self.outcomes[self.member].observation()?);
-        let Root::Order(at) = Difference::in_trace(&expected.trace, &actual.trace)?.root else { return None };
-        let event = |trace: &[polyjury_case::Event]| {
-            trace.get(at).map_or("nothing more".to_owned(), |event| Describer::new(self.case).event(event))
-        };
-        Some((event(&expected.trace), event(&actual.trace)))
+fn in_words(case: &Case, outcome: &Outcome) -> String {
+    match outcome {
+        Outcome::Finished(_) => match outcome.observation() {
+            Some(seen) => Describer::new(case).summary(&seen),
+            None => in_words(case, &Outcome::GARBLED),
+        },
+        Outcome::Unsupported => "abstains: lacks a feature".to_owned(),
+        Outcome::Open(_) => "abstains: left open by the specification".to_owned(),
+        Outcome::Limit(_) => "abstains: met a limit".to_owned(),
+        Outcome::Unreadable(why) => format!("no outcome: {why}"),
+        Outcome::Timeout => "does not finish".to_owned(),
+        Outcome::Crash(how) => format!("crashes ({how})"),
     }
+}
 
-    pub fn finding(&self, members: &[Member], cause: &Cause, check: Check, fidelity: Fidelity) -> Finding {
-        let (expected, actual) = self.contrast(&self.outcomes[self.member]);
-        let agreeing = self.agreeing();
-        let in_words =
-            |(other, outcome)| if agreeing.contains(&other) { expected.clone() } else { self.contrast(outcome).1 };
-        let observation = self.dissent.reference.and_then(|reference| self.outcomes[reference].observation());
+/// The expected outcome and the actual one, each in words that show how they differ.
+fn contrast(comparison: &Comparison<'_>) -> (String, String) {
+    let Comparison { case, expected, actual, .. } = *comparison;
+    let described = comparison.observations().and_then(|(expected, actual)| {
+        Some(Describer::new(case).difference(&Difference::between(&expected, &actual)?, &expected, &actual))
+    });
+    let expected = if expected.is_finished() { in_words(case, expected) } else { "no crash".to_owned() };
+    described.unwrap_or_else(|| (expected, in_words(case, actual)))
+}
+
+fn first_effect(comparison: &Comparison<'_>) -> Option<(String, String)> {
+    let (expected, actual) = comparison.observations()?;
+    let Root::Order(at) = Difference::in_trace(&expected.trace, &actual.trace)?.root else { return None };
+    let event = |trace: &[Event]| {
+        trace.get(at).map_or("nothing more".to_owned(), |event| Describer::new(comparison.case).event(event))
+    };
+    Some((event(&expected.trace), event(&actual.trace)))
+}
+
+impl Finding {
+    /// It stands for no cases yet, and has no culprits or neighbours.
+    pub(crate) fn new(disagreement: &Disagreement, rules: Rules<'_>, cause: &Cause, proof: Proof, age: Age) -> Finding {
+        let Rules { latitude, members, .. } = rules;
+        let Disagreement { case, member, .. } = disagreement;
+        let comparison = disagreement.comparison(latitude);
+        let (expected, actual) = contrast(&comparison);
+        let agreeing = disagreement.agreeing(latitude);
+        let of_other = |actual| Comparison { actual, accepted: None, ..comparison };
+        let in_words = |(other, outcome)| match other {
+            _ if other == *member => actual.clone(),
+            _ if agreeing.contains(&other) => expected.clone(),
+            _ => contrast(&of_other(outcome)).1,
+        };
+        let formerly = comparison.accepted.map(of_other).filter(|formerly| formerly.departure().is_some());
+        let kind = disagreement.kind();
+        let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
         Finding {
-            id: format!(
-                "{:012x}",
-                stable_hash(&format!("{}\n{}\n{cause}", members[self.member].name, self.builtin.name)) >> 16
-            ),
-            member: self.member,
-            verdict: self.dissent.verdict,
-            kind: self.dissent.departure.symptom.kind,
+            id: id_of(&members[*member].name, &latitude.builtin.name, &cause.to_string()),
+            member: *member,
+            doubt: proof.doubt,
+            age,
+            kind,
             cause: cause.to_string(),
             aspects: cause.aspects(),
-            case: self.case.clone(),
-            call: Program::new(self.builtin, self.case, fidelity).one_line(),
-            first_effect: self.first_effect(),
-            outcomes: self.outcomes.iter().enumerate().map(in_words).collect(),
-            is_exact: observation
-                .is_some_and(|expected| latitude::Latitude::of(self.builtin).is_exact(self.case, &expected)),
-            compared: [self.dissent.reference.unwrap_or(self.member), self.member].map(|at| self.outcomes[at].clone()),
-            is_backed: false,
+            case: case.clone(),
+            call: Program::new(latitude.builtin, case, proof.fidelity).one_line(),
+            formerly: formerly.map(|formerly| contrast(&formerly).1),
+            ulps: comparison.inaccuracy().filter(|_| kind == Kind::Accuracy).map(|inaccuracy| inaccuracy.ulps),
+            first_effect: first_effect(&comparison),
+            outcomes: disagreement.outcomes.iter().enumerate().map(in_words).collect(),
+            is_exact: comparison.expected.observation().is_some_and(is_exact),
+            needed_opinion: disagreement.needed_opinion,
             cases: 0,
             culprits: Vec::new(),
             neighbours: Vec::new(),
+            check: proof.check,
             agreeing,
             expected,
             actual,
-            check,
         }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        if self.doubt.is_some() { Verdict::Review } else { Verdict::Fault }
+    }
+
+    /// The disposition of every case that is counted towards it.
+    pub fn disposition(&self) -> Disposition {
+        self.doubt.map_or(Disposition::Fault, Disposition::Review)
     }
 }

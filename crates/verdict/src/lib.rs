@@ -3,15 +3,20 @@
 //! Internal to polyjury. This crate does no I/O; it runs cases through a [`Lab`]. Nothing here knows a library or a
 //! known bug by name.
 //!
-//! **A fault is reported only if its reproducer, alone in a new process, throws on the implementation, and for a
-//! polyfill on a second host too, and is silent on every implementation of the majority.**
+//! **A fault is reported only if its reproducer, alone in a new process, fails on the implementation, and for a
+//! polyfill on a second host too if that loads it, and is silent on every implementation of the majority.** Any other
+//! disagreement is a finding for review.
 
 mod cause;
 mod collector;
 mod confirm;
-mod dissent;
+mod departure;
+mod disagreement;
+mod disposition;
 mod finding;
+mod judge;
 pub mod latitude;
+mod pile;
 mod reduce;
 mod second_opinion;
 mod triage;
@@ -22,22 +27,42 @@ use polyjury_case::{Case, Outcome, ScriptEnd};
 
 pub use cause::describe_inputs;
 pub use collector::{Collector, Findings};
-pub use dissent::{Kind, Verdict};
-pub use finding::Finding;
+pub use departure::Kind;
+pub use disagreement::Rules;
+pub use disposition::{Account, Disposition, Doubt, Gap};
+pub use finding::{Age, Finding, id_of};
+pub use judge::{Ballot, Judgement, Verdict};
 pub use vote::{Member, Role, Tally, vote};
 
 /// The engine that gives the second opinion, which is also its family.
 pub const SECOND_OPINION: &str = "engine262";
 
+pub enum AcceptedOutcomes {
+    /// There is no accepted code.
+    Unknown,
+    /// The accepted code is the member's own, so whatever the member does is old.
+    Same,
+    Each(Vec<Outcome>),
+}
+
 /// Runs things on the implementations, which are named by their position among the members.
 pub trait Lab {
     fn run(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<Outcome>>;
 
+    /// Runs cases on the code that was accepted in the member's place.
+    fn run_accepted(&mut self, member: usize, cases: &[&Case]) -> Result<AcceptedOutcomes>;
+
+    /// Gives the member and its accepted code new processes.
+    fn restart(&mut self, member: usize);
+
     /// Builds a case's inputs, fires their effects and converts them to strings, without the call.
     fn idle(&mut self, member: usize, case: &Case) -> Result<Outcome>;
 
-    /// For each case, whether it finishes after a few steps: on a member, or with none, by the specification.
-    fn are_light(&mut self, member: Option<usize>, cases: &[&Case]) -> Result<Vec<bool>>;
+    /// An engine that can tell which cases rightly take long, other than the one whose hang is in question.
+    fn screen(&self, other_than: Option<usize>) -> usize;
+
+    /// For each case, whether it finishes on the member after a few steps.
+    fn are_light(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<bool>>;
 
     /// Runs cases on an engine that follows the specification step by step. Gives nothing if there is none.
     fn second_opinion(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>>;
@@ -45,6 +70,9 @@ pub trait Lab {
     /// Runs a script in a process that may have run others.
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd>;
 
-    /// Runs a script in a new process: on the member's own host (0), or a polyfill's second host (1).
-    fn script_alone(&mut self, member: usize, host: usize, source: &str) -> Result<ScriptEnd>;
+    /// Runs a script in a new process.
+    fn script_alone(&mut self, member: usize, source: &str) -> Result<ScriptEnd>;
+
+    /// The same with a polyfill on another engine. `None` for an engine, and for a polyfill that does not load there.
+    fn script_on_second_host(&mut self, member: usize, source: &str) -> Result<Option<ScriptEnd>>;
 }

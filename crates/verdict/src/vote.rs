@@ -3,11 +3,12 @@
 //! Engines that share a code base share their bugs, so each family has one vote, cast by its most senior member
 //! that answered. Polyfills vote only when fewer than three engine families do.
 
-use polyjury_case::{Builtin, Case, Outcome};
+use polyjury_case::{Case, Outcome};
 
-use crate::latitude;
+use crate::latitude::Latitude;
 
-const ENOUGH_FAMILIES: usize = 3;
+/// The fewest families among which one can be outvoted.
+pub const ENOUGH_FAMILIES: usize = 3;
 
 #[derive(Clone, Debug)]
 pub struct Member {
@@ -20,8 +21,15 @@ pub struct Member {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Role {
-    Engine { votes: bool, seniority: (u32, Vec<u64>) },
-    Polyfill { host_family: String },
+    Engine {
+        votes: bool,
+        seniority: (u32, Vec<u64>),
+    },
+    Polyfill {
+        host_family: String,
+        /// Whether it defines the property itself. If we do, the name and attributes are not its work.
+        has_own_shape: bool,
+    },
 }
 
 impl Member {
@@ -57,21 +65,24 @@ fn speakers(members: &[Member], outcomes: &[Outcome], rank: impl Fn(&Member) -> 
     chosen
 }
 
-/// `None` if no voter finished, or if the specification leaves the case's outcome open.
-pub fn vote(builtin: &Builtin, case: &Case, members: &[Member], outcomes: &[Outcome]) -> Option<Tally> {
-    let is_open_on_an_engine =
-        members.iter().zip(outcomes).any(|(member, outcome)| !member.is_polyfill() && *outcome == Outcome::Open);
-    if is_open_on_an_engine || latitude::Latitude::of(builtin).open_rule(case).is_some() {
-        return None;
-    }
-    let mut voters = speakers(members, outcomes, |member| match &member.role {
+/// The engines that cast their families' votes.
+pub fn engine_voters(members: &[Member], outcomes: &[Outcome]) -> Vec<usize> {
+    speakers(members, outcomes, |member| match &member.role {
         Role::Engine { votes: true, seniority } => Some(seniority.clone()),
         _ => None,
-    });
+    })
+}
+
+/// `None` if no voter finished, or if the specification leaves the case's outcome open.
+pub fn vote(latitude: Latitude<'_>, case: &Case, members: &[Member], outcomes: &[Outcome]) -> Option<Tally> {
+    if latitude.open_rule(case).is_some() {
+        return None;
+    }
+    let mut voters = engine_voters(members, outcomes);
     if voters.len() < ENOUGH_FAMILIES {
         voters.extend(speakers(members, outcomes, |member| member.is_polyfill().then(Default::default)));
     }
-    let agree = |a: usize, b: usize| latitude::Latitude::of(builtin).are_equivalent(case, &outcomes[a], &outcomes[b]);
+    let agree = |a: usize, b: usize| latitude.are_equivalent(case, &outcomes[a], &outcomes[b]);
     let sides = voters.iter().map(|&voter| {
         let others = voters.iter().copied().filter(|&other| other != voter && agree(voter, other));
         std::iter::once(voter).chain(others).collect::<Vec<usize>>()
@@ -80,7 +91,9 @@ pub fn vote(builtin: &Builtin, case: &Case, members: &[Member], outcomes: &[Outc
     let minority: Vec<usize> = voters.iter().copied().filter(|voter| !majority.contains(voter)).collect();
     // A polyfill may only be passing on its host's answer, so the two together do not outvote another engine.
     let code_base = |&voter: &usize| match &members[voter].role {
-        Role::Polyfill { host_family } if minority.iter().any(|&other| !members[other].is_polyfill()) => host_family,
+        Role::Polyfill { host_family, .. } if minority.iter().any(|&other| !members[other].is_polyfill()) => {
+            host_family
+        }
         _ => &members[voter].family,
     };
     let is_independent = majority.iter().any(|voter| code_base(voter) != code_base(&majority[0]));

@@ -2,14 +2,16 @@
 //!
 //! A check asserts one thing: the place where the outcomes differ. A [`super::Dialect`] gives it its final form.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 
-use super::describe::{Describer, follow, shape_differences};
+use super::describe::{Describer, follow};
 use super::literal::{self, owner_expression};
-use super::program::{Fidelity, Logging, Program, Writer, descriptor_of};
+use super::program::{Fidelity, Logging, Program, Writer};
 use crate::{
-    Access, Builtin, Case, Completion, Difference, Expectation, FollowUp, Form, Invocation, Key, Observation, Root,
-    Seen, Value,
+    Access, Builtin, Case, Change, Completion, Difference, Expectation, FollowUp, Invocation, Key, Leak, Number,
+    Observation, Root, Seen, Value,
 };
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -18,6 +20,9 @@ pub struct Check {
     /// For a promise: how long to wait, and the lines that run then. They can read `state` and `value`.
     pub later: Option<(Wait, Vec<Line>)>,
     pub needs_strict: bool,
+    /// On a correct engine, a promise that the check cannot reach ends up rejected without a handler.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub leaves_rejection: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,6 +47,7 @@ pub enum Line {
 pub enum Assertion {
     Same { actual: String, expected: String },
     NotSame { actual: String, unexpected: String },
+    Between { actual: String, lowest: String, highest: String },
     ThrowsType { code: String, class: String },
     ThrowsValue { code: String, value: String },
     Log { labels: Vec<String> },
@@ -58,7 +64,24 @@ impl Check {
             if steps.is_empty() { format!("{};", program.call) } else { format!("var result = {};", program.call) };
         let mut lines: Vec<Line> = program.setup.into_iter().map(Line::Statement).collect();
         lines.push(Line::Statement(format!("try {{ {call}{} }} catch (error) {{}}", steps.concat())));
-        Check { lines, later: None, needs_strict: program.needs_strict }
+        Check { lines, needs_strict: program.needs_strict, ..Check::default() }
+    }
+
+    /// Asserts that an approximated result is close enough.
+    pub fn within(builtin: &Builtin, case: &Case, allowed: &RangeInclusive<f64>, fidelity: Fidelity) -> Check {
+        let program = Program::new(builtin, case, fidelity);
+        let statements = program.setup.into_iter().chain([format!("var result = {};", program.call)]);
+        let [lowest, highest] = [allowed.start(), allowed.end()].map(|&end| Number(end).to_string());
+        let assertion = Line::Assert(Assertion::Between { actual: "result".to_owned(), lowest, highest });
+        let lines = statements.map(Line::Statement).chain([assertion]).collect();
+        Check { lines, needs_strict: program.needs_strict, ..Check::default() }
+    }
+
+    /// Asserts the order of events, for an implementation that uses the inputs far more often than it should.
+    pub fn tracing(builtin: &Builtin, case: &Case, expected: &Observation, fidelity: Fidelity) -> Check {
+        let nothing = Expectation::Event(None);
+        let order = Difference { root: Root::Order(0), path: Vec::new(), expected: nothing.clone(), actual: nothing };
+        Check::of(builtin, case, expected, &[order], fidelity)
     }
 
     /// Asserts the expected side of the first difference. `None` if the observations are equal.
@@ -71,7 +94,7 @@ impl Check {
     ) -> Option<Check> {
         let difference = Difference::between(expected, actual)?;
         if case.invocation == Invocation::Shape {
-            return Some(shape(builtin, shape_differences(expected, actual)));
+            return Some(super::shape::check(builtin, case, expected, actual));
         }
         Some(Check::of(builtin, case, expected, &[difference], fidelity))
     }
@@ -109,7 +132,7 @@ impl Builder<'_> {
             Root::State(node) => self.writer.name_later(self.describer.slot(node)),
             Root::Order(_) => self.writer.logging = Logging::Labels,
             Root::Event(_) => self.writer.logging = Logging::Values,
-            Root::Completion(_) => {}
+            Root::Completion(_) | Root::Leak => {}
         }
         for access in &difference.path {
             if let Access::Property(Key::Symbol(symbol))
@@ -136,6 +159,15 @@ impl Builder<'_> {
         let first = &differences[0];
         let mut lines = Vec::new();
         let mut later = None;
+        if let Expectation::Leak(Some(leak @ Leak { change: Change::Changes, .. })) = &first.actual {
+            lines.push(Line::Statement(format!(
+                "var before = {}{};",
+                standard(&leak.owner),
+                literal::member(&leak.key)
+            )));
+        }
+        let gives_promise = matches!(self.expected.completions.first(), Some(Completion::Return(Seen::Object(result)))
+            if result.prototype == Seen::Intrinsic("Promise.prototype".to_owned()));
         match first.root {
             Root::Completion(at) if at < steps.len() => {
                 lines.extend(self.run(&steps[..at], true));
@@ -152,13 +184,21 @@ impl Builder<'_> {
                 later = Some((if prompt { Wait::Settled } else { Wait::Drained }, self.afterwards(differences)));
             }
             _ => {
-                lines.extend(self.run(&steps, steps.len() > 1));
+                lines.extend(self.run(&steps, steps.len() > 1 || gives_promise));
                 lines.extend(self.afterwards(differences));
             }
         }
+        if gives_promise && later.is_none() {
+            lines.push(Line::Statement("result.then(null, function () {});".to_owned()));
+        }
         let log = (self.writer.logging != Logging::Off).then(|| "var log = [];".to_owned());
         let setup = log.into_iter().chain(self.writer.setup.clone()).map(Line::Statement);
-        Check { lines: setup.chain(lines).collect(), later, needs_strict: self.writer.needs_strict }
+        Check {
+            lines: setup.chain(lines).collect(),
+            later,
+            needs_strict: self.writer.needs_strict,
+            leaves_rejection: false,
+        }
     }
 
     /// Runs steps whose results are not asserted.
@@ -216,6 +256,10 @@ impl Builder<'_> {
                     Line::Assert(Assertion::Log { labels })
                 }
                 Root::Event(at) => self.event_assertion(at, difference),
+                Root::Leak => {
+                    let Expectation::Leak(Some(leak)) = &difference.actual else { continue };
+                    Line::Assert(left_alone(leak))
+                }
             });
         }
         lines
@@ -271,10 +315,9 @@ impl Builder<'_> {
                 });
                 (supplied || !matches!(symbol, crate::Symbol::Fresh(_))).then(|| self.writer.symbol(symbol))
             }
-            Seen::Primitive(value) => literal::primitive(value),
+            Seen::Primitive(value) => Some(self.writer.value(&crate::Slot::input(0), value)),
             Seen::Input(node) => Some(self.writer.variable(&self.describer.slot(*node))),
-            Seen::Intrinsic(name) if name == "globalThis" => Some("Function(\"return this\")()".to_owned()),
-            Seen::Intrinsic(name) => Some(owner_expression(name)),
+            Seen::Intrinsic(name) => Some(standard(name)),
             Seen::LongString { .. } | Seen::Opaque | Seen::Object(_) => None,
         }
     }
@@ -289,24 +332,17 @@ fn seen(expectation: &Expectation) -> Option<&Seen> {
     }
 }
 
-fn shape(builtin: &Builtin, aspects: Vec<(String, &Seen)>) -> Check {
-    let descriptor = descriptor_of(builtin).replace("globalThis", "Function(\"return this\")()");
-    let function =
-        if builtin.form == Form::Accessor { format!("{descriptor}.get") } else { owner_expression(&builtin.name) };
-    let assertion = |(aspect, value): (String, &Seen)| {
-        let Seen::Primitive(value) = value else { return None };
-        let actual = match aspect.as_str() {
-            "constructible" => {
-                return Some(Assertion::Constructible {
-                    function: function.clone(),
-                    expected: *value == Value::Boolean(true),
-                });
-            }
-            "name" | "length" => format!("{function}.{aspect}"),
-            "hasPrototype" => format!("Object.prototype.hasOwnProperty.call({function}, \"prototype\")"),
-            _ => format!("{descriptor}{}", literal::member(&Key::name(&aspect))),
-        };
-        Some(Assertion::Same { actual, expected: literal::primitive(value)? })
+/// A standard object, also where the engine has no `globalThis`.
+pub(super) fn standard(name: &str) -> String {
+    owner_expression(name).replace("globalThis", "Function(\"return this\")()")
+}
+
+fn left_alone(leak: &Leak) -> Assertion {
+    let owner = standard(&leak.owner);
+    let (access, expected) = match leak.change {
+        Change::Adds => (Access::Has(leak.key.clone()), "false"),
+        Change::Deletes => (Access::Has(leak.key.clone()), "true"),
+        Change::Changes => (Access::Property(leak.key.clone()), "before"),
     };
-    Check { lines: aspects.into_iter().filter_map(assertion).map(Line::Assert).collect(), ..Check::default() }
+    Assertion::Same { actual: follow(&owner, &access, literal::key_expression), expected: expected.to_owned() }
 }

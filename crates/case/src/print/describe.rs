@@ -2,8 +2,8 @@
 
 use super::literal::{self, key_expression, member, property_name};
 use crate::{
-    Access, Case, Completion, Difference, Edge, Event, Expectation, FollowUp, Invocation, Key, Observation, Root, Seen,
-    Slot, Snapshot, Symbol,
+    Access, Case, Change, Completion, Difference, Edge, Event, Expectation, FollowUp, Invocation, Key, Observation,
+    Root, Seen, Slot, Snapshot, Symbol,
 };
 
 /// A whole value is shown if it fits in this many characters; otherwise only the part that differs is.
@@ -154,6 +154,7 @@ impl<'a> Describer<'a> {
                 }
                 "result".to_owned()
             }
+            Root::Leak => return leak(&difference.actual),
             Root::State(node) => self.slot(node).to_string(),
             Root::Event(_) => "[this, ...arguments]".to_owned(),
         };
@@ -201,6 +202,16 @@ impl<'a> Describer<'a> {
             .map(|(aspect, value)| format!("{aspect}: {}", self.value(value)));
         aspects.collect::<Vec<_>>().join(", ")
     }
+}
+
+fn leak(actual: &Expectation) -> (String, String) {
+    let Expectation::Leak(Some(leak)) = actual else { return Default::default() };
+    let verb = match leak.change {
+        Change::Adds => "adds",
+        Change::Changes => "changes",
+        Change::Deletes => "deletes",
+    };
+    (format!("leaves {} alone", leak.owner), format!("{verb} {}{}", leak.owner, member(&leak.key)))
 }
 
 /// The aspects of a built-in's shape on which the first observation differs from the second, with its values.

@@ -1,7 +1,7 @@
 //! An input function as source text.
 
 use super::describe::call_label;
-use super::program::{Logging, Writer};
+use super::program::{Fidelity, Logging, Writer};
 use crate::{Action, Edge, Effect, Integrity, Kind, Object, Reply, Slot, Step, Text, Value};
 
 impl Object {
@@ -18,7 +18,10 @@ impl Writer<'_> {
     pub fn function(&mut self, slot: &Slot, object: &Object, constructor: bool) -> String {
         let body = self.body(slot, object);
         let is_lexical = |step: &Step| matches!(step.reply, Reply::Return(_) | Reply::Throw(_));
-        if constructor {
+        if self.fidelity == Fidelity::Building {
+            // The comma keeps the function from being named after its variable or its key.
+            if constructor { format!("(0, function () {body})") } else { format!("({{ \"\"() {body} }})[\"\"]") }
+        } else if constructor {
             format!("function () {body}")
         } else if self.logging == Logging::Values || !object.steps.iter().all(is_lexical) {
             format!("({{ method() {body} }}).method")
@@ -33,6 +36,7 @@ impl Writer<'_> {
             Some(object)
                 if object.kind == (Kind::Function { constructor: false })
                     && object.is_bare_function()
+                    && self.fidelity < Fidelity::Building
                     && !self.is_named(slot) =>
             {
                 format!("{name}() {}", self.body(slot, object))

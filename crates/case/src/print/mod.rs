@@ -1,6 +1,6 @@
 //! Writes cases, outcomes and their differences as JavaScript that a person would write.
 //!
-//! The output is ES5 wherever the case itself needs nothing newer. All text from a case passes through
+//! All text from a case passes through
 //! [`crate::Text`]'s literal form, so it cannot become code.
 
 mod check;
@@ -10,6 +10,7 @@ mod literal;
 mod object;
 mod program;
 mod reproducer;
+mod shape;
 
 pub use check::{Assertion, Check, Line, Wait};
 pub use describe::Describer;

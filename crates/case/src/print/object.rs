@@ -68,8 +68,17 @@ impl Writer<'_> {
             true => format!("new {class}()"),
             false => format!("new {class}([{entries}])"),
         };
+        let is_building = self.fidelity == Fidelity::Building;
         let expression = match &object.kind {
+            Kind::Plain if is_building => "{}".to_owned(),
             Kind::Plain => return self.literal(slot, object),
+            Kind::Array { length } if is_building => {
+                let elements = object.properties.iter().filter(|property| property.key.array_index().is_some());
+                if elements.count() < *length as usize {
+                    statements.push(format!("{TARGET}.length = {length};"));
+                }
+                "[]".to_owned()
+            }
             Kind::Array { length } => return self.array(slot, object, *length),
             Kind::Proxy { revoked } => {
                 let keys = object.properties.iter().map(|property| &property.key).collect();
@@ -77,6 +86,7 @@ impl Writer<'_> {
             }
             Kind::Function { constructor } => self.function(slot, object, *constructor),
             Kind::Boxed => format!("Object({list})"),
+            Kind::RegExp { source, flags } if is_building => format!("new RegExp({source}, {flags})"),
             Kind::RegExp { source, flags } => literal::regexp(source, flags),
             Kind::Date => format!("new Date({list})"),
             Kind::Error => "new Error()".to_owned(),
@@ -157,7 +167,7 @@ impl Writer<'_> {
                 self.setup.insert(0, helper);
             }
             handler = format!("spy({}, {handler})", Text::from(slot.to_string().as_str()));
-        } else if self.fidelity == Fidelity::Trapping {
+        } else if self.fidelity >= Fidelity::Trapping {
             let has_own = !object.properties.is_empty();
             handler = if has_own { format!("Object.setPrototypeOf({handler}, Reflect)") } else { "Reflect".to_owned() };
         }

@@ -14,6 +14,13 @@ pub enum Fidelity {
     Sharing,
     /// A proxy also has every trap, forwarding to `Reflect`.
     Trapping,
+    /// Arrays are filled one element at a time and functions have no name, since engines store literals otherwise.
+    /// There is no syntax newer than ES5, but for the methods that the harness needs too.
+    Building,
+}
+
+impl Fidelity {
+    pub const ALL: [Fidelity; 4] = [Fidelity::Sparing, Fidelity::Sharing, Fidelity::Trapping, Fidelity::Building];
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -173,6 +180,7 @@ impl<'a> Writer<'a> {
             Value::Intrinsic(name) => owner_expression(name),
             Value::Same(input) => self.variable(&Slot::input(*input)),
             Value::Object(object) => self.object(slot, object),
+            Value::BigInt(digits) if self.fidelity == Fidelity::Building => format!("BigInt(\"{digits}\")"),
             primitive => literal::primitive(primitive).unwrap_or_default(),
         }
     }
@@ -213,6 +221,7 @@ fn call_expression(builtin: &Builtin, case: &Case, this: &str, args: &str) -> St
     };
     let direct = finds_builtin(builtin, &case.this);
     match case.invocation {
+        Invocation::Shape if case.is_instance_shape() => this.to_owned(),
         Invocation::Shape => descriptor_of(builtin),
         Invocation::Construct if case.this == Value::Undefined && !function.contains('(') => {
             format!("new {function}({args})")

@@ -18,6 +18,8 @@ pub fn indent(lines: Vec<String>) -> Vec<String> {
 impl Check {
     /// Turns of the job queue that the harness waits for a promise.
     pub const TURNS: usize = 60;
+    /// How the error starts that a reproducer throws where an assertion fails.
+    pub const FAILURE: &str = "Error: expected ";
 
     pub fn render(&self, dialect: &mut impl Dialect) -> Vec<String> {
         let (before, after) = dialect.around_promise();
@@ -52,9 +54,19 @@ impl Check {
     ///
     /// An asynchronous check evaluates to a promise, which is rejected where the check fails.
     pub fn reproducer(&self) -> String {
-        format!("(function () {{\n  \"use strict\";\n{}\n}})();\n", indent(self.render(&mut Plain)).join("\n"))
+        let script =
+            format!("(function () {{\n  \"use strict\";\n{}\n}})();\n", indent(self.render(&mut Plain)).join("\n"));
+        if self.leaves_rejection { format!("var checked = {script}{TOLERATE_REJECTION}") } else { script }
     }
 }
+
+const TOLERATE_REJECTION: &str = "\
+// The call rightly leaves a promise rejected. Only a failure of the check counts.
+if (typeof process === \"object\") process.on(\"unhandledRejection\", function (reason, promise) {
+  if (promise === checked) throw reason;
+});
+checked;
+";
 
 struct Plain;
 
@@ -88,6 +100,10 @@ impl Dialect for Plain {
             Assertion::NotSame { actual, unexpected } => {
                 vec![fail_if(&format!("{actual} === {unexpected}"), &format!("expected {actual} not to be {unexpected}"))]
             }
+            Assertion::Between { actual, lowest, highest } => vec![fail_if(
+                &format!("!({actual} >= {lowest} && {actual} <= {highest})"),
+                &format!("expected {actual} to be between {lowest} and {highest}"),
+            )],
             Assertion::ThrowsType { code, class } => catching(code, &format!("Object(thrown).constructor !== {class}"), class),
             Assertion::ThrowsValue { code, value } => catching(code, &differs("thrown", value), value),
             Assertion::Log { labels } => vec![

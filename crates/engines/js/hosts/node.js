@@ -1,7 +1,7 @@
 // Drives the harness in Node, Bun or Deno. It reads and writes synchronously. Replies are written in runs, whenever
 // no further request is waiting.
 
-/* global require, process, Buffer */
+/* global require, process, Buffer, setImmediate */
 /* exported drive */
 
 /** @param {function(): object} start creates the harness */
@@ -12,7 +12,8 @@ function drive(start) {
   var indexOf = call.bind(String.prototype.indexOf), slice = call.bind(String.prototype.slice);
   var chunk = Buffer.alloc(16384), decode = call.bind(Buffer.prototype.latin1Slice);
   var pending = "", position = 0, replies = "";
-  process.on("unhandledRejection", function () {});
+  var afterJobs = setImmediate, leftRejection = false;
+  process.on("unhandledRejection", function () { leftRejection = true; });
 
   function retrying(operation, a, b, c, d, e) {
     for (;;) {
@@ -42,5 +43,13 @@ function drive(start) {
     replies += line + "\n";
   }
 
-  start().serve(readLine, print);
+  function drain(callback) {
+    afterJobs(function () {
+      var seen = leftRejection;
+      leftRejection = false;
+      callback(seen);
+    });
+  }
+
+  start().serve(readLine, print, drain);
 }

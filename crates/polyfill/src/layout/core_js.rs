@@ -11,7 +11,7 @@ use polyjury_case::{Builtin, Text, catalogue};
 
 use super::{Offer, Offers, entries, squeezed};
 use crate::installation::{Assembly, Native};
-use crate::{Installation, Polyfill};
+use crate::{DECLINED, Installation, Polyfill};
 
 /// Built-ins whose module has another name than theirs.
 const RENAMED: [(&str, &str); 22] = [
@@ -156,7 +156,8 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
         }
         // In an engine that needs these accessors, no native regular expression has their flags.
         if ["RegExp.prototype.dotAll", "RegExp.prototype.sticky"].contains(&builtin.name.as_str()) {
-            assembly.glue("throw 'it reads state that only the RegExp constructor of core-js sets';");
+            assembly
+                .glue(&format!("throw '{DECLINED}it reads state that only the RegExp constructor of core-js sets';"));
         }
         // core-js sets `sham` on what it knows it cannot get right in the engine that it finds.
         let installed = format!(
@@ -165,7 +166,7 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
             polyjury_case::print::key_expression(&builtin.key)
         );
         assembly.glue(&format!(
-            "if ({installed}.sham) throw 'a sham, which core-js does not claim to be correct';\n}})();"
+            "if ({installed}.sham) throw '{DECLINED}a sham, which core-js does not claim to be correct';\n}})();"
         ));
         installations.push(Installation {
             has_own_shape: !pure,

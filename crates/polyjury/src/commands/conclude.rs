@@ -1,34 +1,17 @@
 //! The end of every command that has a report: baseline, files, terminal, exit status.
 
-use std::path::Path;
+use anyhow::{Result, ensure};
+use polyjury_report::accepted_code::AcceptedCode;
+use polyjury_report::{Report, junit, terminal, visible};
 
-use anyhow::{Context, Result, ensure};
-use polyjury_report::baseline::Baseline;
-use polyjury_report::{Report, junit, terminal};
-use polyjury_system::text_file;
-
+use crate::baseline_files::{BaselineFiles, write_with_folders};
 use crate::cli::Reporting;
 use crate::run_folder::{HTML, RunFolder};
-use crate::{Ending, print};
+use crate::{Ending, print, selection};
 
 pub struct Conclusion {
     options: Reporting,
-    baseline: Option<Baseline>,
-}
-
-fn read_baseline(path: &Path, may_be_new: bool) -> Result<Baseline> {
-    if !path.exists() {
-        ensure!(may_be_new, "there is no baseline {}\n  --update-baseline creates it", path.display());
-        return Ok(Baseline::default());
-    }
-    polyjury_report::parse(&text_file::read(path)?)
-        .with_context(|| format!("{} is not a valid baseline", path.display()))
-}
-
-fn write(path: &Path, text: &str) -> Result<()> {
-    std::fs::create_dir_all(path.parent().unwrap_or(path))
-        .with_context(|| format!("cannot write {}", path.display()))?;
-    text_file::write(path, text)
+    pub baseline: Option<BaselineFiles>,
 }
 
 impl Conclusion {
@@ -38,29 +21,34 @@ impl Conclusion {
             !options.update_baseline || options.baseline.is_some(),
             "--update-baseline needs --baseline FILE, or baseline in polyjury.toml"
         );
-        let baseline =
-            options.baseline.as_deref().map(|path| read_baseline(path, options.update_baseline)).transpose()?;
-        Ok(Conclusion { options, baseline })
+        let baseline = options.baseline.as_deref().map(|path| BaselineFiles::read(path, options.update_baseline));
+        Ok(Conclusion { baseline: baseline.transpose()?, options })
     }
 
-    pub fn conclude(self, mut report: Report, folder: RunFolder) -> Result<Ending> {
-        match (self.baseline, &self.options.baseline) {
-            (Some(mut baseline), Some(path)) if self.options.update_baseline => {
-                baseline.update(&mut report);
-                write(path, &(serde_json::to_string_pretty(&baseline)? + "\n"))?;
-            }
-            (Some(baseline), _) => baseline.apply(&mut report),
-            (None, _) => {}
+    /// `code` holds the scripts that were tested.
+    pub fn conclude(self, mut report: Report, code: AcceptedCode, folder: RunFolder) -> Result<Ending> {
+        report.strict |= self.options.strict;
+        folder.write_code(report.shard.map(|_| code.clone()))?;
+        let mut note = None;
+        match self.baseline {
+            Some(files) if self.options.update_baseline => files.update(&mut report, code)?,
+            Some(files) => note = files.apply(&mut report),
+            None => {}
         }
         folder.write_report(&report)?;
         if let Some(path) = &self.options.junit {
-            write(path, &junit::render(&report)?)?;
+            write_with_folders(path, &junit::render(&report)?)?;
         }
-        print(&format!(
-            "{}Report: {}\n",
-            terminal::render(&report),
-            terminal::inline(&folder.finish().join(HTML).to_string_lossy())
-        ));
-        Ok(if report.findings.iter().any(|finding| report.fails_on(finding)) { Ending::Faults } else { Ending::Clean })
+        let html = folder.finish().join(HTML);
+        print(&format!("{}Report: {}\n", terminal::render(&report), terminal::inline(&html.to_string_lossy())));
+        note.inspect(|note| eprintln!("note: {}", visible(note)));
+        if report.fails() {
+            return Ok(Ending::Faults);
+        }
+        // A shard may rightly have nothing to test. `merge` looks at the whole.
+        match report.tested().next().is_some() || report.shard.is_some() {
+            true => Ok(Ending::Clean),
+            false => Err(selection::nothing_tested(&report)),
+        }
     }
 }

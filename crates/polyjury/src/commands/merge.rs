@@ -6,10 +6,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use polyjury_report::Status;
+use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_system::text_file::Replacement;
 
 use super::conclude::Conclusion;
-use crate::run_folder::{RunFolder, read_report};
+use crate::baseline_files::read_code;
+use crate::run_folder::{CODE, RunFolder, read_report};
 use crate::{Ending, cli, suite};
 
 /// Where each built-in's cases lie in a suite that polyjury wrote.
@@ -36,7 +39,11 @@ pub fn merge(arguments: cli::Merge) -> Result<Ending> {
     let shards =
         arguments.runs.iter().map(|run| Ok((run.display().to_string(), read_report(run)?))).collect::<Result<_>>()?;
     let report = polyjury_report::merge(shards)?;
-    ensure!(report.tested().next().is_some(), "no shard tested anything");
+    ensure!(report.targets.iter().any(|target| target.status != Status::Skipped), "no shard tested anything");
+    let mut code = AcceptedCode::default();
+    for run in &arguments.runs {
+        code.extend(read_code(&run.join(CODE))?);
+    }
     let is_a_shard = arguments.runs.iter().any(|run| run.canonicalize().ok() == arguments.out.canonicalize().ok());
     ensure!(!is_a_shard, "--out {} is one of the shards\n  choose another folder", arguments.out.display());
     let mut ranges = BTreeMap::new();
@@ -50,5 +57,5 @@ pub fn merge(arguments: cli::Merge) -> Result<Ending> {
         joined.append(&mut file.take(range.end - range.start))?;
     }
     joined.finish()?;
-    conclusion.conclude(report, folder)
+    conclusion.conclude(report, code, folder)
 }

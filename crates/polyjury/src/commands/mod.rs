@@ -7,3 +7,4 @@ pub mod engines;
 pub mod explore;
 pub mod export;
 pub mod merge;
+mod plan;

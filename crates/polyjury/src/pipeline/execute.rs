@@ -6,25 +6,22 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use polyjury_case::{Builtin, Case, Outcome, Source};
-use polyjury_verdict::{Collector, Findings};
+use polyjury_verdict::latitude::Latitude;
+use polyjury_verdict::{Collector, Findings, Rules};
 
-use super::lab::{Roster, Sessions};
-use super::{Loaded, Pipeline};
+use super::Pipeline;
+use super::lab::Sessions;
 use crate::suite::Reader;
 
 const CHUNK: usize = 2048;
 
 #[derive(Clone, Default)]
 pub struct Record {
-    /// Cases on which its outcome was compared with another's.
-    pub compared: usize,
-    pub supported: usize,
     pub failed: usize,
     pub exceptions: BTreeMap<String, usize>,
 }
 
 pub struct Execution {
-    pub roster: Roster,
     pub cases_by_source: BTreeMap<Source, usize>,
     /// For each member.
     pub records: Vec<Record>,
@@ -33,8 +30,9 @@ pub struct Execution {
 
 impl Record {
     fn add(&mut self, outcome: &Outcome) {
-        self.supported += usize::from(*outcome != Outcome::Unsupported);
-        self.failed += usize::from(matches!(outcome, Outcome::Limit | Outcome::Timeout | Outcome::Crash(_)));
+        let has_failed =
+            matches!(outcome, Outcome::Limit(_) | Outcome::Unreadable(_) | Outcome::Timeout | Outcome::Crash(_));
+        self.failed += usize::from(has_failed);
         if let Some(name) = outcome.thrown_error() {
             *self.exceptions.entry(name.to_owned()).or_default() += 1;
         }
@@ -44,13 +42,13 @@ impl Record {
 pub fn execute(
     pipeline: &Pipeline<'_>,
     builtin: &Builtin,
-    loaded: &[Loaded],
+    sessions: &mut Sessions,
     cases: &Path,
     has_idle_core: &(dyn Fn() -> bool + Sync),
 ) -> Result<Execution> {
-    let (mut sessions, roster) = Sessions::new(pipeline.panel, builtin, loaded);
-    let mut collector = Collector::new(builtin, &roster.members, pipeline.ignore);
-    let (mut cases_by_source, mut records) = (BTreeMap::new(), vec![Record::default(); roster.members.len()]);
+    let (members, latitude) = (sessions.members.clone(), Latitude { builtin, ulps: pipeline.ulps });
+    let mut collector = Collector::new(Rules { latitude, members: &members, ignored: pipeline.ignore });
+    let (mut cases_by_source, mut records) = (BTreeMap::new(), vec![Record::default(); members.len()]);
     let (mut reader, mut seen, hasher) = (Reader::open(cases)?.peekable(), HashSet::new(), RandomState::new());
     while reader.peek().is_some() {
         let mut lines = reader.by_ref().take(CHUNK).map(|read| Ok(read?.0)).collect::<Result<Vec<_>>>()?;
@@ -61,13 +59,9 @@ pub fn execute(
             let rows = sessions
                 .run_everywhere(&chunk, has_idle_core())
                 .with_context(|| format!("cannot run the cases of {}", builtin.name))?;
-            for (case, outcomes) in chunk.iter().zip(rows) {
-                records.iter_mut().zip(&outcomes).for_each(|(record, outcome)| record.add(outcome));
-                collector.add(case, &outcomes);
-            }
+            rows.iter().for_each(|row| records.iter_mut().zip(row).for_each(|(record, outcome)| record.add(outcome)));
+            collector.add(&chunk, &rows, sessions)?;
         }
     }
-    records.iter_mut().zip(&collector.compared).for_each(|(record, &compared)| record.compared = compared);
-    let findings = collector.finish(&mut sessions)?;
-    Ok(Execution { roster, cases_by_source, records, findings })
+    Ok(Execution { cases_by_source, records, findings: collector.finish(sessions)? })
 }

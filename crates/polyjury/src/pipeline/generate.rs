@@ -5,29 +5,47 @@ use std::path::Path;
 use anyhow::Result;
 use polyjury_case::Builtin;
 use polyjury_explore::{Budget, Exploration};
+use polyjury_polyfill::Installation;
 use polyjury_system::text_file::Replacement;
 
 use super::Loaded;
 use crate::worker::{self, Failure, Job, Progress};
 
-/// Fills in each polyfill's figures, and returns whether generation was cut short.
-pub fn generate(builtin: &Builtin, loaded: &mut [Loaded], budget: &Budget, z3: &Path, cases: &Path) -> Result<bool> {
-    let scripts = loaded.iter().map(|polyfill| polyfill.installation.clone()).collect();
-    let job = Job::Generate { builtin: builtin.name.clone(), scripts, z3: z3.to_owned(), budget: budget.clone() };
+/// How generation ended.
+pub enum Generated {
+    Whole,
+    CutShort,
+    /// Its process died, in this way. The cases that it had sent by then are good.
+    Failed(String),
+}
+
+/// Fills in each polyfill's figures. `earlier` are versions of the subjects that have changed since.
+pub fn generate(
+    builtin: &Builtin,
+    loaded: &mut [Loaded],
+    earlier: &[Installation],
+    (budget, z3): &(Budget, std::path::PathBuf),
+    cases: &Path,
+) -> Result<Generated> {
+    // A check that an edit removed has its branch only in the earlier version.
+    let scripts = loaded.iter().map(|polyfill| &polyfill.installation).chain(earlier).cloned().collect();
+    // Changed code is where a new fault would be, so it gets the whole budget.
+    let budget = Budget { stops_early: budget.stops_early && earlier.is_empty(), ..budget.clone() };
+    let job = Job::Generate { builtin: builtin.name.clone(), scripts, z3: z3.clone(), budget };
     let mut file = Replacement::new(cases)?;
     let result = worker::stream::<(Vec<Exploration>, bool)>(&job, &mut |progress| match progress {
         Progress::Kept(line) => file.write(format!("{line}\n").as_bytes()),
         Progress::Restarted => Replacement::new(cases).map(|empty| file = empty),
     });
-    let (explorations, was_cut_short) = match result {
-        Ok(result) => result,
-        // The cases that were sent before the worker stopped are good.
-        Err(Failure::Stopped(_)) => (Vec::new(), true),
+    let (explorations, generated) = match result {
+        Ok((explorations, false)) => (explorations, Generated::Whole),
+        Ok((explorations, true)) => (explorations, Generated::CutShort),
+        Err(Failure::Stopped(stop)) => (Vec::new(), Generated::Failed(stop.to_string())),
         Err(failure) => {
             return Err(failure.about(&builtin.name).context(format!("cannot generate cases for {}", builtin.name)));
         }
     };
     loaded.iter_mut().zip(explorations).for_each(|(polyfill, exploration)| polyfill.exploration = exploration);
     file.finish()?;
-    Ok(was_cut_short)
+    Ok(generated)
 }

@@ -3,59 +3,43 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Invocation, Outcome, ScriptEnd};
+use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
 use polyjury_engines::{Engine, Implementation, Session, wire};
-use polyjury_verdict::{Lab, Member};
+use polyjury_verdict::{AcceptedOutcomes, Lab, Member};
 
 use super::Loaded;
+use crate::gate::Code;
 use crate::panel::{Panel, engine_label};
 use crate::second_opinion::SecondOpinion;
 
-/// QuickJS, which has the probes that tell a light case from a heavy one.
-const SCREEN: usize = 0;
+/// The embedded engines, QuickJS and Boa, which both have the probes that tell a light case from a heavy one.
+const SCREENS: [usize; 2] = [0, 1];
 
-struct Bench {
+/// One member's processes.
+struct Processes {
     implementation: Implementation,
     cases: Session,
     /// Scripts run in a process of their own, where no harness has touched the natives.
     scripts: Session,
-    has_own_shape: bool,
+    accepted: Accepted,
 }
 
+enum Accepted {
+    Unknown,
+    Absent,
+    /// The accepted code is the member's own, letter for letter.
+    Same,
+    Other(Box<Session>),
+}
+
+/// The engines in the panel's order, then the polyfills, then any spare engines.
 pub struct Sessions {
-    benches: Vec<Bench>,
-    second_host: Arc<Engine>,
-    second_opinion: Arc<SecondOpinion>,
-    builtin: Builtin,
-}
-
-/// The engines in the panel's order, then the polyfills.
-pub struct Roster {
     pub members: Vec<Member>,
     pub labels: Vec<String>,
-}
-
-impl Bench {
-    fn new(implementation: Implementation, builtin: &Builtin, has_own_shape: bool) -> Bench {
-        Bench {
-            cases: Session::new(implementation.clone(), Some(builtin)),
-            scripts: Session::new(implementation.clone(), None),
-            implementation,
-            has_own_shape,
-        }
-    }
-
-    fn run(&mut self, cases: &[&Case], requests: &[String]) -> Result<Vec<Outcome>> {
-        let mut outcomes = self.cases.run(requests)?;
-        for (_, outcome) in cases
-            .iter()
-            .zip(&mut outcomes)
-            .filter(|(case, _)| case.invocation == Invocation::Shape && !self.has_own_shape)
-        {
-            *outcome = Outcome::Unsupported;
-        }
-        Ok(outcomes)
-    }
+    processes: Vec<Processes>,
+    hosts: [Arc<Engine>; 2],
+    second_opinion: Arc<SecondOpinion>,
+    builtin: Builtin,
 }
 
 fn requests(cases: &[&Case]) -> Vec<String> {
@@ -63,39 +47,85 @@ fn requests(cases: &[&Case]) -> Vec<String> {
 }
 
 impl Sessions {
-    pub fn new(panel: &Panel, builtin: &Builtin, loaded: &[Loaded]) -> (Sessions, Roster) {
+    pub fn new(panel: &Panel, builtin: &Builtin, loaded: &[Loaded]) -> Sessions {
         let mut sessions = Sessions {
-            benches: Vec::new(),
-            second_host: Arc::clone(&panel.hosts[1]),
+            members: Vec::new(),
+            labels: Vec::new(),
+            processes: Vec::new(),
+            hosts: panel.hosts.clone(),
             second_opinion: Arc::clone(&panel.second_opinion),
             builtin: builtin.clone(),
         };
-        let mut roster = Roster { members: Vec::new(), labels: Vec::new() };
         for seat in &panel.engines {
-            sessions.benches.push(Bench::new(Implementation::native(&seat.holder), builtin, true));
-            roster.members.push(panel.engine_member(seat));
-            roster.labels.push(engine_label(&seat.holder));
+            sessions.add(panel.engine_member(seat), engine_label(&seat.holder), Implementation::native(&seat.holder));
         }
         for Loaded { seat, installation, .. } in loaded {
-            let hosted = Implementation {
-                engine: Arc::clone(&panel.hosts[0]),
-                polyfill: Some(installation.source.as_str().into()),
-            };
-            sessions.benches.push(Bench::new(hosted, builtin, installation.has_own_shape));
-            roster.members.push(panel.polyfill_member(&panel.polyfills[*seat]));
-            roster.labels.push(panel.polyfills[*seat].holder.label.clone());
+            let seat = &panel.polyfills[*seat];
+            let member = panel.polyfill_member(seat, installation.has_own_shape);
+            sessions.add(member, seat.holder.label.clone(), sessions.hosted(&installation.source));
         }
-        (sessions, roster)
+        sessions
+    }
+
+    fn hosted(&self, source: &str) -> Implementation {
+        Implementation { engine: Arc::clone(&self.hosts[0]), polyfill: Some(source.into()) }
+    }
+
+    fn add(&mut self, member: Member, label: String, implementation: Implementation) {
+        self.members.push(member);
+        self.labels.push(label);
+        self.processes.push(Processes {
+            cases: Session::new(implementation.clone(), Some(&self.builtin)),
+            scripts: Session::new(implementation.clone(), None),
+            accepted: Accepted::Unknown,
+            implementation,
+        });
+    }
+
+    /// Adds an engine if it has the built-in, and says whether it has.
+    pub fn add_spare(&mut self, member: Member, engine: &Arc<Engine>) -> Result<bool> {
+        self.add(member, engine_label(engine), Implementation::native(engine));
+        let has_builtin = self.has_builtin(self.members.len() - 1)?;
+        if !has_builtin {
+            self.members.pop();
+            self.labels.pop();
+            self.processes.pop();
+        }
+        Ok(has_builtin)
+    }
+
+    pub fn hold_against(&mut self, member: usize, code: &Code) {
+        let other = |implementation| Accepted::Other(Box::new(Session::new(implementation, Some(&self.builtin))));
+        self.processes[member].accepted = match code {
+            Code::Absent => Accepted::Absent,
+            Code::Engine(engine) => other(Implementation::native(engine)),
+            Code::Script(old) if self.processes[member].implementation.polyfill.as_deref() == Some(&old.source) => {
+                Accepted::Same
+            }
+            Code::Script(old) => other(self.hosted(&old.source)),
+        };
+    }
+
+    pub fn has_builtin(&mut self, member: usize) -> Result<bool> {
+        Ok(self.members[member].is_polyfill() || self.processes[member].cases.has_builtin()?)
+    }
+
+    pub fn accepted_has_builtin(&mut self, member: usize) -> Result<bool> {
+        match &mut self.processes[member].accepted {
+            Accepted::Unknown | Accepted::Absent => Ok(false),
+            Accepted::Same => Ok(true),
+            Accepted::Other(session) => session.has_builtin(),
+        }
     }
 
     /// Runs the cases on every member, and gives one row of outcomes for each case.
     pub fn run_everywhere(&mut self, cases: &[&Case], at_once: bool) -> Result<Vec<Vec<Outcome>>> {
         let requests = &requests(cases);
         let columns: Result<Vec<Vec<Outcome>>> = match at_once {
-            false => self.benches.iter_mut().map(|bench| bench.run(cases, requests)).collect(),
+            false => self.processes.iter_mut().map(|own| own.cases.run(requests)).collect(),
             true => std::thread::scope(|scope| {
                 let threads: Vec<_> =
-                    self.benches.iter_mut().map(|bench| scope.spawn(move || bench.run(cases, requests))).collect();
+                    self.processes.iter_mut().map(|own| scope.spawn(move || own.cases.run(requests))).collect();
                 threads
                     .into_iter()
                     .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
@@ -109,15 +139,36 @@ impl Sessions {
 
 impl Lab for Sessions {
     fn run(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<Outcome>> {
-        self.benches[member].run(cases, &requests(cases))
+        self.processes[member].cases.run_cases(cases)
+    }
+
+    fn run_accepted(&mut self, member: usize, cases: &[&Case]) -> Result<AcceptedOutcomes> {
+        Ok(match &mut self.processes[member].accepted {
+            Accepted::Unknown => AcceptedOutcomes::Unknown,
+            Accepted::Same => AcceptedOutcomes::Same,
+            Accepted::Absent => AcceptedOutcomes::Each(vec![Outcome::Unsupported; cases.len()]),
+            Accepted::Other(session) => AcceptedOutcomes::Each(session.run_cases(cases)?),
+        })
+    }
+
+    fn restart(&mut self, member: usize) {
+        let own = &mut self.processes[member];
+        own.cases.restart();
+        if let Accepted::Other(session) = &mut own.accepted {
+            session.restart();
+        }
     }
 
     fn idle(&mut self, member: usize, case: &Case) -> Result<Outcome> {
-        Ok(self.benches[member].cases.run(&[wire::idle(&wire::case(case))])?.remove(0))
+        Ok(self.processes[member].cases.run(&[wire::idle(&wire::case(case))])?.remove(0))
     }
 
-    fn are_light(&mut self, member: Option<usize>, cases: &[&Case]) -> Result<Vec<bool>> {
-        self.benches[member.unwrap_or(SCREEN)].cases.are_light(cases)
+    fn screen(&self, other_than: Option<usize>) -> usize {
+        if other_than == Some(SCREENS[0]) { SCREENS[1] } else { SCREENS[0] }
+    }
+
+    fn are_light(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<bool>> {
+        self.processes[member].cases.are_light(cases)
     }
 
     fn second_opinion(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {
@@ -125,39 +176,23 @@ impl Lab for Sessions {
     }
 
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd> {
-        let bench = &mut self.benches[member];
-        // A script that hands a standard object to the built-in can leave it changed.
-        bench.scripts.script(source).and_then(|end| match end {
-            ScriptEnd::Silent => Ok(end),
-            _ => {
-                bench.scripts = Session::new(bench.implementation.clone(), None);
-                bench.scripts.script(source)
-            }
-        })
+        let scripts = &mut self.processes[member].scripts;
+        let end = scripts.script(source)?;
+        if end.passed() {
+            return Ok(end);
+        }
+        // An earlier script that handed a standard object to the built-in can have left it changed.
+        scripts.restart();
+        scripts.script(source)
     }
 
-    fn script_alone(&mut self, member: usize, host: usize, source: &str) -> Result<ScriptEnd> {
-        let mut implementation = self.benches[member].implementation.clone();
-        if host == 0 {
-            return Session::new(implementation, None).script(source);
-        }
-        implementation.engine = Arc::clone(&self.second_host);
-        // A polyfill that does not load on the second host is not confirmed by it.
-        Ok(Session::new(implementation, None).script(source).unwrap_or(ScriptEnd::Undecided))
+    fn script_alone(&mut self, member: usize, source: &str) -> Result<ScriptEnd> {
+        Session::new(self.processes[member].implementation.clone(), None).script(source)
     }
-}
 
-/// Whether there is anything to compare, which is worth knowing before cases are generated.
-pub fn has_two_implementations(panel: &Panel, builtin: &Builtin, loaded: &[Loaded]) -> Result<bool> {
-    let (mut count, mut subjects) =
-        (loaded.len(), loaded.iter().filter(|polyfill| panel.polyfills[polyfill.seat].is_subject).count());
-    for seat in &panel.engines {
-        if (count < 2 || (subjects == 0 && seat.is_subject))
-            && Session::new(Implementation::native(&seat.holder), Some(builtin)).has_builtin()?
-        {
-            count += 1;
-            subjects += usize::from(seat.is_subject);
-        }
+    fn script_on_second_host(&mut self, member: usize, source: &str) -> Result<Option<ScriptEnd>> {
+        let Some(polyfill) = self.processes[member].implementation.polyfill.clone() else { return Ok(None) };
+        let implementation = Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(polyfill) };
+        Ok(Session::new(implementation, None).script(source).ok())
     }
-    Ok(count > 1 && subjects > 0)
 }

@@ -3,7 +3,10 @@
 mod execute;
 mod generate;
 pub mod lab;
+mod one;
 pub mod record;
+mod status;
+mod voters;
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -11,29 +14,33 @@ use std::time::Duration;
 
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-use polyjury_case::{Case, Source, stable_hash};
 use polyjury_explore::{Budget, Exploration};
 use polyjury_polyfill::Installation;
-use polyjury_report::{File, Finding, Target};
-use polyjury_system::text_file;
+use polyjury_report::accepted_code::AcceptedCode;
+use polyjury_report::baseline::Accepted;
+use polyjury_report::{File, Finding, Implementation, Target};
 use polyjury_verdict::Kind;
 use serde::{Deserialize, Serialize};
 
+use crate::gate::Gate;
 use crate::panel::Panel;
 use crate::run_folder::RunFolder;
 use crate::selection::Task;
-use crate::worker::{self, Failure, Job, NOT_INSTALLED, Prepared};
+use crate::spares::Spares;
 
 pub struct Pipeline<'a> {
     pub panel: &'a Panel,
+    pub spares: &'a Spares,
+    pub gate: &'a Gate<'a>,
     pub folder: &'a RunFolder,
     /// The budget and the solver. Without them, the cases are in the folder already.
     pub generation: Option<(Budget, std::path::PathBuf)>,
     pub executes: bool,
     pub ignore: &'a [Kind],
+    pub ulps: u64,
     pub jobs: usize,
-    /// Parts that were made with other settings are not resumed from.
-    pub settings: &'a str,
+    /// Stands for the settings and for this build of polyjury. Parts that were made with another are not resumed from.
+    pub key: u64,
 }
 
 /// What one built-in adds to the report.
@@ -44,6 +51,10 @@ pub struct Part {
     pub targets: Vec<Target>,
     pub findings: Vec<Finding>,
     pub files: Vec<File>,
+    pub spares: Vec<Implementation>,
+    pub fixed: Vec<Accepted>,
+    /// The subjects' scripts, for a baseline that is to accept them.
+    pub code: AcceptedCode,
 }
 
 /// A polyfill that installs the built-in.
@@ -93,15 +104,6 @@ pub fn progress_bar(length: usize) -> Result<ProgressBar> {
     Ok(bar.with_finish(indicatif::ProgressFinish::AndClear))
 }
 
-/// The installation of one built-in by one polyfill, or why there is none.
-pub fn prepare(polyfill: &polyjury_polyfill::Polyfill, builtin: &str) -> Result<Prepared> {
-    match worker::ask(&Job::Prepare { polyfill: polyfill.clone(), builtin: builtin.to_owned() }) {
-        Err(Failure::Broken(error)) => Err(error),
-        Err(failure) => Ok(Prepared::Skipped(format!("{:#}", failure.about("it")))),
-        Ok(prepared) => Ok(prepared),
-    }
-}
-
 impl Pipeline<'_> {
     pub fn run(&self, tasks: &[Task]) -> Result<Vec<Part>> {
         let bar = progress_bar(tasks.len())?;
@@ -122,62 +124,5 @@ impl Pipeline<'_> {
             count => eprintln!("resumed: {} had been finished before", polyjury_report::count(count, "built-in")),
         }
         parts
-    }
-
-    /// The polyfills that install the built-in. Those that should and do not are recorded in the part.
-    fn load(&self, task: &Task, part: &mut Part) -> Result<Vec<Loaded>> {
-        let mut loaded = Vec::new();
-        for (&seat, offer) in &task.offers {
-            let polyfill = &self.panel.polyfills[seat];
-            match offer
-                .obstacle
-                .clone()
-                .map_or_else(|| prepare(&polyfill.holder, &task.name), |obstacle| Ok(Prepared::Skipped(obstacle)))?
-            {
-                Prepared::Ready { installation, only_forwards } => {
-                    loaded.push(Loaded { seat, installation, only_forwards, exploration: Exploration::default() })
-                }
-                Prepared::Skipped(reason) if polyfill.is_subject && (offer.is_promised || reason != NOT_INSTALLED) => {
-                    part.targets.push(record::skipped(&polyfill.holder.label, &task.name, reason));
-                }
-                Prepared::Skipped(_) => {}
-            }
-        }
-        Ok(loaded)
-    }
-
-    fn one(&self, task: &Task, has_idle_core: &(dyn Fn() -> bool + Sync), resumed: &AtomicUsize) -> Result<Part> {
-        let mut part = Part::default();
-        let mut loaded = self.load(task, &mut part)?;
-        let is_for_engines = self.panel.has_engine_subjects() || !self.panel.has_subjects();
-        if !is_for_engines && loaded.iter().all(|polyfill| !self.panel.polyfills[polyfill.seat].is_subject) {
-            return Ok(part);
-        }
-        part.key = loaded.iter().fold(stable_hash(self.settings), |key, polyfill| {
-            key.rotate_left(7) ^ stable_hash(&polyfill.installation.source)
-        });
-        let (result, cases) = (self.folder.result_of(&task.name), self.folder.cases_of(&task.name));
-        let earlier = std::fs::read(&result).ok().and_then(|bytes| serde_json::from_slice::<Part>(&bytes).ok());
-        if let Some(earlier) = earlier.filter(|earlier| earlier.key == part.key && cases.is_file()) {
-            resumed.fetch_add(1, Ordering::Relaxed);
-            return Ok(earlier);
-        }
-        // The old result must not outlive the cases that it was made from.
-        let _ = std::fs::remove_file(&result);
-
-        let builtin = task.builtin()?;
-        let is_comparable = !self.executes || lab::has_two_implementations(self.panel, &builtin, &loaded)?;
-        let was_cut_short = match &self.generation {
-            Some(_) if !is_comparable => {
-                text_file::write(&cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n"))
-                    .map(|()| false)?
-            }
-            Some((budget, z3)) => generate::generate(&builtin, &mut loaded, budget, z3, &cases)?,
-            None => false,
-        };
-        let execution = execute::execute(self, &builtin, &loaded, &cases, has_idle_core)?;
-        record::record(self, &builtin, &loaded, execution, was_cut_short, &mut part);
-        text_file::write(&result, &serde_json::to_string(&part)?)?;
-        Ok(part)
     }
 }

@@ -2,18 +2,30 @@
 
 use std::collections::BTreeMap;
 
+use anyhow::Result;
 use polyjury_case::{Builtin, stable_hash};
 use polyjury_explore::{BranchCoverage, Clue};
 use polyjury_polyfill::{Installation, Location};
+use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, Status, Target};
-use polyjury_verdict::{Kind, SECOND_OPINION};
+use polyjury_verdict::{Age, Doubt, Kind, SECOND_OPINION};
 
 use super::execute::Execution;
-use super::{Loaded, Part, Pipeline};
+use super::generate::Generated;
+use super::lab::Sessions;
+use super::voters::Voters;
+use super::{Loaded, Part, Pipeline, status};
 use crate::worker::{self, Job};
 
-pub fn skipped(subject: &str, builtin: &str, reason: String) -> Target {
-    Target { subject: subject.to_owned(), builtin: builtin.to_owned(), reason: Some(reason), ..Target::default() }
+const LACKS: &str = "it lacks this built-in";
+
+/// What each stage has to tell.
+pub struct Stages<'a> {
+    pub loaded: &'a [Loaded],
+    /// Absent where nothing was run.
+    pub voters: Option<Voters>,
+    pub generated: Generated,
+    pub execution: Execution,
 }
 
 pub fn count_branches(branches: &[BranchCoverage]) -> Branches {
@@ -43,6 +55,7 @@ fn with_exploration(target: Target, Loaded { installation, exploration, only_for
         native: Some(installation.native),
         forwards_to_native: *only_forwards,
         paths: exploration.paths,
+        distinct_paths: Some(exploration.distinct_paths),
         discarded: exploration.discarded,
         explore_cpu_seconds: exploration.cpu_seconds,
         branches: count_branches(&exploration.branches),
@@ -84,7 +97,7 @@ fn locate(
     findings: &[&polyjury_verdict::Finding],
 ) -> Vec<Option<Location>> {
     let clue = |finding: &&polyjury_verdict::Finding| match finding.kind {
-        Kind::Shape | Kind::Hang | Kind::Crash => None,
+        Kind::Shape | Kind::Hang | Kind::Crash | Kind::Leak => None,
         _ => Some(Clue {
             case: finding.case.clone(),
             culprits: finding.culprits.clone(),
@@ -112,29 +125,35 @@ fn finding(
     let implementation = &labels[found.member];
     let origin = match &location {
         Some(place) => format!("{place} {}", found.aspects),
-        None if found.kind == Kind::Shape => found.actual.clone(),
+        None if matches!(found.kind, Kind::Shape | Kind::Leak) => found.actual.clone(),
         None => found.id.clone(),
     };
+    let agreeing = found.agreeing.iter().map(|&member| labels[member].clone());
     Finding {
         id: found.id.clone(),
         implementation: implementation.clone(),
         builtin: builtin.name.clone(),
-        verdict: found.verdict,
+        verdict: found.verdict(),
+        doubt: found.doubt,
+        reason: found.doubt.map(|doubt| doubt.words().to_owned()),
         kind: found.kind,
         cause: found.cause.clone(),
         group: format!("{:012x}", stable_hash(&format!("{implementation}\n{origin}")) >> 16),
         call: found.call.clone(),
         expected: found.expected.clone(),
         actual: found.actual.clone(),
+        ulps: found.ulps,
         votes: labels.iter().cloned().zip(found.outcomes.iter().cloned()).collect(),
-        agreeing: found.agreeing.iter().map(|&member| labels[member].clone()).collect(),
+        agreeing: agreeing.chain(found.needed_opinion.then(|| SECOND_OPINION.to_owned())).collect(),
         cases: found.cases,
         reproducer: found.check.reproducer(),
         specification: builtin.specification_url(),
         location,
         first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
-        backed_by: found.is_backed.then(|| SECOND_OPINION.to_owned()),
-        accepted: None,
+        backed_by: (found.doubt == Some(Doubt::Backed)).then(|| SECOND_OPINION.to_owned()),
+        new: (found.age != Age::Unknown).then_some(found.age == Age::New),
+        formerly: found.formerly.clone(),
+        accepted: (found.age == Age::Old).then(|| AS_BEFORE.to_owned()),
         case: found.case.clone(),
         check: found.is_exact.then(|| found.check.clone()),
     }
@@ -143,45 +162,49 @@ fn finding(
 pub fn record(
     pipeline: &Pipeline<'_>,
     builtin: &Builtin,
-    loaded: &[Loaded],
-    execution: Execution,
-    cut_short: bool,
+    sessions: &mut Sessions,
+    stages: Stages<'_>,
     part: &mut Part,
-) {
-    let Execution { roster, cases_by_source, records, findings } = execution;
+) -> Result<()> {
+    let Stages { loaded, voters, generated, execution: Execution { cases_by_source, records, findings } } = stages;
+    let labels = sessions.labels.clone();
     part.has_cases = true;
-    for (member, (label, record)) in roster.labels.iter().zip(records).enumerate() {
-        let polyfill = member.checked_sub(pipeline.panel.engines.len()).map(|position| &loaded[position]);
+    for (member, (label, record)) in labels.iter().zip(records).enumerate() {
+        let polyfill = member.checked_sub(pipeline.panel.engines.len()).and_then(|position| loaded.get(position));
         let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
         let places =
             polyfill.map_or_else(|| vec![None; own.len()], |polyfill| locate(builtin, &polyfill.installation, &own));
-        part.findings
-            .extend(own.iter().zip(places).map(|(found, place)| finding(builtin, &roster.labels, found, place)));
-        if !roster.members[member].is_subject {
+        part.findings.extend(own.iter().zip(places).map(|(found, place)| finding(builtin, &labels, found, place)));
+        if !sessions.members[member].is_subject {
             continue;
         }
-        if pipeline.executes && record.compared == 0 {
-            let reason = if record.supported == 0 && polyfill.is_none() {
-                "it lacks this built-in"
-            } else {
-                "no other implementation has this built-in; add one with --engine or --guide"
-            };
-            part.targets.push(skipped(label, &builtin.name, reason.to_owned()));
+        if voters.as_ref().is_some_and(|voters| !voters.has_builtin[member]) {
+            part.targets.push(match sessions.accepted_has_builtin(member)? {
+                true => status::lost(label, &builtin.name, LACKS),
+                false => status::untested(label, &builtin.name, Status::Skipped, LACKS.to_owned()),
+            });
             continue;
         }
-        let target = Target {
-            status: Status::Tested,
+        let mut target = Target {
             reason: None,
             cases: cases_by_source.values().sum(),
             cases_by_source: cases_by_source.clone(),
-            cut_short,
             exceptions: record.exceptions,
             failed_runs: record.failed,
-            unconfirmed: findings.unconfirmed[member],
-            unexamined: findings.unexamined[member],
-            ..skipped(label, &builtin.name, String::new())
+            ..status::untested(label, &builtin.name, Status::Tested, String::new())
         };
-        part.targets.push(polyfill.into_iter().fold(target, with_exploration));
-        part.files.extend(polyfill.into_iter().flat_map(|polyfill| files(label, polyfill, &part.findings)));
+        match pipeline.executes {
+            true => status::account_for(&mut target, &findings.accounts[member], pipeline.spares.advice()),
+            false => status::leave_unrun(&mut target),
+        }
+        status::note_generation(&mut target, &generated);
+        if let Some(polyfill) = polyfill {
+            target = with_exploration(target, polyfill);
+            part.files.extend(files(label, polyfill, &part.findings));
+            part.code.insert(&sessions.members[member].name, &builtin.name, &polyfill.installation);
+        }
+        part.targets.push(target);
     }
+    part.spares = voters.map_or_else(Vec::new, |voters| voters.spares);
+    Ok(())
 }

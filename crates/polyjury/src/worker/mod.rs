@@ -140,6 +140,15 @@ pub fn ask<T: DeserializeOwned>(job: &Job) -> Result<T, Failure> {
     stream(job, &mut |_| Ok(()))
 }
 
+/// The installation of one built-in by one polyfill, or why there is none.
+pub fn prepare_in_worker(polyfill: &Polyfill, builtin: &str) -> Result<Prepared> {
+    match ask(&Job::Prepare { polyfill: polyfill.clone(), builtin: builtin.to_owned() }) {
+        Err(Failure::Broken(error)) => Err(error),
+        Err(failure) => Ok(Prepared::Failed(format!("{:#}", failure.about("it")))),
+        Ok(prepared) => Ok(prepared),
+    }
+}
+
 /// A job is deterministic. So when its process stops, it runs again naming each case, and then once more without the
 /// case that stopped it.
 pub fn stream<T: DeserializeOwned>(

@@ -1,13 +1,14 @@
 //! Chooses the script that installs a built-in.
 //!
-//! **A polyfill counts as tested only if its own code ran, and a fault caused by our way of loading is a false
-//! alarm.** So a script that leaves the native in place and does not call it is best. Where the polyfill calls the
-//! native, removing that is preferred only if the polyfill does as well without it.
+//! **A polyfill counts as tested only if what it installed answers, and a fault caused by our way of loading is a
+//! false alarm.** So a script that leaves the native in place and does not call it is best. Where the polyfill calls
+//! the native, removing that is preferred only if the polyfill does as well without it. Another native under the
+//! built-in's name comes last.
 
 use anyhow::Result;
 use polyjury_case::Builtin;
 use polyjury_explore::{Evidence, examine};
-use polyjury_polyfill::{Installation, Native, Polyfill};
+use polyjury_polyfill::{DECLINED, Installation, Native, Polyfill};
 use serde::{Deserialize, Serialize};
 
 use super::serve::script;
@@ -16,49 +17,54 @@ pub const NOT_INSTALLED: &str = "it does not install this built-in";
 
 #[derive(Serialize, Deserialize)]
 pub enum Prepared {
-    Ready { installation: Installation, only_forwards: bool },
+    Ready {
+        installation: Installation,
+        only_forwards: bool,
+    },
+    /// There is nothing of the polyfill's to test.
     Skipped(String),
+    /// There is, and the polyfill's own behaviour keeps us from it.
+    Failed(String),
 }
 
-fn obstacle(installation: &Installation, evidence: &Evidence) -> Option<&'static str> {
-    let is_broken = installation.may_need_native
-        && installation.native != Native::Kept
-        && evidence.throwing * 2 > evidence.returning;
-    match evidence {
-        Evidence { installs: false, .. } => Some(NOT_INSTALLED),
-        Evidence { own_code_ran: false, .. } => Some("it only forwards to a native: none of its own code runs"),
-        _ => is_broken.then_some("it keeps the native where there is one, and cannot work without it"),
+fn is_broken(installation: &Installation, evidence: &Evidence) -> bool {
+    installation.may_need_native && installation.native != Native::Kept && evidence.throwing * 2 > evidence.returning
+}
+
+fn load_failure(installation: &Installation, error: &anyhow::Error) -> Prepared {
+    let message = format!("{error:#}");
+    match message.split_once(DECLINED) {
+        Some((_, reason)) => Prepared::Skipped(reason.to_owned()),
+        None if installation.native == Native::Kept => Prepared::Failed(message),
+        None => Prepared::Failed(format!("without the native, {message}")),
     }
 }
 
 pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
-    let (mut best, mut reason): (Option<(Installation, Evidence)>, _) = (None, NOT_INSTALLED.to_owned());
+    let (mut best, mut alias, mut obstacle): (Option<(Installation, Evidence)>, _, _) = (None, None, None);
     for installation in polyfill.installations(builtin)? {
-        let examined = script(&installation).and_then(|script| examine(builtin, script));
-        let evidence = match examined {
+        let evidence = match script(&installation).and_then(|script| examine(builtin, script)) {
             Ok(evidence) => evidence,
-            Err(error) if reason == NOT_INSTALLED => {
-                reason = if installation.native == Native::Kept {
-                    format!("{error:#}")
-                } else {
-                    format!("without the native, {error:#}")
-                };
+            Err(error) => {
+                obstacle.get_or_insert_with(|| load_failure(&installation, &error));
                 continue;
             }
-            Err(_) => continue,
         };
-        match obstacle(&installation, &evidence) {
-            Some(NOT_INSTALLED) => {}
-            Some(obstacle) => reason = obstacle.to_owned(),
-            None if best
-                .as_ref()
-                .is_some_and(|(_, known)| evidence.calls_native || evidence.disagreeing > known.disagreeing) => {}
-            None if evidence.calls_native => best = Some((installation, evidence)),
-            None => return Ok(Prepared::Ready { installation, only_forwards: false }),
+        let is_worse = |(_, known): &(_, Evidence)| evidence.calls_native || evidence.disagreeing > known.disagreeing;
+        if !evidence.installs || best.as_ref().is_some_and(is_worse) {
+            continue;
+        } else if is_broken(&installation, &evidence) {
+            let reason = "it keeps the native where there is one, and cannot work without it";
+            obstacle = Some(Prepared::Failed(reason.to_owned()));
+        } else if !evidence.own_code_ran {
+            alias.get_or_insert(Prepared::Ready { installation, only_forwards: true });
+        } else if evidence.calls_native {
+            best = Some((installation, evidence));
+        } else {
+            return Ok(Prepared::Ready { installation, only_forwards: false });
         }
     }
-    Ok(best.map_or(Prepared::Skipped(reason), |(installation, evidence)| Prepared::Ready {
-        installation,
-        only_forwards: evidence.only_forwards,
-    }))
+    let best =
+        best.map(|(installation, evidence)| Prepared::Ready { installation, only_forwards: evidence.only_forwards });
+    Ok(best.or(alias).or(obstacle).unwrap_or(Prepared::Skipped(NOT_INSTALLED.to_owned())))
 }

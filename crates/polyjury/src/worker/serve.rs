@@ -126,7 +126,9 @@ fn explore(
             let builtin = catalogue::resolve(&name)?;
             match prepare(polyfill, &builtin)? {
                 Prepared::Ready { installation, .. } => (builtin, installation, name),
-                Prepared::Skipped(reason) => bail!("cannot explore {name} in {}: {reason}", polyfill.label),
+                Prepared::Skipped(reason) | Prepared::Failed(reason) => {
+                    bail!("cannot explore {name} in {}: {reason}", polyfill.label)
+                }
             }
         }
         None => {

@@ -53,6 +53,9 @@ impl Dialect for Harness {
         match assertion {
             Assertion::Same { actual, expected } => vec![format!("assert.sameValue({actual}, {expected});")],
             Assertion::NotSame { actual, unexpected } => vec![format!("assert.notSameValue({actual}, {unexpected});")],
+            Assertion::Between { actual, lowest, highest } => {
+                vec![format!("assert({actual} >= {lowest} && {actual} <= {highest});")]
+            }
             Assertion::ThrowsType { code, class } => {
                 vec![format!("assert.throws({class}, function () {{"), format!("  {code};"), "});".to_owned()]
             }

@@ -16,7 +16,7 @@ pub use self::divergence::divergence;
 pub use self::oddity::{Aspect, Norms, Oddity};
 use self::role::role;
 use crate::Kind;
-use crate::dissent::Departure;
+use crate::departure::Departure;
 
 /// A role, such as `this.length`, and what is odd about it.
 pub type Trait = (String, Aspect);
@@ -99,6 +99,9 @@ fn order_of_checks(found: &BTreeSet<Trait>, departure: Option<&Departure>) -> Op
 impl Cause {
     pub fn of(case: &Case, oddities: &[Oddity], departure: &Departure) -> Cause {
         let kind = departure.symptom.kind;
+        if kind == Kind::Leak {
+            return Cause { traits: departure.divergence.iter().cloned().collect(), plain: None };
+        }
         let mut found = traits(case, values(oddities));
         // An object that is only there to hold an odd property is not odd itself.
         let holds = |outer: &str, all: &BTreeSet<Trait>| {
@@ -136,7 +139,8 @@ impl Cause {
 
     /// Everything that might be the cause of a case that has not been reduced.
     pub fn suspects(case: &Case, oddities: &[Oddity], departure: Option<&Departure>) -> Cause {
-        let mut found = traits(case, values(oddities));
+        let is_leak = departure.is_some_and(|departure| departure.symptom.kind == Kind::Leak);
+        let mut found = traits(case, values(oddities).filter(|_| !is_leak));
         match order_of_checks(&found, departure) {
             Some(order) => found = [order].into(),
             None => found.extend(departure.and_then(|departure| departure.divergence.clone())),

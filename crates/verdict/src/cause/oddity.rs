@@ -40,6 +40,10 @@ pub enum Aspect {
     OutOfTurn,
     OtherArguments,
 
+    // From a leak and from an instance's shape, whatever the inputs are.
+    Written,
+    OwnFields,
+
     // Means of observation.
     Observed,
     Unwritable,
@@ -77,6 +81,8 @@ impl Aspect {
             Aspect::Repeated => "notices an extra use",
             Aspect::OutOfTurn => "notices the order of steps",
             Aspect::OtherArguments => "notices its arguments",
+            Aspect::Written => "is written",
+            Aspect::OwnFields => "keeps its state in own fields",
             Aspect::Observed => "observes its use",
             Aspect::Throws => "throws",
         };

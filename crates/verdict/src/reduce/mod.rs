@@ -23,8 +23,12 @@ pub struct Reduced {
     pub neighbours: Vec<Case>,
 }
 
-/// `holds` says for each case whether it still shows the disagreement.
-pub fn reduce(norms: &Norms, mut case: Case, mut holds: impl FnMut(&[&Case]) -> Result<Vec<bool>>) -> Result<Reduced> {
+/// `first_holding` gives the position of the first case that still shows the disagreement.
+pub fn reduce(
+    norms: &Norms,
+    mut case: Case,
+    mut first_holding: impl FnMut(&[&Case]) -> Result<Option<usize>>,
+) -> Result<Reduced> {
     let (mut trials, mut resume) = (0, 0);
     loop {
         let oddities = norms.oddities(&case);
@@ -50,8 +54,7 @@ pub fn reduce(norms: &Norms, mut case: Case, mut holds: impl FnMut(&[&Case]) -> 
                 neighbours.truncate(MOST_NEIGHBOURS);
                 return Ok(Reduced { case, neighbours });
             }
-            let results = holds(&batch.iter().map(|(_, candidate)| candidate).collect::<Vec<_>>())?;
-            if let Some(first) = results.iter().position(|&holds| holds) {
+            if let Some(first) = first_holding(&batch.iter().map(|(_, candidate)| candidate).collect::<Vec<_>>())? {
                 resume = (resume.min(count) + batch[first].0) % count;
                 case = batch[first].1.clone();
                 break;

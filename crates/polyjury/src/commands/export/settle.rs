@@ -2,17 +2,17 @@
 
 use anyhow::Result;
 use polyjury_case::print::{Check, Describer, Fidelity};
-use polyjury_case::{Builtin, Case, Observation, Outcome, ScriptEnd};
+use polyjury_case::{Builtin, Case, Observation, Outcome};
 use polyjury_report::coverage::AddedTest;
-use polyjury_verdict::{Lab, describe_inputs, latitude, vote};
+use polyjury_verdict::latitude::Latitude;
+use polyjury_verdict::{Lab, describe_inputs, vote};
 
 use crate::panel::Panel;
-use crate::pipeline::lab::{Roster, Sessions};
+use crate::pipeline::lab::Sessions;
 
 pub struct Settler<'a> {
     builtin: &'a Builtin,
     sessions: Sessions,
-    roster: Roster,
 }
 
 /// A case whose outcome every voting engine agrees on, and which the specification fixes.
@@ -24,31 +24,30 @@ pub struct Settled {
 
 impl<'a> Settler<'a> {
     pub fn new(panel: &Panel, builtin: &'a Builtin) -> Settler<'a> {
-        let (sessions, roster) = Sessions::new(panel, builtin, &[]);
-        Settler { builtin, sessions, roster }
+        Settler { builtin, sessions: Sessions::new(panel, builtin, &[]) }
     }
 
     pub fn settle(&mut self, cases: &[&Case]) -> Result<Vec<Option<Settled>>> {
+        let (latitude, rows) = (Latitude::of(self.builtin), self.sessions.run_everywhere(cases, false)?);
         let settle = |(case, outcomes): (&&Case, Vec<Outcome>)| {
-            let tally = vote(self.builtin, case, &self.roster.members, &outcomes)
+            let tally = vote(latitude, case, &self.sessions.members, &outcomes)
                 .filter(|tally| tally.is_settled && tally.minority.is_empty())?;
             let first = &outcomes[tally.majority[0]];
-            let expected =
-                first.observation().filter(|expected| latitude::Latitude::of(self.builtin).is_exact(case, expected))?;
+            let expected = first.observation().filter(|expected| latitude.is_exact(case, expected))?;
             tally.majority.iter().all(|&voter| outcomes[voter] == *first).then(|| Settled {
                 case: Case::clone(case),
                 expected,
                 voters: tally.majority,
             })
         };
-        Ok(cases.iter().zip(self.sessions.run_everywhere(cases, false)?).map(settle).collect())
+        Ok(cases.iter().zip(rows).map(settle).collect())
     }
 
     /// The test for a case, if its script passes on the engines that settled it.
     pub fn test(&mut self, Settled { case, expected, voters }: &Settled) -> Result<Option<AddedTest>> {
         let Some(check) = Check::expecting(self.builtin, case, expected, Fidelity::Sharing) else { return Ok(None) };
         for &voter in voters {
-            if self.sessions.script(voter, &check.reproducer())? != ScriptEnd::Silent {
+            if !self.sessions.script(voter, &check.reproducer())?.passed() {
                 return Ok(None);
             }
         }

@@ -12,7 +12,6 @@ use super::settle::{Settled, Settler, cover};
 use crate::cli::Execution;
 use crate::config::Config;
 use crate::panel::Panel;
-use crate::pipeline::prepare;
 use crate::suite;
 use crate::worker::{self, Job, Prepared};
 
@@ -49,7 +48,9 @@ fn export_one(panel: &Panel, builtin: &Builtin, cases: &[Case], writer: &mut Wri
     let settled: Vec<Settled> = settler.settle(&cases.iter().collect::<Vec<_>>())?.into_iter().flatten().collect();
     let mut branches = vec![Vec::new(); settled.len()];
     for (position, seat) in panel.polyfills.iter().enumerate() {
-        let Prepared::Ready { installation, .. } = prepare(&seat.holder, &builtin.name)? else { continue };
+        let Prepared::Ready { installation, .. } = worker::prepare_in_worker(&seat.holder, &builtin.name)? else {
+            continue;
+        };
         let job = Job::Cover {
             builtin: builtin.name.clone(),
             script: installation,

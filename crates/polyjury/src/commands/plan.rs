@@ -1,0 +1,154 @@
+//! Everything about a run that is settled before any case runs, and the report that comes of it.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use polyjury_case::{stable_hash, stable_hash_of_bytes};
+use polyjury_explore::Budget;
+use polyjury_report::accepted_code::AcceptedCode;
+use polyjury_report::{FORMAT, Report, Status};
+use polyjury_verdict::latitude::Latitude;
+
+use crate::baseline_files::BaselineFiles;
+use crate::cli::{self, Execution, Scope};
+use crate::config::Config;
+use crate::gate::Gate;
+use crate::panel::Panel;
+use crate::pipeline::Pipeline;
+use crate::run_folder::RunFolder;
+use crate::selection::{self, Task};
+use crate::spares::Spares;
+
+pub struct Plan<'a> {
+    panel: Panel,
+    spares: Spares,
+    gate: Gate<'a>,
+    baseline: Option<&'a BaselineFiles>,
+    pub scope: Scope,
+    execution: Execution,
+    budget: Option<Budget>,
+    pub executes: bool,
+}
+
+pub struct Results {
+    pub report: Report,
+    /// The files of cases.
+    pub cases: Vec<PathBuf>,
+    /// The scripts that were tested.
+    pub code: AcceptedCode,
+}
+
+/// Differs between any two builds of polyjury, which a version number does not.
+fn own_build() -> Result<u64> {
+    let executable = crate::worker::executable()?;
+    let bytes = std::fs::read(&executable).with_context(|| format!("cannot read {}", executable.display()))?;
+    Ok(stable_hash_of_bytes(&bytes))
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        config: &Config,
+        subjects: &[String],
+        guides: &[String],
+        scope: Scope,
+        execution: Execution,
+        baseline: Option<&'a BaselineFiles>,
+    ) -> Result<Plan<'a>> {
+        let registry = config.registry()?;
+        let panel = Panel::assemble(&registry, subjects, guides, &execution)?;
+        let gate = Gate::open(&registry, &panel, execution.against.as_deref(), baseline)?;
+        let spares = Spares::new(registry, config.spare_engines());
+        Ok(Plan { panel, spares, gate, baseline, scope: config.scope(scope), execution, budget: None, executes: true })
+    }
+
+    pub fn generating(
+        config: &Config,
+        subjects: Vec<String>,
+        scope: Scope,
+        generation: cli::Generation,
+        execution: Execution,
+        baseline: Option<&'a BaselineFiles>,
+    ) -> Result<Plan<'a>> {
+        let (subjects, generation) = (config.subjects(subjects), config.generation(generation));
+        ensure!(
+            !subjects.is_empty(),
+            "there is no subject\n  name a package, a file or an engine, or list subjects in polyjury.toml"
+        );
+        let plan = Plan::new(config, &subjects, &generation.guides, scope, execution, baseline)?;
+        let is_for_engines = plan.panel.has_engine_subjects();
+        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(generation.without) }), ..plan })
+    }
+
+    /// `suite` holds the names in a suite that is being run.
+    pub fn tasks(&self, suite: Option<&BTreeSet<String>>) -> Result<Vec<Task>> {
+        selection::select(&self.panel, &self.gate, &self.scope.builtins, suite)
+    }
+
+    /// A hash of everything that decides the findings, and that the shards of a run must share.
+    fn settings(&self, tasks: &[Task], input: u64) -> Result<String> {
+        let names: Vec<&String> = tasks.iter().map(|task| &task.name).collect();
+        let implementations = (self.panel.describe(), &self.panel.hosts[0].name, self.spares.names());
+        let judging = (&self.execution.ignore, self.execution.ulps, &self.execution.against, self.executes);
+        let decisive = serde_json::to_string(&(implementations, &self.budget, judging, names, input))?;
+        Ok(format!("{:016x}", stable_hash(&(decisive + env!("CARGO_PKG_VERSION")))))
+    }
+
+    /// What a finished built-in must have been made with, besides its scripts, to be resumed from.
+    fn key(&self, settings: &str) -> Result<u64> {
+        let baseline = self.baseline.map(|files| (&files.baseline, &files.code));
+        Ok(stable_hash(&serde_json::to_string(&(settings, own_build()?, baseline, self.gate.versions()))?))
+    }
+
+    fn generation(&self, tasks: &[Task]) -> Result<Option<(Budget, PathBuf)>> {
+        let Some(budget) = self.budget.clone() else { return Ok(None) };
+        let has_polyfills = !self.panel.polyfills.is_empty() || self.gate.has_polyfills();
+        let z3 =
+            if has_polyfills && budget.sources.is_symbolic() { polyjury_solver::z3::locate()? } else { PathBuf::new() };
+        Ok(Some((budget.shared_by(tasks.len()), z3)))
+    }
+
+    /// Runs the pipeline. `input` stands for the suite that is being run, if one is.
+    pub fn carry_out(&self, tasks: Vec<Task>, folder: &RunFolder, input: u64) -> Result<Results> {
+        let settings = self.settings(&tasks, input)?;
+        let pipeline = Pipeline {
+            panel: &self.panel,
+            spares: &self.spares,
+            gate: &self.gate,
+            folder,
+            generation: self.generation(&tasks)?,
+            executes: self.executes,
+            ignore: &self.execution.ignore,
+            ulps: self.execution.ulps.unwrap_or(Latitude::DEFAULT_ULPS),
+            jobs: self.scope.jobs(),
+            key: self.key(&settings)?,
+        };
+        let has_other_shares = self.scope.shard.is_some() && !tasks.is_empty();
+        let tasks = selection::share(tasks, self.scope.shard);
+        let mut report = Report {
+            format: FORMAT,
+            polyjury: env!("CARGO_PKG_VERSION").to_owned(),
+            seed: self.budget.as_ref().map_or(0, |budget| budget.seed),
+            settings,
+            shard: self.scope.shard,
+            implementations: self.panel.describe(),
+            ..Report::default()
+        };
+        let (mut cases, mut code) = (Vec::new(), AcceptedCode::default());
+        for (task, part) in tasks.iter().zip(pipeline.run(&tasks)?) {
+            cases.extend(part.has_cases.then(|| folder.cases_of(&task.name)));
+            code.extend(part.code);
+            report.targets.extend(part.targets);
+            report.findings.extend(part.findings);
+            report.fixed.extend(part.fixed);
+            part.files.into_iter().for_each(|file| report.add_file(file));
+            part.spares.into_iter().for_each(|spare| report.add_spare(spare));
+        }
+        report.sort();
+        let is_worth_reporting = |status| status == Status::Tested || (status == Status::Inconclusive && self.executes);
+        if !report.targets.iter().any(|target| is_worth_reporting(target.status)) && !has_other_shares {
+            return Err(selection::explain_nothing(&self.panel, &self.scope.builtins, &report));
+        }
+        Ok(Results { report, cases, code })
+    }
+}

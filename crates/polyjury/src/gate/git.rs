@@ -1,0 +1,67 @@
+//! A subject's files as they were at a commit, for `--against git:REF`. The repository is only read.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use polyjury_system::fetch;
+use tempfile::TempDir;
+
+pub struct Checkout {
+    /// The subject's place in the copy.
+    pub subject: PathBuf,
+    _folder: TempDir,
+}
+
+fn git(folder: &Path) -> Command {
+    let mut command = Command::new("git");
+    command.arg("-C").arg(folder);
+    command
+}
+
+impl Checkout {
+    pub fn of(subject: &str, reference: &str) -> Result<Checkout> {
+        let path = Path::new(subject).canonicalize().with_context(|| format!("cannot read {subject}"))?;
+        let inside = if path.is_dir() { &path } else { path.parent().unwrap_or(&path) };
+        let top = fetch::run(git(inside).args(["rev-parse", "--show-toplevel"]))
+            .with_context(|| format!("git:{reference} needs {subject} to be in a git repository"))?;
+        let top = Path::new(top.trim_end_matches('\n')).canonicalize()?;
+        let relative = path.strip_prefix(&top).with_context(|| format!("{subject} is outside {}", top.display()))?;
+        let tree = fetch::run(
+            git(&top)
+                .args(["rev-parse", "--verify", "--quiet", "--end-of-options"])
+                .arg(format!("{reference}^{{tree}}")),
+        );
+        let tree = tree.ok().with_context(|| {
+            format!("git does not know {reference:?}\n  in a shallow clone, as CI makes, fetch it first")
+        })?;
+
+        // An index of our own leaves the user's alone, and a sparse checkout leaves nothing out of it.
+        let folder = tempfile::tempdir()?;
+        let (index, copy) = (folder.path().join("index"), folder.path().join("tree"));
+        let with_index = || {
+            let mut command = git(&top);
+            command.env("GIT_INDEX_FILE", &index).args([
+                "-c",
+                "core.sparseCheckout=false",
+                "-c",
+                "core.splitIndex=false",
+            ]);
+            command
+        };
+        fetch::run(with_index().args(["read-tree", tree.trim()]))?;
+        fetch::run(with_index().args(["checkout-index", "--all"]).arg(format!("--prefix={}/", copy.display())))?;
+        let old: PathBuf = copy.components().chain(relative.components()).collect();
+        ensure!(
+            old.exists(),
+            "{subject} is not in git at {reference}\n  if it is built, build the old version and name that with --against"
+        );
+        // Dependencies are not in git, so the old code gets today's.
+        for modules in relative.ancestors().map(|folder| folder.join("node_modules")) {
+            if top.join(&modules).is_dir() && !copy.join(&modules).exists() {
+                std::os::unix::fs::symlink(top.join(&modules), copy.join(&modules))?;
+            }
+        }
+        Ok(Checkout { subject: old, _folder: folder })
+    }
+}

@@ -1,0 +1,138 @@
+//! The accepted code that subjects are held against: what `--against` names, or else what the baseline keeps.
+//!
+//! **A disagreement is old only if the accepted code does the same on that very case.**
+
+mod git;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use polyjury_engines::{Engine, Registry};
+use polyjury_polyfill::{Installation, Polyfill};
+use polyjury_report::Implementation;
+use polyjury_report::baseline::Accepted;
+
+use self::git::Checkout;
+use crate::baseline_files::BaselineFiles;
+use crate::panel::{ENGINE_PREFIX, Panel};
+use crate::worker::{self, Prepared};
+
+pub struct Gate<'a> {
+    subjects: Vec<Implementation>,
+    /// By the subject's label.
+    against: BTreeMap<String, Old>,
+    baseline: Option<&'a BaselineFiles>,
+    _checkouts: Vec<Checkout>,
+}
+
+#[derive(Clone)]
+enum Old {
+    Engine(Arc<Engine>),
+    Polyfill {
+        polyfill: Polyfill,
+        /// The built-ins that it provides, if it is an earlier version of the subject and not another library.
+        owed: Vec<String>,
+    },
+}
+
+/// What stands for a subject's built-in in the accepted code.
+pub enum Code {
+    Engine(Arc<Engine>),
+    Script(Installation),
+    /// The accepted code lacks the built-in, so all is new.
+    Absent,
+}
+
+fn old_polyfill(polyfill: Polyfill, is_earlier_version: bool) -> Result<Old> {
+    let offers = if is_earlier_version { crate::selection::offers(&polyfill, true)? } else { Vec::new() };
+    let owed = offers.into_iter().filter(|offer| offer.obstacle.is_none()).map(|offer| offer.builtin).collect();
+    Ok(Old::Polyfill { polyfill, owed })
+}
+
+impl<'a> Gate<'a> {
+    pub fn open(
+        registry: &Registry,
+        panel: &Panel,
+        against: Option<&str>,
+        baseline: Option<&'a BaselineFiles>,
+    ) -> Result<Gate<'a>> {
+        let subjects: Vec<Implementation> = panel.describe().into_iter().filter(|known| known.subject).collect();
+        let mut gate = Gate { subjects, against: BTreeMap::new(), baseline, _checkouts: Vec::new() };
+        let Some(against) = against else { return Ok(gate) };
+        ensure!(!gate.subjects.is_empty(), "--against needs a subject to hold against {against}");
+        for subject in &gate.subjects {
+            let old = if let Some(reference) = against.strip_prefix("git:") {
+                let is_local =
+                    panel.polyfills.iter().any(|seat| seat.holder.label == subject.label && seat.holder.is_local);
+                ensure!(
+                    is_local,
+                    "{against} needs a local file or folder as the subject, and {} is none",
+                    subject.label
+                );
+                let checkout = Checkout::of(&subject.label, reference)?;
+                let opened = Polyfill::open(&checkout.subject.to_string_lossy());
+                gate._checkouts.push(checkout);
+                let label = format!("{} at {reference}", subject.label);
+                let mut polyfill = opened.with_context(|| format!("cannot load {label}"))?;
+                polyfill.label = label;
+                old_polyfill(polyfill, true)?
+            } else if let Some(name) = against.strip_prefix(ENGINE_PREFIX) {
+                Old::Engine(Arc::new(registry.require(name)?))
+            } else {
+                let polyfill = Polyfill::open(against)?;
+                let is_earlier_version = polyfill.name == subject.name;
+                old_polyfill(polyfill, is_earlier_version)?
+            };
+            gate.against.insert(subject.label.clone(), old);
+        }
+        Ok(gate)
+    }
+
+    pub fn has_polyfills(&self) -> bool {
+        self.against.values().any(|old| matches!(old, Old::Polyfill { .. }))
+    }
+
+    /// The versions of the old engines. An old polyfill is told by its scripts.
+    pub fn versions(&self) -> Vec<&str> {
+        let engines =
+            self.against.values().filter_map(|old| if let Old::Engine(engine) = old { Some(engine) } else { None });
+        engines.map(|engine| engine.version.as_str()).collect()
+    }
+
+    fn name_of(&self, label: &str) -> Option<&str> {
+        self.subjects.iter().find(|subject| subject.label == label).map(|subject| subject.name.as_str())
+    }
+
+    /// The built-ins that an earlier version of the subject provides. Losing one is a regression.
+    pub fn owed_by(&self, label: &str) -> Vec<String> {
+        match (self.against.get(label), self.baseline.zip(self.name_of(label))) {
+            (Some(Old::Polyfill { owed, .. }), _) => owed.clone(),
+            (None, Some((files, name))) => files.code.builtins(name).cloned().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// `None` where there is no accepted code, and findings are matched by id.
+    pub fn code(&self, label: &str, builtin: &str) -> Result<Option<Code>> {
+        Ok(match self.against.get(label) {
+            Some(Old::Engine(engine)) => Some(Code::Engine(Arc::clone(engine))),
+            Some(Old::Polyfill { polyfill, .. }) => Some(match worker::prepare_in_worker(polyfill, builtin)? {
+                Prepared::Ready { installation, .. } => Code::Script(installation),
+                Prepared::Skipped(_) | Prepared::Failed(_) => Code::Absent,
+            }),
+            None => self
+                .baseline
+                .zip(self.name_of(label))
+                .and_then(|(files, name)| files.code.get(name, builtin))
+                .map(Code::Script),
+        })
+    }
+
+    /// The baseline's entries for one built-in of a subject.
+    pub fn entries(&self, label: &str, builtin: &str) -> Vec<&Accepted> {
+        let all = self.baseline.into_iter().flat_map(|files| &files.baseline.accepted);
+        all.filter(|entry| entry.builtin == builtin && Some(entry.implementation.as_str()) == self.name_of(label))
+            .collect()
+    }
+}

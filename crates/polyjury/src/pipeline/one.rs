@@ -1,0 +1,134 @@
+//! One built-in's way through the stages: load, resume or generate, execute, record.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use anyhow::Result;
+use polyjury_case::{Case, Source, stable_hash};
+use polyjury_explore::Exploration;
+use polyjury_polyfill::Installation;
+use polyjury_report::Status;
+use polyjury_system::text_file;
+use polyjury_verdict::Lab;
+
+use super::generate::{Generated, generate};
+use super::lab::Sessions;
+use super::record::{Stages, record};
+use super::voters::Voters;
+use super::{Loaded, Part, Pipeline, execute, status};
+use crate::gate::Code;
+use crate::selection::Task;
+use crate::worker::{self, NOT_INSTALLED, Prepared};
+
+impl Pipeline<'_> {
+    /// The polyfills that install the built-in. Those that should and do not are recorded in the part.
+    fn load(&self, task: &Task, part: &mut Part) -> Result<Vec<Loaded>> {
+        let mut loaded = Vec::new();
+        for (&seat, offer) in &task.offers {
+            let polyfill = &self.panel.polyfills[seat];
+            let prepared = match offer.obstacle.clone() {
+                Some(obstacle) => Prepared::Skipped(obstacle),
+                None => worker::prepare_in_worker(&polyfill.holder, &task.name)?,
+            };
+            let (status, reason) = match prepared {
+                Prepared::Ready { installation, only_forwards } => {
+                    loaded.push(Loaded { seat, installation, only_forwards, exploration: Exploration::default() });
+                    continue;
+                }
+                _ if !polyfill.is_subject => continue,
+                Prepared::Skipped(reason) => (Status::Skipped, reason),
+                Prepared::Failed(reason) => (Status::Inconclusive, reason),
+            };
+            let label = &polyfill.holder.label;
+            let is_expected = offer.is_promised || reason != NOT_INSTALLED;
+            if (is_expected || task.owed.contains(&seat))
+                && matches!(self.gate.code(label, &task.name)?, Some(Code::Script(_)))
+            {
+                part.targets.push(status::lost(label, &task.name, &reason));
+            } else if is_expected {
+                part.targets.push(status::untested(label, &task.name, status, reason));
+            }
+        }
+        Ok(loaded)
+    }
+
+    /// Gives each subject its accepted code. Returns those scripts that no member has.
+    fn hold_against_accepted(
+        &self,
+        builtin: &str,
+        loaded: &[Loaded],
+        sessions: &mut Sessions,
+    ) -> Result<Vec<Installation>> {
+        let mut earlier: Vec<Installation> = Vec::new();
+        for member in 0..sessions.members.len() {
+            let Some(code) = self.gate.code(&sessions.labels[member], builtin)? else { continue };
+            sessions.hold_against(member, &code);
+            let mut known = loaded.iter().map(|polyfill| &polyfill.installation).chain(&earlier);
+            match code {
+                Code::Script(script) if known.all(|known| known.source != script.source) => earlier.push(script),
+                _ => {}
+            }
+        }
+        Ok(earlier)
+    }
+
+    /// Finds the baseline's entries whose own reproducers have gone silent.
+    fn recheck(&self, builtin: &str, sessions: &mut Sessions, part: &mut Part) -> Result<()> {
+        for member in 0..sessions.members.len() {
+            let label = sessions.labels[member].clone();
+            for entry in self.gate.entries(&label, builtin) {
+                let Some(reproducer) = &entry.reproducer else { continue };
+                let was_seen = part.findings.iter().any(|finding| {
+                    let is_same =
+                        finding.reproducer == *reproducer || (finding.id == entry.id && finding.new != Some(true));
+                    finding.implementation == label && finding.has_reproducer() && is_same
+                });
+                if !was_seen && sessions.has_builtin(member)? && sessions.script_alone(member, reproducer)?.passed() {
+                    part.fixed.push(entry.clone());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn one(
+        &self,
+        task: &Task,
+        has_idle_core: &(dyn Fn() -> bool + Sync),
+        resumed: &AtomicUsize,
+    ) -> Result<Part> {
+        let mut part = Part::default();
+        let mut loaded = self.load(task, &mut part)?;
+        let is_for_engines = self.panel.has_engine_subjects() || !self.panel.has_subjects();
+        if !is_for_engines && loaded.iter().all(|polyfill| !self.panel.polyfills[polyfill.seat].is_subject) {
+            return Ok(part);
+        }
+        let builtin = task.builtin()?;
+        let mut sessions = Sessions::new(self.panel, &builtin, &loaded);
+        let earlier = self.hold_against_accepted(&task.name, &loaded, &mut sessions)?;
+        let scripts = loaded.iter().map(|polyfill| &polyfill.installation).chain(&earlier);
+        part.key = scripts.fold(self.key, |key, script| key.rotate_left(7) ^ stable_hash(&script.source));
+        let (result, cases) = (self.folder.result_of(&task.name), self.folder.cases_of(&task.name));
+        let finished = std::fs::read(&result).ok().and_then(|bytes| serde_json::from_slice::<Part>(&bytes).ok());
+        if let Some(finished) = finished.filter(|finished| finished.key == part.key && cases.is_file()) {
+            resumed.fetch_add(1, Ordering::Relaxed);
+            return Ok(finished);
+        }
+        // The old result must not outlive the cases that it was made from.
+        let _ = std::fs::remove_file(&result);
+
+        let voters = self.executes.then(|| Voters::gather(self, &task.name, &mut sessions)).transpose()?;
+        let generated = match &self.generation {
+            Some(_) if voters.as_ref().is_some_and(|voters| !voters.can_compare(&sessions.members)) => {
+                text_file::write(&cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n"))?;
+                Generated::Whole
+            }
+            Some(generation) => generate(&builtin, &mut loaded, &earlier, generation, &cases)?,
+            None => Generated::Whole,
+        };
+        let execution = execute::execute(self, &builtin, &mut sessions, &cases, has_idle_core)?;
+        record(self, &builtin, &mut sessions, Stages { loaded: &loaded, voters, generated, execution }, &mut part)?;
+        self.recheck(&task.name, &mut sessions, &mut part)?;
+        text_file::write(&result, &serde_json::to_string(&part)?)?;
+        Ok(part)
+    }
+}

@@ -1,0 +1,93 @@
+//! Whether a built-in counts as tested, and what became of its cases.
+
+use polyjury_report::{Dispositions, Status, Target};
+use polyjury_verdict::{Account, Disposition, Doubt, Gap};
+
+use super::generate::Generated;
+
+pub fn untested(subject: &str, builtin: &str, status: Status, reason: String) -> Target {
+    Target {
+        subject: subject.to_owned(),
+        builtin: builtin.to_owned(),
+        status,
+        reason: Some(reason),
+        dispositions: Some(Dispositions::default()),
+        distinct_paths: Some(0),
+        ..Target::default()
+    }
+}
+
+pub fn lost(subject: &str, builtin: &str, reason: &str) -> Target {
+    let reason = format!("the accepted code provides it, and now {reason}; restore it, or accept the new code");
+    Target { lost: true, ..untested(subject, builtin, Status::Inconclusive, reason) }
+}
+
+/// Why most cases were not judged, with the way out. `fetching` is the command for spare engines that are missing.
+fn main_obstacle(account: &Account, fetching: Option<String>) -> Option<String> {
+    let obstacles = account.entries().filter_map(|(disposition, cases)| {
+        let (why, advice) = match disposition {
+            Disposition::Agreed | Disposition::Ignored | Disposition::Fault => return None,
+            Disposition::Review(Doubt::Unsettled) => (Doubt::Unsettled.words(), Gap::Divided.advice()),
+            Disposition::Review(doubt) => (doubt.words(), "read its findings for review"),
+            Disposition::Open(_) => ("the specification leaves their outcome open", "run a suite of other cases"),
+            Disposition::Unjudged(gap) => (gap.words(), gap.advice()),
+        };
+        let needs_voters =
+            matches!(disposition, Disposition::Review(Doubt::Unsettled) | Disposition::Unjudged(Gap::NoVoter));
+        let fetching = fetching.as_ref().filter(|_| needs_voters).map(|command| format!(", or run {command}"));
+        Some((cases, format!("most cases were not judged: {why}; {advice}{}", fetching.unwrap_or_default())))
+    });
+    obstacles.max_by_key(|&(cases, _)| cases).map(|(_, reason)| reason)
+}
+
+/// Fills in the dispositions of a target's cases, and the status that follows from them.
+pub fn account_for(target: &mut Target, account: &Account, fetching: Option<String>) {
+    let mut sum = Dispositions::default();
+    for (disposition, cases) in account.entries() {
+        match disposition {
+            Disposition::Agreed => sum.agreed += cases,
+            Disposition::Ignored => {
+                sum.agreed += cases;
+                target.ignored += cases;
+            }
+            Disposition::Fault => sum.fault += cases,
+            Disposition::Review(doubt) => {
+                sum.review += cases;
+                match doubt {
+                    Doubt::Unexamined => target.unexamined += cases,
+                    doubt if doubt.lacks_reproducer() => target.unconfirmed += cases,
+                    _ => {}
+                }
+            }
+            Disposition::Open(rule) => {
+                sum.open += cases;
+                target.open_by_rule.insert(rule.to_owned(), cases);
+            }
+            Disposition::Unjudged(gap) => {
+                sum.unjudged += cases;
+                target.unjudged_by_reason.insert(gap.words().to_owned(), cases);
+            }
+        }
+    }
+    target.dispositions = Some(sum);
+    if (sum.agreed + sum.fault) * 2 < target.cases {
+        (target.status, target.reason) = (Status::Inconclusive, main_obstacle(account, fetching));
+    }
+}
+
+/// For a run that only generates.
+pub fn leave_unrun(target: &mut Target) {
+    target.dispositions = Some(Dispositions { unjudged: target.cases, ..Dispositions::default() });
+    target.unjudged_by_reason.insert("the case was only generated".to_owned(), target.cases);
+}
+
+/// A generator that died has searched an unknown part of what it should have.
+pub fn note_generation(target: &mut Target, generated: &Generated) {
+    target.cut_short = !matches!(generated, Generated::Whole);
+    if let Generated::Failed(how) = generated {
+        let reason = format!(
+            "generation stopped early, as {how}; mend its hangs and crashes, or try --without path --without implicit"
+        );
+        (target.status, target.reason) = (Status::Inconclusive, Some(reason));
+    }
+}

@@ -1,0 +1,51 @@
+//! Current engines that are fetched to vote on a built-in which too few of a run's own engines have.
+
+use std::sync::{Arc, OnceLock};
+
+use anyhow::Result;
+use polyjury_engines::{Engine, Registry};
+use polyjury_report::visible;
+
+/// Pinned, so that a verdict does not depend on the day. Bun has the most proposals, and Deno is of another family.
+pub const DEFAULT: [&str; 2] = ["bun@1.5.0", "deno@2.9.6"];
+
+pub struct Spares {
+    registry: Registry,
+    /// Each is looked for once, when a built-in first needs it.
+    engines: Vec<(String, OnceLock<Option<Arc<Engine>>>)>,
+}
+
+impl Spares {
+    pub fn new(registry: Registry, names: Vec<String>) -> Spares {
+        Spares { registry, engines: names.into_iter().map(|name| (name, OnceLock::new())).collect() }
+    }
+
+    pub fn names(&self) -> Vec<&str> {
+        self.engines.iter().map(|(name, _)| name.as_str()).collect()
+    }
+
+    fn fetch(&self, name: &str, builtin: &str) -> Result<Engine> {
+        if let Some(engine) = self.registry.find(name)? {
+            return Ok(engine);
+        }
+        eprintln!("note: fetching {}, since too few of the engines have {}", visible(name), visible(builtin));
+        self.registry.install(name)?;
+        self.registry.require(name)
+    }
+
+    /// The engines that can be had, each fetched only when the iterator reaches it.
+    pub fn engines<'a>(&'a self, builtin: &'a str) -> impl Iterator<Item = &'a Arc<Engine>> {
+        let or_warn = |name: &str| {
+            let warn = |error| eprintln!("warning: {}", visible(&format!("{name} does not vote: {error:#}")));
+            self.fetch(name, builtin).map(Arc::new).map_err(warn).ok()
+        };
+        self.engines.iter().filter_map(move |(name, engine)| engine.get_or_init(|| or_warn(name)).as_ref())
+    }
+
+    /// The command that fetches those which were needed and could not be had.
+    pub fn advice(&self) -> Option<String> {
+        let missing = self.engines.iter().filter(|(_, engine)| matches!(engine.get(), Some(None)));
+        let names: Vec<&str> = missing.map(|(name, _)| name.as_str()).collect();
+        (!names.is_empty()).then(|| format!("polyjury engines install {}", names.join(" ")))
+    }
+}

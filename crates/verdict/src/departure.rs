@@ -1,0 +1,148 @@
+//! How one outcome departs from the expected one.
+
+use polyjury_case::print::member;
+use polyjury_case::{Case, Completion, Difference, Expectation, Invocation, Key, Observation, Outcome, Root};
+use serde::{Deserialize, Serialize};
+
+use crate::cause::{Aspect, Trait, divergence};
+use crate::latitude::{Inaccuracy, Latitude};
+
+/// In the order in which findings are shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Crash,
+    Value,
+    Exception,
+    State,
+    Hang,
+    Effects,
+    Accuracy,
+    Leak,
+    Shape,
+}
+
+impl Kind {
+    pub const NAMES: [&str; 9] =
+        ["crash", "value", "exception", "state", "hang", "effects", "accuracy", "leak", "shape"];
+
+    /// Whether each case that shows it costs a time limit or a process.
+    pub(crate) fn is_slow(self) -> bool {
+        matches!(self, Kind::Hang | Kind::Crash)
+    }
+}
+
+/// The form of a disagreement. Reduction keeps it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symptom {
+    pub kind: Kind,
+    /// For an exception: whether one is expected, and whether one was thrown.
+    pub throws: (bool, bool),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Departure {
+    pub symptom: Symptom,
+    pub divergence: Option<Trait>,
+    pub both_throw: bool,
+}
+
+/// One member's outcome on a case, beside those that it is held against.
+#[derive(Clone, Copy)]
+pub struct Comparison<'a> {
+    pub latitude: Latitude<'a>,
+    pub case: &'a Case,
+    pub expected: &'a Outcome,
+    pub actual: &'a Outcome,
+    /// The outcome of the accepted code, where only new disagreements count.
+    pub accepted: Option<&'a Outcome>,
+}
+
+impl Departure {
+    pub const fn of(kind: Kind) -> Departure {
+        Departure { symptom: Symptom { kind, throws: (false, false) }, divergence: None, both_throw: false }
+    }
+}
+
+/// Puts the expected part in place of each part that the accepted code has too. Mending one of two faults that a case
+/// shows then leaves nothing new.
+fn without_accepted(mut actual: Observation, accepted: &Observation, expected: &Observation) -> Observation {
+    if actual.completions == accepted.completions {
+        actual.completions.clone_from(&expected.completions);
+    }
+    if actual.state == accepted.state {
+        actual.state.clone_from(&expected.state);
+    }
+    if actual.trace == accepted.trace {
+        actual.trace.clone_from(&expected.trace);
+    }
+    actual.leaks.retain(|leak| !accepted.leaks.contains(leak));
+    actual
+}
+
+impl Comparison<'_> {
+    /// The expected observation, and the actual one with all that is accepted or allowed undone.
+    pub fn observations(&self) -> Option<(Observation, Observation)> {
+        let (expected, mut actual) = (self.expected.observation()?, self.actual.observation()?);
+        if let Some(accepted) = self.accepted.and_then(Outcome::observation) {
+            actual = without_accepted(actual, &accepted, &expected);
+        }
+        // A rule is about the call, and neither excuses a leak nor is spoiled by one.
+        let leaks = std::mem::replace(&mut actual.leaks, expected.leaks.clone());
+        let remainder = self.latitude.remainder(self.case, &expected, &actual);
+        Some((expected, Observation { leaks, ..remainder }))
+    }
+
+    pub fn inaccuracy(&self) -> Option<Inaccuracy> {
+        let (expected, actual) = self.observations()?;
+        self.latitude.inaccuracy(self.case, &expected, &actual)
+    }
+
+    /// `None` if there is nothing to hold against the member.
+    pub fn departure(&self) -> Option<Departure> {
+        let fails_alike = |accepted: &Outcome| match (accepted, self.actual) {
+            (Outcome::Crash(_), Outcome::Crash(_)) => true,
+            _ => accepted == self.actual,
+        };
+        match self.actual {
+            _ if self.accepted.is_some_and(fails_alike) => None,
+            Outcome::Crash(_) => Some(Departure::of(Kind::Crash)),
+            Outcome::Unsupported | Outcome::Open(_) | Outcome::Limit(_) => None,
+            _ if !self.expected.is_finished() || self.expected == self.actual => None,
+            _ if self.latitude.open_rule(self.case).is_some() => None,
+            Outcome::Timeout => (!self.latitude.may_meet_limit(self.case)).then_some(Departure::of(Kind::Hang)),
+            Outcome::Unreadable(_) | Outcome::Finished(_) => self.between_observations(),
+        }
+    }
+
+    fn between_observations(&self) -> Option<Departure> {
+        // What cannot be read or described is still not what was expected.
+        let unknown = Departure::of(if self.case.invocation == Invocation::Shape { Kind::Shape } else { Kind::Value });
+        let Some((expected, actual)) = self.observations() else { return Some(unknown) };
+        let Some(difference) = Difference::between(&expected, &actual) else {
+            let is_same = Observation { leaks: expected.leaks.clone(), ..actual } == expected;
+            return (!is_same).then_some(unknown);
+        };
+        let throws = |side: &Expectation| matches!(side, Expectation::Completion(Completion::Throw(_)));
+        let throws = (throws(&difference.expected), throws(&difference.actual));
+        let kind = match difference.root {
+            Root::Leak => Kind::Leak,
+            _ if self.case.invocation == Invocation::Shape => Kind::Shape,
+            Root::Completion(_) if throws != (false, false) => Kind::Exception,
+            Root::Completion(_) if self.latitude.inaccuracy(self.case, &expected, &actual).is_some() => Kind::Accuracy,
+            Root::Completion(_) => Kind::Value,
+            Root::State(_) => Kind::State,
+            Root::Order(_) | Root::Event(_) => Kind::Effects,
+        };
+        let divergence = match &difference.actual {
+            Expectation::Leak(Some(leak)) => {
+                let key = if matches!(leak.key, Key::Index(_)) { "[i]".to_owned() } else { member(&leak.key) };
+                Some((format!("{}{key}", leak.owner), Aspect::Written))
+            }
+            _ if self.case.is_instance_shape() => Some(("an instance".to_owned(), Aspect::OwnFields)),
+            _ => divergence(self.case, &expected.trace, &actual.trace),
+        };
+        let both_throw = self.expected.threw() && self.actual.threw();
+        Some(Departure { symptom: Symptom { kind, throws }, divergence, both_throw })
+    }
+}

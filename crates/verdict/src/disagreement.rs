@@ -1,0 +1,70 @@
+//! One case on which one member departs from the vote, with all that was seen of it.
+
+use polyjury_case::{Case, Outcome};
+
+use crate::Member;
+use crate::departure::{Comparison, Kind};
+use crate::judge::Dissent;
+use crate::latitude::Latitude;
+
+/// What all the cases of one built-in are judged by.
+#[derive(Clone, Copy)]
+pub struct Rules<'a> {
+    pub latitude: Latitude<'a>,
+    pub members: &'a [Member],
+    pub ignored: &'a [Kind],
+}
+
+#[derive(Clone)]
+pub struct Disagreement {
+    pub case: Case,
+    pub member: usize,
+    /// One for each member.
+    pub outcomes: Vec<Outcome>,
+    pub dissent: Dissent,
+    /// The outcome of the member's accepted code, if the disagreement is new since then.
+    pub accepted: Option<Outcome>,
+    /// Whether it took the second opinion to settle the expected outcome.
+    pub needed_opinion: bool,
+}
+
+impl Disagreement {
+    pub fn new(case: &Case, member: usize, outcomes: &[Outcome], dissent: Dissent) -> Disagreement {
+        let (case, outcomes) = (case.clone(), outcomes.to_vec());
+        Disagreement { case, member, outcomes, dissent, accepted: None, needed_opinion: false }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.dissent.departure.symptom.kind
+    }
+
+    /// The member that has the expected outcome. For a crash that nobody else could run, the member itself.
+    pub fn reference(&self) -> usize {
+        self.dissent.reference.unwrap_or(self.member)
+    }
+
+    pub fn comparison<'a>(&'a self, latitude: Latitude<'a>) -> Comparison<'a> {
+        Comparison {
+            latitude,
+            case: &self.case,
+            expected: &self.outcomes[self.reference()],
+            actual: self.outcomes[self.member].literal(),
+            accepted: self.accepted.as_ref().map(Outcome::literal),
+        }
+    }
+
+    /// What is new in it since the accepted code, which gave this outcome. `None` if nothing is.
+    pub fn since(&self, accepted: Outcome, latitude: Latitude<'_>) -> Option<Disagreement> {
+        let mut new = Disagreement { accepted: Some(accepted), ..self.clone() };
+        new.dissent.departure = new.comparison(latitude).departure()?;
+        Some(new)
+    }
+
+    /// The members that have the expected outcome.
+    pub fn agreeing(&self, latitude: Latitude<'_>) -> Vec<usize> {
+        let Some(reference) = self.dissent.reference else { return Vec::new() };
+        let agrees =
+            |&other: &usize| latitude.are_equivalent(&self.case, &self.outcomes[reference], &self.outcomes[other]);
+        (0..self.outcomes.len()).filter(|other| *other != self.member && agrees(other)).collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! How a case ends for one implementation.
+//!
+//! **Every case has exactly one disposition, and no disagreement is dropped.** A new way out must be a variant here,
+//! and so is counted and shown.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Disposition {
+    Agreed,
+    /// It differs only in a kind that the user ignores. It counts as agreed, and is also counted apart.
+    Ignored,
+    Fault,
+    Review(Doubt),
+    /// The specification leaves the whole outcome open, by the rule with this topic.
+    Open(&'static str),
+    Unjudged(Gap),
+}
+
+/// Why a disagreement is no fault yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Doubt {
+    Unsettled,
+    Backed,
+    NoReproducer,
+    OneHost,
+    InputsDiffer,
+    Unsteady,
+    Unexamined,
+}
+
+/// Why a case could not be judged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Gap {
+    Unbuildable,
+    NoVoter,
+    Divided,
+    Limit,
+    OurDefinition,
+}
+
+impl Doubt {
+    pub fn words(self) -> &'static str {
+        match self {
+            Doubt::Unsettled => "the vote does not settle the expected outcome",
+            Doubt::Backed => "engine262, which follows the specification step by step, gives this too",
+            Doubt::NoReproducer => "the harness sees this, and no stand-alone script shows it",
+            Doubt::OneHost => "it shows on only one of the two hosts, so it may be the host's",
+            Doubt::InputsDiffer => "the inputs differ before the call, so another built-in may be at fault",
+            Doubt::Unsteady => "it did not recur, so it may depend on an earlier case",
+            Doubt::Unexamined => "there were too many disagreements to reduce and confirm them all",
+        }
+    }
+
+    /// Whether the expectation is settled, and only a reproducer is lacking.
+    pub fn lacks_reproducer(self) -> bool {
+        !matches!(self, Doubt::Unsettled | Doubt::Backed)
+    }
+}
+
+impl Gap {
+    pub fn words(self) -> &'static str {
+        match self {
+            Gap::Unbuildable => "its engine lacks something that the case is built from",
+            Gap::NoVoter => "no other implementation could run the case",
+            Gap::Divided => "the other implementations disagree among themselves",
+            Gap::Limit => "the case meets a limit of memory, size or time",
+            Gap::OurDefinition => "polyjury defines the property, so its shape is not the polyfill's",
+        }
+    }
+
+    /// What a user can do where most cases end so.
+    pub fn advice(self) -> &'static str {
+        match self {
+            Gap::Unbuildable => "run a suite of cases that it can express",
+            Gap::NoVoter => "add one that has this built-in with --engine or --guide",
+            Gap::Divided => "add more families with --engine",
+            Gap::Limit => "run a suite with smaller cases",
+            Gap::OurDefinition => "run a suite that calls it",
+        }
+    }
+}
+
+/// How many of one implementation's cases have each disposition.
+#[derive(Clone, Debug, Default)]
+pub struct Account(BTreeMap<Disposition, usize>);
+
+impl Account {
+    pub fn add(&mut self, disposition: Disposition, cases: usize) {
+        *self.0.entry(disposition).or_default() += cases;
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (Disposition, usize)> {
+        self.0.iter().map(|(&disposition, &cases)| (disposition, cases)).filter(|&(_, cases)| cases > 0)
+    }
+
+    pub fn count(&self, test: impl Fn(Disposition) -> bool) -> usize {
+        self.entries().filter(|&(disposition, _)| test(disposition)).map(|(_, cases)| cases).sum()
+    }
+}

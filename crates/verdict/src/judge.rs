@@ -1,0 +1,174 @@
+//! Decides how one case ends for one member.
+//!
+//! **A subject cannot excuse itself.** It is judged by what it did, whatever it says of limits or of the source text
+//! that it read. Only the case and the other engines' outcomes can leave a case open or unjudged.
+
+use std::borrow::Cow;
+
+use polyjury_case::{Case, Invocation, Outcome};
+use serde::{Deserialize, Serialize};
+
+use crate::departure::{Comparison, Departure, Kind};
+use crate::latitude::Latitude;
+use crate::vote::{ENOUGH_FAMILIES, engine_voters};
+use crate::{Disposition, Gap, Member, Role, Tally, vote};
+
+const SOURCE_TEXT: &str = "The text of a function or a date, where the call converts one";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Fault,
+    /// The implementations disagree, and that alone does not show who is wrong.
+    Review,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dissent {
+    /// As far as the vote goes. A fault has yet to be confirmed.
+    pub verdict: Verdict,
+    pub departure: Departure,
+    /// A member that has the expected outcome. A crash needs none.
+    pub reference: Option<usize>,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Judgement {
+    Closed(Disposition),
+    /// Its disposition is that of the finding which it is counted towards.
+    Dissent(Dissent),
+}
+
+/// Every member's outcome on one case, with the vote.
+pub struct Ballot<'a> {
+    latitude: Latitude<'a>,
+    case: &'a Case,
+    members: &'a [Member],
+    outcomes: Cow<'a, [Outcome]>,
+    tally: Option<Tally>,
+}
+
+fn unjudged(gap: Gap) -> Judgement {
+    Judgement::Closed(Disposition::Unjudged(gap))
+}
+
+fn is_exhausted(outcome: &Outcome) -> bool {
+    outcome.is_limit() || *outcome == Outcome::Timeout
+}
+
+impl<'a> Ballot<'a> {
+    pub fn new(latitude: Latitude<'a>, case: &'a Case, members: &'a [Member], outcomes: &'a [Outcome]) -> Ballot<'a> {
+        Ballot { latitude, case, members, outcomes: outcomes.into(), tally: vote(latitude, case, members, outcomes) }
+    }
+
+    /// The outcomes of the engines other than the member that ran the case.
+    fn other_engines(&self, member: usize) -> impl Iterator<Item = &Outcome> {
+        let all = self.members.iter().zip(self.outcomes.iter()).enumerate();
+        all.filter(move |&(other, (engine, outcome))| {
+            other != member && !engine.is_polyfill() && *outcome != Outcome::Unsupported
+        })
+        .map(|(_, (_, outcome))| outcome)
+    }
+
+    pub fn judge(&self, member: usize) -> Judgement {
+        if let Some(disposition) = self.excuse(member) {
+            return Judgement::Closed(disposition);
+        }
+        let own = &self.outcomes[member];
+        if own == own.literal() {
+            return self.compare(member);
+        }
+        let mut outcomes = self.outcomes.to_vec();
+        outcomes[member] = own.literal().clone();
+        Ballot::new(self.latitude, self.case, self.members, &outcomes).compare(member)
+    }
+
+    /// Why the member's outcome is not held against the others', if it is not.
+    fn excuse(&self, member: usize) -> Option<Disposition> {
+        let (who, own) = (&self.members[member], &self.outcomes[member]);
+        let is_definition = self.case.invocation == Invocation::Shape && !self.case.is_instance_shape();
+        let count = |test: fn(&Outcome) -> bool| self.other_engines(member).filter(|other| test(other)).count();
+        // A polyfill can only throw where its host runs out of stack or memory.
+        let gives_up = is_exhausted(own) || matches!(own.thrown_error(), Some("RangeError" | "InternalError"));
+        if is_definition && matches!(who.role, Role::Polyfill { has_own_shape: false, .. }) {
+            Some(Disposition::Unjudged(Gap::OurDefinition))
+        } else if *own == Outcome::Unsupported {
+            Some(Disposition::Unjudged(if count(|_| true) == 0 { Gap::NoVoter } else { Gap::Unbuildable }))
+        } else if matches!(own, Outcome::Crash(_)) {
+            None
+        } else if let Some(topic) = self.latitude.open_rule(self.case) {
+            Some(Disposition::Open(topic))
+        } else if count(Outcome::is_open) * 2 > count(|_| true) || (own.is_open() && !who.is_subject) {
+            Some(Disposition::Open(SOURCE_TEXT))
+        } else {
+            let is_limited = (gives_up && count(is_exhausted) > 0)
+                || (is_exhausted(own) && self.latitude.may_meet_limit(self.case))
+                || (own.is_limit() && (!who.is_subject || count(Outcome::is_finished) == 0));
+            is_limited.then_some(Disposition::Unjudged(Gap::Limit))
+        }
+    }
+
+    fn compare(&self, member: usize) -> Judgement {
+        let own = &self.outcomes[member];
+        if matches!(own, Outcome::Crash(_)) {
+            let reference = self.tally.as_ref().map(|tally| tally.majority[0]);
+            return Judgement::Dissent(Dissent {
+                verdict: Verdict::Fault,
+                departure: Departure::of(Kind::Crash),
+                reference,
+            });
+        }
+        let alone = || unjudged(if self.other_engines(member).any(is_exhausted) { Gap::Limit } else { Gap::NoVoter });
+        let Some(tally) = &self.tally else { return alone() };
+        let mut is_settled = tally.is_settled;
+        let mut reference = tally.majority[0];
+        if own.is_finished() && !tally.differing.contains(&member) {
+            let is_other_engine = |&voter: &usize| voter != member && !self.members[voter].is_polyfill();
+            // With no majority at all, a subject is in doubt whichever side it is on.
+            let is_tied = tally.majority.len() <= tally.minority.len() && self.members[member].is_subject;
+            match tally.minority.first() {
+                _ if is_settled => return Judgement::Closed(Disposition::Agreed),
+                None => return alone(),
+                Some(&other) if is_tied && !tally.majority.iter().any(is_other_engine) => reference = other,
+                Some(_) => return unjudged(Gap::Divided),
+            }
+        } else if self.members[member].is_polyfill() {
+            // An engine that sides with the polyfill makes two code bases against the majority.
+            let sides_with = |&voter: &usize| {
+                !self.members[voter].is_polyfill()
+                    && self.latitude.are_equivalent(self.case, &self.outcomes[voter], own)
+            };
+            is_settled &= !tally.minority.iter().any(sides_with);
+        }
+        let verdict = if is_settled { Verdict::Fault } else { Verdict::Review };
+        match self.comparison(reference, member).departure() {
+            Some(departure) => Judgement::Dissent(Dissent { verdict, departure, reference: Some(reference) }),
+            None if is_settled => Judgement::Closed(Disposition::Agreed),
+            None => unjudged(Gap::Divided),
+        }
+    }
+
+    fn comparison(&self, reference: usize, member: usize) -> Comparison<'_> {
+        let (expected, actual) = (&self.outcomes[reference], self.outcomes[member].literal());
+        Comparison { latitude: self.latitude, case: self.case, expected, actual, accepted: None }
+    }
+
+    /// Where too few families have the built-in for a majority: those other than the member's own.
+    pub fn few_others(&self, member: usize) -> Vec<usize> {
+        let mut voters = engine_voters(self.members, &self.outcomes);
+        if voters.len() >= ENOUGH_FAMILIES {
+            return Vec::new();
+        }
+        voters.retain(|&voter| self.members[voter].family != self.members[member].family);
+        voters
+    }
+
+    /// The member's fault, if the reference interpreter agrees with every one of [`Self::few_others`].
+    pub fn settled_by(&self, opinion: &Outcome, member: usize) -> Option<Dissent> {
+        let others = self.few_others(member);
+        let agrees = |&voter: &usize| self.latitude.are_equivalent(self.case, &self.outcomes[voter], opinion);
+        let reference = *others.first().filter(|_| others.iter().all(agrees))?;
+        let departure = self.comparison(reference, member).departure()?;
+        Some(Dissent { verdict: Verdict::Fault, departure, reference: Some(reference) })
+    }
+}

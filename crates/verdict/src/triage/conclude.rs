@@ -1,0 +1,181 @@
+//! Makes findings of a group.
+//!
+//! A confirmed fault speaks for its whole group. A doubt does not: the second opinion demotes only cases that it was
+//! asked about, and a pile whose group has no reproducer gets the chance of one of its own.
+
+use anyhow::Result;
+use polyjury_case::Case;
+
+use super::Triage;
+use super::group::Group;
+use super::shrink::Example;
+use crate::cause::{Cause, culprits};
+use crate::confirm::{Proof, confirm, unproven};
+use crate::disagreement::Disagreement;
+use crate::pile::Pile;
+use crate::{Age, Doubt, Finding, Kind, Verdict, second_opinion};
+
+/// Each examination starts several processes. These bound them for a group, a member, and one careful reduction.
+const MOST_CONFIRMATIONS: usize = 3;
+pub const MOST_SECOND_TRIES: usize = 24;
+const MOST_CAREFUL_STEPS: usize = 24;
+
+/// Lower is better. A short call that shows an effect is easier to act on than a long one that turns it into a value.
+fn rank(kind: Kind, call: &str) -> usize {
+    call.len() + if kind < Kind::Hang { 0 } else { 40 } + kind as usize * 4
+}
+
+impl Triage<'_> {
+    pub(super) fn conclude(&mut self, mut group: Group) -> Result<()> {
+        group.examples.sort_by_cached_key(|Example { symptom, reduced, .. }| {
+            let call = polyjury_case::print::call(self.rules.latitude.builtin, &reduced.case);
+            (rank(symptom.kind, &call), call)
+        });
+        group.examples.dedup_by(|a, b| a.reduced.case == b.reduced.case);
+        let mut doubted = None;
+        for Example { reduced, .. } in group.examples.drain(..).take(MOST_CONFIRMATIONS) {
+            let Some((disagreement, proof)) = self.examine(&reduced.case)? else { continue };
+            let mut finding = self.finding(&disagreement, &group.cause, proof);
+            if finding.doubt.is_none() || group.verdict == Verdict::Review {
+                finding.neighbours = self.passing(disagreement.reference(), reduced.neighbours);
+                self.count(&finding, group.piles.iter().map(|pile| pile.count).sum());
+                return Ok(());
+            }
+            doubted.get_or_insert(finding);
+        }
+        let doubted = doubted.unwrap_or_else(|| self.doubted(&group.piles[0], Doubt::Unsteady));
+        self.take_apart(group.piles, &doubted)
+    }
+
+    /// Votes on a case again, and then holds it to a reproducer and to the second opinion.
+    fn examine(&mut self, case: &Case) -> Result<Option<(Disagreement, Proof)>> {
+        if self.age == Age::New {
+            // The two versions have run different cases, which may have left each with another hidden count.
+            self.lab.restart(self.member);
+        }
+        let Some(disagreement) = self.vote_on(case)? else { return Ok(None) };
+        let mut proof = confirm(&disagreement, self.rules, self.lab)?;
+        if disagreement.dissent.verdict == Verdict::Review {
+            proof.doubt = Some(Doubt::Unsettled);
+        } else if second_opinion::backs(&disagreement, self.rules, self.lab)? {
+            proof.doubt = Some(Doubt::Backed);
+        }
+        Ok(Some((disagreement, proof)))
+    }
+
+    /// Gives each pile of a group whose example fell short a finding of its own, as far as the limits go.
+    fn take_apart(&mut self, piles: Vec<Pile>, doubted: &Finding) -> Result<()> {
+        let is_subject = self.rules.members[self.member].is_subject;
+        let mut fault: Option<Finding> = None;
+        for mut pile in piles {
+            if !is_subject || pile.verdict() == Verdict::Review {
+                self.count(doubted, pile.count);
+                continue;
+            }
+            if doubted.doubt == Some(Doubt::Backed) {
+                let Some(rest) = self.take_backed(pile, doubted)? else { continue };
+                pile = rest;
+            }
+            if let Some(fault) = fault.as_ref().filter(|fault| fault.kind == pile.symptom().kind) {
+                self.count(fault, pile.count);
+            } else if self.second_tries > 0 {
+                self.second_tries -= 1;
+                fault = self.try_again(pile, doubted)?.or(fault);
+            } else if doubted.doubt.is_some_and(Doubt::lacks_reproducer) {
+                self.count(doubted, pile.count);
+            } else {
+                self.leave_unexamined(&pile);
+            }
+        }
+        Ok(())
+    }
+
+    /// Examines a pile as it is, and counts its cases. Returns its finding if that is a fault.
+    fn try_again(&mut self, pile: Pile, doubted: &Finding) -> Result<Option<Finding>> {
+        let Some((disagreement, proof)) = self.examine(&pile.example.case)? else {
+            self.count(&self.doubted(&pile, Doubt::Unsteady), pile.count);
+            return Ok(None);
+        };
+        if proof.doubt.is_none() {
+            let fault = self.reduce_carefully(disagreement, proof)?;
+            self.count(&fault, pile.count);
+            return Ok(Some(fault));
+        }
+        let own = self.finding(&disagreement, &self.cause_of(&disagreement), proof);
+        let finding = if own.doubt == doubted.doubt { doubted } else { &own };
+        if finding.doubt != Some(Doubt::Backed) {
+            self.count(finding, pile.count);
+        } else if let Some(rest) = self.take_backed(pile, finding)? {
+            self.leave_unexamined(&rest);
+        }
+        Ok(None)
+    }
+
+    /// Counts the cases that the second opinion backs towards the finding, and returns the rest of the pile.
+    fn take_backed(&mut self, pile: Pile, backed: &Finding) -> Result<Option<Pile>> {
+        let cases: Vec<&Case> = std::iter::once(&pile.example.case).chain(&pile.others).collect();
+        let opinions = second_opinion::backs_each(&cases, [pile.example.reference(), self.member], self.lab)?;
+        let mut rest: Vec<Case> =
+            cases.iter().zip(opinions).filter(|(_, is_backed)| !is_backed).map(|(&case, _)| case.clone()).collect();
+        let taken = cases.len() - rest.len();
+        self.count(backed, taken);
+        if taken == pile.count {
+            return Ok(None);
+        }
+        rest.sort_by_cached_key(|case| std::cmp::Reverse(case.size()));
+        let example = rest.pop().map(|smallest| self.vote_on(&smallest)).transpose()?.flatten();
+        Ok(Some(Pile { example: example.unwrap_or(pile.example), others: rest, count: pile.count - taken, ..pile }))
+    }
+
+    /// Reduces a confirmed fault through steps that are each confirmed too.
+    fn reduce_carefully(&mut self, disagreement: Disagreement, proof: Proof) -> Result<Finding> {
+        let (case, reference) = (disagreement.case.clone(), disagreement.reference());
+        let symptom = disagreement.dissent.departure.symptom;
+        let (mut best, mut steps) = ((disagreement, proof), 0);
+        let reduced = self.reduce_while(case, reference, symptom, |triage, case| {
+            steps += 1;
+            if steps > MOST_CAREFUL_STEPS {
+                return Ok(None);
+            }
+            let fault = triage.examine(case)?.filter(|(_, proof)| proof.doubt.is_none());
+            Ok(Some(fault.map(|fault| best = fault).is_some()))
+        })?;
+        let (disagreement, proof) = best;
+        let finding = self.finding(&disagreement, &self.cause_of(&disagreement), proof);
+        Ok(Finding { neighbours: self.passing(reference, reduced.neighbours), ..finding })
+    }
+
+    /// All unexamined piles of a member are one finding, which shows the first of them.
+    pub(super) fn leave_unexamined(&mut self, pile: &Pile) {
+        match self.findings.iter_mut().find(|finding| finding.doubt == Some(Doubt::Unexamined)) {
+            Some(finding) => finding.cases += pile.count,
+            None => self.count(&self.doubted(pile, Doubt::Unexamined), pile.count),
+        }
+    }
+
+    fn cause_of(&self, disagreement: &Disagreement) -> Cause {
+        Cause::of(&disagreement.case, &self.norms.oddities(&disagreement.case), &disagreement.dissent.departure)
+    }
+
+    /// A finding for review that shows a pile's case as the harness first saw it.
+    fn doubted(&self, pile: &Pile, doubt: Doubt) -> Finding {
+        self.finding(&pile.example, &self.cause_of(&pile.example), unproven(&pile.example, self.rules, doubt))
+    }
+
+    fn finding(&self, disagreement: &Disagreement, cause: &Cause, proof: Proof) -> Finding {
+        let culprits = culprits(&self.norms.oddities(&disagreement.case));
+        Finding { culprits, ..Finding::new(disagreement, self.rules, cause, proof, self.age) }
+    }
+
+    /// Counts cases towards a finding, or towards an earlier one that is the same.
+    fn count(&mut self, finding: &Finding, cases: usize) {
+        let is_same = |known: &&mut Finding| {
+            known.doubt == finding.doubt && (known.case == finding.case || known.id == finding.id)
+        };
+        match self.findings.iter_mut().find(is_same) {
+            Some(known) => known.cases += cases,
+            None if cases == 0 => {}
+            None => self.findings.push(Finding { cases, ..finding.clone() }),
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Turns one implementation's dissent into a short list of findings, each of which stands for some of the cases.
+//!
+//! Piles are reduced and put in groups by cause, and each group is confirmed through one example. An example that
+//! falls short says nothing about the rest of its group, so that group is taken apart again.
+
+mod conclude;
+mod group;
+mod shrink;
+
+use std::collections::HashMap;
+
+use anyhow::Result;
+use polyjury_case::{Case, Outcome};
+
+use crate::cause::Norms;
+use crate::departure::Departure;
+use crate::disagreement::{Disagreement, Rules};
+use crate::judge::{Ballot, Judgement};
+use crate::pile::Piles;
+use crate::{AcceptedOutcomes, Age, Finding, Lab, Verdict};
+
+pub struct Triage<'a> {
+    rules: Rules<'a>,
+    norms: &'a Norms,
+    lab: &'a mut dyn Lab,
+    member: usize,
+    /// Where it is [`Age::New`], every case is also run on the accepted code, and stays new through reduction.
+    age: Age,
+    /// Reductions pass through the same small cases again and again. By reference, then by case.
+    known: HashMap<usize, HashMap<Case, Option<Departure>>>,
+    /// How many more piles may be examined on their own, after their group's example fell short.
+    second_tries: usize,
+    findings: Vec<Finding>,
+}
+
+impl<'a> Triage<'a> {
+    pub fn new(rules: Rules<'a>, norms: &'a Norms, lab: &'a mut dyn Lab, member: usize, age: Age) -> Triage<'a> {
+        let second_tries = if rules.members[member].is_subject { conclude::MOST_SECOND_TRIES } else { 0 };
+        Triage { rules, norms, lab, member, age, known: HashMap::new(), second_tries, findings: Vec::new() }
+    }
+
+    /// Every case of every pile is counted towards exactly one of the findings.
+    pub fn findings(mut self, piles: Piles) -> Result<Vec<Finding>> {
+        let (piles, overflow) = piles.into_parts();
+        let (groups, left_over) = self.group(piles)?;
+        for group in groups {
+            self.conclude(group)?;
+        }
+        for pile in left_over.into_iter().chain(overflow) {
+            self.leave_unexamined(&pile);
+        }
+        Ok(self.findings)
+    }
+
+    /// The accepted code's outcomes, where only what is new counts.
+    fn run_accepted(&mut self, cases: &[&Case]) -> Result<Option<Vec<Outcome>>> {
+        if self.age == Age::New
+            && let AcceptedOutcomes::Each(outcomes) = self.lab.run_accepted(self.member, cases)?
+        {
+            return Ok(Some(outcomes));
+        }
+        Ok(None)
+    }
+
+    /// Runs a case on every member and votes. `None` if this member does not dissent.
+    fn vote_on(&mut self, case: &Case) -> Result<Option<Disagreement>> {
+        let Rules { latitude, members, .. } = self.rules;
+        let run = |member| Ok(self.lab.run(member, &[case])?.remove(0));
+        let outcomes = (0..members.len()).map(run).collect::<Result<Vec<_>>>()?;
+        let ballot = Ballot::new(latitude, case, members, &outcomes);
+        let Judgement::Dissent(dissent) = ballot.judge(self.member) else { return Ok(None) };
+        let mut disagreement = Disagreement::new(case, self.member, &outcomes, dissent);
+        if disagreement.dissent.verdict == Verdict::Review && !ballot.few_others(self.member).is_empty() {
+            let opinion = self.lab.second_opinion(&[case])?.pop();
+            if let Some(dissent) = opinion.and_then(|opinion| ballot.settled_by(&opinion, self.member)) {
+                (disagreement.dissent, disagreement.needed_opinion) = (dissent, true);
+            }
+        }
+        Ok(match self.run_accepted(&[case])?.and_then(|mut outcomes| outcomes.pop()) {
+            Some(accepted) => disagreement.since(accepted, latitude),
+            None => Some(disagreement),
+        })
+    }
+}

@@ -1,0 +1,143 @@
+//! Reduces a pile's smallest case, mostly by asking only two members, and names its cause.
+
+use anyhow::Result;
+use polyjury_case::{Case, Invocation, Outcome};
+
+use super::Triage;
+use crate::cause::Cause;
+use crate::confirm::differ_when_idle;
+use crate::departure::{Comparison, Departure, Symptom};
+use crate::pile::Pile;
+use crate::reduce::{Reduced, calmed, reduce};
+use crate::{Kind, Verdict};
+
+/// Each trial that still hangs or crashes costs a time limit or a process.
+const MOST_SLOW_TRIALS: usize = 16;
+
+/// A reduced case.
+pub struct Example {
+    pub cause: Cause,
+    pub verdict: Verdict,
+    pub symptom: Symptom,
+    pub reduced: Reduced,
+}
+
+impl Triage<'_> {
+    /// The case to reduce for a pile, and its symptom.
+    fn starting_point(&mut self, pile: &Pile) -> Result<(Case, Symptom)> {
+        let case = &pile.example.case;
+        let variants = match pile.symptom().kind {
+            Kind::Crash => Vec::new(),
+            // A reproducer that throws is more use than one that hangs.
+            Kind::Hang => case.tripwires(),
+            // An effect often only makes it visible in the state that a function was called.
+            _ => Vec::from_iter(calmed(case)),
+        };
+        let departures = self.departures(pile.example.reference(), &variants.iter().collect::<Vec<_>>(), false)?;
+        let is_usable = |symptom: &Symptom| !symptom.kind.is_slow() && !self.rules.ignored.contains(&symptom.kind);
+        let better = variants
+            .into_iter()
+            .zip(departures)
+            .find_map(|(case, seen)| Some((case, Some(seen?.symptom).filter(is_usable)?)));
+        Ok(better.unwrap_or((case.clone(), pile.symptom())))
+    }
+
+    pub(super) fn shrink(&mut self, pile: &Pile) -> Result<Example> {
+        let reference = pile.example.reference();
+        let (case, symptom) = self.starting_point(pile)?;
+        let is_slow = symptom.kind.is_slow();
+        let mut trials = if is_slow { MOST_SLOW_TRIALS } else { usize::MAX };
+        let mut reduced = self.reduce_while(case.clone(), reference, symptom, |_, _| {
+            trials = trials.saturating_sub(1);
+            Ok((trials > 0).then_some(true))
+        })?;
+        // Two implementations were enough to reduce with. If that led astray, each step is checked in full.
+        if !is_slow && !self.upholds(&reduced.case, pile, symptom)? && self.upholds(&case, pile, symptom)? {
+            reduced = self
+                .reduce_while(case, reference, symptom, |triage, case| triage.upholds(case, pile, symptom).map(Some))?;
+        }
+        // What kept the vote from being settled may have been reduced away.
+        let is_settled = pile.verdict() == Verdict::Fault
+            || (!is_slow && self.vote_on(&reduced.case)?.is_some_and(|seen| seen.dissent.verdict == Verdict::Fault));
+        let last = self.departures(reference, &[&reduced.case], is_slow)?.remove(0);
+        let departure = last.as_ref().unwrap_or(&pile.example.dissent.departure);
+        let cause = Cause::of(&reduced.case, &self.norms.oddities(&reduced.case), departure);
+        Ok(Example { cause, verdict: if is_settled { Verdict::Fault } else { Verdict::Review }, symptom, reduced })
+    }
+
+    /// Reduces while the symptom stays and `approves` says so. Once that gives `None`, reduction ends.
+    pub(super) fn reduce_while(
+        &mut self,
+        case: Case,
+        reference: usize,
+        symptom: Symptom,
+        mut approves: impl FnMut(&mut Self, &Case) -> Result<Option<bool>>,
+    ) -> Result<Reduced> {
+        if case.invocation == Invocation::Shape {
+            return Ok(Reduced { case, neighbours: Vec::new() });
+        }
+        let is_slow = symptom.kind.is_slow();
+        let mut is_over = false;
+        reduce(self.norms, case, |cases| {
+            // Slow trials go one by one, so that none is paid for after the first that holds.
+            let size = if is_slow { 1 } else { cases.len() };
+            for (number, batch) in cases.chunks(size).enumerate() {
+                let departures = if is_over { Vec::new() } else { self.departures(reference, batch, is_slow)? };
+                for (at, seen) in departures.iter().enumerate() {
+                    if is_over || seen.as_ref().is_none_or(|seen| seen.symptom != symptom) {
+                        continue;
+                    }
+                    match approves(self, batch[at])? {
+                        Some(true) => return Ok(Some(number * size + at)),
+                        Some(false) => {}
+                        None => is_over = true,
+                    }
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    /// Whether the whole vote sees in a case what it saw in the pile, and the call is what shows it.
+    fn upholds(&mut self, case: &Case, pile: &Pile, symptom: Symptom) -> Result<bool> {
+        let Some(seen) = self.vote_on(case)? else { return Ok(false) };
+        let is_alike = seen.dissent.verdict <= pile.verdict() && seen.dissent.departure.symptom == symptom;
+        Ok(is_alike && !differ_when_idle(self.lab, [seen.reference(), self.member], case)?)
+    }
+
+    /// How the member departs from one other member on each case. Cases that would loop for long are not run.
+    fn departures(&mut self, reference: usize, cases: &[&Case], may_hang: bool) -> Result<Vec<Option<Departure>>> {
+        let known = self.known.entry(reference).or_default();
+        let (mut large, mut fresh): (Vec<&Case>, Vec<&Case>) =
+            cases.iter().filter(|case| !known.contains_key(case)).partition(|case| case.may_loop_long());
+        let who = &self.rules.members[self.member];
+        let screen = self.lab.screen(may_hang.then_some(self.member));
+        for screen in std::iter::once(screen).chain((who.is_polyfill() && !may_hang).then_some(self.member)) {
+            let mut are_light = self.lab.are_light(screen, &large)?.into_iter();
+            large.retain(|_| are_light.next() == Some(true));
+        }
+        fresh.extend(large);
+        let (expected, actual) = (self.lab.run(reference, &fresh)?, self.lab.run(self.member, &fresh)?);
+        let accepted = self.run_accepted(&fresh)?;
+        let (latitude, known) = (self.rules.latitude, self.known.entry(reference).or_default());
+        for (at, &case) in fresh.iter().enumerate() {
+            let is_excused = !who.is_subject || (actual[at].is_limit() && latitude.may_meet_limit(case));
+            let comparison = Comparison {
+                latitude,
+                case,
+                expected: &expected[at],
+                actual: if is_excused { &actual[at] } else { actual[at].literal() },
+                accepted: accepted.as_ref().map(|outcomes| &outcomes[at]).map(Outcome::literal),
+            };
+            known.insert(case.clone(), comparison.departure());
+        }
+        Ok(cases.iter().map(|case| known.get(case).cloned().flatten()).collect())
+    }
+
+    /// Of the simpler cases that reduction turned down, those that were seen to pass.
+    pub(super) fn passing(&self, reference: usize, mut neighbours: Vec<Case>) -> Vec<Case> {
+        let known = self.known.get(&reference);
+        neighbours.retain(|case| known.is_some_and(|known| known.get(case) == Some(&None)) && !case.may_loop_long());
+        neighbours
+    }
+}
