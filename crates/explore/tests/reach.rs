@@ -46,6 +46,19 @@ fn check_satisfies(condition: &str) {
     check_reaches(&format!("if ({condition}) return 'hit';"));
 }
 
+/// As [`check_reaches`], with `a[b]` read at a symbolic index, and no getter or `valueOf` that answers each read anew.
+///
+/// The bodies start from `a[b] + a[b + 1] === 1000` and add a second equation in the same two elements. The local
+/// search changes one variable at a time, so only Z3 solves that.
+fn check_reaches_as_list(rest: &str) {
+    let start = "if (!Array.isArray(a) || a[b] + a[b + 1] !== 1000) return;";
+    let found = explore(&format!("function f(a, b) {{ {start} {rest} }}"));
+    let hits = found.paths.iter().filter(|path| path.result == "\"hit\"");
+    let conditions: Vec<String> = hits.map(|path| path.condition.join("; ")).collect();
+    let is_list = |condition: &String| condition.contains("arg0[arg1]") && !condition.contains("()");
+    assert!(conditions.iter().any(is_list), "{rest}\n{conditions:#?}");
+}
+
 #[test]
 fn numbers_with_their_special_values() {
     check_satisfies("a * 7 + 3 === 86418");
@@ -122,6 +135,25 @@ fn homogeneous_arrays_take_symbolic_indices() {
 fn a_homogeneous_array_is_downgraded_with_its_constraints() {
     check_reaches(
         "if (!Array.isArray(a) || a[b] !== 8 || b !== 2) return; a[0] = 'text'; if (a[1] === 314 && a[0] === 'text') return 'hit';",
+    );
+}
+
+#[test]
+fn the_theory_of_arrays_moves_an_index_and_grows_the_array() {
+    check_reaches_as_list("if (a[b] - a[b + 1] === 338 && b === 9) return 'hit';");
+    check_reaches_as_list("if (a[b] - a[b + 1] === 338 && b === 14) return 'hit';");
+}
+
+#[test]
+fn the_theory_of_arrays_follows_a_write_at_a_symbolic_index() {
+    check_reaches_as_list("a[b] = a[b] - a[b + 1]; if (a[b] === 338 && b === 9) return 'hit';");
+    check_reaches_as_list("a[b + 2] = a[b] - a[b + 1]; if (a[b + 2] === 338 && b === 9) return 'hit';");
+}
+
+#[test]
+fn the_theory_of_arrays_keeps_what_was_written_before_a_downgrade() {
+    check_reaches_as_list(
+        "if (b !== 5) return; a[b] = a[b] - a[b + 1]; a[0] = 'text'; if (a[0] === 'text' && a[5] === 338) return 'hit';",
     );
 }
 

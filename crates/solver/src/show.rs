@@ -64,6 +64,10 @@ impl Terms {
                 }
                 _ => format!("!{}", operand(0)),
             },
+            // A read of a list is guarded by its bounds, which JavaScript leaves unsaid.
+            Op::If if self.term(term.args[1]).op == Op::Select && self.value(term.args[2]).as_number().is_nan() => {
+                return self.show_within(term.args[1], depth);
+            }
             Op::If => return (format!("{} ? {} : {}", operand(0), operand(1), operand(2)), true),
             Op::ToInt32 => return (format!("{} | 0", operand(0)), true),
             Op::ToUint32 => return (format!("{} >>> 0", operand(0)), true),

@@ -296,6 +296,12 @@ impl Terms {
         let is = |id: TermId, value: f64| fixed(id) == Some(&Constant::number(value));
         match (op, args) {
             (Op::If, &[condition, yes, no]) => fixed(condition).map(|value| if value.is_true() { yes } else { no }),
+            // `a[i] + a[i + 1]` comes to this at the end of every array. A power does not: `NaN ** 0` is 1.
+            (Op::Add | Op::Subtract | Op::Multiply | Op::Divide | Op::Remainder, &[a, b])
+                if is(a, f64::NAN) || is(b, f64::NAN) =>
+            {
+                Some(self.number(f64::NAN))
+            }
             (Op::Not, &[inner]) if self.term(inner).op == Op::Not => Some(self.term(inner).args[0]),
             (Op::And | Op::Or, &[a, b]) => {
                 let (known, other) = if fixed(a).is_some() { (a, b) } else { (b, a) };

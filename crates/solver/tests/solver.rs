@@ -241,3 +241,34 @@ fn the_search_alone_solves_a_linear_needle() {
     let model = Solver::new("no-such-z3".into(), 0).solve(&terms, &[], goal, Effort::Search).unwrap();
     assert_eq!(model[0].1, Constant::Number(Number(12345.0)));
 }
+
+#[test]
+fn z3_finds_where_a_read_of_a_list_meets_a_write_and_what_else_the_list_holds() {
+    let mut terms = Terms::default();
+    let list = terms.declare("a".to_owned(), Domain::Any, Constant::List(Default::default()));
+    let index = terms.declare("i".to_owned(), Domain::Any, Constant::number(0.0));
+    let [seven, nine, written, sum] = [7.0, 9.0, 55.0, 1000.0].map(|number| terms.number(number));
+    let changed = terms.apply(Op::Store, &[list, index, written]);
+    // The old element at 7 is 0 and must stay so. Only a write at 7 can then make the read give 55.
+    let zero = terms.number(0.0);
+    let old = terms.apply(Op::Select, &[list, seven]);
+    let kept = terms.apply(Op::Equal, &[old, zero]);
+    let reads = [seven, nine].map(|at| terms.apply(Op::Select, &[changed, at]));
+    let total = terms.apply(Op::Add, &reads);
+    let parts = [[reads[0], written], [total, sum]].map(|sides| terms.apply(Op::Equal, &sides));
+    let goal = terms.apply(Op::And, &parts);
+
+    let model = Solver::new(locate().unwrap(), 1000).solve_with_z3(&terms, &[kept], goal).unwrap();
+    let [(_, Constant::List(elements)), (_, index)] = model.as_slice() else { panic!("{model:?}") };
+    assert_eq!((elements.get(&9), index.as_number()), (Some(&Number(945.0)), 7.0));
+}
+
+#[test]
+fn arithmetic_with_a_constant_nan_is_no_condition_to_flip() {
+    let mut terms = Terms::default();
+    let x = terms.declare("x".to_owned(), Domain::Any, Constant::number(1.0));
+    let nan = terms.number(f64::NAN);
+    let sum = terms.apply(Op::Add, &[x, nan]);
+    let power = terms.apply(Op::Power, &[nan, x]);
+    assert!(!terms.is_symbolic(sum) && terms.is_symbolic(power));
+}

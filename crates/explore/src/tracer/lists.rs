@@ -12,7 +12,10 @@ use polyjury_solver::{Constant, Domain, Op, Sort, TermId};
 use super::{Address, Concrete, Operand, Tracer};
 use crate::trace::{ChoiceKind, Meaning};
 
+/// Each element adds a store to every query about the list, and Z3's work on a query is bounded.
 const LONGEST: u32 = 16;
+/// Writes can make a list far longer than it started, and a downgrade makes a term for each element that it copies.
+const MOST_COPIED: u32 = LONGEST * 4;
 
 #[derive(Clone, Copy, Default)]
 pub enum List {
@@ -76,7 +79,11 @@ impl Tracer {
         let owner = self.known(object).node?;
         self.choose_property(owner, key, ChoiceKind::Read);
         self.choose_property(owner, key, ChoiceKind::Type);
-        let element = self.op(Op::Select, [list, index]);
+        // The bounds are part of the term, so that a model which moves the index also makes the array long enough.
+        // Outside them a read gives `undefined`, which as a number is NaN.
+        let stored = self.op(Op::Select, [list, index]);
+        let missing = self.terms.number(f64::NAN);
+        let element = self.op(Op::If, [inside, stored, missing]);
         Some(self.result(value.clone(), Some(element))).filter(|element| element.term.is_some())
     }
 
@@ -97,7 +104,7 @@ impl Tracer {
     /// Copies each element out of the list, and keeps the length with its constraints.
     fn downgrade(&mut self, object: Address, list: TermId) {
         let length = self.length(object).map_or(0.0, |length| self.terms.value(length).as_number());
-        for index in 0..(length as u32).min(LONGEST * 4) {
+        for index in 0..(length as u32).min(MOST_COPIED) {
             let element = self.with_number(Op::Select, list, index.into());
             let element = self.computed(element);
             self.known(object).written.insert(Key::Index(index.into()), Some(element));

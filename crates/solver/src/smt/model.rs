@@ -89,7 +89,9 @@ impl Query {
                     Constant::Text(values(z3, &positions)?.into_iter().map(|unit| unit as i64 as u16).collect())
                 }
                 Encoded::List(_) => {
-                    Constant::List(Rc::new(parts.chunks(2).map(|pair| (pair[0] as u32, Number(pair[1]))).collect()))
+                    // Z3's arrays have negative indices too.
+                    let elements = parts.chunks(2).filter(|pair| pair[0] >= 0.0);
+                    Constant::List(Rc::new(elements.map(|pair| (pair[0] as u32, Number(pair[1]))).collect()))
                 }
             });
         }
