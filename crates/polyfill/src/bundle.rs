@@ -9,7 +9,7 @@ use oxc_resolver::{ResolveError, ResolveOptions, Resolver};
 use polyjury_case::Text;
 
 use crate::installation::Assembly;
-use crate::module::{Kind, Module};
+use crate::module::{Kind, Module, Reading};
 
 const MOST_MODULES: usize = 5000;
 
@@ -44,11 +44,17 @@ impl Assembly<'_> {
     ///
     /// `intercept` is JavaScript for the second parameter of `load` in `js/modules.js`.
     pub fn modules(&mut self, entries: &[PathBuf], intercept: &str) -> Result<()> {
+        self.modules_by(Reading::ByPackage, entries, intercept).map(drop)
+    }
+
+    /// As [`Self::modules`]. Returns whether a package made any of them strict.
+    pub fn modules_by(&mut self, reading: Reading, entries: &[PathBuf], intercept: &str) -> Result<bool> {
         let (for_require, for_import) = (resolver("require"), resolver("import"));
         self.glue(concat!(include_str!("../js/modules.js"), "var exportsOf = load([\n"));
         // `None` stands for a module that the package's "browser" field leaves out.
         let mut paths: Vec<Option<PathBuf>> = entries.iter().cloned().map(Some).collect();
         let mut next = 0;
+        let mut has_strict_by_package = false;
         while let Some(path) = paths.get(next).cloned() {
             next += 1;
             ensure!(next <= MOST_MODULES, "it imports more than {MOST_MODULES} modules");
@@ -56,7 +62,8 @@ impl Assembly<'_> {
                 self.glue("[function () {}, {}],\n");
                 continue;
             };
-            let module = self.read(&path)?;
+            let module = self.read_by(reading, &path)?;
+            has_strict_by_package |= module.is_strict_by_package();
             let resolver = if module.kind == Kind::Module { &for_import } else { &for_require };
             let mut targets = Vec::new();
             for specifier in &module.specifiers {
@@ -75,10 +82,14 @@ impl Assembly<'_> {
             self.glue(&format!("\n}}, {{ {} }}],\n", targets.join(", ")));
         }
         self.glue(&format!("], {intercept});\n"));
-        Ok(())
+        Ok(has_strict_by_package)
     }
 
     pub fn read(&self, path: &Path) -> Result<Module> {
-        Module::read(path, &self.polyfill.file_name(path))
+        self.read_by(Reading::ByPackage, path)
+    }
+
+    pub fn read_by(&self, reading: Reading, path: &Path) -> Result<Module> {
+        Module::read(path, &self.polyfill.file_name(path), reading)
     }
 }

@@ -9,6 +9,7 @@ mod installation;
 mod layout;
 mod module;
 mod package;
+mod package_type;
 
 pub use installation::{Installation, Location, Native, SourceFile};
 pub use layout::{Offer, Offers};

@@ -4,13 +4,25 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use oxc::allocator::Allocator;
-use oxc::ast::ast::{Argument, CallExpression, Program, Statement};
+use oxc::ast::ast::{Argument, CallExpression, Program, Statement, UnaryExpression, UnaryOperator};
 use oxc::ast_visit::{Visit, walk};
 use oxc::semantic::Scoping;
 use polyjury_instrument::syntax::{self, Goal};
 use polyjury_system::text_file;
 
-use crate::esm;
+use crate::{esm, package_type};
+
+const COMMON_JS_NAMES: [&str; 3] = ["require", "module", "exports"];
+const USE_STRICT: &str = "'use strict';";
+
+/// What decides the mode of a file that has no `import` or `export`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// Its package, as in Node: under `"type": "module"` it is strict.
+    ByPackage,
+    /// Its text alone, as in a `<script>` element.
+    ByText,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -43,6 +55,17 @@ impl<'a> Visit<'a> for Requires {
     }
 }
 
+/// Whether the code asks `typeof module` or the like, as a UMD wrapper does.
+struct TestsForCommonJs(bool);
+
+impl<'a> Visit<'a> for TestsForCommonJs {
+    fn visit_unary_expression(&mut self, unary: &UnaryExpression<'a>) {
+        let names_common_js = COMMON_JS_NAMES.iter().any(|name| unary.argument.is_specific_id(name));
+        self.0 |= unary.operator == UnaryOperator::Typeof && names_common_js;
+        walk::walk_unary_expression(self, unary);
+    }
+}
+
 fn top_level_functions(program: &Program<'_>) -> Vec<String> {
     let names = |statement: &Statement<'_>| match statement {
         Statement::FunctionDeclaration(function) => Vec::from_iter(function.name().map(|name| name.to_string())),
@@ -57,12 +80,37 @@ fn top_level_functions(program: &Program<'_>) -> Vec<String> {
 }
 
 fn uses_common_js(scoping: &Scoping) -> bool {
-    scoping.root_unresolved_references().keys().any(|name| ["require", "module", "exports"].contains(&name.as_str()))
+    scoping.root_unresolved_references().keys().any(|name| COMMON_JS_NAMES.contains(&name.as_str()))
+}
+
+/// Code with sloppy syntax, or that counts on CommonJS, is no ES module whatever its package says.
+fn can_be_module(text: &str) -> bool {
+    let allocator = Allocator::default();
+    let Ok((program, scoping)) = syntax::parse(&allocator, text, Goal::Module) else { return false };
+    let mut tests = TestsForCommonJs(false);
+    tests.visit_program(&program);
+    tests.0 || !uses_common_js(&scoping)
 }
 
 impl Module {
     /// `name` is for messages.
-    pub fn read(path: &Path, name: &str) -> Result<Module> {
+    pub fn read(path: &Path, name: &str, reading: Reading) -> Result<Module> {
+        let module = Module::read_by_text(path, name)?;
+        let is_open = reading == Reading::ByPackage && module.kind != Kind::Module;
+        if !(is_open && package_type::declares_module(path) && can_be_module(&module.text)) {
+            return Ok(module);
+        }
+        // With nothing to import or export, a module is strict code in a scope of its own.
+        let kind = if module.kind == Kind::CommonJs { Kind::CommonJs } else { Kind::Script { is_strict: true } };
+        Ok(Module { kind, preamble: USE_STRICT.to_owned(), ..module })
+    }
+
+    /// Whether it would be read in another way by its text alone.
+    pub fn is_strict_by_package(&self) -> bool {
+        self.preamble == USE_STRICT
+    }
+
+    fn read_by_text(path: &Path, name: &str) -> Result<Module> {
         let mut text = text_file::read(path)?;
         if text.starts_with("#!") {
             text.replace_range(..2, "//");

@@ -8,7 +8,7 @@ use polyjury_case::{Builtin, Text};
 use super::Offers;
 use crate::bundle::main_file;
 use crate::installation::{Assembly, Native};
-use crate::module::Kind;
+use crate::module::{Kind, Reading};
 use crate::{Installation, Polyfill};
 
 pub fn entry(polyfill: &Polyfill) -> Result<PathBuf> {
@@ -20,18 +20,28 @@ pub fn entry(polyfill: &Polyfill) -> Result<PathBuf> {
     }
 }
 
+struct Assembled<'a> {
+    assembly: Assembly<'a>,
+    kind: Kind,
+    /// Some file in it is strict only because its package says so.
+    has_strict_by_package: bool,
+}
+
 /// Runs the file, and then `finish`, which adds glue that can use `exported`.
 fn assemble<'a>(
     polyfill: &'a Polyfill,
     file: &Path,
+    reading: Reading,
     finish: impl FnOnce(&mut Assembly<'a>),
-) -> Result<(Assembly<'a>, Kind)> {
+) -> Result<Assembled<'a>> {
     let mut assembly = Assembly::new(polyfill);
-    let module = assembly.read(file)?;
+    let module = assembly.read_by(reading, file)?;
+    let mut has_strict_by_package = module.is_strict_by_package();
     match module.kind {
         Kind::Script { is_strict } => {
             // A directive counts only at the start of a script or a function, and our prelude comes first.
             assembly.glue(if is_strict { "(function () {" } else { "" });
+            assembly.glue(&module.preamble);
             assembly.file(file, &module);
             assembly.glue("\n;");
             finish(&mut assembly);
@@ -39,7 +49,7 @@ fn assemble<'a>(
         }
         Kind::CommonJs | Kind::Module => {
             assembly.glue("(function () {\n");
-            assembly.modules(&[file.to_owned()], "null")?;
+            has_strict_by_package |= assembly.modules_by(reading, &[file.to_owned()], "null")?;
             // By the es-shims convention, a module that exports `shim` installs nothing until that is called.
             assembly.glue(
                 "var exported = Object(exportsOf(0));\nif (typeof exported.shim === 'function') exported.shim();\n",
@@ -48,16 +58,31 @@ fn assemble<'a>(
             assembly.glue("})();");
         }
     }
-    Ok((assembly, module.kind))
+    Ok(Assembled { assembly, kind: module.kind, has_strict_by_package })
 }
 
 pub fn offers(polyfill: &Polyfill) -> Result<Offers> {
-    let (assembly, _) = assemble(polyfill, &entry(polyfill)?, |_| {})?;
+    // Only names are wanted here, so the reading that lets more files load is the better one.
+    let Assembled { assembly, .. } = assemble(polyfill, &entry(polyfill)?, Reading::ByText, |_| {})?;
     Ok(Offers { named: Vec::new(), unnamed: vec![assembly.finish(None, Native::Kept)], must_discover: true })
 }
 
+/// A classic script may lie in a package of modules. If it installs nothing as a module, it is tried as a script.
 pub fn installations(polyfill: &Polyfill, file: &Path, builtin: &Builtin) -> Result<Vec<Installation>> {
-    let (assembly, kind) = assemble(polyfill, file, |_| {})?;
+    let mut installations = Vec::new();
+    for reading in [Reading::ByPackage, Reading::ByText] {
+        let assembled = assemble(polyfill, file, reading, |_| {})?;
+        installations.extend(variants(&assembled, file, reading, builtin)?);
+        if !assembled.has_strict_by_package {
+            break;
+        }
+    }
+    Ok(installations)
+}
+
+fn variants(assembled: &Assembled<'_>, file: &Path, reading: Reading, builtin: &Builtin) -> Result<Vec<Installation>> {
+    let Assembled { assembly, kind, .. } = assembled;
+    let polyfill = assembly.polyfill;
     let is_library = polyfill.layout == super::Layout::Script && polyfill.root.is_dir();
     let mut installations = assembly.variants(builtin, is_library);
     if !matches!(kind, Kind::Script { .. }) && polyfill.root.is_file() {
@@ -66,7 +91,8 @@ pub fn installations(polyfill: &Polyfill, file: &Path, builtin: &Builtin) -> Res
         let function = format!(
             "[exported, exported['default'], exported[{name}]].filter(function (f) {{ return f && f.name === {name}; }})[0]"
         );
-        let (assembly, _) = assemble(polyfill, file, |assembly| assembly.define(builtin, &function))?;
+        let Assembled { assembly, .. } =
+            assemble(polyfill, file, reading, |assembly| assembly.define(builtin, &function))?;
         installations.push(Installation { has_own_shape: false, ..assembly.finish(None, Native::Kept) });
     }
     Ok(installations)
@@ -98,7 +124,7 @@ impl Polyfill {
                 )
             }
         };
-        let (assembly, _) = assemble(self, &file, |assembly| {
+        let Assembled { assembly, .. } = assemble(self, &file, Reading::ByPackage, |assembly| {
             assembly.glue(&format!("Function('return this')().{global} = {expression};\n"))
         })?;
         Ok((assembly.finish(None, Native::Kept), name.to_owned()))
