@@ -5,6 +5,7 @@
 
 mod boa;
 mod engine;
+mod environment;
 mod harness;
 mod profile;
 pub mod quickjs;

@@ -14,6 +14,10 @@ pub struct Profile {
     pub programs: Vec<String>,
     pub arguments: Vec<String>,
     pub extension: String,
+    /// The user's variables that the engine must not see. A final `*` stands for any ending.
+    pub unset: Vec<String>,
+    /// Variables that are set for the engine.
+    pub environment: BTreeMap<String, String>,
     pub driver: Driver,
     /// The requests are part of the script, for an engine that cannot read standard input or flush its output.
     pub batch: bool,
@@ -68,6 +72,8 @@ impl Default for Profile {
             programs: Vec::new(),
             arguments: vec!["{script}".to_owned()],
             extension: "js".to_owned(),
+            unset: Vec::new(),
+            environment: BTreeMap::new(),
             driver: Driver::Shell,
             batch: false,
             slowness: 1,
@@ -97,9 +103,10 @@ pub fn built_in() -> BTreeMap<String, Profile> {
     toml::from_str(include_str!("profiles.toml")).expect("profiles.toml is valid")
 }
 
-/// Fills in `{os}`, `{arch}` and `{machine}` as npm packages spell them.
+/// Fills in `{os}`, `{arch}`, `{machine}` and `{libc}` as npm packages spell them.
 pub fn for_this_platform(template: &str) -> String {
     let os = if cfg!(target_os = "macos") { "darwin" } else { std::env::consts::OS };
     let (arch, machine) = if cfg!(target_arch = "aarch64") { ("arm64", "aarch64") } else { ("x64", "x64") };
-    template.replace("{os}", os).replace("{arch}", arch).replace("{machine}", machine)
+    let libc = if cfg!(target_os = "linux") { "-glibc" } else { "" };
+    template.replace("{os}", os).replace("{arch}", arch).replace("{machine}", machine).replace("{libc}", libc)
 }

@@ -10,4 +10,5 @@ mod inputs;
 mod libraries;
 #[path = "../support/mod.rs"]
 mod support;
+mod surroundings;
 mod survival;
