@@ -1,15 +1,12 @@
 #!/usr/bin/env python3
 """Repeats the evaluation of the paper, and prints its tables.
 
-usage: paper.py OUT [TEST262]
-
-OUT keeps the runs. Coverage of QuickJS is measured only if a Test262 checkout is given.
-It needs SpiderMonkey's shell and `polyjury engines install node@8.12.0`.
+Except with --paths-only, it needs SpiderMonkey's shell and `polyjury engines install node@8.12.0`.
 """
 
+import argparse
 import json
 import subprocess
-import sys
 from collections import Counter
 from pathlib import Path
 from statistics import median
@@ -24,6 +21,8 @@ METHODS = [
     *(f"Array.prototype.{name}" for name in "fill filter findIndex forEach reduce some".split()),
     *(f"String.prototype.{name}" for name in "endsWith includes padStart padEnd repeat startsWith trim".split()),
 ]
+# The paper has 96,470 distinct cases for these methods. Some stop short of the limit, and this one gives about as many.
+EFFORT = ["--max-cases", 7400]
 # One built-in for each of the paper's C functions. `coverage` adds the others that the function serves.
 ROWS = [
     "Array.from",
@@ -42,16 +41,26 @@ def generation(run: Run) -> str:
     def branches(polyfill: str, method: str) -> str:
         return "{covered}/{total}".format(**targets[polyfill, method]["branches"])
 
-    def speed(polyfill: str) -> float:
-        return median(targets[polyfill, m]["paths"] / targets[polyfill, m]["explore_cpu_seconds"] for m in METHODS)
-
     rows = [[m, targets[POLYFILLS[0], m]["cases"], *(branches(p, m) for p in POLYFILLS)] for m in METHODS]
     cases = sum(targets[POLYFILLS[0], method]["cases"] for method in METHODS)
-    speeds = ", ".join(f"{speed(polyfill):.0f} on {polyfill}" for polyfill in POLYFILLS)
-    return (
-        f"{table(['Method', 'Cases', *POLYFILLS], rows)}\n\n"
-        f"{cases} cases generated, run and voted in {run.seconds:.0f} s\nMedian paths per CPU-second: {speeds}"
-    )
+    return f"{table(['Method', 'Cases', *POLYFILLS], rows)}\n\n{cases} cases generated, run and voted in {run.seconds:.0f} s"
+
+
+def paths(run: Run) -> str:
+    """The rate of distinct paths is the one to compare with other tools. `paths` counts a path each time it is taken."""
+
+    def row(polyfill: str) -> list[object]:
+        targets = [target for target in run.tested() if target["subject"] == polyfill]
+        if untested := set(METHODS) - {target["builtin"] for target in targets}:
+            raise SystemExit(f"{polyfill} was not tested on {', '.join(sorted(untested))}")
+        if any("distinct_paths" not in target for target in targets):
+            raise SystemExit(f"{POLYJURY} does not report distinct_paths\n  set POLYJURY to a later build")
+        fields = ("distinct_paths", "paths")
+        rates = [median(target[field] / target["explore_cpu_seconds"] for target in targets) for field in fields]
+        return [polyfill, *(sum(target[field] for target in targets) for field in fields), *map(round, rates)]
+
+    header = ["Polyfill", "Distinct paths", "Executions", "Distinct paths per CPU-second", "Executions per CPU-second"]
+    return f"{table(header, [row(polyfill) for polyfill in POLYFILLS])}\n\nRates are those of the median method."
 
 
 def implementations(run: Run) -> str:
@@ -72,7 +81,7 @@ def coverage(suite: Path, test262: str, quickjs: str, out: Path) -> str:
     functions: list[Json] = json.loads((out / "coverage.json").read_text())["functions"]
 
     def added(depth: Json) -> float:
-        return 100 * (depth["both"] - depth["test262"]) / depth["total"]
+        return float(100 * (depth["both"] - depth["test262"]) / depth["total"])
 
     def row(function: Json) -> list[object]:
         main = function["depths"][1]
@@ -85,16 +94,24 @@ def coverage(suite: Path, test262: str, quickjs: str, out: Path) -> str:
 
 
 def main() -> None:
-    out = Path(sys.argv[1])
-    run = polyjury(["check", *POLYFILLS, *ENGINES, "--max-cases", 7400, *builtin_options(METHODS)], out / "methods")
-    print(generation(run), implementations(run), sep="\n\n", flush=True)
-    if len(sys.argv) > 2:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path, help="keeps the runs")
+    parser.add_argument("test262", nargs="?", help="a Test262 checkout; with it, coverage of QuickJS is measured too")
+    parser.add_argument("--paths-only", action="store_true", help="measure only the table of paths per CPU-second")
+    options = parser.parse_args()
+    out, methods = options.out, [*EFFORT, *builtin_options(METHODS)]
+    if options.paths_only:
+        print(paths(polyjury(["check", *POLYFILLS, *methods], out / "paths")))
+        return
+    run = polyjury(["check", *POLYFILLS, *ENGINES, *methods], out / "methods")
+    print(generation(run), paths(run), implementations(run), sep="\n\n", flush=True)
+    if options.test262:
         others = builtin_options([name for name in ROWS if name not in METHODS])
         polyjury(["check", "engine:quickjs", "--guide", POLYFILLS[0], *others], out / "others")
         suite = out / "suite.jsonl"
         suite.write_bytes(b"".join((out / name / "suite.jsonl").read_bytes() for name in ("methods", "others")))
         for quickjs in ("current", "2019-10-27"):
-            print("", coverage(suite, sys.argv[2], quickjs, out / quickjs), sep="\n", flush=True)
+            print("", coverage(suite, options.test262, quickjs, out / quickjs), sep="\n", flush=True)
 
 
 if __name__ == "__main__":
