@@ -1,0 +1,59 @@
+"""Reads polyjury's catalogue of built-ins."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from common import ROOT
+
+CATALOGUE = ROOT / "crates" / "case" / "src" / "catalogue.txt"
+
+
+@dataclass(frozen=True)
+class Builtin:
+    owner: str
+    # As the catalogue writes it: "fill", or "@match" for a well-known symbol.
+    key: str
+    # The rest of its line, such as "+accessor" and ">promise".
+    words: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        """As `--builtin` takes it."""
+        if self.key.startswith("@"):
+            return f"{self.owner}[Symbol.{self.key[1:]}]"
+        return self.key if self.owner == "globalThis" else f"{self.owner}.{self.key}"
+
+    @property
+    def owner_expression(self) -> str:
+        return self.owner.replace("%TypedArray%", "Object.getPrototypeOf(Int8Array)")
+
+    @property
+    def key_expression(self) -> str:
+        return f"Symbol.{self.key[1:]}" if self.key.startswith("@") else json.dumps(self.key)
+
+    @property
+    def is_constructor(self) -> bool:
+        return "+new" in self.words or "+conversion" in self.words
+
+
+def matches(patterns: Sequence[str], name: str) -> bool:
+    """As in polyjury, only `*` is special: names hold brackets."""
+    return any(re.fullmatch(".*".join(map(re.escape, pattern.split("*"))), name) for pattern in patterns)
+
+
+def builtins(patterns: Sequence[str]) -> list[Builtin]:
+    """The built-ins that match a pattern, in the catalogue's order."""
+    found: list[Builtin] = []
+    owner = ""
+    for line in map(str.strip, CATALOGUE.read_text().splitlines()):
+        if line.startswith("== "):
+            owner = line.split()[1]
+        elif not line.startswith("#"):
+            keys, _, words = line.partition(":")
+            found += [Builtin(owner, key, tuple(words.split())) for key in keys.split()]
+    for pattern in patterns:
+        if not any(matches([pattern], builtin.name) for builtin in found):
+            raise SystemExit(f"no built-in of the catalogue matches {pattern}")
+    return [builtin for builtin in found if matches(patterns, builtin.name)]
