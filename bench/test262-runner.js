@@ -1,0 +1,71 @@
+// Runs Test262 tests for test262.py, each in a new realm. It reads a request on each line, and answers on one line.
+
+"use strict";
+
+const fs = require("node:fs"), readline = require("node:readline"), vm = require("node:vm");
+
+/**
+ * @typedef {object} Request
+ * @property {string} [polyfill] a script to load before this test and all later ones
+ * @property {string[]} harness paths
+ * @property {string} test source text
+ * @property {boolean} isAsync
+ * @property {number} milliseconds the time limit for each script, with the promise jobs that it starts
+ */
+
+/** @type {Map<string, vm.Script>} */
+const harnessScripts = new Map();
+let polyfillSource = "", polyfill;
+
+/**
+ * @param {string} path
+ * @returns {vm.Script}
+ */
+function harnessScript(path) {
+  if (!harnessScripts.has(path)) harnessScripts.set(path, new vm.Script(fs.readFileSync(path, "utf8")));
+  return harnessScripts.get(path);
+}
+
+/**
+ * @param {function(string): void} print
+ * @param {{timeout: number}} limit
+ * @returns {object} a context with the polyfill, and with what Test262 asks of a host
+ */
+function createRealm(print, limit) {
+  const realm = vm.createContext({ print }, { microtaskMode: "afterEvaluate" });
+  realm.$262 = {
+    global: vm.runInContext("this", realm),
+    createRealm: () => createRealm(print, limit).$262,
+    evalScript: (source) => vm.runInContext(source, realm, limit),
+    detachArrayBuffer: (buffer) => void structuredClone(buffer, { transfer: [buffer] }),
+  };
+  polyfill ??= new vm.Script(polyfillSource);
+  polyfill.runInContext(realm, limit);
+  return realm;
+}
+
+/**
+ * @param {Request} request
+ * @returns {string | null} why the test failed
+ */
+function failure({ harness, test, isAsync, milliseconds }) {
+  const limit = { timeout: milliseconds }, printed = [];
+  try {
+    const realm = createRealm((text) => printed.push(text), limit);
+    for (const path of harness) harnessScript(path).runInContext(realm, limit);
+    vm.runInContext(test, realm, limit);
+  } catch (error) {
+    return typeof error?.message === "string" ? `throws: ${error.message}` : "throws";
+  }
+  if (!isAsync) return null;
+  return printed.length ? printed.find((text) => text !== "Test262:AsyncTestComplete") ?? null : "never calls $DONE";
+}
+
+// Tests leave promises rejected on purpose.
+process.on("unhandledRejection", () => {});
+
+readline.createInterface({ input: process.stdin }).on("line", (line) => {
+  const request = JSON.parse(line);
+  if (request.polyfill !== undefined) [polyfillSource, polyfill] = [request.polyfill, undefined];
+  console.log(JSON.stringify(failure(request)));
+});
