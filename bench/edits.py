@@ -60,14 +60,18 @@ class Script:
         """Puts `form` in the node's place, with the node's text for any `{}`."""
         yield from self.replace(kind, node["start"], node["end"], form.format(self.text(node["start"], node["end"])))
 
-    def harmless(self) -> Iterator[Edit]:
-        """Edits that change nothing but the text that Function.prototype.toString gives."""
+    def same_conditions(self) -> Iterator[Edit]:
+        """Harmless edits that give the code other operations and branches."""
         # A parenthesis that starts a statement could continue the line before.
         statement_starts = {node["start"] for node in self.nodes if node["type"] == "ExpressionStatement"}
         for node in self.nodes:
             if node["type"] in CONDITIONALS and node["test"] and node["test"]["start"] not in statement_starts:
                 for kind, form in SAME_CONDITION.items():
                     yield from self.rewrite(kind, node["test"], form)
+
+    def same_code(self) -> Iterator[Edit]:
+        """Harmless edits that only move the text."""
+        for node in self.nodes:
             if node["type"] == "ReturnStatement" and node["argument"]:
                 yield from self.rewrite("parentheses", node["argument"], "({})")
             if node["type"] in DROPPABLE:

@@ -72,7 +72,9 @@ class Planner:
         regressions = list(islice(noticed(), self.regressions))
         if self.regressions and not regressions:
             return None
-        harmless = drawn(script.harmless(), self.random("harmless", builtin.name))[: self.harmless]
+        # Conditions come first: a new branch leads to other cases, which is what a gate finds hard to bear.
+        random = self.random("harmless", builtin.name)
+        harmless = [*drawn(script.same_conditions(), random), *drawn(script.same_code(), random)][: self.harmless]
         for edit in harmless:
             if failure := runner.first_failure(loaded(edit.source), passing):
                 raise SystemExit(f"{builtin.name}: an edit that should be harmless is not\n  {edit.new_line}\n  {failure}")
@@ -90,5 +92,5 @@ class Planner:
                 if plan := self.plan(builtin, runner):
                     plans.append(plan)
                 else:
-                    print(f"passed over {builtin.name}: in this Node, Test262 notices no edit of it", flush=True)
+                    print(f"passed over {builtin.name}: no test that it passes in this Node notices an edit", flush=True)
         return plans

@@ -2,7 +2,10 @@
 
 "use strict";
 
-const fs = require("node:fs"), readline = require("node:readline"), vm = require("node:vm");
+const fs = require("node:fs"), readline = require("node:readline"), v8 = require("node:v8"), vm = require("node:vm");
+
+// The library's iterators inherit from the native Iterator, which QuickJS has and Node 20 hides behind a flag.
+if (!("Iterator" in globalThis)) v8.setFlagsFromString("--harmony-iterator-helpers");
 
 /**
  * @typedef {object} Request
