@@ -13,6 +13,7 @@ function createBuilder(natives, record, giveUp) {
   var TRAPS = ("get set has deleteProperty defineProperty getOwnPropertyDescriptor ownKeys getPrototypeOf " +
     "setPrototypeOf isExtensible preventExtensions apply construct").split(" ");
   var FIXED = 0, OFFSET = 1, RESIZABLE = 2, BOUNDED = 3, DETACHED = 4, OFFSET_BYTES = 8, GROWTH_BYTES = 64, MOST_NESTED_EFFECTS = 8;
+  var HAS_ONLY_SLOTS = { Map: true, Set: true, WeakMap: true, WeakSet: true, Promise: true };
   /** The case being built: its inputs, its objects with their numbers and kinds, its symbols, and its watchers. */
   var run, inHandler = false;
 
@@ -218,6 +219,8 @@ function createBuilder(natives, record, giveUp) {
     for (var i = 0; i < properties.length; i++) {
       var property = properties[i], key = property[0], flags = property[1];
       if (typeof key === "object") key = value(key);
+      // A polyfill's class may keep its state under this key. The shape of an instance reports that.
+      if (HAS_ONLY_SLOTS[kind] && classes[kind].isReplaced && natives.hasOwn(result, key)) throw natives.UNSUPPORTED;
       inHandler = kind === "Proxy";
       if (property.length > 3) {
         define(result, key, { get: value(property[2]), set: value(property[3]), enumerable: !!(flags & 2), configurable: !!(flags & 4) });

@@ -24,7 +24,14 @@ pub struct Evidence {
     pub returning: usize,
     pub throwing: usize,
     /// How many ordinary calls have another outcome than on the engine.
-    pub disagreeing: usize,
+    disagreeing: usize,
+}
+
+impl Evidence {
+    /// Exceptions count apart, since a polyfill that is always wrong cannot be wrong more often.
+    pub fn does_worse_than(&self, other: &Evidence) -> bool {
+        self.disagreeing > other.disagreeing || self.throwing > other.throwing
+    }
 }
 
 /// An error means that the script does not load.

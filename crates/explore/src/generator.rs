@@ -237,6 +237,14 @@ impl<'a> Generator<'a> {
                 .iter_mut()
                 .map(|(concolic, _)| concolic.plain.run_guarded(&case, &request))
                 .collect::<Result<Vec<_>>>()?;
+            if self
+                .polyfills
+                .iter()
+                .zip(&polyfills)
+                .any(|((concolic, _), outcome)| concolic.plain.cannot_build(outcome))
+            {
+                continue;
+            }
             if !polyfills.contains(&Outcome::Timeout) {
                 let trial = Trial { case: Rc::new(case), request, native, polyfills };
                 let is_new = trial.disagreement().is_some_and(|way| self.disagreements.insert(way));

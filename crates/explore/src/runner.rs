@@ -80,6 +80,11 @@ impl Runner {
         Ok((reply, false))
     }
 
+    /// Whether the outcome says that the case's inputs cannot be built in this realm.
+    pub fn cannot_build(&self, outcome: &Outcome) -> bool {
+        self.has_builtin && *outcome == Outcome::Unsupported
+    }
+
     pub fn run(&mut self, request: &str) -> Result<Outcome> {
         Ok(Outcome::from_reply(&self.ask(request)?.0))
     }

@@ -46,6 +46,8 @@ pub struct Installation {
     pub has_own_shape: bool,
     /// A library may count on a native that we removed. A script that is written for its absence cannot.
     pub may_need_native: bool,
+    /// It is worth trying only if no earlier script installs anything.
+    pub is_fallback: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -144,7 +146,14 @@ impl<'a> Assembly<'a> {
             range: file.range.start + prelude.len() as u32..file.range.end + prelude.len() as u32,
         };
         let files = self.files.iter().map(shifted).collect();
-        Installation { source: prelude + &self.source, files, native, has_own_shape: true, may_need_native: false }
+        Installation {
+            source: prelude + &self.source,
+            files,
+            native,
+            has_own_shape: true,
+            may_need_native: false,
+            is_fallback: false,
+        }
     }
 
     /// One script for each way of treating the native.

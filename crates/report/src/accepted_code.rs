@@ -85,6 +85,7 @@ impl AcceptedCode {
             native: script.native,
             has_own_shape: script.has_own_shape,
             may_need_native: false,
+            is_fallback: false,
         })
     }
 

@@ -57,7 +57,34 @@ impl<'a> Collector<'a> {
             }
         }
         self.cases += cases.len();
-        disagreements.into_iter().enumerate().try_for_each(|(member, own)| self.pile_up(member, own, lab))
+        for (member, own) in disagreements.into_iter().enumerate() {
+            let own = self.clear_on_second_host(member, own, lab)?;
+            self.pile_up(member, own, lab)?;
+        }
+        Ok(())
+    }
+
+    /// A case that a polyfill's host gets wrong by itself is no test of the polyfill, so it is judged on the second
+    /// host. Returns the disagreements that remain.
+    fn clear_on_second_host(
+        &mut self,
+        member: usize,
+        all: Vec<Disagreement>,
+        lab: &mut dyn Lab,
+    ) -> Result<Vec<Disagreement>> {
+        let Rules { latitude, members, .. } = self.rules;
+        let (suspect, mut remaining): (Vec<_>, Vec<_>) = all.into_iter().partition(|one| one.host_departs(self.rules));
+        let cases: Vec<&Case> = suspect.iter().map(|disagreement| &disagreement.case).collect();
+        let mut outcomes = lab.run_on_second_host(member, &cases).into_iter().flatten();
+        for disagreement in suspect {
+            let mut row = disagreement.outcomes.clone();
+            outcomes.next().into_iter().for_each(|outcome| row[member] = outcome);
+            match Ballot::new(latitude, &disagreement.case, members, &row).judge(member) {
+                Judgement::Closed(Disposition::Agreed) => self.ledgers[member].account.add(Disposition::Agreed, 1),
+                _ => remaining.push(disagreement),
+            }
+        }
+        Ok(remaining)
     }
 
     fn pile_up(&mut self, member: usize, disagreements: Vec<Disagreement>, lab: &mut dyn Lab) -> Result<()> {

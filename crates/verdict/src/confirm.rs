@@ -97,7 +97,7 @@ fn try_out(
         return Ok(Some(Doubt::NoReproducer));
     }
     // Only a host that loads the polyfill and passes can clear it.
-    let is_cleared = lab.script_on_second_host(disagreement.member, source)?.is_some_and(|end| end.passed());
+    let is_cleared = lab.script_on_second_host(disagreement.member, source).is_some_and(|end| end.passed());
     Ok(is_cleared.then_some(Doubt::OneHost))
 }
 

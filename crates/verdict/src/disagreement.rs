@@ -2,10 +2,10 @@
 
 use polyjury_case::{Case, Outcome};
 
-use crate::Member;
 use crate::departure::{Comparison, Kind};
 use crate::judge::Dissent;
 use crate::latitude::Latitude;
+use crate::{Member, Role};
 
 /// What all the cases of one built-in are judged by.
 #[derive(Clone, Copy)]
@@ -58,6 +58,15 @@ impl Disagreement {
         let mut new = Disagreement { accepted: Some(accepted), ..self.clone() };
         new.dissent.departure = new.comparison(latitude).departure()?;
         Some(new)
+    }
+
+    /// Whether the member is a polyfill, and its host's own built-in does not give the expected outcome either.
+    pub fn host_departs(&self, Rules { latitude, members, .. }: Rules<'_>) -> bool {
+        let Role::Polyfill { host_family, .. } = &members[self.member].role else { return false };
+        let departs = |outcome: &Outcome| {
+            outcome.is_finished() && !latitude.are_equivalent(&self.case, &self.outcomes[self.reference()], outcome)
+        };
+        members.iter().zip(&self.outcomes).any(|(engine, outcome)| engine.family == *host_family && departs(outcome))
     }
 
     /// The members that have the expected outcome.

@@ -52,6 +52,9 @@ pub trait Lab {
     /// Runs cases on the code that was accepted in the member's place.
     fn run_accepted(&mut self, member: usize, cases: &[&Case]) -> Result<AcceptedOutcomes>;
 
+    /// Runs cases with a polyfill on another engine. `None` for a polyfill that does not load there.
+    fn run_on_second_host(&mut self, member: usize, cases: &[&Case]) -> Option<Vec<Outcome>>;
+
     /// Gives the member and its accepted code new processes.
     fn restart(&mut self, member: usize);
 
@@ -74,5 +77,5 @@ pub trait Lab {
     fn script_alone(&mut self, member: usize, source: &str) -> Result<ScriptEnd>;
 
     /// The same with a polyfill on another engine. `None` for an engine, and for a polyfill that does not load there.
-    fn script_on_second_host(&mut self, member: usize, source: &str) -> Result<Option<ScriptEnd>>;
+    fn script_on_second_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd>;
 }

@@ -8,7 +8,8 @@
 const fs = require("fs");
 const [folder, script] = process.argv.slice(1);
 const { Agent, CreateBuiltinFunction, Descriptor, ManagedRealm, ThrowCompletion, Value, setSurroundingAgent } =
-  require(require("path").join(folder, "lib", "engine262.js"));
+  // A plain `require` would read the package.json of the user's current folder.
+  require("module").createRequire(script)(require("path").join(folder, "lib", "engine262.js"));
 
 const chunk = Buffer.alloc(16384);
 let pending = "";

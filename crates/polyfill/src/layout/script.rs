@@ -72,7 +72,9 @@ pub fn installations(polyfill: &Polyfill, file: &Path, builtin: &Builtin) -> Res
     let mut installations = Vec::new();
     for reading in [Reading::ByPackage, Reading::ByText] {
         let assembled = assemble(polyfill, file, reading, |_| {})?;
-        installations.extend(variants(&assembled, file, reading, builtin)?);
+        let is_fallback = reading == Reading::ByText;
+        let own = variants(&assembled, file, reading, builtin)?.into_iter();
+        installations.extend(own.map(|installation| Installation { is_fallback, ..installation }));
         if !assembled.has_strict_by_package {
             break;
         }

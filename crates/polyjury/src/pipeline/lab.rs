@@ -71,6 +71,12 @@ impl Sessions {
         Implementation { engine: Arc::clone(&self.hosts[0]), polyfill: Some(source.into()) }
     }
 
+    /// `None` for an engine.
+    fn on_second_host(&self, member: usize) -> Option<Implementation> {
+        let polyfill = self.processes[member].implementation.polyfill.clone()?;
+        Some(Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(polyfill) })
+    }
+
     fn add(&mut self, member: Member, label: String, implementation: Implementation) {
         self.members.push(member);
         self.labels.push(label);
@@ -151,6 +157,10 @@ impl Lab for Sessions {
         })
     }
 
+    fn run_on_second_host(&mut self, member: usize, cases: &[&Case]) -> Option<Vec<Outcome>> {
+        Session::new(self.on_second_host(member)?, Some(&self.builtin)).run_cases(cases).ok()
+    }
+
     fn restart(&mut self, member: usize) {
         let own = &mut self.processes[member];
         own.cases.restart();
@@ -190,9 +200,7 @@ impl Lab for Sessions {
         Session::new(self.processes[member].implementation.clone(), None).script(source)
     }
 
-    fn script_on_second_host(&mut self, member: usize, source: &str) -> Result<Option<ScriptEnd>> {
-        let Some(polyfill) = self.processes[member].implementation.polyfill.clone() else { return Ok(None) };
-        let implementation = Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(polyfill) };
-        Ok(Session::new(implementation, None).script(source).ok())
+    fn script_on_second_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd> {
+        Session::new(self.on_second_host(member)?, None).script(source).ok()
     }
 }

@@ -42,7 +42,11 @@ fn load_failure(installation: &Installation, error: &anyhow::Error) -> Prepared 
 
 pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
     let (mut best, mut alias, mut obstacle): (Option<(Installation, Evidence)>, _, _) = (None, None, None);
+    let mut has_installed = false;
     for installation in polyfill.installations(builtin)? {
+        if installation.is_fallback && has_installed {
+            break;
+        }
         let evidence = match script(&installation).and_then(|script| examine(builtin, script)) {
             Ok(evidence) => evidence,
             Err(error) => {
@@ -50,7 +54,8 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
                 continue;
             }
         };
-        let is_worse = |(_, known): &(_, Evidence)| evidence.calls_native || evidence.disagreeing > known.disagreeing;
+        has_installed |= evidence.installs;
+        let is_worse = |(_, known): &(_, Evidence)| evidence.calls_native || evidence.does_worse_than(known);
         if !evidence.installs || best.as_ref().is_some_and(is_worse) {
             continue;
         } else if is_broken(&installation, &evidence) {

@@ -145,12 +145,8 @@ impl Triage<'_> {
         Ok(Finding { neighbours: self.passing(reference, reduced.neighbours), ..finding })
     }
 
-    /// All unexamined piles of a member are one finding, which shows the first of them.
     pub(super) fn leave_unexamined(&mut self, pile: &Pile) {
-        match self.findings.iter_mut().find(|finding| finding.doubt == Some(Doubt::Unexamined)) {
-            Some(finding) => finding.cases += pile.count,
-            None => self.count(&self.doubted(pile, Doubt::Unexamined), pile.count),
-        }
+        self.count(&self.doubted(pile, Doubt::Unexamined), pile.count);
     }
 
     fn cause_of(&self, disagreement: &Disagreement) -> Cause {
@@ -169,8 +165,10 @@ impl Triage<'_> {
 
     /// Counts cases towards a finding, or towards an earlier one that is the same.
     fn count(&mut self, finding: &Finding, cases: usize) {
+        // With these doubts the inputs say nothing of the cause, so one case stands for all.
+        let is_causeless = matches!(finding.doubt, Some(Doubt::Unexamined | Doubt::Unsteady | Doubt::InputsDiffer));
         let is_same = |known: &&mut Finding| {
-            known.doubt == finding.doubt && (known.case == finding.case || known.id == finding.id)
+            known.doubt == finding.doubt && (is_causeless || known.case == finding.case || known.id == finding.id)
         };
         match self.findings.iter_mut().find(is_same) {
             Some(known) => known.cases += cases,
