@@ -1,78 +1,162 @@
-//! Sorting. Only the result of a sort with consistent comparisons is specified.
+//! A sort reads all elements, compares them in a sequence of its own choice, and writes a permutation of them.
 
-use polyjury_case::{Action, Builtin, Case, Edge, Key, Kind, Observation, Reply, Slot, Step, Value};
+use polyjury_case::{Event, Key, Observation, Seen, Snapshot, Value};
 
-pub fn comparator_calls(_: &Builtin, case: &Case, a: &Observation, b: &Observation) -> bool {
-    let nodes = case.nodes();
-    let is_comparison = |node: usize| nodes.get(node).is_some_and(|(slot, _)| slot.input == 1);
-    let others = |observation: &Observation| {
-        observation.trace.iter().filter(|event| !is_comparison(event.node)).cloned().collect::<Vec<_>>()
-    };
-    case.args.first().is_some_and(Value::is_function)
-        && a.completions == b.completions
-        && a.state == b.state
-        && others(a) == others(b)
+use super::Call;
+use super::comparisons::Comparisons;
+use super::undo::{result, result_mut, thrown};
+
+const UNDEFINED: Seen = Seen::Primitive(Value::Undefined);
+
+/// A trace without comparisons may still vary: a sort is free to skip the comparison of a value with itself.
+pub fn shows_comparisons(call: &Call, _: &Observation) -> bool {
+    !call.case.this.is_nullish() && Comparisons::of(call).is_some_and(|comparisons| comparisons.can_be_seen())
 }
 
-/// Every value that may end up being compared, and more where that is hard to tell.
-fn elements(case: &Case) -> Vec<&Value> {
-    let is_proxy = |slot: &Slot| case.at(slot).is_some_and(|value| value.type_name() == "proxy");
-    let gives_elements = |slot: &Slot| match slot.parent() {
-        Some((_, Edge::Getter(Key::Index(_)))) => true,
-        Some((owner, Edge::Property(_))) => is_proxy(&owner),
-        _ => false,
-    };
-    let is_element = |slot: &Slot| match slot.parent() {
-        Some((_, Edge::Stored(_))) => true,
-        _ if slot.input > 0 => false,
-        Some((_, Edge::Property(Key::Index(_)))) => true,
-        Some((owner, Edge::Item(_))) => !is_proxy(&owner),
-        Some((function, Edge::Reply(_))) => gives_elements(&function),
-        _ => false,
-    };
-    case.nodes()
-        .into_iter()
-        .filter(|(slot, value)| is_element(slot) && **value != Value::Undefined)
-        .map(|(_, value)| value)
-        .collect()
-}
-
-pub fn is_inconsistent(_: &Builtin, case: &Case) -> bool {
-    let elements = elements(case);
-    let has_odd_getter = case.this.any(&|value| {
-        value.as_object().is_some_and(|object| {
-            object.steps.iter().any(|step| matches!(step.reply, Reply::This | Reply::Argument(_)))
-        })
-    });
-    let comparator = match case.args.first() {
-        None | Some(Value::Undefined) => {
-            return has_odd_getter
-                || elements.iter().any(|element| !element.is_primitive() || matches!(element, Value::Symbol(_)));
+/// For each run of comparisons, how many other events come before it.
+fn starts(comparisons: &Comparisons, trace: &[Event]) -> Vec<usize> {
+    let mut starts = Vec::new();
+    let mut others = 0;
+    for event in trace {
+        if comparisons.includes(event.node) {
+            starts.push(others);
+        } else {
+            others += 1;
         }
-        Some(Value::Object(object)) if object.is_function() => object,
-        Some(Value::Object(object)) => return matches!(object.kind, Kind::Proxy { .. }),
-        Some(other) => return !other.is_primitive(),
-    };
-    let is_ordered = |element: &&Value| match element {
-        Value::Number(number) => !number.0.is_nan(),
-        other => matches!(other, Value::String(_) | Value::BigInt(_)),
-    };
-    let are_ordered = !has_odd_getter
-        && elements.iter().all(|element| is_ordered(element) && element.type_name() == elements[0].type_name());
-    let repeats_harmlessly = |step: &Step| {
-        step.effect.as_ref().is_none_or(|effect| !matches!(effect.action, Action::Detach | Action::Invoke { .. }))
-    };
-    match comparator.steps.as_slice() {
-        [] => false,
-        [step] if repeats_harmlessly(step) => match &step.reply {
-            Reply::Compare => !are_ordered,
-            Reply::Return(Value::Number(number)) => number.0 != 0.0 && !number.0.is_nan(),
-            Reply::Return(value) => !matches!(
-                value,
-                Value::Undefined | Value::Null | Value::Boolean(false) | Value::Symbol(_) | Value::BigInt(_)
-            ),
-            reply => !matches!(reply, Reply::Throw(_)),
-        },
-        _ => true,
+    }
+    starts.dedup();
+    starts
+}
+
+/// A comparator gets no receiver and two elements, neither of them `undefined`.
+fn is_proper_call(event: &Event) -> bool {
+    matches!(event.values.as_slice(), [receiver, a, b] if *receiver == UNDEFINED && *a != UNDEFINED && *b != UNDEFINED)
+}
+
+pub fn undo_sequence(call: &Call, expected: &Observation, actual: &mut Observation) {
+    let Some(comparisons) = Comparisons::of(call) else { return };
+    let is_comparator = |event: &Event| Some(event.node) == comparisons.comparator_node;
+    let improper = actual.trace.iter().find(|event| is_comparator(event) && !is_proper_call(event)).cloned();
+    let is_comparison = |event: &&Event| comparisons.includes(event.node);
+    let mut trace: Vec<Event> = actual.trace.iter().filter(|event| !is_comparison(event)).cloned().collect();
+    let (expected_starts, actual_starts) = (starts(&comparisons, &expected.trace), starts(&comparisons, &actual.trace));
+    // Comparisons come after the reads and before the writes.
+    if !expected_starts.is_empty() && !actual_starts.is_empty() && expected_starts != actual_starts {
+        return;
+    }
+    for (position, event) in expected.trace.iter().enumerate().filter(|(_, event)| is_comparison(event)) {
+        trace.insert(position.min(trace.len()), event.clone());
+    }
+    if let Some(improper) = improper {
+        match trace.iter_mut().find(|event| is_comparator(event)) {
+            Some(first) => *first = improper,
+            None => trace.push(improper),
+        }
+    }
+    actual.trace = trace;
+}
+
+pub fn is_inconsistent(call: &Call, _: &Observation) -> bool {
+    Comparisons::of(call).is_some_and(|comparisons| !comparisons.are_consistent())
+}
+
+/// The places that a sort fills in an order of its choice. `undefined` always goes to the end.
+fn places(object: &mut Snapshot) -> Vec<&mut Seen> {
+    let is_typed = object.class == "TypedArray";
+    let items = object.items.iter_mut().filter(|_| is_typed);
+    let fields = object.fields.iter_mut().filter(|field| matches!(field.key, Key::Index(_)) && field.setter.is_none());
+    items.chain(fields.map(|field| &mut field.value)).filter(|seen| **seen != UNDEFINED).collect()
+}
+
+/// Moves each actual element to where it is expected. One that is not expected takes the place of one that is missing.
+fn rearrange(expected: &Snapshot, actual: &mut Snapshot) {
+    let mut expected = expected.clone();
+    let (expected, actual) = (places(&mut expected), places(actual));
+    if expected.len() != actual.len() {
+        return;
+    }
+    let mut spare: Vec<Seen> = actual.iter().map(|seen| (**seen).clone()).collect();
+    let mut unfilled = Vec::new();
+    for (wanted, place) in expected.into_iter().zip(actual) {
+        match spare.iter().position(|seen| seen == wanted) {
+            Some(position) => *place = spare.swap_remove(position),
+            None => unfilled.push(place),
+        }
+    }
+    for (place, stranger) in unfilled.into_iter().zip(spare) {
+        *place = stranger;
+    }
+}
+
+/// For a receiver that may drop or refuse a write: the same places are filled, with whichever elements.
+fn overwrite(expected: &Snapshot, actual: &mut Snapshot) {
+    for (wanted, place) in places(&mut expected.clone()).into_iter().zip(places(actual)) {
+        place.clone_from(wanted);
+    }
+}
+
+/// The position of the element among the values of an event that writes one.
+fn written_at(event: &Event) -> Option<usize> {
+    match (event.action.as_str(), event.values.len()) {
+        // A trap that is logged gets the key first, and a setter its receiver.
+        ("set" | "defineProperty", _) | ("call", 2) => Some(1),
+        // A trap of the case's own gets a receiver, the target and the key first.
+        ("call", 4 | 5) => Some(3),
+        _ => None,
+    }
+}
+
+pub fn undo_order(call: &Call, expected: &Observation, actual: &mut Observation) {
+    let Some(comparisons) = Comparisons::of(call) else { return };
+    if call.builtin.key.is("toSorted") {
+        if let (Some(Seen::Object(expected)), Some(Seen::Object(actual))) = (result(expected), result_mut(actual)) {
+            rearrange(expected, actual);
+        }
+        return;
+    }
+    let undo = if comparisons.is_stored_whole() { rearrange } else { overwrite };
+    for ((node, expected), (_, actual)) in expected.state.iter().zip(&mut actual.state) {
+        if !comparisons.includes(*node) {
+            undo(expected, actual);
+        }
+    }
+    let pairs = expected.trace.iter().zip(&mut actual.trace);
+    for (expected, actual) in pairs.filter(|(event, _)| !comparisons.includes(event.node)) {
+        if let Some(at) = written_at(expected)
+            && let (Some(expected), Some(actual)) = (expected.values.get(at), actual.values.get_mut(at))
+            && (*expected == UNDEFINED) == (*actual == UNDEFINED)
+        {
+            actual.clone_from(expected);
+        }
+    }
+}
+
+pub fn is_disturbed(call: &Call, observation: &Observation) -> bool {
+    Comparisons::of(call).is_some_and(|comparisons| {
+        comparisons.are_erratic() || thrown(observation).is_some_and(|error| comparisons.may_throw(error))
+    })
+}
+
+/// Whether the call returned what a sort does: its receiver, or a new array.
+fn has_sorted(call: &Call, observation: &Observation) -> bool {
+    match result(observation) {
+        Some(Seen::Object(copy)) if call.builtin.key.is("toSorted") => matches!(&*copy.class, "Array" | "TypedArray"),
+        Some(Seen::Input(0)) => call.builtin.key.is("sort"),
+        _ => false,
+    }
+}
+
+pub fn undo_disturbance(call: &Call, expected: &Observation, actual: &mut Observation) {
+    let Some(comparisons) = Comparisons::of(call) else { return };
+    let was_stopped = |observation: &Observation| thrown(observation).is_some_and(|error| comparisons.may_throw(error));
+    let is_cut_short = |stopped, other| was_stopped(stopped) && has_sorted(call, other);
+    let one_is_cut_short =
+        comparisons.are_erratic() && (is_cut_short(expected, actual) || is_cut_short(actual, expected));
+    if one_is_cut_short || (was_stopped(expected) && was_stopped(actual)) {
+        actual.completions.clone_from(&expected.completions);
+    }
+    if one_is_cut_short || comparisons.meddle() {
+        actual.state.clone_from(&expected.state);
+        actual.trace.clone_from(&expected.trace);
     }
 }

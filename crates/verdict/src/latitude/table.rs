@@ -1,0 +1,176 @@
+//! The one table of latitude. `docs/latitude.md` shows the same rows, and a test keeps the two in step.
+
+use polyjury_case::{Invocation, Observation, catalogue};
+
+use super::{Call, dates, hosts, limits, math, nan, numerals, promise_try, regexp_source, sorting, spelling, unicode};
+
+pub struct Row {
+    pub topic: &'static str,
+    /// An identifier in ECMA-262.
+    pub clause: &'static str,
+    /// Patterns for the built-ins that the rule is applied to.
+    builtins: &'static str,
+    pub(super) rule: Rule,
+}
+
+pub(super) enum Rule {
+    Allows {
+        /// Whether a right implementation might give another observation than this one.
+        varies: fn(&Call, &Observation) -> bool,
+        /// Copies from the expected observation into the actual one what may differ. Runs only where that varies.
+        undo: fn(&Call, &Observation, &mut Observation),
+    },
+    /// Cases that pass this test have no expected outcome. A last resort: they are not judged.
+    Open(fn(&Call) -> bool),
+    /// The harness does not record it, or the catalogue leaves it out.
+    NotObserved,
+}
+
+impl Row {
+    pub fn has_rule(&self) -> bool {
+        !matches!(self.rule, Rule::NotObserved)
+    }
+
+    pub(super) fn covers(&self, call: &Call) -> bool {
+        call.case.invocation != Invocation::Shape
+            && self.builtins.split_whitespace().any(|pattern| catalogue::matches(pattern, &call.builtin.name))
+    }
+}
+
+const fn not_observed(topic: &'static str, clause: &'static str) -> Row {
+    Row { topic, clause, builtins: "", rule: Rule::NotObserved }
+}
+
+const SORTS: &str = "*.prototype.sort *.prototype.toSorted";
+
+pub(super) const APPROXIMATED: Row = Row {
+    topic: "Approximated `Math` functions",
+    clause: "sec-function-properties-of-the-math-object",
+    builtins: "Math.*cos Math.*cosh Math.*sin Math.*sinh Math.*tan Math.*tanh Math.atan2 Math.cbrt Math.exp Math.expm1 \
+        Math.hypot Math.log Math.log10 Math.log1p Math.log2 Math.pow",
+    rule: Rule::Allows { varies: math::is_approximated, undo: math::undo_error },
+};
+
+pub const TABLE: &[Row] = &[
+    APPROXIMATED,
+    Row {
+        topic: "The sequence of comparisons in a sort",
+        clause: "sec-sortindexedproperties",
+        builtins: SORTS,
+        rule: Rule::Allows { varies: sorting::shows_comparisons, undo: sorting::undo_sequence },
+    },
+    Row {
+        topic: "The order after inconsistent comparisons",
+        clause: "sec-sortindexedproperties",
+        builtins: SORTS,
+        rule: Rule::Allows { varies: sorting::is_inconsistent, undo: sorting::undo_order },
+    },
+    Row {
+        topic: "Comparisons that throw or change the receiver",
+        clause: "sec-sortindexedproperties",
+        builtins: SORTS,
+        rule: Rule::Allows { varies: sorting::is_disturbed, undo: sorting::undo_disturbance },
+    },
+    Row {
+        topic: "The last digit of a number's shortest form",
+        clause: "sec-numeric-types-number-tostring",
+        builtins: "*",
+        rule: Rule::Allows { varies: spelling::shows_spelling, undo: spelling::undo_last_digits },
+    },
+    Row {
+        topic: "Such a number in place of a string",
+        clause: "sec-numeric-types-number-tostring",
+        builtins: "String.prototype* RegExp.prototype* *parseInt",
+        rule: Rule::Allows { varies: spelling::reads_spelling, undo: spelling::undo_reading },
+    },
+    Row {
+        topic: "Digits in a radix other than 10",
+        clause: "sec-number.prototype.tostring",
+        builtins: "Number.prototype.toString",
+        rule: Rule::Allows { varies: numerals::has_inexact_digits, undo: numerals::undo_inexact_digits },
+    },
+    Row {
+        topic: "Parsing past 20 significant digits",
+        clause: "sec-roundmvresult",
+        builtins: "*",
+        rule: Rule::Allows { varies: numerals::has_two_roundings, undo: numerals::undo_rounding },
+    },
+    Row {
+        topic: "`parseInt` in an uncommon radix",
+        clause: "sec-parseint-string-radix",
+        builtins: "*parseInt",
+        rule: Rule::Allows { varies: numerals::is_approximate_integer, undo: numerals::undo_approximate_integer },
+    },
+    Row {
+        topic: "The bits of a stored NaN",
+        clause: "sec-numerictorawbytes",
+        builtins: "DataView.prototype.setFloat* %TypedArray%.prototype.buffer",
+        rule: Rule::Allows { varies: nan::shows_bits, undo: nan::undo_bits },
+    },
+    Row {
+        topic: "Parsing a date that is not in a standard format",
+        clause: "sec-date.parse",
+        builtins: "Date Date.parse",
+        rule: Rule::Allows { varies: dates::parses_freely, undo: dates::undo_parsing },
+    },
+    Row {
+        topic: "The clock",
+        clause: "sec-date",
+        builtins: "Date",
+        rule: Rule::Allows { varies: dates::reads_clock, undo: dates::undo_clock },
+    },
+    Row {
+        topic: "A year or month outside the range of time values",
+        clause: "sec-makeday",
+        builtins: "Date Date.UTC Date.prototype.set*FullYear Date.prototype.set*Month",
+        rule: Rule::Allows { varies: dates::is_far, undo: dates::undo_giving_up },
+    },
+    Row {
+        topic: "Case mapping and normalization of recent characters",
+        clause: "sec-conformance",
+        builtins: "String.prototype.toLowerCase String.prototype.toUpperCase String.prototype.normalize",
+        rule: Rule::Allows { varies: unicode::has_recent_characters, undo: unicode::undo_recent_characters },
+    },
+    Row {
+        topic: "How a regular expression's source is escaped",
+        clause: "sec-escaperegexppattern",
+        builtins: "RegExp.prototype.source RegExp.prototype.toString",
+        rule: Rule::Allows { varies: regexp_source::needs_escapes, undo: regexp_source::undo_escapes },
+    },
+    Row {
+        topic: "Extra own properties of functions, errors and standard objects",
+        clause: "sec-ecmascript-standard-built-in-objects",
+        builtins: "Object.* Reflect.* JSON.*",
+        rule: Rule::Allows { varies: hosts::shows_extras, undo: hosts::undo_extras },
+    },
+    Row {
+        topic: "Using such a property by name, or handing it to a proxy's own trap",
+        clause: "sec-ecmascript-standard-built-in-objects",
+        builtins: "Object.* Reflect.* JSON.*",
+        rule: Rule::Open(hosts::depends_on_extras),
+    },
+    Row {
+        topic: "Limits on the size of strings, buffers, arrays, BigInts and argument lists",
+        clause: "sec-createbytedatablock",
+        builtins: "*",
+        rule: Rule::Allows { varies: limits::asks_too_much, undo: limits::undo_giving_up },
+    },
+    Row {
+        topic: "The two editions of `Promise.try`",
+        clause: "sec-promise.try",
+        builtins: "Promise.try",
+        rule: Rule::Allows { varies: promise_try::shows_edition, undo: promise_try::undo_edition },
+    },
+    Row {
+        topic: "`Promise.try` where its editions run different code of the case",
+        clause: "sec-promise.try",
+        builtins: "Promise.try",
+        rule: Rule::Open(promise_try::runs_other_code),
+    },
+    not_observed("The source text of functions", "sec-function.prototype.tostring"),
+    not_observed("The time zone and its name", "sec-timezoneestring"),
+    not_observed("Locale methods", "sec-number.prototype.tolocalestring"),
+    not_observed("Messages and `stack` of errors that a built-in throws", "sec-error-objects"),
+    not_observed("The order of `for…in` on exotic objects", "sec-enumerate-object-properties"),
+    not_observed("Garbage collection", "sec-weakref-processing-model"),
+];
