@@ -7,6 +7,7 @@ mod errors;
 mod export;
 mod formats;
 mod inputs;
+mod latitude;
 mod libraries;
 #[path = "../support/mod.rs"]
 mod support;

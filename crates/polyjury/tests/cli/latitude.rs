@@ -1,0 +1,63 @@
+//! Where the specification allows several outcomes, a polyfill with one of them passes, and one with another fails.
+
+use crate::support::Project;
+
+/// Checks a polyfill that has this method, in which `native` is the one that it replaces. Gives the faults' kinds.
+#[track_caller]
+fn faults(builtin: &str, method: &str) -> Vec<String> {
+    let (owner, key) = builtin.rsplit_once('.').unwrap();
+    let source = format!(
+        "(function (native) {{ 'use strict';
+          Object.defineProperty({owner}, '{key}', {{ writable: true, configurable: true, value: {{ {method} }}.{key} }});
+        }})({builtin});"
+    );
+    let project = Project::with(&[("polyfill.js", &source)]);
+    let ran = project.check(&format!("./polyfill.js --builtin {builtin}"));
+    let kinds = project.faults("kind");
+    ran.ends_with(i32::from(!kinds.is_empty()));
+    kinds
+}
+
+#[track_caller]
+fn check_passes(builtin: &str, method: &str) {
+    assert_eq!(faults(builtin, method), [""; 0]);
+}
+
+#[track_caller]
+fn check_fails(builtin: &str, method: &str, kinds: &[&str]) {
+    let found = faults(builtin, method);
+    assert!(found.iter().any(|kind| kinds.contains(&kind.as_str())), "{found:?}");
+}
+
+#[test]
+fn a_logarithm_may_lose_its_last_bits_but_not_half_of_them() {
+    check_passes("Math.log2", "log2(x) { return Math.log(x) * Math.LOG2E; }");
+    check_fails("Math.log2", "log2(x) { return Math.log(x) * 1.442695; }", &["value", "accuracy"]);
+}
+
+#[test]
+fn a_sort_of_objects_is_judged() {
+    let drops_one = "toSorted(compare) {
+      var sorted = native.call(this, compare);
+      return sorted.length > 1 && typeof sorted[0] === 'object' ? sorted.slice(1) : sorted;
+    }";
+    check_fails("Array.prototype.toSorted", drops_one, &["value"]);
+}
+
+#[test]
+fn a_date_in_the_standard_format_is_judged_and_no_other() {
+    let parse = |refused: &str| {
+        format!("parse(text) {{ text = `${{text}}`; return {refused}.test(text) ? NaN : native(text); }}")
+    };
+    check_passes("Date.parse", &parse(r"/^\d\d?$/"));
+    check_fails("Date.parse", &parse("/T24/"), &["value"]);
+}
+
+#[test]
+fn case_mapping_is_judged_beyond_latin() {
+    let skips_astral = r"toUpperCase() {
+      var upper = native.call(this);
+      return upper.replace(/\ud801[\udc00-\udc27]/g, function (letter) { return letter.toLowerCase(); });
+    }";
+    check_fails("String.prototype.toUpperCase", skips_astral, &["value"]);
+}
