@@ -1,12 +1,12 @@
 //! What the comparisons of a sort can do, worked out from the comparator and the elements of the case.
 
-use polyjury_case::{Action, Content, Edge, Integrity, Key, Reply, Seen, Slot, Step, Value};
+use polyjury_case::{Action, Case, Content, Edge, Integrity, Key, Reply, Seen, Slot, Step, Value};
 
 use super::Call;
 use super::conversion::{Preference, has_effect, is_proxy, steps, to_number, to_primitive};
 
 pub struct Comparisons<'a> {
-    receiver: &'a Value,
+    case: &'a Case,
     /// `None` for the default order.
     comparator: Option<&'a Value>,
     /// Every value that may be compared, and more where that is hard to tell.
@@ -16,7 +16,7 @@ pub struct Comparisons<'a> {
     /// The number of the comparator.
     pub comparator_node: Option<usize>,
     /// Whether the receiver is its own comparator, or may be its own element.
-    is_tangled: bool,
+    pub is_tangled: bool,
 }
 
 fn is_callable(value: &Value) -> bool {
@@ -57,7 +57,7 @@ impl<'a> Comparisons<'a> {
             return None;
         }
         let mut comparisons = Comparisons {
-            receiver: &call.case.this,
+            case: call.case,
             comparator,
             elements: Vec::new(),
             parts: Vec::new(),
@@ -133,10 +133,13 @@ impl<'a> Comparisons<'a> {
         let can_be_repeated = |step: &Step| {
             step.effect.as_ref().is_none_or(|effect| !matches!(effect.action, Action::Detach | Action::Invoke { .. }))
         };
+        let is_watched = |input: &Value| input.any(&|value| is_proxy(value) || value.is_function());
+        let is_seen = |step: &Step| {
+            step.effect.as_ref().is_some_and(|effect| self.case.input(effect.input).is_none_or(is_watched))
+        };
         let is_harmless = |function: &Value| {
             let is_comparator = self.comparator.is_some_and(|comparator| std::ptr::eq(comparator, function));
-            let is_watched = self.receiver.any(&|value| is_proxy(value) || value.is_function());
-            is_comparator && !is_watched && matches!(steps(function), [step] if can_be_repeated(step))
+            is_comparator && matches!(steps(function), [step] if can_be_repeated(step) && !is_seen(step))
         };
         self.is_tangled || self.values().any(|value| has_effect(value) && !is_harmless(value))
     }
@@ -184,7 +187,7 @@ impl<'a> Comparisons<'a> {
 
     /// Whether the receiver ends up holding each element that is written to it.
     pub fn is_stored_whole(&self) -> bool {
-        let mut receiver = self.receiver;
+        let mut receiver = &self.case.this;
         while let Some(proxy) = receiver.as_object().filter(|proxy| is_proxy(receiver) && proxy.properties.is_empty()) {
             receiver = proxy.items.first().unwrap_or(&Value::Undefined);
         }

@@ -79,8 +79,13 @@ pub fn undo_extras(call: &Call, expected: &Observation, actual: &mut Observation
     {
         actual.fields.clone_from(&expected.fields);
     }
-    if traces_extras(call) && specified_events(call, &expected.trace) == specified_events(call, &actual.trace) {
-        actual.trace.clone_from(&expected.trace);
+    if traces_extras(call) {
+        let [first, second] = [&expected.trace, &actual.trace].map(|trace| specified_events(call, trace));
+        // A test of integrity ends at the first key that fails it.
+        let ends_early = extras_decide_integrity(call) && (first.starts_with(&second) || second.starts_with(&first));
+        if first == second || ends_early {
+            actual.trace.clone_from(&expected.trace);
+        }
     }
 }
 

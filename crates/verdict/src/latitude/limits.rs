@@ -24,6 +24,8 @@ fn gives_up(call: &Call, observation: &Observation) -> bool {
 /// The length of the result, or of the longest argument list.
 fn shown_size(observation: &Observation) -> f64 {
     let of_result = result(observation).map_or(0, |seen| match seen {
+        // The harness shows a buffer that is too large for a view as a plain object.
+        Seen::Object(object) if object.class == "Object" => u64::MAX,
         Seen::Object(object) => object.items.len().max(object.fields.len()) as u64,
         Seen::Primitive(Value::BigInt(digits)) => digits.len() as u64,
         other => text_length(other).unwrap_or(0),

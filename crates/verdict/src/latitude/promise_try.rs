@@ -22,13 +22,15 @@ pub fn shows_edition(call: &Call, _: &Observation) -> bool {
     has_other_receiver(call) || call.case.any(is_promise)
 }
 
-/// One edition reads a promise's `constructor` and the other its `then`, and a receiver that is also the callback
-/// gives its replies in the order of the calls.
+/// One edition reads a promise's `constructor` and the other its `then`. And where the receiver and the callback
+/// can affect each other, what each does depends on which runs first.
 pub fn runs_other_code(call: &Call) -> bool {
     let is_altered_promise = |value: &Value| {
         is_promise(value) && value.as_object().is_some_and(|o| !o.properties.is_empty() || o.prototype.is_some())
     };
-    call.case.args.first() == Some(&Value::Same(0)) || call.case.any(is_altered_promise)
+    let order_matters =
+        has_other_receiver(call) && (call.case.args.contains(&Value::Same(0)) || has_effects(call.case));
+    order_matters || call.case.any(is_altered_promise)
 }
 
 pub fn undo_edition(call: &Call, expected: &Observation, actual: &mut Observation) {
@@ -52,8 +54,5 @@ pub fn undo_edition(call: &Call, expected: &Observation, actual: &mut Observatio
     let one_skips_callback = both_throw && expected_calling.is_empty() != actual_calling.is_empty();
     if expected_making == actual_making && (expected_calling == actual_calling || one_skips_callback) {
         actual.trace.clone_from(&expected.trace);
-        if has_effects(call.case) {
-            actual.state.clone_from(&expected.state);
-        }
     }
 }

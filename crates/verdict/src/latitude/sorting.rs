@@ -149,13 +149,17 @@ fn has_sorted(call: &Call, observation: &Observation) -> bool {
 pub fn undo_disturbance(call: &Call, expected: &Observation, actual: &mut Observation) {
     let Some(comparisons) = Comparisons::of(call) else { return };
     let was_stopped = |observation: &Observation| thrown(observation).is_some_and(|error| comparisons.may_throw(error));
-    let is_cut_short = |stopped, other| was_stopped(stopped) && has_sorted(call, other);
+    // The other may have got as far as a write that the receiver refuses.
+    let may_refuse_writes = call.builtin.key.is("sort") && !comparisons.is_stored_whole();
+    let went_on = |other| has_sorted(call, other) || (may_refuse_writes && thrown(other).is_some());
+    let is_cut_short = |stopped, other| was_stopped(stopped) && went_on(other);
     let one_is_cut_short =
         comparisons.are_erratic() && (is_cut_short(expected, actual) || is_cut_short(actual, expected));
     if one_is_cut_short || (was_stopped(expected) && was_stopped(actual)) {
         actual.completions.clone_from(&expected.completions);
     }
-    if one_is_cut_short || comparisons.meddle() {
+    let has_compared = expected.trace.iter().chain(&actual.trace).any(|event| comparisons.includes(event.node));
+    if one_is_cut_short || (comparisons.meddle() && (has_compared || comparisons.is_tangled)) {
         actual.state.clone_from(&expected.state);
         actual.trace.clone_from(&expected.trace);
     }

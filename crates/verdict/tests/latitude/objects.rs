@@ -63,5 +63,6 @@ fn promise_try(examples: &mut Examples) {
     examples.topic("`Promise.try` where its editions run different code of the case");
     let passing = |value: Object| call("Promise.try", [Value::function([Reply::Argument(0)]), value.into()]);
     examples.open(&passing(promise().with(Key::name("then"), Value::throwing())));
+    examples.open(&call("Promise.try", [Value::Same(0)]).on(Value::function([])));
     examples.wrong(&passing(Object::default().with(Key::name("then"), Value::throwing())), fresh(), returns("42"));
 }

@@ -3,7 +3,7 @@
 use polyjury_case::samples::typed_array;
 use polyjury_case::{Buffer, Value};
 
-use crate::support::{Call, Example, Examples, array, call, construct, returns, throws, throws_value};
+use crate::support::{Call, Example, Examples, array, call, construct, object, returns, throws, throws_value};
 
 const TWO_31: f64 = 2_147_483_648.0;
 const TWO_32: f64 = 4_294_967_296.0;
@@ -41,6 +41,10 @@ pub fn examples() -> Vec<Example> {
     examples.wrong(&reversed(TWO_32 - 1.0), stopped(), refuses().after(&[r#"[3,"call",["i",0]]"#]));
     examples.wrong(&reversed(TWO_32), refuses(), stopped());
     examples.wrong(&reversed(TWO_31), refuses(), returns(&array("1")));
+    let unreadable = returns(&object("Object", "ArrayBuffer", "", ""));
+    let buffer = construct("ArrayBuffer", [Value::number(TWO_32 + 1.0)]);
+    examples.right(&buffer, refuses(), unreadable);
+    examples.wrong(&buffer, refuses(), returns(&object("ArrayBuffer", "ArrayBuffer", "0", "")));
     let negative = || Value::BigInt("-1".to_owned());
     examples.right(&call("BigInt.asIntN", [Value::number(TWO_31), negative()]), returns(r#"["b","-1"]"#), refuses());
     examples.wrong(&call("BigInt.asUintN", [Value::number(TWO_31), negative()]), refuses(), returns(r#"["b","-1"]"#));

@@ -83,6 +83,8 @@ fn disturbances(examples: &mut Examples) {
     examples.right(&throws_late, copy("1,2,3"), stop());
     examples.wrong(&throws_late, copy("1,2,3"), throws("TypeError"));
     examples.wrong(&throws_late, stop(), returns("42"));
+    let read_only = call("Array.prototype.sort", [throws_late.case.args[0].clone()]).on(Value::string("abc"));
+    examples.right(&read_only, throws("TypeError"), stop());
     examples.wrong(&to_sorted(Value::throwing()), stop(), copy("1,2,3"));
     let thrower = Value::plain([("toString", Value::throwing())]);
     let fails_twice = to_sorted(Value::Undefined).on(Value::array([thrower, Value::symbol()]));
@@ -93,9 +95,11 @@ fn disturbances(examples: &mut Examples) {
     let meddler =
         |steps| to_sorted(Object { steps, ..Object::new(Kind::Function { constructor: true }, vec![]) }.into());
     let writes = Step { effect, reply: zero() };
-    let leaves = |elements| copy("1,2,3").leaving(&array(elements));
+    let compared = [r#"[4,"call",["u"],1,2]"#];
+    let leaves = |elements| copy("1,2,3").leaving(&array(elements)).after(&compared);
     let writes_late = meddler(vec![zero().into(), zero().into(), writes.clone()]);
     examples.right(&writes_late, leaves("1,2,3"), leaves("9,2,3"));
     examples.wrong(&writes_late, leaves("1,2,3"), copy("9,2,3").leaving(&array("9,2,3")));
+    examples.wrong(&writes_late, leaves("1,2,3").after(&[]), leaves("9,2,3").after(&[]));
     examples.wrong(&meddler(vec![writes]), leaves("9,2,3"), leaves("1,2,3"));
 }
