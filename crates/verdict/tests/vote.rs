@@ -1,28 +1,14 @@
-use polyjury_case::{Case, Outcome, catalogue};
-use polyjury_verdict::{Member, Role, vote};
+mod support;
 
-/// `name/family` with `+N` for seniority; `!name` does not vote; `~name` is a polyfill on the host `a`.
-fn member(text: &str) -> Member {
-    let (text, seniority) = text.split_once('+').map_or((text, 0), |(text, rank)| (text, rank.parse().unwrap()));
-    let (name, family) = text.split_once('/').unwrap_or((text, text));
-    let role = match name.as_bytes()[0] {
-        b'~' => Role::Polyfill { host_family: "a".to_owned() },
-        first => Role::Engine { votes: first != b'!', seniority: (0, vec![seniority]) },
-    };
-    Member { name: name.to_owned(), family: family.to_owned(), role, is_subject: false }
-}
+use polyjury_case::{Case, catalogue};
+use polyjury_verdict::latitude::Latitude;
+use polyjury_verdict::vote;
 
-fn returning(json: &str) -> Outcome {
-    Outcome::from_reply(&format!("[[[\"r\",{json}]],\t[],\t[]]"))
-}
-
-/// Each word is `member=answer`, where `-` abstains. `expected` names who differs, after `settled` or `review`.
+/// `expected` names who differs, after `settled` or `review`.
 fn check(ballots: &str, expected: &str) {
-    let pairs = ballots.split(' ').map(|ballot| ballot.split_once('=').unwrap());
-    let (members, outcomes): (Vec<Member>, Vec<Outcome>) = pairs
-        .map(|(who, answer)| (member(who), if answer == "-" { Outcome::Limit } else { returning(answer) }))
-        .unzip();
-    let tally = vote(catalogue::find("Math.abs").unwrap(), &Case::default(), &members, &outcomes).unwrap();
+    let (members, outcomes) = support::ballots(ballots);
+    let tally =
+        vote(Latitude::of(catalogue::find("Math.abs").unwrap()), &Case::default(), &members, &outcomes).unwrap();
     let differing = tally.differing.iter().map(|&index| format!(" {}", members[index].name));
     assert_eq!(
         format!("{}{}", if tally.is_settled { "settled" } else { "review" }, differing.collect::<String>()),

@@ -121,21 +121,14 @@ fn a_builtin_that_only_polyfills_have_is_put_to_their_vote() {
 }
 
 #[test]
-fn a_fault_that_one_host_alone_shows_is_not_reported() {
-    let project = Project::with(&[("host.js", &sign("x === 1 && typeof performance === 'object'"))]);
-    project.check("./host.js").ends_with(0);
-    assert!(project.report()["targets"][0]["unconfirmed"].as_u64() > Some(0));
-}
-
-#[test]
 fn no_case_affects_the_next() {
     // Given no receiver, this sloppy function marks the global object, and would answer wrongly ever after.
     let polyfill = "var native = ''.trim; String.prototype.trim = function () { if (globalThis.marked) return 'spoiled'; if (this === globalThis) { this.marked = true; throw new TypeError(); } return native.call(this); };";
     let suite =
         case("String.prototype.trim", "\"null\"", "") + &case("String.prototype.trim", r#"{"string":" a"}"#, "");
     let project = Project::with(&[("trim.js", polyfill), ("suite.jsonl", &suite)]);
-    project.run("run suite.jsonl ./trim.js").ends_with(0);
-    assert_eq!(project.report()["targets"][0]["unconfirmed"], 0);
+    project.run("run suite.jsonl ./trim.js").ends_with(1);
+    assert_eq!(project.findings(&["kind", "actual", "cases"]), ["leak adds globalThis.marked 1"]);
 }
 
 #[test]

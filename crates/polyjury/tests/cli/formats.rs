@@ -10,7 +10,7 @@ fn format_1_opens_whole() {
         ("old/report.json", include_str!("../fixtures/format-1/report.json")),
         ("baseline.json", include_str!("../fixtures/format-1/baseline.json")),
     ]);
-    project.run("run old ./sign.js --baseline baseline.json").ends_with(0);
+    assert!(project.run("run old ./sign.js --baseline baseline.json").ends_with(0).err.contains("To upgrade it"));
     assert_eq!(project.report()["targets"][0]["cases"], project.read("old/suite.jsonl").lines().count());
     assert_eq!(project.report()["findings"][0]["accepted"], "kept as a fixture");
 
@@ -19,4 +19,40 @@ fn format_1_opens_whole() {
     stored.as_object_mut().unwrap().remove("shard");
     assert_eq!(project.report_in("merged"), stored);
     assert!(project.run("export old --to tests").ends_with(0).out.starts_with("1 test for findings"));
+}
+
+#[test]
+fn a_format_1_baseline_knows_its_subject_by_the_typed_path_and_upgrades() {
+    // Within this package the subject's name is now `src/sign.js`.
+    let project = Project::with(&[
+        ("package.json", "{}"),
+        ("src/sign.js", &sign(NEEDLE)),
+        ("src/suite.jsonl", include_str!("../fixtures/format-1/suite.jsonl")),
+        ("src/baseline.json", include_str!("../fixtures/format-1/baseline.json")),
+    ]);
+    let run = |words: &str| {
+        finish(
+            project
+                .command(&format!("run suite.jsonl --baseline baseline.json {words}"))
+                .current_dir(project.path("src")),
+        )
+    };
+    run("./sign.js").ends_with(0);
+    run("../src/sign.js --update-baseline").ends_with(0);
+    let upgraded: serde_json::Value = serde_json::from_str(&project.read("src/baseline.json")).unwrap();
+    let [entry] = list(&upgraded["accepted"]) else { panic!("{upgraded}") };
+    assert_eq!([text(&entry["implementation"]), text(&entry["reason"])], ["src/sign.js", "kept as a fixture"]);
+    assert_eq!(run("./sign.js").ends_with(0).err, "");
+}
+
+#[test]
+fn a_format_2_baseline_opens_whole() {
+    let project = Project::with(&[
+        ("sign.js", &sign(&format!("x === 5 || {NEEDLE}"))),
+        ("suite.jsonl", &calls("Math.sign", [5, 12345])),
+        ("baseline.json", include_str!("../fixtures/format-2/baseline.json")),
+        ("baseline.code.json", include_str!("../fixtures/format-2/baseline.code.json")),
+    ]);
+    project.run("run suite.jsonl ./sign.js --baseline baseline.json").ends_with(1);
+    assert_eq!(project.findings(&["call", "accepted"]), ["Math.sign(12345) kept as a fixture", "Math.sign(5) null"]);
 }

@@ -105,13 +105,14 @@ fn local_modules_are_bundled_with_their_imports() {
 }
 
 #[test]
-fn only_a_polyfills_own_code_counts() {
+fn a_polyfill_that_only_forwards_is_marked_and_still_judged() {
     let wrapper = "var native = Math.abs; Math.abs = { abs(x) { return native(x); } }.abs;";
     let project = Project::with(&[
         ("alias.js", "String.prototype.trimStart = String.prototype.trimEnd;"),
         ("wrapper.js", wrapper),
     ]);
-    project.check("./alias.js").refuses(&["none of its own code runs"]);
+    project.check("./alias.js --ignore shape").ends_with(1);
+    assert_eq!(project.report()["targets"][0]["forwards_to_native"], true);
     project.check("./wrapper.js").ends_with(0);
     assert_eq!(project.report()["targets"][0]["forwards_to_native"], true);
 }

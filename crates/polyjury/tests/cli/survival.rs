@@ -64,7 +64,26 @@ fn an_engine_that_floods_its_output() {
 
 #[test]
 fn an_engine_that_runs_out_of_memory() {
-    check_survives("for (const kept = []; ; ) kept.push(Buffer.alloc(1 << 28, 1));", &[("value", "Math.abs(250)")]);
+    let greedy = "for (const kept = []; ; ) kept.push(Buffer.alloc(1 << 28, 1));";
+    check_survives(greedy, &[("crash", "Math.abs(150)"), ("value", "Math.abs(250)")]);
+}
+
+#[test]
+fn an_engine_that_pleads_a_lack_of_memory() {
+    for words in ["no room", "out of memory"] {
+        let plea = format!("require('fs').writeSync(2, '{words}'); process.exit(3);");
+        check_survives(&plea, &[("crash", "Math.abs(150)"), ("value", "Math.abs(250)")]);
+    }
+}
+
+#[test]
+fn an_engine_that_garbles_a_reply() {
+    let project = with_engine("");
+    let garble = "const fs = require('fs'), write = fs.writeSync;
+        fs.writeSync = (to, text) => write(to, text.replace('[[[\"r\",150]]', '[[[\"?\",150]]'));";
+    project.write("patch.cjs", garble.as_bytes());
+    project.run("run suite.jsonl engine:mock --strict").ends_with(1);
+    assert_eq!(project.findings(&["verdict", "call", "actual"]), ["review Math.abs(150) no outcome: a garbled reply"]);
 }
 
 #[test]
@@ -198,6 +217,22 @@ fn a_run_that_cannot_write_says_so_and_resumes() {
         .refuses(&["cannot write", "suite.jsonl"]);
     assert!(!project.path("run/suite.jsonl").exists());
     assert_resumes_to_the_same_result(&project);
+}
+
+#[test]
+fn another_build_does_not_resume() {
+    // A report that cannot be written ends the run with every built-in finished.
+    let project = three_builtins();
+    let mut build = std::fs::read(env!("CARGO_BIN_EXE_polyjury")).unwrap();
+    build.push(0);
+    project.write("copy", &build);
+    // A file that this process has had open for writing may still be busy in a child of another test.
+    finish(project.program("sh").args(["-c", "cp copy other && chmod +x other"])).ends_with(0);
+    let words = format!("check ./three.js --junit three.js/junit.xml {QUICK}");
+    project.run(&words).refuses(&["cannot write"]);
+    assert!(project.run(&words).err.contains("resumed: 3"));
+    let other = finish(project.program("./other").args(words.split(' ')));
+    assert!(other.err.contains("cannot write") && !other.err.contains("resumed"), "{other:?}");
 }
 
 #[test]

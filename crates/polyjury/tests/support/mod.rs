@@ -119,6 +119,16 @@ impl Project {
         list(&report["findings"]).iter().filter(is_own).map(|finding| text(&finding[field]).to_owned()).collect()
     }
 
+    /// Each finding of the first subject, as the values of these fields.
+    pub fn findings(&self, fields: &[&str]) -> Vec<String> {
+        let report = self.report();
+        let own = list(&report["findings"])
+            .iter()
+            .filter(|one| one["implementation"] == report["implementations"][0]["label"]);
+        let show = |value: &Json| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        own.map(|finding| Vec::from_iter(fields.iter().map(|field| show(&finding[field]))).join(" ")).collect()
+    }
+
     /// Whether the scripts, one after the other, run to their end on Node.
     pub fn passes_on_node(&self, scripts: &[&str]) -> bool {
         self.write("on-node.js", scripts.join("\n;\n").as_bytes());
@@ -142,4 +152,12 @@ pub fn text(json: &Json) -> &str {
 /// One line of a suite.
 pub fn case(builtin: &str, this: &str, args: &str) -> String {
     format!("{{\"format\":1,\"builtin\":\"{builtin}\",\"source\":\"seed\",\"this\":{this},\"args\":[{args}]}}\n")
+}
+
+/// A suite that calls a function of `Math` with each of the numbers.
+pub fn calls(builtin: &str, numbers: impl IntoIterator<Item = i32>) -> String {
+    numbers
+        .into_iter()
+        .map(|number| case(builtin, r#"{"intrinsic":"Math"}"#, &format!("{{\"number\":{number}}}")))
+        .collect()
 }

@@ -110,3 +110,12 @@ fn shards_run_under_gnu_parallel() {
     project.check("./two.js");
     assert_eq!(project.report_in("merged")["findings"], project.report()["findings"]);
 }
+
+#[test]
+fn a_reproducer_keeps_the_representation_that_the_fault_needs() {
+    let holey = r#"{"object":{"kind":{"array":{"length":2}},"properties":[{"key":1,"value":{"number":5}}]}}"#;
+    let suite = case("Array.prototype.includes", holey, r#""undefined",{"number":1}"#);
+    let project = Project::with(&[("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl engine:jsc").ends_with(1);
+    assert_eq!(project.findings(&["verdict", "actual"]), ["fault true"]);
+}

@@ -1,0 +1,213 @@
+//! "No faults" means judged and passed: every case has a disposition, and a subject has no way out.
+
+use serde_json::json;
+
+use crate::support::*;
+
+/// Runs `Math.sign` on 1 to 9 with a polyfill that does something else where the condition holds.
+fn with_sign(condition: &str) -> Project {
+    Project::with(&[("sign.js", &sign(condition)), ("suite.jsonl", &calls("Math.sign", 1..=9))])
+}
+
+#[test]
+fn the_totals_are_in_every_report() {
+    let project = with_sign("x === 2 || x === 3 || (x === -4 && typeof performance === 'object')");
+    let text_of_function =
+        case("Math.sign", "\"undefined\"", r#"{"object":{"kind":{"function":{"constructor":true}}}}"#);
+    let invalid = case("Math.sign", "\"undefined\"", r#"{"object":{"kind":{"regexp":{"source":"(","flags":""}}}}"#);
+    project
+        .write("suite.jsonl", (calls("Math.sign", [1, 2, 3, -4, 5, 6, 7]) + &text_of_function + &invalid).as_bytes());
+    let ran = project.run("run suite.jsonl ./sign.js --junit junit.xml").ends_with(1);
+    let target = &project.report()["targets"][0];
+    assert_eq!(target["dispositions"], json!({ "agreed": 4, "fault": 2, "review": 1, "open": 1, "unjudged": 1 }));
+    assert_eq!(project.findings(&["verdict", "cases", "doubt"]), ["fault 2 null", "review 1 one_host"]);
+    for report in [ran.out, project.read("polyjury-out/report.html"), project.read("junit.xml")] {
+        for part in [
+            "9 cases: 4 agreed, 2 fault, 1 review (1 for want of a reproducer), 1 open, 1 unjudged",
+            "1 open: The text of a function",
+            "1 unjudged: no other implementation could run the case",
+        ] {
+            assert!(report.contains(part), "{report}");
+        }
+    }
+}
+
+#[test]
+fn a_finding_for_review_fails_only_a_strict_run() {
+    let project = with_sign("x === 1 && typeof performance === 'object'");
+    assert!(project.run("run suite.jsonl ./sign.js").ends_with(0).out.contains("doubt     it shows on only one"));
+    assert_eq!(project.report()["targets"][0]["unconfirmed"], 1);
+    project.run("run suite.jsonl ./sign.js --strict --junit junit.xml").ends_with(1);
+    assert!(project.read("junit.xml").contains("failures=\"1\""));
+    with_sign("false").run("run suite.jsonl ./sign.js --strict").ends_with(0);
+}
+
+#[test]
+fn a_builtin_that_cannot_be_judged_is_inconclusive() {
+    let polyfill = sign("false") + "Math.double = function (x) { return x * 2; };";
+    let project = Project::with(&[("two.js", &polyfill), ("polyjury.toml", "spare-engines = []")]);
+    let ran = project.check("./two.js --junit junit.xml").ends_with(0);
+    assert!(ran.out.contains("1 built-in tested") && ran.out.contains("no faults, 1 inconclusive"), "{}", ran.out);
+    let target = &project.report()["targets"][0];
+    assert!(target["status"] == "inconclusive" && text(&target["reason"]).contains("--engine or --guide"), "{target}");
+    assert!(project.read("junit.xml").contains("<skipped message=\"inconclusive: "));
+    project.check("./two.js --strict").ends_with(1);
+    project.check("./two.js --builtin Math.double").refuses(&["nothing was tested", "no other implementation"]);
+    assert_eq!(list(&project.report()["targets"]).len(), 1);
+}
+
+#[test]
+fn a_polyfill_cannot_excuse_itself() {
+    for (misdeed, kind) in [
+        ("(() => { throw new RangeError('number too big'); })()", "exception"),
+        ("(function again() { return again() + 1; })()", "exception"),
+        ("Function.prototype.toString.call(Math.abs) && String(new Date(0))", "value"),
+    ] {
+        let project = with_sign(&format!("x === 7 && {misdeed}"));
+        project.run("run suite.jsonl ./sign.js").ends_with(1);
+        assert_eq!(project.findings(&["kind", "call"]), [format!("{kind} Math.sign(7)")]);
+    }
+}
+
+#[test]
+fn a_result_too_large_to_record_is_still_wrong() {
+    let project = with_sign("x === 7");
+    project.write("sign.js", sign("x === 7").replace("return 0", "return Array(5000).fill(0)").as_bytes());
+    project.run("run suite.jsonl ./sign.js").ends_with(1);
+    assert_eq!(project.findings(&["call", "actual"]), ["Math.sign(7) no outcome: too large or too deep to record"]);
+}
+
+#[test]
+fn a_host_that_cannot_load_the_polyfill_does_not_clear_it() {
+    let project = with_sign("x === 7");
+    project.write("sign.js", format!("performance.now();\n{}", sign("x === 7")).as_bytes());
+    project.run("run suite.jsonl ./sign.js").ends_with(1);
+}
+
+#[test]
+fn a_polyfill_that_throws_without_the_native_is_not_passed_over() {
+    let broken = "if (!Math.trunc) Math.trunc = function () { throw new TypeError(); };";
+    let project = Project::with(&[("lib/package.json", "{}"), ("lib/index.js", &(sign("false") + broken))]);
+    project.check("./lib --strict").ends_with(1);
+    assert_eq!(project.report()["targets"][1]["status"], "inconclusive");
+}
+
+#[test]
+fn a_generator_that_dies_is_not_blamed_on_the_clock() {
+    let project = Project::with(&[("sign.js", &sign("x > 1 && [].includes.call({ length: 2 ** 52 }, 1)"))]);
+    let ran = project.run("check ./sign.js --ignore hang --max-cases 120 --time 600");
+    let target = &project.report()["targets"][0];
+    assert!(target["status"] == "inconclusive" && text(&target["reason"]).contains("generation stopped"), "{target}");
+    assert!(ran.status == 2 && !ran.out.contains("--time"), "{ran:?}");
+}
+
+#[test]
+fn the_second_opinion_demotes_only_the_cases_that_it_backs() {
+    let project = with_sign("x >= 2");
+    project.write("opinion.cjs", sign("x === 2 || x === 3").as_bytes());
+    let config = "[engine.engine262]\nprograms = ['node']\narguments = ['--require', './opinion.cjs', '{script}']\ndriver = 'node'";
+    project.write("polyjury.toml", config.as_bytes());
+    project.run("run suite.jsonl ./sign.js").ends_with(1);
+    assert_eq!(project.findings(&["verdict", "call", "cases"]), ["fault Math.sign(4) 6", "review Math.sign(2) 2"]);
+}
+
+#[test]
+fn a_builtin_that_one_engine_has_is_judged_by_a_spare_or_else_by_engine262() {
+    let bytes = r#"{"object":{"kind":{"typed_array":{"class":"Uint8Array","buffer":"fixed"}}}}"#;
+    let project = Project::with(&[
+        ("hex.js", "Uint8Array.prototype.toHex = function () { return 'wrong'; };"),
+        ("suite.jsonl", &case("Uint8Array.prototype.toHex", bytes, "")),
+    ]);
+    let voters = |config: &str| {
+        // A Node of the newest kind has the built-in too, so it does not vote.
+        project.write(
+            "polyjury.toml",
+            format!("{config}\n[engine.node]\nprograms = ['node']\ndriver = 'node'").as_bytes(),
+        );
+        project.run("run suite.jsonl ./hex.js").ends_with(1);
+        project.findings(&["agreeing"]).remove(0)
+    };
+    assert!(voters("").contains("engine:bun@"));
+    assert!(list(&project.report()["implementations"]).iter().any(|known| known["spare"] == true));
+    assert!(voters("spare-engines = []").contains("engine262"));
+}
+
+#[test]
+fn a_write_to_a_shared_object_is_a_leak() {
+    for (write, actual) in [
+        ("stray = x", "adds globalThis.stray"),
+        ("Object.prototype.last = x", "adds Object.prototype.last"),
+        (
+            "Object.defineProperty(String.prototype, 'hidden', { value: x, configurable: true })",
+            "adds String.prototype.hidden",
+        ),
+        ("Map.prototype.clear = null", "changes Map.prototype.clear"),
+        ("delete Date.prototype.getYear", "deletes Date.prototype.getYear"),
+    ] {
+        let polyfill = sign(&format!("x === 7 && ({write}, false)"));
+        let project = Project::with(&[("sign.js", &polyfill), ("suite.jsonl", &calls("Math.sign", 1..=9))]);
+        project.run("run suite.jsonl ./sign.js").ends_with(1);
+        assert_eq!(project.findings(&["kind", "call", "actual", "cases"]), [format!("leak Math.sign(7) {actual} 1")]);
+        let reproducer = &project.faults("reproducer")[0];
+        assert!(
+            project.passes_on_node(&[reproducer]) && !project.passes_on_node(&[&polyfill, reproducer]),
+            "{reproducer}"
+        );
+        assert!(
+            project
+                .run("run suite.jsonl ./sign.js --ignore leak")
+                .ends_with(0)
+                .out
+                .contains("(1 but for an ignored kind)")
+        );
+    }
+}
+
+#[test]
+fn own_fields_are_one_shape_finding_and_hide_nothing() {
+    let set = |first: usize| {
+        format!(
+            "if (!globalThis.Set) globalThis.Set = class Set {{
+              constructor(items) {{ this.items = []; for (var item of items ?? []) this.add(item); }}
+              add(item) {{ if (!this.items.includes(item)) this.items.push(item === 0 ? 0 : item); return this; }}
+              has(item) {{ return this.items.includes(item, {first}); }}
+              forEach(callback) {{ for (var item of this.items) callback(item, item, this); }}
+            }};"
+        )
+    };
+    let filled = r#"{"object":{"kind":"set","items":[{"number":1},{"number":2}]}}"#;
+    let suite = [1, 2, 3].map(|item| case("Set.prototype.has", filled, &format!("{{\"number\":{item}}}"))).concat();
+    let project = Project::with(&[("right.js", &set(0)), ("wrong.js", &set(1)), ("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl ./right.js --strict").ends_with(0);
+    project.run("run suite.jsonl ./wrong.js").ends_with(1);
+    assert_eq!(project.faults("kind"), ["value"]);
+    project.check("./right.js --builtin Set.prototype.has").ends_with(1);
+    let shapes: Vec<_> =
+        project.findings(&["kind", "cause"]).into_iter().filter(|one| one.starts_with("shape")).collect();
+    assert_eq!(shapes, ["shape an instance keeps its state in own fields"]);
+}
+
+#[test]
+fn an_inaccurate_result_has_its_error_and_the_bound_can_be_changed() {
+    let polyfill = "var exp = Math.exp; Math.exp = { exp(x) { return x === 0 ? 1 : exp(x) * (1 + 2 ** -30); } }.exp;";
+    let project = Project::with(&[("exp.js", polyfill), ("suite.jsonl", &calls("Math.exp", [1]))]);
+    assert!(project.run("run suite.jsonl ./exp.js").ends_with(1).out.contains(" ulps\n"));
+    let finding = &project.report()["findings"][0];
+    assert!(
+        finding["kind"] == "accuracy" && (5_700_000..5_701_000).contains(&finding["ulps"].as_u64().unwrap()),
+        "{finding}"
+    );
+    let reproducer = text(&finding["reproducer"]);
+    let nearly = polyfill.replace("-30", "-50");
+    assert!(project.passes_on_node(&[&nearly, reproducer]) && !project.passes_on_node(&[polyfill, reproducer]));
+    project.write("polyjury.toml", b"ulps = 6_000_000");
+    project.run("run suite.jsonl ./exp.js").ends_with(0);
+}
+
+#[test]
+fn paths_that_go_the_same_way_count_once() {
+    let project = Project::with(&[("sign.js", &sign("false"))]);
+    project.check("./sign.js").ends_with(0);
+    let figure = |name: &str| project.report()["targets"][0][name].as_u64().unwrap();
+    assert!((1..figure("paths") / 2).contains(&figure("distinct_paths")), "{}", project.report()["targets"][0]);
+}

@@ -1,0 +1,92 @@
+mod support;
+
+use polyjury_case::{Case, Value, catalogue};
+use polyjury_verdict::latitude::Latitude;
+use polyjury_verdict::{Ballot, Judgement};
+
+/// The subject is the last member.
+fn with_ballot<T>(name: &str, case: &Case, ballots: &str, ask: impl Fn(&Ballot<'_>, usize) -> T) -> T {
+    let (mut members, outcomes) = support::ballots(ballots);
+    members.last_mut().unwrap().is_subject = true;
+    ask(&Ballot::new(Latitude::of(catalogue::find(name).unwrap()), case, &members, &outcomes), members.len() - 1)
+}
+
+#[track_caller]
+fn check_case(name: &str, case: &Case, ballots: &str, expected: &str) {
+    let seen = match with_ballot(name, case, ballots, |ballot, subject| ballot.judge(subject)) {
+        Judgement::Closed(disposition) => format!("{disposition:?}"),
+        Judgement::Dissent(dissent) => format!("{:?} {:?}", dissent.verdict, dissent.departure.symptom.kind),
+    };
+    assert!(seen.starts_with(expected), "{ballots}: {seen}");
+}
+
+#[track_caller]
+fn check(ballots: &str, expected: &str) {
+    check_case("Math.abs", &Case::default(), ballots, expected);
+}
+
+#[test]
+fn agreement_needs_a_settled_expectation() {
+    check("a=1 b=1 c=2 ~p=1", "Agreed");
+    check("a=1 b=2 c=3 ~p=1", "Unjudged(Divided)");
+    check("a=unsupported b=unsupported ~p=1", "Unjudged(NoVoter)");
+    check("a=- b=timeout s=1", "Unjudged(Limit)");
+    check("a=1 b=1 s=unsupported", "Unjudged(Unbuildable)");
+}
+
+#[test]
+fn a_difference_is_a_fault_or_for_review() {
+    check("a=1 b=1 c=1 ~p=2", "Fault Value");
+    check("a=1 b=1 c=2 ~p=2", "Review Value");
+    check("a=1 ~p=2", "Review Value");
+    check("a=1 s=timeout", "Review Hang");
+}
+
+#[test]
+fn a_subject_cannot_excuse_itself() {
+    check("a=1 b=1 s=limit:range", "Fault Exception");
+    check("a=1 b=1 s=open:2", "Fault Value");
+    check("a=1 b=1 s=open:1", "Agreed");
+    check("a=1 b=1 s=limit:crash", "Fault Crash");
+    check("a=1 b=1 s=-", "Fault Value");
+    check("a=1 b=1 s=timeout", "Fault Hang");
+    check("a=1 b=1 ~p=unbuilt", "Fault Value");
+}
+
+#[test]
+fn a_reply_that_cannot_be_read_is_no_agreement() {
+    for garbled in ["nonsense", "[nonsense]", "[[],[],[]]"] {
+        check(&format!("a=1 b=1 s={garbled}"), "Fault Value");
+    }
+}
+
+#[test]
+fn the_other_engines_can_excuse_it_as_far_as_they_go_themselves() {
+    check("a=1 b=1 c=limit:range ~p=range", "Unjudged(Limit)");
+    check("a=1 b=1 c=timeout s=timeout", "Unjudged(Limit)");
+    check("a=1 b=1 c=limit:range ~p=2", "Fault Value");
+    check("a=open:1 b=open:2 c=open:3 ~p=4", "Open");
+    check("a=1 b=1 c=open:1 ~p=2", "Fault Value");
+    check("a=open:1 b=open:1 s=crash", "Fault Crash");
+}
+
+#[test]
+fn a_case_excuses_a_limit_only_if_it_asks_for_much() {
+    let repeat = |count: f64| Case::call(Value::string("a"), vec![Value::number(count)]);
+    check_case("String.prototype.repeat", &repeat(1e9), "a=1 b=1 s=timeout", "Unjudged(Limit)");
+    check_case("String.prototype.repeat", &repeat(70_000.0), "a=1 b=1 s=timeout", "Fault Hang");
+}
+
+#[test]
+fn the_second_opinion_settles_only_beside_every_other_engine() {
+    let settles = |ballots, opinion| {
+        let opinion = support::outcome(opinion);
+        with_ballot("Math.abs", &Case::default(), ballots, |ballot, subject| {
+            ballot.settled_by(&opinion, subject).is_some()
+        })
+    };
+    assert!(settles("a=1 ~p=2", "1") && settles("a=1 s=2", "1"));
+    assert!(!settles("a=1 ~p=2", "2") && !settles("a=1 b=3 ~p=2", "1"));
+    assert!(!settles("old/s=1 s=2", "1"), "the only other engine is of the subject's family");
+    assert!(!settles("a=1 b=1 c=2 d=2 ~p=3", "1"), "enough families have the built-in");
+}
