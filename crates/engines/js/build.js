@@ -165,12 +165,28 @@ function createBuilder(natives, record, giveUp) {
 
   function collection(className, adder, width, items) {
     var result = new (construct(className))(), add = member(className, adder);
-    for (var i = 0; i < items.length; i += width) add(result, items[i], items[i + 1]);
+    for (var i = 0; i < items.length; i += width) {
+      var key = items[i], before = classes[className].isReplaced && isPlainInput(key) ? natives.ownKeys(key) : undefined;
+      add(result, key, items[i + 1]);
+      if (before) noteTags(key, before);
+    }
     return result;
   }
 
+  /** Whether listing its keys runs no trap. */
+  function isPlainInput(item) {
+    var position = natives.indexOf(run.objects, item);
+    return position >= 0 && run.kinds[position] !== "Proxy";
+  }
+
+  /** A polyfill's collection may mark its keys. That is a fault of its `set` or `add`, not of every other method. */
+  function noteTags(input, before) {
+    var keys = natives.ownKeys(input);
+    for (var i = 0; i < keys.length; i++) if (natives.indexOf(before, keys[i]) < 0) run.tags[run.tags.length] = { input: input, key: keys[i] };
+  }
+
   function promise(rejected, item) {
-    var Class = need(classes.Promise), result = apply(rejected ? Class.reject : Class.resolve, Class.constructor, [item]);
+    var Class = need(classes.Promise), result = apply(need(rejected ? Class.reject : Class.resolve), Class.constructor, [item]);
     if (rejected) member("Promise", "then")(result, undefined, function () {});
     return result;
   }

@@ -104,7 +104,7 @@ function createRunner(global, later) {
   }
 
   function prepare(wire, probing) {
-    run = { inputs: [], objects: [], nodes: [], kinds: [], borrowed: [], trace: [], completions: [], probes: [], effects: [],
+    run = { inputs: [], objects: [], nodes: [], kinds: [], borrowed: [], tags: [], trace: [], completions: [], probes: [], effects: [],
       observer: observer && observer.called, missed: probing ? missed : undefined, symbols: undefined,
       failure: undefined, remark: "", result: undefined, over: true };
     builder.build(run, wire[1]);

@@ -209,6 +209,12 @@ function createEncoder(natives) {
     return undefined;
   }
 
+  /** Whether a polyfill's collection put the key on the input while the case was being built. */
+  function isTag(object, key) {
+    for (var i = 0; i < run.tags.length; i++) if (run.tags[i].input === object && run.tags[i].key === key) return true;
+    return false;
+  }
+
   function snapshot(object, className, isInput) {
     var kind = isInput ? className : undefined;
     var items = "", reader = READERS[className];
@@ -229,6 +235,7 @@ function createEncoder(natives) {
     for (var i = 0; i < keys.length; i++) {
       var key = keys[i], isName = typeof key === "string";
       if ((!isOrdinary && isHidden(className, key)) || (fields && indexOf(fields, key) >= 0)) continue;
+      if (run.tags.length && isTag(object, key)) continue;
       var descriptor = getDescriptor(object, key) || (reader || className === "Array" ? assumed(object, key) : undefined);
       if (descriptor === undefined) continue;
       var flags = (descriptor.enumerable ? 2 : 0) + (descriptor.configurable ? 4 : 0), writable = descriptor.writable;

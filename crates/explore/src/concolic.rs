@@ -36,6 +36,7 @@ pub struct Concolic {
     frontier: Frontier,
     random: fastrand::Rng,
     ready: VecDeque<Candidate>,
+    signatures: FxHashSet<u64>,
     paths: FxHashSet<u64>,
     pub coverage: Coverage,
     /// The same for calls that returned. A fault on a path that ends in an exception anyway shows nothing.
@@ -57,7 +58,7 @@ pub struct Execution {
     pub trace: Rc<Trace>,
     /// It took a branch that no case took before.
     pub covers_more: bool,
-    /// No execution before it had the same decisions and choices, and the same way of ending.
+    /// No earlier execution went each way of each branch as often, and also returned or threw as this one did.
     pub is_new_path: bool,
 }
 
@@ -87,6 +88,7 @@ impl Concolic {
             frontier: Frontier::default(),
             random: fastrand::Rng::with_seed(seed),
             ready: VecDeque::new(),
+            signatures: FxHashSet::default(),
             paths: FxHashSet::default(),
             coverage: Coverage::default(),
             returning: Coverage::default(),
@@ -108,8 +110,8 @@ impl Concolic {
         let counts = trace.visits.iter().filter(|_| !outcome.threw());
         let goes_deeper =
             counts.fold(false, |new, &(way, count)| self.depths.insert((way, count.min(UNROLLED + 2))) | new);
-        let is_new_path = self.paths.insert(signature(&trace, &outcome));
-        if is_new_path || goes_deeper {
+        let is_new_path = self.paths.insert(FxBuildHasher.hash_one((&trace.visits, outcome.threw())));
+        if self.signatures.insert(signature(&trace, &outcome)) || goes_deeper {
             self.make_offers(&trace, ending(&outcome), covers_more || goes_deeper);
         }
         Ok(Some(Execution { trace, covers_more, is_new_path }))
@@ -125,7 +127,7 @@ impl Concolic {
 
     /// An execution that reached new code gets goals of its own, so that its inputs are varied *there*.
     fn make_offers(&mut self, trace: &Rc<Trace>, ending: u8, covers_more: bool) {
-        let own = if covers_more { self.paths.len() } else { 0 };
+        let own = if covers_more { self.signatures.len() } else { 0 };
         let size = trace.case.size();
         let offer = |point| Offer { trace: Rc::clone(trace), point, size };
         let mut rounds: FxHashMap<(u32, u8), u32> = FxHashMap::default();

@@ -109,3 +109,11 @@ impl Runner {
         Ok((outcome, tracer.borrow_mut().finish()))
     }
 }
+
+/// A runner lives about as long as its process. QuickJS aborts if its collector has missed an object when the runtime
+/// is freed, which it can after much use of weak collections, and that would lose the job's result.
+impl Drop for Runner {
+    fn drop(&mut self) {
+        std::mem::forget(self.realm.take());
+    }
+}

@@ -219,7 +219,7 @@ impl Finding {
 
     /// Whether its script was seen to fail on the implementation.
     pub fn has_reproducer(&self) -> bool {
-        self.doubt.is_none_or(|doubt| doubt == Doubt::Backed)
+        self.verdict == Verdict::Fault
     }
 }
 

@@ -58,7 +58,7 @@ impl<'a> Collector<'a> {
         }
         self.cases += cases.len();
         for (member, own) in disagreements.into_iter().enumerate() {
-            let own = self.clear_on_second_host(member, own, lab)?;
+            let own = self.clear_on_second_host(member, own, lab);
             self.pile_up(member, own, lab)?;
         }
         Ok(())
@@ -66,14 +66,12 @@ impl<'a> Collector<'a> {
 
     /// A case that a polyfill's host gets wrong by itself is no test of the polyfill, so it is judged on the second
     /// host. Returns the disagreements that remain.
-    fn clear_on_second_host(
-        &mut self,
-        member: usize,
-        all: Vec<Disagreement>,
-        lab: &mut dyn Lab,
-    ) -> Result<Vec<Disagreement>> {
+    fn clear_on_second_host(&mut self, member: usize, all: Vec<Disagreement>, lab: &mut dyn Lab) -> Vec<Disagreement> {
         let Rules { latitude, members, .. } = self.rules;
         let (suspect, mut remaining): (Vec<_>, Vec<_>) = all.into_iter().partition(|one| one.host_departs(self.rules));
+        if suspect.is_empty() {
+            return remaining;
+        }
         let cases: Vec<&Case> = suspect.iter().map(|disagreement| &disagreement.case).collect();
         let mut outcomes = lab.run_on_second_host(member, &cases).into_iter().flatten();
         for disagreement in suspect {
@@ -84,7 +82,7 @@ impl<'a> Collector<'a> {
                 _ => remaining.push(disagreement),
             }
         }
-        Ok(remaining)
+        remaining
     }
 
     fn pile_up(&mut self, member: usize, disagreements: Vec<Disagreement>, lab: &mut dyn Lab) -> Result<()> {

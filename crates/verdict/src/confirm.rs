@@ -96,7 +96,7 @@ fn try_out(
     if !shows(&lab.script_alone(disagreement.member, source)?, disagreement) {
         return Ok(Some(Doubt::NoReproducer));
     }
-    // Only a host that loads the polyfill and passes can clear it.
+    // Only a host on which the polyfill installs can clear it.
     let is_cleared = lab.script_on_second_host(disagreement.member, source).is_some_and(|end| end.passed());
     Ok(is_cleared.then_some(Doubt::OneHost))
 }

@@ -30,7 +30,9 @@ pub struct Disagreement {
 
 impl Disagreement {
     pub fn new(case: &Case, member: usize, outcomes: &[Outcome], dissent: Dissent) -> Disagreement {
-        let (case, outcomes) = (case.clone(), outcomes.to_vec());
+        // The case has been judged, so it is not open, whatever some engine said.
+        let as_voted = |outcome: &Outcome| if outcome.is_open() { outcome.literal().clone() } else { outcome.clone() };
+        let (case, outcomes) = (case.clone(), outcomes.iter().map(as_voted).collect());
         Disagreement { case, member, outcomes, dissent, accepted: None, needed_opinion: false }
     }
 

@@ -44,7 +44,9 @@ pub struct Ballot<'a> {
     latitude: Latitude<'a>,
     case: &'a Case,
     members: &'a [Member],
-    outcomes: Cow<'a, [Outcome]>,
+    outcomes: &'a [Outcome],
+    /// The outcomes as they were voted on.
+    votes: Cow<'a, [Outcome]>,
     tally: Option<Tally>,
 }
 
@@ -58,12 +60,17 @@ fn is_exhausted(outcome: &Outcome) -> bool {
 
 impl<'a> Ballot<'a> {
     pub fn new(latitude: Latitude<'a>, case: &'a Case, members: &'a [Member], outcomes: &'a [Outcome]) -> Ballot<'a> {
-        Ballot { latitude, case, members, outcomes: outcomes.into(), tally: vote(latitude, case, members, outcomes) }
+        // Whether the case is open is for most engines to say. Where it is not, all votes count.
+        let mut votes = Cow::Borrowed(outcomes);
+        for (at, outcome) in outcomes.iter().enumerate().filter(|(_, outcome)| outcome.is_open()) {
+            votes.to_mut()[at] = outcome.literal().clone();
+        }
+        Ballot { latitude, case, members, outcomes, tally: vote(latitude, case, members, &votes), votes }
     }
 
     /// The outcomes of the engines other than the member that ran the case.
     fn other_engines(&self, member: usize) -> impl Iterator<Item = &Outcome> {
-        let all = self.members.iter().zip(self.outcomes.iter()).enumerate();
+        let all = self.members.iter().zip(self.outcomes).enumerate();
         all.filter(move |&(other, (engine, outcome))| {
             other != member && !engine.is_polyfill() && *outcome != Outcome::Unsupported
         })
@@ -75,7 +82,7 @@ impl<'a> Ballot<'a> {
             return Judgement::Closed(disposition);
         }
         let own = &self.outcomes[member];
-        if own == own.literal() {
+        if !own.is_limit() {
             return self.compare(member);
         }
         let mut outcomes = self.outcomes.to_vec();
@@ -98,7 +105,7 @@ impl<'a> Ballot<'a> {
             None
         } else if let Some(topic) = self.latitude.open_rule(self.case) {
             Some(Disposition::Open(topic))
-        } else if count(Outcome::is_open) * 2 > count(|_| true) || (own.is_open() && !who.is_subject) {
+        } else if count(Outcome::is_open) * 2 > count(|_| true) {
             Some(Disposition::Open(SOURCE_TEXT))
         } else {
             let is_limited = (gives_up && count(is_exhausted) > 0)
@@ -109,7 +116,7 @@ impl<'a> Ballot<'a> {
     }
 
     fn compare(&self, member: usize) -> Judgement {
-        let own = &self.outcomes[member];
+        let own = &self.votes[member];
         if matches!(own, Outcome::Crash(_)) {
             let reference = self.tally.as_ref().map(|tally| tally.majority[0]);
             return Judgement::Dissent(Dissent {
@@ -135,8 +142,7 @@ impl<'a> Ballot<'a> {
         } else if self.members[member].is_polyfill() {
             // An engine that sides with the polyfill makes two code bases against the majority.
             let sides_with = |&voter: &usize| {
-                !self.members[voter].is_polyfill()
-                    && self.latitude.are_equivalent(self.case, &self.outcomes[voter], own)
+                !self.members[voter].is_polyfill() && self.latitude.are_equivalent(self.case, &self.votes[voter], own)
             };
             is_settled &= !tally.minority.iter().any(sides_with);
         }
@@ -149,13 +155,13 @@ impl<'a> Ballot<'a> {
     }
 
     fn comparison(&self, reference: usize, member: usize) -> Comparison<'_> {
-        let (expected, actual) = (&self.outcomes[reference], self.outcomes[member].literal());
+        let (expected, actual) = (&self.votes[reference], self.votes[member].literal());
         Comparison { latitude: self.latitude, case: self.case, expected, actual, accepted: None }
     }
 
     /// Where too few families have the built-in for a majority: those other than the member's own.
     pub fn few_others(&self, member: usize) -> Vec<usize> {
-        let mut voters = engine_voters(self.members, &self.outcomes);
+        let mut voters = engine_voters(self.members, &self.votes);
         if voters.len() >= ENOUGH_FAMILIES {
             return Vec::new();
         }
@@ -166,7 +172,7 @@ impl<'a> Ballot<'a> {
     /// The member's fault, if the reference interpreter agrees with every one of [`Self::few_others`].
     pub fn settled_by(&self, opinion: &Outcome, member: usize) -> Option<Dissent> {
         let others = self.few_others(member);
-        let agrees = |&voter: &usize| self.latitude.are_equivalent(self.case, &self.outcomes[voter], opinion);
+        let agrees = |&voter: &usize| self.latitude.are_equivalent(self.case, &self.votes[voter], opinion);
         let reference = *others.first().filter(|_| others.iter().all(agrees))?;
         let departure = self.comparison(reference, member).departure()?;
         Some(Dissent { verdict: Verdict::Fault, departure, reference: Some(reference) })

@@ -4,7 +4,7 @@
 //! known bug by name.
 //!
 //! **A fault is reported only if its reproducer, alone in a new process, fails on the implementation, and for a
-//! polyfill on a second host too if that loads it, and is silent on every implementation of the majority.** Any other
+//! polyfill on a second host too if it installs there, and is silent on every implementation of the majority.** Any other
 //! disagreement is a finding for review.
 
 mod cause;
@@ -52,7 +52,7 @@ pub trait Lab {
     /// Runs cases on the code that was accepted in the member's place.
     fn run_accepted(&mut self, member: usize, cases: &[&Case]) -> Result<AcceptedOutcomes>;
 
-    /// Runs cases with a polyfill on another engine. `None` for a polyfill that does not load there.
+    /// Runs cases with a polyfill on another engine. `None` for a polyfill that does not install there.
     fn run_on_second_host(&mut self, member: usize, cases: &[&Case]) -> Option<Vec<Outcome>>;
 
     /// Gives the member and its accepted code new processes.
@@ -76,6 +76,6 @@ pub trait Lab {
     /// Runs a script in a new process.
     fn script_alone(&mut self, member: usize, source: &str) -> Result<ScriptEnd>;
 
-    /// The same with a polyfill on another engine. `None` for an engine, and for a polyfill that does not load there.
+    /// The same with a polyfill on another engine. `None` for an engine, and for a polyfill that does not install there.
     fn script_on_second_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd>;
 }

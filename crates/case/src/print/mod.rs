@@ -18,11 +18,18 @@ pub use literal::{key_expression, member, owner_expression};
 pub use program::{Fidelity, Program};
 pub use reproducer::{Dialect, indent};
 
-use crate::{Builtin, Case};
+use crate::{Builtin, Case, Form};
 
 /// The case on one line: any set-up statements, then the call.
 pub fn call(builtin: &Builtin, case: &Case) -> String {
     Program::new(builtin, case, Fidelity::Sparing).one_line()
+}
+
+/// An expression for the function that stands under the built-in's name, or `undefined`.
+pub fn held_function(builtin: &Builtin) -> String {
+    let part = if builtin.form == Form::Accessor { "get" } else { "value" };
+    let descriptor = check::standard(&program::descriptor_of(builtin));
+    format!("(function () {{ try {{ return {descriptor}.{part}; }} catch (error) {{}} }})()")
 }
 
 /// One value of a case, such as an argument, as an expression where it can be one.

@@ -1,6 +1,6 @@
 //! The processes that run one built-in's cases: one session for each member of its vote.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
@@ -22,6 +22,7 @@ struct Processes {
     /// Scripts run in a process of their own, where no harness has touched the natives.
     scripts: Session,
     accepted: Accepted,
+    on_second_host: OnceLock<Option<Implementation>>,
 }
 
 enum Accepted {
@@ -71,10 +72,17 @@ impl Sessions {
         Implementation { engine: Arc::clone(&self.hosts[0]), polyfill: Some(source.into()) }
     }
 
-    /// `None` for an engine.
+    /// `None` for an engine, and for a polyfill that does not load on the second host or keeps its native.
     fn on_second_host(&self, member: usize) -> Option<Implementation> {
-        let polyfill = self.processes[member].implementation.polyfill.clone()?;
-        Some(Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(polyfill) })
+        let own = &self.processes[member];
+        let hosted = |source: Arc<str>| Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(source) };
+        let find = || {
+            let polyfill = own.implementation.polyfill.clone()?;
+            let held = polyjury_case::print::held_function(&self.builtin);
+            let watched = format!("var polyjuryNative = {held};\n{polyfill}\n;if (polyjuryNative === {held}) throw 0;");
+            Session::new(hosted(watched.into()), None).script("").ok().map(|_| hosted(polyfill))
+        };
+        own.on_second_host.get_or_init(find).clone()
     }
 
     fn add(&mut self, member: Member, label: String, implementation: Implementation) {
@@ -84,6 +92,7 @@ impl Sessions {
             cases: Session::new(implementation.clone(), Some(&self.builtin)),
             scripts: Session::new(implementation.clone(), None),
             accepted: Accepted::Unknown,
+            on_second_host: OnceLock::new(),
             implementation,
         });
     }

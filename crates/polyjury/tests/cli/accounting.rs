@@ -11,7 +11,7 @@ fn with_sign(condition: &str) -> Project {
 
 #[test]
 fn the_totals_are_in_every_report() {
-    let project = with_sign("x === 2 || x === 3 || (x === -4 && typeof performance === 'object')");
+    let project = with_sign("x === 2 || x === 3 || (x === -4 && typeof performance === 'object' && null.x)");
     let text_of_function =
         case("Math.sign", "\"undefined\"", r#"{"object":{"kind":{"function":{"constructor":true}}}}"#);
     let invalid = case("Math.sign", "\"undefined\"", r#"{"object":{"kind":{"regexp":{"source":"(","flags":""}}}}"#);
@@ -78,10 +78,39 @@ fn a_result_too_large_to_record_is_still_wrong() {
 }
 
 #[test]
-fn a_host_that_cannot_load_the_polyfill_does_not_clear_it() {
+fn a_host_on_which_the_polyfill_does_not_install_does_not_clear_it() {
     let project = with_sign("x === 7");
-    project.write("sign.js", format!("performance.now();\n{}", sign("x === 7")).as_bytes());
-    project.run("run suite.jsonl ./sign.js").ends_with(1);
+    for start in ["performance.now();", "if (typeof performance === 'object')"] {
+        project.write("sign.js", format!("{start} {}", sign("x === 7")).as_bytes());
+        project.run("run suite.jsonl ./sign.js").ends_with(1);
+    }
+}
+
+#[test]
+fn a_fault_of_the_host_is_not_the_polyfills() {
+    // This host converts one number wrongly, in a polyfill's code as in its own.
+    let project = with_sign("false");
+    project.write("sign.js", sign("false").replace("+value", "Number(value)").as_bytes());
+    project.write("host.cjs", b"const number = Number; globalThis.Number = (x) => (x === 7 ? -7 : number(x)); Math.sign = (x) => (x = Number(x)) > 0 ? 1 : -1;");
+    let config =
+        "[engine.mock]\nprograms = ['node']\narguments = ['--require', './host.cjs', '{script}']\ndriver = 'node'";
+    project.write("polyjury.toml", config.as_bytes());
+    project.run("run suite.jsonl ./sign.js --host mock --engine mock --strict").ends_with(0);
+    assert_eq!(project.report()["targets"][0]["dispositions"]["agreed"], 9);
+    assert_eq!(project.report()["findings"][0]["call"], "Math.sign(7)");
+}
+
+#[test]
+fn a_mark_that_a_collection_puts_on_its_keys_is_a_fault_of_add_alone() {
+    let polyfill = "var Native = Set; Set = class Set extends Native {
+        add(item) { if (Object(item) === item) item.mark = 1; return super.add(item); }
+        has(item) { return super.has(item); } forEach(callback) { return super.forEach(callback); } };";
+    let (empty, filled) = (r#"{"object":{"kind":"set"}}"#, r#"{"object":{"kind":"set","items":[{"object":{}}]}}"#);
+    let suite =
+        case("Set.prototype.has", filled, r#"{"number":1}"#) + &case("Set.prototype.add", empty, r#"{"object":{}}"#);
+    let project = Project::with(&[("set.js", polyfill), ("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl ./set.js").ends_with(1);
+    assert_eq!(project.findings(&["builtin", "verdict", "kind"]), ["Set.prototype.add fault state"]);
 }
 
 #[test]
@@ -94,8 +123,10 @@ fn a_polyfill_that_throws_without_the_native_is_not_passed_over() {
 
 #[test]
 fn a_generator_that_dies_is_not_blamed_on_the_clock() {
-    let project = Project::with(&[("sign.js", &sign("x > 1 && [].includes.call({ length: 2 ** 52 }, 1)"))]);
-    let ran = project.run("check ./sign.js --ignore hang --max-cases 120 --time 600");
+    // Only Z3 could satisfy the condition, and this one takes the generator down.
+    let project = Project::with(&[("sign.js", &sign("x * x + x === -7"))]);
+    project.write_program("z3", "#!/bin/sh\nkill -KILL $PPID\n");
+    let ran = finish(project.command(&format!("check ./sign.js {QUICK}")).env("POLYJURY_Z3", project.path("z3")));
     let target = &project.report()["targets"][0];
     assert!(target["status"] == "inconclusive" && text(&target["reason"]).contains("generation stopped"), "{target}");
     assert!(ran.status == 2 && !ran.out.contains("--time"), "{ran:?}");
@@ -209,5 +240,6 @@ fn paths_that_go_the_same_way_count_once() {
     let project = Project::with(&[("sign.js", &sign("false"))]);
     project.check("./sign.js").ends_with(0);
     let figure = |name: &str| project.report()["targets"][0][name].as_u64().unwrap();
-    assert!((1..figure("paths") / 2).contains(&figure("distinct_paths")), "{}", project.report()["targets"][0]);
+    // Positive, negative, neither, and a conversion that throws.
+    assert_eq!((figure("distinct_paths"), figure("paths") > 100), (4, true));
 }

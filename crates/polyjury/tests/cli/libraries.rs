@@ -52,7 +52,15 @@ fn core_js_is_forced_over_the_native_or_has_it_removed() {
 #[test]
 fn core_js_is_not_blamed_for_what_the_engines_or_the_loader_do() {
     let project = Project::with(&[]);
-    project.check("core-js@3.52.0 --builtin RegExp.prototype.dotAll --builtin Promise.try --ignore shape").ends_with(0);
+    // Its `Promise.try` is of the second edition, and hands back a promise that the engines wrap.
+    let promise = r#"{"object":{"kind":{"promise":{"rejected":false}},"items":[{"number":1}]}}"#;
+    let callback = format!(
+        r#"{{"object":{{"kind":{{"function":{{"constructor":true}}}},"steps":[{{"reply":{{"return":{promise}}}}}]}}}}"#
+    );
+    let suite =
+        case("Promise.try", r#"{"intrinsic":"Promise"}"#, &callback) + &case("RegExp.prototype.dotAll", "\"null\"", "");
+    project.write("suite.jsonl", suite.as_bytes());
+    project.run("run suite.jsonl core-js@3.52.0 --strict").ends_with(0);
     assert!(text(&project.report()["targets"][1]["reason"]).contains("RegExp constructor"));
 }
 

@@ -29,17 +29,10 @@ fn a_rejected_result_gets_a_handler() {
 #[test]
 fn a_rejection_out_of_reach_is_tolerated() {
     // With another prototype, the rejected promise has no `then` to take a handler.
-    let rejecting =
+    let executor =
         r#"{"object":{"kind":{"function":{"constructor":true}},"steps":[{"reply":{"throw":{"number":0}}}]}}"#;
-    let line = case(
-        "Reflect.construct",
-        r#"{"intrinsic":"Reflect"}"#,
-        &format!(
-            r#"{{"intrinsic":"Promise"}},{{"object":{{"kind":{{"array":{{"length":1}}}},"properties":[{{"key":0,"value":{rejecting}}}]}}}},{{"intrinsic":"Array"}}"#
-        ),
-    );
-    let ignoring_target = "Reflect.construct = function (f, list) {
-        var made = new f(...list); if (made instanceof Promise) made.catch(() => {}); return f === Promise && list[0] && threw(list[0]) ? 0 : Object.setPrototypeOf(made, (arguments[2] ?? f).prototype); };
-        function threw(f) { try { f(); } catch (error) { return true; } }";
-    assert!(check_reproducer(ignoring_target, &line).contains("unhandledRejection"));
+    let line = case("Promise", r#"{"intrinsic":"Array"}"#, executor)
+        .replace("\"this\"", "\"invocation\":\"construct\",\"this\"");
+    let ignoring_new_target = "Promise = new Proxy(Promise, { construct: (Native, list) => new Native(...list) });";
+    assert!(check_reproducer(ignoring_new_target, &line).contains("unhandledRejection"));
 }

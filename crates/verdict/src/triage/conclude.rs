@@ -55,10 +55,12 @@ impl Triage<'_> {
         }
         let Some(disagreement) = self.vote_on(case)? else { return Ok(None) };
         let mut proof = confirm(&disagreement, self.rules, self.lab)?;
-        if disagreement.dissent.verdict == Verdict::Review {
-            proof.doubt = Some(Doubt::Unsettled);
-        } else if second_opinion::backs(&disagreement, self.rules, self.lab)? {
+        let is_settled = disagreement.dissent.verdict == Verdict::Fault;
+        let is_worth_asking = is_settled || self.rules.members[self.member].is_subject;
+        if is_worth_asking && second_opinion::backs(&disagreement, self.rules, self.lab)? {
             proof.doubt = Some(Doubt::Backed);
+        } else if !is_settled {
+            proof.doubt = Some(Doubt::Unsettled);
         }
         Ok(Some((disagreement, proof)))
     }
