@@ -12,8 +12,10 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 22 }
       - run: npm ci
-      # Status 1 means a fault. Whether it is a new one is decided after merging.
-      - run: npx polyjury check . --max-cases 3000 --time 60 --shard ${{ matrix.shard }}/4 --out shard || [ $? = 1 ]
+      # Status 1 means a new fault, which the merge reports.
+      - run: >-
+          npx --no polyjury check . --baseline polyjury-baseline.json
+          --max-cases 3000 --time 60 --shard ${{ matrix.shard }}/4 --out shard || [ $? = 1 ]
       - uses: actions/upload-artifact@v4
         with:
           name: shard-${{ matrix.shard }}
@@ -29,7 +31,7 @@ jobs:
       - run: npm ci
       - uses: actions/download-artifact@v4
         with: { pattern: "shard-*" }
-      - run: npx polyjury merge shard-* --out merged --baseline polyjury-baseline.json --junit merged.xml
+      - run: npx --no polyjury merge shard-* --out merged --baseline polyjury-baseline.json --junit merged.xml
       - uses: actions/upload-artifact@v4
         if: always()
         with:
