@@ -28,8 +28,6 @@ const FAILURES_WITH_Z3: u32 = 1;
 
 pub struct Concolic {
     pub script: Rc<Script>,
-    /// The polyfill as it was published: the path verifier.
-    pub plain: Runner,
     instrumented: Runner,
     pub solver: Solver,
     sources: Sources,
@@ -80,7 +78,6 @@ pub fn ending(outcome: &Outcome) -> u8 {
 impl Concolic {
     pub fn new(builtin: &Builtin, script: Rc<Script>, z3: &Path, budget: &Budget, seed: u64) -> Result<Concolic> {
         Ok(Concolic {
-            plain: Runner::plain(builtin, &script)?,
             instrumented: Runner::instrumented(builtin, &script)?,
             script,
             solver: Solver::new(z3.to_owned(), budget.max_cases / CASES_PER_Z3_QUERY),

@@ -3,9 +3,11 @@
 //! Internal to polyjury. Everything here runs JavaScript in this process, so it belongs in a worker. Nothing here
 //! knows a library or a known bug by name.
 
+mod breeder;
 mod budget;
 mod choices;
 mod concolic;
+mod corpus;
 mod evidence;
 mod frontier;
 mod generator;
@@ -13,18 +15,21 @@ mod locate;
 mod mutate;
 mod paths;
 mod pool;
-mod probe;
 mod runner;
 mod screen;
 mod script;
+mod search;
+mod sources;
 mod trace;
 mod tracer;
 mod trial;
 
+pub use breeder::Breeder;
 pub use budget::{Budget, Sources};
 pub use evidence::{Evidence, examine};
-pub use generator::{Exploration, Generator, Observer};
+pub use generator::generate;
 pub use locate::{Clue, Locator};
-pub use mutate::Mutator;
 pub use paths::{Path, Paths, paths};
 pub use script::{BranchCoverage, Script};
+pub use search::Observer;
+pub use sources::Exploration;

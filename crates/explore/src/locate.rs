@@ -18,7 +18,7 @@ use crate::trace::{Choice, ChoiceKind, Trace};
 pub struct Clue {
     pub case: Case,
     /// The inputs without whose oddity the case passes.
-    pub culprits: Vec<Slot>,
+    pub odd_slots: Vec<Slot>,
     /// Cases that differ from it in one position and pass.
     pub passing: Vec<Case>,
 }
@@ -44,11 +44,11 @@ impl Locator {
         Ok(visits.into_iter().filter_map(|((site, way), _)| Some((self.script.offset(site)?, way))).collect())
     }
 
-    /// An offset in the source: where a culprit meets an operation that departs from the specification's own, or
+    /// An offset in the source: where an odd value meets an operation that departs from the specification's own, or
     /// failing that, the first branch that no passing neighbour takes in the same way.
     pub fn locate(&mut self, clue: &Clue) -> Result<Option<u32>> {
         let (outcome, trace) = self.trace(&clue.case)?;
-        let touches = |choice: &&Choice| clue.culprits.iter().any(|culprit| is_about(choice, culprit));
+        let touches = |choice: &&Choice| clue.odd_slots.iter().any(|odd_slot| is_about(choice, odd_slot));
         if let Some(choice) = trace.choices.iter().filter(touches).find(|choice| self.is_suspect(choice)) {
             return Ok(self.script.offset(choice.site));
         }
@@ -83,8 +83,8 @@ impl Locator {
 }
 
 /// A write concerns the object that refuses it as well as the property.
-fn is_about(choice: &Choice, culprit: &Slot) -> bool {
+fn is_about(choice: &Choice, odd_slot: &Slot) -> bool {
     let owner =
         choice.slot.parent().filter(|(_, edge)| choice.kind == ChoiceKind::Write && matches!(edge, Edge::Property(_)));
-    choice.slot == *culprit || owner.is_some_and(|(owner, _)| owner == *culprit)
+    choice.slot == *odd_slot || owner.is_some_and(|(owner, _)| owner == *odd_slot)
 }

@@ -13,8 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
 use crate::concolic::{Concolic, conditions};
-use crate::generator::Observer;
+use crate::runner::Runner;
 use crate::script::{BranchCoverage, Script};
+use crate::search::Observer;
 use crate::trace::{ChoiceKind, NO_SITE, Trace};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -66,7 +67,9 @@ pub fn paths(
     observer: &mut dyn Observer,
 ) -> Result<Paths> {
     let deadline = Instant::now() + budget.time;
-    let mut concolic = Concolic::new(function, Rc::new(script), z3, budget, budget.seed)?;
+    let script = Rc::new(script);
+    let mut plain = Runner::plain(function, &script)?;
+    let mut concolic = Concolic::new(function, script, z3, budget, budget.seed)?;
     let mut seeds = samples::seeds(function).into_iter();
     let (mut found, mut tried, mut by_route) = (Paths::default(), FxHashSet::default(), FxHashMap::default());
     let mut weights = FxHashMap::default();
@@ -77,7 +80,7 @@ pub fn paths(
         if case.validate().is_err() || !tried.insert(id) || !observer.may_run(id) {
             continue;
         }
-        let (outcome, case) = (concolic.plain.run_guarded(&case, &request)?, Rc::new(case));
+        let (outcome, case) = (plain.run_guarded(&case, &request)?, Rc::new(case));
         if !outcome.is_finished() {
             continue;
         }

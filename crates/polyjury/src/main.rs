@@ -6,6 +6,7 @@ mod commands;
 mod config;
 mod gate;
 mod panel;
+mod parallel;
 mod pipeline;
 mod run_folder;
 mod second_opinion;

@@ -14,16 +14,16 @@ use crate::second_opinion::SecondOpinion;
 pub const ENGINE_PREFIX: &str = "engine:";
 
 /// Something that takes part, and whether it is a subject.
-pub struct Seat<T> {
-    pub holder: T,
+pub struct Participant<T> {
+    pub implementation: T,
     pub is_subject: bool,
 }
 
 pub struct Panel {
     /// The embedded engines come first, QuickJS before Boa: the first of a majority is the one that reduction asks.
-    pub engines: Vec<Seat<Arc<Engine>>>,
+    pub engines: Vec<Participant<Arc<Engine>>>,
     /// Subjects, then guides.
-    pub polyfills: Vec<Seat<Polyfill>>,
+    pub polyfills: Vec<Participant<Polyfill>>,
     /// Where polyfills run, and where their faults are confirmed.
     pub hosts: [Arc<Engine>; 2],
     pub second_opinion: Arc<SecondOpinion>,
@@ -63,7 +63,7 @@ impl Panel {
             Some(name) => [Arc::new(registry.require(name)?), Arc::clone(&quickjs)],
         };
         let mut panel = Panel {
-            engines: [quickjs, boa].map(|holder| Seat { holder, is_subject: false }).into(),
+            engines: [quickjs, boa].map(|implementation| Participant { implementation, is_subject: false }).into(),
             polyfills: Vec::new(),
             hosts,
             second_opinion: Arc::new(SecondOpinion::new(registry.clone())),
@@ -72,7 +72,7 @@ impl Panel {
             subjects.iter().map(|name| (name, true)).chain(guides.iter().map(|name| (name, false)))
         {
             if !name.starts_with(ENGINE_PREFIX) {
-                panel.seat_polyfill(Polyfill::open(name)?, is_subject);
+                panel.add_polyfill(Polyfill::open(name)?, is_subject);
             }
             ensure!(
                 is_subject || !name.starts_with(ENGINE_PREFIX),
@@ -80,7 +80,7 @@ impl Panel {
             );
         }
         match registry.find("node") {
-            Ok(node) => node.into_iter().for_each(|node| panel.seat_engine(node, false)),
+            Ok(node) => node.into_iter().for_each(|node| panel.add_engine(node, false)),
             Err(error) => eprintln!(
                 "warning: the Node on PATH does not vote: {}",
                 polyjury_report::visible(&format!("{error:#}"))
@@ -90,30 +90,34 @@ impl Panel {
         for (name, is_subject) in
             named_subjects.chain(execution.engines.iter().map(|name| (name.trim_start_matches(ENGINE_PREFIX), false)))
         {
-            panel.seat_engine(registry.require(name)?, is_subject);
+            panel.add_engine(registry.require(name)?, is_subject);
         }
         Ok(panel)
     }
 
-    fn seat_polyfill(&mut self, polyfill: Polyfill, is_subject: bool) {
-        if self.polyfills.iter().all(|seat| !seat.holder.is_same_as(&polyfill)) {
-            self.polyfills.push(Seat { holder: polyfill, is_subject });
+    fn add_polyfill(&mut self, polyfill: Polyfill, is_subject: bool) {
+        if self.polyfills.iter().all(|participant| !participant.implementation.is_same_as(&polyfill)) {
+            self.polyfills.push(Participant { implementation: polyfill, is_subject });
         }
     }
 
-    fn seat_engine(&mut self, engine: Engine, is_subject: bool) {
-        match self.engines.iter_mut().find(|seat| engine_label(&seat.holder) == engine_label(&engine)) {
-            Some(seat) => seat.is_subject |= is_subject,
-            None => self.engines.push(Seat { holder: Arc::new(engine), is_subject }),
+    fn add_engine(&mut self, engine: Engine, is_subject: bool) {
+        match self
+            .engines
+            .iter_mut()
+            .find(|participant| engine_label(&participant.implementation) == engine_label(&engine))
+        {
+            Some(participant) => participant.is_subject |= is_subject,
+            None => self.engines.push(Participant { implementation: Arc::new(engine), is_subject }),
         }
     }
 
     pub fn has_subjects(&self) -> bool {
-        self.has_engine_subjects() || self.polyfills.iter().any(|seat| seat.is_subject)
+        self.has_engine_subjects() || self.polyfills.iter().any(|participant| participant.is_subject)
     }
 
     pub fn has_engine_subjects(&self) -> bool {
-        self.engines.iter().any(|seat| seat.is_subject)
+        self.engines.iter().any(|participant| participant.is_subject)
     }
 
     /// Two versions of one implementation in a run need different finding ids, so theirs are made from the label.
@@ -121,12 +125,15 @@ impl Panel {
         let names = self
             .engines
             .iter()
-            .map(|seat| engine_name(&seat.holder))
-            .chain(self.polyfills.iter().map(|seat| seat.holder.name.clone()));
+            .map(|participant| engine_name(&participant.implementation))
+            .chain(self.polyfills.iter().map(|participant| participant.implementation.name.clone()));
         if names.filter(|other| *other == name).count() > 1 { label.to_owned() } else { name }
     }
 
-    pub fn engine_member(&self, Seat { holder: engine, is_subject }: &Seat<Arc<Engine>>) -> Member {
+    pub fn engine_member(
+        &self,
+        Participant { implementation: engine, is_subject }: &Participant<Arc<Engine>>,
+    ) -> Member {
         Member {
             name: self.unique_name(engine_name(engine), &engine_label(engine)),
             family: engine.family.clone(),
@@ -136,18 +143,19 @@ impl Panel {
     }
 
     pub fn spare_member(&self, engine: &Arc<Engine>) -> Member {
-        let has_namesake = self.engines.iter().any(|seat| engine_name(&seat.holder) == engine_name(engine));
+        let has_namesake =
+            self.engines.iter().any(|participant| engine_name(&participant.implementation) == engine_name(engine));
         let name = if has_namesake { engine_label(engine) } else { engine_name(engine) };
         Member {
             name,
             is_subject: false,
-            ..self.engine_member(&Seat { holder: Arc::clone(engine), is_subject: false })
+            ..self.engine_member(&Participant { implementation: Arc::clone(engine), is_subject: false })
         }
     }
 
     pub fn polyfill_member(
         &self,
-        Seat { holder: polyfill, is_subject }: &Seat<Polyfill>,
+        Participant { implementation: polyfill, is_subject }: &Participant<Polyfill>,
         has_own_shape: bool,
     ) -> Member {
         let role = Role::Polyfill { host_family: self.hosts[0].family.clone(), has_own_shape };
@@ -160,19 +168,19 @@ impl Panel {
     }
 
     pub fn describe(&self) -> Vec<Implementation> {
-        let polyfills = self.polyfills.iter().map(|seat| Implementation {
-            label: seat.holder.label.clone(),
-            name: self.unique_name(seat.holder.name.clone(), &seat.holder.label),
-            argument: seat.holder.label.clone(),
-            version: seat.holder.version.clone(),
-            family: seat.holder.family.clone(),
+        let polyfills = self.polyfills.iter().map(|participant| Implementation {
+            label: participant.implementation.label.clone(),
+            name: self.unique_name(participant.implementation.name.clone(), &participant.implementation.label),
+            argument: participant.implementation.label.clone(),
+            version: participant.implementation.version.clone(),
+            family: participant.implementation.family.clone(),
             votes: false,
-            subject: seat.is_subject,
+            subject: participant.is_subject,
             spare: false,
         });
-        let engines = self.engines.iter().map(|seat| Implementation {
-            subject: seat.is_subject,
-            ..describe_engine(&seat.holder, self.engine_member(seat).name)
+        let engines = self.engines.iter().map(|participant| Implementation {
+            subject: participant.is_subject,
+            ..describe_engine(&participant.implementation, self.engine_member(participant).name)
         });
         let mut all: Vec<Implementation> = polyfills.chain(engines).collect();
         all.sort_by_key(|implementation| !implementation.subject);

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail};
 use polyjury_case::{Builtin, catalogue, stable_hash};
-use polyjury_polyfill::{Offer, Polyfill};
+use polyjury_loading::NOT_INSTALLED;
+use polyjury_polyfill::Offer;
 use polyjury_report::{Report, Shard, Target};
 
 use crate::gate::Gate;
 use crate::panel::Panel;
-use crate::worker::{self, Job};
+use crate::worker::offers_in_worker;
 
 /// One built-in to work on.
 pub struct Task {
@@ -24,11 +25,6 @@ impl Task {
     pub fn builtin(&self) -> Result<Builtin> {
         catalogue::resolve(&self.name)
     }
-}
-
-/// With `discover`, a script is run to find out what it installs. Without, its layout and syntax are only read.
-pub fn offers(polyfill: &Polyfill, discover: bool) -> Result<Vec<Offer>> {
-    worker::ask(&Job::Offers { polyfill: polyfill.clone(), discover }).map_err(|error| error.about(&polyfill.label))
 }
 
 fn unpromised(name: &str) -> Offer {
@@ -63,9 +59,13 @@ pub fn select(
         Some(names) => Some(names.iter().collect()),
         None => (!patterns.is_empty() && patterns.iter().all(is_plain)).then(|| patterns.iter().collect()),
     };
-    let mut all_offers =
-        panel.polyfills.iter().map(|seat| offers(&seat.holder, named.is_none())).collect::<Result<Vec<_>>>()?;
-    let owed: Vec<Vec<String>> = panel.polyfills.iter().map(|seat| gate.owed_by(&seat.holder.label)).collect();
+    let mut all_offers = panel
+        .polyfills
+        .iter()
+        .map(|participant| offers_in_worker(&participant.implementation, named.is_none()))
+        .collect::<Result<Vec<_>>>()?;
+    let owed: Vec<Vec<String>> =
+        panel.polyfills.iter().map(|participant| gate.owed_by(&participant.implementation.label)).collect();
     for (offers, owed) in all_offers.iter_mut().zip(&owed) {
         offers.extend(owed.iter().map(|name| unpromised(name)));
     }
@@ -76,8 +76,12 @@ pub fn select(
     if let Some(pattern) = patterns.iter().find(|pattern| !known.iter().any(|name| catalogue::matches(pattern, name))) {
         bail!(unknown(pattern, &known));
     }
-    let by_subjects =
-        panel.polyfills.iter().zip(&all_offers).filter(|(seat, _)| seat.is_subject).flat_map(|(_, offers)| offers);
+    let by_subjects = panel
+        .polyfills
+        .iter()
+        .zip(&all_offers)
+        .filter(|(participant, _)| participant.is_subject)
+        .flat_map(|(_, offers)| offers);
     let names: BTreeSet<&str> = match &named {
         Some(names) => names.iter().map(|name| name.as_str()).collect(),
         None => by_subjects
@@ -92,7 +96,7 @@ pub fn select(
             let tried = named.is_some().then(|| unpromised(name));
             listed.or(tried).map(|offer| (position, Offer { is_promised: offer.is_promised || is_asked_for, ..offer }))
         };
-        let owed = (0..owed.len()).filter(|&seat| owed[seat].iter().any(|owed| owed == name)).collect();
+        let owed = (0..owed.len()).filter(|&position| owed[position].iter().any(|owed| owed == name)).collect();
         Task { name: name.to_owned(), offers: all_offers.iter().enumerate().filter_map(offer).collect(), owed }
     };
     Ok(names.into_iter().filter(|name| is_wanted(patterns, name)).map(task).collect())
@@ -109,11 +113,11 @@ pub fn share(mut tasks: Vec<Task>, shard: Option<Shard>) -> Vec<Task> {
 
 /// Why a run tested nothing, and what the user can do about it.
 pub fn explain_nothing(panel: &Panel, patterns: &[String], report: &Report) -> anyhow::Error {
-    let is_missing = |target: &Target| target.reason.as_deref() == Some(worker::NOT_INSTALLED);
-    if let (Some(seat), true) =
-        (panel.polyfills.iter().find(|seat| seat.is_subject), report.targets.iter().all(is_missing))
+    let is_missing = |target: &Target| target.reason.as_deref() == Some(NOT_INSTALLED);
+    if let (Some(participant), true) =
+        (panel.polyfills.iter().find(|participant| participant.is_subject), report.targets.iter().all(is_missing))
     {
-        let provided = match offers(&seat.holder, true) {
+        let provided = match offers_in_worker(&participant.implementation, true) {
             Ok(offers) => offers
                 .into_iter()
                 .filter(|offer| offer.obstacle.is_none())
@@ -132,7 +136,7 @@ pub fn explain_nothing(panel: &Panel, patterns: &[String], report: &Report) -> a
                 if several.len() > 8 { " and more" } else { "" }
             ),
         };
-        return anyhow::anyhow!("{} does not install {wanted}\n  {advice}", seat.holder.label);
+        return anyhow::anyhow!("{} does not install {wanted}\n  {advice}", participant.implementation.label);
     }
     nothing_tested(report)
 }

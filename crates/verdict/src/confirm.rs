@@ -117,7 +117,6 @@ fn shows(end: &ScriptEnd, disagreement: &Disagreement) -> bool {
 fn is_about_the_call(message: &str, outcome: &Outcome) -> bool {
     let is_foreign = |class: &str| message.starts_with(class) && outcome.thrown_error() != Some(class);
     let throws = |completion: &Completion| matches!(completion, Completion::Throw(_));
-    let may_be_the_calls = outcome.observation().is_none_or(|seen| seen.completions.iter().any(throws));
-    message.starts_with(Check::FAILURE)
-        || (may_be_the_calls && !is_foreign("SyntaxError") && !is_foreign("ReferenceError"))
+    let may_throw = outcome.observation().is_none_or(|seen| seen.completions.iter().any(throws));
+    !is_foreign("SyntaxError") && !is_foreign("ReferenceError") && (may_throw || !is_foreign("TypeError"))
 }

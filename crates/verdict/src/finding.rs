@@ -30,7 +30,7 @@ pub struct Finding {
     pub kind: Kind,
     pub cause: String,
     /// Equal for findings that may share a cause across built-ins.
-    pub aspects: String,
+    pub(crate) aspects: String,
     pub case: Case,
     pub call: String,
     pub expected: String,
@@ -51,7 +51,7 @@ pub struct Finding {
     pub check: Check,
     /// Whether every conforming engine must pass the check exactly as it is written.
     pub is_exact: bool,
-    pub culprits: Vec<Slot>,
+    pub odd_slots: Vec<Slot>,
     pub neighbours: Vec<Case>,
 }
 
@@ -110,7 +110,7 @@ fn first_effect(comparison: &Comparison<'_>) -> Option<(String, String)> {
 }
 
 impl Finding {
-    /// It stands for no cases yet, and has no culprits or neighbours.
+    /// It stands for no cases yet, and has no odd slots or neighbours.
     pub(crate) fn new(disagreement: &Disagreement, rules: Rules<'_>, cause: &Cause, proof: Proof, age: Age) -> Finding {
         let Rules { latitude, members, .. } = rules;
         let Disagreement { case, member, .. } = disagreement;
@@ -143,13 +143,24 @@ impl Finding {
             is_exact: comparison.expected.observation().is_some_and(is_exact),
             needed_opinion: disagreement.needed_opinion,
             cases: 0,
-            culprits: Vec::new(),
+            odd_slots: Vec::new(),
             neighbours: Vec::new(),
             check: proof.check,
             agreeing,
             expected,
             actual,
         }
+    }
+
+    /// Equal for an implementation's findings in several built-ins that are one thing to fix. `place` is where the
+    /// polyfill's code goes wrong, if that is known.
+    pub fn group(&self, implementation: &str, place: Option<String>) -> String {
+        let origin = match place {
+            Some(place) => format!("{place} {}", self.aspects),
+            None if matches!(self.kind, Kind::Shape | Kind::Leak) => self.actual.clone(),
+            None => self.id.clone(),
+        };
+        short_hash(&format!("{implementation}\n{origin}"))
     }
 
     pub fn verdict(&self) -> Verdict {

@@ -11,8 +11,13 @@ use super::literal::{self, owner_expression};
 use super::program::{Fidelity, Logging, Program, Writer};
 use crate::{
     Access, Builtin, Case, Change, Completion, Difference, Expectation, FollowUp, Invocation, Key, Leak, Number,
-    Observation, Root, Seen, Value,
+    Observation, Root, Seen, Symbol, Text, Value,
 };
+
+/// The hash that the harness takes of a long string.
+const HASH: &str = "(function (text) { var hash = 0, stride = text.length > 4096 ? text.length >> 10 | 1 : 1; \
+    for (var i = 0; i < text.length; i += i < 256 || i > text.length - 512 ? 1 : stride) \
+    hash = (hash * 31 + text.charCodeAt(i)) % 1000000007; return hash; })";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Check {
@@ -291,6 +296,16 @@ impl Builder<'_> {
         if let Some(expected) = self.expression(expected) {
             return Line::Assert(same(actual, &expected));
         }
+        match (expected, seen(&difference.actual)) {
+            (Seen::Primitive(Value::Symbol(Symbol::Fresh(description))), Some(Seen::Primitive(Value::Symbol(_)))) => {
+                let text = Text([&Text::from("Symbol(")[..], description, &Text::from(")")].concat());
+                return Line::Assert(same(format!("String({actual})"), &text.to_string()));
+            }
+            (Seen::LongString { length, hash }, Some(Seen::LongString { length: other, .. })) if length == other => {
+                return Line::Assert(same(format!("{HASH}({actual})"), &hash.to_string()));
+            }
+            _ => {}
+        }
         let other =
             seen(&difference.actual).filter(|other| !matches!(other, Seen::Primitive(value) if *value != Value::Null));
         Line::Assert(match (expected, expected.error_type(), other.and_then(|other| self.expression(other))) {
@@ -313,7 +328,7 @@ impl Builder<'_> {
                     input == value
                         || input.as_object().is_some_and(|o| o.property(&Key::Symbol(symbol.clone())).is_some())
                 });
-                (supplied || !matches!(symbol, crate::Symbol::Fresh(_))).then(|| self.writer.symbol(symbol))
+                (supplied || !matches!(symbol, Symbol::Fresh(_))).then(|| self.writer.symbol(symbol))
             }
             Seen::Primitive(value) => Some(self.writer.value(&crate::Slot::input(0), value)),
             Seen::Input(node) => Some(self.writer.variable(&self.describer.slot(*node))),

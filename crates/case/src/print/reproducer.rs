@@ -18,8 +18,6 @@ pub fn indent(lines: Vec<String>) -> Vec<String> {
 impl Check {
     /// Turns of the job queue that the harness waits for a promise.
     pub const TURNS: usize = 60;
-    /// How the error starts that a reproducer throws where an assertion fails.
-    pub const FAILURE: &str = "Error: expected ";
 
     pub fn render(&self, dialect: &mut impl Dialect) -> Vec<String> {
         let (before, after) = dialect.around_promise();

@@ -13,7 +13,7 @@ const MOST_ARGUMENTS: usize = 8;
 
 pub struct Mutator {
     builtin: Builtin,
-    pub(crate) pool: Pool,
+    pool: Pool,
     /// The ordinary values of each input.
     samples: Vec<Vec<Value>>,
     pub random: fastrand::Rng,

@@ -6,7 +6,7 @@ use polyjury_report::terminal::inline;
 
 use crate::cli::{Engines, EnginesAction};
 use crate::config::Config;
-use crate::pipeline::in_parallel;
+use crate::parallel::in_parallel;
 use crate::print;
 
 fn row(name: &str, version: &str, family: &str, votes: &str) -> String {
@@ -28,7 +28,7 @@ fn describe(registry: &Registry, name: &str) -> String {
 pub fn engines(arguments: Engines, config: &Config) -> Result<()> {
     let registry = config.registry()?;
     let rows = match arguments.action {
-        None => in_parallel(&registry.names(), 4, |name, _| Ok(describe(&registry, name)))?,
+        None => in_parallel(&registry.names(), 4, |name| Ok(describe(&registry, name)))?,
         Some(EnginesAction::Install { names }) => {
             let install = |name: &String| {
                 registry.install(name).and_then(|()| registry.require(name)).map(|engine| present(&engine))

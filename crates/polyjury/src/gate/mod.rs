@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use polyjury_engines::{Engine, Registry};
+use polyjury_loading::Prepared;
 use polyjury_polyfill::{Installation, Polyfill};
 use polyjury_report::Implementation;
 use polyjury_report::baseline::Accepted;
@@ -16,7 +17,7 @@ use polyjury_report::baseline::Accepted;
 use self::git::Checkout;
 use crate::baseline_files::BaselineFiles;
 use crate::panel::{ENGINE_PREFIX, Panel};
-use crate::worker::{self, Prepared};
+use crate::worker;
 
 pub struct Gate<'a> {
     subjects: Vec<Implementation>,
@@ -45,7 +46,7 @@ pub enum Code {
 }
 
 fn old_polyfill(polyfill: Polyfill, is_earlier_version: bool) -> Result<Old> {
-    let offers = if is_earlier_version { crate::selection::offers(&polyfill, true)? } else { Vec::new() };
+    let offers = if is_earlier_version { worker::offers_in_worker(&polyfill, true)? } else { Vec::new() };
     let owed = offers.into_iter().filter(|offer| offer.obstacle.is_none()).map(|offer| offer.builtin).collect();
     Ok(Old::Polyfill { polyfill, owed })
 }
@@ -63,8 +64,9 @@ impl<'a> Gate<'a> {
         ensure!(!gate.subjects.is_empty(), "--against needs a subject to hold against {against}");
         for subject in &gate.subjects {
             let old = if let Some(reference) = against.strip_prefix("git:") {
-                let is_local =
-                    panel.polyfills.iter().any(|seat| seat.holder.label == subject.label && seat.holder.is_local);
+                let is_local = panel.polyfills.iter().any(|participant| {
+                    participant.implementation.label == subject.label && participant.implementation.is_local
+                });
                 ensure!(
                     is_local,
                     "{against} needs a local file or folder as the subject, and {} is none",

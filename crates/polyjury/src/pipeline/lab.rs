@@ -57,13 +57,17 @@ impl Sessions {
             second_opinion: Arc::clone(&panel.second_opinion),
             builtin: builtin.clone(),
         };
-        for seat in &panel.engines {
-            sessions.add(panel.engine_member(seat), engine_label(&seat.holder), Implementation::native(&seat.holder));
+        for participant in &panel.engines {
+            sessions.add(
+                panel.engine_member(participant),
+                engine_label(&participant.implementation),
+                Implementation::native(&participant.implementation),
+            );
         }
-        for Loaded { seat, installation, .. } in loaded {
-            let seat = &panel.polyfills[*seat];
-            let member = panel.polyfill_member(seat, installation.has_own_shape);
-            sessions.add(member, seat.holder.label.clone(), sessions.hosted(&installation.source));
+        for Loaded { position, installation, .. } in loaded {
+            let participant = &panel.polyfills[*position];
+            let member = panel.polyfill_member(participant, installation.has_own_shape);
+            sessions.add(member, participant.implementation.label.clone(), sessions.hosted(&installation.source));
         }
         sessions
     }

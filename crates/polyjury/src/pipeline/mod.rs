@@ -8,12 +8,9 @@ pub mod record;
 mod status;
 mod voters;
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Duration;
 
 use anyhow::Result;
-use indicatif::{ProgressBar, ProgressStyle};
 use polyjury_explore::{Budget, Exploration};
 use polyjury_polyfill::Installation;
 use polyjury_report::accepted_code::AcceptedCode;
@@ -24,6 +21,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::gate::Gate;
 use crate::panel::Panel;
+use crate::parallel::{in_parallel, progress_bar};
 use crate::run_folder::RunFolder;
 use crate::selection::Task;
 use crate::spares::Spares;
@@ -60,57 +58,20 @@ pub struct Part {
 /// A polyfill that installs the built-in.
 pub struct Loaded {
     /// Its position in the panel.
-    pub seat: usize,
+    pub position: usize,
     pub installation: Installation,
     pub only_forwards: bool,
     pub exploration: Exploration,
-}
-
-/// Runs `work` on each item, `jobs` at a time, and stops handing items out after an error.
-///
-/// `work` is told whether some core has nothing else to do.
-pub fn in_parallel<T: Sync, R: Send>(
-    items: &[T],
-    jobs: usize,
-    work: impl Fn(&T, &(dyn Fn() -> bool + Sync)) -> Result<R> + Sync,
-) -> Result<Vec<R>> {
-    let threads = jobs.min(items.len());
-    let (next, busy, results) = (AtomicUsize::new(0), AtomicUsize::new(threads), Mutex::new(Vec::new()));
-    let has_idle_core = || busy.load(Ordering::Relaxed) < jobs;
-    let take_items = || {
-        for (position, item) in
-            std::iter::from_fn(|| Some(next.fetch_add(1, Ordering::Relaxed))).map_while(|at| Some((at, items.get(at)?)))
-        {
-            let result = work(item, &has_idle_core);
-            if result.is_err() {
-                next.store(items.len(), Ordering::Relaxed);
-            }
-            results.lock().expect("no thread panics with the lock").push((position, result));
-        }
-        busy.fetch_sub(1, Ordering::Relaxed);
-    };
-    std::thread::scope(|scope| (0..threads).for_each(|_| drop(scope.spawn(take_items))));
-    let mut results = results.into_inner().expect("no thread panics with the lock");
-    results.sort_by_key(|&(position, _)| position);
-    results.into_iter().map(|(_, result)| result).collect()
-}
-
-/// A bar on a terminal, and nothing elsewhere.
-pub fn progress_bar(length: usize) -> Result<ProgressBar> {
-    let bar = ProgressBar::new(length as u64).with_style(
-        ProgressStyle::with_template("{spinner} {elapsed} [{bar:30}] {pos}/{len} {wide_msg}")?.progress_chars("=> "),
-    );
-    bar.enable_steady_tick(Duration::from_millis(120));
-    Ok(bar.with_finish(indicatif::ProgressFinish::AndClear))
 }
 
 impl Pipeline<'_> {
     pub fn run(&self, tasks: &[Task]) -> Result<Vec<Part>> {
         let bar = progress_bar(tasks.len())?;
         let (resumed, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        let parts = in_parallel(tasks, self.jobs, |task, has_idle_core| {
+        let has_idle_core = || tasks.len() - done.load(Ordering::Relaxed) < self.jobs;
+        let parts = in_parallel(tasks, self.jobs, |task| {
             bar.set_message(polyjury_report::visible(&task.name));
-            let part = self.one(task, has_idle_core, &resumed)?;
+            let part = self.one(task, &has_idle_core, &resumed)?;
             bar.inc(1);
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
             if bar.is_hidden() && tasks.len() > 10 && done * 10 / tasks.len() > (done - 1) * 10 / tasks.len() {

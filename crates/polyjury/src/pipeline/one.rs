@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use anyhow::Result;
 use polyjury_case::{Case, Source, stable_hash};
 use polyjury_explore::Exploration;
+use polyjury_loading::{NOT_INSTALLED, Prepared};
 use polyjury_polyfill::Installation;
 use polyjury_report::Status;
 use polyjury_system::text_file;
@@ -17,30 +18,30 @@ use super::voters::Voters;
 use super::{Loaded, Part, Pipeline, execute, status};
 use crate::gate::Code;
 use crate::selection::Task;
-use crate::worker::{self, NOT_INSTALLED, Prepared};
+use crate::worker;
 
 impl Pipeline<'_> {
     /// The polyfills that install the built-in. Those that should and do not are recorded in the part.
     fn load(&self, task: &Task, part: &mut Part) -> Result<Vec<Loaded>> {
         let mut loaded = Vec::new();
-        for (&seat, offer) in &task.offers {
-            let polyfill = &self.panel.polyfills[seat];
+        for (&position, offer) in &task.offers {
+            let polyfill = &self.panel.polyfills[position];
             let prepared = match offer.obstacle.clone() {
                 Some(obstacle) => Prepared::Skipped(obstacle),
-                None => worker::prepare_in_worker(&polyfill.holder, &task.name)?,
+                None => worker::prepare_in_worker(&polyfill.implementation, &task.name)?,
             };
             let (status, reason) = match prepared {
                 Prepared::Ready { installation, only_forwards } => {
-                    loaded.push(Loaded { seat, installation, only_forwards, exploration: Exploration::default() });
+                    loaded.push(Loaded { position, installation, only_forwards, exploration: Exploration::default() });
                     continue;
                 }
                 _ if !polyfill.is_subject => continue,
                 Prepared::Skipped(reason) => (Status::Skipped, reason),
                 Prepared::Failed(reason) => (Status::Inconclusive, reason),
             };
-            let label = &polyfill.holder.label;
+            let label = &polyfill.implementation.label;
             let is_expected = offer.is_promised || reason != NOT_INSTALLED;
-            if (is_expected || task.owed.contains(&seat))
+            if (is_expected || task.owed.contains(&position))
                 && matches!(self.gate.code(label, &task.name)?, Some(Code::Script(_)))
             {
                 part.targets.push(status::lost(label, &task.name, &reason));
@@ -99,7 +100,7 @@ impl Pipeline<'_> {
         let mut part = Part::default();
         let mut loaded = self.load(task, &mut part)?;
         let is_for_engines = self.panel.has_engine_subjects() || !self.panel.has_subjects();
-        if !is_for_engines && loaded.iter().all(|polyfill| !self.panel.polyfills[polyfill.seat].is_subject) {
+        if !is_for_engines && loaded.iter().all(|polyfill| !self.panel.polyfills[polyfill.position].is_subject) {
             return Ok(part);
         }
         let builtin = task.builtin()?;

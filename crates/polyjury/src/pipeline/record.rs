@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, stable_hash};
+use polyjury_case::Builtin;
 use polyjury_explore::{BranchCoverage, Clue};
 use polyjury_polyfill::{Installation, Location};
 use polyjury_report::baseline::AS_BEFORE;
@@ -100,7 +100,7 @@ fn locate(
         Kind::Shape | Kind::Hang | Kind::Crash | Kind::Leak => None,
         _ => Some(Clue {
             case: finding.case.clone(),
-            culprits: finding.culprits.clone(),
+            odd_slots: finding.odd_slots.clone(),
             passing: finding.neighbours.clone(),
         }),
     };
@@ -123,11 +123,6 @@ fn finding(
     location: Option<Location>,
 ) -> Finding {
     let implementation = &labels[found.member];
-    let origin = match &location {
-        Some(place) => format!("{place} {}", found.aspects),
-        None if matches!(found.kind, Kind::Shape | Kind::Leak) => found.actual.clone(),
-        None => found.id.clone(),
-    };
     let agreeing = found.agreeing.iter().map(|&member| labels[member].clone());
     Finding {
         id: found.id.clone(),
@@ -138,7 +133,7 @@ fn finding(
         reason: found.doubt.map(|doubt| doubt.words().to_owned()),
         kind: found.kind,
         cause: found.cause.clone(),
-        group: format!("{:012x}", stable_hash(&format!("{implementation}\n{origin}")) >> 16),
+        group: found.group(implementation, location.as_ref().map(Location::to_string)),
         call: found.call.clone(),
         expected: found.expected.clone(),
         actual: found.actual.clone(),

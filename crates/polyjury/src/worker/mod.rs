@@ -1,10 +1,6 @@
 //! Jobs that parse or run a polyfill, each in a worker process: `polyjury __job`.
-//!
-//! The worker reads one [`Job`] and writes lines that start with a letter: `H` a sign of life, `K` a case that was
-//! kept, and last, `R` the result or `E` an error.
 
-mod discover;
-mod prepare;
+mod protocol;
 mod serve;
 
 use std::path::PathBuf;
@@ -12,68 +8,22 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use polyjury_case::Case;
-use polyjury_explore::{Budget, Clue};
-use polyjury_polyfill::{Installation, Polyfill};
+use polyjury_loading::Prepared;
+use polyjury_polyfill::{Offer, Polyfill};
 use polyjury_system::{Child, Stop};
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
-pub use self::prepare::{NOT_INSTALLED, Prepared};
-pub use self::serve::{Explored, serve};
+pub use self::protocol::{Explored, Job};
+use self::protocol::{PREFIX, Request};
+pub use self::serve::serve;
 
 pub const COMMAND: &str = "__job";
-const PREFIX: &str = "@@";
 /// CPU time between two lines.
 const SILENCE_LIMIT: Duration = Duration::from_secs(3);
 /// Parsing and loading a whole library is one step, and may take longer.
 const FIRST_LINE_LIMIT: Duration = Duration::from_secs(15);
 const MEMORY_LIMIT: u64 = 768 << 20;
 const MOST_RESTARTS: usize = 5;
-
-#[derive(Serialize, Deserialize)]
-pub enum Job {
-    Offers {
-        polyfill: Polyfill,
-        discover: bool,
-    },
-    Prepare {
-        polyfill: Polyfill,
-        builtin: String,
-    },
-    Generate {
-        builtin: String,
-        scripts: Vec<Installation>,
-        z3: PathBuf,
-        budget: Budget,
-    },
-    Locate {
-        builtin: String,
-        script: Installation,
-        clues: Vec<Clue>,
-    },
-    /// The branches that each case takes.
-    Cover {
-        builtin: String,
-        script: Installation,
-        cases: Vec<Case>,
-    },
-    Explore {
-        polyfill: Polyfill,
-        function: Option<String>,
-        builtin: Option<String>,
-        z3: PathBuf,
-        budget: Budget,
-    },
-}
-
-#[derive(Serialize, Deserialize)]
-struct Request<J> {
-    job: J,
-    /// Name every case before running it, so that one that stops the process is known.
-    is_careful: bool,
-    skipped: Vec<u64>,
-}
 
 #[derive(Debug)]
 pub enum Failure {
@@ -138,6 +88,11 @@ fn attempt<T: DeserializeOwned>(
 
 pub fn ask<T: DeserializeOwned>(job: &Job) -> Result<T, Failure> {
     stream(job, &mut |_| Ok(()))
+}
+
+/// With `discover`, a script is run to find out what it installs. Without, its layout and syntax are only read.
+pub fn offers_in_worker(polyfill: &Polyfill, discover: bool) -> Result<Vec<Offer>> {
+    ask(&Job::Offers { polyfill: polyfill.clone(), discover }).map_err(|error| error.about(&polyfill.label))
 }
 
 /// The installation of one built-in by one polyfill, or why there is none.

@@ -3,29 +3,19 @@
 use std::io::{BufWriter, Stdout, Write};
 
 use anyhow::{Context, Result, anyhow, bail};
-use polyjury_case::{Builtin, Case, Hint, Source, catalogue};
-use polyjury_explore::{Budget, Generator, Locator, Observer, Paths, Script};
-use polyjury_polyfill::{Installation, Polyfill};
-use serde::{Deserialize, Serialize};
+use polyjury_case::{Case, Source, catalogue};
+use polyjury_explore::{Budget, Locator, Observer, generate};
+use polyjury_loading::{Prepared, expose, offers, prepare, script};
+use polyjury_polyfill::Polyfill;
 use serde_json::to_value;
 
-use super::prepare::{Prepared, prepare};
-use super::{Job, PREFIX, Request, discover};
+use super::protocol::{Explored, Job, PREFIX, Request};
 
 /// Room for the parser to recurse well past the depth that is accepted. Untouched pages cost nothing.
 const STACK: usize = 256 << 20;
 const CASES_PER_SIGN_OF_LIFE: usize = 32;
-const EXPLORED_GLOBAL: &str = "polyjuryFunction";
 
-#[derive(Serialize, Deserialize)]
-pub struct Explored {
-    /// The function's name, or the built-in's.
-    pub name: String,
-    pub script: Installation,
-    pub paths: Paths,
-}
-
-pub struct Channel {
+struct Channel {
     output: BufWriter<Stdout>,
     builtin: String,
     is_careful: bool,
@@ -41,7 +31,7 @@ impl Channel {
         }
     }
 
-    pub fn show_life(&mut self) {
+    fn show_life(&mut self) {
         self.send('H', "");
     }
 }
@@ -62,10 +52,6 @@ impl Observer for Channel {
     }
 }
 
-pub fn script(installation: &Installation) -> Result<Script> {
-    Script::new(installation.source.clone(), installation.own_ranges())
-}
-
 pub fn serve() -> Result<()> {
     let work = || {
         let line = std::io::stdin().lines().next().context("no job was given")??;
@@ -83,13 +69,13 @@ pub fn serve() -> Result<()> {
 
 fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
     Ok(match job {
-        Job::Offers { polyfill, discover } => to_value(discover::offers(&polyfill, discover, channel)?)?,
+        Job::Offers { polyfill, discover } => to_value(offers(&polyfill, discover, &mut || channel.show_life())?)?,
         Job::Prepare { polyfill, builtin } => to_value(prepare(&polyfill, &catalogue::resolve(&builtin)?)?)?,
         Job::Generate { builtin, scripts, z3, budget } => {
             let scripts = scripts.iter().map(script).collect::<Result<_>>()?;
             let resolved = catalogue::resolve(&builtin)?;
             channel.builtin = builtin;
-            to_value(Generator::new(&resolved, scripts, &z3, budget, channel)?.run()?)?
+            to_value(generate(&resolved, scripts, &z3, budget, channel)?)?
         }
         Job::Locate { builtin, script: installation, clues } => {
             let mut locator = Locator::new(&catalogue::resolve(&builtin)?, script(&installation)?)?;
@@ -131,25 +117,7 @@ fn explore(
                 }
             }
         }
-        None => {
-            let (installation, name) = polyfill.exposing(function.as_deref(), EXPLORED_GLOBAL)?;
-            let length = discover::evaluate(
-                &installation,
-                &format!("typeof {EXPLORED_GLOBAL} === 'function' ? '' + {EXPLORED_GLOBAL}.length : ''"),
-            );
-            let length = length.with_context(|| format!("cannot load {}", polyfill.label))?.parse::<usize>();
-            let length = length.map_err(|_| {
-                anyhow!(
-                    "{} exports no such function\n  name one with --function, or a built-in with --builtin",
-                    polyfill.label
-                )
-            })?;
-            (
-                Builtin { parameters: vec![Hint("index"); length.min(8)], ..catalogue::resolve(EXPLORED_GLOBAL)? },
-                installation,
-                name,
-            )
-        }
+        None => expose(polyfill, function.as_deref())?,
     };
     let paths = polyjury_explore::paths(&target, script(&installation)?, z3, budget, channel)?;
     Ok(Explored { name, script: installation, paths })

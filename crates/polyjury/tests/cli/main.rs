@@ -11,6 +11,7 @@ mod gate;
 mod inputs;
 mod latitude;
 mod libraries;
+mod output;
 mod reproducers;
 #[path = "../support/mod.rs"]
 mod support;

@@ -36,3 +36,23 @@ fn a_rejection_out_of_reach_is_tolerated() {
     let ignoring_new_target = "Promise = new Proxy(Promise, { construct: (Native, list) => new Native(...list) });";
     assert!(check_reproducer(ignoring_new_target, &line).contains("unhandledRejection"));
 }
+
+#[test]
+fn two_symbols_are_told_apart_by_their_descriptions() {
+    let polyfill = "Symbol = new Proxy(Symbol, { apply: (Native) => Native('other') });";
+    check_reproducer(polyfill, &case("Symbol", "\"undefined\"", r#"{"string":"a"}"#));
+}
+
+#[test]
+fn two_long_strings_are_told_apart_by_their_contents() {
+    let polyfill = "var repeat = ''.repeat; String.prototype.repeat = function (count) {
+        return count < 5000 ? repeat.call(this, count) : repeat.call(this, count).slice(1) + '?'; };";
+    check_reproducer(polyfill, &case("String.prototype.repeat", r#"{"string":"a"}"#, r#"{"number":5000}"#));
+}
+
+#[test]
+fn a_broken_error_constructor_does_not_silence_it() {
+    let polyfill = "Error = new Proxy(Error, { construct: () => ({}) });";
+    let line = case("Error", "\"undefined\"", "").replace("\"this\"", "\"invocation\":\"construct\",\"this\"");
+    check_reproducer(polyfill, &line);
+}

@@ -37,7 +37,7 @@ fn values(oddities: &[Oddity]) -> impl Iterator<Item = &Oddity> {
 }
 
 /// The positions that a finding's cause is about.
-pub fn culprits(oddities: &[Oddity]) -> Vec<Slot> {
+pub fn odd_slots(oddities: &[Oddity]) -> Vec<Slot> {
     let has_values = values(oddities).next().is_some();
     oddities
         .iter()

@@ -9,7 +9,7 @@ use polyjury_case::Case;
 use super::Triage;
 use super::group::Group;
 use super::shrink::Example;
-use crate::cause::{Cause, culprits};
+use crate::cause::{Cause, odd_slots};
 use crate::confirm::{Proof, confirm, unproven};
 use crate::disagreement::Disagreement;
 use crate::pile::Pile;
@@ -143,8 +143,9 @@ impl Triage<'_> {
             Ok(Some(fault.map(|fault| best = fault).is_some()))
         })?;
         let (disagreement, proof) = best;
-        let finding = self.finding(&disagreement, &self.cause_of(&disagreement), proof);
-        Ok(Finding { neighbours: self.passing(reference, reduced.neighbours), ..finding })
+        let mut finding = self.finding(&disagreement, &self.cause_of(&disagreement), proof);
+        finding.neighbours = self.passing(reference, reduced.neighbours);
+        Ok(finding)
     }
 
     pub(super) fn leave_unexamined(&mut self, pile: &Pile) {
@@ -161,8 +162,9 @@ impl Triage<'_> {
     }
 
     fn finding(&self, disagreement: &Disagreement, cause: &Cause, proof: Proof) -> Finding {
-        let culprits = culprits(&self.norms.oddities(&disagreement.case));
-        Finding { culprits, ..Finding::new(disagreement, self.rules, cause, proof, self.age) }
+        let mut finding = Finding::new(disagreement, self.rules, cause, proof, self.age);
+        finding.odd_slots = odd_slots(&self.norms.oddities(&disagreement.case));
+        finding
     }
 
     /// Counts cases towards a finding, or towards an earlier one that is the same.

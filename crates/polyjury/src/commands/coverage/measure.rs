@@ -64,9 +64,15 @@ impl Study<'_> {
         let (candidates, cases, texts) = match self.side {
             Side::Tests => (Vec::new(), 0, read_tests(&self.arguments.suite, builtins)?),
             Side::Suite(suite, panel) => {
-                let selector =
-                    Selector::new(Driver::start(self.build, Some(function))?, panel, builtins, &is_relevant, &known);
-                let (candidates, cases) = selector.select(suite, self.arguments.feedback, self.arguments.seed)?;
+                let selector = Selector::new(
+                    Driver::start(self.build, Some(function))?,
+                    panel,
+                    builtins,
+                    &is_relevant,
+                    &known,
+                    self.arguments.seed,
+                );
+                let (candidates, cases) = selector.select(suite, self.arguments.feedback)?;
                 let texts = candidates.iter().map(render).collect::<Result<_>>()?;
                 (candidates, cases, texts)
             }

@@ -17,7 +17,7 @@ use polyjury_system::text_file;
 use crate::cli::{self, Execution, Scope};
 use crate::config::Config;
 use crate::panel::Panel;
-use crate::pipeline::{in_parallel, progress_bar};
+use crate::parallel::{in_parallel, progress_bar};
 use crate::run_folder::RunFolder;
 use crate::{print, suite};
 
@@ -93,7 +93,7 @@ pub fn coverage(arguments: cli::Coverage, config: Config) -> Result<()> {
     let (study, bar) =
         (Study { build: &build, checkout: &checkout, side: &side, arguments: &arguments }, progress_bar(rows.len())?);
     let functions =
-        in_parallel(&rows, Scope { jobs: arguments.jobs, ..Scope::default() }.jobs(), |(function, builtins), _| {
+        in_parallel(&rows, Scope { jobs: arguments.jobs, ..Scope::default() }.jobs(), |(function, builtins)| {
             bar.set_message(function.name.clone());
             study.measure(function, builtins).inspect(|_| bar.inc(1))
         })?;

@@ -8,19 +8,11 @@ use anyhow::Result;
 use polyjury_case::print::{Check, Fidelity};
 use polyjury_case::{Builtin, Case, Invocation, samples, stable_hash};
 use polyjury_coverage::{Driver, Edge};
-use polyjury_explore::Mutator;
+use polyjury_explore::Breeder;
 use polyjury_report::coverage::AddedTest;
 
 use crate::commands::export::settle::Settler;
 use crate::panel::Panel;
-
-/// A case that runs out of time costs as much as a hundred others, so parents stay small.
-const LARGEST_PARENT: usize = 200;
-
-struct Parent {
-    builtin: usize,
-    case: Case,
-}
 
 pub struct Selector<'a> {
     driver: Driver<'a>,
@@ -34,9 +26,7 @@ pub struct Selector<'a> {
     /// How often an edge was new and its case could not become a test.
     refusals: std::collections::HashMap<Edge, u8>,
     tried: HashSet<u64>,
-    parents: Vec<Parent>,
-    /// Those of the parents that went where Test262 does not.
-    pioneers: Vec<usize>,
+    breeder: Breeder,
     tests: Vec<AddedTest>,
 }
 
@@ -50,8 +40,9 @@ impl<'a> Selector<'a> {
         builtins: &'a [&'static Builtin],
         is_relevant: &'a dyn Fn(&Edge) -> bool,
         test262: &'a HashSet<Edge>,
+        seed: u64,
     ) -> Selector<'a> {
-        let (settlers, taken, refusals, tried, parents, pioneers, tests) = Default::default();
+        let (settlers, taken, refusals, tried, tests) = Default::default();
         Selector {
             driver,
             panel,
@@ -62,19 +53,13 @@ impl<'a> Selector<'a> {
             taken,
             refusals,
             tried,
-            parents,
-            pioneers,
+            breeder: Breeder::new(builtins, seed),
             tests,
         }
     }
 
     /// The tests, and the number of cases that they were picked from. A built-in without cases gets its seeds.
-    pub fn select(
-        mut self,
-        suite: &BTreeMap<String, Vec<Case>>,
-        mutations: usize,
-        seed: u64,
-    ) -> Result<(Vec<AddedTest>, usize)> {
+    pub fn select(mut self, suite: &BTreeMap<String, Vec<Case>>, mutations: usize) -> Result<(Vec<AddedTest>, usize)> {
         let mut cases = 0;
         for (position, builtin) in self.builtins.iter().enumerate() {
             let seeds = samples::seeds(builtin);
@@ -82,19 +67,10 @@ impl<'a> Selector<'a> {
                 cases += 1;
                 self.try_out(position, case)?;
             }
-            self.parents.extend(seeds.into_iter().map(|case| Parent { builtin: position, case }));
+            seeds.iter().for_each(|case| self.breeder.adopt(position, case, false));
         }
-        let mut mutators: Vec<Mutator> =
-            self.builtins.iter().map(|builtin| Mutator::new(builtin, seed ^ stable_hash(&builtin.name))).collect();
         for _ in 0..mutations {
-            let random = &mut mutators[0].random;
-            let pioneer = random.bool().then(|| random.choice(&self.pioneers).copied()).flatten();
-            let [parent, donor] = [pioneer, None]
-                .map(|chosen| &self.parents[chosen.unwrap_or_else(|| random.usize(..self.parents.len()))]);
-            let builtin = parent.builtin;
-            if let Some(case) =
-                mutators[builtin].mutate(&parent.case, &donor.case).filter(|case| case.validate().is_ok())
-            {
+            if let Some((builtin, case)) = self.breeder.mutant() {
                 self.try_out(builtin, &case)?;
             }
         }
@@ -125,10 +101,8 @@ impl<'a> Selector<'a> {
             return Ok(());
         };
         self.tests.push(test);
-        if case.size() <= LARGEST_PARENT {
-            self.pioneers.extend(new.iter().any(|edge| !self.test262.contains(edge)).then_some(self.parents.len()));
-            self.parents.push(Parent { builtin: position, case: case.clone() });
-        }
+        let goes_beyond_test262 = new.iter().any(|edge| !self.test262.contains(edge));
+        self.breeder.adopt(position, case, goes_beyond_test262);
         self.taken.extend(new);
         Ok(())
     }

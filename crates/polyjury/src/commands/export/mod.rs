@@ -85,9 +85,9 @@ pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
         };
         let (topic, description) = match finding.kind {
             Kind::Shape if finding.case.is_instance_shape() => {
-("own fields", format!("An instance of {} has no own properties", builtin.class()))
-}
-Kind::Shape => ("shape", format!("{} has {}", builtin.name, finding.expected)),
+                ("own fields", format!("An instance of {} has no own properties", builtin.class()))
+            }
+            Kind::Shape => ("shape", format!("{} has {}", builtin.name, finding.expected)),
             _ => (finding.cause.as_str(), format!("{} when {}: {}", builtin.name, finding.cause, finding.expected)),
         };
         writer.write(&Test { builtin, check, topic, description: &description })?;

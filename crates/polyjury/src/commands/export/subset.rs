@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use polyjury_case::{Builtin, Case, catalogue};
+use polyjury_loading::Prepared;
 use polyjury_report::Report;
 
 use super::Writer;
@@ -13,7 +14,7 @@ use crate::cli::Execution;
 use crate::config::Config;
 use crate::panel::Panel;
 use crate::suite;
-use crate::worker::{self, Job, Prepared};
+use crate::worker::{self, Job};
 
 /// The smallest cases are the readable ones, and a larger pool than this seldom adds a branch.
 const MOST_CASES: usize = 5000;
@@ -47,8 +48,10 @@ fn export_one(panel: &Panel, builtin: &Builtin, cases: &[Case], writer: &mut Wri
     let mut settler = Settler::new(panel, builtin);
     let settled: Vec<Settled> = settler.settle(&cases.iter().collect::<Vec<_>>())?.into_iter().flatten().collect();
     let mut branches = vec![Vec::new(); settled.len()];
-    for (position, seat) in panel.polyfills.iter().enumerate() {
-        let Prepared::Ready { installation, .. } = worker::prepare_in_worker(&seat.holder, &builtin.name)? else {
+    for (position, participant) in panel.polyfills.iter().enumerate() {
+        let Prepared::Ready { installation, .. } =
+            worker::prepare_in_worker(&participant.implementation, &builtin.name)?
+        else {
             continue;
         };
         let job = Job::Cover {
@@ -56,7 +59,8 @@ fn export_one(panel: &Panel, builtin: &Builtin, cases: &[Case], writer: &mut Wri
             script: installation,
             cases: settled.iter().map(|one| one.case.clone()).collect(),
         };
-        let taken: Vec<Vec<(u32, bool)>> = worker::ask(&job).map_err(|failure| failure.about(&seat.holder.label))?;
+        let taken: Vec<Vec<(u32, bool)>> =
+            worker::ask(&job).map_err(|failure| failure.about(&participant.implementation.label))?;
         branches.iter_mut().zip(taken).for_each(|(all, own)| all.extend(own.into_iter().map(|way| (position, way))));
     }
     cover(&branches, |chosen| {

@@ -7,11 +7,9 @@
 
 use anyhow::Result;
 use polyjury_case::Builtin;
-use polyjury_explore::{Evidence, examine};
+use polyjury_explore::{Evidence, Script, examine};
 use polyjury_polyfill::{DECLINED, Installation, Native, Polyfill};
 use serde::{Deserialize, Serialize};
-
-use super::serve::script;
 
 pub const NOT_INSTALLED: &str = "it does not install this built-in";
 
@@ -25,6 +23,11 @@ pub enum Prepared {
     Skipped(String),
     /// There is, and the polyfill's own behaviour keeps us from it.
     Failed(String),
+}
+
+/// The script, instrumented.
+pub fn script(installation: &Installation) -> Result<Script> {
+    Script::new(installation.source.clone(), installation.own_ranges())
 }
 
 fn is_broken(installation: &Installation, evidence: &Evidence) -> bool {

@@ -6,8 +6,6 @@ use polyjury_case::{Builtin, Text, catalogue};
 use polyjury_engines::quickjs::{self, Realm};
 use polyjury_polyfill::{Installation, Offer, Polyfill};
 
-use super::serve::Channel;
-
 const MEMORY_LIMIT: usize = 256 << 20;
 const LOAD_BUDGET: u32 = 3000;
 
@@ -28,7 +26,7 @@ fn changes(source: &str, removal: &str) -> Result<Vec<String>> {
     let owners = catalogue::owners().map(|owner| format!("[{}, () => {}]", Text::from(owner), owner_expression(owner)));
     let watcher = format!(
         "(() => {{ {}; return watch([{}], () => {{ {removal} }}); }})()",
-        include_str!("watch.js"),
+        include_str!("../js/watch.js"),
         owners.collect::<Vec<_>>().join(",")
     );
     Ok(around(source, &watcher)?.split_whitespace().map(str::to_owned).collect())
@@ -39,11 +37,11 @@ fn offer(name: &str, is_promised: bool) -> Offer {
 }
 
 /// Most polyfills define a built-in only where it is missing, so each is removed in turn.
-fn discover(source: &str, channel: &mut Channel) -> Vec<Offer> {
+fn discover(source: &str, show_life: &mut dyn FnMut()) -> Vec<Offer> {
     let mut try_each = |is_candidate: &dyn Fn(&Builtin) -> bool| {
         let mut offers = Vec::new();
         for builtin in catalogue::all().iter().filter(|builtin| is_candidate(builtin)) {
-            channel.show_life();
+            show_life();
             let removal = format!("delete {}[{}];", owner_expression(&builtin.owner), key_expression(&builtin.key));
             if changes(source, &removal).is_ok_and(|names| names.contains(&builtin.name)) {
                 offers.push(offer(&builtin.name, true));
@@ -63,7 +61,8 @@ fn discover(source: &str, channel: &mut Channel) -> Vec<Offer> {
     offers
 }
 
-pub fn offers(polyfill: &Polyfill, is_thorough: bool, channel: &mut Channel) -> Result<Vec<Offer>> {
+/// With `is_thorough`, scripts are run to see what they install. `show_life` is called between the runs.
+pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut()) -> Result<Vec<Offer>> {
     let listed = polyfill.offers()?;
     let mut offers = listed.named;
     for script in listed.unnamed.iter().filter(|_| is_thorough) {
@@ -80,7 +79,7 @@ pub fn offers(polyfill: &Polyfill, is_thorough: bool, channel: &mut Channel) -> 
         };
         offers
             .extend(changed.unwrap_or_default().iter().filter(is_wanted).map(|name| offer(name, listed.must_discover)));
-        offers.extend(if listed.must_discover { discover(&script.source, channel) } else { Vec::new() });
+        offers.extend(if listed.must_discover { discover(&script.source, show_life) } else { Vec::new() });
     }
     offers.sort_by(|a, b| (&a.builtin, !a.is_promised).cmp(&(&b.builtin, !b.is_promised)));
     offers.dedup_by(|later, first| later.builtin == first.builtin);

@@ -1,0 +1,175 @@
+//! What all sources of cases share: the budget, the realms that candidates are tried in, and what has been kept.
+
+use std::rc::Rc;
+use std::time::Instant;
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Case, Invocation, Outcome, Source, stable_hash};
+use polyjury_engines::wire;
+use rustc_hash::FxHashSet;
+
+use crate::budget::Budget;
+use crate::corpus::Corpus;
+use crate::runner::Runner;
+use crate::screen::{Screen, Screened};
+use crate::script::Script;
+use crate::trial::Trial;
+
+/// A case on which an implementation loops costs every later stage its time limit, so few are kept.
+const MOST_SLOW_CASES: usize = 2;
+/// A candidate that loops is tried again with a tripwire in each of the likeliest places.
+const MOST_TRIPWIRES: usize = 3;
+
+pub trait Observer {
+    /// Called before anything runs a case. Returning false keeps the case without running it here: it is the way
+    /// past one that took down an earlier process.
+    fn may_run(&mut self, case: u64) -> bool;
+    fn keep(&mut self, case: &Case, source: Source) -> Result<()>;
+}
+
+pub struct Search<'a> {
+    pub budget: Budget,
+    pub deadline: Instant,
+    pub observer: &'a mut dyn Observer,
+    pub screen: Screen,
+    /// The polyfills as they were published.
+    pub polyfills: Vec<Runner>,
+    pub corpus: Corpus,
+    progress: Progress,
+}
+
+#[derive(Default)]
+struct Progress {
+    tried: FxHashSet<u64>,
+    kept: usize,
+    slow_cases: usize,
+    disagreements: FxHashSet<u64>,
+    /// Candidates tried since one reached new code or disagreed in a new way.
+    idle: usize,
+}
+
+/// How a candidate fared.
+enum Attempt {
+    Ran(Trial),
+    Unusable,
+    /// It loops for long. These variants of it might not, the likeliest last.
+    Loops {
+        variants: Vec<Case>,
+        is_worth_keeping: bool,
+    },
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        builtin: &Builtin,
+        scripts: &[Rc<Script>],
+        budget: Budget,
+        observer: &'a mut dyn Observer,
+    ) -> Result<Search<'a>> {
+        Ok(Search {
+            deadline: Instant::now() + budget.time,
+            screen: Screen::new(builtin)?,
+            polyfills: scripts.iter().map(|script| Runner::plain(builtin, script)).collect::<Result<_>>()?,
+            corpus: Corpus::default(),
+            progress: Progress::default(),
+            budget,
+            observer,
+        })
+    }
+
+    pub fn kept(&self) -> usize {
+        self.progress.kept
+    }
+
+    pub fn is_late(&self) -> bool {
+        Instant::now() >= self.deadline
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.kept() >= self.budget.max_cases || self.is_late()
+    }
+
+    /// Whether it has been so long since anything new turned up that default effort may end.
+    pub fn has_stalled(&self) -> bool {
+        self.budget.stops_early && !self.polyfills.is_empty() && self.progress.idle > self.budget.max_cases / 2
+    }
+
+    pub fn note_new_code(&mut self, case: &Rc<Case>) {
+        self.progress.idle = 0;
+        self.corpus.notable.push(Rc::clone(case));
+    }
+
+    /// Puts a case in the suite, and not in the corpus.
+    pub fn emit(&mut self, case: &Case, source: Source) -> Result<()> {
+        if self.kept() < self.budget.max_cases {
+            self.progress.kept += 1;
+            self.observer.keep(case, source)?;
+        }
+        Ok(())
+    }
+
+    pub fn keep(&mut self, trial: &Trial, source: Source) -> Result<()> {
+        self.corpus.add(trial, source);
+        self.emit(&trial.case, source)
+    }
+
+    /// Screens a candidate and runs it plainly. One that loops for long is first given a way out, if there is one.
+    pub fn try_out(&mut self, case: Case) -> Result<Option<Trial>> {
+        let (mut candidates, mut is_original) = (vec![case], true);
+        while let Some(case) = candidates.pop() {
+            let case = Rc::new(case);
+            match self.attempt(&case)? {
+                Attempt::Ran(trial) => return Ok(Some(trial)),
+                Attempt::Unusable => {}
+                Attempt::Loops { variants, is_worth_keeping } => {
+                    candidates.extend(variants.into_iter().filter(|_| is_original));
+                    if is_worth_keeping && candidates.is_empty() && self.progress.slow_cases < MOST_SLOW_CASES {
+                        self.progress.slow_cases += 1;
+                        self.emit(&case, Source::Mutation)?;
+                    }
+                }
+            }
+            is_original = false;
+        }
+        Ok(None)
+    }
+
+    fn attempt(&mut self, case: &Rc<Case>) -> Result<Attempt> {
+        let request = wire::case(case);
+        let id = stable_hash(&request);
+        if case.invocation == Invocation::Shape || case.validate().is_err() || !self.progress.tried.insert(id) {
+            return Ok(Attempt::Unusable);
+        }
+        if !self.observer.may_run(id) {
+            return self.emit(case, Source::Mutation).map(|()| Attempt::Unusable);
+        }
+        let native = match self.screen.check(case, &request)? {
+            Screened::Light(outcome) => outcome,
+            Screened::Unusable => return Ok(Attempt::Unusable),
+            Screened::Heavy { stuck_on } => {
+                let variants = Vec::from_iter(stuck_on.and_then(|(node, key)| case.with_tripwire(node, key)));
+                // If nothing in the case asks for a long loop, this engine may be the only one that hangs.
+                return Ok(Attempt::Loops {
+                    variants,
+                    is_worth_keeping: self.budget.is_for_engines && !case.may_loop_long(),
+                });
+            }
+        };
+        let polyfills =
+            self.polyfills.iter_mut().map(|runner| runner.run_guarded(case, &request)).collect::<Result<Vec<_>>>()?;
+        if self.polyfills.iter().zip(&polyfills).any(|(runner, outcome)| runner.cannot_build(outcome)) {
+            return Ok(Attempt::Unusable);
+        }
+        if polyfills.contains(&Outcome::Timeout) {
+            let variants = case.tripwires().into_iter().take(MOST_TRIPWIRES).rev().collect();
+            // Anything that walks a huge array is slow, and a tripwire shows that better than a time limit does.
+            let has_huge_array =
+                case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
+            return Ok(Attempt::Loops { variants, is_worth_keeping: native.is_finished() && !has_huge_array });
+        }
+        let trial = Trial { case: Rc::clone(case), request, native, polyfills };
+        let is_new = trial.disagreement().is_some_and(|way| self.progress.disagreements.insert(way));
+        self.progress.idle = if is_new { 0 } else { self.progress.idle + 1 };
+        Ok(Attempt::Ran(trial))
+    }
+}

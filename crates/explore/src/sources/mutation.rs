@@ -1,0 +1,82 @@
+//! Cases from putting awkward values in ordinary calls, and from changing kept cases at random.
+//!
+//! One is kept if it gives a new class of outcome. Near the end of a round, it must also be a disagreement.
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Case, Source};
+
+use super::{CaseSource, ROUNDS, share};
+use crate::budget::Budget;
+use crate::corpus::Corpus;
+use crate::mutate::Mutator;
+use crate::search::Search;
+
+/// In hundredths of the suite: the room that is kept for cases on which a polyfill already disagrees.
+const DISAGREEMENT_SHARE: usize = 10;
+/// Mutations tried for each case of the suite.
+const MUTATIONS_PER_CASE: usize = 2;
+
+pub struct Mutation {
+    mutator: Mutator,
+    /// Every awkward value at every input.
+    sweep: std::vec::IntoIter<Case>,
+}
+
+impl Mutation {
+    pub fn new(builtin: &Builtin, seeds: &[Case], budget: &Budget, seed: u64) -> Mutation {
+        let mut mutator = Mutator::new(builtin, seed);
+        let mut sweep = mutator.sweep(seeds);
+        if budget.is_for_engines {
+            sweep.extend(mutator.crossed(seeds).into_iter().take(budget.max_cases / 3));
+        }
+        Mutation { mutator, sweep: sweep.into_iter() }
+    }
+
+    fn mutant(&mut self, corpus: &Corpus) -> Option<Case> {
+        let random = &mut self.mutator.random;
+        let mut parent = || match random.u32(..5) < 2 {
+            true => random.choice(&corpus.notable),
+            false => random.choice(&corpus.parents).map(|(case, _)| case),
+        };
+        let (case, donor) = (parent()?, parent()?);
+        self.mutator.mutate(case, donor)
+    }
+}
+
+impl CaseSource for Mutation {
+    fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
+        let Budget { max_cases, is_for_engines, .. } = search.budget;
+        let has_native = search.screen.has_builtin();
+        let room = share(&search.budget, 100 - DISAGREEMENT_SHARE) * round;
+        let can_disagree = has_native && !search.polyfills.is_empty();
+        let limit = room + if can_disagree { max_cases * DISAGREEMENT_SHARE / 100 / ROUNDS } else { 0 };
+        let tries =
+            if search.budget.sources.has(Source::Mutation) { max_cases * MUTATIONS_PER_CASE / ROUNDS } else { 0 };
+        let mut fruitless = 0;
+        for attempt in 0..tries {
+            if search.is_over() || search.corpus.parents.is_empty() || fruitless > tries / 4 || search.kept() >= limit {
+                break;
+            }
+            fruitless += 1;
+            let swept = (!attempt.is_multiple_of(4)).then(|| self.sweep.next()).flatten();
+            // An engine's own answer is not seen here, so it gets each awkward value even where another is like it.
+            let is_wanted = swept.is_some() && is_for_engines;
+            let Some(case) = swept.or_else(|| self.mutant(&search.corpus)) else { continue };
+            let Some(trial) = search.try_out(case)? else { continue };
+            // The engine in this process may be a subject, so its word for a limit counts only if the case is large.
+            let is_suspect = is_for_engines && trial.native.is_limit() && !trial.case.may_loop_long();
+            let is_usable = trial.native.is_finished() || is_suspect || !has_native;
+            if is_usable && (is_wanted || !search.corpus.has_class_of(&trial)) {
+                fruitless = 0;
+                if search.kept() < room || trial.disagrees() {
+                    search.keep(&trial, Source::Mutation)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn may_stop(&self) -> bool {
+        self.sweep.len() == 0
+    }
+}

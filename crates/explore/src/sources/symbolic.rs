@@ -1,0 +1,141 @@
+//! Cases from executing each polyfill symbolically: its paths, and the language's implicit branches.
+//!
+//! A verified case that the solver chose is always kept. Any other is kept if it gives a new class of outcome.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Case, stable_hash};
+use polyjury_engines::wire;
+use polyjury_system::own_cpu_time;
+use serde::{Deserialize, Serialize};
+
+use super::{CaseSource, share};
+use crate::budget::Budget;
+use crate::concolic::{Candidate, Concolic};
+use crate::script::{BranchCoverage, Script};
+use crate::search::Search;
+
+/// In hundredths of the suite. What is left unused goes to mutation.
+const SHARE: usize = 36;
+/// Executions tried for each case that may be kept.
+const EXECUTIONS_PER_CASE: usize = 2;
+/// Tracing the other sources' cases costs as much as a path does, so they get this fraction of the share.
+const TRACED_FRACTION: usize = 8;
+
+/// The figures for one polyfill.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Exploration {
+    pub paths: u64,
+    pub distinct_paths: u64,
+    pub discarded: u64,
+    pub cpu_seconds: f64,
+    pub branches: Vec<BranchCoverage>,
+    /// Source offsets where a symbolic value was made concrete, with how often.
+    pub concretized: Vec<(u32, u64)>,
+    pub queries: u64,
+    pub z3_queries: u64,
+    pub z3_failures: u64,
+}
+
+pub struct Symbolic {
+    /// In the order of the search's polyfills.
+    polyfills: Vec<(Concolic, Exploration)>,
+    /// How many of the corpus's parents have been traced or passed over.
+    traced: usize,
+}
+
+impl Symbolic {
+    pub fn new(builtin: &Builtin, scripts: &[Rc<Script>], z3: &Path, budget: &Budget, seed: u64) -> Result<Symbolic> {
+        let load = |script: &Rc<Script>| {
+            let started = own_cpu_time();
+            let concolic = Concolic::new(builtin, Rc::clone(script), z3, budget, seed)?;
+            Ok((
+                concolic,
+                Exploration { cpu_seconds: (own_cpu_time() - started).as_secs_f64(), ..Exploration::default() },
+            ))
+        };
+        Ok(Symbolic { polyfills: scripts.iter().map(load).collect::<Result<_>>()?, traced: 0 })
+    }
+
+    fn explore(&mut self, search: &mut Search<'_>, polyfill: usize, most: usize) -> Result<()> {
+        let (concolic, figures) = &mut self.polyfills[polyfill];
+        let (started, limit, mut done) = (own_cpu_time(), search.kept() + most, 0);
+        while done < most * EXECUTIONS_PER_CASE && search.kept() < limit && !search.is_over() {
+            let Some(Candidate { case, source, is_solved }) = concolic.next(search.deadline) else { break };
+            let Some(trial) = search.try_out(case)? else { continue };
+            done += 1;
+            let Some(execution) = concolic.execute(&trial.case, &trial.request, &trial.polyfills[polyfill])? else {
+                figures.discarded += 1;
+                continue;
+            };
+            figures.paths += 1;
+            figures.distinct_paths += u64::from(execution.is_new_path);
+            if execution.covers_more {
+                search.note_new_code(&trial.case);
+            }
+            let is_distinct = is_solved || !search.corpus.has_class_of(&trial);
+            if execution.covers_more || (is_distinct && !trial.native.is_limit() && !trial.native.is_open()) {
+                search.keep(&trial, source)?;
+            }
+        }
+        figures.cpu_seconds += (own_cpu_time() - started).as_secs_f64();
+        Ok(())
+    }
+
+    /// Runs the seeds, and later a sample of the other sources' cases, symbolically. They add coverage and give the
+    /// search new places to start from, but do not count as paths.
+    pub fn trace_corpus(&mut self, search: &mut Search<'_>) -> Result<()> {
+        let (untraced, are_seeds) = (&search.corpus.parents[self.traced..], self.traced == 0);
+        let most = (share(&search.budget, SHARE) / TRACED_FRACTION).max(1);
+        let stride = if are_seeds { 1 } else { untraced.len().div_ceil(most).max(1) };
+        let sample: Vec<Rc<Case>> = untraced.iter().step_by(stride).map(|(case, _)| Rc::clone(case)).collect();
+        for case in sample {
+            if !are_seeds && search.is_late() {
+                break;
+            }
+            let request = wire::case(&case);
+            search.observer.may_run(stable_hash(&request));
+            for (polyfill, (concolic, _)) in self.polyfills.iter_mut().enumerate() {
+                let plain = search.polyfills[polyfill].run(&request)?;
+                if concolic.execute(&case, &request, &plain)?.is_some_and(|execution| execution.covers_more) {
+                    search.note_new_code(&case);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn figures(self) -> Vec<Exploration> {
+        self.polyfills.into_iter().map(|(concolic, figures)| conclude(concolic, figures)).collect()
+    }
+}
+
+impl CaseSource for Symbolic {
+    fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
+        self.trace_corpus(search)?;
+        for polyfill in 0..self.polyfills.len() {
+            self.explore(search, polyfill, share(&search.budget, SHARE) / self.polyfills.len())?;
+        }
+        self.traced = search.corpus.parents.len();
+        Ok(())
+    }
+}
+
+fn conclude(concolic: Concolic, figures: Exploration) -> Exploration {
+    let concretized = concolic.concretized();
+    let (branches, statistics) = (concolic.script.branches(&concolic.coverage), concolic.solver.statistics);
+    // Z3's CPU time reaches our count only once its process has been waited for.
+    let before = own_cpu_time();
+    drop(concolic);
+    Exploration {
+        cpu_seconds: figures.cpu_seconds + (own_cpu_time() - before).as_secs_f64(),
+        queries: statistics.queries,
+        z3_queries: statistics.z3_queries,
+        z3_failures: statistics.z3_failures,
+        branches,
+        concretized,
+        ..figures
+    }
+}

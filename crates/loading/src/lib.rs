@@ -1,0 +1,11 @@
+//! Runs a polyfill to find out what it provides, and chooses the script that installs each built-in.
+//!
+//! Internal to polyjury. Everything here runs JavaScript in this process, so it belongs in a worker.
+
+mod discover;
+mod function;
+mod prepare;
+
+pub use discover::offers;
+pub use function::expose;
+pub use prepare::{NOT_INSTALLED, Prepared, prepare, script};

@@ -1,0 +1,66 @@
+//! What a worker is asked, and how it answers.
+//!
+//! It reads one [`Request`] and writes lines that start with a letter: `H` a sign of life, `K` a case that was kept,
+//! and last, `R` the result or `E` an error.
+
+use std::path::PathBuf;
+
+use polyjury_case::Case;
+use polyjury_explore::{Budget, Clue, Paths};
+use polyjury_polyfill::{Installation, Polyfill};
+use serde::{Deserialize, Serialize};
+
+/// Stands before the letter, so that anything else that is printed can be dropped.
+pub const PREFIX: &str = "@@";
+
+#[derive(Serialize, Deserialize)]
+pub enum Job {
+    Offers {
+        polyfill: Polyfill,
+        discover: bool,
+    },
+    Prepare {
+        polyfill: Polyfill,
+        builtin: String,
+    },
+    Generate {
+        builtin: String,
+        scripts: Vec<Installation>,
+        z3: PathBuf,
+        budget: Budget,
+    },
+    Locate {
+        builtin: String,
+        script: Installation,
+        clues: Vec<Clue>,
+    },
+    /// The branches that each case takes.
+    Cover {
+        builtin: String,
+        script: Installation,
+        cases: Vec<Case>,
+    },
+    Explore {
+        polyfill: Polyfill,
+        function: Option<String>,
+        builtin: Option<String>,
+        z3: PathBuf,
+        budget: Budget,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Request<J> {
+    pub job: J,
+    /// Name every case before running it, so that one that stops the process is known.
+    pub is_careful: bool,
+    pub skipped: Vec<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Explored {
+    /// The function's name, or the built-in's.
+    pub name: String,
+    pub script: Installation,
+    pub paths: Paths,
+}
