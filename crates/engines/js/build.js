@@ -14,6 +14,9 @@ function createBuilder(natives, record, giveUp) {
     "setPrototypeOf isExtensible preventExtensions apply construct").split(" ");
   var FIXED = 0, OFFSET = 1, RESIZABLE = 2, BOUNDED = 3, DETACHED = 4, OFFSET_BYTES = 8, GROWTH_BYTES = 64, MOST_NESTED_EFFECTS = 8;
   var HAS_ONLY_SLOTS = { Map: true, Set: true, WeakMap: true, WeakSet: true, Promise: true };
+  // An engine learns from a literal or an assignment what it has held, and then stores every array from there in the
+  // most general way. Natives learn nothing, so an array that they make and fill is stored as its own elements suggest.
+  var NativeArray = Array, store = reflect.set || function (target, key, item) { target[key] = item; };
   /** The case being built: its inputs, its objects with their numbers and kinds, its symbols, and its watchers. */
   var run, inHandler = false;
 
@@ -196,7 +199,7 @@ function createBuilder(natives, record, giveUp) {
   function base(node, kind, details, items, steps) {
     switch (kind) {
       case "Array":
-        var array = [];
+        var array = apply(NativeArray, undefined, []);
         if (details[0] > details[1]) array.length = details[0];
         return array;
       case "Function": return callable(node, details, steps);
@@ -241,7 +244,8 @@ function createBuilder(natives, record, giveUp) {
       if (property.length > 3) {
         define(result, key, { get: value(property[2]), set: value(property[3]), enumerable: !!(flags & 2), configurable: !!(flags & 4) });
       } else if (plain && flags === 7 && (typeof key === "number" || key === "length" || !(key in result))) {
-        result[key] = typeof property[2] === "object" ? value(property[2]) : property[2];
+        var held = typeof property[2] === "object" ? value(property[2]) : property[2];
+        if (kind === "Array") store(result, key, held); else result[key] = held;
       } else {
         define(result, key, { value: value(property[2]), writable: !!(flags & 1), enumerable: !!(flags & 2), configurable: !!(flags & 4) });
       }

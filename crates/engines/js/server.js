@@ -11,7 +11,9 @@
  */
 function createServer(global, createRunner) {
   "use strict";
-  var call = Function.prototype.call, evaluate = global.eval, parse = JSON.parse, define = Object.defineProperty, Text = String;
+  var call = Function.prototype.call, Compile = Function, parse = JSON.parse, define = Object.defineProperty, Text = String;
+  // MuJS has `eval` only as a keyword.
+  var evaluate = global.eval || function (source) { return Compile(source)(); };
   var slice = call.bind(String.prototype.slice), charCodeAt = call.bind(String.prototype.charCodeAt);
   var resolved = global.Promise && global.Promise.resolve(), then = resolved && call.bind(global.Promise.prototype.then);
   var TURNS = 60, LONGEST_MESSAGE = 300;

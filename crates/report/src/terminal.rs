@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use console::style;
 use polyjury_verdict::{Kind, Verdict};
 
+use crate::baseline::AS_BEFORE;
 use crate::entries::{Entry, entries, title};
 use crate::totals::Totals;
 use crate::{Report, Status, count, grouped, visible};
@@ -112,8 +113,10 @@ fn summary(report: &Report, subject: &str) -> String {
         0 => parts.push(style(format!("no {noun}s")).green().to_string()),
         faults => parts.push(style(count(faults, noun)).red().bold().to_string()),
     }
+    let reasons = || findings().filter_map(|finding| finding.accepted.as_deref());
     let others = [
-        (findings().filter(|finding| finding.accepted.is_some()).count(), "accepted by the baseline"),
+        (reasons().filter(|&reason| reason != AS_BEFORE).count(), "accepted by the baseline"),
+        (reasons().filter(|&reason| reason == AS_BEFORE).count(), "as in the accepted code"),
         (unaccepted(Verdict::Review), "to review"),
         (all_targets().filter(|target| target.status == Status::Inconclusive).count(), "inconclusive"),
         (all_targets().filter(|target| target.lost).count(), "no longer provided"),

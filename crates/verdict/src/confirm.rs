@@ -71,10 +71,12 @@ fn checks(disagreement: &Disagreement, rules: Rules<'_>, fidelity: Fidelity) -> 
         return vec![check];
     }
     // The member gave nothing to compare. The harness also gives up on a call that only takes far too many steps.
-    let mut checks = Vec::from_iter((disagreement.kind() == Kind::Hang).then(survives));
-    checks.extend(Check::expecting(builtin, case, &expected, fidelity));
-    checks.push(Check::tracing(builtin, case, &expected, fidelity));
-    checks
+    let tracing = Check::tracing(builtin, case, &expected, fidelity);
+    match disagreement.kind() {
+        Kind::Hang if rules.ignored.contains(&Kind::Effects) => vec![survives()],
+        Kind::Hang => vec![survives(), tracing],
+        _ => Check::expecting(builtin, case, &expected, fidelity).into_iter().chain([tracing]).collect(),
+    }
 }
 
 /// `None` if the script passes on the majority, and fails on the member in a new process on each host.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use polyjury_case::print::{Check, Describer, Program};
+use polyjury_case::print::{Check, Describer, Line, Program};
 use polyjury_case::{Case, Difference, Event, Outcome, Root, Slot, stable_hash};
 
 use crate::cause::Cause;
@@ -115,7 +115,13 @@ impl Finding {
         let Rules { latitude, members, .. } = rules;
         let Disagreement { case, member, .. } = disagreement;
         let comparison = disagreement.comparison(latitude);
-        let (expected, actual) = contrast(&comparison);
+        let (mut kind, (mut expected, mut actual)) = (disagreement.kind(), contrast(&comparison));
+        if kind == Kind::Hang && proof.check.lines.iter().any(|line| matches!(line, Line::Assert(_))) {
+            // It finishes after all, and its reproducer shows the steps that the harness gave up on.
+            let events = comparison.expected.observation().map_or(0, |seen| seen.trace.len());
+            (kind, expected, actual) =
+                (Kind::Effects, format!("{events} effects"), "too many effects to record".to_owned());
+        }
         let agreeing = disagreement.agreeing(latitude);
         let of_other = |actual| Comparison { actual, accepted: None, ..comparison };
         let in_words = |(other, outcome)| match other {
@@ -124,7 +130,6 @@ impl Finding {
             _ => contrast(&of_other(outcome)).1,
         };
         let formerly = comparison.accepted.map(of_other).filter(|formerly| formerly.departure().is_some());
-        let kind = disagreement.kind();
         let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
         Finding {
             id: id_of(&members[*member].name, &latitude.builtin.name, &cause.to_string()),

@@ -78,6 +78,16 @@ fn a_result_too_large_to_record_is_still_wrong() {
 }
 
 #[test]
+fn too_many_effects_to_record_are_no_hang() {
+    let watched = r#"{"object":{"kind":{"proxy":{"revoked":false}},"items":[{"object":{}}]}}"#;
+    let busy = "Object(value) === value && Array.from({ length: 2000 }, () => value.peek).length < 0";
+    let project =
+        Project::with(&[("sign.js", &sign(busy)), ("suite.jsonl", &case("Math.sign", "\"undefined\"", watched))]);
+    project.run("run suite.jsonl ./sign.js").ends_with(1);
+    assert_eq!(project.findings(&["kind", "actual"]), ["effects too many effects to record"]);
+}
+
+#[test]
 fn a_host_on_which_the_polyfill_does_not_install_does_not_clear_it() {
     let project = with_sign("x === 7");
     for start in ["performance.now();", "if (typeof performance === 'object')"] {

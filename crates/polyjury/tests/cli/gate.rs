@@ -18,7 +18,8 @@ fn check_is_exact(project: &Project, gate: &str) {
         project.write("sign.js", sign(condition).as_bytes());
         project.check(&format!("./sign.js {gate}")).ends_with(status)
     };
-    assert!(check("true && true, x === 5", 0).out.contains("no new faults, 1 accepted"));
+    assert!(check("true && true, x === 5", 0).out.contains("no new faults"));
+    assert_eq!(project.findings(&["call", "new"]), ["Math.sign(5) false"]);
     check("x === 5 || x === 6", 1);
     assert_eq!(project.findings(&["call", "new"]), ["Math.sign(5) false", "Math.sign(6) true"]);
     let ids = project.findings(&["id"]);

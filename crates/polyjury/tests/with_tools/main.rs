@@ -117,5 +117,15 @@ fn a_reproducer_keeps_the_representation_that_the_fault_needs() {
     let suite = case("Array.prototype.includes", holey, r#""undefined",{"number":1}"#);
     let project = Project::with(&[("suite.jsonl", &suite)]);
     project.run("run suite.jsonl engine:jsc").ends_with(1);
-    assert_eq!(project.findings(&["verdict", "actual"]), ["fault true"]);
+    assert_eq!(project.findings(&["verdict", "call"]), ["fault [, 0].includes(undefined, 1)"]);
+}
+
+#[test]
+fn an_engine_without_eval_runs_reproducers_and_does_not_fail_them_all() {
+    // The harness sees a hole go missing, because of how it fills an array. A literal shows nothing.
+    let holey = r#"{"object":{"kind":{"array":{"length":1}}}}"#;
+    let project = Project::with(&[("suite.jsonl", &case("Array.prototype.concat", holey, ""))]);
+    project.run("run suite.jsonl engine:mujs").ends_with(1);
+    project.write("reproducer.js", project.faults("reproducer")[0].as_bytes());
+    assert_ne!(finish(project.program("mujs").arg("reproducer.js")).status, 0, "{}", project.read("reproducer.js"));
 }

@@ -47,13 +47,17 @@ impl Triage<'_> {
         self.take_apart(group.piles, &doubted)
     }
 
-    /// Votes on a case again, and then holds it to a reproducer and to the second opinion.
+    /// Votes on a case again, and proves what it can of any disagreement.
     fn examine(&mut self, case: &Case) -> Result<Option<(Disagreement, Proof)>> {
         if self.age == Age::New {
             // The two versions have run different cases, which may have left each with another hidden count.
             self.lab.restart(self.member);
         }
-        let Some(disagreement) = self.vote_on(case)? else { return Ok(None) };
+        self.vote_on(case)?.map(|disagreement| self.prove(disagreement)).transpose()
+    }
+
+    /// Holds a disagreement to a reproducer and to the second opinion.
+    fn prove(&mut self, disagreement: Disagreement) -> Result<(Disagreement, Proof)> {
         let mut proof = confirm(&disagreement, self.rules, self.lab)?;
         let is_settled = disagreement.dissent.verdict == Verdict::Fault;
         let is_worth_asking = is_settled || self.rules.members[self.member].is_subject;
@@ -62,7 +66,7 @@ impl Triage<'_> {
         } else if !is_settled {
             proof.doubt = Some(Doubt::Unsettled);
         }
-        Ok(Some((disagreement, proof)))
+        Ok((disagreement, proof))
     }
 
     /// Gives each pile of a group whose example fell short a finding of its own, as far as the limits go.
@@ -94,9 +98,16 @@ impl Triage<'_> {
 
     /// Examines a pile as it is, and counts its cases. Returns its finding if that is a fault.
     fn try_again(&mut self, pile: Pile, doubted: &Finding) -> Result<Option<Finding>> {
-        let Some((disagreement, proof)) = self.examine(&pile.example.case)? else {
-            self.count(&self.doubted(&pile, Doubt::Unsteady), pile.count);
-            return Ok(None);
+        let (disagreement, proof) = match self.examine(&pile.example.case)? {
+            Some(examined) => examined,
+            // What a used process no longer does, a script in a new one still may. Whether that is new is unknown.
+            None if self.age == Age::New => {
+                (pile.example.clone(), unproven(&pile.example, self.rules, Doubt::Unsteady))
+            }
+            None => {
+                let (disagreement, proof) = self.prove(pile.example.clone())?;
+                (disagreement, Proof { doubt: proof.doubt.map(|_| Doubt::Unsteady), ..proof })
+            }
         };
         if proof.doubt.is_none() {
             let fault = self.reduce_carefully(disagreement, proof)?;
