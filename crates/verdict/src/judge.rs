@@ -109,7 +109,8 @@ impl<'a> Ballot<'a> {
             Some(Disposition::Open(SOURCE_TEXT))
         } else {
             let is_limited = (gives_up && count(is_exhausted) > 0)
-                || (is_exhausted(own) && self.latitude.may_meet_limit(self.case))
+                || (*own == Outcome::Timeout && self.latitude.may_meet_limit(self.case))
+                || (own.is_limit() && self.latitude.may_run_out_of_memory(self.case))
                 || (own.is_limit() && (!who.is_subject || count(Outcome::is_finished) == 0));
             is_limited.then_some(Disposition::Unjudged(Gap::Limit))
         }

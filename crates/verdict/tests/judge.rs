@@ -78,6 +78,15 @@ fn a_case_excuses_a_limit_only_if_it_asks_for_much() {
 }
 
 #[test]
+fn a_huge_length_excuses_a_lack_of_memory_and_nothing_else() {
+    let sort = |length: f64| Case::call(Value::plain([("length", Value::number(length))]), Vec::new());
+    check_case("Array.prototype.sort", &sort(2e9), "a=1 b=1 s=limit:crash", "Unjudged(Limit)");
+    check_case("Array.prototype.sort", &sort(2e9), "a=1 b=1 s=range", "Fault Exception");
+    check_case("Array.prototype.sort", &sort(2e9), "a=1 b=1 s=timeout", "Fault Hang");
+    check_case("Array.prototype.sort", &sort(2e6), "a=1 b=1 s=limit:crash", "Fault Crash");
+}
+
+#[test]
 fn the_second_opinion_settles_only_beside_every_other_engine() {
     let settles = |ballots, opinion| {
         let opinion = support::outcome(opinion);

@@ -14,7 +14,8 @@ pub enum Fidelity {
     Sharing,
     /// A proxy also has every trap, forwarding to `Reflect`.
     Trapping,
-    /// Arrays are filled one element at a time and functions have no name, since engines store literals otherwise.
+    /// Arrays are filled one element at a time, functions have no name, and the call goes through `apply`, since
+    /// engines treat literals and calls that they can see otherwise.
     /// There is no syntax newer than ES5, but for the methods that the harness needs too.
     Building,
 }
@@ -192,7 +193,14 @@ impl<'a> Writer<'a> {
 
     pub fn program(&mut self, builtin: &Builtin) -> Program {
         let inputs = self.inputs();
-        let call = call_expression(builtin, self.case, &inputs[0], &inputs[1..].join(", "));
+        let (this, args) = (&inputs[0], inputs[1..].join(", "));
+        let is_applied = self.fidelity == Fidelity::Building
+            && self.case.invocation == Invocation::Call
+            && builtin.form != Form::Accessor;
+        let call = match is_applied {
+            true => format!("{}.apply({this}, [{args}])", owner_expression(&builtin.name)),
+            false => call_expression(builtin, self.case, this, &args),
+        };
         let follow_ups = self.case.then.iter().map(|follow_up| match follow_up {
             FollowUp::Next => "result.next()",
             FollowUp::Return => "result.return()",

@@ -103,6 +103,11 @@ impl<'a> Latitude<'a> {
         sizes::excess(&self.call(case)).is_some()
     }
 
+    /// The same, or the case has a length for which an implementation may set aside room before it has read anything.
+    pub fn may_run_out_of_memory(&self, case: &Case) -> bool {
+        self.may_meet_limit(case) || sizes::has_huge_length(&self.call(case))
+    }
+
     /// Whether an expected outcome holds for every conforming engine, not only up to a difference that is open.
     pub fn is_exact(&self, case: &Case, expected: &Observation) -> bool {
         let call = self.call(case);

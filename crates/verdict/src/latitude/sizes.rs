@@ -83,6 +83,11 @@ pub fn excess(call: &Call) -> Option<Excess> {
     Some(Excess { shown_size: excess.shown_size.filter(|_| !has_effects(call.case)) })
 }
 
+/// Whether some object in the case claims a length that there may be no memory to set aside room for.
+pub fn has_huge_length(call: &Call) -> bool {
+    call.case.any(|value| Size::length_of(value).amount > MOST_ELEMENTS)
+}
+
 fn string(call: &Call) -> Option<Excess> {
     let this = &call.case.this;
     let is_text = |value: &Value| !value.is_nullish() && !matches!(value, Value::Symbol(_));
@@ -220,6 +225,8 @@ fn joined_input(call: &Call) -> Option<Excess> {
     );
     let is_converted = |input: usize| match call.builtin.hint(input) {
         Some(hint) if matches!(hint.0, "element" | "boolean") => false,
+        // What is no regular expression or function is taken as a string.
+        Some(hint) if input > 0 && matches!(hint.0, "regexp" | "pattern" | "replacement") => true,
         Some(hint) => hint.samples().iter().all(Value::is_primitive),
         None => false,
     };

@@ -121,7 +121,7 @@ impl Triage<'_> {
         let accepted = self.run_accepted(&fresh)?;
         let (latitude, known) = (self.rules.latitude, self.known.entry(reference).or_default());
         for (at, &case) in fresh.iter().enumerate() {
-            let is_excused = !who.is_subject || (actual[at].is_limit() && latitude.may_meet_limit(case));
+            let is_excused = !who.is_subject || (actual[at].is_limit() && latitude.may_run_out_of_memory(case));
             let comparison = Comparison {
                 latitude,
                 case,
