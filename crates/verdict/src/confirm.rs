@@ -5,6 +5,7 @@ use polyjury_case::print::{Check, Fidelity};
 use polyjury_case::{Case, Completion, Outcome, ScriptEnd};
 
 use crate::disagreement::{Disagreement, Rules};
+use crate::reduce::calmed;
 use crate::{Doubt, Kind, Lab, Role};
 
 /// The best script for a disagreement, and why it falls short, if it does.
@@ -17,7 +18,13 @@ pub struct Proof {
 /// Whether two members differ without the call. The fault is then in something that the case is built from, and
 /// belongs to that built-in.
 pub fn differ_when_idle(lab: &mut dyn Lab, members: [usize; 2], case: &Case) -> Result<bool> {
-    Ok(lab.idle(members[0], case)?.literal() != lab.idle(members[1], case)?.literal())
+    // An idle run fires every effect, and one that the call never reaches may wipe the difference out.
+    for case in std::iter::once(case).chain(calmed(case).as_ref()) {
+        if lab.idle(members[0], case)?.literal() != lab.idle(members[1], case)?.literal() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The plainest script for a disagreement, which nothing has been run on.

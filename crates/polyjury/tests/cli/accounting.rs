@@ -124,6 +124,18 @@ fn a_mark_that_a_collection_puts_on_its_keys_is_a_fault_of_add_alone() {
 }
 
 #[test]
+fn a_fault_in_how_an_input_is_built_is_not_the_builtins() {
+    let polyfill = "var Native = Set; Set = class Set extends Native {
+        add(item) { return super.add(item + 1); }
+        has(item) { return super.has(item); } forEach(callback) { return super.forEach(callback); } };";
+    let set = r#"{"object":{"kind":"set","items":[{"number":1}]}}"#;
+    let clears = r#"{"object":{"kind":{"function":{"constructor":true}},"steps":[{"effect":{"input":0,"action":{"invoke":{"method":"clear","value":"null"}}},"reply":"this"}]}}"#;
+    let project = Project::with(&[("set.js", polyfill), ("suite.jsonl", &case("Set.prototype.has", set, clears))]);
+    project.run("run suite.jsonl ./set.js --strict").ends_with(1);
+    assert_eq!(project.findings(&["doubt"]), ["inputs_differ"]);
+}
+
+#[test]
 fn a_polyfill_that_throws_without_the_native_is_not_passed_over() {
     let broken = "if (!Math.trunc) Math.trunc = function () { throw new TypeError(); };";
     let project = Project::with(&[("lib/package.json", "{}"), ("lib/index.js", &(sign("false") + broken))]);
