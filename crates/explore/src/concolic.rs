@@ -35,7 +35,6 @@ pub struct Concolic {
     random: fastrand::Rng,
     ready: VecDeque<Candidate>,
     signatures: FxHashSet<u64>,
-    paths: FxHashSet<u64>,
     pub coverage: Coverage,
     /// The same for calls that returned. A fault on a path that ends in an exception anyway shows nothing.
     returning: Coverage,
@@ -56,8 +55,8 @@ pub struct Execution {
     pub trace: Rc<Trace>,
     /// It took a branch that no case took before.
     pub covers_more: bool,
-    /// No earlier execution went each way of each branch as often, and also returned or threw as this one did.
-    pub is_new_path: bool,
+    /// Equal for executions that go each way of each branch equally often, and both return or both throw.
+    pub path: u64,
 }
 
 /// 1, 2, 3, 4 to 7, 8 to 15, and so on.
@@ -86,7 +85,6 @@ impl Concolic {
             random: fastrand::Rng::with_seed(seed),
             ready: VecDeque::new(),
             signatures: FxHashSet::default(),
-            paths: FxHashSet::default(),
             coverage: Coverage::default(),
             returning: Coverage::default(),
             depths: FxHashSet::default(),
@@ -107,11 +105,11 @@ impl Concolic {
         let counts = trace.visits.iter().filter(|_| !outcome.threw());
         let goes_deeper =
             counts.fold(false, |new, &(way, count)| self.depths.insert((way, count.min(UNROLLED + 2))) | new);
-        let is_new_path = self.paths.insert(FxBuildHasher.hash_one((&trace.visits, outcome.threw())));
+        let path = FxBuildHasher.hash_one((&trace.visits, outcome.threw()));
         if self.signatures.insert(signature(&trace, &outcome)) || goes_deeper {
             self.make_offers(&trace, ending(&outcome), covers_more || goes_deeper);
         }
-        Ok(Some(Execution { trace, covers_more, is_new_path }))
+        Ok(Some(Execution { trace, covers_more, path }))
     }
 
     /// The source offsets where a symbolic value was made concrete, with how often.

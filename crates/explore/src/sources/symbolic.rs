@@ -9,6 +9,7 @@ use anyhow::Result;
 use polyjury_case::{Builtin, Case, stable_hash};
 use polyjury_engines::wire;
 use polyjury_system::own_cpu_time;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::{CaseSource, share};
@@ -42,6 +43,8 @@ pub struct Exploration {
 pub struct Symbolic {
     /// In the order of the search's polyfills.
     polyfills: Vec<(Concolic, Exploration)>,
+    /// The paths that have been counted, each with its polyfill's position.
+    paths: FxHashSet<(usize, u64)>,
     /// How many of the corpus's parents have been traced or passed over.
     traced: usize,
 }
@@ -56,7 +59,11 @@ impl Symbolic {
                 Exploration { cpu_seconds: (own_cpu_time() - started).as_secs_f64(), ..Exploration::default() },
             ))
         };
-        Ok(Symbolic { polyfills: scripts.iter().map(load).collect::<Result<_>>()?, traced: 0 })
+        Ok(Symbolic {
+            polyfills: scripts.iter().map(load).collect::<Result<_>>()?,
+            paths: FxHashSet::default(),
+            traced: 0,
+        })
     }
 
     fn explore(&mut self, search: &mut Search<'_>, polyfill: usize, most: usize) -> Result<()> {
@@ -71,7 +78,7 @@ impl Symbolic {
                 continue;
             };
             figures.paths += 1;
-            figures.distinct_paths += u64::from(execution.is_new_path);
+            figures.distinct_paths += u64::from(self.paths.insert((polyfill, execution.path)));
             if execution.covers_more {
                 search.note_new_code(&trial.case);
             }

@@ -101,7 +101,7 @@ fn a_fault_of_the_host_is_not_the_polyfills() {
     // This host converts one number wrongly, in a polyfill's code as in its own.
     let project = with_sign("false");
     project.write("sign.js", sign("false").replace("+value", "Number(value)").as_bytes());
-    project.write("host.cjs", b"const number = Number; globalThis.Number = (x) => (x === 7 ? -7 : number(x)); Math.sign = (x) => (x = Number(x)) > 0 ? 1 : -1;");
+    project.write("host.cjs", b"const number = Number, sign = Math.sign; globalThis.Number = (x) => (x === 7 ? -7 : number(x)); Math.sign = (x) => sign(Number(x));");
     let config =
         "[engine.mock]\nprograms = ['node']\narguments = ['--require', './host.cjs', '{script}']\ndriver = 'node'";
     project.write("polyjury.toml", config.as_bytes());
@@ -147,7 +147,7 @@ fn a_polyfill_that_throws_without_the_native_is_not_passed_over() {
 fn a_generator_that_dies_is_not_blamed_on_the_clock() {
     // Only Z3 could satisfy the condition, and this one takes the generator down.
     let project = Project::with(&[("sign.js", &sign("x * x + x === -7"))]);
-    project.write_program("z3", "#!/bin/sh\nkill -KILL $PPID\n");
+    project.write_program("z3", "#!/bin/sh\nwhile read -r line; do case $line in *push*) kill -KILL $PPID;; *check-sat*) echo sat; echo end-of-reply;; esac; done\n");
     let ran = finish(project.command(&format!("check ./sign.js {QUICK}")).env("POLYJURY_Z3", project.path("z3")));
     let target = &project.report()["targets"][0];
     assert!(target["status"] == "inconclusive" && text(&target["reason"]).contains("generation stopped"), "{target}");

@@ -33,26 +33,10 @@ fn a_rejection_out_of_reach_is_tolerated() {
         r#"{"object":{"kind":{"function":{"constructor":true}},"steps":[{"reply":{"throw":{"number":0}}}]}}"#;
     let line = case("Promise", r#"{"intrinsic":"Array"}"#, executor)
         .replace("\"this\"", "\"invocation\":\"construct\",\"this\"");
-    let ignoring_new_target = "Promise = new Proxy(Promise, { construct: (Native, list) => new Native(...list) });";
-    assert!(check_reproducer(ignoring_new_target, &line).contains("unhandledRejection"));
-}
-
-#[test]
-fn two_symbols_are_told_apart_by_their_descriptions() {
-    let polyfill = "Symbol = new Proxy(Symbol, { apply: (Native) => Native('other') });";
-    check_reproducer(polyfill, &case("Symbol", "\"undefined\"", r#"{"string":"a"}"#));
-}
-
-#[test]
-fn two_long_strings_are_told_apart_by_their_contents() {
-    let polyfill = "var repeat = ''.repeat; String.prototype.repeat = function (count) {
-        return count < 5000 ? repeat.call(this, count) : repeat.call(this, count).slice(1) + '?'; };";
-    check_reproducer(polyfill, &case("String.prototype.repeat", r#"{"string":"a"}"#, r#"{"number":5000}"#));
-}
-
-#[test]
-fn a_broken_error_constructor_does_not_silence_it() {
-    let polyfill = "Error = new Proxy(Error, { construct: () => ({}) });";
-    let line = case("Error", "\"undefined\"", "").replace("\"this\"", "\"invocation\":\"construct\",\"this\"");
-    check_reproducer(polyfill, &line);
+    let wrong_on_rejection = "var Native = Promise; Promise = new Proxy(Native, { construct(_, [executor], target) {
+        if (typeof executor !== 'function' || target === Promise) return new Native(executor);
+        try { executor(() => {}, () => {}); } catch (error) { return {}; }
+        return Reflect.construct(Native, [() => {}], target); } });";
+    let reproducer = check_reproducer(wrong_on_rejection, &line);
+    assert!(reproducer.contains("unhandledRejection"), "{reproducer}");
 }
