@@ -88,6 +88,18 @@ fn too_many_effects_to_record_are_no_hang() {
 }
 
 #[test]
+fn an_extra_use_that_sets_off_the_cases_own_loop_is_reduced_to_the_use() {
+    let sets_itself = r#"{"object":{"kind":{"function":{"constructor":true}},"steps":[{"effect":{"input":1,"action":{"set":{"key":"peek","value":"null"}}},"reply":"this"}]}}"#;
+    let looping = format!(
+        r#"{{"object":{{"properties":[{{"key":"peek","accessor":{{"get":{sets_itself},"set":{sets_itself}}}}}]}}}}"#
+    );
+    let suite = case("Math.sign", "\"undefined\"", &looping);
+    let project = Project::with(&[("sign.js", &sign("Object(value).peek && false")), ("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl ./sign.js").ends_with(1);
+    assert_eq!(project.findings(&["kind", "actual"]), ["effects get arg0.peek"]);
+}
+
+#[test]
 fn a_host_on_which_the_polyfill_does_not_install_does_not_clear_it() {
     let project = with_sign("x === 7");
     for start in ["performance.now();", "if (typeof performance === 'object')"] {

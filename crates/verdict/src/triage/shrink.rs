@@ -28,8 +28,8 @@ impl Triage<'_> {
         let case = &pile.example.case;
         let variants = match pile.symptom().kind {
             Kind::Crash => Vec::new(),
-            // A reproducer that throws is more use than one that hangs.
-            Kind::Hang => case.tripwires(),
+            // A reproducer that throws is more use than one that hangs, and the loop may be in the case's own effects.
+            Kind::Hang => calmed(case).into_iter().chain(case.tripwires()).collect(),
             // An effect often only makes it visible in the state that a function was called.
             _ => Vec::from_iter(calmed(case)),
         };
