@@ -79,6 +79,11 @@ impl Outcome {
         Some(encoded.strip_prefix(r#"[[["t",["o","Error",["g",""#)?.split_once('.')?.0)
     }
 
+    /// Whether the call threw a type of error that engines throw when stack or memory runs out.
+    pub fn threw_like_a_limit(&self) -> bool {
+        matches!(self.thrown_error(), Some("RangeError" | "InternalError"))
+    }
+
     /// The encoded completions, state, and trace with any leaks. They can be compared without being decoded.
     pub fn parts(&self) -> Option<[&str; 3]> {
         let Outcome::Finished(encoded) = self else { return None };

@@ -55,10 +55,7 @@ fn hash_input(value: &Value, hasher: &mut impl Hasher) {
 impl Trial {
     pub fn disagrees(&self) -> bool {
         self.native.is_finished()
-            && self
-                .polyfills
-                .iter()
-                .any(|outcome| outcome.literal() != &Outcome::Unsupported && *outcome != self.native)
+            && self.polyfills.iter().any(|outcome| *outcome != Outcome::Unsupported && *outcome != self.native)
     }
 
     /// Whether the polyfills differ among themselves, as two versions of one do where it has changed.

@@ -76,7 +76,9 @@ impl<'a> Collector<'a> {
         let mut outcomes = lab.run_on_second_host(member, &cases).into_iter().flatten();
         for disagreement in suspect {
             let mut row = disagreement.outcomes.clone();
-            outcomes.next().into_iter().for_each(|outcome| row[member] = outcome);
+            if let Some(outcome) = outcomes.next() {
+                row[member] = outcome;
+            }
             match Ballot::new(latitude, &disagreement.case, members, &row).judge(member) {
                 Judgement::Closed(Disposition::Agreed) => self.ledgers[member].account.add(Disposition::Agreed, 1),
                 _ => remaining.push(disagreement),

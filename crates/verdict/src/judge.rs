@@ -96,7 +96,7 @@ impl<'a> Ballot<'a> {
         let is_definition = self.case.invocation == Invocation::Shape && !self.case.is_instance_shape();
         let count = |test: fn(&Outcome) -> bool| self.other_engines(member).filter(|other| test(other)).count();
         // A polyfill can only throw where its host runs out of stack or memory.
-        let gives_up = is_exhausted(own) || matches!(own.thrown_error(), Some("RangeError" | "InternalError"));
+        let gives_up = is_exhausted(own) || own.threw_like_a_limit();
         if is_definition && matches!(who.role, Role::Polyfill { has_own_shape: false, .. }) {
             Some(Disposition::Unjudged(Gap::OurDefinition))
         } else if *own == Outcome::Unsupported {

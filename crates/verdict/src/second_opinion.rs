@@ -14,7 +14,7 @@ fn departs_alike(expected: &Outcome, actual: &Outcome, third: &Outcome) -> bool 
     let departure = |other: &Outcome| Difference::between(&expected.observation()?, &other.literal().observation()?);
     // Steps that never end overflow the stack, and each engine has its own error for that.
     let overflows = |outcome: &Outcome| outcome.is_limit() || matches!(outcome, Outcome::Crash(_));
-    let gives_up = overflows(actual) || matches!(actual.thrown_error(), Some("RangeError" | "InternalError"));
+    let gives_up = overflows(actual) || actual.threw_like_a_limit();
     (gives_up && overflows(third)) || departure(third).is_some_and(|seen| Some(seen) == departure(actual))
 }
 
