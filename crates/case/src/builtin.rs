@@ -19,6 +19,8 @@ pub struct Builtin {
     /// The index from which all arguments are treated alike, if there is one.
     pub rest: Option<usize>,
     pub yields: Yields,
+    /// Whether an ordinary call changes its receiver.
+    pub changes_receiver: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +63,7 @@ impl Builtin {
             parameters,
             rest: None,
             yields: Yields::Value,
+            changes_receiver: false,
         }
     }
 

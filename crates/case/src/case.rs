@@ -1,47 +1,17 @@
-//! One call of one built-in.
+//! A short program around one call of one built-in.
 
 use serde::{Deserialize, Serialize};
 
-use crate::value::is_default;
-use crate::{Builtin, Kind, Object, Value};
+use crate::stored::StoredCase;
+use crate::{Action, Builtin, Kind, Object, Patch, Reply, Step, Turn, Value};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(default)]
+/// One call is a case of one step.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(from = "StoredCase", into = "StoredCase")]
 pub struct Case {
-    #[serde(skip_serializing_if = "is_default")]
-    pub invocation: Invocation,
-    /// The receiver; for [`Invocation::Construct`], `new.target`, where `undefined` stands for the built-in.
-    pub this: Value,
-    pub args: Vec<Value>,
-    /// What is done with the result, if the call returns.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub then: Vec<FollowUp>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Invocation {
-    #[default]
-    Call,
-    Construct,
-    /// No call: looks at the built-in's name, length, attributes and constructibility, or with a receiver, at the own
-    /// fields of that instance.
-    Shape,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum FollowUp {
-    /// `result.next()`
-    Next,
-    /// `result.return()`
-    Return,
-    /// `result(7)`
-    Call,
-    /// `new result(7)`
-    Construct,
-    /// Waits for a promise to settle. It is the only follow-up of its case.
-    Await,
+    pub steps: Vec<Step>,
+    /// The position of the step that the case is about. Its operands are the case's *inputs*.
+    pub focus: usize,
 }
 
 /// Where a case came from.
@@ -54,57 +24,174 @@ pub enum Source {
     Implicit,
     Probe,
     Mutation,
+    Sequence,
+    Reentry,
+    Jobs,
+    Repeat,
+    Patch,
+}
+
+impl Source {
+    /// The names of those that can be switched off.
+    pub const OPTIONAL: [&str; 9] =
+        ["path", "implicit", "probe", "mutation", "sequence", "reentry", "jobs", "repeat", "patch"];
+}
+
+impl Default for Case {
+    fn default() -> Case {
+        Step::default().into()
+    }
+}
+
+impl From<Step> for Case {
+    fn from(step: Step) -> Case {
+        Case { steps: vec![step], focus: 0 }
+    }
+}
+
+impl Turn {
+    /// Whether it does no more than reply after one plain effect.
+    pub fn is_simple(&self) -> bool {
+        let replies_simply =
+            !matches!(self.reply, Reply::Last) && !matches!(self.reply.value(), Some(Value::Result(_)));
+        replies_simply && self.steps.len() <= 1 && self.steps.iter().all(|step| step.affected_input().is_some())
+    }
 }
 
 impl Case {
     pub fn call(this: Value, args: Vec<Value>) -> Case {
-        Case { this, args, ..Case::default() }
+        Step::new(Action::Call, this, args).into()
     }
 
     pub fn shape() -> Case {
-        Case { invocation: Invocation::Shape, ..Case::default() }
+        Step::on(Value::Undefined, Action::Shape).into()
     }
 
     /// The shape of an instance of the built-in's class, if polyfills replace that class as a whole.
     pub fn instance_shape(builtin: &Builtin) -> Option<Case> {
-        let (key, zero) = (Value::plain([]), Value::number(0));
-        let instance = match builtin.class() {
-            "Map" => Object::new(Kind::Map, vec![key, zero]),
-            "WeakMap" => Object::new(Kind::WeakMap, vec![key, zero]),
-            "Set" => Object::new(Kind::Set, vec![key]),
-            "WeakSet" => Object::new(Kind::WeakSet, vec![key]),
-            "Promise" => Object::new(Kind::Promise { rejected: false }, vec![zero]),
-            _ => return None,
-        };
-        Some(Case { this: instance.into(), ..Case::shape() })
+        let instance = Case::instances().into_iter().find(|(class, _)| *class == builtin.class())?.1;
+        Some(Step::on(instance, Action::Shape).into())
+    }
+
+    /// One instance of each class that polyfills replace as a whole. Some fields appear only with the first entry.
+    pub fn instances() -> [(&'static str, Value); 5] {
+        let (key, zero) = (|| Value::plain([]), || Value::number(0));
+        [
+            ("Map", Object::new(Kind::Map, vec![key(), zero()]).into()),
+            ("WeakMap", Object::new(Kind::WeakMap, vec![key(), zero()]).into()),
+            ("Set", Value::wrapped(Kind::Set, key())),
+            ("WeakSet", Value::wrapped(Kind::WeakSet, key())),
+            ("Promise", Value::wrapped(Kind::Promise { rejected: false }, zero())),
+        ]
+    }
+
+    pub fn focal(&self) -> &Step {
+        &self.steps[self.focus]
+    }
+
+    pub fn focal_mut(&mut self) -> &mut Step {
+        &mut self.steps[self.focus]
+    }
+
+    pub fn this(&self) -> &Value {
+        &self.focal().this
+    }
+
+    pub fn args(&self) -> &[Value] {
+        &self.focal().args
+    }
+
+    pub fn with_args(&self, args: &[Value]) -> Case {
+        let mut case = self.clone();
+        case.focal_mut().args = args.to_vec();
+        case
+    }
+
+    pub fn constructs(&self) -> bool {
+        self.focal().action == Action::Construct
+    }
+
+    pub fn is_shape(&self) -> bool {
+        self.focal().action == Action::Shape
     }
 
     pub fn is_instance_shape(&self) -> bool {
-        self.invocation == Invocation::Shape && self.this != Value::Undefined
+        self.is_shape() && *self.this() != Value::Undefined
     }
 
     /// The receiver, then the arguments.
     pub fn inputs(&self) -> impl Iterator<Item = &Value> {
-        std::iter::once(&self.this).chain(&self.args)
+        self.focal().operands()
     }
 
     pub fn input(&self, input: usize) -> Option<&Value> {
-        if input == 0 { Some(&self.this) } else { self.args.get(input - 1) }
+        self.focal().operand(input)
     }
 
     /// Adds `undefined` arguments until the input exists.
     pub fn input_mut(&mut self, input: usize) -> &mut Value {
-        if input == 0 {
-            return &mut self.this;
-        }
-        if self.args.len() < input {
-            self.args.resize(input, Value::Undefined);
-        }
-        &mut self.args[input - 1]
+        self.focal_mut().operand_mut(input)
+    }
+
+    /// The value itself, or the one that it refers to where the case describes that.
+    pub fn resolve<'a>(&'a self, value: &'a Value) -> &'a Value {
+        let referent = match *value {
+            Value::Same(input) => self.input(input),
+            Value::Result(step) => {
+                self.steps.get(step).filter(|step| step.action == Action::Keep).map(|step| &step.this)
+            }
+            _ => None,
+        };
+        referent.unwrap_or(value)
     }
 
     /// Whether any value in the case, at any depth, passes the test.
     pub fn any(&self, test: impl Fn(&Value) -> bool) -> bool {
-        self.inputs().any(|input| input.any(&test))
+        self.steps.iter().flat_map(Step::operands).any(|operand| operand.any(&test))
+    }
+
+    /// Whether a step only takes the focus's result as it is meant to be taken: it draws from an iterator, calls a
+    /// function, or waits for a promise.
+    pub fn is_follow_up(&self, position: usize) -> bool {
+        let step = &self.steps[position];
+        let is_usual = match &step.action {
+            Action::Invoke(key) => key.is("next") || key.is("return"),
+            action => matches!(action, Action::Apply | Action::New | Action::Await),
+        };
+        is_usual && step.this == Value::Result(self.focus) && step.args.iter().all(Value::is_primitive)
+    }
+
+    /// The steps besides the focus and its follow-ups, with their positions.
+    pub fn other_steps(&self) -> impl Iterator<Item = (usize, &Step)> {
+        self.steps.iter().enumerate().filter(|&(position, _)| position != self.focus && !self.is_follow_up(position))
+    }
+
+    /// Whether it is more than one call with follow-ups and plain effects.
+    pub fn is_program(&self) -> bool {
+        let runs_steps =
+            |value: &Value| value.as_object().is_some_and(|object| !object.turns.iter().all(Turn::is_simple));
+        self.other_steps().next().is_some() || self.any(runs_steps)
+    }
+
+    pub fn repeats_builtin(&self) -> bool {
+        let calls_it = |value: &Value| {
+            value
+                .as_object()
+                .is_some_and(|object| object.turns.iter().flat_map(|turn| &turn.steps).any(Step::uses_builtin))
+        };
+        self.other_steps().any(|(_, step)| step.uses_builtin()) || self.any(calls_it)
+    }
+
+    pub fn patch(&self) -> Option<Patch> {
+        self.steps[0].patch()
+    }
+
+    /// The last step, if it waits for jobs.
+    pub fn wait(&self) -> Option<&Step> {
+        self.steps.last().filter(|step| step.waits())
+    }
+
+    pub fn counts_jobs(&self) -> bool {
+        self.wait().is_some_and(|step| step.action != Action::Await)
     }
 }

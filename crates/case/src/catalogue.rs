@@ -1,5 +1,6 @@
 //! The standard library, as a table of built-ins. `catalogue.txt` holds the data and explains its layout.
 
+use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use anyhow::Result;
@@ -37,6 +38,7 @@ fn parse_line(line: &'static str, owner: &str, receiver: Option<Hint>) -> Vec<Bu
                 "+accessor" => builtin.form = Form::Accessor,
                 "+new" => builtin.form = Form::Constructor,
                 "+rest" => builtin.rest = Some(builtin.parameters.len()),
+                "+changes" => builtin.changes_receiver = true,
                 "+conversion" => builtin.form = Form::Conversion,
                 ">iterator" => builtin.yields = Yields::Iterator,
                 ">promise" => builtin.yields = Yields::Promise,
@@ -54,7 +56,9 @@ pub fn all() -> &'static [Builtin] {
 }
 
 pub fn find(name: &str) -> Option<&'static Builtin> {
-    all().iter().find(|builtin| builtin.name == name)
+    static BY_NAME: LazyLock<HashMap<&str, &Builtin>> =
+        LazyLock::new(|| all().iter().map(|builtin| (builtin.name.as_str(), builtin)).collect());
+    BY_NAME.get(name).copied()
 }
 
 /// The objects that hold built-ins, `globalThis` among them.
@@ -62,10 +66,22 @@ pub fn owners() -> impl Iterator<Item = &'static str> {
     CATALOGUE.owners.iter().map(|&(owner, _)| owner)
 }
 
+/// The prototypes of standard iterators, which have no global name, each with an expression for one of its instances.
+pub const ITERATOR_PROTOTYPES: [(&str, &str); 4] = [
+    ("%ArrayIteratorPrototype%", "[][Symbol.iterator]()"),
+    ("%StringIteratorPrototype%", "''[Symbol.iterator]()"),
+    ("%MapIteratorPrototype%", "new Map().keys()"),
+    ("%SetIteratorPrototype%", "new Set().values()"),
+];
+
 /// Whether a case may use this name as a [`crate::Value::Intrinsic`].
 pub fn is_owner(name: &str) -> bool {
     let is_class = || all().iter().any(|builtin| builtin.name == name && builtin.form != Form::Method);
-    TYPED_ARRAYS.contains(&name) || (name != "globalThis" && owners().any(|owner| owner == name)) || is_class()
+    let is_of_iterators = ITERATOR_PROTOTYPES.iter().any(|&(prototype, _)| prototype == name);
+    TYPED_ARRAYS.contains(&name)
+        || is_of_iterators
+        || (name != "globalThis" && owners().any(|owner| owner == name))
+        || is_class()
 }
 
 /// Whether it is one of the standard built-ins that `catalogue.txt` leaves out on purpose.

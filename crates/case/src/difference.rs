@@ -14,7 +14,7 @@ pub struct Difference {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Root {
-    /// 0 is the call, 1 its first follow-up.
+    /// A step, by its position.
     Completion(usize),
     /// An input object, by its number.
     State(usize),
@@ -100,11 +100,6 @@ fn in_fields(expected: &Field, actual: &Field) -> Found {
     .or_else(|| flag(attribute("configurable"), expected.configurable, actual.configurable))
 }
 
-/// A polyfill's hidden key may have another name in every process, so a reproducer counts it and does not name it.
-fn may_be_random(key: &Key) -> bool {
-    matches!(key, Key::Name(name) if name.len() > 12 && name.iter().any(|unit| (0x30..=0x39).contains(unit)))
-}
-
 fn in_objects(expected: &Snapshot, actual: &Snapshot) -> Found {
     let shared = |field: &Field| in_fields(field, actual.field(&field.key)?);
     let presence = |field: &Field| {
@@ -124,7 +119,7 @@ fn in_objects(expected: &Snapshot, actual: &Snapshot) -> Found {
             expected
                 .fields
                 .iter()
-                .chain(actual.fields.iter().filter(|field| !may_be_random(&field.key)))
+                .chain(actual.fields.iter().filter(|field| !field.key.may_be_random()))
                 .find_map(presence)
         })
         .or_else(|| under(Access::Names, leaf(Access::Property(Key::name("length")), names(expected), names(actual))))
@@ -241,6 +236,11 @@ impl Difference {
 }
 
 impl Event {
+    /// Which link of a chain of jobs it is, counted from 1.
+    pub fn job(&self) -> Option<&str> {
+        self.action.strip_prefix("job-")
+    }
+
     /// The property that a trap was asked about.
     pub fn key(&self) -> Option<Key> {
         let keyed = ["get", "set", "has", "deleteProperty", "defineProperty", "getOwnPropertyDescriptor"];

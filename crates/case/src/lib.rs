@@ -6,26 +6,28 @@ mod builtin;
 mod case;
 pub mod catalogue;
 mod difference;
+mod edit;
 mod long_loops;
 mod number;
 mod outcome;
 pub mod print;
 pub mod samples;
 mod slot;
+mod step;
+mod stored;
 mod text;
 mod validate;
 mod value;
 
 pub use builtin::{Builtin, Form, Hint, Yields};
-pub use case::{Case, FollowUp, Invocation, Source};
+pub use case::{Case, Source};
 pub use difference::{Access, Difference, Expectation, Root};
 pub use number::Number;
 pub use outcome::{Change, Completion, Event, Field, Leak, Observation, Outcome, ScriptEnd, Seen, Snapshot};
 pub use slot::{Edge, Slot};
+pub use step::{Action, Patch, Step};
 pub use text::Text;
-pub use value::{
-    Action, Buffer, Content, Effect, Integrity, Key, Kind, Object, Property, Reply, Step, Symbol, TYPED_ARRAYS, Value,
-};
+pub use value::{Buffer, Content, Integrity, Key, Kind, Object, Property, Reply, Symbol, TYPED_ARRAYS, Turn, Value};
 
 /// A hash that is the same on every platform and in every release, for identifiers that are stored.
 pub fn stable_hash(text: &str) -> u64 {

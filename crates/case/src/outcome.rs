@@ -69,6 +69,7 @@ impl Outcome {
         matches!(self, Outcome::Finished(_))
     }
 
+    /// Whether the first step threw.
     pub fn threw(&self) -> bool {
         matches!(self, Outcome::Finished(encoded) if encoded.starts_with("[[[\"t\""))
     }
@@ -96,9 +97,9 @@ impl Outcome {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Observation {
-    /// The call, then each follow-up.
+    /// One for each step, up to the last that ran.
     pub completions: Vec<Completion>,
     /// The final state of each input object, by its number.
     pub state: Vec<(usize, Snapshot)>,
@@ -126,15 +127,17 @@ pub enum Change {
 pub enum Completion {
     Return(Seen),
     Throw(Seen),
-    /// A promise that did not settle.
+    /// A promise that did not settle, or a chain of jobs that did not end.
     Pending,
+    /// The step needs the result of one that gave none.
+    Skipped,
 }
 
-/// A call of an input function, or a trap of an input proxy.
+/// A call of an input function, a trap of an input proxy, or a link of a chain of jobs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Event {
     pub node: usize,
-    /// `call`, or the name of the trap.
+    /// `call`, the name of the trap, or `job-1` for the first link.
     pub action: String,
     /// For `call`, the receiver and then the arguments; for a trap, what follows the target.
     pub values: Vec<Seen>,
@@ -150,6 +153,8 @@ pub enum Seen {
     },
     /// An object of the case, by its number.
     Input(usize),
+    /// The very object that an earlier step returned, by that step's position.
+    Result(usize),
     Intrinsic(String),
     /// An object that is not described: one met earlier, one nested too deeply, or an unnamed prototype.
     Opaque,
@@ -226,6 +231,7 @@ impl Observation {
                 [tag, value] if tag == "r" => Ok(Completion::Return(Seen::decode(value)?)),
                 [tag, value] if tag == "t" => Ok(Completion::Throw(Seen::decode(value)?)),
                 [tag] if tag == "p" => Ok(Completion::Pending),
+                [tag] if tag == "s" => Ok(Completion::Skipped),
                 _ => bail!("expected a completion"),
             })?,
             state: each(list(state)?, |json| {
@@ -282,6 +288,7 @@ impl Seen {
                     return Ok(Seen::LongString { length: integer(length)? as u64, hash: integer(hash)? as u64 });
                 }
                 (Some("i"), [node]) => return Ok(Seen::Input(integer(node)?.try_into()?)),
+                (Some("r"), [step]) => return Ok(Seen::Result(integer(step)?.try_into()?)),
                 (Some("g"), [name]) => return Ok(Seen::Intrinsic(word(name)?)),
                 (Some("x"), []) => return Ok(Seen::Opaque),
                 (Some("o"), snapshot) => return Ok(Seen::Object(Box::new(Snapshot::decode(snapshot)?))),

@@ -2,7 +2,7 @@
 //!
 //! The first value of a hint is its plainest: reduction steers towards it.
 
-use crate::{Buffer, Builtin, Case, FollowUp, Form, Hint, Invocation, Key, Kind, Object, Reply, Symbol, Value, Yields};
+use crate::{Action, Buffer, Builtin, Case, Form, Hint, Key, Kind, Object, Reply, Step, Symbol, Value, Yields};
 
 pub fn numbers(numbers: &[f64]) -> Vec<Value> {
     numbers.iter().map(|&number| Value::number(number)).collect()
@@ -219,13 +219,16 @@ fn object_samples(hint: &str) -> Vec<Value> {
 }
 
 /// The ways of using a result that cases of a built-in choose from, the most ordinary first.
-pub fn follow_ups(yields: Yields) -> Vec<Vec<FollowUp>> {
-    use FollowUp::{Await, Call, Construct, Next, Return};
+pub fn follow_ups(yields: Yields, result: &Value) -> Vec<Vec<Step>> {
+    let draw = |methods: &[&str]| methods.iter().map(|name| Step::invoke(result.clone(), name, Vec::new())).collect();
+    let apply = |action| vec![Step::new(action, result.clone(), vec![Value::number(7)])];
     match yields {
         Yields::Value => vec![Vec::new()],
-        Yields::Iterator => vec![vec![Next; 5], vec![Next, Return, Return, Next], vec![Return, Next]],
-        Yields::Promise => vec![vec![Await]],
-        Yields::Function => vec![vec![Call], vec![Construct]],
+        Yields::Iterator => {
+            vec![draw(&["next"; 5]), draw(&["next", "return", "return", "next"]), draw(&["return", "next"])]
+        }
+        Yields::Promise => vec![vec![Step::on(result.clone(), Action::Await)]],
+        Yields::Function => vec![apply(Action::Apply), apply(Action::New)],
     }
 }
 
@@ -233,28 +236,25 @@ pub fn follow_ups(yields: Yields) -> Vec<Vec<FollowUp>> {
 pub fn seeds(builtin: &Builtin) -> Vec<Case> {
     let mut choices = vec![builtin.receiver.map_or_else(|| Vec::from_iter(builtin.implied_receiver()), Hint::samples)];
     choices.extend(builtin.parameters.iter().map(|hint| hint.samples()));
-    let mut uses = follow_ups(builtin.yields);
-    let full = Case {
-        invocation: if builtin.form == Form::Constructor { Invocation::Construct } else { Invocation::Call },
-        this: choices[0][0].clone(),
-        args: choices[1..].iter().map(|values| values[0].clone()).collect(),
-        then: uses.remove(0),
+    let [usual, other] = if builtin.form == Form::Constructor {
+        [Action::Construct, Action::Call]
+    } else {
+        [Action::Call, Action::Construct]
     };
-    let mut seeds = Vec::new();
+    let full = Step::new(usual, choices[0][0].clone(), choices[1..].iter().map(|values| values[0].clone()).collect());
+    let mut calls = Vec::new();
     for count in (0..=full.args.len()).rev() {
-        let base = Case { args: full.args[..count].to_vec(), ..full.clone() };
-        seeds.push(base.clone());
+        let base = Case::from(full.clone()).with_args(&full.args[..count]);
+        calls.push(base.clone());
         for (input, values) in choices.iter().enumerate().take(count + 1) {
-            seeds.extend(values[1..].iter().filter_map(|value| base.with(&crate::Slot::input(input), value.clone())));
+            calls.extend(values[1..].iter().filter_map(|value| base.with(&crate::Slot::input(input), value.clone())));
         }
     }
-    let ordinary = seeds.clone();
-    for then in uses {
-        seeds.extend(ordinary.iter().map(|seed| Case { then: then.clone(), ..seed.clone() }));
-    }
+    let uses = follow_ups(builtin.yields, &Value::Result(0));
+    let mut seeds: Vec<Case> =
+        uses.iter().flat_map(|steps| calls.iter().map(|call| call.clone().then(steps.clone()))).collect();
     if matches!(builtin.form, Form::Constructor | Form::Conversion) {
-        let other = if full.invocation == Invocation::Call { Invocation::Construct } else { Invocation::Call };
-        seeds.push(Case { invocation: other, ..full });
+        seeds.push(Case::from(Step { action: other, ..full }).then(uses[0].clone()));
     }
     seeds
 }

@@ -4,33 +4,103 @@
 
 use anyhow::{Result, bail, ensure};
 
-use crate::{Action, Case, Content, FollowUp, Key, Kind, Object, Reply, Symbol, TYPED_ARRAYS, Text, Value, catalogue};
+use crate::{
+    Action, Case, Content, Edge, Key, Kind, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS, Text, Turn, Value,
+    catalogue,
+};
 
 impl Case {
     pub const MAX_DEPTH: usize = 24;
     pub const MAX_VALUES: usize = 10_000;
     pub const MAX_STRING: usize = 100_000;
+    /// One call with as many follow-ups as format 1 allows.
+    pub const MAX_STEPS: usize = 101;
+    /// The harness waits a fixed number of turns, and a chain must end well within them.
+    pub const MAX_JOBS: u8 = 24;
 
     pub fn validate(&self) -> Result<()> {
-        let awaits = self.then.contains(&FollowUp::Await);
-        ensure!(!awaits || self.then.len() == 1, "\"await\" must be the only follow-up");
-        ensure!(self.then.len() <= 100, "more than 100 follow-ups");
-        let mut checker = Checker { case: self, input: 0, values: 0 };
-        for (input, value) in self.inputs().enumerate() {
-            checker.input = input;
-            checker.value(value, 0)?;
+        ensure!(self.steps.len() <= Case::MAX_STEPS, "more than {} steps", Case::MAX_STEPS);
+        ensure!(self.focal().uses_builtin() || self.is_shape(), "the invocation is call, construct or shape");
+        ensure!(!self.inputs().any(|input| matches!(input, Value::Result(_))), "an input cannot be a result");
+        let mut checker = Checker { case: self, root: Slot::input(0), values: 0 };
+        for (position, step) in self.steps.iter().enumerate() {
+            self.check_place(position, step)?;
+            check_action(step)?;
+            for (input, operand) in step.operands().enumerate() {
+                checker.root = self.slot(position, input);
+                match *operand {
+                    Value::Result(earlier) => ensure!(
+                        earlier < position && self.steps[earlier].patch().is_none(),
+                        "a result must be that of an earlier step"
+                    ),
+                    _ => checker.value(operand, 0)?,
+                }
+            }
         }
+        Ok(())
+    }
+
+    fn check_place(&self, position: usize, step: &Step) -> Result<()> {
+        let is_last = position + 1 == self.steps.len();
+        ensure!(is_last || !step.waits(), "only the last step can wait for jobs");
+        ensure!(self.steps.len() == 1 || step.action != Action::Shape, "a look at the shape has no other steps");
+        let follows_patches = self.steps[..position].iter().all(|earlier| earlier.patch().is_some());
+        ensure!(step.patch().is_none() || follows_patches, "patches come before all other steps");
         Ok(())
     }
 }
 
+fn check_action(step: &Step) -> Result<()> {
+    step.key().map_or(Ok(()), check_key)?;
+    let count = step.args.len();
+    let fits = match &step.action {
+        Action::Call | Action::Construct | Action::Shape | Action::Invoke(_) | Action::Apply | Action::New => true,
+        Action::Member(name) => match catalogue::find(name) {
+            Some(member) => member.form == crate::Form::Method || count == 0,
+            None => bail!("{name:?} is not in the catalogue"),
+        },
+        Action::Set(_) => count == 1,
+        Action::Patch(_) => {
+            let has_functions = (1..=2).contains(&count) && step.args.iter().all(Value::is_function);
+            has_functions && matches!(step.this, Value::Intrinsic(_))
+        }
+        Action::Jobs(jobs) if *jobs > Case::MAX_JOBS => bail!("a chain has more than {} jobs", Case::MAX_JOBS),
+        Action::Jobs(_) | Action::EngineJobs => count == 0 && step.this == Value::Undefined,
+        Action::Keep => count == 0 && !step.this.is_reference(),
+        Action::Await => count == 0 && step.this.is_reference(),
+        Action::Get(_) | Action::Delete(_) | Action::Freeze | Action::Detach | Action::Resize(_) => count == 0,
+    };
+    ensure!(fits, "the operands of a step do not fit its action");
+    Ok(())
+}
+
 struct Checker<'a> {
     case: &'a Case,
-    input: usize,
+    /// The operand that is being checked.
+    root: Slot,
     values: usize,
 }
 
 impl Checker<'_> {
+    fn is_object(&self, input: usize) -> bool {
+        self.case.input(input).is_some_and(|value| value.as_object().is_some())
+    }
+
+    /// A function looks its references up when it is called, so they can be to anything.
+    fn child(&mut self, edge: &dyn Fn() -> Edge, child: &Value, depth: usize) -> Result<()> {
+        match *child {
+            Value::Same(input) if matches!(edge(), Edge::Operand { .. }) => {
+                ensure!(self.is_object(input), "an effect must name an input that is an object")
+            }
+            Value::Result(step) if matches!(edge(), Edge::Operand { .. } | Edge::Reply(_)) => {
+                let gives_result = |step: &Step| !step.waits() && step.patch().is_none();
+                ensure!(self.case.steps.get(step).is_some_and(gives_result), "a result must be that of a step")
+            }
+            _ => self.value(child, depth)?,
+        }
+        Ok(())
+    }
+
     fn value(&mut self, value: &Value, depth: usize) -> Result<()> {
         self.values += 1;
         ensure!(self.values <= Case::MAX_VALUES, "more than {} values", Case::MAX_VALUES);
@@ -47,15 +117,16 @@ impl Checker<'_> {
             Value::Symbol(symbol) => check_symbol(symbol)?,
             Value::Intrinsic(name) => ensure!(catalogue::is_owner(name), "{name:?} is not a standard object"),
             Value::Same(input) => ensure!(
-                *input < self.input && self.case.input(*input).is_some_and(|value| value.as_object().is_some()),
+                (*input < self.root.input || self.root.step.is_some()) && self.is_object(*input),
                 "\"same\" must name an earlier input that is an object"
             ),
+            Value::Result(_) => bail!("only an operand or a reply can be a result"),
             Value::Object(object) => {
-                self.object(object)?;
+                check_object(object)?;
                 let mut result = Ok(());
-                object.for_each_child(|_, child| {
+                object.for_each_child(|edge, child| {
                     if result.is_ok() {
-                        result = self.value(child, depth + 1);
+                        result = self.child(edge, child, depth + 1);
                     }
                 });
                 result?;
@@ -64,39 +135,41 @@ impl Checker<'_> {
         }
         Ok(())
     }
+}
 
-    fn object(&self, object: &Object) -> Result<()> {
-        check_items(object)?;
-        ensure!(object.is_function() || object.steps.is_empty(), "only a function has steps");
-        for step in &object.steps {
-            if let Reply::Argument(argument) | Reply::Call { argument, .. } = step.reply {
-                ensure!(argument < 8, "a function can use only its first 8 arguments");
-            }
-            let Some(effect) = &step.effect else { continue };
-            let target = self.case.input(effect.input).and_then(Value::as_object);
-            ensure!(target.is_some(), "an effect must name an input that is an object");
-            if let Action::Set { key, .. } | Action::Delete { key } | Action::Invoke { method: key, .. } =
-                &effect.action
-            {
-                check_key(key)?;
-            }
-        }
-        for property in &object.properties {
-            check_key(&property.key)?;
-            if let Content::Accessor { get, set } = &property.content {
-                let halves = [get, set].iter().all(|half| half.is_function() || **half == Value::Undefined);
-                ensure!(halves && !property.read_only, "an accessor holds functions and cannot be read-only");
-            }
-            if let Kind::Array { length } = object.kind {
-                let inside = property.key.array_index().is_none_or(|index| index < length);
-                ensure!(inside && !property.key.is("length"), "an array's properties must agree with its length");
-            }
-        }
-        if let Some(prototype) = &object.prototype {
-            ensure!(!prototype.is_primitive() || *prototype == Value::Null, "a prototype is an object or null");
-        }
-        Ok(())
+fn check_turn(turn: &Turn) -> Result<()> {
+    if let Reply::Argument(argument) | Reply::Call { argument, .. } = turn.reply {
+        ensure!(argument < 8, "a function can use only its first 8 arguments");
     }
+    ensure!(turn.reply != Reply::Last || !turn.steps.is_empty(), "a function without steps has no last result");
+    for step in &turn.steps {
+        check_action(step)?;
+        let is_for_cases = step.waits() || matches!(step.action, Action::Shape | Action::Keep | Action::Patch(_));
+        ensure!(!is_for_cases, "a function cannot wait, keep, patch or look at a shape");
+        ensure!(step.uses_builtin() || step.this.is_reference(), "a function's step acts on an input or a result");
+    }
+    Ok(())
+}
+
+fn check_object(object: &Object) -> Result<()> {
+    check_items(object)?;
+    ensure!(object.is_function() || object.turns.is_empty(), "only a function has steps");
+    object.turns.iter().try_for_each(check_turn)?;
+    for property in &object.properties {
+        check_key(&property.key)?;
+        if let Content::Accessor { get, set } = &property.content {
+            let halves = [get, set].iter().all(|half| half.is_function() || **half == Value::Undefined);
+            ensure!(halves && !property.read_only, "an accessor holds functions and cannot be read-only");
+        }
+        if let Kind::Array { length } = object.kind {
+            let inside = property.key.array_index().is_none_or(|index| index < length);
+            ensure!(inside && !property.key.is("length"), "an array's properties must agree with its length");
+        }
+    }
+    if let Some(prototype) = &object.prototype {
+        ensure!(!prototype.is_primitive() || *prototype == Value::Null, "a prototype is an object or null");
+    }
+    Ok(())
 }
 
 fn check_items(object: &Object) -> Result<()> {
@@ -105,6 +178,11 @@ fn check_items(object: &Object) -> Result<()> {
     let fits = match &object.kind {
         Kind::Plain | Kind::Array { .. } | Kind::Function { .. } | Kind::RegExp { .. } | Kind::Error => {
             items.is_empty()
+        }
+        Kind::Subclass => {
+            let is_class =
+                |name: &str| catalogue::find(name).is_some_and(|class| class.form == crate::Form::Constructor);
+            matches!(items, [Value::Intrinsic(name)] if is_class(name) && name != "Proxy")
         }
         Kind::Boxed => matches!(items, [item] if item.is_primitive() && !item.is_nullish()),
         Kind::Date => items.len() == 1 && numbers(),

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Number, Text};
+use crate::stored::StoredTurn;
+use crate::{Number, Step, Text};
 
 pub const TYPED_ARRAYS: [&str; 12] = [
     "Uint8Array",
@@ -37,8 +38,10 @@ pub enum Value {
     Symbol(Symbol),
     /// A standard object, by its name, such as `Array`.
     Intrinsic(String),
-    /// The value of another input of the case: 0 is the receiver, 1 the first argument.
+    /// The value of an input of the case: 0 is the receiver, 1 the first argument.
     Same(usize),
+    /// The result of one of the case's steps, by its position. Only an operand or a function's reply can be one.
+    Result(usize),
     Object(Box<Object>),
 }
 
@@ -69,9 +72,9 @@ pub struct Object {
     /// What the object holds in internal slots. Each [`Kind`] says what its items are.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub items: Vec<Value>,
-    /// What a function does, call by call. The last step repeats; with none, it returns `undefined`.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub steps: Vec<Step>,
+    /// What a function does, call by call. The last turn repeats; with none, it returns `undefined`.
+    #[serde(rename = "steps", skip_serializing_if = "Vec::is_empty")]
+    pub turns: Vec<Turn>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub properties: Vec<Property>,
     /// Replaces the prototype that objects of this kind have.
@@ -93,6 +96,8 @@ pub enum Kind {
     Function {
         constructor: bool,
     },
+    /// One item: the standard class that it extends, and adds nothing to.
+    Subclass,
     /// One item: the primitive.
     Boxed,
     #[serde(rename = "regexp")]
@@ -189,10 +194,11 @@ pub enum Content {
     },
 }
 
+/// What a function does on one call: its steps, and then its reply.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Step {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub effect: Option<Effect>,
+#[serde(from = "StoredTurn", into = "StoredTurn")]
+pub struct Turn {
+    pub steps: Vec<Step>,
     pub reply: Reply,
 }
 
@@ -204,6 +210,8 @@ pub enum Reply {
     /// Returns one of its arguments.
     Argument(usize),
     This,
+    /// Returns the result of its last step.
+    Last,
     /// Orders its two arguments, the greater first.
     Compare,
     /// Calls one of its arguments with a value, as a thenable or an executor does.
@@ -213,22 +221,22 @@ pub enum Reply {
     },
 }
 
-/// Something that a function does to an input of the case before it replies.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Effect {
-    pub input: usize,
-    pub action: Action,
-}
+impl Reply {
+    pub fn value(&self) -> Option<&Value> {
+        if let Reply::Return(value) | Reply::Throw(value) | Reply::Call { value, .. } = self {
+            Some(value)
+        } else {
+            None
+        }
+    }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Action {
-    Set { key: Key, value: Value },
-    Delete { key: Key },
-    Freeze,
-    Detach,
-    Resize { bytes: u32 },
-    Invoke { method: Key, value: Value },
+    pub fn value_mut(&mut self) -> Option<&mut Value> {
+        if let Reply::Return(value) | Reply::Throw(value) | Reply::Call { value, .. } = self {
+            Some(value)
+        } else {
+            None
+        }
+    }
 }
 
 impl Key {
@@ -263,6 +271,11 @@ impl Key {
         matches!(self, Key::Name(text) if text == name)
     }
 
+    /// A polyfill's hidden key may have another name in every process, so no reproducer can name it.
+    pub fn may_be_random(&self) -> bool {
+        matches!(self, Key::Name(name) if name.len() > 12 && name.iter().any(|unit| (0x30..=0x39).contains(unit)))
+    }
+
     /// The index, if an array's length counts it.
     pub fn array_index(&self) -> Option<u32> {
         match self {
@@ -290,9 +303,9 @@ impl Property {
     }
 }
 
-impl From<Reply> for Step {
-    fn from(reply: Reply) -> Step {
-        Step { effect: None, reply }
+impl From<Reply> for Turn {
+    fn from(reply: Reply) -> Turn {
+        Turn { steps: Vec::new(), reply }
     }
 }
 
@@ -393,8 +406,12 @@ impl Value {
     }
 
     pub fn function(replies: impl IntoIterator<Item = Reply>) -> Value {
-        let steps = replies.into_iter().map(Step::from).collect();
-        Object { kind: Kind::Function { constructor: true }, steps, ..Object::default() }.into()
+        Value::running(replies.into_iter().map(Turn::from))
+    }
+
+    pub fn running(turns: impl IntoIterator<Item = Turn>) -> Value {
+        let turns = turns.into_iter().collect();
+        Object { kind: Kind::Function { constructor: true }, turns, ..Object::default() }.into()
     }
 
     pub fn returning(value: Value) -> Value {
@@ -426,7 +443,12 @@ impl Value {
     }
 
     pub fn is_primitive(&self) -> bool {
-        !matches!(self, Value::Object(_) | Value::Intrinsic(_) | Value::Same(_))
+        !matches!(self, Value::Object(_) | Value::Intrinsic(_)) && !self.is_reference()
+    }
+
+    /// Whether it stands for a value that is described or made elsewhere in the case.
+    pub fn is_reference(&self) -> bool {
+        matches!(self, Value::Same(_) | Value::Result(_))
     }
 
     /// The type of a primitive, or the kind of an object, as one word.
@@ -441,10 +463,12 @@ impl Value {
             Value::Symbol(_) => "symbol",
             Value::Intrinsic(_) => "intrinsic",
             Value::Same(_) => "alias",
+            Value::Result(_) => "result",
             Value::Object(object) => match object.kind {
                 Kind::Plain => "object",
                 Kind::Array { .. } => "array",
                 Kind::Function { .. } => "function",
+                Kind::Subclass => "subclass",
                 Kind::Boxed => "boxed",
                 Kind::RegExp { .. } => "regexp",
                 Kind::Date => "date",

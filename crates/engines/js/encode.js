@@ -95,7 +95,7 @@ function createEncoder(natives) {
 
   function other(object) {
     // By far the commonest result. This is what the code below would write for it.
-    if (!showsMessage && run.completions.length && object === run.completions[0].value && run.completions[0].how === "t" &&
+    if (!showsMessage && object === run.steps[0].value && run.steps[0].how === "t" &&
         typeof object === "object" && getPrototype(object) === TYPE_ERROR) {
       return '["o","Error",["g","TypeError.prototype"],1,[]]';
     }
@@ -191,20 +191,34 @@ function createEncoder(natives) {
     return text;
   }
 
+  /** Whether the built-in returned it. */
+  function isMade(object) {
+    for (var i = 0; i < run.steps.length; i++) {
+      var step = run.steps[i];
+      if (step.value === object && step.how === "r" && (step.action === "call" || step.action === "construct")) return true;
+    }
+    return false;
+  }
+
   /** Engines give functions and errors properties of their own, so only some keys of those are looked at. */
   function keysOf(object, className, isInput) {
     if (className === "Function") return isInput ? enumerableKeys(object) : ["length", "name"];
     // What an error constructor returns is an error, whichever prototype `new.target` gave it.
-    if (showsMessage && object === run.result && !isInput) return ["message", "cause", "errors"];
+    if (showsMessage && !isInput && isMade(object)) return ["message", "cause", "errors"];
     if (className !== "Error") return natives.ownKeys(object);
     return isInput ? enumerableKeys(object) : ["errors"];
+  }
+
+  function isOfSubclass(prototype, holder) {
+    return indexOf(run.objects, prototype) < 0 && getPrototype(prototype) === holder.prototype;
   }
 
   /** The own fields in which a polyfill keeps this object's state, if it is an instance of the polyfill's class. */
   function ownFields(object, prototype, kind) {
     for (var i = 0; i < target.holders.length; i++) {
-      var holder = target.holders[i], isConstructed = object === run.result && target.value.prototype === holder.prototype;
-      if (kind ? kind === holder.name : prototype === holder.prototype || isConstructed) return holder.keys;
+      var holder = target.holders[i], isConstructed = target.value.prototype === holder.prototype && isMade(object);
+      var isInstance = prototype === holder.prototype || (prototype !== null && isOfSubclass(prototype, holder));
+      if (kind ? kind === holder.name : isInstance || isConstructed) return holder.keys;
     }
     return undefined;
   }
@@ -268,11 +282,27 @@ function createEncoder(natives) {
     return isBare ? '"Function",["g","Function.prototype"],1,[]' : snapshot(object, kind, true);
   }
 
+  /** What a step returned. An object that an earlier step returned too is given as that step's result. */
+  function returned(position) {
+    var value = run.steps[position].value;
+    if (!position || natives.Object(value) !== value || reference(value)) return encode(value);
+    for (var i = 0; i < position; i++) if (run.steps[i].how === "r" && run.steps[i].value === value) return '["r",' + i + "]";
+    return encode(value);
+  }
+
+  function event(seen) {
+    var isCall = seen.action === "call", text = "[" + seen.node + ',"' + seen.action + (isCall ? '",' + encode(seen.receiver) : '"');
+    if (seen.args.length > MOST_KEYS) throw TOO_LARGE;
+    for (var i = isCall ? 0 : 1; i < seen.args.length; i++) text += "," + encode(seen.args[i]);
+    return text + "]";
+  }
+
   function outcome() {
-    var text = "[[", i;
-    for (i = 0; i < run.completions.length; i++) {
-      var completion = run.completions[i];
-      text += (i ? ',["' : '["') + completion.how + (completion.how === "p" ? '"]' : '",' + encode(completion.value) + "]");
+    var text = "[[", count = run.steps.length, i;
+    while (count && run.steps[count - 1].how === "s") count--;
+    for (i = 0; i < count; i++) {
+      var how = run.steps[i].how;
+      text += (i ? ',["' : '["') + how + (how === "r" ? '",' + returned(i) + "]" : how === "t" ? '",' + encode(run.steps[i].value) + "]" : '"]');
     }
     text += "],\t[";
     for (var separator = "[", k = 0; k < run.objects.length; k++) {
@@ -281,10 +311,7 @@ function createEncoder(natives) {
       separator = ",[";
     }
     text += "],\t[";
-    for (i = 0; i < run.trace.length; i++) {
-      var event = run.trace[i];
-      text += (i ? ",[" : "[") + event.node + ',"' + event.action + (event.values.length ? '",' + list(event.values) + "]" : '"]');
-    }
+    for (i = 0; i < run.trace.length; i++) text += i ? "," + event(run.trace[i]) : event(run.trace[i]);
     return text + "]";
   }
 

@@ -5,9 +5,11 @@
 
 /**
  * @param {object} natives from intrinsics.js, after the polyfill has loaded
+ * @param {object[]} instances a description of one instance of each such class
+ * @param {function(object): object} build
  * @returns {{ name: string, prototype: object, keys: Array }[]} one entry for each class, and for each of its iterators
  */
-function findOwnFields(natives) {
+function findOwnFields(natives, instances, build) {
   "use strict";
   var holders = [];
 
@@ -17,22 +19,16 @@ function findOwnFields(natives) {
     if (keys.length && prototype !== natives.classes.Object.prototype) holders[holders.length] = { name: name, prototype: prototype, keys: keys };
   }
 
-  /** With the contents of `Case::instance_shape`, since some fields appear only with the first entry. */
-  function sample(name, Class) {
-    if (name === "Promise") return Class.resolve(0);
-    var collection = new Class();
-    collection[name === "Map" || name === "WeakMap" ? "set" : "add"]({}, 0);
-    return collection;
-  }
-
-  var NAMES = ["Map", "Set", "WeakMap", "WeakSet", "Promise"];
-  for (var i = 0; i < NAMES.length; i++) {
-    var known = natives.classes[NAMES[i]];
+  for (var i = 0; i < instances.length; i++) {
+    var name = instances[i].is, known = natives.classes[name];
     if (!known || !known.isReplaced) continue;
+    known.keepsFields = true;
     try {
-      var instance = sample(NAMES[i], known.constructor);
-      note(NAMES[i], instance);
-      if (instance.entries) note(NAMES[i] + " Iterator", instance.entries());
+      var instance = build(instances[i]);
+      // A promise may get further fields only while it is pending and has a reaction.
+      if (instance.then) (instance = instance.then()).then();
+      note(name, instance);
+      if (instance.entries) note(name + " Iterator", instance.entries());
     } catch (error) { /* a class that cannot do this much has its fields compared */ }
   }
   return holders;

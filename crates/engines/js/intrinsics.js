@@ -6,7 +6,7 @@
 /** @param {object} global */
 function captureIntrinsics(global) {
   "use strict";
-  var call = Function.prototype.call, bind = Function.prototype.bind;
+  var Compile = Function, call = Function.prototype.call, bind = Function.prototype.bind;
   var getDescriptor = Object.getOwnPropertyDescriptor, getPrototype = Object.getPrototypeOf;
   var getNames = Object.getOwnPropertyNames, getSymbols = Object.getOwnPropertySymbols;
 
@@ -15,9 +15,9 @@ function captureIntrinsics(global) {
     return typeof method === "function" ? bind.call(call, method) : undefined;
   }
 
-  /** What a piece of newer syntax evaluates to, if this engine has that syntax. */
+  /** What a function body returns, if this engine has its syntax and all that it uses. */
   function attempt(source) {
-    try { return Function(source)(); } catch (error) { return undefined; }
+    try { return Compile(source)(); } catch (error) { return undefined; }
   }
 
   var reflect = {};
@@ -38,7 +38,7 @@ function captureIntrinsics(global) {
     getNames: getNames,
     enumerableKeys: Object.keys,
     isExtensible: Object.isExtensible,
-    locks: [null, Object.preventExtensions, Object.seal, Object.freeze],
+    locks: { preventExtensions: Object.preventExtensions, seal: Object.seal, freeze: Object.freeze },
     hasOwn: uncurry(Object.prototype.hasOwnProperty),
     isArray: Array.isArray,
     indexOf: uncurry(Array.prototype.indexOf),
@@ -59,12 +59,15 @@ function captureIntrinsics(global) {
     makeMethod: attempt(
       "var make = function (run) { 'use strict'; return { ''() { return run(this, arguments); } }['']; };" +
       "try { new (make(Object))(); } catch (error) { return make; }"),
+    makeSubclass: attempt("return function (Class) { return class extends Class {}; };"),
+    attempt: attempt,
     ownKeys: reflect.ownKeys || function (object) {
       var keys = getNames(object), symbols = getSymbols ? getSymbols(object) : [];
       for (var i = 0; i < symbols.length; i++) keys[keys.length] = symbols[i];
       return keys;
     },
     classes: Object.create(null),
+    iteratorPrototypes: Object.create(null),
     hasReplacedClass: false,
     named: [],
     names: []
@@ -72,8 +75,52 @@ function captureIntrinsics(global) {
   natives.named[0] = global;
   natives.names[0] = "globalThis";
 
+  natives.need = function (feature) {
+    if (!feature) throw natives.UNSUPPORTED;
+    return feature;
+  };
+
+  /** Ends a case as one that does not finish. */
+  natives.giveUp = function (run) {
+    run.failure = "timeout";
+    throw {};
+  };
+
+  /** A descriptor that inherits nothing. */
+  natives.accessor = function (getter, setter) {
+    var descriptor = natives.create(null);
+    descriptor.get = getter;
+    descriptor.set = setter;
+    descriptor.configurable = true;
+    return descriptor;
+  };
+
+  /** `new Class(...args)`, with another `new.target` if one is given. */
+  natives.construct = function (Class, args, newTarget) {
+    if (reflect.construct) return reflect.construct(Class, args, newTarget === undefined ? Class : newTarget);
+    natives.need(newTarget === undefined);
+    var bound = [null];
+    for (var i = 0; i < args.length; i++) bound[i + 1] = args[i];
+    return new (natives.apply(bind, Class, bound))();
+  };
+
+  /** @param {{ name: string, instance: string }[]} list each prototype's name, with an expression for an instance */
+  natives.learnIterators = function (list) {
+    for (var i = 0; i < list.length; i++) natives.iteratorPrototypes[list[i].name] = list[i].instance;
+  };
+
+  natives.hasMember = function (ownerName, key) {
+    var owner = natives.resolve(ownerName);
+    return natives.Object(owner) === owner && key in owner;
+  };
+
   /** Finds a standard object by its name in the catalogue. */
   natives.resolve = function (name) {
+    if (natives.iteratorPrototypes[name]) {
+      var instance = attempt("return " + natives.iteratorPrototypes[name]);
+      // A polyfill's iterator may be a plain object.
+      return instance && getPrototype(instance) !== natives.Object.prototype ? getPrototype(instance) : undefined;
+    }
     var value = global;
     for (var start = 0; start < name.length && value !== undefined && value !== null;) {
       var end = natives.search(name + ".", ".", start), part = natives.slice(name, start, end);

@@ -17,13 +17,33 @@ function createServer(global, createRunner) {
   var slice = call.bind(String.prototype.slice), charCodeAt = call.bind(String.prototype.charCodeAt);
   var resolved = global.Promise && global.Promise.resolve(), then = resolved && call.bind(global.Promise.prototype.then);
   var TURNS = 60, LONGEST_MESSAGE = 300;
-  var runner = createRunner && createRunner(global, resolved && later), answer;
+  // A polyfill may set a timer for each of its jobs. The longest chain that a case starts has a few hundred.
+  var MOST_TIMERS = 1000, TURNS_AFTER_TIMER = 2;
+  var runner = createRunner && createRunner(global, resolved && later), answer, firstTimer, lastTimer;
 
-  /** Calls back after enough turns of the job queue for any promise of a case to settle. */
-  function later(callback, turns) {
+  function afterTurns(turns, callback) {
     var promise = resolved;
-    for (var i = 0; i < (turns || TURNS); i++) promise = then(promise);
+    for (var i = 0; i < turns; i++) promise = then(promise);
     then(promise, callback);
+  }
+
+  /** Calls back after enough turns of the job queue for any promise of a case to settle. Timers fire only then. */
+  function later(callback, turns) {
+    var fired = 0;
+    function fire() {
+      var timer = firstTimer;
+      if (!timer) return callback();
+      firstTimer = fired++ < MOST_TIMERS ? timer.next : undefined;
+      try { timer.callback(); } catch (error) { /* as a host would, go on to the next */ }
+      return afterTurns(TURNS_AFTER_TIMER, function () { return firstTimer ? fire() : afterTurns(turns || TURNS, fire); });
+    }
+    afterTurns(turns || TURNS, fire);
+  }
+
+  function setTimer(callback) {
+    var timer = { callback: function () { callback(); }, next: undefined };
+    if (firstTimer) lastTimer.next = timer; else firstTimer = timer;
+    lastTimer = timer;
   }
 
   /** Any value as a string, in the form that `wire::read_text` takes. */
@@ -47,7 +67,7 @@ function createServer(global, createRunner) {
     return later(function () { reply(text); }, TURNS * 8);
   }
 
-  /** Timers become jobs, so that a polyfill's promises settle within the same wait on every host. */
+  /** Timers are ours and ignore their delay, so that a polyfill's promises settle within the same wait on every host. */
   function provideHostGlobals() {
     function provide(name, value) {
       try { define(global, name, { value: value, writable: true, configurable: true }); } catch (error) { /* the host's own stays */ }
@@ -57,13 +77,18 @@ function createServer(global, createRunner) {
     provide("console", { log: ignore, info: ignore, warn: ignore, error: ignore, debug: ignore });
     if (!resolved) return;
     provide("queueMicrotask", soon);
-    provide("setTimeout", soon);
-    provide("setImmediate", soon);
+    provide("setTimeout", setTimer);
+    provide("setImmediate", setTimer);
     provide("clearTimeout", ignore);
     provide("clearImmediate", ignore);
   }
 
+  /** No timer outlives its request. */
   function handle(line, reply) {
+    return dispatch(line, function (text) { return firstTimer ? later(function () { reply(text); }) : reply(text); });
+  }
+
+  function dispatch(line, reply) {
     var kind = line[0], payload = parse(slice(line, 1)), text = "ok";
     if (kind === "S") return runScript(payload, reply);
     if (kind !== "L" && kind !== "E") return runner.handle(kind, payload, reply);

@@ -82,7 +82,7 @@ impl Engine {
                 _ => None,
             });
         ensure!(
-            elements == Some(Vec::from_iter(case.args.into_iter().map(Seen::Primitive))),
+            elements == Some(Vec::from_iter(case.args().iter().cloned().map(Seen::Primitive))),
             "its answer was {outcome:?}"
         );
         let mut evaluate = |source: &Option<String>| version_in(&session.evaluate(source.as_ref()?).ok()?);

@@ -6,9 +6,13 @@ const SERVER: &str = include_str!("../js/server.js");
 const RUNNER: &str = concat!(
     include_str!("../js/intrinsics.js"),
     include_str!("../js/build.js"),
+    include_str!("../js/functions.js"),
+    include_str!("../js/steps.js"),
     include_str!("../js/encode.js"),
     include_str!("../js/fields.js"),
     include_str!("../js/isolate.js"),
+    include_str!("../js/watch.js"),
+    include_str!("../js/target.js"),
     include_str!("../js/cases.js"),
 );
 

@@ -23,7 +23,10 @@ pub fn serve(arguments: &[String]) -> Result<()> {
         "quickjs" => {
             let realm = quickjs::Realm::new(QUICKJS_MEMORY, runs_cases)?;
             answer(|request| {
-                realm.ask(request, if request.starts_with(['C', 'P', 'I']) { quickjs::CASE_BUDGET } else { u32::MAX })
+                realm.ask(
+                    request,
+                    if request.starts_with(['C', 'P', 'I', 'W']) { quickjs::CASE_BUDGET } else { u32::MAX },
+                )
             })
         }
         "boa" => {

@@ -136,16 +136,16 @@ fn writes(case: &Case, owner: &Slot, key: &Key, current: Value) -> Vec<Case> {
 
 /// The function throws, now or on its second call, or first changes an input.
 fn calls(case: &Case, slot: &Slot) -> Vec<Case> {
-    let first = |object: &Object| object.steps.first().cloned().unwrap_or(Reply::Return(Value::Undefined).into());
+    let first = |object: &Object| object.turns.first().cloned().unwrap_or(Reply::Return(Value::Undefined).into());
     let stop = || Reply::Throw(Value::string("stop")).into();
     let throwing = [
-        case.editing(slot, |object| object.steps = vec![stop()]),
-        case.editing(slot, |object| object.steps = vec![first(object), stop()]),
+        case.editing(slot, |object| object.turns = vec![stop()]),
+        case.editing(slot, |object| object.turns = vec![first(object), stop()]),
     ];
     let meddling = pool::effects(case).into_iter().map(|effect| {
         case.editing(slot, |object| {
-            object.steps.resize(object.steps.len().max(1), first(object));
-            object.steps[0].effect = Some(effect);
+            object.turns.resize(object.turns.len().max(1), first(object));
+            object.turns[0].steps = vec![effect];
         })
     });
     throwing.into_iter().chain(meddling).flatten().collect()

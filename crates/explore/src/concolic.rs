@@ -112,6 +112,11 @@ impl Concolic {
         Ok(Some(Execution { trace, covers_more, path }))
     }
 
+    /// Drops every goal, so that the cases that are executed next are the only ones to be varied.
+    pub fn start_afresh(&mut self) {
+        (self.frontier, self.ready, self.signatures) = Default::default();
+    }
+
     /// The source offsets where a symbolic value was made concrete, with how often.
     pub fn concretized(&self) -> Vec<(u32, u64)> {
         let mut places: Vec<_> =

@@ -1,7 +1,8 @@
-//! Generates the cases for one built-in: the ordinary calls first, and then from each source in turn.
+//! Generates the cases for one built-in: the ordinary calls, then single calls from each source in turn, then programs.
 
 use std::path::Path;
 use std::rc::Rc;
+use std::time::Instant;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Source, samples, stable_hash};
@@ -9,7 +10,12 @@ use polyjury_case::{Builtin, Case, Source, samples, stable_hash};
 use crate::budget::Budget;
 use crate::script::Script;
 use crate::search::{Observer, Search};
-use crate::sources::{CaseSource, Exploration, Mutation, Probes, ROUNDS, Symbolic};
+use crate::sources::{
+    CaseSource, Exploration, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry, Repeats, Sequences, Symbolic,
+};
+
+/// Programs get this fraction of the time again, so that slow single calls cannot crowd them out.
+const FRACTION_FOR_PROGRAMS: u32 = 2;
 
 /// Returns each polyfill's figures, and whether the deadline cut generation short.
 pub fn generate(
@@ -45,6 +51,19 @@ pub fn generate(
         }
     }
     symbolic.trace_corpus(&mut search)?;
-    let was_cut_short = search.is_late();
+    let was_late = search.is_late();
+
+    search.deadline = Instant::now() + search.budget.time / FRACTION_FOR_PROGRAMS;
+    let sources: &mut [&mut dyn CaseSource] = &mut [
+        &mut Jobs { builtin, seeds: &seeds, seed },
+        &mut Repeats::new(builtin, &seeds, seed),
+        &mut Reentry::new(builtin, &seeds, seed),
+        &mut Sequences::new(builtin, &seeds, seed),
+    ];
+    sources.iter_mut().try_for_each(|source| source.draw(&mut search, 1))?;
+    symbolic.follow_programs(&mut search)?;
+    // These come last in the suite too, since an engine gives up its fast paths once it has run one.
+    Patches { builtin }.draw(&mut search, 1)?;
+    let was_cut_short = was_late || search.is_late();
     Ok((symbolic.figures(), was_cut_short))
 }

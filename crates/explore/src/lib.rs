@@ -3,9 +3,11 @@
 //! Internal to polyjury. Everything here runs JavaScript in this process, so it belongs in a worker. Nothing here
 //! knows a library or a known bug by name.
 
+mod blame;
 mod breeder;
 mod budget;
 mod choices;
+mod compose;
 mod concolic;
 mod corpus;
 mod evidence;

@@ -92,7 +92,7 @@ pub fn paths(
         let trace = &execution.trace;
         let ways: Vec<_> = trace.visits.iter().map(|&(way, _)| way).collect();
         let position = *by_route.entry((ways, crate::concolic::ending(&outcome))).or_insert(found.paths.len());
-        let weight = (case.size(), case.this != polyjury_case::Value::Undefined, request.len());
+        let weight = (case.size(), *case.this() != polyjury_case::Value::Undefined, request.len());
         if weights.get(&position).is_none_or(|lightest| weight < *lightest) {
             weights.insert(position, weight);
             let offsets = trace.sites.iter().filter_map(|&site| concolic.script.offset(site)).collect();

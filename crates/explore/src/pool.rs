@@ -4,7 +4,7 @@ use polyjury_case::samples::{
     array_like, bigints, iterable, iterator, numbers, regexp, strings, thenable, typed_array,
 };
 use polyjury_case::{
-    Action, Buffer, Case, Content, Effect, Hint, Integrity, Key, Kind, Number, Object, Reply, Symbol, Text, Value,
+    Action, Buffer, Case, Content, Hint, Integrity, Key, Kind, Number, Object, Reply, Step, Symbol, Text, Value,
 };
 
 const TWO_31: f64 = 2_147_483_648.0;
@@ -30,7 +30,7 @@ pub fn proxy(target: Value) -> Value {
 pub fn method(replies: impl IntoIterator<Item = Reply>) -> Value {
     Object {
         kind: Kind::Function { constructor: false },
-        steps: replies.into_iter().map(Into::into).collect(),
+        turns: replies.into_iter().map(Into::into).collect(),
         ..Object::default()
     }
     .into()
@@ -278,43 +278,42 @@ impl Pool {
 }
 
 /// What a function of this case could do to the case's other inputs while the built-in is running.
-pub fn effects(case: &Case) -> Vec<Effect> {
-    let mut effects = Vec::new();
-    for (input, object) in case.inputs().enumerate().filter_map(|(input, value)| Some((input, value.as_object()?))) {
-        let set = |key: Key, value: f64| Action::Set { key, value: Value::number(value) };
-        let invoke = |name: &str, value: f64| Action::Invoke { method: Key::name(name), value: Value::number(value) };
-        let actions = match &object.kind {
-            Kind::Function { .. } | Kind::Boxed => continue,
-            Kind::Date => vec![invoke("setTime", 5.0), invoke("setTime", f64::NAN)],
-            Kind::Set => vec![invoke("clear", 0.0), invoke("add", 9.0), invoke("delete", 2.0)],
-            Kind::Map => vec![invoke("clear", 0.0), invoke("set", 9.0), invoke("set", 1.0), invoke("delete", 3.0)],
-            Kind::RegExp { .. } => vec![set(Key::name("lastIndex"), 2.0), Action::Freeze],
-            Kind::TypedArray { .. } | Kind::ArrayBuffer { .. } | Kind::DataView { .. } => {
-                let resize = |elements: usize| Action::Resize { bytes: (elements * object.element_size()) as u32 };
-                vec![
-                    Action::Detach,
-                    resize(1),
-                    resize(object.items.len() + 1),
-                    set(Key::Index(0), 9.0),
-                    set(Key::Index(2), 9.0),
-                ]
-            }
-            _ => {
-                let last = object
-                    .properties
-                    .iter()
-                    .rfind(|property| !property.key.is("length"))
-                    .map_or(Key::Index(1), |p| p.key.clone());
-                vec![
-                    set(Key::name("length"), 0.0),
-                    set(last.clone(), 9.0),
-                    Action::Delete { key: last },
-                    set(Key::Index(5), 9.0),
-                    Action::Freeze,
-                ]
-            }
-        };
-        effects.extend(actions.into_iter().map(|action| Effect { input, action }));
+pub fn effects(case: &Case) -> Vec<Step> {
+    let objects = case.inputs().enumerate().filter_map(|(input, value)| Some((input, value.as_object()?)));
+    objects.flat_map(|(input, object)| changes(&Value::Same(input), object)).collect()
+}
+
+/// Steps that change an object like this one, which `receiver` refers to.
+pub fn changes(receiver: &Value, object: &Object) -> Vec<Step> {
+    let on = |action| Step::on(receiver.clone(), action);
+    let set = |key: Key, value: f64| Step::new(Action::Set(key), receiver.clone(), vec![Value::number(value)]);
+    let invoke = |name: &str, value: f64| Step::invoke(receiver.clone(), name, vec![Value::number(value)]);
+    match &object.kind {
+        Kind::Function { .. } | Kind::Subclass | Kind::Boxed => Vec::new(),
+        Kind::Date => vec![invoke("setTime", 5.0), invoke("setTime", f64::NAN)],
+        Kind::Set => vec![invoke("clear", 0.0), invoke("add", 9.0), invoke("delete", 2.0)],
+        Kind::Map => vec![invoke("clear", 0.0), invoke("set", 9.0), invoke("set", 1.0), invoke("delete", 3.0)],
+        Kind::RegExp { .. } => vec![set(Key::name("lastIndex"), 2.0), on(Action::Freeze)],
+        Kind::TypedArray { .. } | Kind::ArrayBuffer { .. } | Kind::DataView { .. } => {
+            let resize = |elements: usize| on(Action::Resize((elements * object.element_size()) as u32));
+            vec![
+                on(Action::Detach),
+                resize(1),
+                resize(object.items.len() + 1),
+                set(Key::Index(0), 9.0),
+                set(Key::Index(2), 9.0),
+            ]
+        }
+        _ => {
+            let last = object.properties.iter().rfind(|property| !property.key.is("length"));
+            let last = last.map_or(Key::Index(1), |property| property.key.clone());
+            vec![
+                set(Key::name("length"), 0.0),
+                set(last.clone(), 9.0),
+                on(Action::Delete(last)),
+                set(Key::Index(5), 9.0),
+                on(Action::Freeze),
+            ]
+        }
     }
-    effects
 }

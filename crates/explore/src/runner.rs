@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use anyhow::{Result, bail};
-use polyjury_case::{Builtin, Case, Outcome};
+use polyjury_case::{Builtin, Case, Key, Outcome};
 use polyjury_engines::quickjs::Realm;
 use polyjury_engines::wire;
 
@@ -87,6 +87,13 @@ impl Runner {
 
     pub fn run(&mut self, request: &str) -> Result<Outcome> {
         Ok(Outcome::from_reply(&self.ask(request)?.0))
+    }
+
+    /// The standard methods that are read while a case runs, each with its owner's name.
+    pub fn methods_read(&mut self, request: &str) -> Result<Vec<(String, Key)>> {
+        let reads: Vec<(String, serde_json::Value)> =
+            serde_json::from_str(&self.ask(&wire::watching(request))?.0).unwrap_or_default();
+        Ok(reads.into_iter().filter_map(|(owner, key)| Some((owner, wire::read_key(&key)?))).collect())
     }
 
     /// As [`Self::run`], but a case that may loop for long runs with probes first. A polyfill can loop inside a

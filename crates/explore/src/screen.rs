@@ -4,12 +4,12 @@
 //! which count every access to a missing key and throw after a few hundred.
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Key, Outcome, Symbol};
+use polyjury_case::{Builtin, Case, Key, Outcome};
 use polyjury_engines::wire;
 
 use crate::runner::Runner;
 
-pub struct Screen(Runner);
+pub struct Screen(pub Runner);
 
 pub enum Screened {
     Light(Outcome),
@@ -35,12 +35,7 @@ impl Screen {
         let (reply, _) = self.0.ask(&wire::probing(request))?;
         let (keys, outcome) = reply.split_once('\t').unwrap_or(("[]", &reply));
         let keys: Vec<(usize, serde_json::Value)> = serde_json::from_str(keys).unwrap_or_default();
-        let decode =
-            |(node, key): (usize, serde_json::Value)| match (wire::read_text(&key), key[0].as_str(), key[1].as_str()) {
-                (Some(name), ..) => Some((node, Key::from_text(name))),
-                (_, Some("w"), Some(name)) => Some((node, Key::Symbol(Symbol::WellKnown(name.to_owned())))),
-                _ => None,
-            };
+        let decode = |(node, key)| Some((node, wire::read_key(&key)?));
         Ok((keys.into_iter().filter_map(decode).collect(), Outcome::from_reply(outcome)))
     }
 

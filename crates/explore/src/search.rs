@@ -4,10 +4,11 @@ use std::rc::Rc;
 use std::time::Instant;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Invocation, Outcome, Source, stable_hash};
+use polyjury_case::{Builtin, Case, Outcome, Source, stable_hash};
 use polyjury_engines::wire;
 use rustc_hash::FxHashSet;
 
+use crate::blame;
 use crate::budget::Budget;
 use crate::corpus::Corpus;
 use crate::runner::Runner;
@@ -96,7 +97,7 @@ impl<'a> Search<'a> {
 
     pub fn note_new_code(&mut self, case: &Rc<Case>) {
         self.progress.idle = 0;
-        self.corpus.notable.push(Rc::clone(case));
+        self.corpus.notable.extend((!case.is_program()).then(|| Rc::clone(case)));
     }
 
     /// Puts a case in the suite, and not in the corpus.
@@ -137,7 +138,7 @@ impl<'a> Search<'a> {
     fn attempt(&mut self, case: &Rc<Case>) -> Result<Attempt> {
         let request = wire::case(case);
         let id = stable_hash(&request);
-        if case.invocation == Invocation::Shape || case.validate().is_err() || !self.progress.tried.insert(id) {
+        if case.is_shape() || case.validate().is_err() || !self.progress.tried.insert(id) {
             return Ok(Attempt::Unusable);
         }
         if !self.observer.may_run(id) {
@@ -168,6 +169,11 @@ impl<'a> Search<'a> {
             return Ok(Attempt::Loops { variants, is_worth_keeping: native.is_finished() && !has_huge_array });
         }
         let trial = Trial { case: Rc::clone(case), request, native, polyfills };
+        if case.is_program() {
+            let is_its_own =
+                !trial.disagrees() || !blame::lies_elsewhere(&trial, &mut self.screen.0, &mut self.polyfills)?;
+            return Ok(if is_its_own { Attempt::Ran(trial) } else { Attempt::Unusable });
+        }
         let is_new = trial.disagreement().is_some_and(|way| self.progress.disagreements.insert(way));
         self.progress.idle = if is_new { 0 } else { self.progress.idle + 1 };
         Ok(Attempt::Ran(trial))

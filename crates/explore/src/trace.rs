@@ -24,6 +24,8 @@ pub struct Trace {
     pub sites: Vec<u32>,
     /// Where a symbolic value met something that has no model.
     pub concretized: Vec<u32>,
+    /// The keys that the code looked for on an object without finding them, and those that it wrote, up to a limit.
+    pub open_keys: Vec<Key>,
     /// The built-in was still the engine's own.
     pub is_native: bool,
     /// The polyfill called the engine's own built-in.
@@ -102,7 +104,7 @@ impl Trace {
         for (meaning, value) in meanings() {
             match meaning {
                 Meaning::Length(slot) => self.resize(&mut case, slot, value.as_number() as u32, model),
-                Meaning::ArgumentCount => case.args.resize(value.as_number() as usize, Value::Undefined),
+                Meaning::ArgumentCount => case.focal_mut().args.resize(value.as_number() as usize, Value::Undefined),
                 Meaning::Value(_) | Meaning::Elements(_) => {}
             }
         }

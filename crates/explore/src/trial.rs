@@ -85,7 +85,8 @@ impl Trial {
 
     pub fn class(&self) -> u64 {
         let mut hasher = FxBuildHasher.build_hasher();
-        (self.case.invocation, &self.case.then, self.disagrees()).hash(&mut hasher);
+        self.case.steps.iter().for_each(|step| step.action.hash(&mut hasher));
+        self.disagrees().hash(&mut hasher);
         if self.divides_polyfills() {
             hasher.write_u8(1);
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
-use polyjury_case::{Builtin, Case, Invocation, Outcome, catalogue, print};
+use polyjury_case::{Builtin, Case, Outcome, catalogue, print};
 use polyjury_engines::{Engine, Implementation, Registry, Session, wire};
 
 /// The bare loop's clock counts milliseconds, so it goes over the calls several times.
@@ -31,9 +31,7 @@ fn measure(engine: &Arc<Engine>, builtin: &Builtin, cases: &[Case]) -> Result<(f
     // The bare loop builds the inputs and makes the call. It observes nothing, and compiling it is not timed.
     let finished = cases.iter().zip(&outcomes).filter(|(_, outcome)| matches!(outcome, Outcome::Finished(_)));
     let calls: Vec<String> = finished
-        .map(|(case, _)| {
-            format!("function () {{ {} }}", print::call(builtin, &Case { then: Vec::new(), ..case.clone() }))
-        })
+        .map(|(case, _)| format!("function () {{ {} }}", print::call(builtin, &Case::from(case.focal().clone()))))
         .collect();
     let (mut session, mut milliseconds) = (Session::new(Implementation::native(engine), None), 0.0);
     for batch in calls.chunks(BARE_BATCH) {
@@ -60,7 +58,7 @@ fn main() -> Result<()> {
         std::fs::read_to_string(&suite).with_context(|| format!("cannot read {suite}; give an absolute path"))?.lines()
     {
         let Line { builtin, case } = serde_json::from_str(line)?;
-        by_builtin.entry(builtin).or_default().extend((case.invocation != Invocation::Shape).then_some(case));
+        by_builtin.entry(builtin).or_default().extend((!case.is_shape() && !case.is_program()).then_some(case));
     }
     let total = by_builtin.values().map(Vec::len).sum::<usize>() as f64;
     let registry = Registry::new(env!("CARGO_BIN_EXE_polyjury").into(), BTreeMap::new())?;

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 use polyjury_case::Source;
 use polyjury_report::Shard;
-use polyjury_verdict::Kind;
+use polyjury_verdict::Ignored;
 
 #[derive(Parser)]
 #[command(
@@ -113,13 +113,13 @@ pub struct Generation {
     #[command(flatten)]
     pub effort: Effort,
     /// Switch a source of cases off; repeatable
-    #[arg(long, value_name = "SOURCE", value_parser = named::<Source>(&["path", "implicit", "probe", "mutation"]))]
+    #[arg(long, value_name = "SOURCE", value_parser = named::<Source>(&Source::OPTIONAL))]
     pub without: Vec<Source>,
 }
 
 #[derive(Args, Default)]
 pub struct Effort {
-    /// The most time to spend generating for one built-in [default: 5]
+    /// The most time to spend generating single calls for one built-in. Programs get half as much again [default: 5]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time: Option<f64>,
     /// The most cases for one built-in [default: 600 for each second of --time]
@@ -142,9 +142,9 @@ pub struct Execution {
     /// The engine that runs polyfills. Outside quickjs and boa, they can reach files and the network [default: quickjs]
     #[arg(long, value_name = "NAME")]
     pub host: Option<String>,
-    /// Leave out findings of this kind; repeatable
-    #[arg(long, value_name = "KIND", value_parser = named::<Kind>(&Kind::NAMES))]
-    pub ignore: Vec<Kind>,
+    /// Leave out findings of this kind, or all that need a patched realm; repeatable
+    #[arg(long, value_name = "KIND", value_parser = named::<Ignored>(&Ignored::names()))]
+    pub ignore: Vec<Ignored>,
     /// How far an approximated result, such as that of Math.sin, may be off, in units in the last place
     #[arg(long, value_name = "N")]
     pub ulps: Option<u64>,
@@ -259,9 +259,9 @@ pub struct Merge {
 
 /// Parses an enum by the names that its variants have in our files.
 fn named<T: serde::de::DeserializeOwned + Clone + Send + Sync + 'static>(
-    names: &'static [&'static str],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(names).try_map(|name| serde_json::from_value(name.into()))
+    names: &[&'static str],
+) -> impl TypedValueParser<Value = T> + use<T> {
+    PossibleValuesParser::new(names.to_vec()).try_map(|name| serde_json::from_value(name.into()))
 }
 
 fn shard(text: &str) -> Result<Shard, String> {

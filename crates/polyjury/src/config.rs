@@ -10,7 +10,7 @@ use polyjury_case::Source;
 use polyjury_engines::{Profile, Registry};
 use polyjury_explore::{Budget, Sources};
 use polyjury_system::text_file;
-use polyjury_verdict::Kind;
+use polyjury_verdict::Ignored;
 use serde::Deserialize;
 
 use crate::cli::{Effort, Execution, Generation, Reporting, Scope, check_seconds};
@@ -33,7 +33,7 @@ pub struct Config {
     seed: Option<u64>,
     jobs: Option<NonZeroUsize>,
     without: Vec<Source>,
-    ignore: Vec<Kind>,
+    ignore: Vec<Ignored>,
     ulps: Option<u64>,
     against: Option<String>,
     strict: bool,

@@ -7,14 +7,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use polyjury_case::{Case, Source, catalogue};
-use polyjury_report::{FORMAT, check_format};
+use polyjury_report::check_format;
 use polyjury_system::text_file;
 use serde::{Deserialize, Serialize};
 
 pub const FILE: &str = "suite.jsonl";
+const NEWEST_FORMAT: u32 = 2;
 const LONGEST_LINE: u64 = 4 << 20;
 
-/// Every line has the format's version, so suites can be cut, joined and filtered with ordinary tools.
+/// Every line has the oldest version of the format that can hold it, so suites can be cut, joined and filtered with ordinary tools.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Line<'a> {
     format: u32,
@@ -25,16 +26,21 @@ pub struct Line<'a> {
 }
 
 pub fn to_line(builtin: &str, source: Source, case: &Case) -> Result<String> {
-    Ok(serde_json::to_string(&Line { format: FORMAT, builtin: builtin.into(), source, case: Cow::Borrowed(case) })?)
+    Ok(serde_json::to_string(&Line {
+        format: case.format(),
+        builtin: builtin.into(),
+        source,
+        case: Cow::Borrowed(case),
+    })?)
 }
 
 pub fn parse_line(text: &str) -> Result<Line<'static>> {
     let line: Line<'static> = serde_json::from_str(text).or_else(|error| {
         // A later format may have values that this one lacks, and its version is then the more useful complaint.
-        polyjury_report::parse::<serde::de::IgnoredAny>(text)?;
+        polyjury_report::parse_up_to::<serde::de::IgnoredAny>(text, NEWEST_FORMAT)?;
         anyhow::Ok(Err(error)?)
     })?;
-    check_format(line.format, FORMAT)?;
+    check_format(line.format, NEWEST_FORMAT)?;
     if catalogue::find(&line.builtin).is_none() {
         catalogue::resolve(&line.builtin)?;
     }

@@ -1,5 +1,7 @@
 //! Findings as a reader meets them: one entry for each cause, with the built-ins that it affects.
 
+use std::collections::BTreeSet;
+
 use polyjury_verdict::Kind;
 
 use crate::{Finding, Report};
@@ -13,6 +15,17 @@ pub struct Entry<'a> {
 impl Entry<'_> {
     pub fn all(&self) -> impl Iterator<Item = &Finding> {
         std::iter::once(self.first).chain(self.others.iter().copied())
+    }
+
+    /// The built-ins besides the first finding's, each once.
+    pub fn other_builtins(&self) -> BTreeSet<&str> {
+        self.others.iter().map(|other| other.builtin.as_str()).filter(|name| *name != self.first.builtin).collect()
+    }
+
+    /// The causes that the call does not make plain: each patch of the realm, and what jobs are held against.
+    pub fn causes(&self) -> BTreeSet<&str> {
+        let is_hidden = |finding: &&Finding| finding.patch.is_some() || finding.case.counts_jobs();
+        self.all().filter(is_hidden).map(|finding| finding.cause.as_str()).collect()
     }
 
     pub fn cases(&self) -> usize {

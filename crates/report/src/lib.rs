@@ -20,7 +20,7 @@ pub use merge::merge;
 pub use model::*;
 pub use template::render;
 
-/// The version of suites, reports and `coverage.json`. See `docs/formats.md`.
+/// The version of reports and `coverage.json`. See `docs/formats.md`.
 pub const FORMAT: u32 = 1;
 
 /// Spells out control characters, line separators and direction overrides. Line feeds and tabs stay.
@@ -41,7 +41,7 @@ pub fn parse<T: serde::de::DeserializeOwned>(json: &str) -> anyhow::Result<T> {
     parse_up_to(json, FORMAT)
 }
 
-fn parse_up_to<T: serde::de::DeserializeOwned>(json: &str, newest: u32) -> anyhow::Result<T> {
+pub fn parse_up_to<T: serde::de::DeserializeOwned>(json: &str, newest: u32) -> anyhow::Result<T> {
     #[derive(serde::Deserialize)]
     struct Versioned {
         format: u32,

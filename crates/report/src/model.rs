@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use polyjury_case::print::Check;
-use polyjury_case::{Case, Source};
+use polyjury_case::{Case, Patch, Source};
 use polyjury_polyfill::{Location, Native};
 use polyjury_verdict::{Doubt, Kind, Verdict};
 use serde::{Deserialize, Serialize};
@@ -154,6 +154,9 @@ pub struct Finding {
     pub reason: Option<String>,
     pub kind: Kind,
     pub cause: String,
+    /// What it needs done to the realm, if anything.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub patch: Option<Patch>,
     /// Equal for findings in several built-ins that come from one place in the polyfill.
     pub group: String,
     pub call: String,
@@ -301,6 +304,7 @@ impl Report {
             (
                 finding.verdict,
                 position(&finding.implementation),
+                finding.patch,
                 rank,
                 finding.builtin.clone(),
                 finding.kind,

@@ -67,8 +67,10 @@ fn entry(report: &Report, entry: &Entry<'_>) -> String {
     if let Some(location) = &finding.location {
         text += &format!("  at        {}\n", inline(&location.to_string()));
     }
-    if !entry.others.is_empty() {
-        text += &wrapped("  also in  ", entry.others.iter().map(|other| other.builtin.as_str()));
+    for (start, list) in [("  when     ", entry.causes()), ("  also in  ", entry.other_builtins())] {
+        if !list.is_empty() {
+            text += &wrapped(start, list);
+        }
     }
     text + "\n"
 }

@@ -7,12 +7,15 @@ use crate::cause::Norms;
 use crate::disagreement::{Disagreement, Rules};
 use crate::judge::{Ballot, Judgement};
 use crate::pile::Piles;
-use crate::triage::Triage;
+use crate::triage::{Background, Triage};
 use crate::{AcceptedOutcomes, Account, Age, Disposition, Finding, Gap, Kind, Lab, finding};
+
+/// Left-over state shows early, and this is more than default effort generates. It bounds the memory of a long run.
+const LONGEST_HISTORY: usize = 4096;
 
 pub struct Collector<'a> {
     rules: Rules<'a>,
-    norms: Norms,
+    background: Background,
     cases: usize,
     ledgers: Vec<Ledger>,
 }
@@ -38,7 +41,8 @@ pub struct Findings {
 impl<'a> Collector<'a> {
     pub fn new(rules: Rules<'a>) -> Collector<'a> {
         let ledgers = rules.members.iter().map(|_| Ledger::default()).collect();
-        Collector { rules, norms: Norms::of(rules.latitude.builtin), cases: 0, ledgers }
+        let background = Background { norms: Norms::of(rules.latitude.builtin), history: Vec::new() };
+        Collector { rules, background, cases: 0, ledgers }
     }
 
     /// Each row has one outcome for each member.
@@ -57,6 +61,8 @@ impl<'a> Collector<'a> {
             }
         }
         self.cases += cases.len();
+        let history = &mut self.background.history;
+        history.extend(cases.iter().take(LONGEST_HISTORY - history.len()).map(|&case| case.clone()));
         for (member, own) in disagreements.into_iter().enumerate() {
             let own = self.clear_on_second_host(member, own, lab);
             self.pile_up(member, own, lab)?;
@@ -105,10 +111,10 @@ impl<'a> Collector<'a> {
             let may_take_long = disagreement.kind() == Kind::Hang && disagreement.case.may_loop_long();
             if may_take_long && lab.are_light(lab.screen(Some(member)), &[&disagreement.case])? != [true] {
                 ledger.account.add(Disposition::Unjudged(Gap::Limit), 1);
-            } else if self.rules.ignored.contains(&disagreement.kind()) {
+            } else if self.rules.ignored.iter().any(|class| class.holds(disagreement.kind(), &disagreement.case)) {
                 ledger.account.add(Disposition::Ignored, 1);
             } else {
-                piles.add(disagreement, &self.norms);
+                piles.add(disagreement, &self.background.norms);
             }
         }
         Ok(())
@@ -118,8 +124,8 @@ impl<'a> Collector<'a> {
         let mut all = Findings { findings: Vec::new(), accounts: Vec::new() };
         for (member, Ledger { mut account, is_gated, old, new }) in self.ledgers.into_iter().enumerate() {
             let age = if is_gated { Age::New } else { Age::Unknown };
-            let mut findings = Triage::new(self.rules, &self.norms, lab, member, Age::Old).findings(old)?;
-            findings.extend(Triage::new(self.rules, &self.norms, lab, member, age).findings(new)?);
+            let mut findings = Triage::new(self.rules, &self.background, lab, member, Age::Old).findings(old)?;
+            findings.extend(Triage::new(self.rules, &self.background, lab, member, age).findings(new)?);
             finding::keep_ids_apart(&mut findings);
             findings.iter().for_each(|finding| account.add(finding.disposition(), finding.cases));
             ensure!(

@@ -1,7 +1,7 @@
 //! Holds a disagreement to its reproducer: the script that users get, with no harness around it.
 
 use anyhow::Result;
-use polyjury_case::print::{Check, Fidelity};
+use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{Case, Completion, Outcome, ScriptEnd};
 
 use crate::disagreement::{Disagreement, Rules};
@@ -44,7 +44,10 @@ pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn Lab)
         return Ok(unproven(disagreement, rules, Doubt::InputsDiffer));
     }
     let (mut best, mut tried) = (unproven(disagreement, rules, Doubt::NoReproducer), Vec::new());
-    for fidelity in Fidelity::ALL {
+    // A script whose collections stay empty would fail, but not for the disagreement.
+    let filling = print::constructors_fill(case).filter(|_| rules.members[*member].is_polyfill());
+    let can_fill = filling.map_or(Ok(true), |script| lab.script(*member, &script).map(|end| end.passed()))?;
+    for fidelity in Fidelity::ALL.into_iter().filter(|&fidelity| can_fill || fidelity >= Fidelity::Trapping) {
         for mut check in checks(disagreement, rules, fidelity) {
             let source = check.reproducer();
             if tried.contains(&source) {
@@ -70,7 +73,7 @@ fn checks(disagreement: &Disagreement, rules: Rules<'_>, fidelity: Fidelity) -> 
         return vec![survives()];
     };
     if let Some(inaccuracy) = comparison.inaccuracy().filter(|_| disagreement.kind() == Kind::Accuracy) {
-        return vec![Check::within(builtin, case, &inaccuracy.allowed, fidelity)];
+        return vec![Check::within(builtin, case, (inaccuracy.step, &inaccuracy.allowed), fidelity)];
     }
     let difference =
         comparison.observations().and_then(|(_, actual)| Check::against(builtin, case, &expected, &actual, fidelity));
@@ -80,7 +83,7 @@ fn checks(disagreement: &Disagreement, rules: Rules<'_>, fidelity: Fidelity) -> 
     // The member gave nothing to compare. The harness also gives up on a call that only takes far too many steps.
     let tracing = Check::tracing(builtin, case, &expected, fidelity);
     match disagreement.kind() {
-        Kind::Hang if rules.ignored.contains(&Kind::Effects) => vec![survives()],
+        Kind::Hang if rules.ignores(Kind::Effects) => vec![survives()],
         Kind::Hang => vec![survives(), tracing],
         _ => Check::expecting(builtin, case, &expected, fidelity).into_iter().chain([tracing]).collect(),
     }

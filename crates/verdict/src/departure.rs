@@ -1,7 +1,7 @@
 //! How one outcome departs from the expected one.
 
 use polyjury_case::print::member;
-use polyjury_case::{Case, Completion, Difference, Expectation, Invocation, Key, Observation, Outcome, Root};
+use polyjury_case::{Case, Completion, Difference, Event, Expectation, Key, Observation, Outcome, Root};
 use serde::{Deserialize, Serialize};
 
 use crate::cause::{Aspect, Trait, divergence};
@@ -38,6 +38,8 @@ pub struct Symptom {
     pub kind: Kind,
     /// For an exception: whether one is expected, and whether one was thrown.
     pub throws: (bool, bool),
+    /// Whether the inputs are used alike, and only not in the same jobs.
+    pub is_in_timing: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +47,8 @@ pub struct Departure {
     pub symptom: Symptom,
     pub divergence: Option<Trait>,
     pub both_throw: bool,
+    /// Whether a completion, a state, or which functions run is wrong. Any later step can go wrong after that.
+    pub changes_course: bool,
 }
 
 /// One member's outcome on a case, beside those that it is held against.
@@ -60,7 +64,12 @@ pub struct Comparison<'a> {
 
 impl Departure {
     pub const fn of(kind: Kind) -> Departure {
-        Departure { symptom: Symptom { kind, throws: (false, false) }, divergence: None, both_throw: false }
+        Departure {
+            symptom: Symptom { kind, throws: (false, false), is_in_timing: false },
+            divergence: None,
+            both_throw: false,
+            changes_course: true,
+        }
     }
 }
 
@@ -78,6 +87,18 @@ fn without_accepted(mut actual: Observation, accepted: &Observation, expected: &
     }
     actual.leaks.retain(|leak| !accepted.leaks.contains(leak));
     actual
+}
+
+/// The case ends with its chain of jobs, so the slower side may not have got as far.
+fn differ_in_timing(case: &Case, expected: &Observation, actual: &Observation) -> bool {
+    if !case.counts_jobs() {
+        return false;
+    }
+    let nodes = case.nodes();
+    let is_of_input =
+        |event: &&Event| event.job().is_none() && nodes.get(event.node).is_some_and(|(slot, _)| slot.step.is_none());
+    let [expected, actual] = [expected, actual].map(|seen| seen.trace.iter().filter(is_of_input));
+    expected.zip(actual).all(|(one, other)| (one.node, &one.action) == (other.node, &other.action))
 }
 
 impl Comparison<'_> {
@@ -117,7 +138,7 @@ impl Comparison<'_> {
 
     fn between_observations(&self) -> Option<Departure> {
         // What cannot be read or described is still not what was expected.
-        let unknown = Departure::of(if self.case.invocation == Invocation::Shape { Kind::Shape } else { Kind::Value });
+        let unknown = Departure::of(if self.case.is_shape() { Kind::Shape } else { Kind::Value });
         let Some((expected, actual)) = self.observations() else { return Some(unknown) };
         let Some(difference) = Difference::between(&expected, &actual) else {
             let is_same = Observation { leaks: expected.leaks.clone(), ..actual } == expected;
@@ -127,7 +148,7 @@ impl Comparison<'_> {
         let throws = (throws(&difference.expected), throws(&difference.actual));
         let kind = match difference.root {
             Root::Leak => Kind::Leak,
-            _ if self.case.invocation == Invocation::Shape => Kind::Shape,
+            _ if self.case.is_shape() => Kind::Shape,
             Root::Completion(_) if throws != (false, false) => Kind::Exception,
             Root::Completion(_) if self.latitude.inaccuracy(self.case, &expected, &actual).is_some() => Kind::Accuracy,
             Root::Completion(_) => Kind::Value,
@@ -143,6 +164,8 @@ impl Comparison<'_> {
             _ => divergence(self.case, &expected.trace, &actual.trace),
         };
         let both_throw = self.expected.threw() && self.actual.threw();
-        Some(Departure { symptom: Symptom { kind, throws }, divergence, both_throw })
+        let changes_course = !matches!(difference.root, Root::Event(_) | Root::Leak);
+        let is_in_timing = matches!(difference.root, Root::Order(_)) && differ_in_timing(self.case, &expected, &actual);
+        Some(Departure { symptom: Symptom { kind, throws, is_in_timing }, divergence, both_throw, changes_course })
     }
 }

@@ -161,6 +161,8 @@ impl Finding {
     /// polyfill's code goes wrong, if that is known.
     pub fn group(&self, implementation: &str, place: Option<String>) -> String {
         let origin = match place {
+            _ if let Some(patch) = self.case.patch() => format!("{patch:?}"),
+            None if self.case.counts_jobs() => self.aspects.clone(),
             Some(place) => format!("{place} {}", self.aspects),
             None if matches!(self.kind, Kind::Shape | Kind::Leak) => self.actual.clone(),
             None => self.id.clone(),

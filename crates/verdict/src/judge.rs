@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use polyjury_case::{Case, Invocation, Outcome};
+use polyjury_case::{Case, Outcome};
 use serde::{Deserialize, Serialize};
 
 use crate::departure::{Comparison, Departure, Kind};
@@ -93,7 +93,7 @@ impl<'a> Ballot<'a> {
     /// Why the member's outcome is not held against the others', if it is not.
     fn excuse(&self, member: usize) -> Option<Disposition> {
         let (who, own) = (&self.members[member], &self.outcomes[member]);
-        let is_definition = self.case.invocation == Invocation::Shape && !self.case.is_instance_shape();
+        let is_definition = self.case.is_shape() && !self.case.is_instance_shape();
         let count = |test: fn(&Outcome) -> bool| self.other_engines(member).filter(|other| test(other)).count();
         // A polyfill can only throw where its host runs out of stack or memory.
         let gives_up = is_exhausted(own) || own.threw_like_a_limit();
@@ -160,19 +160,25 @@ impl<'a> Ballot<'a> {
         Comparison { latitude: self.latitude, case: self.case, expected, actual, accepted: None }
     }
 
-    /// Where too few families have the built-in for a majority: those other than the member's own.
-    pub fn few_others(&self, member: usize) -> Vec<usize> {
+    /// The engines that the reference interpreter must agree with to settle the member's fault: a majority that an
+    /// engine on a polyfill's side has put in doubt, or where too few families have the built-in for one, all others.
+    pub fn awaiting_opinion(&self, member: usize) -> Vec<usize> {
         let mut voters = engine_voters(self.members, &self.votes);
         if voters.len() >= ENOUGH_FAMILIES {
-            return Vec::new();
+            return self
+                .tally
+                .iter()
+                .filter(|tally| tally.is_settled)
+                .flat_map(|tally| tally.majority.clone())
+                .collect();
         }
         voters.retain(|&voter| self.members[voter].family != self.members[member].family);
         voters
     }
 
-    /// The member's fault, if the reference interpreter agrees with every one of [`Self::few_others`].
+    /// The member's fault, if the reference interpreter agrees with every one of [`Self::awaiting_opinion`].
     pub fn settled_by(&self, opinion: &Outcome, member: usize) -> Option<Dissent> {
-        let others = self.few_others(member);
+        let others = self.awaiting_opinion(member);
         let agrees = |&voter: &usize| self.latitude.are_equivalent(self.case, &self.votes[voter], opinion);
         let reference = *others.first().filter(|_| others.iter().all(agrees))?;
         let departure = self.comparison(reference, member).departure()?;

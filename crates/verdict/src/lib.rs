@@ -14,6 +14,7 @@ mod departure;
 mod disagreement;
 mod disposition;
 mod finding;
+mod ignored;
 mod judge;
 pub mod latitude;
 mod pile;
@@ -31,6 +32,7 @@ pub use departure::Kind;
 pub use disagreement::Rules;
 pub use disposition::{Account, Disposition, Doubt, Gap};
 pub use finding::{Age, Finding, id_of};
+pub use ignored::Ignored;
 pub use judge::{Ballot, Judgement, Verdict};
 pub use vote::{Member, Role, Tally, vote};
 
@@ -58,7 +60,7 @@ pub trait Lab {
     /// Gives the member and its accepted code new processes.
     fn restart(&mut self, member: usize);
 
-    /// Builds a case's inputs, fires their effects and converts them to strings, without the call.
+    /// Runs a case without its uses of the built-in, fires its functions' steps and converts its inputs to strings.
     fn idle(&mut self, member: usize, case: &Case) -> Result<Outcome>;
 
     /// An engine that can tell which cases rightly take long, other than the one whose hang is in question.

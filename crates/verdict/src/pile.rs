@@ -24,8 +24,8 @@ pub struct Pile {
 
 #[derive(Default)]
 pub struct Piles {
-    /// Faults come first, and among them the piles with the fewest suspects.
-    piles: BTreeMap<(Verdict, usize, Cause, Symptom), Pile>,
+    /// Faults come first, among them single calls, and among those the piles with the fewest suspects.
+    piles: BTreeMap<(Verdict, bool, usize, Cause, Symptom), Pile>,
     /// All that did not fit, as one pile.
     overflow: Option<Pile>,
     kept_cases: usize,
@@ -33,7 +33,7 @@ pub struct Piles {
 
 impl Pile {
     pub fn new(example: Disagreement, norms: &Norms) -> Pile {
-        let suspects = Cause::suspects(&example.case, &norms.oddities(&example.case), Some(&example.dissent.departure));
+        let suspects = Cause::suspects(&example.case, &norms.oddities(&example.case), &example.dissent.departure);
         Pile { example, suspects, others: Vec::new(), count: 1 }
     }
 
@@ -49,7 +49,8 @@ impl Pile {
 impl Piles {
     pub fn add(&mut self, disagreement: Disagreement, norms: &Norms) {
         let mut new = Pile::new(disagreement, norms);
-        let key = (new.verdict(), new.suspects.len(), new.suspects.clone(), new.symptom());
+        let key =
+            (new.verdict(), new.suspects.is_of_program(), new.suspects.len(), new.suspects.clone(), new.symptom());
         if let Some(pile) = self.piles.get_mut(&key) {
             pile.count += 1;
             if new.example.case.size() < pile.example.case.size() {

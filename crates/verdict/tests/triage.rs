@@ -84,7 +84,7 @@ impl Lab for Engines {
 }
 
 fn number(case: &Case, argument: usize) -> Option<f64> {
-    if let Value::Number(number) = case.args.get(argument)? { Some(number.0) } else { None }
+    if let Value::Number(number) = case.args().get(argument)? { Some(number.0) } else { None }
 }
 
 fn numbers<const N: usize>(numbers: [i32; N]) -> Vec<Value> {
@@ -119,7 +119,7 @@ fn reduction_drops_all_that_the_fault_does_not_need() {
 #[test]
 fn reduction_keeps_what_the_fault_needs() {
     let has_hole = |case: &Case| {
-        let array = case.this.as_object();
+        let array = case.this().as_object();
         array.is_some_and(
             |array| matches!(array.kind, Kind::Array { length } if array.properties.len() < length as usize),
         )
@@ -146,7 +146,7 @@ fn two_causes_are_two_findings_and_a_case_with_both_joins_one() {
     let array = || Value::array(numbers([1]));
     let cases = [(array(), numbers([0, -1])), (Value::Null, numbers([0])), (Value::Null, numbers([0, -1]))];
     check(
-        |case| starts_below_zero(case) || case.this.is_nullish(),
+        |case| starts_below_zero(case) || case.this().is_nullish(),
         &cases,
         &[
             "[].fill(0, -1) | arg1 is negative, fractional or huge | 1",
@@ -158,7 +158,7 @@ fn two_causes_are_two_findings_and_a_case_with_both_joins_one() {
 #[test]
 fn a_fault_that_needs_two_oddities_names_both() {
     check(
-        |case| starts_below_zero(case) && case.this.is_nullish(),
+        |case| starts_below_zero(case) && case.this().is_nullish(),
         &[(Value::Null, numbers([5, -3, 2]))],
         &[
             "Array.prototype.fill.call(undefined, 0, -1) | arg1 is negative, fractional or huge, this is null or undefined | 1",

@@ -8,11 +8,15 @@ use serde::{Deserialize, Serialize};
 
 use super::describe::{Describer, follow};
 use super::literal::{self, owner_expression};
-use super::program::{Fidelity, Logging, Program, Writer};
+use super::program::{Place, Program, Written};
+use super::writer::{Fidelity, Logging, Writer};
 use crate::{
-    Access, Builtin, Case, Change, Completion, Difference, Expectation, FollowUp, Invocation, Key, Leak, Number,
-    Observation, Root, Seen, Symbol, Text, Value,
+    Access, Builtin, Case, Change, Completion, Difference, Expectation, Key, Leak, Number, Observation, Root, Seen,
+    Symbol, Text, Value,
 };
+
+/// A log that no patch of `Array.prototype` or `Object.prototype` reaches.
+const SAFE_LOG: &str = "Object.setPrototypeOf([], { __proto__: null, push: [].push, join: [].join })";
 
 /// The hash that the harness takes of a long string.
 const HASH: &str = "(function (text) { var hash = 0, stride = text.length > 4096 ? text.length >> 10 | 1 : 1; \
@@ -30,13 +34,15 @@ pub struct Check {
     pub leaves_rejection: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Wait {
     /// Until `result` settles.
     Settled,
     /// For as many turns of the job queue as the harness waits.
     Drained,
+    /// Until the promise that this expression gives is fulfilled. There is no `state` or `value`.
+    Chain(String),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -60,24 +66,30 @@ pub enum Assertion {
 }
 
 impl Check {
-    /// Only makes the call, for an implementation that crashes or hangs on it.
+    /// Only runs the steps, for an implementation that crashes or hangs on them.
     pub fn survives(builtin: &Builtin, case: &Case, fidelity: Fidelity) -> Check {
-        let program = Program::new(builtin, case, fidelity);
-        let follow_ups = program.follow_ups.iter().filter(|_| case.then != [FollowUp::Await]);
-        let steps: Vec<String> = follow_ups.map(|step| format!(" {step};")).collect();
-        let call =
-            if steps.is_empty() { format!("{};", program.call) } else { format!("var result = {};", program.call) };
-        let mut lines: Vec<Line> = program.setup.into_iter().map(Line::Statement).collect();
-        lines.push(Line::Statement(format!("try {{ {call}{} }} catch (error) {{}}", steps.concat())));
+        let program = Writer::new(builtin, case, fidelity).program(&|_| false);
+        let steps = program.steps.iter().filter(|step| step.place == Place::Statement);
+        let attempts = program.patched(steps.map(Written::attempt).collect());
+        let lines = program.setup.into_iter().chain(attempts).map(Line::Statement).collect();
         Check { lines, needs_strict: program.needs_strict, ..Check::default() }
     }
 
-    /// Asserts that an approximated result is close enough.
-    pub fn within(builtin: &Builtin, case: &Case, allowed: &RangeInclusive<f64>, fidelity: Fidelity) -> Check {
-        let program = Program::new(builtin, case, fidelity);
-        let statements = program.setup.into_iter().chain([format!("var result = {};", program.call)]);
+    /// Asserts that the approximated result of the step at a position is close enough.
+    pub fn within(
+        builtin: &Builtin,
+        case: &Case,
+        (position, allowed): (usize, &RangeInclusive<f64>),
+        fidelity: Fidelity,
+    ) -> Check {
+        let mut writer = Writer::new(builtin, case, fidelity);
+        let actual = writer.result(position);
+        let program = writer.program(&|_| false);
+        let steps = program.steps[..=position].iter().enumerate().filter(|(_, step)| step.place == Place::Statement);
+        let steps = steps.map(|(at, step)| if at < position { step.attempt() } else { step.statement() });
+        let statements = program.setup.iter().cloned().chain(program.patched(steps.collect()));
         let [lowest, highest] = [allowed.start(), allowed.end()].map(|&end| Number(end).to_string());
-        let assertion = Line::Assert(Assertion::Between { actual: "result".to_owned(), lowest, highest });
+        let assertion = Line::Assert(Assertion::Between { actual, lowest, highest });
         let lines = statements.map(Line::Statement).chain([assertion]).collect();
         Check { lines, needs_strict: program.needs_strict, ..Check::default() }
     }
@@ -98,7 +110,7 @@ impl Check {
         fidelity: Fidelity,
     ) -> Option<Check> {
         let difference = Difference::between(expected, actual)?;
-        if case.invocation == Invocation::Shape {
+        if case.is_shape() {
             return Some(super::shape::check(builtin, case, expected, actual));
         }
         Some(Check::of(builtin, case, expected, &[difference], fidelity))
@@ -107,8 +119,7 @@ impl Check {
     /// Asserts an outcome on its own: how the last step ends, and what it leaves in the receiver.
     pub fn expecting(builtin: &Builtin, case: &Case, expected: &Observation, fidelity: Fidelity) -> Option<Check> {
         let aspects = Difference::aspects_of(expected);
-        (!aspects.is_empty() && case.invocation != Invocation::Shape)
-            .then(|| Check::of(builtin, case, expected, &aspects, fidelity))
+        (!aspects.is_empty() && !case.is_shape()).then(|| Check::of(builtin, case, expected, &aspects, fidelity))
     }
 
     /// Asserts the expected side of each difference. Those of one completion come first.
@@ -119,9 +130,10 @@ impl Check {
         differences: &[Difference],
         fidelity: Fidelity,
     ) -> Check {
-        let mut builder = Builder { writer: Writer::new(case, fidelity), describer: Describer::new(case), expected };
+        let mut builder =
+            Builder { writer: Writer::new(builtin, case, fidelity), describer: Describer::new(case), expected };
         differences.iter().for_each(|difference| builder.name_what_is_mentioned(difference));
-        builder.build(builtin, differences)
+        builder.build(differences)
     }
 }
 
@@ -137,6 +149,9 @@ impl Builder<'_> {
             Root::State(node) => self.writer.name_later(self.describer.slot(node)),
             Root::Order(_) => self.writer.logging = Logging::Labels,
             Root::Event(_) => self.writer.logging = Logging::Values,
+            Root::Completion(at) if self.writer.case.steps.get(at).is_some_and(|step| !step.waits()) => {
+                drop(self.writer.result(at))
+            }
             Root::Completion(_) | Root::Leak => {}
         }
         for access in &difference.path {
@@ -151,52 +166,51 @@ impl Builder<'_> {
         let mentioned = if matches!(expected, Some(Seen::Object(_) | Seen::Opaque)) { actual } else { expected };
         match mentioned {
             Some(Seen::Input(node)) => self.writer.name_later(self.describer.slot(*node)),
+            Some(Seen::Result(step)) => drop(self.writer.result(*step)),
             Some(Seen::Primitive(Value::Symbol(symbol))) => self.writer.name_symbol_later(symbol),
             _ => {}
         }
     }
 
-    fn build(&mut self, builtin: &Builtin, differences: &[Difference]) -> Check {
-        let program = self.writer.program(builtin);
-        let awaits = self.writer.case.then == [FollowUp::Await];
-        let mut steps = vec![program.call];
-        steps.extend(program.follow_ups.into_iter().filter(|_| !awaits));
-        let first = &differences[0];
-        let mut lines = Vec::new();
-        let mut later = None;
-        if let Expectation::Leak(Some(leak @ Leak { change: Change::Changes, .. })) = &first.actual {
-            lines.push(Line::Statement(format!(
-                "var before = {}{};",
-                standard(&leak.owner),
-                literal::member(&leak.key)
-            )));
+    fn build(&mut self, differences: &[Difference]) -> Check {
+        let (case, first) = (self.writer.case, &differences[0]);
+        let gives_promise = !case.counts_jobs()
+            && matches!(self.expected.completions.get(case.focus), Some(Completion::Return(Seen::Object(result)))
+                if result.prototype == Seen::Intrinsic("Promise.prototype".to_owned()));
+        if gives_promise {
+            self.writer.result(case.focus);
         }
-        let gives_promise = matches!(self.expected.completions.first(), Some(Completion::Return(Seen::Object(result)))
-            if result.prototype == Seen::Intrinsic("Promise.prototype".to_owned()));
+        let is_about_order = case.counts_jobs() && matches!(first.root, Root::Order(_));
+        let completions = &self.expected.completions;
+        let program =
+            self.writer.program(&|at| is_about_order && matches!(completions.get(at), Some(Completion::Return(_))));
+        let mut lines = Vec::new();
+        if let Expectation::Leak(Some(leak @ Leak { change: Change::Changes, .. })) = &first.actual {
+            let property = format!("{}{}", standard(&leak.owner), literal::member(&leak.key));
+            lines.push(Line::Statement(format!("var before = {property};")));
+        }
+        let mut later = None;
         match first.root {
-            Root::Completion(at) if at < steps.len() => {
-                lines.extend(self.run(&steps[..at], true));
+            Root::Completion(at) if program.steps.get(at).is_some_and(|step| step.place != Place::Wait) => {
                 let (own, others) =
                     differences.split_at(differences.partition_point(|difference| difference.root == first.root));
-                lines.extend(self.completion(&steps[at], at, own));
+                lines.extend(self.completion(&program, at, own));
                 lines.extend(self.afterwards(others));
             }
-            _ if awaits && self.expected.completions.len() > 1 => {
-                lines.extend(self.run(&steps, true));
-                let pending = |side: &Expectation| *side == Expectation::Completion(Completion::Pending);
-                let prompt =
-                    matches!(first.root, Root::Completion(_)) && !pending(&first.expected) && !pending(&first.actual);
-                later = Some((if prompt { Wait::Settled } else { Wait::Drained }, self.afterwards(differences)));
-            }
             _ => {
-                lines.extend(self.run(&steps, steps.len() > 1 || gives_promise));
-                lines.extend(self.afterwards(differences));
+                lines.extend(program.patched(self.run(&program, 0..case.steps.len())).into_iter().map(Line::Statement));
+                match self.wait(&program, first, &mut lines) {
+                    Some(wait) => later = Some((wait, self.afterwards(differences))),
+                    None => lines.extend(self.afterwards(differences)),
+                }
             }
         }
-        if gives_promise && later.is_none() {
+        let has_result = !matches!(first.root, Root::Completion(at) if at < case.focus);
+        if gives_promise && has_result && later.is_none() {
             lines.push(Line::Statement("result.then(null, function () {});".to_owned()));
         }
-        let log = (self.writer.logging != Logging::Off).then(|| "var log = [];".to_owned());
+        let empty_log = if case.patch().is_some() { SAFE_LOG } else { "[]" };
+        let log = (self.writer.logging != Logging::Off).then(|| format!("var log = {empty_log};"));
         let setup = log.into_iter().chain(self.writer.setup.clone()).map(Line::Statement);
         Check {
             lines: setup.chain(lines).collect(),
@@ -206,43 +220,86 @@ impl Builder<'_> {
         }
     }
 
-    /// Runs steps whose results are not asserted.
-    fn run(&self, steps: &[String], keep_result: bool) -> Vec<Line> {
-        let run_one = |(position, (step, completion)): (usize, (&String, &Completion))| match completion {
-            Completion::Throw(_) => format!("try {{ {step}; }} catch (error) {{}}"),
-            _ if position == 0 && keep_result => format!("var result = {step};"),
-            _ => format!("{step};"),
-        };
-        steps.iter().zip(&self.expected.completions).enumerate().map(run_one).map(Line::Statement).collect()
+    /// How the script waits before its assertions, if the case does.
+    fn wait(&mut self, program: &Program, first: &Difference, lines: &mut Vec<Line>) -> Option<Wait> {
+        let case = self.writer.case;
+        let step = case.wait().filter(|_| self.expected.completions.len() == case.steps.len())?;
+        if case.counts_jobs() {
+            return Some(Wait::Chain(program.last().to_owned()));
+        }
+        if step.this != Value::Result(case.focus) {
+            let awaited = self.writer.value(&crate::Slot::input(0), &step.this);
+            lines.push(Line::Statement(format!("var result = {awaited};")));
+        }
+        let is_pending = |side: &Expectation| *side == Expectation::Completion(Completion::Pending);
+        let is_prompt =
+            matches!(first.root, Root::Completion(_)) && !is_pending(&first.expected) && !is_pending(&first.actual);
+        Some(if is_prompt { Wait::Settled } else { Wait::Drained })
     }
 
-    fn completion(&mut self, code: &str, at: usize, differences: &[Difference]) -> Vec<Line> {
-        let name = if at == 0 { "result" } else { "step" };
-        let code = code.to_owned();
-        let capture = match &self.expected.completions[at] {
-            Completion::Throw(thrown) => {
-                match (differences[0].path.is_empty(), thrown.error_type(), self.expression(thrown)) {
-                    (true, Some(class), _) => {
-                        return vec![Line::Assert(Assertion::ThrowsType { code, class: class.to_owned() })];
-                    }
-                    (true, _, Some(value)) => return vec![Line::Assert(Assertion::ThrowsValue { code, value })],
-                    _ => format!("var {name}; try {{ {code}; }} catch (error) {{ {name} = error; }}"),
-                }
+    /// The statements of the steps at some positions, as far as they are expected to run.
+    fn run(&self, program: &Program, positions: std::ops::Range<usize>) -> Vec<String> {
+        let statement = |position: usize| {
+            let step = Some(&program.steps[position]).filter(|step| step.place == Place::Statement)?;
+            match self.expected.completions.get(position)? {
+                Completion::Throw(_) => Some(step.attempt()),
+                Completion::Return(_) => Some(step.statement()),
+                Completion::Pending | Completion::Skipped => None,
             }
-            _ => format!("var {name} = {code};"),
         };
-        let assertions = differences.iter().map(|difference| self.assertion(name, &difference.path, difference));
-        std::iter::once(Line::Statement(capture)).chain(assertions).collect()
+        positions.filter_map(statement).collect()
+    }
+
+    /// Runs the steps, and asserts how one of them ends.
+    fn completion(&mut self, program: &Program, at: usize, differences: &[Difference]) -> Vec<Line> {
+        let (name, code) = (self.writer.result(at), program.steps[at].expression.clone());
+        let mut statements = self.run(program, 0..at);
+        match self.expected.completions.get(at) {
+            Some(Completion::Throw(thrown)) if differences[0].path.is_empty() && self.is_nameable(thrown) => {
+                let code = match self.writer.case.patch() {
+                    Some(_) => {
+                        statements.push(format!("{code};"));
+                        program.patched(std::mem::take(&mut statements)).join(" ")
+                    }
+                    None => code,
+                };
+                let assertion = match thrown.error_type() {
+                    Some(class) => Assertion::ThrowsType { code, class: class.to_owned() },
+                    None => Assertion::ThrowsValue { code, value: self.expression(thrown).unwrap_or_default() },
+                };
+                return statements.into_iter().map(Line::Statement).chain([Line::Assert(assertion)]).collect();
+            }
+            Some(Completion::Throw(_)) => {
+                statements.push(format!("var {name}; try {{ {code}; }} catch (error) {{ {name} = error; }}"))
+            }
+            _ => statements.push(format!("var {name} = {code};")),
+        }
+        // The harness describes an object as it is after the last step.
+        if matches!(seen_in(self.expected.completions.get(at)), Some(Seen::Object(_)))
+            && !differences[0].path.is_empty()
+        {
+            statements.extend(self.run(program, at + 1..program.steps.len()));
+        }
+        let assertions = differences.iter().map(|difference| self.assertion(&name, &difference.path, difference));
+        program.patched(statements).into_iter().map(Line::Statement).chain(assertions).collect()
+    }
+
+    fn is_nameable(&mut self, thrown: &Seen) -> bool {
+        thrown.error_type().is_some() || self.expression(thrown).is_some()
     }
 
     /// The assertions that are made once every step has run.
     fn afterwards(&mut self, differences: &[Difference]) -> Vec<Line> {
         let mut lines = Vec::new();
         if let Some(Root::Completion(at)) = differences.first().map(|difference| difference.root) {
+            if self.writer.case.counts_jobs() {
+                // That these lines run at all shows that the chain has ended.
+                return lines;
+            }
             let (expected, settled) = match self.expected.completions[at] {
                 Completion::Return(_) => ("\"fulfilled\"", true),
                 Completion::Throw(_) => ("\"rejected\"", true),
-                Completion::Pending => ("\"pending\"", false),
+                Completion::Pending | Completion::Skipped => ("\"pending\"", false),
             };
             lines.push(Line::Assert(Assertion::Same { actual: "state".to_owned(), expected: expected.to_owned() }));
             if !settled {
@@ -289,8 +346,12 @@ impl Builder<'_> {
     }
 
     fn assertion(&mut self, base: &str, path: &[Access], difference: &Difference) -> Line {
-        let actual =
-            path.iter().fold(base.to_owned(), |base, access| follow(&base, access, |key| self.writer.key(key)));
+        let uses_methods = self.writer.fidelity >= Fidelity::Trapping;
+        let actual = path.iter().fold(base.to_owned(), |base, access| match access {
+            Access::Items(class) if uses_methods && class == "Map" => format!("{}({base})", items("key, value")),
+            Access::Items(class) if uses_methods && class == "Set" => format!("{}({base})", items("value")),
+            _ => follow(&base, access, |key| self.writer.key(key)),
+        });
         let same = |actual: String, expected: &str| Assertion::Same { actual, expected: expected.to_owned() };
         let expected = seen(&difference.expected).unwrap_or(&Seen::Opaque);
         if let Some(expected) = self.expression(expected) {
@@ -332,17 +393,28 @@ impl Builder<'_> {
             }
             Seen::Primitive(value) => Some(self.writer.value(&crate::Slot::input(0), value)),
             Seen::Input(node) => Some(self.writer.variable(&self.describer.slot(*node))),
+            Seen::Result(step) => Some(self.writer.result(*step)),
             Seen::Intrinsic(name) => Some(standard(name)),
             Seen::LongString { .. } | Seen::Opaque | Seen::Object(_) => None,
         }
     }
 }
 
+/// A function that lists a collection's contents as the harness does.
+fn items(pushed: &str) -> String {
+    format!(
+        "(function (all) {{ var items = []; all.forEach(function (value, key) {{ items.push({pushed}); }}); return items; }})"
+    )
+}
+
+fn seen_in(completion: Option<&Completion>) -> Option<&Seen> {
+    if let Completion::Return(seen) | Completion::Throw(seen) = completion? { Some(seen) } else { None }
+}
+
 fn seen(expectation: &Expectation) -> Option<&Seen> {
     match expectation {
-        Expectation::Value(seen) | Expectation::Completion(Completion::Return(seen) | Completion::Throw(seen)) => {
-            Some(seen)
-        }
+        Expectation::Value(seen) => Some(seen),
+        Expectation::Completion(completion) => seen_in(Some(completion)),
         _ => None,
     }
 }

@@ -2,8 +2,8 @@
 
 use super::literal::{self, key_expression, member, property_name};
 use crate::{
-    Access, Case, Change, Completion, Difference, Edge, Event, Expectation, FollowUp, Invocation, Key, Observation,
-    Root, Seen, Slot, Snapshot, Symbol,
+    Access, Action, Case, Change, Completion, Difference, Edge, Event, Expectation, Key, Observation, Root, Seen, Slot,
+    Snapshot, Symbol,
 };
 
 /// A whole value is shown if it fits in this many characters; otherwise only the part that differs is.
@@ -68,6 +68,7 @@ impl<'a> Describer<'a> {
     pub fn event(&self, event: &Event) -> String {
         let slot = self.slot(event.node);
         match (event.action.as_str(), event.key()) {
+            _ if let Some(number) = event.job() => format!("job {number}"),
             ("call", _) => call_label(&slot),
             (trap, Some(key)) => format!("{slot}: {trap} {}", key_text(&key)),
             (trap, None) => format!("{slot}: {trap}"),
@@ -79,6 +80,7 @@ impl<'a> Describer<'a> {
             Seen::Primitive(value) => literal::primitive(value).unwrap_or_default(),
             Seen::LongString { length, hash } => format!("a string of {length} code units (hash {hash:x})"),
             Seen::Input(node) => self.slot(*node).to_string(),
+            Seen::Result(step) => format!("the very object that step {} gave", step + 1),
             Seen::Intrinsic(name) => name.clone(),
             Seen::Opaque => "another object".to_owned(),
             Seen::Object(snapshot) => seen.error_type().map_or_else(|| self.object(snapshot), str::to_owned),
@@ -112,21 +114,22 @@ impl<'a> Describer<'a> {
     }
 
     pub fn completion(&self, position: usize, completion: &Completion) -> String {
-        let awaited = position > 0 && self.case.then == [FollowUp::Await];
-        let prefix = if position == 0 || awaited || self.case.then.len() == 1 {
-            String::new()
-        } else {
-            format!("follow-up {position}: ")
-        };
+        let steps = &self.case.steps;
+        let awaited = steps.get(position).is_some_and(|step| step.action == Action::Await);
+        // Without a number, it is the last step, or a call that has only follow-ups.
+        let is_last = steps.iter().skip(position + 1).all(|step| step.waits());
+        let is_named = !is_last && (position != self.case.focus || self.case.other_steps().next().is_some());
+        let prefix = if is_named { format!("step {}: ", position + 1) } else { String::new() };
         match completion {
             Completion::Return(value) => format!("{prefix}{}", self.value(value)),
             Completion::Throw(value) if awaited => format!("rejects with {}", self.value(value)),
             Completion::Throw(value) => format!("{prefix}throws {}", self.value(value)),
             Completion::Pending => "never settles".to_owned(),
+            Completion::Skipped => format!("{prefix}is not reached"),
         }
     }
 
-    /// How the call and its follow-ups ended.
+    /// How the last step ended.
     pub fn summary(&self, observation: &Observation) -> String {
         let last = observation.completions.iter().enumerate().next_back();
         last.map_or_else(String::new, |(position, completion)| self.completion(position, completion))
@@ -139,7 +142,7 @@ impl<'a> Describer<'a> {
         expected: &Observation,
         actual: &Observation,
     ) -> (String, String) {
-        if self.case.invocation == Invocation::Shape {
+        if self.case.is_shape() {
             return (self.shape(expected, actual), self.shape(actual, expected));
         }
         let base = match difference.root {

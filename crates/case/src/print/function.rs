@@ -1,8 +1,8 @@
 //! An input function as source text.
 
 use super::describe::call_label;
-use super::program::{Fidelity, Logging, Writer};
-use crate::{Action, Edge, Effect, Integrity, Kind, Object, Reply, Slot, Step, Text, Value};
+use super::writer::{Fidelity, Logging, Writer};
+use crate::{Edge, Integrity, Kind, Object, Reply, Slot, Text, Turn, Value};
 
 impl Object {
     /// Whether this is a function with nothing but a body, so that it can be written as a method.
@@ -17,13 +17,13 @@ impl Object {
 impl Writer<'_> {
     pub fn function(&mut self, slot: &Slot, object: &Object, constructor: bool) -> String {
         let body = self.body(slot, object);
-        let is_lexical = |step: &Step| matches!(step.reply, Reply::Return(_) | Reply::Throw(_));
+        let is_lexical = |turn: &Turn| matches!(turn.reply, Reply::Return(_) | Reply::Throw(_) | Reply::Last);
         if self.fidelity == Fidelity::Building {
             // The comma keeps the function from being named after its variable or its key.
             if constructor { format!("(0, function () {body})") } else { format!("({{ \"\"() {body} }})[\"\"]") }
         } else if constructor {
             format!("function () {body}")
-        } else if self.logging == Logging::Values || !object.steps.iter().all(is_lexical) {
+        } else if self.logging == Logging::Values || !object.turns.iter().all(is_lexical) {
             format!("({{ method() {body} }}).method")
         } else {
             format!("() => {body}")
@@ -55,29 +55,33 @@ impl Writer<'_> {
                 statements.push("log.push({ receiver: this, args: arguments });".to_owned());
             }
         }
-        if let Some((last, earlier)) = object.steps.split_last() {
+        if let Some((last, earlier)) = object.turns.split_last() {
             if !earlier.is_empty() {
                 let counter = self.fresh_name("calls");
                 self.setup.push(format!("var {counter} = 0;"));
                 statements.push(format!("{counter}++;"));
-                for (index, step) in earlier.iter().enumerate() {
-                    let action = self.step(slot, index, step);
+                for (index, turn) in earlier.iter().enumerate() {
+                    let action = self.turn(slot, index, turn);
                     let action =
                         if action.len() == 1 { action.join("") } else { format!("{{ {} }}", action.join(" ")) };
                     statements.push(format!("if ({counter} === {}) {action}", index + 1));
                 }
             }
             statements
-                .extend(self.step(slot, earlier.len(), last).into_iter().filter(|statement| statement != "return;"));
+                .extend(self.turn(slot, earlier.len(), last).into_iter().filter(|statement| statement != "return;"));
         }
         if statements.is_empty() { "{}".to_owned() } else { format!("{{ {} }}", statements.join(" ")) }
     }
 
-    fn step(&mut self, slot: &Slot, index: usize, step: &Step) -> Vec<String> {
-        let mut statements =
-            Vec::from_iter(step.effect.as_ref().map(|effect| self.effect(&slot.child(Edge::Stored(index)), effect)));
-        let slot = slot.child(Edge::Reply(index));
-        let reply = match &step.reply {
+    fn turn(&mut self, function: &Slot, turn: usize, Turn { steps, reply }: &Turn) -> Vec<String> {
+        let mut statements = Vec::new();
+        for (step, own) in steps.iter().enumerate() {
+            let operands = self.operands(own, |position| function.child(Edge::Operand { turn, step, position }));
+            statements.push(format!("{};", self.step(own, &operands)));
+        }
+        let slot = function.child(Edge::Reply(turn));
+        let reply = match reply {
+            Reply::Last => format!("return {}", statements.pop().unwrap_or_default()),
             Reply::Return(Value::Undefined) => "return;".to_owned(),
             Reply::Return(value) => format!("return {};", self.value(&slot, value)),
             Reply::Throw(value) => format!("throw {};", self.value(&slot, value)),
@@ -97,23 +101,5 @@ impl Writer<'_> {
         };
         statements.push(reply);
         statements
-    }
-
-    fn effect(&mut self, slot: &Slot, effect: &Effect) -> String {
-        self.needs_strict = true;
-        let input = Slot::input(effect.input);
-        let target = self.variable(&input);
-        let is_buffer = self.case.at(&input).is_some_and(|value| value.type_name() == "arraybuffer");
-        let buffer = if is_buffer { target.clone() } else { format!("{target}.buffer") };
-        match &effect.action {
-            Action::Set { key, value } => format!("{target}{} = {};", self.member(key), self.value(slot, value)),
-            Action::Delete { key } => format!("delete {target}{};", self.member(key)),
-            Action::Freeze => format!("Object.freeze({target});"),
-            Action::Detach => format!("{buffer}.transfer();"),
-            Action::Resize { bytes } => format!("{buffer}.resize({bytes});"),
-            Action::Invoke { method, value } => {
-                format!("{target}{}({});", self.member(method), self.value(slot, value))
-            }
-        }
     }
 }

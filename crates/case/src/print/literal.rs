@@ -1,6 +1,6 @@
 //! Literals and property names.
 
-use crate::{Key, Symbol, Text, Value};
+use crate::{Key, Symbol, Text, Value, catalogue};
 
 /// `.name`, `[0]`, `["a b"]` or `[Symbol.iterator]`.
 pub fn member(key: &Key) -> String {
@@ -43,7 +43,10 @@ pub(super) fn symbol(symbol: &Symbol) -> String {
 
 /// An expression for a standard object, given its name in the catalogue.
 pub fn owner_expression(name: &str) -> String {
-    name.replace("%TypedArray%", "Object.getPrototypeOf(Int8Array)")
+    match catalogue::ITERATOR_PROTOTYPES.iter().find(|&&(prototype, _)| prototype == name) {
+        Some((_, instance)) => format!("Object.getPrototypeOf({instance})"),
+        None => name.replace("%TypedArray%", "Object.getPrototypeOf(Int8Array)"),
+    }
 }
 
 /// `None` for an object.
@@ -56,7 +59,7 @@ pub(super) fn primitive(value: &Value) -> Option<String> {
         Value::String(text) => text.to_string(),
         Value::BigInt(digits) => format!("{digits}n"),
         Value::Symbol(value) => symbol(value),
-        Value::Intrinsic(_) | Value::Same(_) | Value::Object(_) => return None,
+        Value::Intrinsic(_) | Value::Same(_) | Value::Result(_) | Value::Object(_) => return None,
     })
 }
 

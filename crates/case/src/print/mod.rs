@@ -11,16 +11,20 @@ mod object;
 mod program;
 mod reproducer;
 mod shape;
+mod step;
+mod writer;
 
 pub use check::{Assertion, Check, Line, Wait};
 pub use describe::Describer;
 pub use literal::{key_expression, member, owner_expression};
-pub use program::{Fidelity, Program};
-pub use reproducer::{Dialect, indent};
+pub use program::Program;
+pub use reproducer::{Dialect, indent, terminated};
+pub use step::ENGINE_JOBS;
+pub use writer::Fidelity;
 
-use crate::{Builtin, Case, Form};
+use crate::{Builtin, Case, Form, Kind};
 
-/// The case on one line: any set-up statements, then the call.
+/// The case on one line: any set-up statements, then the steps.
 pub fn call(builtin: &Builtin, case: &Case) -> String {
     Program::new(builtin, case, Fidelity::Sparing).one_line()
 }
@@ -28,13 +32,21 @@ pub fn call(builtin: &Builtin, case: &Case) -> String {
 /// An expression for the function that stands under the built-in's name, or `undefined`.
 pub fn held_function(builtin: &Builtin) -> String {
     let part = if builtin.form == Form::Accessor { "get" } else { "value" };
-    let descriptor = check::standard(&program::descriptor_of(builtin));
+    let descriptor = check::standard(&step::descriptor_of(builtin));
     format!("(function () {{ try {{ return {descriptor}.{part}; }} catch (error) {{}} }})()")
 }
 
-/// One value of a case, such as an argument, as an expression where it can be one.
-pub fn inputs(case: &Case) -> (Vec<String>, Vec<String>) {
-    let mut writer = program::Writer::new(case, Fidelity::Sparing);
-    let inputs = writer.inputs();
-    (writer.setup, inputs)
+/// A script that fails where a constructor leaves out the entries that the case's collections are written with.
+pub fn constructors_fill(case: &Case) -> Option<String> {
+    let classes = [
+        (Kind::Map, "Map([[key, 0]])"),
+        (Kind::WeakMap, "WeakMap([[key, 0]])"),
+        (Kind::Set, "Set([key])"),
+        (Kind::WeakSet, "WeakSet([key])"),
+    ];
+    let is_used =
+        |kind: &Kind| case.any(|value| value.as_object().is_some_and(|one| one.kind == *kind && !one.items.is_empty()));
+    let tests: Vec<String> =
+        classes.iter().filter(|(kind, _)| is_used(kind)).map(|(_, call)| format!("!new {call}.has(key)")).collect();
+    (!tests.is_empty()).then(|| format!("(function (key) {{ if ({}) throw 0; }})({{}});", tests.join(" || ")))
 }

@@ -1,7 +1,7 @@
 //! An object description as an expression, with statements for what no literal can say.
 
 use super::literal::{self, property_name};
-use super::program::{Fidelity, Logging, Writer};
+use super::writer::{Fidelity, Logging, Writer};
 use crate::{Buffer, Content, Edge, Integrity, Key, Kind, Object, Property, Slot, Text, Value};
 
 /// Arrays up to this length are written as literals, holes and all.
@@ -85,11 +85,15 @@ impl Writer<'_> {
                 return (self.proxy(slot, object, &list, *revoked), keys);
             }
             Kind::Function { constructor } => self.function(slot, object, *constructor),
+            Kind::Subclass => format!("class extends {list} {{}}"),
             Kind::Boxed => format!("Object({list})"),
             Kind::RegExp { source, flags } if is_building => format!("new RegExp({source}, {flags})"),
             Kind::RegExp { source, flags } => literal::regexp(source, flags),
             Kind::Date => format!("new Date({list})"),
             Kind::Error => "new Error()".to_owned(),
+            Kind::Map | Kind::WeakMap | Kind::Set | Kind::WeakSet if self.fidelity >= Fidelity::Trapping => {
+                return (filled(&object.kind, &items, statements), Vec::new());
+            }
             Kind::Map => collection("Map", pairs()),
             Kind::WeakMap => collection("WeakMap", pairs()),
             Kind::Set => collection("Set", list),
@@ -203,6 +207,18 @@ impl Writer<'_> {
         parts.extend(attributes.iter().filter(|(_, on)| *on || !is_new).map(|(name, on)| format!("{name}: {on}")));
         format!("{{ {} }}", parts.join(", "))
     }
+}
+
+/// An empty collection, with statements that add its entries as the harness does.
+fn filled(kind: &Kind, items: &[String], statements: &mut Vec<String>) -> String {
+    let (class, method, width) = match kind {
+        Kind::Map => ("Map", "set", 2),
+        Kind::WeakMap => ("WeakMap", "set", 2),
+        Kind::Set => ("Set", "add", 1),
+        _ => ("WeakSet", "add", 1),
+    };
+    statements.extend(items.chunks(width).map(|entry| format!("{TARGET}.{method}({});", entry.join(", "))));
+    format!("new {class}()")
 }
 
 /// Applies a function that returns its first argument: around the expression, or after the statements if any.

@@ -15,6 +15,27 @@ pub fn indent(lines: Vec<String>) -> Vec<String> {
     lines.into_iter().map(|line| format!("  {line}")).collect()
 }
 
+/// Statements that keep `state` and `value` up to date, and make `later` the promise to wait for.
+fn watch_result(wait: &Wait) -> Vec<String> {
+    let keep = if *wait == Wait::Settled { "var later = " } else { "" };
+    let mut text = vec![
+        "var state = \"pending\", value;".to_owned(),
+        format!("{keep}result.then("),
+        "  function (v) { state = \"fulfilled\"; value = v; },".to_owned(),
+        "  function (v) { state = \"rejected\"; value = v; });".to_owned(),
+    ];
+    if *wait == Wait::Drained {
+        text.push("var later = Promise.resolve();".to_owned());
+        text.push(format!("for (var turn = 0; turn < {}; turn++) later = later.then();", Check::TURNS));
+    }
+    text
+}
+
+/// Code that a check runs is an expression, or statements that end with a `finally` block.
+pub fn terminated(code: &str) -> String {
+    if code.ends_with("; }") && code.contains(" finally { ") { code.to_owned() } else { format!("{code};") }
+}
+
 impl Check {
     /// Turns of the job queue that the harness waits for a promise.
     pub const TURNS: usize = 60;
@@ -29,22 +50,17 @@ impl Check {
             lines.iter().flat_map(each).collect()
         };
         let mut text = render(&self.lines);
-        if let Some((wait, lines)) = &self.later {
-            let keep = if *wait == Wait::Settled { "var later = " } else { "" };
-            text.extend([
-                "var state = \"pending\", value;".to_owned(),
-                format!("{keep}result.then("),
-                "  function (v) { state = \"fulfilled\"; value = v; },".to_owned(),
-                "  function (v) { state = \"rejected\"; value = v; });".to_owned(),
-            ]);
-            if *wait == Wait::Drained {
-                text.push("var later = Promise.resolve();".to_owned());
-                text.push(format!("for (var turn = 0; turn < {}; turn++) later = later.then();", Check::TURNS));
+        let Some((wait, lines)) = &self.later else { return text };
+        let promise = match wait {
+            Wait::Chain(chain) => chain,
+            Wait::Settled | Wait::Drained => {
+                text.extend(watch_result(wait));
+                "later"
             }
-            text.push(format!("{before}later.then(function () {{"));
-            text.extend(indent(render(lines)));
-            text.push(format!("}}){after};"));
-        }
+        };
+        text.push(format!("{before}{promise}.then(function () {{"));
+        text.extend(indent(render(lines)));
+        text.push(format!("}}){after};"));
         text
     }
 
@@ -87,7 +103,7 @@ impl Dialect for Plain {
         let catching = |code: &str, condition: &str, expected: &str| {
             vec![
                 "var thrown = \"nothing\";".to_owned(),
-                format!("try {{ {code}; }} catch (error) {{ thrown = error; }}"),
+                format!("try {{ {} }} catch (error) {{ thrown = error; }}", terminated(code)),
                 fail_if(condition, &format!("expected {expected} to be thrown")),
             ]
         };
@@ -96,22 +112,28 @@ impl Dialect for Plain {
                 vec![fail_if(&differs(actual, expected), &format!("expected {actual} to be {expected}"))]
             }
             Assertion::NotSame { actual, unexpected } => {
-                vec![fail_if(&format!("{actual} === {unexpected}"), &format!("expected {actual} not to be {unexpected}"))]
+                vec![fail_if(
+                    &format!("{actual} === {unexpected}"),
+                    &format!("expected {actual} not to be {unexpected}"),
+                )]
             }
             Assertion::Between { actual, lowest, highest } => vec![fail_if(
                 &format!("!({actual} >= {lowest} && {actual} <= {highest})"),
                 &format!("expected {actual} to be between {lowest} and {highest}"),
             )],
-            Assertion::ThrowsType { code, class } => catching(code, &format!("Object(thrown).constructor !== {class}"), class),
+            Assertion::ThrowsType { code, class } => {
+                catching(code, &format!("Object(thrown).constructor !== {class}"), class)
+            }
             Assertion::ThrowsValue { code, value } => catching(code, &differs("thrown", value), value),
-            Assertion::Log { labels } => vec![
-                format!("var expected = {};", Text::from(labels.join(", ").as_str())),
-                "if (log.join(\", \") !== expected) throw new Error(\"expected [\" + expected + \"], got [\" + log.join(\", \") + \"]\");"
-                    .to_owned(),
-            ],
+            Assertion::Log { labels } => vec![format!(
+                "if (log.join(\", \") !== {}) throw new Error(\"unexpected order: \" + log.join(\", \"));",
+                Text::from(labels.join(", ").as_str())
+            )],
             Assertion::Constructible { function, expected } => vec![
                 "var constructible = true;".to_owned(),
-                format!("try {{ Reflect.construct(Object, [], {function}); }} catch (error) {{ constructible = false; }}"),
+                format!(
+                    "try {{ Reflect.construct(Object, [], {function}); }} catch (error) {{ constructible = false; }}"
+                ),
                 fail_if(&format!("constructible !== {expected}"), &format!("expected constructible to be {expected}")),
             ],
         }

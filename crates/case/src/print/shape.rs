@@ -3,14 +3,16 @@
 use super::check::{Assertion, Check, Line, standard};
 use super::describe::shape_differences;
 use super::literal::{self, owner_expression};
-use super::program::{Fidelity, Program, descriptor_of};
+use super::program::Program;
+use super::step::descriptor_of;
+use super::writer::Fidelity;
 use crate::{Builtin, Case, Form, Key, Observation, Seen, Value};
 
 pub(super) fn check(builtin: &Builtin, case: &Case, expected: &Observation, actual: &Observation) -> Check {
     let descriptor = standard(&descriptor_of(builtin));
     let function =
         if builtin.form == Form::Accessor { format!("{descriptor}.get") } else { owner_expression(&builtin.name) };
-    let instance = Program::new(builtin, case, Fidelity::Sparing).call;
+    let instance = Program::new(builtin, case, Fidelity::Sparing).last().to_owned();
     let assertion = |(aspect, value): (String, &Seen)| {
         let Seen::Primitive(value) = value else { return None };
         let actual = match aspect.as_str() {

@@ -5,7 +5,7 @@ mod object;
 mod primitive;
 
 use polyjury_case::samples::follow_ups;
-use polyjury_case::{Builtin, Case, Content, FollowUp, Form, Invocation, Key, Kind, Slot, Value, Yields};
+use polyjury_case::{Action, Builtin, Case, Content, Edge, Form, Key, Kind, Slot, Step, Value, Yields};
 
 use crate::pool::{self, Pool, converting};
 
@@ -19,15 +19,20 @@ pub struct Mutator {
     pub random: fastrand::Rng,
 }
 
+/// Whether it is the receiver of a function's step, which can only be a reference.
+fn is_acted_on(slot: &Slot) -> bool {
+    matches!(slot.edges.last(), Some(Edge::Operand { position: 0, .. }))
+}
+
 /// The same value, but each conversion of it is an event.
-fn announcing(value: &Value) -> Value {
+pub fn announcing(value: &Value) -> Value {
     converting(["valueOf", "toString"].map(|name| (Key::name(name), Value::returning(value.clone()))))
 }
 
 /// The case with every input made to report how it is used. One such case shows the order of all steps.
 fn observed(case: &Case, proxies: bool) -> Case {
     let mut observed = case.clone();
-    for input in 0..=case.args.len() {
+    for input in 0..=case.args().len() {
         let value = observed.input_mut(input);
         match value.as_object_mut() {
             Some(object) if matches!(object.kind, Kind::Plain | Kind::Array { .. }) && proxies => {
@@ -62,8 +67,8 @@ impl Mutator {
     pub fn sweep(&mut self, seeds: &[Case]) -> Vec<Case> {
         let mut cases = Vec::new();
         let Some(full) = seeds.first() else { return cases };
-        for input in usize::from(self.builtin.receiver.is_none())..=full.args.len() {
-            let shortest = Case { args: full.args[..input].to_vec(), ..full.clone() };
+        for input in usize::from(self.builtin.receiver.is_none())..=full.args().len() {
+            let shortest = full.with_args(&full.args()[..input]);
             for value in &self.pool.all {
                 cases.extend(
                     [&shortest, &seeds[self.random.usize(..seeds.len())]]
@@ -76,7 +81,7 @@ impl Mutator {
         self.random.shuffle(&mut cases);
         let orders = seeds.iter().flat_map(|seed| [observed(seed, true), observed(seed, false)]);
         // With one input invalid, the events show what is done before the check for it.
-        let invalid = (0..=full.args.len())
+        let invalid = (0..=full.args().len())
             .flat_map(|input| [Value::Null, Value::symbol(), Value::number(-1)].map(|value| (input, value)));
         let checks = invalid.flat_map(|(input, value)| {
             [true, false].map(|proxies| observed(full, proxies).with(&Slot::input(input), value.clone()))
@@ -84,15 +89,15 @@ impl Mutator {
         // An explicit `undefined` must mostly act as a missing argument does, whatever the other inputs are.
         let explicit = seeds
             .iter()
-            .filter(|seed| seed.args.len() < full.args.len())
-            .filter_map(|seed| seed.with(&Slot::input(seed.args.len() + 1), Value::Undefined));
+            .filter(|seed| seed.args().len() < full.args().len())
+            .filter_map(|seed| seed.with(&Slot::input(seed.args().len() + 1), Value::Undefined));
         orders.chain(checks.flatten()).chain(explicit).chain(self.at_boundaries(full)).chain(cases).collect()
     }
 
     /// An ordinary call with each boundary value of each input's own sort.
     fn at_boundaries(&self, seed: &Case) -> Vec<Case> {
         let mut cases = Vec::new();
-        for input in 0..=seed.args.len() {
+        for input in 0..=seed.args().len() {
             let values = self.builtin.hint(input).map(boundaries::of).unwrap_or_default();
             cases.extend(values.into_iter().filter_map(|value| seed.with(&Slot::input(input), value)));
         }
@@ -132,7 +137,7 @@ impl Mutator {
             match self.random.u32(..100) {
                 0..10 => self.change_call(&mut case),
                 10..16 => {
-                    let input = self.random.usize(..=donor.args.len());
+                    let input = self.random.usize(..=donor.args().len());
                     *case.input_mut(input) = donor.input(input)?.clone();
                 }
                 18..23 => self.twin(&mut case)?,
@@ -146,25 +151,29 @@ impl Mutator {
     fn change_call(&mut self, case: &mut Case) {
         let is_class = matches!(self.builtin.form, Form::Constructor | Form::Conversion);
         match self.random.u32(..6) {
-            0 => drop(case.args.pop()),
-            1 if is_class => case.invocation = if self.one_in(3) { Invocation::Call } else { Invocation::Construct },
+            0 => drop(case.focal_mut().args.pop()),
+            1 if is_class => case.focal_mut().action = if self.one_in(3) { Action::Call } else { Action::Construct },
             2 | 3 if self.builtin.yields == Yields::Iterator => {
-                case.then = (0..self.random.usize(..6))
-                    .map(|_| if self.one_in(3) { FollowUp::Return } else { FollowUp::Next })
-                    .collect();
+                case.steps.truncate(case.focus + 1);
+                for _ in 0..self.random.usize(..6) {
+                    let method = if self.one_in(3) { "return" } else { "next" };
+                    case.steps.push(Step::invoke(Value::Result(case.focus), method, Vec::new()));
+                }
             }
             2 if self.builtin.yields == Yields::Function => {
-                case.then = self.pick(&follow_ups(Yields::Function)).unwrap_or_default()
+                case.steps.truncate(case.focus + 1);
+                case.steps
+                    .extend(self.pick(&follow_ups(Yields::Function, &Value::Result(case.focus))).unwrap_or_default());
             }
-            4 if case.args.len() > 1 => {
-                let input = self.random.usize(1..=case.args.len());
+            4 if case.args().len() > 1 => {
+                let input = self.random.usize(1..=case.args().len());
                 *case.input_mut(input) = Value::Same(self.random.usize(..input));
             }
-            _ if case.args.len() < (self.builtin.parameters.len() + 2).min(MOST_ARGUMENTS) => {
+            _ if case.args().len() < (self.builtin.parameters.len() + 2).min(MOST_ARGUMENTS) => {
                 let samples =
-                    self.samples.get(case.args.len() + 1).or(self.samples.last()).cloned().unwrap_or_default();
+                    self.samples.get(case.args().len() + 1).or(self.samples.last()).cloned().unwrap_or_default();
                 let ordinary = self.pick(&samples).filter(|_| self.random.bool());
-                case.args.push(ordinary.unwrap_or_else(|| self.awkward()));
+                case.focal_mut().args.push(ordinary.unwrap_or_else(|| self.awkward()));
             }
             _ => {}
         }
@@ -172,12 +181,17 @@ impl Mutator {
 
     fn change_value(&mut self, case: &mut Case) -> Option<()> {
         // The receiver of a static method seldom matters.
-        let first = usize::from(self.builtin.receiver.is_none() && !case.args.is_empty() && !self.one_in(8));
-        let input = self.random.usize(first..=case.args.len());
+        let first = usize::from(self.builtin.receiver.is_none() && !case.args().is_empty() && !self.one_in(8));
+        let input = self.random.usize(first..=case.args().len());
         let slot = match self.random.bool() {
             true => Slot::input(input),
             false => self.pick(
-                &case.nodes().into_iter().map(|(slot, _)| slot).filter(|slot| slot.input == input).collect::<Vec<_>>(),
+                &case
+                    .nodes()
+                    .into_iter()
+                    .map(|(slot, _)| slot)
+                    .filter(|slot| slot.root() == Slot::input(input) && !is_acted_on(slot))
+                    .collect::<Vec<_>>(),
             )?,
         };
         let old = case.at(&slot)?.clone();
@@ -201,11 +215,10 @@ impl Mutator {
         let value = std::iter::repeat_with(|| self.awkward()).find(Value::is_primitive)?;
         let special = self.pick(&[Value::number(f64::NAN), Value::number(-0.0), Value::Undefined])?;
         let (value, argument) =
-            (if self.random.bool() { value } else { special }, self.random.usize(1..=case.args.len().clamp(1, 2)));
-        let inner = case
-            .nodes()
-            .into_iter()
-            .filter(|(slot, held)| slot.input != argument && !slot.edges.is_empty() && held.is_primitive());
+            (if self.random.bool() { value } else { special }, self.random.usize(1..=case.args().len().clamp(1, 2)));
+        let inner = case.nodes().into_iter().filter(|(slot, held)| {
+            slot.step.is_none() && slot.input != argument && !slot.edges.is_empty() && held.is_primitive()
+        });
         let slot = self.pick(&inner.map(|(slot, _)| slot).collect::<Vec<_>>())?;
         case.put(&slot, value.clone());
         *case.input_mut(argument) = value;
@@ -221,7 +234,7 @@ impl Mutator {
             .clone();
         let mut method = Value::returning(primitive);
         if let (true, Some(function)) = (self.random.bool(), method.as_object_mut()) {
-            function.steps[0].effect = self.pick(&pool::effects(case));
+            function.turns[0].steps = Vec::from_iter(self.pick(&pool::effects(case)));
         }
         converting([(key, method)])
     }

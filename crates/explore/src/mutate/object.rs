@@ -167,10 +167,10 @@ impl Mutator {
     }
 
     fn change_function(&mut self, function: &mut Object, case: &Case) -> Option<()> {
-        if function.steps.is_empty() {
-            function.steps.push(Reply::Return(Value::Undefined).into());
+        if function.turns.is_empty() {
+            function.turns.push(Reply::Return(Value::Undefined).into());
         }
-        let position = self.random.usize(..function.steps.len());
+        let position = self.random.usize(..function.turns.len());
         let reply = match self.random.u32(..10) {
             0 | 1 => Reply::Throw(Value::string("stop")),
             2 => Reply::Argument(self.random.usize(..3)),
@@ -181,9 +181,9 @@ impl Mutator {
         };
         match self.random.u32(..10) {
             0 => function.kind = Kind::Function { constructor: function.kind == Kind::Function { constructor: false } },
-            1..=4 => function.steps[position].effect = self.pick(&pool::effects(case)),
-            5..=7 if function.steps.len() < 5 => function.steps.insert(position + self.random.usize(..2), reply.into()),
-            _ => function.steps[position].reply = reply,
+            1..=4 => function.turns[position].steps = Vec::from_iter(self.pick(&pool::effects(case))),
+            5..=7 if function.turns.len() < 5 => function.turns.insert(position + self.random.usize(..2), reply.into()),
+            _ => function.turns[position].reply = reply,
         }
         Some(())
     }

@@ -2,23 +2,35 @@
 //!
 //! A new source is a file here, and an entry in the generator's list.
 
+mod jobs;
 mod mutation;
+mod patches;
 mod probes;
+mod reentry;
+mod repeats;
+mod sequences;
+mod sift;
 mod symbolic;
 
 use anyhow::Result;
 
+pub use self::jobs::Jobs;
 pub use self::mutation::Mutation;
+pub use self::patches::Patches;
 pub use self::probes::Probes;
+pub use self::reentry::Reentry;
+pub use self::repeats::Repeats;
+pub use self::sequences::Sequences;
 pub use self::symbolic::{Exploration, Symbolic};
 use crate::budget::Budget;
 use crate::search::Search;
 
-/// Sources take turns, so that each can start from what the others have found.
+/// The sources of single calls take turns, so that each can start from what the others have found.
 pub const ROUNDS: usize = 4;
 
 pub trait CaseSource {
-    /// Tries candidates and keeps some, within its share of one round. Rounds count from 1.
+    /// Tries candidates and keeps some, within its share of one round. Rounds count from 1, and
+    /// a source of programs has only that one.
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()>;
 
     /// Whether it has offered all that it must, even in a search that has stalled.

@@ -69,7 +69,7 @@ impl Probes {
         let seed = seeds.first().cloned().unwrap_or_default();
         probes
             .unprobed
-            .extend((0..=seed.args.len()).filter_map(|input| seed.with(&Slot::input(input), Value::plain([]))));
+            .extend((0..=seed.args().len()).filter_map(|input| seed.with(&Slot::input(input), Value::plain([]))));
         probes
     }
 

@@ -14,12 +14,16 @@ use serde::{Deserialize, Serialize};
 
 use super::{CaseSource, share};
 use crate::budget::Budget;
-use crate::concolic::{Candidate, Concolic};
+use crate::concolic::{Candidate, Concolic, Execution};
 use crate::script::{BranchCoverage, Script};
 use crate::search::Search;
 
 /// In hundredths of the suite. What is left unused goes to mutation.
 const SHARE: usize = 36;
+/// In hundredths of the suite: the cases that come from flipping branches in programs.
+const PROGRAM_SHARE: usize = 2;
+/// Programs of one source take much the same branches.
+const MOST_TRACED_PROGRAMS: usize = 40;
 /// Executions tried for each case that may be kept.
 const EXECUTIONS_PER_CASE: usize = 2;
 /// Tracing the other sources' cases costs as much as a path does, so they get this fraction of the share.
@@ -79,9 +83,7 @@ impl Symbolic {
             };
             figures.paths += 1;
             figures.distinct_paths += u64::from(self.paths.insert((polyfill, execution.path)));
-            if execution.covers_more {
-                search.note_new_code(&trial.case);
-            }
+            learn(search, &trial.case, &execution);
             let is_distinct = is_solved || !search.corpus.has_class_of(&trial);
             if execution.covers_more || (is_distinct && !trial.native.is_limit() && !trial.native.is_open()) {
                 search.keep(&trial, source)?;
@@ -98,20 +100,35 @@ impl Symbolic {
         let most = (share(&search.budget, SHARE) / TRACED_FRACTION).max(1);
         let stride = if are_seeds { 1 } else { untraced.len().div_ceil(most).max(1) };
         let sample: Vec<Rc<Case>> = untraced.iter().step_by(stride).map(|(case, _)| Rc::clone(case)).collect();
-        for case in sample {
-            if !are_seeds && search.is_late() {
+        self.trace_each(search, sample, are_seeds)
+    }
+
+    fn trace_each(&mut self, search: &mut Search<'_>, cases: Vec<Rc<Case>>, is_urgent: bool) -> Result<()> {
+        for case in cases {
+            if !is_urgent && search.is_late() {
                 break;
             }
             let request = wire::case(&case);
             search.observer.may_run(stable_hash(&request));
             for (polyfill, (concolic, _)) in self.polyfills.iter_mut().enumerate() {
                 let plain = search.polyfills[polyfill].run(&request)?;
-                if concolic.execute(&case, &request, &plain)?.is_some_and(|execution| execution.covers_more) {
-                    search.note_new_code(&case);
+                if let Some(execution) = concolic.execute(&case, &request, &plain)? {
+                    learn(search, &case, &execution);
                 }
             }
         }
         Ok(())
+    }
+
+    /// Runs a sample of the kept programs symbolically, and flips the branches that any of their steps take.
+    pub fn follow_programs(&mut self, search: &mut Search<'_>) -> Result<()> {
+        self.polyfills.iter_mut().for_each(|(concolic, _)| concolic.start_afresh());
+        let programs = &search.corpus.programs;
+        let sample = programs.iter().step_by(programs.len().div_ceil(MOST_TRACED_PROGRAMS).max(1)).cloned().collect();
+        self.trace_each(search, sample, false)?;
+        let room = search.budget.max_cases.saturating_sub(search.kept()) / 2;
+        let most = room.min(search.budget.max_cases * PROGRAM_SHARE / 100);
+        (0..self.polyfills.len()).try_for_each(|polyfill| self.explore(search, polyfill, most / self.polyfills.len()))
     }
 
     pub fn figures(self) -> Vec<Exploration> {
@@ -128,6 +145,13 @@ impl CaseSource for Symbolic {
         self.traced = search.corpus.parents.len();
         Ok(())
     }
+}
+
+fn learn(search: &mut Search<'_>, case: &Rc<Case>, execution: &Execution) {
+    if execution.covers_more {
+        search.note_new_code(case);
+    }
+    search.corpus.note_open_keys(case, &execution.trace.open_keys);
 }
 
 fn conclude(concolic: Concolic, figures: Exploration) -> Exploration {

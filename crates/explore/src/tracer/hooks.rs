@@ -11,6 +11,7 @@ use rquickjs::function::Rest;
 use rquickjs::object::Property;
 use rquickjs::{Array, Ctx, Function, Object, Type, Value, qjs};
 
+use super::steps::Place;
 use super::{Address, Concrete, Heap, Operand, Tracer, natives};
 
 const LONGEST_TEXT: i64 = 4096;
@@ -209,6 +210,15 @@ pub fn install<'js>(ctx: &Ctx<'js>, tracer: &Rc<RefCell<Tracer>>) -> Result<()> 
     Ok(ctx.globals().prop(KEPT, Property::from(kept))?)
 }
 
+/// Reads a step's place, as the harness gives it. A step of the case itself has a negative node.
+fn place(at: &Object<'_>) -> rquickjs::Result<Place> {
+    let position = at.get("position")?;
+    Ok(match usize::try_from(at.get::<_, i32>("node")?) {
+        Ok(node) => Place::InFunction { node, turn: at.get("turn")?, position },
+        Err(_) => Place::InCase { position },
+    })
+}
+
 /// Notes the built-in as the engine has it, and gives the harness its callbacks.
 pub fn observe<'js>(
     ctx: &Ctx<'js>,
@@ -223,21 +233,25 @@ pub fn observe<'js>(
         ctx.globals().get::<_, Object<'js>>(KEPT)?.set("original", original)?;
     }
     let callbacks = Object::new(ctx.clone())?;
-    let [for_built, for_called, for_returned] = [0; 3].map(|_| Rc::clone(tracer));
-    let built = move |objects: Vec<Value<'js>>, nodes: Vec<usize>, inputs: Vec<Value<'js>>, target: Value<'js>| {
+    let [for_built, for_called, for_step, for_returned] = [0; 4].map(|_| Rc::clone(tracer));
+    let built = move |objects: Vec<Value<'js>>, nodes: Vec<usize>, target: Value<'js>| {
         let mut tracer = for_built.borrow_mut();
         tracer.trace.is_native = Some(address(&target)) == tracer.realm.original;
-        tracer
-            .built(nodes.into_iter().zip(objects.iter().map(address)).collect(), inputs.iter().map(concrete).collect());
+        tracer.built(nodes.into_iter().zip(objects.iter().map(address)).collect());
     };
+    let stepping = move |at: Object<'js>, receiver: Value<'js>, args: Vec<Value<'js>>| {
+        let operands = std::iter::once(&receiver).chain(&args).map(concrete).collect();
+        place(&at).map(|place| for_step.borrow_mut().step(place, operands))
+    };
+    let returned = move |token: usize, at: Object<'js>, value: Value<'js>| {
+        place(&at).map(|place| for_returned.borrow_mut().step_returned(token, place, concrete(&value)))
+    };
+    callbacks.set("stepping", Function::new(ctx.clone(), stepping)?)?;
+    callbacks.set("returned", Function::new(ctx.clone(), returned)?)?;
     callbacks.set("built", Function::new(ctx.clone(), built)?)?;
     callbacks.set(
         "called",
         Function::new(ctx.clone(), move |node: usize, call: usize| for_called.borrow_mut().input_called(node, call))?,
-    )?;
-    callbacks.set(
-        "returned",
-        Function::new(ctx.clone(), move |value: Value<'js>| for_returned.borrow_mut().call_returned(concrete(&value)))?,
     )?;
     Ok(harness.get::<_, Object<'js>>("runner")?.get::<_, Function<'js>>("observe")?.call((callbacks,))?)
 }

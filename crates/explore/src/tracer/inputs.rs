@@ -6,15 +6,14 @@
 use polyjury_case::{Case, Edge, Key, Kind, Object, Reply, Slot, Value};
 use polyjury_solver::{Constant, Domain, TermId};
 
-use super::calls::{Arguments, Frame};
 use super::{Address, Concrete, Operand, Tracer};
-use crate::trace::{Choice, ChoiceKind, Meaning, NO_SITE};
+use crate::trace::{Choice, ChoiceKind, Meaning};
 
 const MOST_CHOICES: usize = 300;
 const MOST_NODES: usize = 400;
-const MOST_ARGUMENTS: u32 = 8;
+
 /// Later calls of an input function cannot be given replies of their own.
-const MOST_STEPS: usize = 4;
+const MOST_TURNS: usize = 4;
 
 /// A value of the case, or a place where the case could have one.
 pub struct Node {
@@ -31,8 +30,8 @@ impl Node {
 }
 
 impl Tracer {
-    /// The harness has built the inputs and is about to make the call.
-    pub(super) fn built(&mut self, objects: Vec<(usize, Address)>, inputs: Vec<Concrete>) {
+    /// The harness has built the values and is about to take the first step.
+    pub(super) fn built(&mut self, objects: Vec<(usize, Address)>) {
         for (node, address) in objects {
             self.nodes[node].address = Some(address);
             self.known(address).node = Some(node);
@@ -41,18 +40,6 @@ impl Tracer {
                 self.box_up(address, primitive);
             }
         }
-        self.site = NO_SITE;
-        let mut operands = Vec::new();
-        for (input, value) in inputs.into_iter().enumerate() {
-            let operand = self.at_slot(Slot::input(input), value);
-            self.choose(&operand, ChoiceKind::Type);
-            operands.push(operand);
-        }
-        let this = operands.remove(0);
-        let count = Constant::number(operands.len() as f64);
-        let most = MOST_ARGUMENTS.max(operands.len() as u32);
-        let count = self.declare("arguments.length".to_owned(), Meaning::ArgumentCount, Domain::UpTo(most), count);
-        self.frames.push(Frame::new(this, Arguments { values: operands, count: Some(count), first_input: Some(1) }));
     }
 
     pub(super) fn box_up(&mut self, object: Address, primitive: Operand) {
@@ -132,28 +119,19 @@ impl Tracer {
     /// An input function is about to reply, for the `call`th time, counted from 0.
     pub(super) fn input_called(&mut self, function: usize, call: usize) {
         let slot = self.nodes[function].slot.clone();
-        let steps = self.described_object(function).map_or(&[][..], |object| &object.steps);
-        let step = call.min(steps.len().saturating_sub(1));
-        let returns = steps.get(step).is_none_or(|step| matches!(step.reply, Reply::Return(_)));
+        let turns = self.described_object(function).map_or(&[][..], |object| &object.turns);
+        let turn = call.min(turns.len().saturating_sub(1));
+        let returns = turns.get(turn).is_none_or(|turn| matches!(turn.reply, Reply::Return(_)));
         self.choose_node(function, ChoiceKind::Call);
-        if let Some(own) = (call < MOST_STEPS).then(|| self.node_at(slot.child(Edge::Reply(call)))).flatten() {
+        if let Some(own) = (call < MOST_TURNS).then(|| self.node_at(slot.child(Edge::Reply(call)))).flatten() {
             self.choose_node(own, ChoiceKind::Type);
         }
-        self.replied = self.node_at(slot.child(Edge::Reply(step))).filter(|_| returns).map(|node| self.input(node));
+        self.replied = self.node_at(slot.child(Edge::Reply(turn))).filter(|_| returns).map(|node| self.input(node));
         if let Some((owner, Edge::Property(key))) = slot.parent()
             && (key.is("valueOf") || key.is("toString") || *key == Key::well_known("toPrimitive"))
             && let Some(address) = self.node_at(owner).and_then(|owner| self.nodes[owner].address)
         {
             self.known(address).primitive = self.replied.clone();
-        }
-    }
-
-    /// The call has returned. A boolean result is a decision too: both answers are worth having.
-    pub(super) fn call_returned(&mut self, value: Concrete) {
-        self.site = NO_SITE;
-        let returned = self.returned.take();
-        if let Operand { value: Concrete::Boolean(_), term: Some(term), .. } = self.matching(value, returned.as_ref()) {
-            self.fork(term);
         }
     }
 }

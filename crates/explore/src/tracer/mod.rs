@@ -13,6 +13,7 @@ mod lists;
 mod natives;
 mod operators;
 mod properties;
+mod steps;
 
 use std::rc::Rc;
 
@@ -114,6 +115,8 @@ pub struct Tracer {
     returned: Option<Operand>,
     /// What an input function returned last.
     replied: Option<Operand>,
+    /// What each step of the case has returned, by its position.
+    results: FxHashMap<usize, Operand>,
     visits: FxHashMap<(u32, bool), u32>,
     chosen: FxHashSet<(u32, usize, ChoiceKind)>,
 }

@@ -10,20 +10,33 @@ use crate::trace::{ChoiceKind, Meaning};
 
 /// A symbolic key is compared with no more known keys than this.
 const MOST_FORKS: usize = 6;
+const MOST_OPEN_KEYS: usize = 24;
 const MOST_WRITES: usize = 512;
 
 impl Tracer {
     /// ToPropertyKey, with the term of a key that depends on an input.
     fn key(&mut self, key: &Operand) -> Option<(Key, Option<TermId>)> {
         let primitive = if key.is_tracked() { self.primitive(key)? } else { key.clone() };
-        let concrete = match &primitive.value {
+        Some((self.key_of(&primitive.value)?, primitive.term))
+    }
+
+    fn key_of(&self, primitive: &Concrete) -> Option<Key> {
+        Some(match primitive {
             Concrete::Number(number) => Key::from_number(number.0),
             Concrete::Text(text) => Key::from_text(Text(text.to_vec())),
             Concrete::Symbol(address) => self.realm.symbols.get(address)?.clone(),
             Concrete::Undefined => Key::name("undefined"),
             _ => return None,
-        };
-        Some((concrete, primitive.term))
+        })
+    }
+
+    /// Notes a key that a standard prototype could answer for.
+    fn note_open_key(&mut self, key: &Operand) {
+        if self.trace.open_keys.len() < MOST_OPEN_KEYS
+            && let Some(key) = self.key_of(&key.value).filter(|key| !self.trace.open_keys.contains(key))
+        {
+            self.trace.open_keys.push(key);
+        }
     }
 
     /// The input whose description holds the object's properties. A proxy forwards to its target.
@@ -84,6 +97,9 @@ impl Tracer {
     }
 
     pub(super) fn get(&mut self, object: &Operand, key: &Operand, value: Concrete) -> Operand {
+        if value == Concrete::Undefined {
+            self.note_open_key(key);
+        }
         let address = object.value.address();
         let is_known = address.is_some_and(|address| self.objects.contains_key(&address));
         if !is_known && !object.is_tracked() && !key.is_tracked() {
@@ -171,6 +187,7 @@ impl Tracer {
     /// `key in object`, and its relatives.
     pub(super) fn has(&mut self, object: &Operand, key: &Operand) {
         self.choose(object, ChoiceKind::Type);
+        self.note_open_key(key);
         let (Some(address), Some((key, term))) = (object.value.address(), self.key(key)) else { return };
         self.fork_on_keys(address, &key, term);
         if let Some(holder) = self.holder(address) {
@@ -182,6 +199,7 @@ impl Tracer {
     pub(super) fn set(&mut self, object: &Operand, key: &Operand, value: Option<Operand>) {
         self.choose(object, ChoiceKind::Type);
         let Some(address) = object.value.address() else { return };
+        self.note_open_key(key);
         let is_tracked = key.is_tracked() || value.as_ref().is_some_and(Operand::is_tracked);
         if !is_tracked && !self.objects.contains_key(&address) {
             return;

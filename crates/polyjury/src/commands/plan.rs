@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use polyjury_case::{stable_hash, stable_hash_of_bytes};
+use polyjury_case::{Source, stable_hash, stable_hash_of_bytes};
 use polyjury_explore::Budget;
 use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_report::{FORMAT, Report, Status};
+use polyjury_verdict::Ignored;
 use polyjury_verdict::latitude::Latitude;
 
 use crate::baseline_files::BaselineFiles;
@@ -77,7 +78,9 @@ impl<'a> Plan<'a> {
         );
         let plan = Plan::new(config, &subjects, &generation.guides, scope, execution, baseline)?;
         let is_for_engines = plan.panel.has_engine_subjects();
-        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(generation.without) }), ..plan })
+        let mut without = generation.without;
+        without.extend(plan.execution.ignore.contains(&Ignored::Patched).then_some(Source::Patch));
+        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(without) }), ..plan })
     }
 
     /// `suite` holds the names in a suite that is being run.

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use polyjury_case::{Builtin, Case, Outcome, Source};
 use polyjury_verdict::latitude::Latitude;
-use polyjury_verdict::{Collector, Findings, Rules};
+use polyjury_verdict::{Collector, Findings, Lab, Rules};
 
 use super::Pipeline;
 use super::lab::Sessions;
@@ -50,12 +50,14 @@ pub fn execute(
     let mut collector = Collector::new(Rules { latitude, members: &members, ignored: pipeline.ignore });
     let (mut cases_by_source, mut records) = (BTreeMap::new(), vec![Record::default(); members.len()]);
     let (mut reader, mut seen, hasher) = (Reader::open(cases)?.peekable(), HashSet::new(), RandomState::new());
+    let mut has_patched = false;
     while reader.peek().is_some() {
         let mut lines = reader.by_ref().take(CHUNK).map(|read| Ok(read?.0)).collect::<Result<Vec<_>>>()?;
         lines.retain(|line| seen.insert(hasher.hash_one(&line.case)));
         lines.iter().for_each(|line| *cases_by_source.entry(line.source).or_default() += 1);
         if pipeline.executes {
             let chunk: Vec<&Case> = lines.iter().map(|line| line.case.as_ref()).collect();
+            has_patched |= chunk.iter().any(|case| case.patch().is_some());
             let rows = sessions
                 .run_everywhere(&chunk, has_idle_core())
                 .with_context(|| format!("cannot run the cases of {}", builtin.name))?;
@@ -63,5 +65,9 @@ pub fn execute(
             collector.add(&chunk, &rows, sessions)?;
         }
     }
+    // An engine gives up its fast paths for good once a standard prototype has been patched.
+    let is_patched_engine =
+        |member: &usize| has_patched && members[*member].is_subject && !members[*member].is_polyfill();
+    (0..members.len()).filter(is_patched_engine).for_each(|member| sessions.restart(member));
     Ok(Execution { cases_by_source, records, findings: collector.finish(sessions)? })
 }

@@ -16,7 +16,7 @@ use polyjury_polyfill::Installation;
 use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_report::baseline::Accepted;
 use polyjury_report::{File, Finding, Implementation, Target};
-use polyjury_verdict::Kind;
+use polyjury_verdict::Ignored;
 use serde::{Deserialize, Serialize};
 
 use crate::gate::Gate;
@@ -34,7 +34,7 @@ pub struct Pipeline<'a> {
     /// The budget and the solver. Without them, the cases are in the folder already.
     pub generation: Option<(Budget, std::path::PathBuf)>,
     pub executes: bool,
-    pub ignore: &'a [Kind],
+    pub ignore: &'a [Ignored],
     pub ulps: u64,
     pub jobs: usize,
     /// Stands for the settings and for this build of polyjury. Parts that were made with another are not resumed from.

@@ -98,6 +98,8 @@ fn locate(
 ) -> Vec<Option<Location>> {
     let clue = |finding: &&polyjury_verdict::Finding| match finding.kind {
         Kind::Shape | Kind::Hang | Kind::Crash | Kind::Leak => None,
+        // Where a program goes wrong is seldom where its last step does.
+        _ if finding.case.is_program() => None,
         _ => Some(Clue {
             case: finding.case.clone(),
             odd_slots: finding.odd_slots.clone(),
@@ -133,6 +135,7 @@ fn finding(
         reason: found.doubt.map(|doubt| doubt.words().to_owned()),
         kind: found.kind,
         cause: found.cause.clone(),
+        patch: found.case.patch(),
         group: found.group(implementation, location.as_ref().map(Location::to_string)),
         call: found.call.clone(),
         expected: found.expected.clone(),

@@ -2,7 +2,7 @@
 
 mod features;
 
-use polyjury_case::print::{Assertion, Check, Dialect, indent};
+use polyjury_case::print::{Assertion, Check, Dialect, indent, terminated};
 use polyjury_case::{Builtin, Key, TYPED_ARRAYS, Text};
 
 pub struct Test<'a> {
@@ -57,11 +57,15 @@ impl Dialect for Harness {
                 vec![format!("assert({actual} >= {lowest} && {actual} <= {highest});")]
             }
             Assertion::ThrowsType { code, class } => {
-                vec![format!("assert.throws({class}, function () {{"), format!("  {code};"), "});".to_owned()]
+                vec![
+                    format!("assert.throws({class}, function () {{"),
+                    format!("  {}", terminated(code)),
+                    "});".to_owned(),
+                ]
             }
             Assertion::ThrowsValue { code, value } => vec![
                 "var thrown = \"nothing\";".to_owned(),
-                format!("try {{ {code}; }} catch (error) {{ thrown = error; }}"),
+                format!("try {{ {} }} catch (error) {{ thrown = error; }}", terminated(code)),
                 format!("assert.sameValue(thrown, {value});"),
             ],
             Assertion::Log { labels } => {

@@ -17,7 +17,7 @@ enum Use {
 }
 
 fn use_of(case: &Case, slots: &[Slot], event: &Event) -> Option<Use> {
-    let slot = slots.get(event.node)?;
+    let slot = slots.get(event.node).filter(|slot| slot.step.is_none() && event.job().is_none())?;
     let is_proxy = |owner: &Slot| case.at(owner).map(Value::type_name) == Some("proxy");
     let (owner, key): (Slot, Option<Key>) = match slot.parent().filter(|_| event.action == "call") {
         // An input function that serves as a trap gets its target, and then the key.

@@ -7,6 +7,7 @@
 mod divergence;
 mod oddity;
 mod role;
+mod steps;
 
 use std::collections::BTreeSet;
 
@@ -88,8 +89,8 @@ fn covers(general: &Trait, specific: &Trait, has_same_symptom: bool) -> bool {
 
 /// An invalid input often only stops the call, and another input sees how far it got. Which invalid value it is
 /// does not matter then, and neither does which of the two inputs plays which part.
-fn order_of_checks(found: &BTreeSet<Trait>, departure: Option<&Departure>) -> Option<Trait> {
-    let (watcher, threw) = (input_of(&departure?.divergence.as_ref()?.0), departure?.both_throw);
+fn order_of_checks(found: &BTreeSet<Trait>, departure: &Departure) -> Option<Trait> {
+    let (watcher, threw) = (input_of(&departure.divergence.as_ref()?.0), departure.both_throw);
     let invalid =
         found.first().filter(|only| found.len() == 1 && is_about_type(only)).map(|(role, _)| input_of(role))?;
     let earlier = if watcher == "this" || invalid == "this" { "this" } else { watcher.min(invalid) };
@@ -102,6 +103,9 @@ impl Cause {
         if kind == Kind::Leak {
             return Cause { traits: departure.divergence.iter().cloned().collect(), plain: None };
         }
+        if case.patch().is_some() {
+            return Cause { traits: steps::patches(case), plain: None };
+        }
         let mut found = traits(case, values(oddities));
         // An object that is only there to hold an odd property is not odd itself.
         let holds = |outer: &str, all: &BTreeSet<Trait>| {
@@ -109,12 +113,13 @@ impl Cause {
         };
         let all = found.clone();
         found.retain(|(role, aspect)| !(matches!(aspect, Aspect::OtherType | Aspect::Present) && holds(role, &all)));
-        if let Some(order) = order_of_checks(&found, Some(departure)) {
+        if let Some(order) = order_of_checks(&found, departure) {
             found = [order].into();
         }
         // An object in place of a function that is then converted, for a message say, shows an extra use like any other.
         let extra_use = departure.divergence.as_ref().filter(|(_, aspect)| *aspect == Aspect::Repeated);
         found.retain(|(role, aspect)| *aspect != Aspect::OtherType || extra_use.is_none_or(|(used, _)| used != role));
+        found.extend(steps::traits(case));
         if found.is_empty() {
             found.extend(departure.divergence.clone());
         }
@@ -137,15 +142,28 @@ impl Cause {
         Cause { plain: is_apart.then_some(if kind == Kind::State { Kind::Value } else { kind }), traits: found }
     }
 
-    /// Everything that might be the cause of a case that has not been reduced.
-    pub fn suspects(case: &Case, oddities: &[Oddity], departure: Option<&Departure>) -> Cause {
-        let is_leak = departure.is_some_and(|departure| departure.symptom.kind == Kind::Leak);
-        let mut found = traits(case, values(oddities).filter(|_| !is_leak));
+    /// Everything that might be the cause of a disagreement that has not been reduced.
+    pub fn suspects(case: &Case, oddities: &[Oddity], departure: &Departure) -> Cause {
+        if departure.symptom.kind == Kind::Leak || case.patch().is_some() {
+            return Cause::of(case, oddities, departure);
+        }
+        let mut found = traits(case, values(oddities));
         match order_of_checks(&found, departure) {
             Some(order) => found = [order].into(),
-            None => found.extend(departure.and_then(|departure| departure.divergence.clone())),
+            None => found.extend(departure.divergence.clone()),
         }
+        found.extend(steps::traits(case));
         Cause { traits: found, plain: None }
+    }
+
+    /// What is odd about a case's inputs.
+    pub fn in_inputs(case: &Case, oddities: &[Oddity]) -> Cause {
+        Cause { traits: traits(case, values(oddities)), plain: None }
+    }
+
+    /// Whether it needs more than one call.
+    pub fn is_of_program(&self) -> bool {
+        self.traits.iter().any(|(_, aspect)| aspect.is_of_program())
     }
 
     pub fn len(&self) -> usize {
@@ -162,7 +180,8 @@ impl Cause {
 
     /// Whether a case with the other cause would show this one too.
     pub fn explains(&self, other: &Cause, has_same_symptom: bool) -> bool {
-        self == other || (!self.is_empty() && self.is_among(other, has_same_symptom) && self.plain == other.plain)
+        let is_alike = self.plain == other.plain && self.is_of_program() == other.is_of_program();
+        self == other || (!self.is_empty() && self.is_among(other, has_same_symptom) && is_alike)
     }
 
     /// Whether reduction may step from a case with these suspects to one with the others. It must not wander from
@@ -206,7 +225,8 @@ impl std::fmt::Display for Cause {
 /// What is unusual about a case, in the words that causes use.
 pub fn describe_inputs(builtin: &Builtin, case: &Case) -> String {
     let oddities = Norms::of(builtin).oddities(case);
-    let mut cause = Cause::suspects(case, &oddities, None);
+    let mut cause = Cause::in_inputs(case, &oddities);
+    cause.traits.extend(steps::traits(case));
     if cause.is_empty() {
         cause.traits = traits(case, oddities.iter());
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use polyjury_case::{
-    Action, Buffer, Builtin, Case, Content, Edge, Integrity, Invocation, Key, Kind, Number, Object, Reply, Slot, Value,
+    Action, Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Number, Object, Reply, Slot, Value,
 };
 
 use super::role::{is_arbitrary, is_conversion};
@@ -33,6 +33,18 @@ pub enum Aspect {
     Buffer,
     Aliased,
 
+    Subclass,
+
+    // From the steps around the call.
+    Further,
+    Within,
+    Again,
+    JobsCounted,
+    Promise,
+    EngineJobs,
+    Replaced,
+    Accessor,
+
     // From a trace, never from the case itself.
     Unconverted,
     Skipped,
@@ -53,6 +65,10 @@ pub enum Aspect {
 impl Aspect {
     pub fn is_instrument(self) -> bool {
         self >= Aspect::Observed
+    }
+
+    pub(super) fn is_of_program(self) -> bool {
+        (Aspect::Further..=Aspect::Accessor).contains(&self)
     }
 
     pub(super) fn words(self) -> String {
@@ -76,6 +92,15 @@ impl Aspect {
             Aspect::Meddles => "is changed during the call",
             Aspect::Buffer => "has an unusual buffer",
             Aspect::Aliased => "is another input",
+            Aspect::Subclass => "is a subclass",
+            Aspect::Further => "is a further step",
+            Aspect::Within => "is a step within the call",
+            Aspect::Again => "is called more than once",
+            Aspect::JobsCounted => "are counted",
+            Aspect::Promise => "is a promise",
+            Aspect::EngineJobs => "wait for a timer",
+            Aspect::Replaced => "is replaced",
+            Aspect::Accessor => "is an accessor",
             Aspect::Unconverted => "must be converted",
             Aspect::Skipped => "must be used",
             Aspect::Repeated => "notices an extra use",
@@ -168,9 +193,8 @@ impl Norms {
 
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
         let mut found = Vec::new();
-        let missing = (case.args.is_empty() && self.needs_argument).then_some(&Value::Undefined);
-        for (input, value) in case.inputs().chain(missing).enumerate().filter(|_| case.invocation != Invocation::Shape)
-        {
+        let missing = (case.args().is_empty() && self.needs_argument).then_some(&Value::Undefined);
+        for (input, value) in case.inputs().chain(missing).enumerate().filter(|_| !case.is_shape()) {
             let samples = self.samples.get(input).map_or(&[][..], Vec::as_slice);
             let fitting = samples.iter().find(|sample| sample.type_name() == value.type_name());
             let usual = fitting.or(samples.first()).filter(|_| !self.is_free[input]).map(Value::type_name);
@@ -205,6 +229,7 @@ impl Inspector<'_> {
             let is_converted = matches!(usual, Some("number" | "string" | "bigint"));
             let aspect = match value {
                 Value::Undefined | Value::Null if is_converted || *slot == Slot::input(0) => Aspect::Nullish,
+                _ if value.type_name() == "subclass" => Aspect::Subclass,
                 _ if !is_converted => Aspect::OtherType,
                 Value::Symbol(_) => Aspect::Symbol,
                 Value::BigInt(_) => Aspect::BigInt,
@@ -283,22 +308,22 @@ impl Inspector<'_> {
         for (index, item) in object.items.iter().enumerate() {
             self.value(&slot.child(Edge::Item(index)), item, wrapped);
         }
-        self.steps(slot, object, None);
+        self.turns(slot, object, None);
         self.properties(slot, object, wrapped);
     }
 
-    fn steps(&mut self, slot: &Slot, function: &Object, usual: Option<&'static str>) {
-        for (index, step) in function.steps.iter().enumerate() {
-            if let Some(effect) = &step.effect {
-                let aspect = match effect.action {
+    fn turns(&mut self, slot: &Slot, function: &Object, usual: Option<&'static str>) {
+        for (index, turn) in function.turns.iter().enumerate() {
+            for step in &turn.steps {
+                let aspect = match step.action {
                     Action::Freeze => Aspect::Locked,
-                    Action::Detach | Action::Resize { .. } => Aspect::Buffer,
+                    Action::Detach | Action::Resize(_) => Aspect::Buffer,
                     _ => Aspect::Meddles,
                 };
-                self.note(&Slot::input(effect.input), aspect);
+                step.affected_input().into_iter().for_each(|input| self.note(&Slot::input(input), aspect));
                 self.note(slot, Aspect::Observed);
             }
-            match &step.reply {
+            match &turn.reply {
                 Reply::Throw(_) => self.note(slot, Aspect::Throws),
                 Reply::Return(value) | Reply::Call { value, .. } => {
                     self.value(&slot.child(Edge::Reply(index)), value, usual)
@@ -330,7 +355,7 @@ impl Inspector<'_> {
             }
             match &property.content {
                 Content::Value(Value::Object(method)) if is_conversion(key) && method.is_function() => {
-                    self.steps(&own, method, wrapped)
+                    self.turns(&own, method, wrapped)
                 }
                 Content::Value(_) if is_conversion(key) => self.note(slot, Aspect::OtherType),
                 Content::Value(value) => self.value(&own, value, usual),
@@ -341,10 +366,10 @@ impl Inspector<'_> {
                     }
                     get.as_object()
                         .into_iter()
-                        .for_each(|getter| self.steps(&slot.child(Edge::Getter(key.clone())), getter, usual));
+                        .for_each(|getter| self.turns(&slot.child(Edge::Getter(key.clone())), getter, usual));
                     set.as_object()
                         .into_iter()
-                        .for_each(|setter| self.steps(&slot.child(Edge::Setter(key.clone())), setter, None));
+                        .for_each(|setter| self.turns(&slot.child(Edge::Setter(key.clone())), setter, None));
                 }
             }
         }

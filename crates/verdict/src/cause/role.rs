@@ -25,7 +25,7 @@ fn is_flag(key: &Key) -> bool {
 /// A position without the wrappers around it: a getter, a prototype, a proxy or `valueOf` stands for the value that
 /// it gives, and all elements at all depths have one role.
 pub fn role(case: &Case, slot: &Slot) -> String {
-    let (mut text, mut at) = (Slot::input(slot.input).to_string(), Slot::input(slot.input));
+    let (mut text, mut at) = (slot.root().to_string(), slot.root());
     for edge in &slot.edges {
         let is_wrapper = matches!(case.at(&at).map(Value::type_name), Some("proxy" | "boxed"));
         let part = match edge {

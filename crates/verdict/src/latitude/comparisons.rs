@@ -1,9 +1,9 @@
 //! What the comparisons of a sort can do, worked out from the comparator and the elements of the case.
 
-use polyjury_case::{Action, Case, Content, Edge, Integrity, Key, Reply, Seen, Slot, Step, Value};
+use polyjury_case::{Action, Case, Content, Edge, Integrity, Key, Reply, Seen, Slot, Step, Turn, Value};
 
 use super::Call;
-use super::conversion::{Preference, has_effect, is_proxy, steps, to_number, to_primitive};
+use super::conversion::{Preference, has_effect, is_proxy, to_number, to_primitive, turns};
 
 pub struct Comparisons<'a> {
     case: &'a Case,
@@ -37,10 +37,10 @@ fn gives_elements(call: &Call, function: &Slot) -> bool {
 
 fn is_element(call: &Call, slot: &Slot) -> bool {
     match slot.parent() {
-        _ if slot.input > 0 => false,
-        Some((function, Edge::Stored(step))) => {
-            let effect = call.case.at(&function).and_then(|function| steps(function).get(*step)?.effect.as_ref());
-            effect.is_some_and(|effect| matches!(effect.action, Action::Set { key: Key::Index(_), .. }))
+        _ if slot.root() != Slot::input(0) => false,
+        Some((function, &Edge::Operand { turn, step, position: 1 })) => {
+            let step = call.case.at(&function).and_then(|function| turns(function).get(turn)?.steps.get(step));
+            step.is_some_and(|step| matches!(step.action, Action::Set(Key::Index(_))))
         }
         Some((_, Edge::Property(Key::Index(_)))) => true,
         Some((owner, Edge::Item(_))) => !call.case.at(&owner).is_some_and(is_proxy),
@@ -62,27 +62,28 @@ impl<'a> Comparisons<'a> {
             elements: Vec::new(),
             parts: Vec::new(),
             comparator_node: None,
-            is_tangled: matches!(call.case.args.first(), Some(Value::Same(_))),
+            is_tangled: matches!(call.case.args().first(), Some(Value::Same(_))),
         };
         // Elements are converted by the default order, and by a comparator that uses them.
-        let ignores_arguments = |step: &Step| matches!(step.reply, Reply::Return(_) | Reply::Throw(_));
+        let ignores_arguments = |turn: &Turn| matches!(turn.reply, Reply::Return(_) | Reply::Throw(_));
         let converts =
-            comparator.is_none_or(|value| !value.is_function() || !steps(value).iter().all(ignores_arguments));
+            comparator.is_none_or(|value| !value.is_function() || !turns(value).iter().all(ignores_arguments));
         let mut element: Option<Slot> = None;
         for (node, (slot, value)) in call.case.nodes().into_iter().enumerate() {
-            element.take_if(|element| slot.input > 0 || !slot.edges.starts_with(&element.edges));
+            element.take_if(|element| !slot.is_within(element));
             if element.is_none() && is_element(call, &slot) {
                 comparisons.elements.extend(Some(value).filter(|value| **value != Value::Undefined));
                 element = Some(slot.clone());
             }
-            if slot.input == 1 || (converts && element.is_some()) {
+            let is_acted_on = matches!(slot.edges.last(), Some(Edge::Operand { position: 0, .. }));
+            if !is_acted_on && (slot.root() == Slot::input(1) || (converts && element.is_some())) {
                 comparisons.parts.push((node, value));
             }
             if slot == Slot::input(1) && value.is_function() {
                 comparisons.comparator_node = Some(node);
             }
-            let passes_on = |step: &Step| matches!(step.reply, Reply::This | Reply::Argument(_));
-            comparisons.is_tangled |= steps(value).iter().any(passes_on) && gives_elements(call, &slot);
+            let passes_on = |turn: &Turn| matches!(turn.reply, Reply::This | Reply::Argument(_));
+            comparisons.is_tangled |= turns(value).iter().any(passes_on) && gives_elements(call, &slot);
         }
         Some(comparisons)
     }
@@ -101,7 +102,7 @@ impl<'a> Comparisons<'a> {
 
     /// Whether each function that takes part does the same on every call.
     fn are_steady(&self) -> bool {
-        self.values().all(|value| steps(value).windows(2).all(|pair| pair[0] == pair[1]))
+        self.values().all(|value| turns(value).windows(2).all(|pair| pair[0] == pair[1]))
     }
 
     /// Whether `<` puts the elements in one order: all are strings, or all are numeric and none is NaN.
@@ -117,12 +118,12 @@ impl<'a> Comparisons<'a> {
 
     /// <https://tc39.es/ecma262/#consistent-comparator>
     pub fn are_consistent(&self) -> bool {
-        let is_consistent = |comparator: &Value| match steps(comparator).first().map(|step| &step.reply) {
+        let is_consistent = |comparator: &Value| match turns(comparator).first().map(|turn| &turn.reply) {
             _ if !comparator.is_function() => false,
             None | Some(Reply::This | Reply::Throw(_)) => true,
             Some(Reply::Compare) => self.are_elements_ordered(),
             Some(Reply::Return(value)) => to_number(value).is_some_and(|order| order == 0.0 || order.is_nan()),
-            Some(Reply::Argument(_) | Reply::Call { .. }) => false,
+            Some(Reply::Argument(_) | Reply::Call { .. } | Reply::Last) => false,
         };
         self.are_steady() && !self.is_tangled && self.comparator.is_none_or(is_consistent)
     }
@@ -130,26 +131,24 @@ impl<'a> Comparisons<'a> {
     /// Whether the inputs' final state, or the trace, depends on which comparisons are made. An effect of the
     /// comparator's that can be repeated unseen does not.
     pub fn meddle(&self) -> bool {
-        let can_be_repeated = |step: &Step| {
-            step.effect.as_ref().is_none_or(|effect| !matches!(effect.action, Action::Detach | Action::Invoke { .. }))
-        };
         let is_watched = |input: &Value| input.any(&|value| is_proxy(value) || value.is_function());
-        let is_seen = |step: &Step| {
-            step.effect.as_ref().is_some_and(|effect| self.case.input(effect.input).is_none_or(is_watched))
+        let is_repeated_unseen = |step: &Step| {
+            let input = step.affected_input().and_then(|input| self.case.input(input));
+            !matches!(step.action, Action::Detach | Action::Invoke(_)) && !input.is_none_or(is_watched)
         };
         let is_harmless = |function: &Value| {
             let is_comparator = self.comparator.is_some_and(|comparator| std::ptr::eq(comparator, function));
-            is_comparator && matches!(steps(function), [step] if can_be_repeated(step) && !is_seen(step))
+            is_comparator && matches!(turns(function), [turn] if turn.steps.iter().all(is_repeated_unseen))
         };
         self.is_tangled || self.values().any(|value| has_effect(value) && !is_harmless(value))
     }
 
     /// Whether a comparison can throw a TypeError, in a conversion or a call.
     fn may_be_refused(&self) -> bool {
-        let calls_argument = |value: &Value| steps(value).iter().any(|step| matches!(step.reply, Reply::Call { .. }));
+        let calls_argument = |value: &Value| turns(value).iter().any(|turn| matches!(turn.reply, Reply::Call { .. }));
         // A BigInt can be compared and spelt, but cannot be the answer.
         let answers_with_value = self.comparator.is_some_and(|comparator| {
-            !comparator.is_function() || steps(comparator).iter().any(|step| step.reply != Reply::Compare)
+            !comparator.is_function() || turns(comparator).iter().any(|turn| turn.reply != Reply::Compare)
         });
         let preference = if self.comparator.is_some() { Preference::Number } else { Preference::String };
         self.values().any(|value| match to_primitive(value, preference) {
@@ -162,8 +161,8 @@ impl<'a> Comparisons<'a> {
 
     /// What the functions that take part throw.
     fn thrown_values(&self) -> impl Iterator<Item = &'a Value> {
-        let thrown = |step: &'a Step| if let Reply::Throw(value) = &step.reply { Some(value) } else { None };
-        self.values().flat_map(steps).filter_map(thrown)
+        let thrown = |turn: &'a Turn| if let Reply::Throw(value) = &turn.reply { Some(value) } else { None };
+        self.values().flat_map(turns).filter_map(thrown)
     }
 
     pub fn may_throw(&self, error: &Seen) -> bool {
@@ -178,16 +177,16 @@ impl<'a> Comparisons<'a> {
     /// Whether some sequences of comparisons throw and others do not. Every element is compared at least once, so
     /// a steady failure is met by all, unless it matters on which side the element stands.
     pub fn are_erratic(&self) -> bool {
-        let takes_sides = |step: &Step| matches!(step.reply, Reply::Argument(_) | Reply::Call { .. });
+        let takes_sides = |turn: &Turn| matches!(turn.reply, Reply::Argument(_) | Reply::Call { .. });
         let is_one_sided =
-            self.comparator.is_some_and(|value| !value.is_function() || steps(value).iter().any(takes_sides));
+            self.comparator.is_some_and(|value| !value.is_function() || turns(value).iter().any(takes_sides));
         let may_fail = self.may_be_refused() || self.thrown_values().next().is_some();
         self.meddle() || (may_fail && (is_one_sided || !self.are_steady()))
     }
 
     /// Whether the receiver ends up holding each element that is written to it.
     pub fn is_stored_whole(&self) -> bool {
-        let mut receiver = &self.case.this;
+        let mut receiver = self.case.this();
         while let Some(proxy) = receiver.as_object().filter(|proxy| is_proxy(receiver) && proxy.properties.is_empty()) {
             receiver = proxy.items.first().unwrap_or(&Value::Undefined);
         }

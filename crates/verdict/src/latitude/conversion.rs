@@ -2,7 +2,7 @@
 //!
 //! `None` means that the conversion throws, or that the description does not tell. A rule then assumes the worst.
 
-use polyjury_case::{Case, Content, Key, Kind, Object, Reply, Step, Value};
+use polyjury_case::{Case, Content, Key, Kind, Object, Reply, Turn, Value};
 
 /// An array is not joined beyond this length, so that a sparse one costs nothing.
 const LONGEST_JOINED: u32 = 64;
@@ -28,12 +28,12 @@ pub fn contents(value: &Value) -> Vec<&Value> {
     values
 }
 
-pub fn steps(value: &Value) -> &[Step] {
-    value.as_object().map_or(&[], |object| &object.steps)
+pub fn turns(value: &Value) -> &[Turn] {
+    value.as_object().map_or(&[], |object| &object.turns)
 }
 
 pub fn has_effect(value: &Value) -> bool {
-    steps(value).iter().any(|step| step.effect.is_some())
+    turns(value).iter().any(|turn| !turn.steps.is_empty())
 }
 
 pub fn has_effects(case: &Case) -> bool {
@@ -50,9 +50,9 @@ pub fn is_proxy(value: &Value) -> bool {
 
 /// What a function returns, if that is the same on every call.
 pub fn steady_reply(function: &Value) -> Option<&Value> {
-    match steps(function) {
+    match turns(function) {
         [] if function.is_function() => Some(&Value::Undefined),
-        [Step { reply: Reply::Return(value), .. }] => Some(value),
+        [Turn { reply: Reply::Return(value), .. }] => Some(value),
         _ => None,
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use jiff::civil::{Date, DateTime};
-use polyjury_case::{Invocation, Kind, Observation, Seen, Value};
+use polyjury_case::{Kind, Observation, Seen, Value};
 
 use super::Call;
 use super::conversion::{Preference, integer, kind, possible_numbers, to_primitive, to_text};
@@ -62,7 +62,7 @@ fn is_standard(text: &str) -> bool {
 pub fn parses_freely(call: &Call, observation: &Observation) -> bool {
     let argument = call.argument(0);
     let is_fixed = if call.builtin.is_global() {
-        let takes_one = call.case.invocation == Invocation::Construct && call.case.args.len() == 1;
+        let takes_one = call.case.constructs() && call.case.args().len() == 1;
         let is_time = |value: Value| !matches!(value, Value::String(text) if !is_standard(&text.to_lossy()));
         !takes_one
             || kind(argument) == Some(&Kind::Date)
@@ -99,7 +99,7 @@ pub fn undo_parsing(_: &Call, expected: &Observation, actual: &mut Observation) 
 }
 
 pub fn reads_clock(call: &Call, observation: &Observation) -> bool {
-    result(observation).is_some() && (call.case.invocation == Invocation::Call || call.case.args.is_empty())
+    result(observation).is_some() && (!call.case.constructs() || call.case.args().is_empty())
 }
 
 pub fn undo_clock(call: &Call, expected: &Observation, actual: &mut Observation) {
@@ -107,16 +107,16 @@ pub fn undo_clock(call: &Call, expected: &Observation, actual: &mut Observation)
         let text = text(seen).map(|text| text.to_lossy()).unwrap_or_default();
         text.split_once(" GMT").is_some_and(|(local, _)| is_written_as("%a %b %d %Y %H:%M:%S", local))
     };
-    match call.case.invocation {
-        Invocation::Call => undo::in_result(expected, actual, &|a, b| is_date_text(a) && is_date_text(b)),
-        _ => undo_time(expected, actual, &|a, b| is_valid_time(a) && is_valid_time(b)),
+    match call.case.constructs() {
+        false => undo::in_result(expected, actual, &|a, b| is_date_text(a) && is_date_text(b)),
+        true => undo_time(expected, actual, &|a, b| is_valid_time(a) && is_valid_time(b)),
     }
 }
 
 /// The year of the receiver, to within one.
 fn own_year(call: &Call) -> f64 {
     const MILLISECONDS_IN_A_YEAR: f64 = 365.2425 * 86_400_000.0;
-    match call.case.this.as_object().and_then(|date| date.items.first()) {
+    match call.case.this().as_object().and_then(|date| date.items.first()) {
         Some(Value::Number(time)) => 1970.0 + integer(time.0 / MILLISECONDS_IN_A_YEAR),
         _ => 1970.0,
     }
@@ -125,8 +125,8 @@ fn own_year(call: &Call) -> f64 {
 /// MakeDay returns NaN if "some argument is out of range", although a later field might bring the date back.
 pub fn is_far(call: &Call, observation: &Observation) -> bool {
     let finite = |position: usize| -> Vec<f64> {
-        let Some(argument) = call.case.args.get(position) else { return vec![0.0] };
-        possible_numbers(call.resolve(argument)).into_iter().filter(|number| number.is_finite()).collect()
+        let Some(argument) = call.case.args().get(position) else { return vec![0.0] };
+        possible_numbers(call.case.resolve(argument)).into_iter().filter(|number| number.is_finite()).collect()
     };
     let sets_month = call.builtin.name.ends_with("Month");
     let (years, months) = if sets_month { (vec![own_year(call)], finite(0)) } else { (finite(0), finite(1)) };
@@ -136,7 +136,7 @@ pub fn is_far(call: &Call, observation: &Observation) -> bool {
     };
     // With no later field, the date stays out of range.
     result(observation).is_some()
-        && call.case.args.len() > 1
+        && call.case.args().len() > 1
         && years.iter().any(|&year| months.iter().any(|&month| is_out_of_range(year, month)))
 }
 

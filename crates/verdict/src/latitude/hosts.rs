@@ -128,7 +128,7 @@ fn specified_events<'a>(call: &Call, trace: &'a [Event]) -> Vec<&'a Event> {
 pub fn depends_on_extras(call: &Call) -> bool {
     let is_extra_key =
         |value: &Value| matches!(value, Value::String(text) if EXTRA_KEYS.split(' ').any(|key| text == key));
-    let has_odd_receiver = call.builtin.receiver.is_some() && has_extras(&call.case.this);
+    let has_odd_receiver = call.builtin.receiver.is_some() && has_extras(call.case.this());
     let names_extra = call.case.any(is_extra_key) && (has_odd_receiver || has_extras(call.argument(0)));
     let has_own_traps = |value: &&Value| is_proxy(value) && value.as_object().is_some_and(|o| !o.properties.is_empty());
     let traps_extras = || call.case.inputs().flat_map(contents).filter(has_own_traps).any(has_extras);

@@ -32,7 +32,7 @@ fn is_special_case(call: &Call) -> Option<bool> {
     let is_zero_or_infinite = |number: f64| number == 0.0 || number.is_infinite();
     let name = call.builtin.short_name();
     if name == "hypot" {
-        let numbers = (0..call.case.args.len()).map(argument).collect::<Option<Vec<_>>>()?;
+        let numbers = (0..call.case.args().len()).map(argument).collect::<Option<Vec<_>>>()?;
         return Some(numbers.iter().any(|number| number.is_infinite()) || numbers.iter().all(|&number| number == 0.0));
     }
     let first = argument(0)?;
@@ -67,5 +67,5 @@ pub fn inaccuracy(call: &Call, expected: &Observation, actual: &Observation) -> 
     let ulps = distance(expected, number(result(actual)?)?).filter(|&ulps| ulps > call.ulps)?;
     let lowest = number_at(rank(expected).saturating_sub_unsigned(call.ulps));
     let highest = number_at(rank(expected).saturating_add_unsigned(call.ulps));
-    Some(Inaccuracy { ulps, allowed: lowest..=highest })
+    Some(Inaccuracy { step: 0, ulps, allowed: lowest..=highest })
 }

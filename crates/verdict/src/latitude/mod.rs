@@ -11,6 +11,7 @@ mod limits;
 mod math;
 mod nan;
 mod numerals;
+mod programs;
 mod promise_try;
 mod regexp_source;
 mod sizes;
@@ -24,6 +25,7 @@ use std::ops::RangeInclusive;
 
 use polyjury_case::{Builtin, Case, Observation, Outcome, Value};
 
+use programs::View;
 use table::Rule;
 pub use table::{Row, TABLE};
 
@@ -38,6 +40,8 @@ pub struct Latitude<'a> {
 /// An approximated result that is too far from the expected one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Inaccuracy {
+    /// The position of the step that gave it.
+    pub step: usize,
     pub ulps: u64,
     /// The results that would have passed.
     pub allowed: RangeInclusive<f64>,
@@ -72,15 +76,19 @@ impl<'a> Latitude<'a> {
 
     /// The actual observation, with every difference that is allowed undone. What still differs is not allowed.
     pub fn remainder(&self, case: &Case, expected: &Observation, actual: &Observation) -> Observation {
-        let call = self.call(case);
         let mut remainder = actual.clone();
-        for row in TABLE.iter().filter(|row| row.covers(&call)) {
-            if let Rule::Allows { varies, undo } = row.rule
-                && remainder != *expected
-                && varies(&call, expected)
-            {
-                undo(&call, expected, &mut remainder);
+        for view in View::all(case) {
+            let (call, expected) = (self.call(&view.case), view.of(expected));
+            let mut own = view.of(&remainder).into_owned();
+            for row in TABLE.iter().filter(|row| row.covers(&call)) {
+                if let Rule::Allows { varies, undo } = row.rule
+                    && own != *expected
+                    && varies(&call, &expected)
+                {
+                    undo(&call, &expected, &mut own);
+                }
             }
+            view.put_back(own, &mut remainder);
         }
         remainder
     }
@@ -93,14 +101,17 @@ impl<'a> Latitude<'a> {
 
     /// Present where the call's results differ, and all that is wrong with the actual one is its accuracy.
     pub fn inaccuracy(&self, case: &Case, expected: &Observation, actual: &Observation) -> Option<Inaccuracy> {
-        let call = self.call(case);
-        let is_approximated = table::APPROXIMATED.covers(&call) && math::is_approximated(&call, expected);
-        is_approximated.then(|| math::inaccuracy(&call, expected, actual))?
+        let differs = |view: &View| expected.completions.get(view.step) != actual.completions.get(view.step);
+        let view = View::all(case).find(differs)?;
+        let (call, expected) = (self.call(&view.case), view.of(expected));
+        let is_approximated = table::APPROXIMATED.covers(&call) && math::is_approximated(&call, &expected);
+        let inaccuracy = is_approximated.then(|| math::inaccuracy(&call, &expected, &view.of(actual)))??;
+        Some(Inaccuracy { step: view.step, ..inaccuracy })
     }
 
     /// Whether the case asks for so much that an implementation may run out of memory or time on it.
     pub fn may_meet_limit(&self, case: &Case) -> bool {
-        sizes::excess(&self.call(case)).is_some()
+        View::all(case).any(|view| sizes::excess(&self.call(&view.case)).is_some())
     }
 
     /// The same, or the case has a length for which an implementation may set aside room before it has read anything.
@@ -110,26 +121,21 @@ impl<'a> Latitude<'a> {
 
     /// Whether an expected outcome holds for every conforming engine, not only up to a difference that is open.
     pub fn is_exact(&self, case: &Case, expected: &Observation) -> bool {
-        let call = self.call(case);
-        !TABLE.iter().filter(|row| row.covers(&call)).any(|row| match row.rule {
-            Rule::Allows { varies, .. } => varies(&call, expected),
-            Rule::Open(is_open) => is_open(&call),
-            Rule::NotObserved => false,
-        })
+        let is_exact = |view: View| {
+            let (call, expected) = (self.call(&view.case), view.of(expected));
+            !TABLE.iter().filter(|row| row.covers(&call)).any(|row| match row.rule {
+                Rule::Allows { varies, .. } => varies(&call, &expected),
+                Rule::Open(is_open) => is_open(&call),
+                Rule::NotObserved => false,
+            })
+        };
+        View::all(case).all(is_exact)
     }
 }
 
 impl<'a> Call<'a> {
-    /// The value itself, or the input that it is an alias of.
-    fn resolve(&self, value: &'a Value) -> &'a Value {
-        match value {
-            Value::Same(input) => self.case.input(*input).unwrap_or(value),
-            _ => value,
-        }
-    }
-
     /// A missing argument is `undefined`.
     fn argument(&self, position: usize) -> &'a Value {
-        self.resolve(self.case.args.get(position).unwrap_or(&Value::Undefined))
+        self.case.resolve(self.case.args().get(position).unwrap_or(&Value::Undefined))
     }
 }

@@ -35,7 +35,7 @@ fn layout(call: &Call) -> Option<Layout> {
         let is_little_endian = is_truthy(call.argument(2));
         return may_be_nan(call.argument(1)).then_some(Layout { width, is_little_endian, offset, repeats: false });
     }
-    let array = call.case.this.as_object()?;
+    let array = call.case.this().as_object()?;
     let holds_floats = matches!(&array.kind, Kind::TypedArray { class, .. } if class.starts_with("Float"));
     let is_little_endian = cfg!(target_endian = "little");
     let layout = Layout { width: array.element_size(), is_little_endian, offset: None, repeats: true };

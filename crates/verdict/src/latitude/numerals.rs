@@ -17,7 +17,7 @@ const EXACT_DIGITS: usize = 20;
 
 /// The receiver, if its digits in the radix asked for are approximated. Those of a safe integer are exact.
 fn inexact_receiver(call: &Call) -> Option<f64> {
-    let held = match &call.case.this {
+    let held = match call.case.this() {
         Value::Object(object) if object.kind == Kind::Boxed => object.items.first()?,
         other => other,
     };

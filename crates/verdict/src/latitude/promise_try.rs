@@ -3,7 +3,7 @@
 //! The first makes a promise with the receiver, then calls the callback. The second calls the callback first, and
 //! passes what it returns through PromiseResolve, which hands a promise back as it is.
 
-use polyjury_case::{Event, Kind, Observation, Seen, Value};
+use polyjury_case::{Event, Kind, Observation, Seen, Slot, Value};
 
 use super::Call;
 use super::conversion::{has_effects, kind};
@@ -15,7 +15,7 @@ fn is_promise(value: &Value) -> bool {
 
 /// Both editions refuse a primitive at once, and the standard constructor leaves no trace.
 fn has_other_receiver(call: &Call) -> bool {
-    !call.case.this.is_primitive() && call.case.this != Value::intrinsic("Promise")
+    !call.case.this().is_primitive() && *call.case.this() != Value::intrinsic("Promise")
 }
 
 pub fn shows_edition(call: &Call, _: &Observation) -> bool {
@@ -29,7 +29,7 @@ pub fn runs_other_code(call: &Call) -> bool {
         is_promise(value) && value.as_object().is_some_and(|o| !o.properties.is_empty() || o.prototype.is_some())
     };
     let order_matters =
-        has_other_receiver(call) && (call.case.args.contains(&Value::Same(0)) || has_effects(call.case));
+        has_other_receiver(call) && (call.case.args().contains(&Value::Same(0)) || has_effects(call.case));
     order_matters || call.case.any(is_altered_promise)
 }
 
@@ -45,7 +45,7 @@ pub fn undo_edition(call: &Call, expected: &Observation, actual: &mut Observatio
         undo::in_result(expected, actual, &|a, b| (is_given(a) && is_fresh(b)) || (is_fresh(a) && is_given(b)));
         return;
     }
-    let is_receivers = |event: &Event| nodes.get(event.node).is_some_and(|(slot, _)| slot.input == 0);
+    let is_receivers = |event: &Event| nodes.get(event.node).is_some_and(|(slot, _)| slot.root() == Slot::input(0));
     let split = |observation: &Observation| observation.trace.iter().cloned().partition::<Vec<_>, _>(is_receivers);
     let (expected_making, expected_calling) = split(expected);
     let (actual_making, actual_calling) = split(actual);

@@ -21,7 +21,7 @@ fn may_need_escape(char: char) -> bool {
 
 pub fn needs_escapes(call: &Call, observation: &Observation) -> bool {
     let has_such_source = |value: &_| matches!(kind(value), Some(Kind::RegExp { source, .. }) if source.to_lossy().contains(may_need_escape));
-    result(observation).is_some() && call.case.this.any(&has_such_source)
+    result(observation).is_some() && call.case.this().any(&has_such_source)
 }
 
 /// The source with those escapes resolved. `None` if it cannot stand between the slashes of a literal.

@@ -1,6 +1,6 @@
 //! How much a case asks for, read from the parameter that means a size.
 
-use polyjury_case::{Buffer, Content, Invocation, Key, Kind, Number, TYPED_ARRAYS, Value};
+use polyjury_case::{Buffer, Content, Key, Kind, Number, TYPED_ARRAYS, Value};
 
 use super::Call;
 use super::conversion::{has_effects, integer, kind, possible_numbers, read, to_number, to_text};
@@ -74,7 +74,7 @@ impl Size {
 }
 
 pub fn excess(call: &Call) -> Option<Excess> {
-    if call.case.invocation == Invocation::Shape {
+    if call.case.is_shape() {
         return None;
     }
     let sources = [string, buffer, array, arguments, bigint, joined_input];
@@ -89,7 +89,7 @@ pub fn has_huge_length(call: &Call) -> bool {
 }
 
 fn string(call: &Call) -> Option<Excess> {
-    let this = &call.case.this;
+    let this = call.case.this();
     let is_text = |value: &Value| !value.is_nullish() && !matches!(value, Value::Symbol(_));
     let size = match call.builtin.name.as_str() {
         "String.prototype.repeat" if is_text(this) => {
@@ -130,9 +130,9 @@ fn source_length(source: &Value) -> Size {
 
 fn buffer(call: &Call) -> Option<Excess> {
     let first = call.argument(0);
-    let constructs = call.case.invocation == Invocation::Construct;
+    let constructs = call.case.constructs();
     // With another `new.target`, the result is not observed as a buffer.
-    let is_direct = call.case.this == Value::Undefined;
+    let is_direct = *call.case.this() == Value::Undefined;
     let size = match call.builtin.name.as_str() {
         "ArrayBuffer" if constructs => {
             let options = call.argument(1).as_object();
@@ -145,7 +145,7 @@ fn buffer(call: &Call) -> Option<Excess> {
         }
         // A buffer that stays resizable keeps its maximum.
         "ArrayBuffer.prototype.transfer" | "ArrayBuffer.prototype.transferToFixedLength" => {
-            match kind(&call.case.this)? {
+            match kind(call.case.this())? {
                 Kind::ArrayBuffer { buffer: Buffer::Fixed | Buffer::Offset } => Size::of(first),
                 Kind::ArrayBuffer { buffer: Buffer::Resizable | Buffer::Bounded }
                     if !call.builtin.key.is("transfer") =>
@@ -155,7 +155,7 @@ fn buffer(call: &Call) -> Option<Excess> {
                 _ => return None,
             }
         }
-        "%TypedArray%.from" => source_length(first).certain_if(matches!(call.case.this, Value::Intrinsic(_))),
+        "%TypedArray%.from" => source_length(first).certain_if(matches!(call.case.this(), Value::Intrinsic(_))),
         name if constructs && TYPED_ARRAYS.contains(&name) => match kind(first) {
             Some(Kind::ArrayBuffer { .. } | Kind::TypedArray { .. }) => return None,
             Some(_) => source_length(first).certain_if(is_direct),
@@ -169,13 +169,13 @@ fn buffer(call: &Call) -> Option<Excess> {
 fn array(call: &Call) -> Option<Excess> {
     let size = match call.builtin.name.as_str() {
         "Array.prototype.toReversed" | "Array.prototype.toSorted" | "Array.prototype.with" => {
-            Size::length_of(&call.case.this)
+            Size::length_of(call.case.this())
         }
         "Array.prototype.toSpliced" => {
-            let length = Size::length_of(&call.case.this);
+            let length = Size::length_of(call.case.this());
             spliced_length(call, length.amount).map_or(length.certain_if(false), |amount| Size { amount, ..length })
         }
-        "Array.from" => source_length(call.argument(0)).certain_if(call.case.this == Value::intrinsic("Array")),
+        "Array.from" => source_length(call.argument(0)).certain_if(*call.case.this() == Value::intrinsic("Array")),
         "Array.fromAsync" => source_length(call.argument(0)).certain_if(false),
         _ => return None,
     };
@@ -185,17 +185,17 @@ fn array(call: &Call) -> Option<Excess> {
 fn spliced_length(call: &Call, length: f64) -> Option<f64> {
     let start = integer(to_number(call.argument(0))?);
     let start = if start < 0.0 { (length + start).max(0.0) } else { start.min(length) };
-    let skipped = match call.case.args.len() {
+    let skipped = match call.case.args().len() {
         0 => 0.0,
         1 => length - start,
         _ => integer(to_number(call.argument(1))?).min(length - start).max(0.0),
     };
-    Some(length - skipped + call.case.args.len().saturating_sub(2) as f64)
+    Some(length - skipped + call.case.args().len().saturating_sub(2) as f64)
 }
 
 fn arguments(call: &Call) -> Option<Excess> {
     let (callee, list) = match call.builtin.name.as_str() {
-        "Function.prototype.apply" => (&call.case.this, call.argument(1)),
+        "Function.prototype.apply" => (call.case.this(), call.argument(1)),
         "Reflect.apply" => (call.argument(0), call.argument(2)),
         "Reflect.construct" => (call.argument(0), call.argument(1)),
         _ => return None,

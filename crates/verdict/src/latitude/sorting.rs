@@ -10,7 +10,7 @@ const UNDEFINED: Seen = Seen::Primitive(Value::Undefined);
 
 /// A trace without comparisons may still vary: a sort is free to skip the comparison of a value with itself.
 pub fn shows_comparisons(call: &Call, _: &Observation) -> bool {
-    !call.case.this.is_nullish() && Comparisons::of(call).is_some_and(|comparisons| comparisons.can_be_seen())
+    !call.case.this().is_nullish() && Comparisons::of(call).is_some_and(|comparisons| comparisons.can_be_seen())
 }
 
 /// For each run of comparisons, how many other events come before it.

@@ -50,7 +50,7 @@ fn written_spellings(call: &Call) -> Vec<Vec<String>> {
     /// From here on, `toFixed` gives what `toString` does.
     const FIXED_LIMIT: f64 = 1e21;
     let has_digit_count = *call.argument(0) != Value::Undefined;
-    let is_beyond_fixed = || to_number(&call.case.this).is_none_or(|number| number.abs() >= FIXED_LIMIT);
+    let is_beyond_fixed = || to_number(call.case.this()).is_none_or(|number| number.abs() >= FIXED_LIMIT);
     let write = match call.builtin.short_name().as_str() {
         "toExponential" | "toPrecision" if has_digit_count => return Vec::new(),
         "toFixed" if !is_beyond_fixed() => return Vec::new(),

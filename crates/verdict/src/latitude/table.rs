@@ -1,8 +1,10 @@
 //! The one table of latitude. `docs/latitude.md` shows the same rows, and a test keeps the two in step.
 
-use polyjury_case::{Invocation, Observation, catalogue};
+use polyjury_case::{Observation, catalogue};
 
-use super::{Call, dates, hosts, limits, math, nan, numerals, promise_try, regexp_source, sorting, spelling, unicode};
+use super::{
+    Call, dates, hosts, limits, math, nan, numerals, programs, promise_try, regexp_source, sorting, spelling, unicode,
+};
 
 pub struct Row {
     pub topic: &'static str,
@@ -32,7 +34,7 @@ impl Row {
     }
 
     pub(super) fn covers(&self, call: &Call) -> bool {
-        call.case.invocation != Invocation::Shape
+        !call.case.is_shape()
             && self.builtins.split_whitespace().any(|pattern| catalogue::matches(pattern, &call.builtin.name))
     }
 }
@@ -166,6 +168,12 @@ pub const TABLE: &[Row] = &[
         clause: "sec-promise.try",
         builtins: "Promise.try",
         rule: Rule::Open(promise_try::runs_other_code),
+    },
+    Row {
+        topic: "Further steps that share values with a call whose outcome is free",
+        clause: "sec-conformance",
+        builtins: "*",
+        rule: Rule::Open(programs::spreads_freedom),
     },
     not_observed("The source text of functions", "sec-function.prototype.tostring"),
     not_observed("The time zone and its name", "sec-timezoneestring"),

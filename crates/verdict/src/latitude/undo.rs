@@ -86,7 +86,7 @@ fn in_object(expected: &Snapshot, actual: &mut Snapshot, allows: Allows) {
 pub fn holds(observation: &Observation, test: &dyn Fn(&Seen) -> bool) -> bool {
     let in_completion = |completion: &Completion| match completion {
         Completion::Return(seen) | Completion::Throw(seen) => value_holds(seen, test),
-        Completion::Pending => false,
+        Completion::Pending | Completion::Skipped => false,
     };
     observation.completions.iter().any(in_completion)
         || observation.state.iter().any(|(_, object)| object_holds(object, test))

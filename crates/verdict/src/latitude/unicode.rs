@@ -39,7 +39,7 @@ fn forms(call: &Call, char: char) -> Vec<char> {
 /// The forms of the receiver's characters that are recent or have a recent partner, as Georgian letters do.
 fn recent_forms(call: &Call) -> Vec<char> {
     let as_text = |value: &Value| if let Value::String(text) = value { Some(text.to_lossy()) } else { None };
-    let texts: String = contents(&call.case.this).into_iter().filter_map(as_text).collect();
+    let texts: String = contents(call.case.this()).into_iter().filter_map(as_text).collect();
     let all_forms = texts.chars().filter(|char| !char.is_ascii()).map(|char| forms(call, char));
     all_forms.filter(|forms| !forms.iter().copied().all(is_old)).flatten().collect()
 }

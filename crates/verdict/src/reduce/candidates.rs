@@ -5,20 +5,20 @@ use std::collections::BTreeSet;
 use polyjury_case::samples::{numbers, regexp};
 use polyjury_case::{Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Slot, Symbol, Text, Value};
 
+use super::steps;
 use crate::cause::Norms;
 
 const TWO_32: f64 = 4_294_967_296.0;
 
 pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
-    let mut all: Vec<Case> =
-        (0..case.args.len()).map(|count| Case { args: case.args[..count].to_vec(), ..case.clone() }).collect();
-    all.extend(without_some(&case.then, 1).into_iter().map(|then| Case { then, ..case.clone() }));
-    let first = norms.samples.get(1).and_then(|samples| samples.first()).filter(|_| case.args.is_empty());
+    let mut all = steps::fewer(case);
+    all.extend((0..case.args().len()).map(|count| case.with_args(&case.args()[..count])));
+    let first = norms.samples.get(1).and_then(|samples| samples.first()).filter(|_| case.args().is_empty());
     all.extend(first.and_then(|ordinary| case.with(&Slot::input(1), ordinary.clone())));
     let nodes = case.nodes();
     for (slot, value) in &nodes {
-        let ordinary =
-            norms.samples.get(slot.input).filter(|_| slot.edges.is_empty()).into_iter().flatten().take(2).cloned();
+        let is_for_builtin = slot.edges.is_empty() && slot.step.is_none_or(|step| case.steps[step].uses_builtin());
+        let ordinary = norms.samples.get(slot.input).filter(|_| is_for_builtin).into_iter().flatten().take(2).cloned();
         all.extend(ordinary.chain(replacements(case, slot, value)).filter_map(|simpler| case.with(slot, simpler)));
     }
     all.extend(everywhere(case, &nodes));
@@ -28,9 +28,9 @@ pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
 
 /// The case without one of the arguments that are all alike. An odd one then has the same role wherever it stood.
 pub fn closed_up(norms: &Norms, case: &Case) -> Vec<Case> {
-    let (fixed, alike) = case.args.split_at(norms.rest.unwrap_or(usize::MAX).min(case.args.len()));
+    let (fixed, alike) = case.args().split_at(norms.rest.unwrap_or(usize::MAX).min(case.args().len()));
     let shorter = without_some(alike, 1).into_iter().filter(|rest| !rest.is_empty());
-    shorter.map(|rest| Case { args: [fixed, &rest].concat(), ..case.clone() }).collect()
+    shorter.map(|rest| case.with_args(&[fixed, &rest].concat())).collect()
 }
 
 /// The case without effects, own traps and aliases, if it has any.
@@ -38,12 +38,13 @@ pub fn calmed(case: &Case) -> Option<Case> {
     let mut calm = case.clone();
     for (slot, _) in case.nodes() {
         let Some(object) = calm.at_mut(&slot).and_then(Value::as_object_mut) else { continue };
-        object.steps.iter_mut().for_each(|step| step.effect = None);
+        object.turns.iter_mut().for_each(|turn| turn.steps.clear());
         if matches!(object.kind, Kind::Proxy { .. }) {
             object.properties.clear();
         }
     }
-    for (slot, value) in case.nodes() {
+    // A step that is given a copy no longer shares it, which is another case and not a calmer one.
+    for (slot, value) in case.nodes().into_iter().filter(|(slot, _)| slot.step.is_none()) {
         if let Some(copy) = if let Value::Same(input) = value { calm.input(*input).cloned() } else { None } {
             calm.put(&slot, copy);
         }
@@ -79,10 +80,9 @@ fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
                 [("valueOf", Value::number(1)), ("toString", Value::string("a")), ("valueOf", Value::string("a"))];
             values.extend(converted.map(|(method, primitive)| Value::plain([(method, Value::returning(primitive))])));
             values.extend([Value::string("a"), Value::array([]), Value::plain([]), Value::function([])]);
-            let inside = case
-                .nodes()
-                .into_iter()
-                .filter(|(inner, _)| inner.input == slot.input && inner.edges.starts_with(&slot.edges));
+            let inside = case.nodes().into_iter().filter(|(inner, _)| {
+                inner.is_within(slot) && !matches!(inner.edges.last(), Some(Edge::Operand { position: 0, .. }))
+            });
             values.extend(
                 inside
                     .filter(|(inner, _)| (1..=2).contains(&(inner.edges.len() - slot.edges.len())))
@@ -149,7 +149,7 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
     };
     let width = if matches!(object.kind, Kind::Map | Kind::WeakMap) { 2 } else { 1 };
     without_some(&object.items, width).iter().for_each(|items| edit(&|o| o.items = items.clone()));
-    without_some(&object.steps, 1).iter().for_each(|steps| edit(&|o| o.steps = steps.clone()));
+    without_some(&object.turns, 1).iter().for_each(|turns| edit(&|o| o.turns = turns.clone()));
     if let Kind::Array { length } = object.kind {
         let shorter = [0, 1, 2, length / 2, length.saturating_sub(8), length.saturating_sub(1)];
         shorter.into_iter().filter(|&new| new < length).for_each(|new| edit(&|o| o.set_length(new)));
@@ -172,7 +172,7 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
             .for_each(|p| o.define(p.key.clone(), p.content.clone()))
     });
     [Integrity::Extensible, Integrity::Frozen].into_iter().for_each(|integrity| edit(&|o| o.integrity = integrity));
-    edit(&|o| (o.kind, o.items, o.steps) = Default::default());
+    edit(&|o| (o.kind, o.items, o.turns) = Default::default());
     edit(&plainer_kind);
     for (index, property) in object.properties.iter().enumerate().take(48) {
         if let Content::Accessor { get, set } = &property.content {
@@ -200,12 +200,14 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
             ["valueOf", "toString"].into_iter().for_each(|name| edit(&|o| o.properties[index].key = Key::name(name)));
         }
     }
-    for index in 0..object.steps.len() {
-        edit(&|o| o.steps[index].effect = None);
-        edit(&|o| o.steps = vec![Reply::Throw(Value::number(0)).into()]);
+    for index in 0..object.turns.len() {
+        for steps in without_some(&object.turns[index].steps, 1) {
+            edit(&|o| o.turns[index].steps.clone_from(&steps));
+        }
+        edit(&|o| o.turns = vec![Reply::Throw(Value::number(0)).into()]);
         [Value::Undefined, Value::number(1)]
             .into_iter()
-            .for_each(|value| edit(&|o| o.steps[index].reply = Reply::Return(value.clone())));
+            .for_each(|value| edit(&|o| o.turns[index].reply = Reply::Return(value.clone())));
     }
     if let Kind::RegExp { source, flags } = &object.kind {
         let variants = simpler_texts(source).into_iter().map(|source| (source, flags.clone()));
@@ -237,6 +239,7 @@ fn shift_down(object: &mut Object) {
 fn plainer_kind(object: &mut Object) {
     match &mut object.kind {
         Kind::Function { constructor } => *constructor = true,
+        Kind::Promise { rejected } => *rejected = false,
         Kind::TypedArray { class, buffer: Buffer::Fixed } => {
             *class = "Uint8Array".to_owned();
             object

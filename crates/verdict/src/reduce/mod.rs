@@ -4,6 +4,7 @@
 //! value in place of a shorter but awkward one: `[1]` for `null`.
 
 mod candidates;
+mod steps;
 mod weight;
 
 use anyhow::Result;
@@ -32,12 +33,12 @@ pub fn reduce(
     let (mut trials, mut resume) = (0, 0);
     loop {
         let oddities = norms.oddities(&case);
-        let (limit, suspects) = (weight::of(&case, &oddities), Cause::suspects(&case, &oddities, None));
+        let (limit, suspects) = (weight::of(&case, &oddities), Cause::in_inputs(&case, &oddities));
         let closed_up = candidates::closed_up(norms, &case);
         let is_simpler = |candidate: &Case| {
             let oddities = norms.oddities(candidate);
             weight::of(candidate, &oddities) < limit
-                && (closed_up.contains(candidate) || suspects.may_become(&Cause::suspects(candidate, &oddities, None)))
+                && (closed_up.contains(candidate) || suspects.may_become(&Cause::in_inputs(candidate, &oddities)))
                 && candidate.validate().is_ok()
         };
         let mut candidates = candidates::of(norms, &case);

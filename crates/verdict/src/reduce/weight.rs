@@ -1,16 +1,33 @@
 //! How far a case is from being the plainest one. Reduction only ever lowers this, so it ends.
 
-use polyjury_case::{Buffer, Case, Content, Integrity, Key, Kind, Object, Reply, Value};
+use polyjury_case::{Action, Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Step, Value};
 
 use crate::cause::{Aspect, Oddity};
 
+/// A step that is no follow-up weighs more than the entry that it could be traded for.
+const FURTHER_STEP: u64 = 80;
+
 pub fn of(case: &Case, oddities: &[Oddity]) -> (usize, usize, u64) {
+    let others = case.steps.iter().enumerate().filter(|&(position, _)| position != case.focus);
     let causes = oddities.iter().filter(|oddity| !oddity.aspect.is_instrument()).count();
     (
         causes,
         oddities.iter().filter(|oddity| oddity.aspect != Aspect::Unwritable).count(),
-        case.inputs().map(value).sum::<u64>() + 20 * case.then.len() as u64,
+        case.inputs().map(value).sum::<u64>()
+            + others.map(|(_, other)| step(other)).sum::<u64>()
+            + FURTHER_STEP * case.other_steps().count() as u64,
     )
+}
+
+/// The usual receivers weigh nothing, so that none is traded for a copy or for a shorter but odd value.
+fn step(step: &Step) -> u64 {
+    let own = match step.action {
+        Action::Jobs(count) => 20 + u64::from(count),
+        _ => 20,
+    };
+    let is_usual = step.this.is_reference() || matches!(step.this, Value::Undefined | Value::Intrinsic(_));
+    let receiver = if is_usual { 0 } else { value(&step.this) };
+    own + receiver + step.args.iter().map(value).sum::<u64>()
 }
 
 fn number(number: f64) -> u64 {
@@ -44,7 +61,7 @@ fn value(described: &Value) -> u64 {
         Value::BigInt(digits) => 40 + text(&digits.encode_utf16().collect::<Vec<_>>()) + u64::from(digits != "0"),
         Value::Symbol(_) => 60 + u64::from(*described != Value::symbol()),
         Value::Intrinsic(_) => 90,
-        Value::Same(_) => 400,
+        Value::Same(_) | Value::Result(_) => 400,
         Value::Object(described) => object(described),
     }
 }
@@ -58,16 +75,22 @@ fn object(object: &Object) -> u64 {
         Kind::RegExp { source, flags } => 100 + text(source).max(15) + text(flags),
         Kind::TypedArray { class, buffer: layout } => 100 + buffer(layout) + u64::from(class != "Uint8Array"),
         Kind::ArrayBuffer { buffer: layout } | Kind::DataView { buffer: layout } => 110 + buffer(layout),
+        Kind::Promise { rejected } => 100 + u64::from(*rejected),
         Kind::Proxy { .. } | Kind::Arguments => 300,
         _ => 100,
     };
-    object.for_each_child(|_, child| weight += value(child));
-    for step in &object.steps {
-        weight += match step.reply {
+    object.for_each_child(|edge, child| {
+        if !matches!(edge(), Edge::Operand { .. }) {
+            weight += value(child);
+        }
+    });
+    for turn in &object.turns {
+        weight += match turn.reply {
             Reply::Return(_) => 10,
             Reply::Throw(_) => 40,
             _ => 90,
-        } + if step.effect.is_some() { 100 } else { 0 };
+        };
+        weight += turn.steps.iter().map(|own| 80 + step(own)).sum::<u64>();
     }
     for property in &object.properties {
         weight += 30 * (u64::from(property.read_only) + u64::from(property.hidden) + u64::from(property.permanent));

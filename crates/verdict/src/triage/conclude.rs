@@ -48,7 +48,7 @@ impl Triage<'_> {
     }
 
     /// Votes on a case again, and proves what it can of any disagreement.
-    fn examine(&mut self, case: &Case) -> Result<Option<(Disagreement, Proof)>> {
+    pub(super) fn examine(&mut self, case: &Case) -> Result<Option<(Disagreement, Proof)>> {
         if self.age == Age::New {
             // The two versions have run different cases, which may have left each with another hidden count.
             self.lab.restart(self.member);
@@ -98,6 +98,14 @@ impl Triage<'_> {
 
     /// Examines a pile as it is, and counts its cases. Returns its finding if that is a fault.
     fn try_again(&mut self, pile: Pile, doubted: &Finding) -> Result<Option<Finding>> {
+        let may_have_history = matches!(doubted.doubt, Some(Doubt::NoReproducer | Doubt::Unsteady));
+        if may_have_history
+            && !pile.symptom().kind.is_slow()
+            && let Some(fault) = self.history_of(&pile)?
+        {
+            self.count(&fault, pile.count);
+            return Ok(Some(fault));
+        }
         let (disagreement, proof) = match self.examine(&pile.example.case)? {
             Some(examined) => examined,
             // What a used process no longer does, a script in a new one still may. Whether that is new is unknown.
@@ -122,6 +130,15 @@ impl Triage<'_> {
             self.leave_unexamined(&rest);
         }
         Ok(None)
+    }
+
+    /// State that is left over spoils cases of every sort, so one such fault stands for all that pass alone.
+    fn history_of(&mut self, pile: &Pile) -> Result<Option<Finding>> {
+        let has_history = |finding: &&Finding| finding.doubt.is_none() && finding.case.repeats_builtin();
+        match self.findings.iter().find(has_history).cloned() {
+            Some(known) if !self.shows_after(&[], &pile.example)? => Ok(Some(known)),
+            _ => self.explain_by_history(pile),
+        }
     }
 
     /// Counts the cases that the second opinion backs towards the finding, and returns the rest of the pile.
@@ -163,7 +180,7 @@ impl Triage<'_> {
         self.count(&self.doubted(pile, Doubt::Unexamined), pile.count);
     }
 
-    fn cause_of(&self, disagreement: &Disagreement) -> Cause {
+    pub(super) fn cause_of(&self, disagreement: &Disagreement) -> Cause {
         Cause::of(&disagreement.case, &self.norms.oddities(&disagreement.case), &disagreement.dissent.departure)
     }
 
@@ -172,7 +189,7 @@ impl Triage<'_> {
         self.finding(&pile.example, &self.cause_of(&pile.example), unproven(&pile.example, self.rules, doubt))
     }
 
-    fn finding(&self, disagreement: &Disagreement, cause: &Cause, proof: Proof) -> Finding {
+    pub(super) fn finding(&self, disagreement: &Disagreement, cause: &Cause, proof: Proof) -> Finding {
         let mut finding = Finding::new(disagreement, self.rules, cause, proof, self.age);
         finding.odd_slots = odd_slots(&self.norms.oddities(&disagreement.case));
         finding

@@ -51,7 +51,8 @@ impl Group {
         let (symptom, has_traits) = (pile.symptom(), !self.cause.is_empty());
         let fits = self.symptoms.contains(&symptom) || (symptom.kind == Kind::Hang && has_traits);
         let is_proven = has_traits || self.examples.len() >= ENOUGH_EXAMPLES;
-        let is_trusted = symptom.kind.is_slow() || (pile.suspects.len() > 1 && is_proven);
+        let is_alike = self.cause.is_of_program() == pile.suspects.is_of_program();
+        let is_trusted = symptom.kind.is_slow() || (pile.suspects.len() > 1 && is_proven && is_alike);
         self.cause.is_among(&pile.suspects, fits) && ((fits && is_trusted) || (is_exhausted && (fits || has_traits)))
     }
 

@@ -5,6 +5,7 @@
 
 mod conclude;
 mod group;
+mod history;
 mod shrink;
 
 use std::collections::HashMap;
@@ -19,6 +20,12 @@ use crate::judge::{Ballot, Judgement};
 use crate::pile::Piles;
 use crate::{AcceptedOutcomes, Age, Finding, Lab, Verdict};
 
+/// What the triage of every member starts from.
+pub struct Background {
+    pub norms: Norms,
+    pub history: Vec<Case>,
+}
+
 pub struct Triage<'a> {
     rules: Rules<'a>,
     norms: &'a Norms,
@@ -30,13 +37,27 @@ pub struct Triage<'a> {
     known: HashMap<usize, HashMap<Case, Option<Departure>>>,
     /// How many more piles may be examined on their own, after their group's example fell short.
     second_tries: usize,
+    /// The first cases of the suite, in the order in which they ran.
+    history: &'a [Case],
+    /// While this is set, each case that reduction tries gets a new process, up to this many more.
+    fresh_trials: Option<usize>,
     findings: Vec<Finding>,
 }
 
 impl<'a> Triage<'a> {
-    pub fn new(rules: Rules<'a>, norms: &'a Norms, lab: &'a mut dyn Lab, member: usize, age: Age) -> Triage<'a> {
-        let second_tries = if rules.members[member].is_subject { conclude::MOST_SECOND_TRIES } else { 0 };
-        Triage { rules, norms, lab, member, age, known: HashMap::new(), second_tries, findings: Vec::new() }
+    pub fn new(rules: Rules<'a>, seen: &'a Background, lab: &'a mut dyn Lab, member: usize, age: Age) -> Triage<'a> {
+        Triage {
+            rules,
+            norms: &seen.norms,
+            lab,
+            member,
+            age,
+            known: HashMap::new(),
+            second_tries: if rules.members[member].is_subject { conclude::MOST_SECOND_TRIES } else { 0 },
+            history: &seen.history,
+            fresh_trials: None,
+            findings: Vec::new(),
+        }
     }
 
     /// Every case of every pile is counted towards exactly one of the findings.
@@ -64,13 +85,14 @@ impl<'a> Triage<'a> {
 
     /// Runs a case on every member and votes. `None` if this member does not dissent.
     fn vote_on(&mut self, case: &Case) -> Result<Option<Disagreement>> {
+        self.forget_history();
         let Rules { latitude, members, .. } = self.rules;
         let run = |member| Ok(self.lab.run(member, &[case])?.remove(0));
         let outcomes = (0..members.len()).map(run).collect::<Result<Vec<_>>>()?;
         let ballot = Ballot::new(latitude, case, members, &outcomes);
         let Judgement::Dissent(dissent) = ballot.judge(self.member) else { return Ok(None) };
         let mut disagreement = Disagreement::new(case, self.member, &outcomes, dissent);
-        if disagreement.dissent.verdict == Verdict::Review && !ballot.few_others(self.member).is_empty() {
+        if disagreement.dissent.verdict == Verdict::Review && !ballot.awaiting_opinion(self.member).is_empty() {
             let opinion = self.lab.second_opinion(&[case])?.pop();
             if let Some(dissent) = opinion.and_then(|opinion| ballot.settled_by(&opinion, self.member)) {
                 (disagreement.dissent, disagreement.needed_opinion) = (dissent, true);

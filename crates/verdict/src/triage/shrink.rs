@@ -1,7 +1,7 @@
 //! Reduces a pile's smallest case, mostly by asking only two members, and names its cause.
 
 use anyhow::Result;
-use polyjury_case::{Case, Invocation, Outcome};
+use polyjury_case::{Case, Outcome};
 
 use super::Triage;
 use crate::cause::Cause;
@@ -23,18 +23,37 @@ pub struct Example {
 }
 
 impl Triage<'_> {
+    /// One of a program's calls that goes wrong alone, in a way that accounts for the program, and its symptom.
+    fn faulty_call(&mut self, program: &Case, pile: &Pile) -> Result<Option<(Case, Symptom)>> {
+        let whole = &pile.example.dissent.departure;
+        if !program.is_program() || whole.symptom.kind.is_slow() {
+            return Ok(None);
+        }
+        let calls = program.single_calls();
+        let departures = self.departures(pile.example.reference(), &Vec::from_iter(&calls), false)?;
+        let accounts = |own: &Departure| {
+            let is_usable = !own.symptom.kind.is_slow() && !self.rules.ignores(own.symptom.kind);
+            is_usable && (own.changes_course || (!whole.changes_course && own.symptom == whole.symptom))
+        };
+        Ok(calls.into_iter().zip(departures).find_map(|(call, seen)| Some((call, seen.filter(accounts)?.symptom))))
+    }
+
     /// The case to reduce for a pile, and its symptom.
     fn starting_point(&mut self, pile: &Pile) -> Result<(Case, Symptom)> {
         let case = &pile.example.case;
+        if let Some(call) = self.faulty_call(case, pile)? {
+            return Ok(call);
+        }
         let variants = match pile.symptom().kind {
             Kind::Crash => Vec::new(),
             // A reproducer that throws is more use than one that hangs, and the loop may be in the case's own effects.
             Kind::Hang => calmed(case).into_iter().chain(case.tripwires()).collect(),
+            _ if case.is_program() => Vec::new(),
             // An effect often only makes it visible in the state that a function was called.
             _ => Vec::from_iter(calmed(case)),
         };
-        let departures = self.departures(pile.example.reference(), &variants.iter().collect::<Vec<_>>(), false)?;
-        let is_usable = |symptom: &Symptom| !symptom.kind.is_slow() && !self.rules.ignored.contains(&symptom.kind);
+        let departures = self.departures(pile.example.reference(), &Vec::from_iter(&variants), false)?;
+        let is_usable = |symptom: &Symptom| !symptom.kind.is_slow() && !self.rules.ignores(symptom.kind);
         let better = variants
             .into_iter()
             .zip(departures)
@@ -43,8 +62,16 @@ impl Triage<'_> {
     }
 
     pub(super) fn shrink(&mut self, pile: &Pile) -> Result<Example> {
+        let start = self.starting_point(pile)?;
+        let example = self.shrink_from(start, pile)?;
+        match self.faulty_call(&example.reduced.case, pile)? {
+            Some(call) => self.shrink_from(call, pile),
+            None => Ok(example),
+        }
+    }
+
+    fn shrink_from(&mut self, (case, symptom): (Case, Symptom), pile: &Pile) -> Result<Example> {
         let reference = pile.example.reference();
-        let (case, symptom) = self.starting_point(pile)?;
         let is_slow = symptom.kind.is_slow();
         let mut trials = if is_slow { MOST_SLOW_TRIALS } else { usize::MAX };
         let mut reduced = self.reduce_while(case.clone(), reference, symptom, |_, _| {
@@ -73,10 +100,15 @@ impl Triage<'_> {
         symptom: Symptom,
         mut approves: impl FnMut(&mut Self, &Case) -> Result<Option<bool>>,
     ) -> Result<Reduced> {
-        if case.invocation == Invocation::Shape {
+        if case.is_shape() {
             return Ok(Reduced { case, neighbours: Vec::new() });
         }
         let is_slow = symptom.kind.is_slow();
+        // A call that always passes a wrong value to its callback must not take the place of a program's own fault.
+        let start =
+            if case.is_program() && !is_slow { self.departures(reference, &[&case], false)?.remove(0) } else { None };
+        let keeps_course = start.is_some_and(|start| start.changes_course);
+        let holds = |seen: &Departure| seen.symptom == symptom && (seen.changes_course || !keeps_course);
         let mut is_over = false;
         reduce(self.norms, case, |cases| {
             // Slow trials go one by one, so that none is paid for after the first that holds.
@@ -84,7 +116,7 @@ impl Triage<'_> {
             for (number, batch) in cases.chunks(size).enumerate() {
                 let departures = if is_over { Vec::new() } else { self.departures(reference, batch, is_slow)? };
                 for (at, seen) in departures.iter().enumerate() {
-                    if is_over || seen.as_ref().is_none_or(|seen| seen.symptom != symptom) {
+                    if is_over || !seen.as_ref().is_some_and(holds) {
                         continue;
                     }
                     match approves(self, batch[at])? {
@@ -108,7 +140,7 @@ impl Triage<'_> {
     /// How the member departs from one other member on each case. Cases that would loop for long are not run.
     fn departures(&mut self, reference: usize, cases: &[&Case], may_hang: bool) -> Result<Vec<Option<Departure>>> {
         let known = self.known.entry(reference).or_default();
-        let (mut large, mut fresh): (Vec<&Case>, Vec<&Case>) =
+        let (mut large, mut unknown): (Vec<&Case>, Vec<&Case>) =
             cases.iter().filter(|case| !known.contains_key(case)).partition(|case| case.may_loop_long());
         let who = &self.rules.members[self.member];
         let screen = self.lab.screen(may_hang.then_some(self.member));
@@ -116,11 +148,22 @@ impl Triage<'_> {
             let mut are_light = self.lab.are_light(screen, &large)?.into_iter();
             large.retain(|_| are_light.next() == Some(true));
         }
-        fresh.extend(large);
-        let (expected, actual) = (self.lab.run(reference, &fresh)?, self.lab.run(self.member, &fresh)?);
-        let accepted = self.run_accepted(&fresh)?;
+        unknown.extend(large);
+        if let Some(left) = &mut self.fresh_trials {
+            unknown.truncate(*left);
+            *left -= unknown.len();
+        }
+        let expected = self.lab.run(reference, &unknown)?;
+        let (mut actual, mut accepted) = (Vec::new(), None::<Vec<Outcome>>);
+        for batch in unknown.chunks(if self.fresh_trials.is_some() { 1 } else { unknown.len().max(1) }) {
+            self.forget_history();
+            actual.extend(self.lab.run(self.member, batch)?);
+            self.run_accepted(batch)?
+                .into_iter()
+                .for_each(|outcomes| accepted.get_or_insert_default().extend(outcomes));
+        }
         let (latitude, known) = (self.rules.latitude, self.known.entry(reference).or_default());
-        for (at, &case) in fresh.iter().enumerate() {
+        for (at, &case) in unknown.iter().enumerate() {
             let is_excused = !who.is_subject || (actual[at].is_limit() && latitude.may_run_out_of_memory(case));
             let comparison = Comparison {
                 latitude,

@@ -1,6 +1,6 @@
 //! Sorting.
 
-use polyjury_case::{Action, Effect, Key, Kind, Object, Reply, Step, Value};
+use polyjury_case::{Action, Key, Kind, Object, Reply, Step, Turn, Value};
 
 use crate::support::{Call, Ending, Example, Examples, array, call, returns, throws, throws_value};
 
@@ -83,7 +83,7 @@ fn disturbances(examples: &mut Examples) {
     examples.right(&throws_late, copy("1,2,3"), stop());
     examples.wrong(&throws_late, copy("1,2,3"), throws("TypeError"));
     examples.wrong(&throws_late, stop(), returns("42"));
-    let read_only = call("Array.prototype.sort", [throws_late.case.args[0].clone()]).on(Value::string("abc"));
+    let read_only = call("Array.prototype.sort", [throws_late.case.args()[0].clone()]).on(Value::string("abc"));
     examples.right(&read_only, throws("TypeError"), stop());
     examples.wrong(&to_sorted(Value::throwing()), stop(), copy("1,2,3"));
     let thrower = Value::plain([("toString", Value::throwing())]);
@@ -91,10 +91,10 @@ fn disturbances(examples: &mut Examples) {
     examples.right(&fails_twice, stop(), throws("TypeError"));
     examples.wrong(&fails_twice, stop(), copy("1,2"));
 
-    let effect = Some(Effect { input: 0, action: Action::Set { key: Key::Index(0), value: Value::number(9) } });
+    let steps = vec![Step::new(Action::Set(Key::Index(0)), Value::Same(0), vec![Value::number(9)])];
     let meddler =
         |steps| to_sorted(Object { steps, ..Object::new(Kind::Function { constructor: true }, vec![]) }.into());
-    let writes = Step { effect, reply: zero() };
+    let writes = Turn { steps, reply: zero() };
     let compared = [r#"[4,"call",["u"],1,2]"#];
     let leaves = |elements| copy("1,2,3").leaving(&array(elements)).after(&compared);
     let writes_late = meddler(vec![zero().into(), zero().into(), writes.clone()]);

@@ -2,7 +2,7 @@
 
 use std::panic::Location;
 
-use polyjury_case::{Builtin, Case, Invocation, Observation, Outcome, Value, catalogue};
+use polyjury_case::{Action, Builtin, Case, Observation, Outcome, Value, catalogue};
 use polyjury_verdict::latitude::Latitude;
 
 #[derive(Clone)]
@@ -18,13 +18,13 @@ pub fn call<const N: usize>(name: &str, args: [Value; N]) -> Call {
 
 pub fn construct<const N: usize>(name: &str, args: [Value; N]) -> Call {
     let mut call = call(name, args);
-    call.case.invocation = Invocation::Construct;
+    call.case.focal_mut().action = Action::Construct;
     call
 }
 
 impl Call {
     pub fn on(mut self, this: Value) -> Call {
-        self.case.this = this;
+        self.case.focal_mut().this = this;
         self
     }
 

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use anyhow::Result;
 use polyjury_case::print::{Check, Fidelity};
-use polyjury_case::{Builtin, Case, Invocation, samples, stable_hash};
+use polyjury_case::{Builtin, Case, samples, stable_hash};
 use polyjury_coverage::{Driver, Edge};
 use polyjury_explore::Breeder;
 use polyjury_report::coverage::AddedTest;
@@ -80,7 +80,7 @@ impl<'a> Selector<'a> {
     fn try_out(&mut self, position: usize, case: &Case) -> Result<()> {
         let builtin = self.builtins[position];
         let script = Check::survives(builtin, case, Fidelity::Sharing).reproducer();
-        if case.invocation == Invocation::Shape || !self.tried.insert(stable_hash(&script)) {
+        if case.is_shape() || !self.tried.insert(stable_hash(&script)) {
             return Ok(());
         }
         let mut new = self.driver.try_out(&script)?;

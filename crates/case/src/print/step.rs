@@ -1,0 +1,134 @@
+//! One step as an expression.
+
+use super::literal::{self, member, owner_expression};
+use super::writer::{Fidelity, Logging, Writer};
+use crate::{Action, Buffer, Builtin, Form, Kind, Slot, Step, Value, catalogue};
+
+/// An expression for a promise of the engine's own, which is fulfilled after more jobs than any reaction waits for.
+pub const ENGINE_JOBS: &str = "(async function () { for (var job = 0; job < 20; job++) await job; })()";
+
+pub(super) fn descriptor_of(builtin: &Builtin) -> String {
+    let owner = owner_expression(&builtin.owner);
+    format!("Object.getOwnPropertyDescriptor({owner}, {})", literal::key_expression(&builtin.key))
+}
+
+/// An expression that a member access or a call can follow, also at the start of a statement.
+fn as_base(expression: &str) -> String {
+    let starts_oddly = expression.starts_with(|first: char| first.is_ascii_digit() || "-{".contains(first));
+    let is_definition = ["function", "class ", "()"].iter().any(|start| expression.starts_with(start));
+    if starts_oddly || is_definition { format!("({expression})") } else { expression.to_owned() }
+}
+
+impl Writer<'_> {
+    /// `slot` gives the slot of each operand.
+    pub fn operands(&mut self, step: &Step, slot: impl Fn(usize) -> Slot) -> Vec<String> {
+        step.operands().enumerate().map(|(position, operand)| self.value(&slot(position), operand)).collect()
+    }
+
+    /// `operands` are the receiver and the arguments, as they are written.
+    pub fn step(&mut self, step: &Step, operands: &[String]) -> String {
+        let (this, args) = (&operands[0], operands[1..].join(", "));
+        let base = as_base(this);
+        let is_buffer = self.case.resolve(&step.this).type_name() == "arraybuffer";
+        let buffer = if is_buffer { base.clone() } else { format!("{base}.buffer") };
+        self.needs_strict |= matches!(step.action, Action::Set(_) | Action::Delete(_));
+        match &step.action {
+            Action::Call | Action::Construct | Action::Shape => self.use_of_builtin(step, this, &args),
+            Action::Member(name) => match catalogue::find(name) {
+                Some(other) if other.form == Form::Method => format!("{base}{}({args})", member(&other.key)),
+                other => format!("{base}{}", other.map(|other| member(&other.key)).unwrap_or_default()),
+            },
+            Action::Invoke(key) => format!("{base}{}({args})", self.member(key)),
+            Action::Apply => format!("{base}({args})"),
+            Action::New if this.contains('(') => format!("new ({this})({args})"),
+            Action::New => format!("new {base}({args})"),
+            Action::Get(key) => format!("{base}{}", self.member(key)),
+            Action::Patch(key) if operands.len() == 3 => format!(
+                "Object.defineProperty({this}, {}, {{ get: {}, set: {}, configurable: true }})",
+                self.key(key),
+                operands[1],
+                operands[2]
+            ),
+            Action::Set(key) | Action::Patch(key) => format!("{base}{} = {args}", self.member(key)),
+            Action::Delete(key) => format!("delete {base}{}", self.member(key)),
+            Action::Freeze => format!("Object.freeze({this})"),
+            Action::Detach => format!("{buffer}.transfer()"),
+            Action::Resize(bytes) => format!("{buffer}.resize({bytes})"),
+            Action::Keep | Action::Await => base,
+            Action::Jobs(count) => self.chain(*count),
+            Action::EngineJobs => ENGINE_JOBS.to_owned(),
+        }
+    }
+
+    fn chain(&self, count: u8) -> String {
+        let link = |number| match self.logging {
+            Logging::Off => ".then()".to_owned(),
+            Logging::Labels => format!(".then(function () {{ log.push(\"job {number}\"); }})"),
+            Logging::Values => ".then(function () { log.push({}); })".to_owned(),
+        };
+        "Promise.resolve()".to_owned() + &(1..=count).map(link).collect::<String>()
+    }
+
+    fn use_of_builtin(&self, step: &Step, this: &str, args: &str) -> String {
+        let builtin = self.builtin;
+        let (function, base) = (owner_expression(&builtin.name), as_base(this));
+        let with_this = if args.is_empty() { this.to_owned() } else { format!("{this}, {args}") };
+        let (has_no_this, is_building) = (step.this == Value::Undefined, self.fidelity == Fidelity::Building);
+        let direct = match self.case.resolve(&step.this) {
+            // A result is not described. Where it is of another class, only a more faithful script passes.
+            Value::Result(_) => !is_building,
+            receiver => finds_builtin(builtin, receiver),
+        };
+        match step.action {
+            Action::Shape if has_no_this => descriptor_of(builtin),
+            Action::Shape => this.to_owned(),
+            Action::Construct if has_no_this && !function.contains('(') => format!("new {function}({args})"),
+            Action::Construct if has_no_this => format!("new ({function})({args})"),
+            Action::Construct => format!("Reflect.construct({function}, [{args}], {this})"),
+            _ if builtin.form == Form::Accessor => match args.is_empty() {
+                true if direct => format!("{base}{}", member(&builtin.key)),
+                true => format!("{}.get.call({this})", descriptor_of(builtin)),
+                false => format!("{}.set.call({with_this})", descriptor_of(builtin)),
+            },
+            _ if is_building => format!("{function}.apply({this}, [{args}])"),
+            _ if builtin.is_global() && has_no_this => format!("{function}({args})"),
+            _ if direct => format!("{base}{}({args})", member(&builtin.key)),
+            _ => format!("{function}.call({with_this})"),
+        }
+    }
+}
+
+/// Whether looking the built-in's key up on this receiver gives the built-in, and does nothing else.
+fn finds_builtin(builtin: &Builtin, receiver: &Value) -> bool {
+    let class = match receiver {
+        Value::Intrinsic(_) => return builtin.implied_receiver().as_ref() == Some(receiver),
+        Value::String(_) => "String",
+        Value::Number(_) => "Number",
+        Value::Boolean(_) => "Boolean",
+        Value::BigInt(_) => "BigInt",
+        Value::Symbol(_) => "Symbol",
+        Value::Object(object) if object.prototype.is_none() && object.property(&builtin.key).is_none() => {
+            match &object.kind {
+                Kind::Subclass => return finds_builtin(builtin, &object.items[0]),
+                Kind::Plain => "Object",
+                Kind::Array { .. } => "Array",
+                Kind::Function { .. } => "Function",
+                Kind::RegExp { .. } => "RegExp",
+                Kind::Date => "Date",
+                Kind::Map => "Map",
+                Kind::Set => "Set",
+                Kind::WeakMap => "WeakMap",
+                Kind::WeakSet => "WeakSet",
+                Kind::Iterator => "Iterator",
+                Kind::Promise { .. } => "Promise",
+                Kind::TypedArray { class, .. } if builtin.class() == class => class,
+                Kind::TypedArray { .. } => "%TypedArray%",
+                Kind::ArrayBuffer { buffer } if *buffer != Buffer::Detached => "ArrayBuffer",
+                Kind::DataView { .. } => "DataView",
+                _ => return false,
+            }
+        }
+        _ => return false,
+    };
+    builtin.owner.strip_suffix(".prototype") == Some(class)
+}

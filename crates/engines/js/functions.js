@@ -1,0 +1,91 @@
+// The functions and traps that a case supplies. Each call of one is an event.
+// They run while a case's patches are in place, so they read and write only properties that their objects have.
+
+/* exported createFunctions */
+
+/**
+ * @param {object} natives from intrinsics.js
+ * @param {function(): object} getSteps gives the object from steps.js, which needs functions in its turn
+ */
+function createFunctions(natives, getSteps) {
+  "use strict";
+  var apply = natives.apply, MOST_EVENTS = 1200, MOST_NESTED_STEPS = 8, NONE = [];
+  var TRAPS = ("get set has deleteProperty defineProperty getOwnPropertyDescriptor ownKeys getPrototypeOf " +
+    "setPrototypeOf isExtensible preventExtensions apply construct").split(" ");
+
+  /** `args` are those of the call. For a trap, the first is its target. */
+  function record(run, node, action, receiver, args) {
+    if (run.trace.length >= MOST_EVENTS) natives.giveUp(run);
+    run.trace[run.trace.length] = { node: node, action: action, receiver: receiver, args: args };
+  }
+
+  function compileTurn(wire, position, node, run) {
+    var steps = getSteps(), own = NONE;
+    if (wire.steps) {
+      own = [];
+      for (var i = 0; i < wire.steps.length; i++) {
+        own[i] = run.innerSteps[run.innerSteps.length] = steps.compile(wire.steps[i], run, { node: node, turn: position, position: i });
+      }
+    }
+    return { steps: own, reply: wire.reply, operand: steps.operand(wire.value, run), argument: wire.argument };
+  }
+
+  function runSteps(list, state, run) {
+    var last;
+    // A setter that sets itself ends where the stack does, which no two runs agree on.
+    if (++state.nested > MOST_NESTED_STEPS) natives.giveUp(run);
+    try {
+      for (var i = 0; i < list.length; i++) last = getSteps().perform(list[i], run);
+    } finally {
+      state.nested--;
+    }
+    return last;
+  }
+
+  function callable(wire, run, isTrap) {
+    var node = wire.node, turns = [], state = { calls: 0, nested: 0 };
+    for (var i = 0; wire.turns && i < wire.turns.length; i++) turns[i] = compileTurn(wire.turns[i], i, node, run);
+
+    function invoke(receiver, args) {
+      if (run.over) return undefined;
+      // A trap's receiver is its handler, which is ours.
+      record(run, node, "call", isTrap ? undefined : receiver, args);
+      var call = state.calls++, turn = turns.length ? turns[call < turns.length ? call : turns.length - 1] : undefined;
+      var last = turn && turn.steps.length ? runSteps(turn.steps, state, run) : undefined;
+      if (run.observer) run.observer.called(node, call);
+      if (!turn) return undefined;
+      var value = turn.operand.reference ? getSteps().lookUp(turn.operand.reference, run) : turn.operand.value;
+      switch (turn.reply) {
+        case "return": return value;
+        case "throw": throw value;
+        case "argument": return args[turn.argument];
+        case "this": return receiver;
+        case "last": return last;
+        case "compare": return args[0] < args[1] ? 1 : args[0] > args[1] ? -1 : 0;
+        default:
+          apply(args[turn.argument], undefined, [value]);
+          return undefined;
+      }
+    }
+    return wire.isMethod ? natives.need(natives.makeMethod)(invoke) : function () { return invoke(this, arguments); };
+  }
+
+  /** Every proxy's handler inherits these traps, which log and forward. */
+  var loggingTraps = {};
+  TRAPS.forEach(function (trap) {
+    var forward = natives.reflect[trap];
+    loggingTraps[trap] = function () {
+      if (!this.$run.over) record(this.$run, this.$node, trap, undefined, arguments);
+      return apply(forward, undefined, arguments);
+    };
+  });
+
+  function loggingHandler(node, run) {
+    var handler = natives.create(loggingTraps);
+    handler.$run = run;
+    handler.$node = node;
+    return handler;
+  }
+
+  return { record: record, callable: callable, loggingHandler: loggingHandler };
+}

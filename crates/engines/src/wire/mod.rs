@@ -1,0 +1,68 @@
+//! Requests to the harness, as ASCII lines. `js/server.js` and `js/cases.js` list them.
+
+mod writer;
+
+use polyjury_case::{Builtin, Case, Key, Symbol, Text};
+
+use self::writer::Writer;
+
+pub fn load(source: &str) -> String {
+    format!("L{}", Text::from(source))
+}
+
+pub fn script(source: &str) -> String {
+    format!("S{}", Text::from(source))
+}
+
+pub fn expression(source: &str) -> String {
+    format!("E{}", Text::from(source))
+}
+
+pub fn choose(builtin: &Builtin) -> String {
+    Writer::request('B', |writer| writer.choice(builtin))
+}
+
+pub fn case(case: &Case) -> String {
+    Writer::request('C', |writer| writer.case(case))
+}
+
+/// Turns the request for a case into one that runs it with probes.
+pub fn probing(request: &str) -> String {
+    format!("P{}", &request[1..])
+}
+
+/// Turns the request for a case into one that does all but use the built-in.
+pub fn idle(request: &str) -> String {
+    format!("I{}", &request[1..])
+}
+
+/// Turns the request for a case into one that lists the standard methods that are read while it runs.
+pub fn watching(request: &str) -> String {
+    format!("W{}", &request[1..])
+}
+
+/// Reads a key as the harness writes it. `None` for a symbol that is not well known.
+pub fn read_key(json: &serde_json::Value) -> Option<Key> {
+    match (read_text(json), json[0].as_str(), json[1].as_str()) {
+        (Some(name), ..) => Some(Key::from_text(name)),
+        (_, Some("w"), Some(name)) => Some(Key::Symbol(Symbol::WellKnown(name.to_owned()))),
+        _ => None,
+    }
+}
+
+/// Reads a string as the harness writes it: a JSON string, or `["s", ...units]`.
+pub fn read_text(json: &serde_json::Value) -> Option<Text> {
+    match json {
+        serde_json::Value::String(text) => Some(text.as_str().into()),
+        serde_json::Value::Array(parts) if parts.first()? == "s" => {
+            parts[1..].iter().map(|unit| Some(unit.as_u64()? as u16)).collect::<Option<_>>().map(Text)
+        }
+        _ => None,
+    }
+}
+
+/// The text that follows `ok ` or `threw ` in a reply.
+pub fn read_message(encoded: &str) -> String {
+    let text = serde_json::from_str(encoded).ok().and_then(|json| read_text(&json));
+    text.map_or_else(|| encoded.to_owned(), |text| text.to_lossy())
+}

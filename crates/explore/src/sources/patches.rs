@@ -1,0 +1,81 @@
+//! Programs that first patch a standard object: each method that the built-in is seen to read is replaced, and each
+//! key that a polyfill is seen to miss or to write gets an accessor.
+//!
+//! The patch's functions throw, so that any use of them shows in the result.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use anyhow::Result;
+use polyjury_case::{Action, Builtin, Case, Key, Source, Step, Value};
+use polyjury_engines::wire;
+
+use super::CaseSource;
+use super::sift::sift;
+use crate::search::Search;
+
+/// Watching a case takes a few milliseconds. The ordinary calls and those that reached new code are sampled to this.
+const MOST_WATCHED: usize = 20;
+const LARGEST: usize = 24;
+/// The first case to read a method may have failed before that mattered.
+const CASES_PER_METHOD: usize = 2;
+/// A polyfill can write as many keys as its input has. The first few stand for the rest.
+const MOST_KEYS: usize = 48;
+const MOST_INDICES: u32 = 4;
+
+pub struct Patches<'a> {
+    pub builtin: &'a Builtin,
+}
+
+/// Keys that the engine looks up on a polyfill's own objects, where no hook sees it: the half of a descriptor that is
+/// left out, whether a result is a thenable, whether an iterator can be closed, and a list's first element.
+fn keys_read_unseen() -> [Key; 5] {
+    [Key::name("get"), Key::name("value"), Key::name("then"), Key::name("return"), Key::Index(0)]
+}
+
+fn patched(case: &Case, owner: &str, key: &Key, functions: usize) -> Case {
+    let mut case = case.clone();
+    case.insert(0, Step::new(Action::Patch(key.clone()), Value::intrinsic(owner), vec![Value::throwing(); functions]));
+    case
+}
+
+fn with_accessor(case: &Case, key: &Key) -> Case {
+    patched(case, if key.array_index().is_some() { "Array.prototype" } else { "Object.prototype" }, key, 2)
+}
+
+/// A case's own steps would meet the patch too, and so would the descriptors that the engine makes for a proxy's traps.
+fn is_plain(case: &Case) -> bool {
+    let is_active = |value: &Value| {
+        let has_steps = value.as_object().is_some_and(|object| object.turns.iter().any(|turn| !turn.steps.is_empty()));
+        has_steps || value.type_name() == "proxy"
+    };
+    case.size() <= LARGEST && !case.may_loop_long() && !case.any(is_active)
+}
+
+impl CaseSource for Patches<'_> {
+    fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
+        if !search.budget.sources.has(Source::Patch) || search.is_over() {
+            return Ok(());
+        }
+        let plain: Vec<Rc<Case>> = search.corpus.notable.iter().filter(|case| is_plain(case)).cloned().collect();
+        let count = plain.len().min(MOST_WATCHED);
+        let (mut cases, mut reads) = (Vec::new(), BTreeMap::new());
+        for case in (0..count).map(|at| &plain[at * plain.len() / count]) {
+            let request = wire::case(case);
+            for runner in search.polyfills.iter_mut().chain([&mut search.screen.0]) {
+                for (owner, key) in runner.methods_read(&request)? {
+                    let is_itself = owner == self.builtin.owner && key == self.builtin.key;
+                    let times: &mut usize = reads.entry((owner.clone(), key.clone())).or_default();
+                    *times += 1;
+                    cases.extend((!is_itself && *times <= CASES_PER_METHOD).then(|| patched(case, &owner, &key, 1)));
+                }
+            }
+            cases.extend(keys_read_unseen().iter().map(|key| with_accessor(case, key)));
+        }
+        let is_usable = |key: &Key| !key.may_be_random() && key.array_index().is_none_or(|index| index < MOST_INDICES);
+        for (key, seen_in) in search.corpus.open_keys.iter().filter(|(key, _)| is_usable(key)).take(MOST_KEYS) {
+            cases.extend(seen_in.iter().filter(|case| is_plain(case)).map(|case| with_accessor(case, key)));
+        }
+        sift(search, Source::Patch, cases)
+    }
+}

@@ -1,0 +1,60 @@
+//! Chooses among the programs that a source has made. Trying one here costs far less than judging it later.
+
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+
+use anyhow::Result;
+use polyjury_case::{Case, Source, Step};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use crate::search::Search;
+use crate::trial::Trial;
+
+/// Each sort of disagreement is reduced and confirmed in processes of its own.
+const MOST_DISAGREEMENTS: usize = 16;
+/// In hundredths of the suite: the programs that are kept although no polyfill differs on them here. Where an engine is
+/// a subject its answers are not seen here, so it gets as many as there is room for.
+const AGREEING_SHARE: usize = 1;
+const AGREEING_SHARE_FOR_ENGINES: usize = 12;
+/// A source takes at most this fraction of the room that is left, since others come after it.
+const FRACTION_OF_ROOM: usize = 3;
+
+/// Equal for programs that make the same kinds of steps around the same types of input. A patch is a sort alone.
+fn sort_of(case: &Case) -> u64 {
+    let hash = |step: &Step| FxBuildHasher.hash_one((&step.action, step.patch().map(|_| &step.this)));
+    if case.patch().is_some() {
+        return hash(&case.steps[0]);
+    }
+    let mut parts: BTreeSet<u64> = case.steps.iter().map(hash).collect();
+    for (slot, value) in case.nodes() {
+        parts.extend(value.as_object().iter().flat_map(|object| &object.turns).flat_map(|turn| &turn.steps).map(hash));
+        parts.extend((slot.step.is_none() && !value.is_primitive()).then(|| FxBuildHasher.hash_one(value.type_name())));
+    }
+    FxBuildHasher.hash_one(parts)
+}
+
+/// Tries the candidates, and keeps the smallest of each sort that disagrees, then an even sample of the rest.
+pub fn sift(search: &mut Search<'_>, source: Source, candidates: impl IntoIterator<Item = Case>) -> Result<()> {
+    let (mut disagreeing, mut agreeing, mut classes) = (Vec::<Trial>::new(), Vec::new(), FxHashSet::default());
+    for case in candidates {
+        if search.is_over() {
+            break;
+        }
+        let has_native = search.screen.has_builtin();
+        match search.try_out(case)?.filter(|trial| trial.native.is_finished() || !has_native) {
+            Some(trial) if trial.disagrees() => disagreeing.push(trial),
+            Some(trial) if classes.insert((trial.class(), sort_of(&trial.case))) => agreeing.push(trial),
+            _ => {}
+        }
+    }
+    let mut sorts = FxHashSet::default();
+    disagreeing.sort_by_cached_key(|trial| (trial.case.steps.len(), trial.case.size()));
+    disagreeing.retain(|trial| sorts.insert(sort_of(&trial.case)));
+    let room = search.budget.max_cases.saturating_sub(search.kept()).div_ceil(FRACTION_OF_ROOM);
+    disagreeing.truncate(MOST_DISAGREEMENTS.min(room));
+    let sees_subjects = search.screen.has_builtin() && !search.budget.is_for_engines;
+    let share = if sees_subjects { AGREEING_SHARE } else { AGREEING_SHARE_FOR_ENGINES };
+    let wanted = (search.budget.max_cases * share / 100).min(room - disagreeing.len());
+    let sample = (0..wanted.min(agreeing.len())).map(|at| &agreeing[at * agreeing.len() / wanted.min(agreeing.len())]);
+    disagreeing.iter().chain(sample).try_for_each(|trial| search.keep(trial, source))
+}

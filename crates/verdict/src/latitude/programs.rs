@@ -1,0 +1,67 @@
+//! Applies the rules, which are each about one call, to a case with several steps.
+
+use std::borrow::Cow;
+
+use polyjury_case::{Case, Completion, Observation, Seen, Step, Value};
+
+use super::Call;
+use super::table::{Rule, TABLE};
+
+/// One use of the built-in, as a rule expects to find it: its completion comes first.
+pub struct View<'a> {
+    pub case: Cow<'a, Case>,
+    pub step: usize,
+    /// Only the focus's rules know the inputs' numbers, so only they may undo anything in the state or the trace.
+    is_focus: bool,
+}
+
+impl<'a> View<'a> {
+    pub fn all(case: &'a Case) -> impl Iterator<Item = View<'a>> {
+        case.steps.iter().enumerate().filter_map(|(step, own)| {
+            let is_focus = step == case.focus;
+            let case = match is_focus {
+                true => Cow::Borrowed(case),
+                false => Cow::Owned(own.uses_builtin().then(|| case.alone(own))??),
+            };
+            Some(View { case, step, is_focus })
+        })
+    }
+
+    pub fn of<'o>(&self, whole: &'o Observation) -> Cow<'o, Observation> {
+        let own = whole.completions.iter().skip(self.step).cloned();
+        match self.is_focus {
+            true if self.step == 0 => Cow::Borrowed(whole),
+            true => Cow::Owned(Observation { completions: own.collect(), ..whole.clone() }),
+            false => Cow::Owned(Observation { completions: own.take(1).collect(), ..Observation::default() }),
+        }
+    }
+
+    pub fn put_back(&self, own: Observation, whole: &mut Observation) {
+        if self.is_focus {
+            whole.completions.truncate(self.step);
+            whole.completions.extend(own.completions);
+            (whole.state, whole.trace) = (own.state, own.trace);
+        } else if let (Some(place), Some(completion)) = (whole.completions.get_mut(self.step), own.completions.first())
+        {
+            place.clone_from(completion);
+        }
+    }
+}
+
+/// Whether a call that is free in its outcome shares anything with further steps, which then are free too. A patch
+/// shares nothing, and neither does another call on values of its own, unless functions show how it went.
+pub fn spreads_freedom(call: &Call) -> bool {
+    let case = call.case;
+    let has_further_steps = case.other_steps().any(|(_, step)| step.patch().is_none());
+    let shares = |(_, step): (usize, &Step)| step.waits() || step.operands().any(Value::is_reference);
+    let runs_steps = |value: &Value| value.as_object().is_some_and(|o| o.turns.iter().any(|turn| !turn.is_simple()));
+    let is_shared =
+        case.any(runs_steps) || case.other_steps().any(shares) || (has_further_steps && case.any(Value::is_function));
+    let returned = Observation { completions: vec![Completion::Return(Seen::Opaque)], ..Observation::default() };
+    let is_free = |view: View| {
+        let call = Call { case: &view.case, ..*call };
+        let mut rules = TABLE.iter().filter(|row| row.covers(&call)).map(|row| &row.rule);
+        rules.any(|rule| matches!(rule, Rule::Allows { varies, .. } if varies(&call, &returned)))
+    };
+    is_shared && View::all(case).any(is_free)
+}
