@@ -2,8 +2,7 @@
 
 use polyjury_case::{Case, Difference, Edge, Event, Key, Root, Slot, Value};
 
-use super::Trait;
-use super::oddity::Aspect;
+use super::aspect::{Aspect, Trait};
 use super::role::{is_arbitrary, is_conversion, role};
 
 /// What an event is about, however the input happened to notice it: a trap, a getter and a method call can all tell

@@ -4,6 +4,7 @@
 //! the same roles are taken to show one bug, whatever their exact values. Accessors, proxies and conversion methods
 //! mostly serve to make a bug visible. Where nothing else is odd, the cause is the first event that they saw differ.
 
+mod aspect;
 mod divergence;
 mod oddity;
 mod role;
@@ -13,14 +14,12 @@ use std::collections::BTreeSet;
 
 use polyjury_case::{Builtin, Case, Slot};
 
+pub use self::aspect::{Aspect, Oddity, Trait};
 pub use self::divergence::divergence;
-pub use self::oddity::{Aspect, Norms, Oddity};
+pub use self::oddity::Norms;
 use self::role::role;
 use crate::Kind;
 use crate::departure::Departure;
-
-/// A role, such as `this.length`, and what is odd about it.
-pub type Trait = (String, Aspect);
 
 /// A set of traits. Cases without any are told apart by their kind.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

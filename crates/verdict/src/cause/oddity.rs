@@ -2,125 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use polyjury_case::{
-    Action, Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Number, Object, Reply, Slot, Value,
-};
+use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Number, Object, Reply, Slot, Value};
 
+use super::aspect::{Aspect, Oddity};
 use super::role::{is_arbitrary, is_conversion};
+use super::steps;
 
 const TWO_31: f64 = 2_147_483_648.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Aspect {
-    Nullish,
-    Symbol,
-    BigInt,
-    RegExp,
-    OtherType,
-    OutOfRange,
-    NaN,
-    NegativeZero,
-    Empty,
-    NonAscii,
-    Surrogate,
-    /// A sign in a text that the built-in parses. Parsers have many bugs that need nothing else.
-    Sign(u8),
-    Hole,
-    Locked,
-    Inherited,
-    Present,
-    Meddles,
-    Buffer,
-    Aliased,
-
-    Subclass,
-
-    // From the steps around the call.
-    Further,
-    Within,
-    Again,
-    JobsCounted,
-    Promise,
-    EngineJobs,
-    Replaced,
-    Accessor,
-
-    // From a trace, never from the case itself.
-    Unconverted,
-    Skipped,
-    Repeated,
-    OutOfTurn,
-    OtherArguments,
-
-    // From a leak and from an instance's shape, whatever the inputs are.
-    Written,
-    OwnFields,
-
-    // Means of observation.
-    Observed,
-    Unwritable,
-    Throws,
-}
-
-impl Aspect {
-    pub fn is_instrument(self) -> bool {
-        self >= Aspect::Observed
-    }
-
-    pub(super) fn is_of_program(self) -> bool {
-        (Aspect::Further..=Aspect::Accessor).contains(&self)
-    }
-
-    pub(super) fn words(self) -> String {
-        let words = match self {
-            Aspect::Sign(sign) => return format!("has '{}'", char::from(sign)),
-            Aspect::Surrogate => "has a lone surrogate",
-            Aspect::Nullish => "is null or undefined",
-            Aspect::Symbol => "is a symbol",
-            Aspect::BigInt => "is a BigInt",
-            Aspect::RegExp => "is a regular expression",
-            Aspect::OtherType => "has another type",
-            Aspect::OutOfRange => "is negative, fractional or huge",
-            Aspect::NaN => "is NaN",
-            Aspect::NegativeZero => "is -0",
-            Aspect::Empty => "is empty",
-            Aspect::NonAscii => "is not plain ASCII",
-            Aspect::Hole => "has a hole",
-            Aspect::Locked | Aspect::Unwritable => "refuses changes",
-            Aspect::Inherited => "has another prototype",
-            Aspect::Present => "is overridden or watched",
-            Aspect::Meddles => "is changed during the call",
-            Aspect::Buffer => "has an unusual buffer",
-            Aspect::Aliased => "is another input",
-            Aspect::Subclass => "is a subclass",
-            Aspect::Further => "is a further step",
-            Aspect::Within => "is a step within the call",
-            Aspect::Again => "is called more than once",
-            Aspect::JobsCounted => "are counted",
-            Aspect::Promise => "is a promise",
-            Aspect::EngineJobs => "wait for a timer",
-            Aspect::Replaced => "is replaced",
-            Aspect::Accessor => "is an accessor",
-            Aspect::Unconverted => "must be converted",
-            Aspect::Skipped => "must be used",
-            Aspect::Repeated => "notices an extra use",
-            Aspect::OutOfTurn => "notices the order of steps",
-            Aspect::OtherArguments => "notices its arguments",
-            Aspect::Written => "is written",
-            Aspect::OwnFields => "keeps its state in own fields",
-            Aspect::Observed => "observes its use",
-            Aspect::Throws => "throws",
-        };
-        words.to_owned()
-    }
-}
-
-/// Something unusual at one position of a case.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Oddity {
-    pub slot: Slot,
-    pub aspect: Aspect,
-}
 
 /// The ordinary values of one built-in's inputs.
 pub struct Norms {
@@ -137,6 +25,7 @@ pub struct Norms {
 }
 
 struct Inspector<'a> {
+    case: &'a Case,
     found: Vec<Oddity>,
     /// The ordinary values of the input that is being looked at.
     samples: &'a [Value],
@@ -192,13 +81,14 @@ impl Norms {
     }
 
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
-        let mut found = Vec::new();
+        let mut found: Vec<Oddity> =
+            case.steps[..case.focus].iter().filter_map(|step| steps::oddity(case, step, false)).collect();
         let missing = (case.args().is_empty() && self.needs_argument).then_some(&Value::Undefined);
         for (input, value) in case.inputs().chain(missing).enumerate().filter(|_| !case.is_shape()) {
             let samples = self.samples.get(input).map_or(&[][..], Vec::as_slice);
             let fitting = samples.iter().find(|sample| sample.type_name() == value.type_name());
             let usual = fitting.or(samples.first()).filter(|_| !self.is_free[input]).map(Value::type_name);
-            let mut inspector = Inspector { found, samples };
+            let mut inspector = Inspector { case, found, samples };
             inspector.value(&Slot::input(input), value, usual);
             found = inspector.found;
             if self.is_parsed.get(input) == Some(&true) {
@@ -315,12 +205,7 @@ impl Inspector<'_> {
     fn turns(&mut self, slot: &Slot, function: &Object, usual: Option<&'static str>) {
         for (index, turn) in function.turns.iter().enumerate() {
             for step in &turn.steps {
-                let aspect = match step.action {
-                    Action::Freeze => Aspect::Locked,
-                    Action::Detach | Action::Resize(_) => Aspect::Buffer,
-                    _ => Aspect::Meddles,
-                };
-                step.affected_input().into_iter().for_each(|input| self.note(&Slot::input(input), aspect));
+                self.found.extend(steps::oddity(self.case, step, true));
                 self.note(slot, Aspect::Observed);
             }
             match &turn.reply {

@@ -5,25 +5,47 @@
 use std::collections::BTreeSet;
 
 use polyjury_case::print::member;
-use polyjury_case::{Action, Case, Key, Patch, Step, Value, catalogue};
+use polyjury_case::{Action, Case, Key, Patch, Slot, Step, Value, catalogue};
 
-use super::Trait;
-use super::oddity::Aspect;
+use super::aspect::{Aspect, Oddity, Trait};
 use super::role::role;
 
 const READ: &str = "a read";
 
-/// `None` for a step that changes nothing.
-fn change(step: &Step) -> Option<String> {
-    Some(match &step.action {
-        Action::Member(name) => catalogue::find(name).filter(|other| other.changes_receiver)?.short_name(),
-        Action::Invoke(Key::Name(name)) if name != "next" && name != "return" => name.to_lossy(),
-        Action::Set(_) | Action::Delete(_) => "a write".to_owned(),
-        Action::Freeze => "freeze".to_owned(),
-        Action::Detach => "transfer".to_owned(),
-        Action::Resize(_) => "resize".to_owned(),
+/// Whether only an object's own methods show its state, so that it matters which of them changed it.
+fn hides_state(case: &Case, receiver: &Value) -> bool {
+    ["map", "set", "weakmap", "weakset", "result"].contains(&case.resolve(receiver).type_name())
+}
+
+fn is_change(step: &Step) -> bool {
+    match &step.action {
+        Action::Member(name) => catalogue::find(name).is_some_and(|other| other.changes_receiver),
+        Action::Invoke(key) => !key.is("next") && !key.is("return"),
+        action => {
+            matches!(action, Action::Set(_) | Action::Delete(_) | Action::Freeze | Action::Detach | Action::Resize(_))
+        }
+    }
+}
+
+/// How a step makes an input odd, where a description or a plain effect could do the same.
+pub fn oddity(case: &Case, step: &Step, is_within_call: bool) -> Option<Oddity> {
+    let Value::Same(input) = step.this else { return None };
+    let aspect = match step.action {
+        Action::Freeze => Aspect::Locked,
+        Action::Detach | Action::Resize(_) => Aspect::Buffer,
+        _ if !is_within_call => return None,
+        _ if step.affected_input().is_some() || (is_change(step) && !hides_state(case, &step.this)) => Aspect::Meddles,
         _ => return None,
-    })
+    };
+    Some(Oddity { slot: Slot::input(input), aspect })
+}
+
+fn name(case: &Case, step: &Step) -> String {
+    match &step.action {
+        _ if !is_change(step) => READ.to_owned(),
+        Action::Member(name) if hides_state(case, &step.this) => name.rsplit('.').next().unwrap_or(name).to_owned(),
+        _ => "a change".to_owned(),
+    }
 }
 
 /// The patches, which are a cause on their own.
@@ -43,18 +65,21 @@ pub fn traits(case: &Case) -> BTreeSet<Trait> {
     let mut found = patches(case);
     // Jobs are watched with `then`, which may be the built-in.
     found.extend((case.repeats_builtin() && !case.counts_jobs()).then(|| ("the built-in".to_owned(), Aspect::Again)));
-    for (_, step) in case.other_steps() {
+    let mut has_reads = false;
+    for (position, step) in case.other_steps() {
         match step.action {
             Action::EngineJobs => return [("its jobs".to_owned(), Aspect::EngineJobs)].into(),
             Action::Jobs(_) => found.extend([("jobs".to_owned(), Aspect::JobsCounted)]),
-
-            _ => found.extend(change(step).map(|name| (name, Aspect::Further))),
+            _ if position < case.focus && oddity(case, step, false).is_some() => {}
+            _ if is_change(step) => found.extend([(name(case, step), Aspect::Further)]),
+            _ => has_reads = true,
         }
     }
     for (slot, value) in case.nodes() {
-        let turns = value.as_object().into_iter().flat_map(|object| &object.turns).filter(|turn| !turn.is_simple());
-        for step in turns.flat_map(|turn| &turn.steps).filter(|step| !step.uses_builtin()) {
-            found.insert((change(step).unwrap_or(READ.to_owned()), Aspect::Within));
+        for turn in value.as_object().iter().flat_map(|object| &object.turns) {
+            let own = turn.steps.iter().filter(|step| !step.uses_builtin() && oddity(case, step, true).is_none());
+            found.extend(own.map(|step| (name(case, step), Aspect::Within)));
+            has_reads |= matches!(turn.reply.value(), Some(Value::Result(_)));
         }
         // Taking on a promise has its own jobs. The receiver of `then` is not taken on.
         let is_taken_on = value.type_name() == "promise" && slot.step.is_none() && slot.input > 0;
@@ -62,7 +87,7 @@ pub fn traits(case: &Case) -> BTreeSet<Trait> {
             found.insert((role(case, &slot), Aspect::Promise));
         }
     }
-    if found.is_empty() && case.is_program() {
+    if found.is_empty() && has_reads {
         found.insert((READ.to_owned(), Aspect::Further));
     }
     found

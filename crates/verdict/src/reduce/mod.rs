@@ -33,11 +33,11 @@ pub fn reduce(
     let (mut trials, mut resume) = (0, 0);
     loop {
         let oddities = norms.oddities(&case);
-        let (limit, suspects) = (weight::of(&case, &oddities), Cause::in_inputs(&case, &oddities));
+        let (limit, suspects) = (weight::of(norms, &case, &oddities), Cause::in_inputs(&case, &oddities));
         let closed_up = candidates::closed_up(norms, &case);
         let is_simpler = |candidate: &Case| {
             let oddities = norms.oddities(candidate);
-            weight::of(candidate, &oddities) < limit
+            weight::of(norms, candidate, &oddities) < limit
                 && (closed_up.contains(candidate) || suspects.may_become(&Cause::in_inputs(candidate, &oddities)))
                 && candidate.validate().is_ok()
         };

@@ -2,14 +2,16 @@
 
 use polyjury_case::{Action, Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Step, Value};
 
-use crate::cause::{Aspect, Oddity};
+use crate::cause::{Aspect, Norms, Oddity};
 
 /// A step that is no follow-up weighs more than the entry that it could be traded for.
 const FURTHER_STEP: u64 = 80;
 
-pub fn of(case: &Case, oddities: &[Oddity]) -> (usize, usize, u64) {
+pub fn of(norms: &Norms, case: &Case, oddities: &[Oddity]) -> (usize, usize, u64) {
     let others = case.steps.iter().enumerate().filter(|&(position, _)| position != case.focus);
-    let causes = oddities.iter().filter(|oddity| !oddity.aspect.is_instrument()).count();
+    let count = |oddities: &[Oddity]| oddities.iter().filter(|oddity| !oddity.aspect.is_instrument()).count();
+    let other_calls = if case.repeats_builtin() { case.single_calls().split_off(1) } else { Vec::new() };
+    let causes = count(oddities) + other_calls.iter().map(|call| count(&norms.oddities(call))).sum::<usize>();
     (
         causes,
         oddities.iter().filter(|oddity| oddity.aspect != Aspect::Unwritable).count(),

@@ -1,0 +1,118 @@
+//! The ways in which a case can be unusual.
+
+use polyjury_case::Slot;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Aspect {
+    Nullish,
+    Symbol,
+    BigInt,
+    RegExp,
+    OtherType,
+    OutOfRange,
+    NaN,
+    NegativeZero,
+    Empty,
+    NonAscii,
+    Surrogate,
+    /// A sign in a text that the built-in parses. Parsers have many bugs that need nothing else.
+    Sign(u8),
+    Hole,
+    Locked,
+    Inherited,
+    Present,
+    Meddles,
+    Buffer,
+    Aliased,
+
+    Subclass,
+
+    // From the steps around the call.
+    Further,
+    Within,
+    Again,
+    JobsCounted,
+    Promise,
+    EngineJobs,
+    Replaced,
+    Accessor,
+
+    // From a trace, never from the case itself.
+    Unconverted,
+    Skipped,
+    Repeated,
+    OutOfTurn,
+    OtherArguments,
+
+    // From a leak and from an instance's shape, whatever the inputs are.
+    Written,
+    OwnFields,
+
+    // Means of observation.
+    Observed,
+    Unwritable,
+    Throws,
+}
+
+impl Aspect {
+    pub fn is_instrument(self) -> bool {
+        self >= Aspect::Observed
+    }
+
+    pub(super) fn is_of_program(self) -> bool {
+        (Aspect::Further..=Aspect::Accessor).contains(&self)
+    }
+
+    pub(super) fn words(self) -> String {
+        let words = match self {
+            Aspect::Sign(sign) => return format!("has '{}'", char::from(sign)),
+            Aspect::Surrogate => "has a lone surrogate",
+            Aspect::Nullish => "is null or undefined",
+            Aspect::Symbol => "is a symbol",
+            Aspect::BigInt => "is a BigInt",
+            Aspect::RegExp => "is a regular expression",
+            Aspect::OtherType => "has another type",
+            Aspect::OutOfRange => "is negative, fractional or huge",
+            Aspect::NaN => "is NaN",
+            Aspect::NegativeZero => "is -0",
+            Aspect::Empty => "is empty",
+            Aspect::NonAscii => "is not plain ASCII",
+            Aspect::Hole => "has a hole",
+            Aspect::Locked | Aspect::Unwritable => "refuses changes",
+            Aspect::Inherited => "has another prototype",
+            Aspect::Present => "is overridden or watched",
+            Aspect::Meddles => "is changed during the call",
+            Aspect::Buffer => "has an unusual buffer",
+            Aspect::Aliased => "is another input",
+            Aspect::Subclass => "is a subclass",
+            Aspect::Further => "is a further step",
+            Aspect::Within => "is a step within the call",
+            Aspect::Again => "is called more than once",
+            Aspect::JobsCounted => "are counted",
+            Aspect::Promise => "is a promise",
+            Aspect::EngineJobs => "wait for a timer",
+            Aspect::Replaced => "is replaced",
+            Aspect::Accessor => "is an accessor",
+            Aspect::Unconverted => "must be converted",
+            Aspect::Skipped => "must be used",
+            Aspect::Repeated => "notices an extra use",
+            Aspect::OutOfTurn => "notices the order of steps",
+            Aspect::OtherArguments => "notices its arguments",
+            Aspect::Written => "is written",
+            Aspect::OwnFields => "keeps its state in own fields",
+            Aspect::Observed => "observes its use",
+            Aspect::Throws => "throws",
+        };
+        words.to_owned()
+    }
+}
+
+/// Something unusual at one position of a case.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Oddity {
+    pub slot: Slot,
+    pub aspect: Aspect,
+}
+
+/// A role, such as `this.length`, and what is odd about it.
+pub type Trait = (String, Aspect);
