@@ -33,6 +33,10 @@ pub enum Command {
     Generate(Generate),
     /// Only run a suite, vote, and report
     Run(Run),
+    /// Show one finding of the last run, whole
+    Show(Show),
+    /// Run the last run's findings on the subject as it is now
+    Recheck(Recheck),
     /// Show the paths of a JavaScript function
     Explore(Explore),
     /// Write a run's findings, or the tests that coverage picked, as Test262 files
@@ -142,7 +146,7 @@ pub struct Execution {
     /// The engine that runs polyfills. Outside quickjs and boa, they can reach files and the network [default: quickjs]
     #[arg(long, value_name = "NAME")]
     pub host: Option<String>,
-    /// Leave out findings of this kind, or all that need a patched realm; repeatable
+    /// Leave out findings of this kind or reach, or all that need a patched realm; repeatable
     #[arg(long, value_name = "KIND", value_parser = named::<Ignored>(&Ignored::names()))]
     pub ignore: Vec<Ignored>,
     /// How far an approximated result, such as that of Math.sin, may be off, in units in the last place
@@ -165,9 +169,42 @@ pub struct Reporting {
     /// Also fail on findings for review, and on inconclusive built-ins
     #[arg(long)]
     pub strict: bool,
+    /// Print every finding, not only the most important
+    #[arg(long)]
+    pub all: bool,
     /// Also write JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct LastRun {
+    /// The run's folder [default: polyjury-out, or out in polyjury.toml]
+    #[arg(long = "out", value_name = "DIR")]
+    pub folder: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Show {
+    /// A finding's id, or the start of one
+    pub id: String,
+    /// Print the text of a bug report
+    #[arg(long)]
+    pub markdown: bool,
+    #[command(flatten)]
+    pub run: LastRun,
+}
+
+#[derive(Args)]
+pub struct Recheck {
+    /// A finding's id, or the start of one [default: every fault that failed the run]
+    #[arg(value_name = "ID")]
+    pub ids: Vec<String>,
+    /// The engine that runs polyfills [default: quickjs]
+    #[arg(long, value_name = "NAME")]
+    pub host: Option<String>,
+    #[command(flatten)]
+    pub run: LastRun,
 }
 
 #[derive(Args)]

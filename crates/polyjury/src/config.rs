@@ -13,7 +13,9 @@ use polyjury_system::text_file;
 use polyjury_verdict::Ignored;
 use serde::Deserialize;
 
-use crate::cli::{Effort, Execution, Generation, Reporting, Scope, check_seconds};
+use crate::cli::{Effort, Execution, Generation, LastRun, Reporting, Scope, check_seconds};
+use crate::run_folder::{self, read_report};
+use polyjury_report::Report;
 
 const FILE: &str = "polyjury.toml";
 const DEFAULT_SECONDS: f64 = 5.0;
@@ -93,6 +95,10 @@ impl Config {
             jobs: given.jobs.or(self.jobs),
             ..given
         }
+    }
+
+    pub fn last_run(&self, given: LastRun) -> Result<Report> {
+        read_report(&given.folder.or(self.out.clone()).unwrap_or_else(|| run_folder::DEFAULT.into()))
     }
 
     pub fn generation(&self, given: Generation) -> Generation {

@@ -46,6 +46,8 @@ fn run(cli: Cli) -> Result<Ending> {
         Command::Check(arguments) => return commands::check::check(arguments, config()?),
         Command::Run(arguments) => return commands::check::run(arguments, config()?),
         Command::Merge(arguments) => return commands::merge::merge(arguments),
+        Command::Recheck(arguments) => return commands::recheck::recheck(arguments, &config()?),
+        Command::Show(arguments) => commands::show::show(arguments, &config()?)?,
         Command::Generate(arguments) => commands::check::generate(arguments, config()?)?,
         Command::Explore(arguments) => commands::explore::explore(arguments)?,
         Command::Export(arguments) => commands::export::export(arguments, config()?)?,

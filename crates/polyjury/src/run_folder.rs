@@ -15,7 +15,7 @@ use polyjury_system::text_file::{self, Replacement};
 
 use crate::suite;
 
-const DEFAULT: &str = "polyjury-out";
+pub const DEFAULT: &str = "polyjury-out";
 const MARKER: &str = ".polyjury-run";
 const PARTS: &str = "parts";
 pub const REPORT: &str = "report.json";

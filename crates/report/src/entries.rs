@@ -22,10 +22,10 @@ impl Entry<'_> {
         self.others.iter().map(|other| other.builtin.as_str()).filter(|name| *name != self.first.builtin).collect()
     }
 
-    /// The causes that the call does not make plain: each patch of the realm, and what jobs are held against.
-    pub fn causes(&self) -> BTreeSet<&str> {
-        let is_hidden = |finding: &&Finding| finding.patch.is_some() || finding.case.counts_jobs();
-        self.all().filter(is_hidden).map(|finding| finding.cause.as_str()).collect()
+    /// The patches of the realm besides the first finding's, each once.
+    pub fn other_patches(&self) -> BTreeSet<&str> {
+        let is_other = |other: &&&Finding| other.patch.is_some() && other.cause != self.first.cause;
+        self.others.iter().filter(is_other).map(|other| other.cause.as_str()).collect()
     }
 
     pub fn cases(&self) -> usize {

@@ -9,6 +9,7 @@ pub mod coverage;
 mod entries;
 pub mod html;
 pub mod junit;
+pub mod markdown;
 mod merge;
 mod model;
 mod template;

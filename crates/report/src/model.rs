@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use polyjury_case::print::Check;
 use polyjury_case::{Case, Patch, Source};
 use polyjury_polyfill::{Location, Native};
-use polyjury_verdict::{Doubt, Kind, Verdict};
+use polyjury_verdict::{Doubt, Kind, Reach, Verdict};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -154,6 +154,11 @@ pub struct Finding {
     pub reason: Option<String>,
     pub kind: Kind,
     pub cause: String,
+    /// What is wrong, for people. Absent, as `reach` is, only in the report of a release that did not have it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub summary: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reach: Option<Reach>,
     /// What it needs done to the realm, if anything.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub patch: Option<Patch>,
@@ -220,6 +225,10 @@ impl Finding {
         self.reason.as_deref().or(self.backed_by.as_ref().map(|_| Doubt::Backed.words()))
     }
 
+    pub fn in_words(&self) -> String {
+        self.summary.clone().unwrap_or_else(|| format!("goes wrong when {}", self.cause))
+    }
+
     /// Whether its script was seen to fail on the implementation.
     pub fn has_reproducer(&self) -> bool {
         self.verdict == Verdict::Fault
@@ -235,6 +244,18 @@ impl Implementation {
 impl Report {
     pub fn implementation(&self, label: &str) -> Option<&Implementation> {
         self.implementations.iter().find(|implementation| implementation.label == label)
+    }
+
+    /// The finding whose id is, or starts with, the text.
+    pub fn find(&self, id: &str) -> anyhow::Result<&Finding> {
+        let mut matching = self.findings.iter().filter(|finding| !id.is_empty() && finding.id.starts_with(id));
+        match (matching.next(), matching.next()) {
+            (Some(only), None) => Ok(only),
+            (Some(_), Some(_)) => anyhow::bail!("several findings' ids start with {id:?}\n  give more of the id"),
+            (None, _) => anyhow::bail!(
+                "the run has no finding {id:?}\n  each finding's id ends its first line, and --out names another run"
+            ),
+        }
     }
 
     pub fn is_in_subject(&self, finding: &Finding) -> bool {
@@ -305,6 +326,7 @@ impl Report {
                 finding.verdict,
                 position(&finding.implementation),
                 finding.patch,
+                finding.reach,
                 rank,
                 finding.builtin.clone(),
                 finding.kind,

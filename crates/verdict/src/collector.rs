@@ -8,7 +8,7 @@ use crate::disagreement::{Disagreement, Rules};
 use crate::judge::{Ballot, Judgement};
 use crate::pile::Piles;
 use crate::triage::{Background, Triage};
-use crate::{AcceptedOutcomes, Account, Age, Disposition, Finding, Gap, Kind, Lab, finding};
+use crate::{AcceptedOutcomes, Account, Age, Disposition, Doubt, Finding, Gap, Ignored, Kind, Lab, finding};
 
 /// Left-over state shows early, and this is more than default effort generates. It bounds the memory of a long run.
 const LONGEST_HISTORY: usize = 4096;
@@ -127,6 +127,12 @@ impl<'a> Collector<'a> {
             let mut findings = Triage::new(self.rules, &self.background, lab, member, Age::Old).findings(old)?;
             findings.extend(Triage::new(self.rules, &self.background, lab, member, age).findings(new)?);
             finding::keep_ids_apart(&mut findings);
+            // Cases that were not reduced may be of any reach.
+            let is_ignored = |finding: &mut Finding| {
+                self.rules.ignored.contains(&Ignored::Reach(finding.reach))
+                    && !matches!(finding.doubt, Some(Doubt::Unexamined))
+            };
+            findings.extract_if(.., is_ignored).for_each(|finding| account.add(Disposition::Ignored, finding.cases));
             findings.iter().for_each(|finding| account.add(finding.disposition(), finding.cases));
             ensure!(
                 account.count(|_| true) == self.cases,

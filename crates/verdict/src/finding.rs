@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use polyjury_case::print::{Check, Describer, Line, Program};
-use polyjury_case::{Case, Difference, Event, Outcome, Root, Slot, stable_hash};
+use polyjury_case::{Action, Case, Difference, Event, Outcome, Root, Slot, stable_hash};
 
-use crate::cause::Cause;
+use crate::cause::{Cause, Oddity, Reach, odd_slots, summary};
 use crate::confirm::Proof;
 use crate::departure::Comparison;
 use crate::disagreement::{Disagreement, Rules};
@@ -29,6 +29,9 @@ pub struct Finding {
     pub age: Age,
     pub kind: Kind,
     pub cause: String,
+    /// What is wrong, for people.
+    pub summary: String,
+    pub reach: Reach,
     /// Equal for findings that may share a cause across built-ins.
     pub(crate) aspects: String,
     pub case: Case,
@@ -110,8 +113,14 @@ fn first_effect(comparison: &Comparison<'_>) -> Option<(String, String)> {
 }
 
 impl Finding {
-    /// It stands for no cases yet, and has no odd slots or neighbours.
-    pub(crate) fn new(disagreement: &Disagreement, rules: Rules<'_>, cause: &Cause, proof: Proof, age: Age) -> Finding {
+    /// It stands for no cases yet, and has no neighbours.
+    pub(crate) fn new(
+        disagreement: &Disagreement,
+        rules: Rules<'_>,
+        (cause, oddities): (&Cause, &[Oddity]),
+        proof: Proof,
+        age: Age,
+    ) -> Finding {
         let Rules { latitude, members, .. } = rules;
         let Disagreement { case, member, .. } = disagreement;
         let comparison = disagreement.comparison(latitude);
@@ -130,6 +139,20 @@ impl Finding {
             _ => contrast(&of_other(outcome)).1,
         };
         let formerly = comparison.accepted.map(of_other).filter(|formerly| formerly.departure().is_some());
+        let is_late = case.wait().is_some_and(|wait| wait.action == Action::EngineJobs);
+        let what = match kind {
+            Kind::Crash => Some("crashes".to_owned()),
+            Kind::Hang => Some("does not finish".to_owned()),
+            Kind::Accuracy => Some("is inaccurate".to_owned()),
+            Kind::Leak => Some(actual.replace('`', "'")),
+            Kind::Shape if case.is_instance_shape() => Some("keeps an instance's state in own properties".to_owned()),
+            Kind::Shape => Some(format!("is defined with {}", actual.replace('`', "'"))),
+            _ if is_late => Some("runs reactions from a timer, and not as promise jobs".to_owned()),
+            _ if disagreement.dissent.departure.symptom.is_in_timing => {
+                Some("runs a reaction in the wrong job".to_owned())
+            }
+            _ => None,
+        };
         let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
         Finding {
             id: id_of(&members[*member].name, &latitude.builtin.name, &cause.to_string()),
@@ -138,6 +161,8 @@ impl Finding {
             age,
             kind,
             cause: cause.to_string(),
+            summary: summary(case, oddities, what.as_deref(), comparison.observations().as_ref()),
+            reach: Reach::of(case, oddities, kind),
             aspects: cause.aspects(),
             case: case.clone(),
             call: Program::new(latitude.builtin, case, proof.fidelity).one_line(),
@@ -148,7 +173,7 @@ impl Finding {
             is_exact: comparison.expected.observation().is_some_and(is_exact),
             needed_opinion: disagreement.needed_opinion,
             cases: 0,
-            odd_slots: Vec::new(),
+            odd_slots: odd_slots(oddities),
             neighbours: Vec::new(),
             check: proof.check,
             agreeing,

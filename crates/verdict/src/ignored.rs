@@ -4,7 +4,7 @@ use polyjury_case::Case;
 use serde::de::IntoDeserializer;
 use serde::{Deserialize, Serialize};
 
-use crate::Kind;
+use crate::{Kind, Reach};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", rename_all = "lowercase")]
@@ -13,17 +13,22 @@ pub enum Ignored {
     Patched,
     #[serde(untagged)]
     Kind(Kind),
+    /// Known only once a finding has been reduced.
+    #[serde(untagged)]
+    Reach(Reach),
 }
 
 impl Ignored {
     pub fn names() -> Vec<&'static str> {
-        [&Kind::NAMES[..], &["patched"]].concat()
+        [&Kind::NAMES[..], &Reach::NAMES, &["patched"]].concat()
     }
 
+    /// Whether a disagreement is in the class, as far as that shows before reduction.
     pub(crate) fn holds(self, kind: Kind, case: &Case) -> bool {
         match self {
             Ignored::Kind(own) => own == kind,
-            Ignored::Patched => case.patch().is_some(),
+            Ignored::Patched | Ignored::Reach(Reach::Hostile) => case.patch().is_some(),
+            Ignored::Reach(_) => false,
         }
     }
 }
@@ -32,11 +37,9 @@ impl TryFrom<String> for Ignored {
     type Error = String;
 
     fn try_from(name: String) -> Result<Ignored, String> {
-        let kind: Result<Kind, serde::de::value::Error> = Kind::deserialize(name.as_str().into_deserializer());
-        match kind {
-            Ok(kind) => Ok(Ignored::Kind(kind)),
-            Err(_) if name == "patched" => Ok(Ignored::Patched),
-            Err(_) => Err(format!("unknown variant `{name}`, expected one of {}", Ignored::names().join(", "))),
-        }
+        let named = || IntoDeserializer::<serde::de::value::Error>::into_deserializer(name.as_str());
+        let class = Kind::deserialize(named()).map(Ignored::Kind).or(Reach::deserialize(named()).map(Ignored::Reach));
+        let class = class.ok().or((name == "patched").then_some(Ignored::Patched));
+        class.ok_or_else(|| format!("unknown variant `{name}`, expected one of {}", Ignored::names().join(", ")))
     }
 }

@@ -26,7 +26,7 @@ mod vote;
 use anyhow::Result;
 use polyjury_case::{Case, Outcome, ScriptEnd};
 
-pub use cause::describe_inputs;
+pub use cause::{Reach, describe_inputs};
 pub use collector::{Collector, Findings};
 pub use departure::Kind;
 pub use disagreement::Rules;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use polyjury_case::Case;
 
 use crate::Verdict;
-use crate::cause::{Cause, Norms};
+use crate::cause::{Cause, Norms, Reach};
 use crate::departure::Symptom;
 use crate::disagreement::Disagreement;
 
@@ -14,9 +14,10 @@ const MOST_PILES: usize = 3000;
 const MOST_KEPT_CASES: usize = 10_000;
 
 pub struct Pile {
-    /// The smallest case.
+    /// The smallest of the cases that are the likeliest to be met.
     pub example: Disagreement,
     pub suspects: Cause,
+    pub reach: Reach,
     /// The other cases, as many as there was room for.
     pub others: Vec<Case>,
     pub count: usize,
@@ -33,8 +34,10 @@ pub struct Piles {
 
 impl Pile {
     pub fn new(example: Disagreement, norms: &Norms) -> Pile {
-        let suspects = Cause::suspects(&example.case, &norms.oddities(&example.case), &example.dissent.departure);
-        Pile { example, suspects, others: Vec::new(), count: 1 }
+        let oddities = norms.oddities(&example.case);
+        let suspects = Cause::suspects(&example.case, &oddities, &example.dissent.departure);
+        let reach = Reach::of(&example.case, &oddities, example.kind());
+        Pile { example, suspects, reach, others: Vec::new(), count: 1 }
     }
 
     pub fn symptom(&self) -> Symptom {
@@ -53,7 +56,8 @@ impl Piles {
             (new.verdict(), new.suspects.is_of_program(), new.suspects.len(), new.suspects.clone(), new.symptom());
         if let Some(pile) = self.piles.get_mut(&key) {
             pile.count += 1;
-            if new.example.case.size() < pile.example.case.size() {
+            if (new.reach, new.example.case.size()) < (pile.reach, pile.example.case.size()) {
+                pile.reach = new.reach;
                 std::mem::swap(&mut new.example, &mut pile.example);
             }
             if self.kept_cases < MOST_KEPT_CASES {

@@ -40,7 +40,11 @@ impl Conclusion {
             write_with_folders(path, &junit::render(&report)?)?;
         }
         let html = folder.finish().join(HTML);
-        print(&format!("{}Report: {}\n", terminal::render(&report), terminal::inline(&html.to_string_lossy())));
+        print(&format!(
+            "{}Report: {}\n",
+            terminal::render(&report, self.options.all),
+            terminal::inline(&html.to_string_lossy())
+        ));
         note.inspect(|note| eprintln!("note: {}", visible(note)));
         if report.fails() {
             return Ok(Ending::Faults);

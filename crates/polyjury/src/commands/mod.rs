@@ -8,3 +8,5 @@ pub mod explore;
 pub mod export;
 pub mod merge;
 mod plan;
+pub mod recheck;
+pub mod show;

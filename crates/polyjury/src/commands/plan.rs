@@ -8,8 +8,8 @@ use polyjury_case::{Source, stable_hash, stable_hash_of_bytes};
 use polyjury_explore::Budget;
 use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_report::{FORMAT, Report, Status};
-use polyjury_verdict::Ignored;
 use polyjury_verdict::latitude::Latitude;
+use polyjury_verdict::{Ignored, Reach};
 
 use crate::baseline_files::BaselineFiles;
 use crate::cli::{self, Execution, Scope};
@@ -79,7 +79,8 @@ impl<'a> Plan<'a> {
         let plan = Plan::new(config, &subjects, &generation.guides, scope, execution, baseline)?;
         let is_for_engines = plan.panel.has_engine_subjects();
         let mut without = generation.without;
-        without.extend(plan.execution.ignore.contains(&Ignored::Patched).then_some(Source::Patch));
+        let is_patched = |class: &Ignored| matches!(class, Ignored::Patched | Ignored::Reach(Reach::Hostile));
+        without.extend(plan.execution.ignore.iter().any(is_patched).then_some(Source::Patch));
         Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(without) }), ..plan })
     }
 

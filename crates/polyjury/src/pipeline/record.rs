@@ -135,6 +135,8 @@ fn finding(
         reason: found.doubt.map(|doubt| doubt.words().to_owned()),
         kind: found.kind,
         cause: found.cause.clone(),
+        summary: Some(found.summary.clone()),
+        reach: Some(found.reach),
         patch: found.case.patch(),
         group: found.group(implementation, location.as_ref().map(Location::to_string)),
         call: found.call.clone(),

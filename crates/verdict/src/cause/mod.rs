@@ -7,8 +7,10 @@
 mod aspect;
 mod divergence;
 mod oddity;
+mod reach;
 mod role;
 mod steps;
+mod summary;
 
 use std::collections::BTreeSet;
 
@@ -17,7 +19,9 @@ use polyjury_case::{Builtin, Case, Slot};
 pub use self::aspect::{Aspect, Oddity, Trait};
 pub use self::divergence::divergence;
 pub use self::oddity::Norms;
+pub use self::reach::Reach;
 use self::role::role;
+pub use self::summary::summary;
 use crate::Kind;
 use crate::departure::Departure;
 

@@ -9,11 +9,11 @@ use polyjury_case::Case;
 use super::Triage;
 use super::group::Group;
 use super::shrink::Example;
-use crate::cause::{Cause, odd_slots};
+use crate::cause::Cause;
 use crate::confirm::{Proof, confirm, unproven};
 use crate::disagreement::Disagreement;
 use crate::pile::Pile;
-use crate::{Age, Doubt, Finding, Kind, Verdict, second_opinion};
+use crate::{Age, Doubt, Finding, Ignored, Kind, Verdict, second_opinion};
 
 /// Each examination starts several processes. These bound them for a group, a member, and one careful reduction.
 const MOST_CONFIRMATIONS: usize = 3;
@@ -27,12 +27,17 @@ fn rank(kind: Kind, call: &str) -> usize {
 
 impl Triage<'_> {
     pub(super) fn conclude(&mut self, mut group: Group) -> Result<()> {
-        group.examples.sort_by_cached_key(|Example { symptom, reduced, .. }| {
+        group.examples.sort_by_cached_key(|Example { symptom, reduced, reach, .. }| {
             let call = polyjury_case::print::call(self.rules.latitude.builtin, &reduced.case);
-            (rank(symptom.kind, &call), call)
+            (*reach, rank(symptom.kind, &call), call)
         });
         group.examples.dedup_by(|a, b| a.reduced.case == b.reduced.case);
         let mut doubted = None;
+        // An example that the user ignores cannot speak for one that they do not.
+        let is_ignored = |example: &Example| self.rules.ignored.contains(&Ignored::Reach(example.reach));
+        if !group.examples.iter().all(is_ignored) {
+            group.examples.retain(|example| !is_ignored(example));
+        }
         for Example { reduced, .. } in group.examples.drain(..).take(MOST_CONFIRMATIONS) {
             let Some((disagreement, proof)) = self.examine(&reduced.case)? else { continue };
             let mut finding = self.finding(&disagreement, &group.cause, proof);
@@ -190,9 +195,8 @@ impl Triage<'_> {
     }
 
     pub(super) fn finding(&self, disagreement: &Disagreement, cause: &Cause, proof: Proof) -> Finding {
-        let mut finding = Finding::new(disagreement, self.rules, cause, proof, self.age);
-        finding.odd_slots = odd_slots(&self.norms.oddities(&disagreement.case));
-        finding
+        let oddities = self.norms.oddities(&disagreement.case);
+        Finding::new(disagreement, self.rules, (cause, &oddities), proof, self.age)
     }
 
     /// Counts cases towards a finding, or towards an earlier one that is the same.

@@ -53,7 +53,11 @@ impl Group {
         let is_proven = has_traits || self.examples.len() >= ENOUGH_EXAMPLES;
         let is_alike = self.cause.is_of_program() == pile.suspects.is_of_program();
         let is_trusted = symptom.kind.is_slow() || (pile.suspects.len() > 1 && is_proven && is_alike);
-        self.cause.is_among(&pile.suspects, fits) && ((fits && is_trusted) || (is_exhausted && (fits || has_traits)))
+        // A finding is ranked and ignored by its reach, so a plainer pile must get to be its example.
+        let is_no_plainer = self.examples.iter().any(|example| example.reach <= pile.reach);
+        is_no_plainer
+            && self.cause.is_among(&pile.suspects, fits)
+            && ((fits && is_trusted) || (is_exhausted && (fits || has_traits)))
     }
 
     fn absorb(&mut self, other: Group) {

@@ -4,7 +4,7 @@ use anyhow::Result;
 use polyjury_case::{Case, Outcome};
 
 use super::Triage;
-use crate::cause::Cause;
+use crate::cause::{Cause, Reach};
 use crate::confirm::differ_when_idle;
 use crate::departure::{Comparison, Departure, Symptom};
 use crate::pile::Pile;
@@ -19,6 +19,7 @@ pub struct Example {
     pub cause: Cause,
     pub verdict: Verdict,
     pub symptom: Symptom,
+    pub reach: Reach,
     pub reduced: Reduced,
 }
 
@@ -88,8 +89,16 @@ impl Triage<'_> {
             || (!is_slow && self.vote_on(&reduced.case)?.is_some_and(|seen| seen.dissent.verdict == Verdict::Fault));
         let last = self.departures(reference, &[&reduced.case], is_slow)?.remove(0);
         let departure = last.as_ref().unwrap_or(&pile.example.dissent.departure);
-        let cause = Cause::of(&reduced.case, &self.norms.oddities(&reduced.case), departure);
-        Ok(Example { cause, verdict: if is_settled { Verdict::Fault } else { Verdict::Review }, symptom, reduced })
+        let oddities = self.norms.oddities(&reduced.case);
+        let (cause, reach) =
+            (Cause::of(&reduced.case, &oddities, departure), Reach::of(&reduced.case, &oddities, symptom.kind));
+        Ok(Example {
+            cause,
+            verdict: if is_settled { Verdict::Fault } else { Verdict::Review },
+            symptom,
+            reach,
+            reduced,
+        })
     }
 
     /// Reduces while the symptom stays and `approves` says so. Once that gives `None`, reduction ends.

@@ -1,0 +1,79 @@
+//! One entry, or one finding with all that is known of it.
+
+use console::style;
+use polyjury_verdict::{Kind, Verdict};
+
+use super::text::{Extent, inline, list};
+use crate::entries::{Entry, entries, title};
+use crate::{Finding, Report, count, grouped, visible};
+
+/// Longer outcomes push the names of the voters to the right.
+const COLUMN: usize = 48;
+
+fn line(label: &str, value: &str) -> String {
+    format!("  {label:10}{}\n", inline(value))
+}
+
+fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
+    let heading = match finding.verdict {
+        Verdict::Fault if report.is_in_subject(finding) => style(title(finding.kind).to_owned()).red().bold(),
+        Verdict::Fault => style(title(finding.kind).to_owned()).yellow(),
+        Verdict::Review => style(format!("review: {}?", title(finding.kind))).yellow(),
+    };
+    let reach = finding.reach.map(|reach| format!(", {} input", reach.name())).unwrap_or_default();
+    let mut text = format!(
+        "{}  {}  {heading}  ({}{reach})  {}\n",
+        inline(&finding.implementation),
+        style(inline(&finding.builtin)).bold(),
+        count(cases, "case"),
+        style(inline(&finding.id)).dim()
+    );
+    if finding.kind != Kind::Shape {
+        text += &format!("  {}\n  {}\n", inline(&finding.in_words()), style(inline(&finding.call)).cyan());
+    }
+    let (expected, actual) = (inline(&finding.expected), inline(&finding.actual));
+    let voters: Vec<&str> = finding.agreeing.iter().map(|label| report.short_name(label)).collect();
+    let width = expected.chars().count().max(actual.chars().count()).min(COLUMN);
+    text +=
+        &format!("  expected  {expected:width$}   {}\n  actual    {actual}\n", style(inline(&voters.join(", "))).dim());
+    text.extend(finding.ulps.map(|ulps| line("error", &format!("{} ulps", grouped(ulps as usize)))));
+    text.extend(finding.formerly.as_deref().map(|formerly| line("before", formerly)));
+    text.extend(finding.doubt_in_words().map(|doubt| line("doubt", doubt)));
+    text.extend(finding.location.as_ref().map(|location| line("at", &location.to_string())));
+    text
+}
+
+pub(super) fn entry(report: &Report, entry: &Entry<'_>, extent: Extent) -> String {
+    let lists = [("  also when", entry.other_patches()), ("  also in  ", entry.other_builtins())];
+    let lists =
+        lists.into_iter().filter(|(_, items)| !items.is_empty()).map(|(start, items)| list(start, items, extent));
+    finding(report, entry.first, entry.cases()) + &lists.collect::<String>() + "\n"
+}
+
+/// For `show`.
+pub fn whole(report: &Report, shown: &Finding) -> String {
+    let mut text = finding(report, shown, shown.cases);
+    text += &line("cause", &shown.cause);
+    text.extend(shown.accepted.as_deref().map(|reason| line("accepted", reason)));
+    text += &line("clause", &shown.specification);
+    text += "\nOutcomes\n";
+    let width = shown.votes.keys().map(|label| label.chars().count()).max().unwrap_or(0);
+    text.extend(
+        shown.votes.iter().map(|(label, outcome)| format!("  {:width$}  {}\n", inline(label), inline(outcome))),
+    );
+    let own = entries(report).into_iter().find(|entry| entry.all().any(|finding| finding.id == shown.id));
+    let others = own.iter().flat_map(Entry::all).filter(|other| other.id != shown.id);
+    let others: String = others
+        .map(|other| format!("  {}  {}  {}\n", inline(&other.id), inline(&other.builtin), inline(&other.in_words())))
+        .collect();
+    if !others.is_empty() {
+        text += &format!("\nIn the same entry\n{others}");
+    }
+    text + "\nReproducer\n" + &visible(&shown.reproducer)
+}
+
+/// For `recheck`.
+pub fn rechecked(finding: &Finding, is_fixed: bool) -> String {
+    let state = if is_fixed { style("fixed      ").green() } else { style("still fails").red() };
+    format!("{state}  {}  {} {}\n", inline(&finding.id), inline(&finding.builtin), inline(&finding.in_words()))
+}

@@ -1,0 +1,104 @@
+//! The lines that account for a subject's built-ins and cases.
+
+use std::collections::BTreeMap;
+
+use console::style;
+use polyjury_verdict::Verdict;
+
+use super::text::{Extent, inline, list};
+use crate::baseline::AS_BEFORE;
+use crate::totals::Totals;
+use crate::{Report, Status, count};
+
+/// A short report has room for this many reasons, the commonest first.
+const MOST_REASONS: usize = 3;
+
+/// The built-ins that were not tested, by reason.
+pub(super) fn untested(report: &Report, extent: Extent) -> String {
+    let mut by_reason: BTreeMap<(&str, &str, &str), Vec<&str>> = BTreeMap::new();
+    for target in &report.targets {
+        let status = match target.status {
+            Status::Tested => continue,
+            Status::Inconclusive => "inconclusive",
+            Status::Skipped => "skipped",
+        };
+        let reason = target.reason.as_deref().unwrap_or("");
+        by_reason.entry((&target.subject, status, reason)).or_default().push(&target.builtin);
+    }
+    let (mut groups, mut rest) = (Vec::from_iter(by_reason), 0);
+    if extent == Extent::Short && groups.len() > MOST_REASONS {
+        groups.sort_by_key(|(_, builtins)| std::cmp::Reverse(builtins.len()));
+        rest = groups.drain(MOST_REASONS..).map(|(_, builtins)| builtins.len()).sum();
+    }
+    let group = |((subject, status, reason), builtins): ((&str, &str, &str), Vec<&str>)| {
+        format!(
+            "{}  {}: {}\n{}\n",
+            inline(subject),
+            style(status).yellow(),
+            inline(reason),
+            list(" ", builtins, extent)
+        )
+    };
+    let others = (rest > 0).then(|| format!("{} not tested for other reasons\n\n", count(rest, "more built-in")));
+    groups.into_iter().map(group).chain(others).collect()
+}
+
+pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String {
+    let all_targets = || report.targets.iter().filter(|target| target.subject == subject);
+    let targets = || all_targets().filter(|target| target.status == Status::Tested);
+    let findings = || report.findings.iter().filter(|finding| finding.implementation == subject);
+    let unaccepted =
+        |verdict| findings().filter(|finding| finding.verdict == verdict && finding.accepted.is_none()).count();
+    let sum = |figure: &dyn Fn(&crate::Target) -> usize| targets().map(figure).sum::<usize>();
+    let mut parts = vec![format!(
+        "{} tested with {}",
+        count(targets().count(), "built-in"),
+        count(sum(&|target| target.cases), "case")
+    )];
+    let total = sum(&|target| target.branches.total);
+    if total > 0 {
+        parts.push(format!("{} of {total} branches covered", sum(&|target| target.branches.covered)));
+    }
+    let noun = if findings().any(|finding| finding.new.is_some()) { "new fault" } else { "fault" };
+    match unaccepted(Verdict::Fault) {
+        0 if targets().next().is_none() => {}
+        0 => parts.push(style(format!("no {noun}s")).green().to_string()),
+        faults => parts.push(style(count(faults, noun)).red().bold().to_string()),
+    }
+    let reasons = || findings().filter_map(|finding| finding.accepted.as_deref());
+    let others = [
+        (reasons().filter(|&reason| reason != AS_BEFORE).count(), "accepted by the baseline"),
+        (reasons().filter(|&reason| reason == AS_BEFORE).count(), "as in the accepted code"),
+        (unaccepted(Verdict::Review), "to review"),
+        (all_targets().filter(|target| target.status == Status::Inconclusive).count(), "inconclusive"),
+        (all_targets().filter(|target| target.lost).count(), "no longer provided"),
+        (targets().filter(|target| target.forwards_to_native).count(), "forwarding to the native"),
+        (targets().filter(|target| target.cut_short).count(), "cut short by --time"),
+    ];
+    parts.extend(others.into_iter().filter(|&(number, _)| number > 0).map(|(number, what)| format!("{number} {what}")));
+    let mut text = format!("{}: {}\n", style(inline(subject)).bold(), parts.join(", "));
+    if let Some(totals) = Totals::of_subject(report, subject) {
+        text += &format!("  {}\n", totals.line);
+        let shown = if extent == Extent::Short { MOST_REASONS } else { usize::MAX };
+        let rest =
+            totals.details.len().checked_sub(shown + 1).map(|more| format!("and {}", count(more + 1, "more reason")));
+        text.extend(
+            totals.details.iter().take(shown).chain(&rest).map(|line| format!("    {}\n", style(inline(line)).dim())),
+        );
+    }
+    text
+}
+
+/// Where symbolic values were made concrete.
+pub fn concretizations(report: &Report) -> String {
+    let place = |target: &crate::Target| {
+        let lines = target.concretized.iter().map(|(place, times)| format!("  {times:>8}  {}\n", inline(place)));
+        format!(
+            "{}  {}  values made concrete\n{}\n",
+            inline(&target.subject),
+            inline(&target.builtin),
+            lines.collect::<String>()
+        )
+    };
+    report.tested().filter(|target| !target.concretized.is_empty()).map(place).collect()
+}
