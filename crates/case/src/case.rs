@@ -183,7 +183,13 @@ impl Case {
     }
 
     pub fn patch(&self) -> Option<Patch> {
-        self.steps[0].patch()
+        self.steps.iter().find_map(Step::patch)
+    }
+
+    /// Whether its patches last while it waits. A replaced method does not, since waiting may need that method.
+    pub fn waits_patched(&self) -> bool {
+        let mut patches = self.steps.iter().filter_map(Step::patch);
+        self.wait().is_some() && self.patch().is_some() && patches.all(|patch| patch == Patch::Accessor)
     }
 
     /// The last step, if it waits for jobs.

@@ -85,8 +85,13 @@ impl Case {
     pub fn single_calls(&self) -> Vec<Case> {
         let functions = self.nodes().into_iter().filter_map(|(_, value)| value.as_object());
         let inner = functions.flat_map(|function| &function.turns).flat_map(|turn| &turn.steps);
-        let others = self.other_steps().map(|(_, step)| step).chain(inner).filter(|step| step.uses_builtin());
-        std::iter::once(self.one_call()).chain(others.filter_map(|step| self.alone(step))).collect()
+        let with_follow_ups = |(position, step): (usize, &Step)| {
+            let uses = self.steps.iter().filter(|later| later.this == Value::Result(position));
+            Some(self.alone(step)?.then(uses.map(|later| Step { this: Value::Result(0), ..later.clone() })).one_call())
+        };
+        let others = self.other_steps().filter(|(_, step)| step.uses_builtin()).filter_map(with_follow_ups);
+        let inner = inner.filter(|step| step.uses_builtin()).filter_map(|step| self.alone(step));
+        std::iter::once(self.one_call()).chain(others).chain(inner).collect()
     }
 
     /// This case after the steps of another, which keeps its own values. `None` if the two cannot be joined.

@@ -44,8 +44,10 @@ impl Case {
         let is_last = position + 1 == self.steps.len();
         ensure!(is_last || !step.waits(), "only the last step can wait for jobs");
         ensure!(self.steps.len() == 1 || step.action != Action::Shape, "a look at the shape has no other steps");
-        let follows_patches = self.steps[..position].iter().all(|earlier| earlier.patch().is_some());
-        ensure!(step.patch().is_none() || follows_patches, "patches come before all other steps");
+        let follows_patch = position > 0 && self.steps[position - 1].patch().is_some();
+        let is_first = self.steps[..position].iter().all(|earlier| earlier.patch().is_none());
+        let is_in_place = position < self.focus && (is_first || follows_patch);
+        ensure!(step.patch().is_none() || is_in_place, "patches stand together, before the call");
         Ok(())
     }
 }

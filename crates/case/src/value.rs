@@ -271,6 +271,15 @@ impl Key {
         matches!(self, Key::Name(text) if text == name)
     }
 
+    /// Whether it is only data. The specification reads no key that is shorter than `get`.
+    pub fn is_arbitrary(&self) -> bool {
+        match self {
+            Key::Index(_) => true,
+            Key::Name(name) => name.len() < 3,
+            Key::Symbol(symbol) => !matches!(symbol, Symbol::WellKnown(_)),
+        }
+    }
+
     /// A polyfill's hidden key may have another name in every process, so no reproducer can name it.
     pub fn may_be_random(&self) -> bool {
         matches!(self, Key::Name(name) if name.len() > 12 && name.iter().any(|unit| (0x30..=0x39).contains(unit)))

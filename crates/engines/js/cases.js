@@ -106,8 +106,8 @@ function createRunner(global, later) {
     if (observer) observer.built(run.objects, run.nodes, target.value);
   }
 
-  /** Runs the steps, and takes their patches back. Returns the one that waits, if there is one and it is reached. */
-  function runSteps() {
+  /** Runs the steps. Returns the one that waits, if there is one and it is reached. */
+  function runSteps(keepsPatches) {
     var waiting;
     run.over = false;
     for (var i = 0; i < run.steps.length; i++) {
@@ -124,7 +124,7 @@ function createRunner(global, later) {
         end(step, "t", error);
       }
     }
-    if (run.patches) steps.unpatch(run);
+    if (!keepsPatches) steps.unpatch(run);
     return waiting;
   }
 
@@ -139,6 +139,7 @@ function createRunner(global, later) {
   /** Ends the case, and gives the reply. */
   function conclude() {
     run.over = true;
+    steps.unpatch(run);
     var encoded = run.failure ? undefined : encoder.outcome(run, target), leaks = [];
     var isUsable = isolation.undo(run.borrowed, leaks);
     var text = encoded ? run.remark + encoder.close(encoded, leaks) : run.failure || "limit";
@@ -195,7 +196,7 @@ function createRunner(global, later) {
       var entry = run.over ? "" : '["' + owner + '",' + encoder.key(key) + "]";
       if (natives.search(text, entry) < 0) text += (text ? "," : "") + entry;
     });
-    runSteps();
+    runSteps(false);
     run.over = true;
     stop();
     return (isolation.undo(run.borrowed, []) ? "[" : "![") + text + "]";
@@ -210,7 +211,7 @@ function createRunner(global, later) {
       return reply(natives.hasReplacedClass && error !== natives.UNSUPPORTED ? "unbuilt" : "unsupported");
     }
     if (kind === "W") return reply(listReads());
-    var waiting = runSteps();
+    var waiting = runSteps(kind === "C" && wire.waitsPatched);
     if (run.isIdle) useInputsIdly();
     if (!waiting) return reply(conclude());
     return waiting.action === "await" ? awaitResult(waiting, reply) : countJobs(waiting, reply);

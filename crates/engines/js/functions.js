@@ -16,6 +16,7 @@ function createFunctions(natives, getSteps) {
   /** `args` are those of the call. For a trap, the first is its target. */
   function record(run, node, action, receiver, args) {
     if (run.trace.length >= MOST_EVENTS) natives.giveUp(run);
+    if (run.observer) run.observer.noticed(node, action === "set" || action === "deleteProperty");
     run.trace[run.trace.length] = { node: node, action: action, receiver: receiver, args: args };
   }
 

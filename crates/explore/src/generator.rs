@@ -12,10 +12,11 @@ use crate::script::Script;
 use crate::search::{Observer, Search};
 use crate::sources::{
     CaseSource, Exploration, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry, Repeats, Sequences, Symbolic,
+    ThroughSteps,
 };
 
-/// Programs get this fraction of the time again, so that slow single calls cannot crowd them out.
-const FRACTION_FOR_PROGRAMS: u32 = 2;
+/// Each source of programs gets this fraction of the time again, so that no slow source crowds out a later one.
+const FRACTION_FOR_PROGRAMS: u32 = 4;
 
 /// Returns each polyfill's figures, and whether the deadline cut generation short.
 pub fn generate(
@@ -51,19 +52,21 @@ pub fn generate(
         }
     }
     symbolic.trace_corpus(&mut search)?;
-    let was_late = search.is_late();
+    let mut was_cut_short = search.is_late();
 
-    search.deadline = Instant::now() + search.budget.time / FRACTION_FOR_PROGRAMS;
     let sources: &mut [&mut dyn CaseSource] = &mut [
         &mut Jobs { builtin, seeds: &seeds, seed },
         &mut Repeats::new(builtin, &seeds, seed),
         &mut Reentry::new(builtin, &seeds, seed),
         &mut Sequences::new(builtin, &seeds, seed),
+        &mut ThroughSteps(&mut symbolic),
+        // These come last in the suite too, since an engine gives up its fast paths once it has run one.
+        &mut Patches { builtin },
     ];
-    sources.iter_mut().try_for_each(|source| source.draw(&mut search, 1))?;
-    symbolic.follow_programs(&mut search)?;
-    // These come last in the suite too, since an engine gives up its fast paths once it has run one.
-    Patches { builtin }.draw(&mut search, 1)?;
-    let was_cut_short = was_late || search.is_late();
+    for source in sources {
+        search.deadline = Instant::now() + search.budget.time / FRACTION_FOR_PROGRAMS;
+        source.draw(&mut search, 1)?;
+        was_cut_short |= search.is_late();
+    }
     Ok((symbolic.figures(), was_cut_short))
 }

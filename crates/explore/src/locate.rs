@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Edge, Outcome, Slot};
+use polyjury_case::{Builtin, Case, Edge, Outcome, Reply, Slot};
 use polyjury_engines::wire;
 use polyjury_instrument::{BinaryOperator, SiteKind, UnaryOperator};
 use serde::{Deserialize, Serialize};
@@ -19,6 +19,10 @@ pub struct Clue {
     pub case: Case,
     /// The inputs without whose oddity the case passes.
     pub odd_slots: Vec<Slot>,
+    /// The position of its first event that should not have happened there, if that is how its trace departs.
+    pub extra_event: Option<usize>,
+    /// Whether it first leaves out an event. Code that is missing has no place.
+    pub skips_event: bool,
     /// Cases that differ from it in one position and pass.
     pub passing: Vec<Case>,
 }
@@ -44,20 +48,36 @@ impl Locator {
         Ok(visits.into_iter().filter_map(|((site, way), _)| Some((self.script.offset(site)?, way))).collect())
     }
 
-    /// An offset in the source: where an odd value meets an operation that departs from the specification's own, or
-    /// failing that, the first branch that no passing neighbour takes in the same way.
+    /// An offset in the source: the operation that has an effect which it must not, or else the one at which an odd
+    /// value first matters.
     pub fn locate(&mut self, clue: &Clue) -> Result<Option<u32>> {
+        let site = match clue.extra_event {
+            Some(event) => self.trace(&without_throws(&clue.case))?.1.event_sites.get(event).copied().flatten(),
+            None if clue.skips_event => None,
+            None => self.where_it_matters(clue)?,
+        };
+        Ok(site.and_then(|site| self.script.offset(site)))
+    }
+
+    /// Where an odd value meets an operation that departs from the specification's own, or failing that, the first
+    /// test of an input that no passing neighbour decides in the same way.
+    fn where_it_matters(&mut self, clue: &Clue) -> Result<Option<u32>> {
         let (outcome, trace) = self.trace(&clue.case)?;
         let touches = |choice: &&Choice| clue.odd_slots.iter().any(|odd_slot| is_about(choice, odd_slot));
         if let Some(choice) = trace.choices.iter().filter(touches).find(|choice| self.is_suspect(choice)) {
-            return Ok(self.script.offset(choice.site));
+            return Ok(Some(choice.site));
         }
         let passing = clue.passing.iter().map(|case| self.trace(case)).collect::<Result<Vec<_>>>()?;
         let all = passing.iter().map(|(_, trace)| trace);
         // A check that wrongly rejects the case also rejects some neighbours rightly, so those would hide it.
         let accepted = passing.iter().filter(|(other, _)| outcome.threw() && !other.threw()).map(|(_, trace)| trace);
         let site = self.parting(&trace, all).or_else(|| self.parting(&trace, accepted));
-        Ok(site.and_then(|site| self.script.offset(site)))
+        // A branch on what a helper has worked out only shows the fault, which is in the helper.
+        let tests_input = |site: &u32| {
+            trace.decisions.iter().any(|decision| decision.site == *site)
+                || trace.choices.iter().any(|choice| choice.site == *site)
+        };
+        Ok(site.filter(tests_input))
     }
 
     /// The first branch that some of the others reach, and none takes in the same way.
@@ -80,6 +100,19 @@ impl Locator {
             (kind, _) => matches!(kind, ChoiceKind::Conversion | ChoiceKind::Write),
         }
     }
+}
+
+/// An operation that throws never tells of itself. Up to the first throw, this case runs as the other does.
+fn without_throws(case: &Case) -> Case {
+    let mut calm = case.clone();
+    calm.for_each_value_mut(|value| {
+        for turn in value.as_object_mut().into_iter().flat_map(|function| &mut function.turns) {
+            if let Reply::Throw(value) = &turn.reply {
+                turn.reply = Reply::Return(value.clone());
+            }
+        }
+    });
+    calm
 }
 
 /// A write concerns the object that refuses it as well as the property.

@@ -24,6 +24,8 @@ pub struct Trace {
     pub sites: Vec<u32>,
     /// Where a symbolic value met something that has no model.
     pub concretized: Vec<u32>,
+    /// For each event of the outcome, the site of the operation that set it off, where that is known.
+    pub event_sites: Vec<Option<u32>>,
     /// The keys that the code looked for on an object without finding them, and those that it wrote, up to a limit.
     pub open_keys: Vec<Key>,
     /// The built-in was still the engine's own.

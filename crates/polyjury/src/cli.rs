@@ -123,7 +123,7 @@ pub struct Generation {
 
 #[derive(Args, Default)]
 pub struct Effort {
-    /// The most time to spend generating single calls for one built-in. Programs get half as much again [default: 5]
+    /// The most time to spend generating single calls for one built-in. Each source of programs gets a quarter as much [default: 5]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time: Option<f64>,
     /// The most cases for one built-in [default: 600 for each second of --time]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use polyjury_verdict::Kind;
+use polyjury_verdict::{Kind, Reach, Verdict};
 
 use crate::{Finding, Report};
 
@@ -26,6 +26,19 @@ impl Entry<'_> {
     pub fn other_patches(&self) -> BTreeSet<&str> {
         let is_other = |other: &&&Finding| other.patch.is_some() && other.cause != self.first.cause;
         self.others.iter().filter(is_other).map(|other| other.cause.as_str()).collect()
+    }
+
+    /// What sort of entry it is, as words that can follow a count.
+    pub fn class(&self) -> &'static str {
+        match (self.first.verdict, self.first.reach) {
+            _ if self.first.accepted.is_some() => "accepted",
+            (Verdict::Review, _) => "for review",
+            _ if self.first.patch.is_some() => "in a patched realm",
+            (Verdict::Fault, Some(Reach::Ordinary)) => "on ordinary input",
+            (Verdict::Fault, Some(Reach::Unusual)) => "on unusual input",
+            (Verdict::Fault, Some(Reach::Hostile)) => "on hostile input",
+            (Verdict::Fault, None) => "at fault",
+        }
     }
 
     pub fn cases(&self) -> usize {

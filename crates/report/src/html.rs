@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
-use polyjury_verdict::{Kind, Verdict};
+use polyjury_verdict::{Kind, Reach, Verdict};
 use serde::Serialize;
 
 use crate::entries::{entries, title};
@@ -30,7 +30,12 @@ struct Cell {
 #[derive(Serialize)]
 struct Card<'a> {
     finding: &'a Finding,
+    /// The heading that it stands under.
+    section: String,
     title: &'static str,
+    /// Text and code in turn.
+    summary: Vec<String>,
+    other_builtins: usize,
     doubt: Option<&'a str>,
     builtins: Vec<&'a str>,
     others: Vec<&'a Finding>,
@@ -124,7 +129,12 @@ pub fn render(report: &Report) -> Result<String> {
             .position(|file| file.subject == finding.implementation && file.name == location.file)?;
         Some(format!("source-{file}-{}", location.line))
     };
-    let cards = entries(report).into_iter().map(|entry| Card {
+    let mut entries = entries(report);
+    entries.sort_by_key(|entry| (!report.is_in_subject(entry.first), entry.first.accepted.is_some()));
+    let cards = entries.into_iter().map(|entry| Card {
+        section: format!("{}: {}", entry.first.implementation, entry.class()),
+        summary: entry.first.in_words().split('`').map(str::to_owned).collect(),
+        other_builtins: entry.other_builtins().len(),
         finding: entry.first,
         title: title(entry.first.kind),
         doubt: entry.first.doubt_in_words(),
@@ -157,6 +167,7 @@ pub fn render(report: &Report) -> Result<String> {
         inconclusive => with_status(Status::Inconclusive),
         totals => totals.collect::<Vec<_>>(),
         kinds => Kind::NAMES,
+        reaches => Reach::NAMES,
         cases => crate::count(rows.iter().map(|row| row.cases).sum(), "case"),
         cards => cards.collect::<Vec<_>>(),
         listings => report.files.iter().map(listing).collect::<Vec<_>>(),

@@ -12,9 +12,14 @@ function applyFilters() {
   for (const card of cards) {
     const builtins = card.dataset.builtins.toLowerCase().split(" ");
     const matches = isName ? builtins.includes(text) : card.textContent.toLowerCase().includes(text);
-    const fits = ["implementation", "kind", "verdict"].every((name) => [card.dataset[name], ""].includes(form.elements[name].value));
+    const fits = ["implementation", "kind", "reach", "verdict"].every((name) => [card.dataset[name], ""].includes(form.elements[name].value));
     card.hidden = !(matches && fits);
     if (!card.hidden) builtins.forEach((builtin) => affected.add(builtin));
+  }
+  for (const heading of document.querySelectorAll("h3.section")) {
+    let next = heading.nextElementSibling;
+    while (next?.matches("article[hidden]")) next = next.nextElementSibling;
+    heading.hidden = !next?.matches("article");
   }
   for (const row of rows) {
     const name = row.dataset.builtin.toLowerCase();

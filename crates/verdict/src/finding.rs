@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use polyjury_case::print::{Check, Describer, Line, Program};
-use polyjury_case::{Action, Case, Difference, Event, Outcome, Root, Slot, stable_hash};
+use polyjury_case::{Action, Builtin, Case, Difference, Event, Outcome, Root, Slot, stable_hash};
 
-use crate::cause::{Cause, Oddity, Reach, odd_slots, summary};
+use crate::cause::{Aspect, Cause, Oddity, Reach, changing_methods, first_difference, odd_slots, summary};
 use crate::confirm::Proof;
 use crate::departure::Comparison;
 use crate::disagreement::{Disagreement, Rules};
@@ -32,8 +32,10 @@ pub struct Finding {
     /// What is wrong, for people.
     pub summary: String,
     pub reach: Reach,
-    /// Equal for findings that may share a cause across built-ins.
+    /// Equal for findings at one place that may share a cause.
     pub(crate) aspects: String,
+    /// Equal for findings that go wrong in the same way, wherever that is.
+    pub(crate) theme: String,
     pub case: Case,
     pub call: String,
     pub expected: String,
@@ -55,6 +57,9 @@ pub struct Finding {
     /// Whether every conforming engine must pass the check exactly as it is written.
     pub is_exact: bool,
     pub odd_slots: Vec<Slot>,
+    /// The position of the first event that should not have happened there, if that is how the trace departs.
+    pub extra_event: Option<usize>,
+    pub skips_event: bool,
     pub neighbours: Vec<Case>,
 }
 
@@ -112,6 +117,18 @@ fn first_effect(comparison: &Comparison<'_>) -> Option<(String, String)> {
     Some((event(&expected.trace), event(&actual.trace)))
 }
 
+/// The methods of one class share their helpers, so those that break the same step of the specification go together.
+fn theme(builtin: &Builtin, case: &Case, cause: &Cause, summary: &str) -> String {
+    let methods = changing_methods(builtin, case);
+    match case.patch() {
+        Some(patch) => format!("{patch:?}"),
+        None if case.counts_jobs() => cause.aspects(),
+        None if !methods.is_empty() => format!("{} {methods:?}", builtin.class()),
+        None if cause.is_empty() || case.repeats_builtin() => format!("{} {cause}", builtin.name),
+        None => format!("{} {summary}", builtin.class()),
+    }
+}
+
 impl Finding {
     /// It stands for no cases yet, and has no neighbours.
     pub(crate) fn new(
@@ -153,6 +170,15 @@ impl Finding {
             }
             _ => None,
         };
+        let sides = comparison.observations();
+        let summary = summary(case, oddities, what.as_deref(), sides.as_ref());
+        // An effect that is missing after a wrong exception, or there for want of one, only follows from that.
+        let is_cause = kind == Kind::Effects || cause.is_about_trace();
+        let departing = sides
+            .as_ref()
+            .filter(|_| is_cause)
+            .and_then(|(expected, actual)| first_difference(&expected.trace, &actual.trace));
+        let departing = departing.map(|(at, _, aspect)| (at, aspect));
         let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
         Finding {
             id: id_of(&members[*member].name, &latitude.builtin.name, &cause.to_string()),
@@ -161,7 +187,7 @@ impl Finding {
             age,
             kind,
             cause: cause.to_string(),
-            summary: summary(case, oddities, what.as_deref(), comparison.observations().as_ref()),
+            summary: summary.clone(),
             reach: Reach::of(case, oddities, kind),
             aspects: cause.aspects(),
             case: case.clone(),
@@ -174,6 +200,9 @@ impl Finding {
             needed_opinion: disagreement.needed_opinion,
             cases: 0,
             odd_slots: odd_slots(oddities),
+            extra_event: departing.filter(|(_, aspect)| *aspect != Aspect::Skipped).map(|(at, _)| at),
+            skips_event: departing.is_some_and(|(_, aspect)| aspect == Aspect::Skipped),
+            theme: theme(latitude.builtin, case, cause, &summary),
             neighbours: Vec::new(),
             check: proof.check,
             agreeing,
@@ -186,11 +215,10 @@ impl Finding {
     /// polyfill's code goes wrong, if that is known.
     pub fn group(&self, implementation: &str, place: Option<String>) -> String {
         let origin = match place {
-            _ if let Some(patch) = self.case.patch() => format!("{patch:?}"),
-            None if self.case.counts_jobs() => self.aspects.clone(),
+            Some(place) if self.extra_event.is_some() => place,
             Some(place) => format!("{place} {}", self.aspects),
             None if matches!(self.kind, Kind::Shape | Kind::Leak) => self.actual.clone(),
-            None => self.id.clone(),
+            None => self.theme.clone(),
         };
         short_hash(&format!("{implementation}\n{origin}"))
     }

@@ -198,10 +198,18 @@ impl Builder<'_> {
                 lines.extend(self.afterwards(others));
             }
             _ => {
-                lines.extend(program.patched(self.run(&program, 0..case.steps.len())).into_iter().map(Line::Statement));
-                match self.wait(&program, first, &mut lines) {
-                    Some(wait) => later = Some((wait, self.afterwards(differences))),
-                    None => lines.extend(self.afterwards(differences)),
+                let statements = self.run(&program, 0..case.steps.len());
+                let waits = case.wait().is_some() && self.expected.completions.len() == case.steps.len();
+                let [making, undoing] = program.patching.clone();
+                let (now, first_later) = match waits && case.waits_patched() {
+                    true => ([making, statements].concat(), undoing),
+                    false => (program.patched(statements), Vec::new()),
+                };
+                lines.extend(now.into_iter().map(Line::Statement));
+                let assertions = first_later.into_iter().map(Line::Statement).chain(self.afterwards(differences));
+                match waits {
+                    true => later = Some((self.wait(&program, first, &mut lines), assertions.collect())),
+                    false => lines.extend(assertions),
                 }
             }
         }
@@ -220,21 +228,20 @@ impl Builder<'_> {
         }
     }
 
-    /// How the script waits before its assertions, if the case does.
-    fn wait(&mut self, program: &Program, first: &Difference, lines: &mut Vec<Line>) -> Option<Wait> {
+    /// How the script waits before its assertions.
+    fn wait(&mut self, program: &Program, first: &Difference, lines: &mut Vec<Line>) -> Wait {
         let case = self.writer.case;
-        let step = case.wait().filter(|_| self.expected.completions.len() == case.steps.len())?;
         if case.counts_jobs() {
-            return Some(Wait::Chain(program.last().to_owned()));
+            return Wait::Chain(program.last().to_owned());
         }
-        if step.this != Value::Result(case.focus) {
+        if let Some(step) = case.wait().filter(|step| step.this != Value::Result(case.focus)) {
             let awaited = self.writer.value(&crate::Slot::input(0), &step.this);
             lines.push(Line::Statement(format!("var result = {awaited};")));
         }
         let is_pending = |side: &Expectation| *side == Expectation::Completion(Completion::Pending);
         let is_prompt =
             matches!(first.root, Root::Completion(_)) && !is_pending(&first.expected) && !is_pending(&first.actual);
-        Some(if is_prompt { Wait::Settled } else { Wait::Drained })
+        if is_prompt { Wait::Settled } else { Wait::Drained }
     }
 
     /// The statements of the steps at some positions, as far as they are expected to run.

@@ -8,8 +8,8 @@ pub struct Program {
     pub setup: Vec<String>,
     /// One for each step of the case.
     pub(super) steps: Vec<Written>,
-    /// The statements that make the patches, and those that take them back.
-    patching: [Vec<String>; 2],
+    /// The statements up to and with the patches, and those that take the patches back.
+    pub(super) patching: [Vec<String>; 2],
     /// Whether a step behaves otherwise in sloppy mode.
     pub needs_strict: bool,
 }
@@ -25,7 +25,9 @@ pub(super) struct Written {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Place {
     Statement,
-    /// It is a patch, or the receiver of the next step and written as part of that.
+    /// It is a patch, or comes before one.
+    Patching,
+    /// It is the receiver of the next step, and written as part of that.
     Elsewhere,
     Wait,
 }
@@ -66,13 +68,12 @@ impl Program {
 
     /// For people to read. It leaves the patches in place.
     pub fn one_line(&self) -> String {
-        let patches = self.patching[0].iter().filter(|statement| !statement.starts_with("var ")).cloned();
         let steps = self.steps.iter().filter_map(|step| match step.place {
-            Place::Statement => Some(step.statement()),
+            Place::Statement | Place::Patching => Some(step.statement()),
             Place::Wait => Some(format!("await {};", step.expression)),
             Place::Elsewhere => None,
         });
-        let text = self.setup.iter().cloned().chain(patches).chain(steps).collect::<Vec<_>>().join(" ");
+        let text = self.setup.iter().cloned().chain(steps).collect::<Vec<_>>().join(" ");
         text.strip_suffix(';').unwrap_or(&text).to_owned()
     }
 }
@@ -106,8 +107,9 @@ impl Writer<'_> {
                     making.push(format!("var {saved} = {property};"));
                     undoing.insert(0, format!("{property} = {saved};"));
                 }
-                making.push(format!("{expression};"));
-                place = Place::Elsewhere;
+                place = Place::Patching;
+            } else if case.steps[position..].iter().any(|later| later.patch().is_some()) {
+                place = Place::Patching;
             } else if may_chain(position)
                 && self.leads_on(position)
                 && !matches!(step.action, Action::Set(_) | Action::Delete(_))
@@ -115,7 +117,13 @@ impl Writer<'_> {
                 operands[position + 1][0].clone_from(&expression);
                 place = Place::Elsewhere;
             }
-            steps.push(Written { expression, variable: self.used_result(position).cloned(), place });
+            let written = Written { expression, variable: self.used_result(position).cloned(), place };
+            match place {
+                Place::Patching if step.patch().is_some() => patching[0].push(written.statement()),
+                Place::Patching => patching[0].push(written.attempt()),
+                _ => {}
+            }
+            steps.push(written);
         }
         Program { setup: self.setup.clone(), steps, patching, needs_strict: self.needs_strict }
     }

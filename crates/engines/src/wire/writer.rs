@@ -96,6 +96,7 @@ impl Writer {
 
     pub fn case(&mut self, case: &Case) {
         self.record(|writer| {
+            writer.flag("waitsPatched", case.waits_patched());
             writer.list("steps", case.building_order(), |writer, position| {
                 writer.record(|writer| {
                     if position > 0 {

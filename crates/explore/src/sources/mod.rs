@@ -21,7 +21,7 @@ pub use self::probes::Probes;
 pub use self::reentry::Reentry;
 pub use self::repeats::Repeats;
 pub use self::sequences::Sequences;
-pub use self::symbolic::{Exploration, Symbolic};
+pub use self::symbolic::{Exploration, Symbolic, ThroughSteps};
 use crate::budget::Budget;
 use crate::search::Search;
 

@@ -73,7 +73,10 @@ impl CaseSource for Patches<'_> {
             cases.extend(keys_read_unseen().iter().map(|key| with_accessor(case, key)));
         }
         let is_usable = |key: &Key| !key.may_be_random() && key.array_index().is_none_or(|index| index < MOST_INDICES);
-        for (key, seen_in) in search.corpus.open_keys.iter().filter(|(key, _)| is_usable(key)).take(MOST_KEYS) {
+        let open = search.corpus.open_keys.iter().filter(|(key, _)| is_usable(key));
+        let (data, names): (Vec<_>, Vec<_>) =
+            open.partition(|(key, _)| matches!(key, Key::Name(_)) && key.is_arbitrary());
+        for (key, seen_in) in names.into_iter().take(MOST_KEYS).chain(data.into_iter().take(MOST_INDICES as usize)) {
             cases.extend(seen_in.iter().filter(|case| is_plain(case)).map(|case| with_accessor(case, key)));
         }
         sift(search, Source::Patch, cases)

@@ -22,8 +22,8 @@ const FRACTION_OF_ROOM: usize = 3;
 /// Equal for programs that make the same kinds of steps around the same types of input. A patch is a sort alone.
 fn sort_of(case: &Case) -> u64 {
     let hash = |step: &Step| FxBuildHasher.hash_one((&step.action, step.patch().map(|_| &step.this)));
-    if case.patch().is_some() {
-        return hash(&case.steps[0]);
+    if let Some(patch) = case.steps.iter().find(|step| step.patch().is_some()) {
+        return hash(patch);
     }
     let mut parts: BTreeSet<u64> = case.steps.iter().map(hash).collect();
     for (slot, value) in case.nodes() {

@@ -120,8 +120,7 @@ impl Symbolic {
         Ok(())
     }
 
-    /// Runs a sample of the kept programs symbolically, and flips the branches that any of their steps take.
-    pub fn follow_programs(&mut self, search: &mut Search<'_>) -> Result<()> {
+    fn follow_programs(&mut self, search: &mut Search<'_>) -> Result<()> {
         self.polyfills.iter_mut().for_each(|(concolic, _)| concolic.start_afresh());
         let programs = &search.corpus.programs;
         let sample = programs.iter().step_by(programs.len().div_ceil(MOST_TRACED_PROGRAMS).max(1)).cloned().collect();
@@ -144,6 +143,15 @@ impl CaseSource for Symbolic {
         }
         self.traced = search.corpus.parents.len();
         Ok(())
+    }
+}
+
+/// Runs a sample of the kept programs symbolically, and flips the branches that any of their steps take.
+pub struct ThroughSteps<'a>(pub &'a mut Symbolic);
+
+impl CaseSource for ThroughSteps<'_> {
+    fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
+        self.0.follow_programs(search)
     }
 }
 

@@ -29,7 +29,7 @@ pub struct Frame {
     pub this: Operand,
     pub arguments: Arguments,
     pub constructs: bool,
-    entered: bool,
+    pub entered: bool,
     /// The receiver's elements before the call, for the models of array methods.
     pub elements: Vec<Operand>,
     /// The regular expression of the call, and where it starts to search.

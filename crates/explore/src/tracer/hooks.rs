@@ -233,7 +233,7 @@ pub fn observe<'js>(
         ctx.globals().get::<_, Object<'js>>(KEPT)?.set("original", original)?;
     }
     let callbacks = Object::new(ctx.clone())?;
-    let [for_built, for_called, for_step, for_returned] = [0; 4].map(|_| Rc::clone(tracer));
+    let [for_built, for_called, for_step, for_returned, for_noticed] = [0; 5].map(|_| Rc::clone(tracer));
     let built = move |objects: Vec<Value<'js>>, nodes: Vec<usize>, target: Value<'js>| {
         let mut tracer = for_built.borrow_mut();
         tracer.trace.is_native = Some(address(&target)) == tracer.realm.original;
@@ -246,6 +246,8 @@ pub fn observe<'js>(
     let returned = move |token: usize, at: Object<'js>, value: Value<'js>| {
         place(&at).map(|place| for_returned.borrow_mut().step_returned(token, place, concrete(&value)))
     };
+    let noticed = move |node: usize, is_write: bool| for_noticed.borrow_mut().noticed(node, is_write);
+    callbacks.set("noticed", Function::new(ctx.clone(), noticed)?)?;
     callbacks.set("stepping", Function::new(ctx.clone(), stepping)?)?;
     callbacks.set("returned", Function::new(ctx.clone(), returned)?)?;
     callbacks.set("built", Function::new(ctx.clone(), built)?)?;

@@ -7,6 +7,7 @@
 
 mod calls;
 mod convert;
+mod events;
 pub mod hooks;
 mod inputs;
 mod lists;
@@ -117,6 +118,8 @@ pub struct Tracer {
     replied: Option<Operand>,
     /// What each step of the case has returned, by its position.
     results: FxHashMap<usize, Operand>,
+    /// The positions of the events whose operation has not yet told of itself.
+    unplaced_events: Vec<usize>,
     visits: FxHashMap<(u32, bool), u32>,
     chosen: FxHashSet<(u32, usize, ChoiceKind)>,
 }
@@ -176,6 +179,9 @@ impl Tracer {
     }
 
     fn at(&mut self, site: u32) {
+        if !self.unplaced_events.is_empty() {
+            self.place_events(site);
+        }
         self.site = site;
         if self.trace.sites.len() < MOST_SITES {
             self.trace.sites.push(site);

@@ -103,6 +103,8 @@ fn locate(
         _ => Some(Clue {
             case: finding.case.clone(),
             odd_slots: finding.odd_slots.clone(),
+            extra_event: finding.extra_event,
+            skips_event: finding.skips_event,
             passing: finding.neighbours.clone(),
         }),
     };

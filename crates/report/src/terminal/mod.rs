@@ -47,12 +47,9 @@ fn own_entries(report: &Report, own: &[&Entry<'_>], extent: Extent) -> String {
         text += &next;
         shown += 1;
     }
-    let class = |entry: &&Entry<'_>| match (entry.first.verdict, entry.first.reach) {
-        (Verdict::Review, _) => "for review",
-        (Verdict::Fault, reach) => reach
-            .map_or("faults", |reach| ["on ordinary input", "on unusual input", "on hostile input"][reach as usize]),
-    };
-    let rest = tally(own[shown..].iter().map(class)).into_iter().map(|(class, count)| format!("{count} {class}"));
+    let rest = tally(own[shown..].iter().map(|entry| entry.class()))
+        .into_iter()
+        .map(|(class, count)| format!("{count} {class}"));
     if shown < own.len() {
         text += &format!(
             "{} {}\n  --all prints them, the report has them, and polyjury show ID gives one whole\n\n",

@@ -4,7 +4,7 @@ use polyjury_case::print::member;
 use polyjury_case::{Case, Difference, Edge, Event, Key, Root, Slot, Value};
 
 use super::aspect::{Aspect, Trait};
-use super::role::{is_arbitrary, is_conversion, role};
+use super::role::{is_conversion, role};
 
 /// What an event is about, however the input happened to notice it: a trap, a getter and a method call can all tell
 /// that one property was used.
@@ -45,7 +45,7 @@ fn use_of(case: &Case, event: &Event) -> Option<Use> {
     let Touch { owner, key, .. } = touch_of(case, event)?;
     Some(match key {
         Some(key) if is_conversion(&key) => Use::Conversion(role(case, &owner)),
-        Some(key) if is_arbitrary(&key) || key.is("length") => {
+        Some(key) if key.is_arbitrary() || key.is("length") => {
             Use::Other(role(case, &owner.child(Edge::Property(key))))
         }
         Some(key) => Use::Property(role(case, &owner.child(Edge::Property(key)))),

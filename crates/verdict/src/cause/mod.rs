@@ -17,10 +17,11 @@ use std::collections::BTreeSet;
 use polyjury_case::{Builtin, Case, Slot};
 
 pub use self::aspect::{Aspect, Oddity, Trait};
-pub use self::divergence::divergence;
+pub use self::divergence::{divergence, first_difference};
 pub use self::oddity::Norms;
 pub use self::reach::Reach;
 use self::role::role;
+pub use self::steps::changing_methods;
 pub use self::summary::summary;
 use crate::Kind;
 use crate::departure::Departure;
@@ -162,6 +163,14 @@ impl Cause {
     /// What is odd about a case's inputs.
     pub fn in_inputs(case: &Case, oddities: &[Oddity]) -> Cause {
         Cause { traits: traits(case, values(oddities)), plain: None }
+    }
+
+    /// Whether all that is wrong with the inputs is that they watch how they are used.
+    pub fn is_about_trace(&self) -> bool {
+        let is_watching = |(_, aspect): &Trait| {
+            *aspect == Aspect::Present || (Aspect::Unconverted..=Aspect::OtherArguments).contains(aspect)
+        };
+        !self.is_empty() && self.traits.iter().all(is_watching)
     }
 
     /// Whether it needs more than one call.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Number, Object, Reply, Slot, Value};
 
 use super::aspect::{Aspect, Oddity};
-use super::role::{is_arbitrary, is_conversion};
+use super::role::is_conversion;
 use super::steps;
 
 const TWO_31: f64 = 2_147_483_648.0;
@@ -25,7 +25,6 @@ pub struct Norms {
 }
 
 struct Inspector<'a> {
-    case: &'a Case,
     found: Vec<Oddity>,
     /// The ordinary values of the input that is being looked at.
     samples: &'a [Value],
@@ -82,13 +81,13 @@ impl Norms {
 
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
         let mut found: Vec<Oddity> =
-            case.steps[..case.focus].iter().filter_map(|step| steps::oddity(case, step, false)).collect();
+            case.steps[..case.focus].iter().filter_map(|step| steps::oddity(step, false)).collect();
         let missing = (case.args().is_empty() && self.needs_argument).then_some(&Value::Undefined);
         for (input, value) in case.inputs().chain(missing).enumerate().filter(|_| !case.is_shape()) {
             let samples = self.samples.get(input).map_or(&[][..], Vec::as_slice);
             let fitting = samples.iter().find(|sample| sample.type_name() == value.type_name());
             let usual = fitting.or(samples.first()).filter(|_| !self.is_free[input]).map(Value::type_name);
-            let mut inspector = Inspector { case, found, samples };
+            let mut inspector = Inspector { found, samples };
             inspector.value(&Slot::input(input), value, usual);
             found = inspector.found;
             if self.is_parsed.get(input) == Some(&true) {
@@ -205,7 +204,7 @@ impl Inspector<'_> {
     fn turns(&mut self, slot: &Slot, function: &Object, usual: Option<&'static str>) {
         for (index, turn) in function.turns.iter().enumerate() {
             for step in &turn.steps {
-                self.found.extend(steps::oddity(self.case, step, true));
+                self.found.extend(steps::oddity(step, true));
                 self.note(slot, Aspect::Observed);
             }
             match &turn.reply {
@@ -232,7 +231,7 @@ impl Inspector<'_> {
             let hides_length = key.is("length") && matches!(object.kind, Kind::TypedArray { .. });
             if is_conversion(key) || matches!(object.kind, Kind::Proxy { .. }) {
                 self.note(slot, Aspect::Observed);
-            } else if hides_length || (!is_arbitrary(key) && !key.is("length") && sampled.is_none()) {
+            } else if hides_length || (!key.is_arbitrary() && !key.is("length") && sampled.is_none()) {
                 self.note(&own, Aspect::Present);
             }
             if !property.has_default_attributes() {

@@ -7,15 +7,6 @@ pub fn is_conversion(key: &Key) -> bool {
     key.is("valueOf") || key.is("toString") || *key == Key::well_known("toPrimitive")
 }
 
-/// Whether a key is only data. The specification reads no key that is shorter than `get`.
-pub fn is_arbitrary(key: &Key) -> bool {
-    match key {
-        Key::Index(_) => true,
-        Key::Name(name) => name.len() < 3,
-        Key::Symbol(symbol) => !matches!(symbol, polyjury_case::Symbol::WellKnown(_)),
-    }
-}
-
 /// The `flags` getter reads all of these, so a built-in that does not use it misses them all.
 fn is_flag(key: &Key) -> bool {
     let flags = ["dotAll", "global", "hasIndices", "ignoreCase", "multiline", "sticky", "unicode", "unicodeSets"];
@@ -29,7 +20,7 @@ pub fn role(case: &Case, slot: &Slot) -> String {
     for edge in &slot.edges {
         let is_wrapper = matches!(case.at(&at).map(Value::type_name), Some("proxy" | "boxed"));
         let part = match edge {
-            Edge::Property(key) | Edge::Getter(key) | Edge::Setter(key) if is_arbitrary(key) => "[i]".to_owned(),
+            Edge::Property(key) | Edge::Getter(key) | Edge::Setter(key) if key.is_arbitrary() => "[i]".to_owned(),
             Edge::Property(key) | Edge::Getter(key) | Edge::Setter(key) if is_flag(key) => ".flags".to_owned(),
             Edge::Property(key) | Edge::Getter(key) | Edge::Setter(key) if !is_conversion(key) => member(key),
             Edge::Item(_) if !is_wrapper => "[i]".to_owned(),

@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 
 use polyjury_case::print::member;
-use polyjury_case::{Action, Case, Key, Patch, Slot, Step, Value, catalogue};
+use polyjury_case::{Action, Builtin, Case, Key, Patch, Slot, Step, Value, catalogue};
 
 use super::aspect::{Aspect, Oddity, Trait};
 use super::role::role;
@@ -28,13 +28,13 @@ fn is_change(step: &Step) -> bool {
 }
 
 /// How a step makes an input odd, where a description or a plain effect could do the same.
-pub fn oddity(case: &Case, step: &Step, is_within_call: bool) -> Option<Oddity> {
+pub fn oddity(step: &Step, is_within_call: bool) -> Option<Oddity> {
     let Value::Same(input) = step.this else { return None };
     let aspect = match step.action {
         Action::Freeze => Aspect::Locked,
         Action::Detach | Action::Resize(_) => Aspect::Buffer,
         _ if !is_within_call => return None,
-        _ if step.affected_input().is_some() || (is_change(step) && !hides_state(case, &step.this)) => Aspect::Meddles,
+        _ if step.affected_input().is_some() || is_change(step) => Aspect::Meddles,
         _ => return None,
     };
     Some(Oddity { slot: Slot::input(input), aspect })
@@ -48,13 +48,27 @@ fn name(case: &Case, step: &Step) -> String {
     }
 }
 
+/// The methods with which a case changes a collection in further steps or within the call. None for one call.
+pub fn changing_methods(builtin: &Builtin, case: &Case) -> BTreeSet<String> {
+    let functions = case.nodes().into_iter().filter_map(|(_, value)| value.as_object());
+    let inner: Vec<&Step> = functions.flat_map(|function| &function.turns).flat_map(|turn| &turn.steps).collect();
+    let steps = case.steps.iter().filter(|_| case.is_program()).chain(inner);
+    let name = |step: &Step| match &step.action {
+        Action::Call if builtin.changes_receiver => Some(builtin.short_name()),
+        Action::Invoke(Key::Name(name)) if is_change(step) => Some(name.to_lossy()),
+        Action::Member(_) if is_change(step) => Some(name(case, step)),
+        _ => None,
+    };
+    steps.filter(|step| hides_state(case, &step.this)).filter_map(name).collect()
+}
+
 /// The patches, which are a cause on their own.
 pub fn patches(case: &Case) -> BTreeSet<Trait> {
     let describe = |step: &Step| {
         let (Value::Intrinsic(owner), Some(key), Some(patch)) = (&step.this, step.key(), step.patch()) else {
             return None;
         };
-        let key = if matches!(key, Key::Index(_)) { "[i]".to_owned() } else { member(key) };
+        let key = if key.is_arbitrary() { "[i]".to_owned() } else { member(key) };
         Some((format!("{owner}{key}"), if patch == Patch::Accessor { Aspect::Accessor } else { Aspect::Replaced }))
     };
     case.steps.iter().filter_map(describe).collect()
@@ -70,14 +84,17 @@ pub fn traits(case: &Case) -> BTreeSet<Trait> {
         match step.action {
             Action::EngineJobs => return [("its jobs".to_owned(), Aspect::EngineJobs)].into(),
             Action::Jobs(_) => found.extend([("jobs".to_owned(), Aspect::JobsCounted)]),
-            _ if position < case.focus && oddity(case, step, false).is_some() => {}
+            _ if position < case.focus && oddity(step, false).is_some() => {}
             _ if is_change(step) => found.extend([(name(case, step), Aspect::Further)]),
             _ => has_reads = true,
         }
     }
     for (slot, value) in case.nodes() {
         for turn in value.as_object().iter().flat_map(|object| &object.turns) {
-            let own = turn.steps.iter().filter(|step| !step.uses_builtin() && oddity(case, step, true).is_none());
+            // One change is a plain effect. In a collection, several can break what none does alone.
+            let is_named =
+                |step: &&Step| oddity(step, true).is_none() || (turn.steps.len() > 1 && hides_state(case, &step.this));
+            let own = turn.steps.iter().filter(|step| !step.uses_builtin()).filter(is_named);
             found.extend(own.map(|step| (name(case, step), Aspect::Within)));
             has_reads |= matches!(turn.reply.value(), Some(Value::Result(_)));
         }

@@ -7,7 +7,7 @@ use polyjury_case::{Case, Completion, Difference, Edge, Event, Expectation, Key,
 
 use super::aspect::{Aspect, Oddity};
 use super::divergence::{Touch, first_difference, touch_of};
-use super::role::{is_arbitrary, is_conversion};
+use super::role::is_conversion;
 use super::steps;
 
 const ORDINALS: [&str; 8] = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"];
@@ -23,7 +23,7 @@ fn code(key: &Key) -> String {
 fn property(key: &Key, owner: &str) -> String {
     match key {
         Key::Index(_) => format!("an element of {owner}"),
-        _ if is_arbitrary(key) => format!("a property of {owner}"),
+        _ if key.is_arbitrary() => format!("a property of {owner}"),
         _ => format!("{} of {owner}", code(key)),
     }
 }
@@ -92,7 +92,7 @@ fn effect(case: &Case, expected: &[Event], actual: &[Event]) -> Option<String> {
         Aspect::Repeated if actual[..at].iter().any(|earlier| deed(case, earlier).as_ref() == Some(&own)) => {
             format!("{verb}s {object} once too often")
         }
-        Aspect::Repeated => format!("{verb}s {object}, which it must not"),
+        Aspect::Repeated => format!("needlessly {verb}s {object}"),
         _ => in_its_place.map(|(other_verb, other)| format!("{other_verb}s {other} before it {verb}s {object}"))?,
     })
 }
@@ -119,8 +119,17 @@ fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> String {
 
 fn conditions(case: &Case, oddities: &[Oddity], has_effect: bool) -> Vec<String> {
     // The effect names the property that was watched.
-    let matters =
-        |oddity: &&Oddity| !(oddity.aspect.is_instrument() || (has_effect && oddity.aspect == Aspect::Present));
+    let is_named = |oddity: &Oddity| has_effect && oddity.aspect == Aspect::Present;
+    // An object that is only there to watch, or to hold an odd property, is not odd itself.
+    let is_holder = |oddity: &Oddity| {
+        let serves = |other: &Oddity| match other.aspect {
+            Aspect::Present => other.slot.is_within(&oddity.slot),
+            Aspect::Observed => has_effect && other.slot.root() == oddity.slot.root(),
+            _ => false,
+        };
+        oddity.aspect == Aspect::OtherType && oddities.iter().any(serves)
+    };
+    let matters = |oddity: &&Oddity| !(oddity.aspect.is_instrument() || is_named(oddity) || is_holder(oddity));
     let of_inputs =
         oddities.iter().filter(matters).filter(|_| case.patch().is_none()).map(|oddity| condition(case, oddity));
     let of_steps = steps::traits(case).into_iter().filter_map(|(role, aspect)| match aspect {

@@ -11,6 +11,7 @@ mod limits;
 mod math;
 mod nan;
 mod numerals;
+mod primitives;
 mod programs;
 mod promise_try;
 mod regexp_source;

@@ -3,7 +3,8 @@
 use polyjury_case::{Observation, catalogue};
 
 use super::{
-    Call, dates, hosts, limits, math, nan, numerals, programs, promise_try, regexp_source, sorting, spelling, unicode,
+    Call, dates, hosts, limits, math, nan, numerals, primitives, programs, promise_try, regexp_source, sorting,
+    spelling, unicode,
 };
 
 pub struct Row {
@@ -168,6 +169,12 @@ pub const TABLE: &[Row] = &[
         clause: "sec-promise.try",
         builtins: "Promise.try",
         rule: Rule::Open(promise_try::runs_other_code),
+    },
+    Row {
+        topic: "A symbol method that a primitive pattern inherits",
+        clause: "sec-string.prototype.replace",
+        builtins: "String.prototype.match* String.prototype.replace* String.prototype.search String.prototype.split",
+        rule: Rule::Open(primitives::has_symbol_method),
     },
     Row {
         topic: "Further steps that share values with a call whose outcome is free",

@@ -41,7 +41,8 @@ impl Triage<'_> {
         let whole = match self.shows_after(&[], &pile.example)? {
             true => Some(case.clone()).filter(Case::repeats_builtin),
             false => {
-                let earlier = self.needed_history(&pile.example)?;
+                let plain = case.single_calls().remove(0);
+                let earlier = self.needed_history(&plain, &pile.example)?;
                 earlier.and_then(|earlier| earlier.iter().rev().try_fold(case.clone(), |later, one| later.after(one)))
             }
         };
@@ -64,14 +65,14 @@ impl Triage<'_> {
 }
 
 impl<'a> Triage<'a> {
-    /// A few earlier cases after which the disagreement shows.
-    fn needed_history<'c>(&mut self, disagreement: &'c Disagreement) -> Result<Option<Vec<&'c Case>>>
+    /// A few earlier cases after which the disagreement shows. `plain` is its own call alone, which is the likeliest.
+    fn needed_history<'c>(&mut self, plain: &'c Case, disagreement: &Disagreement) -> Result<Option<Vec<&'c Case>>>
     where
         'a: 'c,
     {
         let case = &disagreement.case;
-        if self.shows_after(&[case], disagreement)? {
-            return Ok(Some(vec![case]));
+        if self.shows_after(&[plain], disagreement)? {
+            return Ok(Some(vec![plain]));
         }
         let mut earlier: Vec<&Case> = self.history.iter().take_while(|other| *other != case).collect();
         if !self.shows_after(&earlier, disagreement)? {
