@@ -272,7 +272,8 @@ fn an_inaccurate_result_has_its_error_and_the_bound_can_be_changed() {
 #[test]
 fn paths_that_go_the_same_way_count_once() {
     let project = Project::with(&[("sign.js", &sign("false"))]);
-    project.check("./sign.js").ends_with(0);
+    // A program's path runs through all of its calls.
+    project.check("./sign.js --without sequence --without reentry --without repeat").ends_with(0);
     let figure = |name: &str| project.report()["targets"][0][name].as_u64().unwrap();
     // Positive, negative, neither, and a conversion that throws.
     assert_eq!((figure("distinct_paths"), figure("paths") > 100), (4, true));

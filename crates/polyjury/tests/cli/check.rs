@@ -76,8 +76,8 @@ fn a_guide_brings_its_cases_to_the_subject() {
         ("hidden.js", &sign("x.toString(36) === '9ix'")),
         ("guide.js", &sign(&format!("{NEEDLE} && false"))),
     ]);
-    project.check("./hidden.js").ends_with(0);
-    project.check("./hidden.js --guide ./guide.js").ends_with(1);
+    project.check("./hidden.js --ignore patched").ends_with(0);
+    project.check("./hidden.js --guide ./guide.js --ignore patched").ends_with(1);
     assert_eq!(project.faults("call"), ["Math.sign(12345)"]);
 }
 
@@ -104,7 +104,7 @@ fn one_cause_in_a_shared_helper_is_shown_once() {
         var native = String.prototype[name];
         String.prototype[name] = { [name](at) { 'use strict'; if (this == null) throw new TypeError(); return native.call(`${this}`, index(at)); } }[name]; });";
     let project = Project::with(&[("chars.js", polyfill)]);
-    let ran = project.check("./chars.js").ends_with(1);
+    let ran = project.check("./chars.js --ignore patched").ends_with(1);
     assert_eq!(project.faults("builtin"), ["String.prototype.charAt", "String.prototype.charCodeAt"]);
     assert!(ran.out.contains("  at        ./chars.js:2:10\n  also in   String.prototype.charCodeAt\n"), "{}", ran.out);
 }

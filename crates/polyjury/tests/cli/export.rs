@@ -35,7 +35,7 @@ fn a_finding_becomes_a_test_that_fails_only_where_the_fault_is() {
 #[test]
 fn the_subset_of_a_suite_keeps_its_coverage() {
     let project = Project::with(&[("sign.js", &sign(&format!("{NEEDLE} && false")))]);
-    project.check("./sign.js").ends_with(0);
+    project.check("./sign.js --without sequence --without reentry --without repeat --without patch").ends_with(0);
     project.run("export polyjury-out --to tests --suite").ends_with(0);
     let files = std::fs::read_dir(project.path("tests/built-ins/Math/sign")).unwrap();
     let tests: Vec<String> = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();

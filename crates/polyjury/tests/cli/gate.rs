@@ -89,8 +89,8 @@ fn a_check_that_was_removed_is_found_through_the_old_code() {
         ("old.js", &sign(&format!("!({NEEDLE}) && {mended}"))),
         ("sign.js", &sign("x.toString(36) === '9ix'")),
     ]);
-    project.check("./sign.js").ends_with(0);
-    project.check("./sign.js --against ./old.js").ends_with(1);
+    project.check("./sign.js --ignore patched").ends_with(0);
+    project.check("./sign.js --against ./old.js --ignore patched").ends_with(1);
 }
 
 #[test]

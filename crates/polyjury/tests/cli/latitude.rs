@@ -12,7 +12,7 @@ fn faults(builtin: &str, method: &str) -> Vec<String> {
         }})({builtin});"
     );
     let project = Project::with(&[("polyfill.js", &source)]);
-    let ran = project.check(&format!("./polyfill.js --builtin {builtin}"));
+    let ran = project.check(&format!("./polyfill.js --builtin {builtin} --ignore patched"));
     let kinds = project.faults("kind");
     ran.ends_with(i32::from(!kinds.is_empty()));
     kinds

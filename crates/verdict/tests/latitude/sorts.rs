@@ -93,7 +93,7 @@ fn disturbances(examples: &mut Examples) {
 
     let steps = vec![Step::new(Action::Set(Key::Index(0)), Value::Same(0), vec![Value::number(9)])];
     let meddler =
-        |steps| to_sorted(Object { steps, ..Object::new(Kind::Function { constructor: true }, vec![]) }.into());
+        |turns| to_sorted(Object { turns, ..Object::new(Kind::Function { constructor: true }, vec![]) }.into());
     let writes = Turn { steps, reply: zero() };
     let compared = [r#"[4,"call",["u"],1,2]"#];
     let leaves = |elements| copy("1,2,3").leaving(&array(elements)).after(&compared);
