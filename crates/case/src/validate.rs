@@ -5,7 +5,7 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::{
-    Action, Case, Content, Edge, Key, Kind, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS, Text, Turn, Value,
+    Action, Case, Content, Edge, Form, Key, Kind, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS, Text, Turn, Value,
     catalogue,
 };
 
@@ -56,7 +56,7 @@ fn check_action(step: &Step) -> Result<()> {
     let fits = match &step.action {
         Action::Call | Action::Construct | Action::Shape | Action::Invoke(_) | Action::Apply | Action::New => true,
         Action::Member(name) => match catalogue::find(name) {
-            Some(member) => member.form == crate::Form::Method || count == 0,
+            Some(member) => member.form == Form::Method || (member.form == Form::Accessor && count == 0),
             None => bail!("{name:?} is not in the catalogue"),
         },
         Action::Set(_) => count == 1,
@@ -180,8 +180,7 @@ fn check_items(object: &Object) -> Result<()> {
             items.is_empty()
         }
         Kind::Subclass => {
-            let is_class =
-                |name: &str| catalogue::find(name).is_some_and(|class| class.form == crate::Form::Constructor);
+            let is_class = |name: &str| catalogue::find(name).is_some_and(|class| class.form == Form::Constructor);
             matches!(items, [Value::Intrinsic(name)] if is_class(name) && name != "Proxy")
         }
         Kind::Boxed => matches!(items, [item] if item.is_primitive() && !item.is_nullish()),

@@ -122,12 +122,13 @@ pub fn smallest_by_builtin(path: &Path, most: usize) -> Result<BTreeMap<String, 
 
 #[cfg(test)]
 proptest::proptest! {
-    #![proptest_config(proptest::test_runner::Config { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, cases: 3000, ..Default::default() })]
+    #![proptest_config(proptest::test_runner::Config { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, cases: 6000, ..Default::default() })]
 
     /// Whatever the reader accepts can be written back, sent to an engine and printed.
     #[test]
-    fn a_damaged_line_is_read_or_refused(line in 0usize..1000, at in 0usize..1000, cut in 0usize..6, insert in r#"[\[\]{}":,0-9a-z\-]{0,4}"#) {
-        let lines: Vec<&str> = include_str!("../tests/fixtures/format-1/suite.jsonl").lines().filter(|line| line.is_ascii()).collect();
+    fn a_damaged_line_is_read_or_refused(format in 0usize..2, line in 0usize..1000, at in 0usize..1000, cut in 0usize..6, insert in r#"[\[\]{}":,0-9a-z\-]{0,4}"#) {
+        let suite = [include_str!("../tests/fixtures/format-1/suite.jsonl"), include_str!("../tests/fixtures/format-2/suite.jsonl")][format];
+        let lines: Vec<&str> = suite.lines().filter(|line| line.is_ascii()).collect();
         let good = lines[line % lines.len()];
         let at = at % (good.len() - cut);
         if let Ok(read) = parse_line(&format!("{}{insert}{}", &good[..at], &good[at + cut..])) {

@@ -56,3 +56,18 @@ fn a_format_2_baseline_opens_whole() {
     project.run("run suite.jsonl ./sign.js --baseline baseline.json").ends_with(1);
     assert_eq!(project.findings(&["call", "accepted"]), ["Math.sign(12345) kept as a fixture", "Math.sign(5) null"]);
 }
+
+#[test]
+fn a_format_2_suite_opens_whole() {
+    let suite = include_str!("../fixtures/format-2/suite.jsonl");
+    let project = Project::with(&[("sign.js", &sign(NEEDLE)), ("suite.jsonl", suite)]);
+    project.run("run suite.jsonl engine:quickjs").ends_with(0);
+    let report = project.report();
+    let total = |field| list(&report["targets"]).iter().filter_map(|one| one.pointer(field)?.as_u64()).sum::<u64>();
+    assert_eq!((total("/cases"), list(&report["findings"]).len()), (suite.lines().count() as u64, 0));
+    // One case detaches a buffer, which an older Node cannot.
+    assert!(total("/dispositions/agreed") + 1 >= total("/cases"), "{report}");
+
+    project.run("run suite.jsonl ./sign.js").ends_with(1);
+    assert_eq!(project.faults("call"), ["Math.sign(12345)"]);
+}
