@@ -3,7 +3,8 @@
 mod support;
 
 use anyhow::Result;
-use polyjury_case::{Case, Key, Kind, Outcome, ScriptEnd, Value, catalogue};
+use polyjury_case::print::ENGINE_JOBS;
+use polyjury_case::{Action, Case, Key, Kind, Outcome, Reply, ScriptEnd, Step, Turn, Value, catalogue};
 use polyjury_verdict::latitude::Latitude;
 use polyjury_verdict::{AcceptedOutcomes, Collector, Disposition, Doubt, Findings, Gap, Lab, Rules};
 
@@ -187,4 +188,122 @@ fn the_engine_that_screens_cases_can_hang_too() {
 #[test]
 fn a_disagreement_that_no_script_shows_is_for_review() {
     check_hang(ScriptEnd::Silent, Disposition::Review(Doubt::NoReproducer));
+}
+
+/// Reduces one program around `[1].fill(0)`. `expected` is the finding's call and its cause.
+#[track_caller]
+fn check_program(is_wrong: fn(&Case) -> bool, before: Vec<Step>, after: Vec<Step>, expected: &str) {
+    let focus = before.len();
+    let call = Step::new(Action::Call, Value::array(numbers([1])), numbers([0]));
+    check_reduces(is_wrong, Case { steps: [before, vec![call], after].concat(), focus }, expected);
+}
+
+#[track_caller]
+fn check_reduces(is_wrong: fn(&Case) -> bool, case: Case, expected: &str) {
+    case.validate().unwrap();
+    let findings = Engines::wrong_where(is_wrong).judge("Array.prototype.fill", &[case]).findings;
+    assert_eq!(Vec::from_iter(findings.iter().map(|one| format!("{} | {}", one.call, one.cause))), [expected]);
+}
+
+fn member(name: &str, args: Vec<Value>) -> Step {
+    Step::new(Action::Member(format!("Array.prototype.{name}")), Value::Same(0), args)
+}
+
+fn uses(steps: &[Step], name: &str) -> bool {
+    steps.iter().any(|step| step.action == member(name, Vec::new()).action)
+}
+
+fn noise() -> Vec<Step> {
+    vec![member("push", numbers([4, 5])), member("join", Vec::new()), member("reverse", Vec::new())]
+}
+
+#[test]
+fn reduction_drops_the_steps_that_the_fault_does_not_need() {
+    check_program(|_| true, noise(), noise(), "[].fill() | the inputs are ordinary (value)");
+    let pop = || [noise(), vec![member("pop", numbers([8]))], noise()].concat();
+    check_program(
+        |case| uses(&case.steps[..case.focus], "pop"),
+        pop(),
+        pop(),
+        "var array = []; array.pop(); array.fill() | a change is a further step",
+    );
+}
+
+#[test]
+fn a_step_that_only_reads_is_a_cause_only_on_its_own() {
+    check_program(
+        |case| uses(&case.steps, "join"),
+        Vec::new(),
+        noise(),
+        "var array = []; array.fill(); array.join() | a read is a further step",
+    );
+    check_program(
+        |case| uses(&case.steps, "join") && uses(&case.steps, "push"),
+        Vec::new(),
+        noise(),
+        "var array = []; array.fill(); array.push(); array.join() | a change is a further step",
+    );
+}
+
+#[test]
+fn a_kept_value_is_written_in_place_and_a_second_call_is_a_cause() {
+    let before = vec![Step::on(Value::array([]), Action::Keep), Step::on(Value::Result(0), Action::Call)];
+    let fills_two_arrays = |case: &Case| {
+        let calls = case.steps.iter().filter(|step| step.uses_builtin());
+        calls.filter(|step| case.resolve(&step.this).type_name() == "array").count() == 2
+    };
+    check_program(fills_two_arrays, before, noise(), "[].fill(); [].fill() | the built-in is called more than once");
+}
+
+#[test]
+fn a_chain_of_jobs_is_as_short_as_the_fault_allows() {
+    let waiting = |action| [noise(), vec![Step::on(Value::Undefined, action)]].concat();
+    let is_long = |case: &Case| case.wait().is_some_and(|step| matches!(step.action, Action::Jobs(2..)));
+    check_program(
+        is_long,
+        Vec::new(),
+        waiting(Action::Jobs(16)),
+        "[].fill(); await Promise.resolve().then().then() | jobs are counted",
+    );
+    check_program(
+        Case::counts_jobs,
+        Vec::new(),
+        waiting(Action::EngineJobs),
+        &format!("[].fill(); await {ENGINE_JOBS} | its jobs wait for a timer"),
+    );
+}
+
+#[test]
+fn a_patch_is_the_whole_cause() {
+    let patch = |key, functions| {
+        vec![Step::new(Action::Patch(key), Value::intrinsic("Array.prototype"), vec![Value::throwing(); functions])]
+    };
+    let needs_push = |case: &Case| case.patch().is_some() && uses(&case.steps, "push");
+    check_program(
+        needs_push,
+        patch(Key::name("join"), 1),
+        noise(),
+        "var array = []; Array.prototype.join = function () {}; array.fill(); array.push() | Array.prototype.join is replaced",
+    );
+    check_program(
+        |case| case.patch().is_some(),
+        patch(Key::Index(2), 2),
+        noise(),
+        "Object.defineProperty(Array.prototype, 2, { get: function () {}, set: function () {}, configurable: true }); \
+         [].fill() | Array.prototype[i] is an accessor",
+    );
+}
+
+#[test]
+fn reduction_drops_the_steps_of_a_function_too() {
+    let reverses = |case: &Case| {
+        case.any(|value| value.as_object().is_some_and(|one| one.turns.iter().any(|turn| uses(&turn.steps, "reverse"))))
+    };
+    let start = Value::plain([("valueOf", Value::running([Turn { steps: noise(), reply: Reply::Last }]))]);
+    check_reduces(
+        reverses,
+        Case::call(Value::array(numbers([1])), vec![Value::number(0), start]),
+        "var array = []; array.fill(0, { valueOf: function () { array.reverse(); return 0; } }) \
+         | this is changed during the call",
+    );
 }

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use polyjury_case::{Case, Completion, Observation, Seen, Step, Value};
+use polyjury_case::{Case, Completion, Observation, Reply, Seen, Step, Turn, Value};
 
 use super::Call;
-use super::table::{Rule, TABLE};
+use super::table::{APPROXIMATED, Rule, TABLE};
 
 /// One use of the built-in, as a rule expects to find it: its completion comes first.
 pub struct View<'a> {
@@ -63,5 +63,13 @@ pub fn spreads_freedom(call: &Call) -> bool {
         let mut rules = TABLE.iter().filter(|row| row.covers(&call)).map(|row| &row.rule);
         rules.any(|rule| matches!(rule, Rule::Allows { varies, .. } if varies(&call, &returned)))
     };
-    is_shared && View::all(case).any(is_free)
+    (is_shared && View::all(case).any(is_free)) || (APPROXIMATED.covers(call) && passes_result_on(case))
+}
+
+/// An approximated number changes no object, so it spreads only as the input of another step.
+fn passes_result_on(case: &Case) -> bool {
+    let is_result = |value: &Value| matches!(*value, Value::Result(at) if case.steps[at].uses_builtin());
+    let returns_result = |turn: &Turn| turn.reply == Reply::Last && turn.steps.last().is_some_and(Step::uses_builtin);
+    let is_relay = |value: &Value| value.as_object().is_some_and(|object| object.turns.iter().any(returns_result));
+    case.is_program() && case.any(|value| is_result(value) || is_relay(value))
 }

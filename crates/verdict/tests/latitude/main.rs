@@ -2,6 +2,7 @@
 
 mod numbers;
 mod objects;
+mod programs;
 mod sizes;
 mod sorts;
 mod support;
@@ -13,7 +14,7 @@ use polyjury_verdict::latitude::{Latitude, TABLE};
 use support::{Example, Judgement, call, number, returns, throws};
 
 fn examples() -> Vec<Example> {
-    [numbers::examples, objects::examples, sizes::examples, sorts::examples, texts::examples]
+    [numbers::examples, objects::examples, programs::examples, sizes::examples, sorts::examples, texts::examples]
         .into_iter()
         .flat_map(|examples| examples())
         .collect()

@@ -2,7 +2,7 @@
 
 use std::panic::Location;
 
-use polyjury_case::{Action, Builtin, Case, Observation, Outcome, Value, catalogue};
+use polyjury_case::{Action, Builtin, Case, Observation, Outcome, Step, Value, catalogue};
 use polyjury_verdict::latitude::Latitude;
 
 #[derive(Clone)]
@@ -25,6 +25,16 @@ pub fn construct<const N: usize>(name: &str, args: [Value; N]) -> Call {
 impl Call {
     pub fn on(mut self, this: Value) -> Call {
         self.case.focal_mut().this = this;
+        self
+    }
+
+    pub fn preceded_by(mut self, step: Step) -> Call {
+        self.case.insert(0, step);
+        self
+    }
+
+    pub fn followed_by(mut self, step: Step) -> Call {
+        self.case.steps.push(step);
         self
     }
 
@@ -53,6 +63,11 @@ pub fn throws(class: &str) -> Ending {
 }
 
 impl Ending {
+    /// With the completion of a further step.
+    pub fn then(self, next: Ending) -> Ending {
+        Ending { completions: format!("{},{}", self.completions, next.completions), ..self }
+    }
+
     /// The final state of the receiver.
     pub fn leaving(self, object: &str) -> Ending {
         Ending { state: object.replacen(r#""o""#, "0", 1), ..self }
