@@ -12,6 +12,7 @@ mod inputs;
 mod latitude;
 mod libraries;
 mod output;
+mod programs;
 mod reproducers;
 #[path = "../support/mod.rs"]
 mod support;
