@@ -18,6 +18,11 @@ use crate::{
 /// A log that no patch of `Array.prototype` or `Object.prototype` reaches.
 const SAFE_LOG: &str = "Object.setPrototypeOf([], { __proto__: null, push: [].push, join: [].join })";
 
+/// What the harness records for a regular expression's source that matches this pattern, since engines escape it
+/// as they like.
+const ESCAPED_SOURCE: &str = "<escaped>";
+const HAS_ESCAPE: &str = r"/[\/\\\n]/";
+
 /// The hash that the harness takes of a long string.
 const HASH: &str = "(function (text) { var hash = 0, stride = text.length > 4096 ? text.length >> 10 | 1 : 1; \
     for (var i = 0; i < text.length; i += i < 256 || i > text.length - 512 ? 1 : stride) \
@@ -354,6 +359,10 @@ impl Builder<'_> {
         });
         let same = |actual: String, expected: &str| Assertion::Same { actual, expected: expected.to_owned() };
         let expected = seen(&difference.expected).unwrap_or(&Seen::Opaque);
+        let is_source = matches!(path, [.., Access::Items(class), _] if class == "RegExp");
+        if is_source && *expected == Seen::Primitive(Value::string(ESCAPED_SOURCE)) {
+            return Line::Assert(same(format!("{HAS_ESCAPE}.test({actual})"), "true"));
+        }
         if let Some(expected) = self.expression(expected) {
             return Line::Assert(same(actual, &expected));
         }

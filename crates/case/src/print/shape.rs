@@ -23,7 +23,10 @@ pub(super) fn check(builtin: &Builtin, case: &Case, expected: &Observation, actu
             "name" | "length" => format!("{function}.{aspect}"),
             "hasPrototype" => format!("Object.prototype.hasOwnProperty.call({function}, \"prototype\")"),
             "fieldsOfInstance" => format!("Reflect.ownKeys({instance}).length"),
-            "fieldsOfIterator" => format!("Reflect.ownKeys({instance}.entries()).length"),
+            "fieldsOfIterator" if ["map", "set"].contains(&case.this().type_name()) => {
+                format!("Reflect.ownKeys({instance}.entries()).length")
+            }
+            "fieldsOfIterator" => format!("Reflect.ownKeys({instance}.entries ? {instance}.entries() : {{}}).length"),
             _ => format!("{descriptor}{}", literal::member(&Key::name(&aspect))),
         };
         Some(Assertion::Same { actual, expected: literal::primitive(value)? })
