@@ -1,0 +1,262 @@
+//! A value means one thing: a case does the same in the harness as in the script that is printed for it.
+//!
+//! Each generated case runs in the harness. Scripts that assert parts of that outcome must then pass, and a script
+//! that asserts another value must fail.
+
+use std::collections::BTreeSet;
+use std::mem::ManuallyDrop;
+use std::time::Duration;
+
+use polyjury_case::print::{self, Check, Fidelity};
+use polyjury_case::{
+    Action, Builtin, Case, Completion, Kind, Observation, Outcome, Reply, Seen, Snapshot, Source, Text, Value,
+    catalogue,
+};
+use polyjury_engines::quickjs::{CASE_BUDGET, Realm};
+use polyjury_engines::wire;
+use polyjury_explore::{Budget, Observer, Script, Sources, generate};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+const SEED: u64 = 0;
+const CASES_PER_BUILTIN: usize = 150;
+/// Cases are generated for this fraction of the catalogue, and for each built-in that has a stored case or a polyfill.
+const FRACTION: usize = 8;
+/// Of each case's outcome, this many places are asserted one by one.
+const PLACES: usize = 4;
+
+/// Symbolic execution needs code to execute.
+const POLYFILL: (&str, &str) = (
+    "Array.prototype.at",
+    "Array.prototype.at = function (index) { 'use strict';
+       var length = this.length >>> 0, at = Math.trunc(index) || 0;
+       if (at < 0) at += length;
+       return at < 0 || at >= length ? undefined : this[at]; };",
+);
+
+#[derive(Default)]
+struct Suite(Vec<(Case, Source)>);
+
+impl Observer for Suite {
+    fn may_run(&mut self, _: u64) -> bool {
+        true
+    }
+
+    fn keep(&mut self, case: &Case, source: Source) -> anyhow::Result<()> {
+        self.0.push((case.clone(), source));
+        Ok(())
+    }
+}
+
+fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
+    let budget = Budget {
+        max_cases: CASES_PER_BUILTIN,
+        time: Duration::from_secs(600),
+        stops_early: false,
+        is_for_engines: true,
+        seed: SEED,
+        sources: Sources::default(),
+    };
+    let script = (builtin.name == POLYFILL.0).then(|| Script::new(POLYFILL.1.to_owned(), Vec::new()).unwrap());
+    let mut suite = Suite::default();
+    generate(builtin, Vec::from_iter(script), &polyjury_solver::z3::locate().unwrap(), budget, &mut suite).unwrap();
+    suite.0
+}
+
+/// The fixture has the actions that only the joining of two cases makes.
+fn stored(builtin: &Builtin) -> impl Iterator<Item = (Case, Source)> {
+    let lines = include_str!("../../polyjury/tests/fixtures/format-2/suite.jsonl").lines();
+    let own = lines.filter(|line| line.contains(&format!("\"builtin\":\"{}\"", builtin.name)));
+    own.map(|line| (serde_json::from_str(line).unwrap(), Source::Seed))
+}
+
+/// QuickJS can abort when a runtime that has used weak collections is freed.
+fn realm(runs_cases: bool) -> ManuallyDrop<Realm> {
+    ManuallyDrop::new(Realm::new(256 << 20, runs_cases).unwrap())
+}
+
+/// Each change is made to a copy. `places` counts down to the one place that is changed.
+struct Alteration {
+    places: usize,
+    /// Whether the place held a primitive, so that the altered value can be asserted too.
+    was_primitive: bool,
+}
+
+impl Alteration {
+    fn is_due(&mut self) -> bool {
+        self.places = self.places.wrapping_sub(1);
+        self.places == usize::MAX
+    }
+
+    fn flag(&mut self, flag: &mut bool) {
+        *flag ^= self.is_due();
+    }
+
+    fn value(&mut self, seen: &mut Seen) {
+        match seen {
+            Seen::Object(object) => self.object(object),
+            _ if !self.is_due() => {}
+            Seen::Primitive(Value::Boolean(value)) => (*value, self.was_primitive) = (!*value, true),
+            Seen::LongString { hash, .. } => (*hash, self.was_primitive) = (*hash + 1, true),
+            _ => {
+                self.was_primitive = matches!(seen, Seen::Primitive(_));
+                *seen = Seen::Primitive(Value::string("altered"));
+            }
+        }
+    }
+
+    fn object(&mut self, object: &mut Snapshot) {
+        self.value(&mut object.prototype);
+        self.flag(&mut object.extensible);
+        object.items.iter_mut().for_each(|item| self.value(item));
+        for field in &mut object.fields {
+            self.value(&mut field.value);
+            field.setter.iter_mut().for_each(|setter| self.value(setter));
+            self.flag(&mut field.enumerable);
+            self.flag(&mut field.configurable);
+            if field.setter.is_none() {
+                self.flag(&mut field.writable);
+            }
+        }
+    }
+
+    fn observation(&mut self, original: &Observation) -> Observation {
+        let mut copy = original.clone();
+        for completion in &mut copy.completions {
+            if let Completion::Return(seen) | Completion::Throw(seen) = completion {
+                self.value(seen);
+            }
+        }
+        copy.state.iter_mut().for_each(|(_, object)| self.object(object));
+        copy.trace.iter_mut().flat_map(|event| &mut event.values).for_each(|seen| self.value(seen));
+        copy
+    }
+}
+
+/// Checks of the outcome, each with whether it must pass.
+fn checks(builtin: &Builtin, case: &Case, seen: &Observation, random: &mut fastrand::Rng) -> Vec<(Check, bool)> {
+    let fidelity = Fidelity::Building;
+    let tracing = (!case.is_shape()).then(|| Check::tracing(builtin, case, seen, fidelity));
+    let whole = Check::expecting(builtin, case, seen, fidelity).into_iter().chain(tracing);
+    let mut checks: Vec<_> = whole.map(|check| (check, true)).collect();
+    let mut counter = Alteration { places: usize::MAX, was_primitive: false };
+    counter.observation(seen);
+    for places in random.choose_multiple(0..usize::MAX - counter.places, PLACES) {
+        let mut alteration = Alteration { places, was_primitive: false };
+        let altered = alteration.observation(seen);
+        checks.push((Check::against(builtin, case, seen, &altered, fidelity).unwrap(), true));
+        if alteration.was_primitive {
+            checks.push((Check::against(builtin, case, &altered, seen, fidelity).unwrap(), false));
+        }
+    }
+    checks
+}
+
+/// The name of a value's variant, as it is stored.
+fn variant(value: impl Serialize) -> String {
+    match serde_json::to_value(value).unwrap() {
+        serde_json::Value::Object(fields) => fields.keys().next().unwrap().clone(),
+        name => name.as_str().unwrap().to_owned(),
+    }
+}
+
+/// The variants of an enum that are not among the names. Serde lists them all when it meets an unknown one.
+fn missing<T: DeserializeOwned>(names: &BTreeSet<String>) -> Vec<String> {
+    let complaint = serde_json::from_str::<T>("\"?\"").err().unwrap().to_string();
+    let all: Vec<&str> = complaint.split('`').skip(3).step_by(2).collect();
+    assert!(all.len() > 2, "{complaint}");
+    all.into_iter().filter(|name| !names.contains(*name)).map(str::to_owned).collect()
+}
+
+/// What has been compared so far, and where the two sides differed.
+#[derive(Default)]
+struct Comparison {
+    kinds: BTreeSet<String>,
+    actions: BTreeSet<String>,
+    replies: BTreeSet<String>,
+    sources: BTreeSet<String>,
+    cases: usize,
+    drifts: Vec<String>,
+}
+
+impl Comparison {
+    fn note(&mut self, case: &Case, source: Source) {
+        self.cases += 1;
+        self.sources.insert(variant(source));
+        self.actions.extend(case.steps.iter().map(|step| variant(&step.action)));
+        for object in case.nodes().into_iter().filter_map(|(_, value)| value.as_object()) {
+            self.kinds.insert(variant(&object.kind));
+            self.replies.extend(object.turns.iter().map(|turn| variant(&turn.reply)));
+        }
+    }
+
+    /// Leaves out the cases whose outcome the harness calls open or cannot record.
+    fn run(&mut self, builtin: &Builtin, cases: impl IntoIterator<Item = (Case, Source)>) {
+        let (harness, mut scripts, mut random) = (realm(true), realm(false), fastrand::Rng::with_seed(SEED));
+        harness.ask(&wire::choose(builtin), u32::MAX);
+        for (case, source) in cases {
+            let reads_clock = builtin.name == "Date" && case.single_calls().iter().any(|call| call.args().is_empty());
+            if reads_clock {
+                continue;
+            }
+            let Some(seen) = Outcome::from_reply(&harness.ask(&wire::case(&case), CASE_BUDGET)).observation() else {
+                continue;
+            };
+            self.note(&case, source);
+            for (check, must_pass) in checks(builtin, &case, &seen, &mut random) {
+                let script = check.reproducer();
+                let is_right = |end: &str| if must_pass { end == "ok" } else { end.starts_with("threw ") };
+                // Nothing undoes a script's writes to standard objects, so only a new realm can show a drift.
+                if is_right(&scripts.ask(&wire::script(&script), CASE_BUDGET)) {
+                    continue;
+                }
+                scripts = realm(false);
+                let end = scripts.ask(&wire::script(&script), CASE_BUDGET);
+                if !is_right(&end) {
+                    let (call, end) =
+                        (print::call(builtin, &case), wire::read_message(end.trim_start_matches("threw ")));
+                    self.drifts.push(format!("{}: {call}\nmust pass: {must_pass}, but: {end}\n{script}", builtin.name));
+                    break;
+                }
+            }
+        }
+    }
+
+    #[track_caller]
+    fn assert_agreement(&mut self) {
+        self.drifts.sort_by_key(String::len);
+        let shortest = self.drifts[..self.drifts.len().min(25)].join("\n");
+        assert!(self.drifts.is_empty(), "{} of {} cases differ:\n{shortest}", self.drifts.len(), self.cases);
+    }
+}
+
+#[test]
+fn the_harness_and_the_script_agree_on_generated_cases() {
+    let mut comparison = Comparison::default();
+    for (position, builtin) in catalogue::all().iter().enumerate() {
+        if position % FRACTION == 0 || stored(builtin).next().is_some() || builtin.name == POLYFILL.0 {
+            comparison.run(builtin, stored(builtin).chain(generated(builtin)));
+        }
+    }
+    comparison.assert_agreement();
+    let left_out = [
+        missing::<Kind>(&comparison.kinds),
+        missing::<Action>(&comparison.actions),
+        missing::<Reply>(&comparison.replies),
+        missing::<Source>(&comparison.sources),
+    ];
+    assert_eq!(left_out.concat(), [""; 0]);
+    assert!(comparison.cases > catalogue::all().len() / FRACTION * CASES_PER_BUILTIN / 2, "{}", comparison.cases);
+}
+
+#[test]
+fn the_harness_and_the_script_hash_a_long_string_alike() {
+    // The hash takes every unit up to 4,096, and samples of a longer string.
+    let lengths = [201, 4096, 4097, 6145, Case::MAX_STRING];
+    let text = |length: usize| Value::String(Text((0..length).map(|at| (at * 7919) as u16).collect()));
+    let builtin = catalogue::find("String.prototype.valueOf").unwrap();
+    let mut comparison = Comparison::default();
+    comparison.run(builtin, lengths.map(|length| (Case::call(text(length), Vec::new()), Source::Seed)));
+    comparison.assert_agreement();
+    assert_eq!(comparison.cases, lengths.len());
+}
