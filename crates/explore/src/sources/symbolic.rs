@@ -82,7 +82,8 @@ impl Symbolic {
                 continue;
             };
             figures.paths += 1;
-            figures.distinct_paths += u64::from(self.paths.insert((polyfill, execution.path)));
+            figures.distinct_paths +=
+                u64::from(!trial.case.is_program() && self.paths.insert((polyfill, execution.path)));
             learn(search, &trial.case, &execution);
             let is_distinct = is_solved || !search.corpus.has_class_of(&trial);
             if execution.covers_more || (is_distinct && !trial.native.is_limit() && !trial.native.is_open()) {

@@ -1,4 +1,4 @@
-//! Until 2025, the string methods that take a pattern looked for its symbol method on a primitive too. Both editions are
+//! In earlier editions, the string methods that take a pattern look for its symbol method on a primitive too. Both are
 //! right, and they differ only where a standard prototype has that method.
 
 use polyjury_case::Key;

@@ -1,6 +1,6 @@
 //! Cases with fewer or plainer steps. Reduction tries these before it changes any value.
 
-use polyjury_case::{Action, Case, Slot, Step, Value};
+use polyjury_case::{Action, Case, Slot, Step, Value, catalogue};
 
 /// Each step is tried alone only this far from the end, which bounds the work on a long case.
 const MOST_SINGLE_STEPS: usize = 48;
@@ -31,6 +31,14 @@ fn with_entry_given(case: &Case) -> Option<Case> {
     case.without_step(0)?.editing(&Slot::input(input), |collection| collection.items.extend(entry))
 }
 
+/// The class's other ways of changing an object that have shorter names. They are the older ones, which every engine has.
+fn plainer_members(step: &Step) -> Vec<&'static str> {
+    let Action::Member(name) = &step.action else { return Vec::new() };
+    let Some(own) = catalogue::find(name).filter(|own| own.changes_receiver) else { return Vec::new() };
+    let others = catalogue::all().iter().filter(|other| other.owner == own.owner && other.changes_receiver);
+    others.map(|other| other.name.as_str()).filter(|other| other.len() < name.len()).collect()
+}
+
 pub fn fewer(case: &Case) -> Vec<Case> {
     let (count, half) = (case.steps.len(), case.steps.len() / 2);
     let runs = [0..count, half..count, 0..half].into_iter().filter(|run| run.len() > 1);
@@ -44,6 +52,9 @@ pub fn fewer(case: &Case) -> Vec<Case> {
             cases.last_mut().into_iter().for_each(|copy| edit(&mut copy.steps[position]));
         };
         (0..step.args.len()).for_each(|kept| edited(&|step| step.args.truncate(kept)));
+        for name in plainer_members(step) {
+            edited(&|step| step.action = Action::Member(name.to_owned()));
+        }
         if let Action::Jobs(count) = step.action {
             (0..count).for_each(|count| edited(&|step| step.action = Action::Jobs(count)));
         }

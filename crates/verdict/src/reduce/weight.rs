@@ -23,8 +23,9 @@ pub fn of(norms: &Norms, case: &Case, oddities: &[Oddity]) -> (usize, usize, u64
 
 /// The usual receivers weigh nothing, so that none is traded for a copy or for a shorter but odd value.
 fn step(step: &Step) -> u64 {
-    let own = match step.action {
-        Action::Jobs(count) => 20 + u64::from(count),
+    let own = match &step.action {
+        Action::Jobs(count) => 20 + u64::from(*count),
+        Action::Member(name) => 20 + name.len() as u64,
         _ => 20,
     };
     let is_usual = step.this.is_reference() || matches!(step.this, Value::Undefined | Value::Intrinsic(_));

@@ -35,5 +35,18 @@ pub fn examples() -> Vec<Example> {
     let patched = of_one().preceded_by(patch);
     examples.right(&patched, both(0.0, exact), both(0.0, near));
     examples.wrong(&patched, both(0.0, exact), both(0.0, far));
+
+    examples.topic("A symbol method that a primitive pattern inherits");
+    let inherited = |name: &str, pattern: Value| {
+        let accessor = Step::new(
+            Action::Patch(Key::well_known(name)),
+            Value::intrinsic("Object.prototype"),
+            vec![Value::throwing(); 2],
+        );
+        call("String.prototype.replaceAll", [pattern]).on(Value::string("a")).preceded_by(accessor)
+    };
+    examples.open(&inherited("replace", Value::string("a")));
+    examples.wrong(&inherited("replace", Value::plain([])), both(0.0, 1.0), both(0.0, 2.0));
+    examples.wrong(&inherited("split", Value::string("a")), both(0.0, 1.0), both(0.0, 2.0));
     examples.all
 }
