@@ -25,6 +25,8 @@ pub struct Evidence {
     pub throwing: usize,
     /// How many ordinary calls have another outcome than on the engine.
     disagreeing: usize,
+    /// The stand-in that one of those has called, where it returns on the engine.
+    pub lacks: Option<String>,
 }
 
 impl Evidence {
@@ -34,10 +36,12 @@ impl Evidence {
     }
 }
 
-/// An error means that the script does not load.
-pub fn examine(builtin: &Builtin, script: Script) -> Result<Evidence> {
+/// An error means that the script does not load. `last_stand_in` is an expression for the name of one that was called.
+pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result<Evidence> {
     let script = Rc::new(script);
     let (mut native, mut polyfill) = (Runner::native(builtin)?, Runner::instrumented(builtin, &script)?);
+    // What was called while the script loaded has done its work.
+    polyfill.ask(&wire::expression(last_stand_in))?;
     let mut evidence = Evidence { only_forwards: true, ..Evidence::default() };
     for seed in samples::seeds(builtin).into_iter().filter(|_| polyfill.has_builtin).collect::<Vec<_>>() {
         let request = wire::case(&seed);
@@ -49,10 +53,12 @@ pub fn examine(builtin: &Builtin, script: Script) -> Result<Evidence> {
         evidence.own_code_ran |= trace.visits.iter().any(|&((site, _), _)| script.offset(site).is_some());
         evidence.calls_native |= trace.called_native;
         evidence.only_forwards &= trace.called_native || outcome.threw();
+        let stand_in = polyfill.ask(&wire::expression(last_stand_in))?.0.strip_prefix("ok ").map(wire::read_message);
         let expected = native.run(&request)?;
         evidence.disagreeing += usize::from(expected.is_finished() && expected != outcome);
         if expected.is_finished() && !expected.threw() {
             evidence.returning += 1;
+            evidence.lacks = evidence.lacks.or(stand_in.filter(|name| !name.is_empty() && expected != outcome));
             evidence.throwing += usize::from(outcome.threw());
         }
     }

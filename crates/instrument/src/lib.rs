@@ -11,6 +11,7 @@
 mod assignment;
 mod call;
 mod expression;
+mod feature_tests;
 mod function;
 mod rewriter;
 mod site;
@@ -20,6 +21,7 @@ pub mod syntax;
 use anyhow::{Result, ensure};
 use oxc::allocator::Allocator;
 
+pub use feature_tests::{FeatureTests, mark_feature_tests};
 pub use oxc::syntax::operator::{BinaryOperator, UnaryOperator};
 pub use site::{Hook, Site, SiteKind};
 

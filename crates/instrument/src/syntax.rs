@@ -19,6 +19,8 @@ pub enum Goal {
     Script,
     CommonJs,
     Module,
+    /// A script or a module, with types.
+    TypeScript,
 }
 
 #[derive(Debug)]
@@ -61,6 +63,7 @@ pub fn parse<'a>(allocator: &'a Allocator, source: &'a str, goal: Goal) -> Resul
         Goal::Script => SourceType::script(),
         Goal::CommonJs => SourceType::cjs(),
         Goal::Module => SourceType::mjs(),
+        Goal::TypeScript => SourceType::ts(),
     };
     let options = ParseOptions { parse_regular_expression: true, ..ParseOptions::default() };
     let parsed = Parser::new(allocator, source, source_type).with_options(options).parse();

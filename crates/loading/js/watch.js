@@ -8,7 +8,7 @@
  * @returns {function(): string} gives the names of what has changed, separated by spaces
  */
 function watch(owners, prepare) {
-  const { getOwnPropertyDescriptor: describe, ownKeys } = Reflect;
+  const { getOwnPropertyDescriptor: describe, ownKeys } = Reflect, global = globalThis;
   const held = (object, key) => {
     const descriptor = describe(object, key);
     return descriptor && (descriptor.get ?? descriptor.value);
@@ -17,13 +17,15 @@ function watch(owners, prepare) {
     const object = find(), before = Object.create(null), symbols = Object.create(null);
     for (const key of ownKeys(object)) before[key] = held(object, key);
     for (const key of ownKeys(Symbol)) if (typeof Symbol[key] === "symbol") symbols[Symbol[key]] = `[Symbol.${key}]`;
-    return { prefix: name === "globalThis" ? "" : name, object, before, symbols };
+    return { prefix: name === "globalThis" ? "" : name, object, find, before, symbols };
   });
   prepare();
   return () => {
     let names = "";
     for (let i = 0; i < lists.length; i++) {
-      const { prefix, object, before, symbols } = lists[i], keys = ownKeys(object);
+      const { prefix, find, before, symbols } = lists[i];
+      // A namespace may have been removed, and made anew.
+      const object = (prefix === "JSON" || prefix === "Reflect") && prefix in global ? find() : lists[i].object, keys = ownKeys(object);
       for (let j = 0; j < keys.length; j++) {
         const key = keys[j], value = held(object, key);
         const suffix = typeof key === "symbol" ? symbols[key] : (prefix && ".") + key;

@@ -1,75 +1,102 @@
 //! Finds out what a polyfill provides by loading it and looking at what has changed.
 
-use anyhow::{Context, Result, bail};
-use polyjury_case::print::{key_expression, owner_expression};
-use polyjury_case::{Builtin, Text, catalogue};
-use polyjury_engines::quickjs::{self, Realm};
-use polyjury_polyfill::{Installation, Offer, Polyfill};
+use anyhow::{Context, Result};
+use polyjury_case::{Builtin, catalogue};
+use polyjury_polyfill::{Installation, Offer, Polyfill, is_basic, removal};
 
-const MEMORY_LIMIT: usize = 256 << 20;
-const LOAD_BUDGET: u32 = 3000;
+use crate::failure::loadable;
+use crate::ponyfill::Ponyfills;
+use crate::realm::changes;
 
-/// Runs `before`, loads the polyfill, and gives the string that the function made by `before` returns.
-fn around(source: &str, before: &str) -> Result<String> {
-    let realm = Realm::new(MEMORY_LIMIT, false)?;
-    realm.with(|ctx, _| quickjs::evaluate::<()>(&ctx, &format!("const polyjuryAfter = {before};")))?;
-    realm.load(source, LOAD_BUDGET)?;
-    realm.with(|ctx, _| quickjs::evaluate(&ctx, "polyjuryAfter()"))
-}
-
-pub fn evaluate(installation: &Installation, expression: &str) -> Result<String> {
-    around(&installation.source, &format!("() => {expression}"))
-}
-
-/// The names of the functions that a script adds or replaces, after `removal` has run.
-fn changes(source: &str, removal: &str) -> Result<Vec<String>> {
-    let owners = catalogue::owners().map(|owner| format!("[{}, () => {}]", Text::from(owner), owner_expression(owner)));
-    let watcher = format!(
-        "(() => {{ {}; return watch([{}], () => {{ {removal} }}); }})()",
-        include_str!("../js/watch.js"),
-        owners.collect::<Vec<_>>().join(",")
-    );
-    Ok(around(source, &watcher)?.split_whitespace().map(str::to_owned).collect())
-}
+/// Up to this many bytes, a script loads in a few milliseconds, and can be tried once without each built-in.
+const SMALL: usize = 1 << 16;
+/// Older engines lack these as a whole.
+const NAMESPACES: [&str; 2] = ["JSON", "Reflect"];
 
 fn offer(name: &str, is_promised: bool) -> Offer {
     Offer { builtin: name.to_owned(), obstacle: None, is_promised }
 }
 
-/// Most polyfills define a built-in only where it is missing, so each is removed in turn.
-fn discover(source: &str, show_life: &mut dyn FnMut()) -> Vec<Offer> {
-    let mut try_each = |is_candidate: &dyn Fn(&Builtin) -> bool| {
-        let mut offers = Vec::new();
-        for builtin in catalogue::all().iter().filter(|builtin| is_candidate(builtin)) {
-            show_life();
-            let removal = format!("delete {}[{}];", owner_expression(&builtin.owner), key_expression(&builtin.key));
-            if changes(source, &removal).is_ok_and(|names| names.contains(&builtin.name)) {
-                offers.push(offer(&builtin.name, true));
-                let members =
-                    catalogue::all().iter().filter(|member| member.class() == builtin.name && !member.is_global());
-                offers.extend(members.map(|member| offer(&member.name, false)));
+/// Whether an engine could lack it and have all the rest.
+fn can_lack(builtin: &Builtin) -> bool {
+    !is_basic(builtin) && builtin.class() != "Symbol"
+}
+
+fn is_mentioned(source: &str, builtin: &Builtin) -> bool {
+    source.contains(&builtin.short_name())
+}
+
+fn namespace_removals() -> impl Iterator<Item = Builtin> {
+    NAMESPACES.into_iter().filter_map(|name| catalogue::resolve(name).ok())
+}
+
+struct Discovery<'a> {
+    source: &'a str,
+    show_life: &'a mut dyn FnMut(),
+    offers: Vec<Offer>,
+}
+
+impl Discovery<'_> {
+    /// Loads the script without some built-ins. If it needs one of them, it is tried without each half.
+    fn try_without(&mut self, group: &[&Builtin]) {
+        (self.show_life)();
+        let removals: String = group.iter().copied().map(removal).collect();
+        let Ok(names) = changes(self.source, &removals) else {
+            if group.len() > 1 {
+                group.chunks(group.len().div_ceil(2)).for_each(|half| self.try_without(half));
+            }
+            return;
+        };
+        for name in names.iter().filter(|name| catalogue::find(name).is_some()) {
+            let was_removed = group.iter().any(|builtin| builtin.name == *name);
+            if was_removed || group.iter().copied().all(can_lack) {
+                self.offers.push(offer(name, was_removed));
+                self.offers.extend(Offer::members(name));
             }
         }
-        offers
-    };
-    let is_mentioned = |builtin: &Builtin| source.contains(&builtin.short_name());
-    let mut offers = try_each(&is_mentioned);
-    // A name can be computed, as in `"pad" + side`.
-    if offers.is_empty() || source.len() < 1 << 16 {
-        offers.extend(try_each(&|builtin| !is_mentioned(builtin) && source.contains(builtin.class())));
     }
-    offers
+
+    fn try_each(&mut self, is_candidate: impl Fn(&Builtin) -> bool) {
+        let candidates: Vec<&Builtin> = catalogue::all().iter().filter(|builtin| is_candidate(builtin)).collect();
+        let is_large = self.source.len() > SMALL;
+        let go_together = |a: &&Builtin, b: &&Builtin| is_large && a.owner == b.owner && !a.is_global() && a.owner != "Object";
+        candidates.chunk_by(go_together).for_each(|group| self.try_without(group));
+    }
+}
+
+/// Most polyfills define a built-in only where it is missing, so each is removed in turn.
+fn discover(source: &str, show_life: &mut dyn FnMut()) -> Vec<Offer> {
+    let mut discovery = Discovery { source, show_life, offers: Vec::new() };
+    discovery.try_each(|builtin| is_mentioned(source, builtin));
+    // A name can be computed, as in `"pad" + side`.
+    if discovery.offers.is_empty() || source.len() < SMALL {
+        discovery.try_each(|builtin| !is_mentioned(source, builtin) && source.contains(builtin.class()));
+    }
+    namespace_removals().filter(|namespace| is_mentioned(source, namespace)).for_each(|namespace| discovery.try_without(&[&namespace]));
+    discovery.offers
+}
+
+/// The script in an engine that also lacks what the polyfill tests for, where that is not the built-in itself.
+pub fn behind_other_test(installation: &Installation, builtin: &Builtin) -> Option<Installation> {
+    let source = &installation.source;
+    let is_near = |other: &Builtin| source.len() < SMALL || other.class() == builtin.class();
+    let others = catalogue::all().iter().filter(|other| other.name != builtin.name && can_lack(other) && is_near(other));
+    let mut guards = namespace_removals().chain(others.cloned()).filter(|other| is_mentioned(source, other));
+    let brings_it = |guard: &Builtin| changes(source, &removal(guard)).is_ok_and(|names| names.contains(&builtin.name));
+    let guard = is_mentioned(source, builtin).then(|| guards.find(brings_it))??;
+    let conclusion = Some(format!("it is installed only where {} is missing", guard.name));
+    Some(Installation { conclusion, ..installation.after(&removal(&guard)) })
 }
 
 /// With `is_thorough`, scripts are run to see what they install. `show_life` is called between the runs.
 pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut()) -> Result<Vec<Offer>> {
     let listed = polyfill.offers()?;
     let mut offers = listed.named;
-    for script in listed.unnamed.iter().filter(|_| is_thorough) {
-        let changed = changes(&script.source, "").with_context(|| format!("cannot load {}", polyfill.label));
-        if let (Err(error), true) = (&changed, listed.must_discover) {
-            bail!("{error:#}");
-        }
+    for script in listed.unnamed.into_iter().filter(|_| is_thorough) {
+        let source = match listed.must_discover {
+            true => loadable(script).with_context(|| format!("cannot load {}", polyfill.label))?.source,
+            false => script.source,
+        };
         // A new global function is more often a helper that leaked than a proposal.
         let is_wanted = |name: &&String| match catalogue::find(name) {
             Some(_) => listed.must_discover,
@@ -77,11 +104,15 @@ pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut(
                 !builtin.is_global() && !builtin.key.is("constructor") && !catalogue::is_left_out(&builtin)
             }),
         };
-        offers
-            .extend(changed.unwrap_or_default().iter().filter(is_wanted).map(|name| offer(name, listed.must_discover)));
-        offers.extend(if listed.must_discover { discover(&script.source, show_life) } else { Vec::new() });
+        let changed = changes(&source, "").unwrap_or_default();
+        offers.extend(changed.iter().filter(is_wanted).map(|name| offer(name, listed.must_discover)));
+        if listed.must_discover {
+            offers.extend(discover(&source, show_life));
+            let installs = !offers.is_empty();
+            offers.extend(Ponyfills::of(polyfill)?.map(|mut found| found.offers(installs, show_life)).unwrap_or_default());
+        }
     }
-    offers.sort_by(|a, b| (&a.builtin, !a.is_promised).cmp(&(&b.builtin, !b.is_promised)));
+    offers.sort_by_key(|offer| (offer.builtin.clone(), offer.obstacle.is_some(), !offer.is_promised));
     offers.dedup_by(|later, first| later.builtin == first.builtin);
     Ok(offers)
 }

@@ -3,9 +3,12 @@
 //! Internal to polyjury. Everything here runs JavaScript in this process, so it belongs in a worker.
 
 mod discover;
+mod failure;
 mod function;
+mod ponyfill;
 mod prepare;
+mod realm;
 
 pub use discover::offers;
 pub use function::expose;
-pub use prepare::{NOT_INSTALLED, Prepared, prepare, script};
+pub use prepare::{NOT_INSTALLED, Prepared, Ready, prepare, script};

@@ -8,71 +8,128 @@
 use anyhow::Result;
 use polyjury_case::Builtin;
 use polyjury_explore::{Evidence, Script, examine};
-use polyjury_polyfill::{DECLINED, Installation, Native, Polyfill};
+use polyjury_polyfill::{DECLINED, Installation, Native, Polyfill, host};
 use serde::{Deserialize, Serialize};
+
+use crate::discover::behind_other_test;
+use crate::failure::loadable;
+use crate::ponyfill::Ponyfills;
+use crate::realm::keeps_methods;
 
 pub const NOT_INSTALLED: &str = "it does not install this built-in";
 
 #[derive(Serialize, Deserialize)]
 pub enum Prepared {
-    Ready {
-        installation: Installation,
-        only_forwards: bool,
-    },
+    Ready(Ready),
     /// There is nothing of the polyfill's to test.
     Skipped(String),
     /// There is, and the polyfill's own behaviour keeps us from it.
     Failed(String),
 }
 
+#[derive(Serialize, Deserialize)]
+pub struct Ready {
+    pub installation: Installation,
+    pub only_forwards: bool,
+    /// Whether it takes any standard method for itself while it loads.
+    pub keeps_methods: bool,
+    /// Something of a host's that it gets an ordinary call wrong without.
+    pub lacks: Option<String>,
+}
+
+type Examined = (Installation, Evidence);
+
 /// The script, instrumented.
 pub fn script(installation: &Installation) -> Result<Script> {
     Script::new(installation.source.clone(), installation.own_ranges())
 }
 
-fn is_broken(installation: &Installation, evidence: &Evidence) -> bool {
-    installation.may_need_native && installation.native != Native::Kept && evidence.throwing * 2 > evidence.returning
+fn mostly_throws(evidence: &Evidence) -> bool {
+    evidence.throwing * 2 > evidence.returning
 }
 
-fn load_failure(installation: &Installation, error: &anyhow::Error) -> Prepared {
+fn is_broken(installation: &Installation, evidence: &Evidence) -> bool {
+    installation.may_need_native && installation.native != Native::Kept && mostly_throws(evidence)
+}
+
+fn load_failure(native: Native, error: &anyhow::Error) -> Prepared {
     let message = format!("{error:#}");
     match message.split_once(DECLINED) {
         Some((_, reason)) => Prepared::Skipped(reason.to_owned()),
-        None if installation.native == Native::Kept => Prepared::Failed(message),
+        None if native == Native::Kept => Prepared::Failed(message),
         None => Prepared::Failed(format!("without the native, {message}")),
     }
 }
 
-pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
-    let (mut best, mut alias, mut obstacle): (Option<(Installation, Evidence)>, _, _) = (None, None, None);
-    let mut has_installed = false;
-    for installation in polyfill.installations(builtin)? {
+fn examined(builtin: &Builtin, installation: Installation) -> Result<Examined, Prepared> {
+    let look = |installation: &Installation| examine(builtin, script(installation)?, host::LAST_USED);
+    let native = installation.native;
+    let with_evidence = match look(&installation) {
+        Ok(evidence) => Ok((installation, evidence)),
+        Err(_) => loadable(installation).and_then(|mended| look(&mended).map(|evidence| (mended, evidence))),
+    };
+    with_evidence.map_err(|error| load_failure(native, &error))
+}
+
+/// The best of the scripts in which the polyfill installs the built-in itself.
+fn installed(builtin: &Builtin, installations: Vec<Installation>, obstacle: &mut Option<Prepared>) -> Option<Examined> {
+    let (mut best, mut alias, mut has_installed): (Option<Examined>, _, _) = (None, None, false);
+    for installation in installations {
         if installation.is_fallback && has_installed {
             break;
         }
-        let evidence = match script(&installation).and_then(|script| examine(builtin, script)) {
-            Ok(evidence) => evidence,
-            Err(error) => {
-                obstacle.get_or_insert_with(|| load_failure(&installation, &error));
+        let (installation, evidence) = match examined(builtin, installation) {
+            Ok(examined) => examined,
+            Err(failure) => {
+                obstacle.get_or_insert(failure);
                 continue;
             }
         };
         has_installed |= evidence.installs;
-        let is_worse = |(_, known): &(_, Evidence)| evidence.calls_native || evidence.does_worse_than(known);
+        let is_worse = |(_, known): &Examined| evidence.calls_native || evidence.does_worse_than(known);
         if !evidence.installs || best.as_ref().is_some_and(is_worse) {
             continue;
         } else if is_broken(&installation, &evidence) {
             let reason = "it keeps the native where there is one, and cannot work without it";
-            obstacle = Some(Prepared::Failed(reason.to_owned()));
+            *obstacle = Some(Prepared::Failed(reason.to_owned()));
         } else if !evidence.own_code_ran {
-            alias.get_or_insert(Prepared::Ready { installation, only_forwards: true });
+            alias.get_or_insert((installation, Evidence { only_forwards: true, ..evidence }));
         } else if evidence.calls_native {
             best = Some((installation, evidence));
         } else {
-            return Ok(Prepared::Ready { installation, only_forwards: false });
+            return Some((installation, evidence));
         }
     }
-    let best =
-        best.map(|(installation, evidence)| Prepared::Ready { installation, only_forwards: evidence.only_forwards });
-    Ok(best.or(alias).or(obstacle).unwrap_or(Prepared::Skipped(NOT_INSTALLED.to_owned())))
+    best.or(alias)
+}
+
+/// The first script in which an export works in the built-in's place, or failing that, the first in which it answers.
+fn exported(builtin: &Builtin, installations: Vec<Installation>) -> Option<Examined> {
+    let mut throwing = None;
+    for (installation, evidence) in installations.into_iter().filter_map(|one| examined(builtin, one).ok()) {
+        if evidence.installs && evidence.own_code_ran && !mostly_throws(&evidence) {
+            return Some((installation, evidence));
+        } else if evidence.installs && evidence.own_code_ran {
+            throwing.get_or_insert((installation, evidence));
+        }
+    }
+    throwing
+}
+
+pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
+    let (installations, mut obstacle) = (polyfill.installations(builtin)?, None);
+    let without_native = installations.iter().find(|one| one.native == Native::Removed && polyfill.is_one_script()).cloned();
+    let mut chosen = installed(builtin, installations, &mut obstacle);
+    if chosen.is_none() && let Some(mut ponyfills) = Ponyfills::of(polyfill)? {
+        chosen = exported(builtin, ponyfills.installations(builtin)?);
+    }
+    if chosen.is_none() && obstacle.is_none() {
+        let guarded = without_native.and_then(|script| behind_other_test(&loadable(script).ok()?, builtin));
+        chosen = installed(builtin, Vec::from_iter(guarded), &mut obstacle);
+    }
+    let ready = |(installation, evidence): Examined| {
+        let keeps_methods = keeps_methods(&installation.source, &builtin.name);
+        Prepared::Ready(Ready { installation, only_forwards: evidence.only_forwards, keeps_methods, lacks: evidence.lacks })
+    };
+    Ok(chosen.map(ready).or(obstacle).unwrap_or(Prepared::Skipped(NOT_INSTALLED.to_owned())))
 }

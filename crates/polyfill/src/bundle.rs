@@ -1,43 +1,17 @@
 //! Joins a module and everything that it imports into one expression.
 //!
-//! Each file's text stays as it is, in a function of its own, so its mode is kept and offsets map back to lines.
+//! Each file has a function of its own, so its mode is kept and offsets map back to lines.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use oxc_resolver::{ResolveError, ResolveOptions, Resolver};
+use anyhow::{Result, ensure};
 use polyjury_case::Text;
 
-use crate::installation::Assembly;
+use crate::assembly::Assembly;
 use crate::module::{Kind, Module, Reading};
+use crate::resolve::{Condition, Files, Target};
 
 const MOST_MODULES: usize = 5000;
-
-/// Resolves as a bundler for browsers does, since no Node module is there to import.
-fn resolver(condition: &str) -> Resolver {
-    Resolver::new(ResolveOptions {
-        alias_fields: vec![vec!["browser".to_owned()]],
-        condition_names: ["browser", condition, "default"].map(str::to_owned).to_vec(),
-        extensions: [".js", ".json", ".mjs", ".cjs"].map(str::to_owned).to_vec(),
-        ..ResolveOptions::default()
-    })
-}
-
-/// The file that `require` gives for a package's folder.
-pub fn main_file(folder: &Path) -> Result<PathBuf> {
-    let name = crate::package::manifest(folder)?["name"].as_str().unwrap_or(".").to_owned();
-    let found = [("require", name.as_str()), ("import", &name), ("require", ".")].into_iter().find_map(
-        |(condition, specifier)| {
-            resolver(condition)
-                .resolve(folder, specifier)
-                .ok()
-                .map(|found| found.into_path_buf())
-                .filter(|path| path.starts_with(folder))
-        },
-    );
-    found
-        .context("its package.json names no main file that exists\n  build the package first, or name one of its files")
-}
 
 impl Assembly<'_> {
     /// Adds statements that define `exportsOf(index)`, where the entries have the first indices.
@@ -49,39 +23,42 @@ impl Assembly<'_> {
 
     /// As [`Self::modules`]. Returns whether a package made any of them strict.
     pub fn modules_by(&mut self, reading: Reading, entries: &[PathBuf], intercept: &str) -> Result<bool> {
-        let (for_require, for_import) = (resolver("require"), resolver("import"));
+        let files = Files::around(&self.polyfill.root);
         self.glue(concat!(include_str!("../js/modules.js"), "var exportsOf = load([\n"));
-        // `None` stands for a module that the package's "browser" field leaves out.
-        let mut paths: Vec<Option<PathBuf>> = entries.iter().cloned().map(Some).collect();
+        let mut targets: Vec<Target> = entries.iter().cloned().map(Target::File).collect();
         let mut next = 0;
         let mut has_strict_by_package = false;
-        while let Some(path) = paths.get(next).cloned() {
+        while let Some(target) = targets.get(next).cloned() {
             next += 1;
             ensure!(next <= MOST_MODULES, "it imports more than {MOST_MODULES} modules");
-            let Some(path) = path else {
-                self.glue("[function () {}, {}],\n");
-                continue;
+            let path = match target {
+                Target::File(path) => path,
+                Target::Empty => {
+                    self.glue("[function () {}, {}],\n");
+                    continue;
+                }
+                Target::OfNode(name) => {
+                    let stand_in = self.stand_in(&name);
+                    self.glue(&format!("[function (module) {{ module.exports = {stand_in}; }}, {{}}],\n"));
+                    continue;
+                }
             };
             let module = self.read_by(reading, &path)?;
             has_strict_by_package |= module.is_strict_by_package();
-            let resolver = if module.kind == Kind::Module { &for_import } else { &for_require };
-            let mut targets = Vec::new();
+            let condition = if module.kind == Kind::Module { Condition::Import } else { Condition::Require };
+            let mut links = Vec::new();
             for specifier in &module.specifiers {
-                let target = match resolver.resolve(path.parent().unwrap_or(&path), specifier) {
-                    Ok(found) => Some(found.into_path_buf()),
-                    Err(ResolveError::Ignored(_)) => None,
-                    // It may be inside a `try`, so this is for the loader to report.
-                    Err(_) => continue,
-                };
-                let index = paths.iter().position(|known| *known == target).unwrap_or(paths.len());
-                paths.extend((index == paths.len()).then_some(target));
-                targets.push(format!("{}: {index}", Text::from(specifier.as_str())));
+                // A module that is missing may be asked for inside a `try`, so it is for the loader to report.
+                let Some(target) = files.resolve(&path, specifier, condition) else { continue };
+                let index = targets.iter().position(|known| *known == target).unwrap_or(targets.len());
+                targets.extend((index == targets.len()).then_some(target));
+                links.push(format!("{}: {index}", Text::from(specifier.as_str())));
             }
             self.glue(&format!("[function (module, exports, require) {{{}", module.preamble));
             self.file(&path, &module);
-            self.glue(&format!("\n}}, {{ {} }}],\n", targets.join(", ")));
+            self.glue(&format!("{}\n}}, {{ {} }}],\n", module.postamble(), links.join(", ")));
         }
-        self.glue(&format!("], {intercept});\n"));
+self.glue(&format!("], {intercept});\n"));
         Ok(has_strict_by_package)
     }
 

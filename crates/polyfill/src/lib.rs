@@ -3,14 +3,23 @@
 //! Internal to polyjury. Nothing here runs JavaScript, so nothing here knows which script works: a library offers
 //! candidates, and the pipeline keeps the one whose own code is seen to run.
 
+mod assembly;
 mod bundle;
 mod esm;
+mod exports;
+pub mod host;
 mod installation;
 mod layout;
 mod module;
+mod original;
 mod package;
 mod package_type;
+mod resolve;
+mod subject;
+mod typescript;
 
-pub use installation::{DECLINED, Installation, Location, Native, SourceFile};
+pub use assembly::removal;
+pub use exports::{Calling, Export};
+pub use installation::{DECLINED, Installation, Location, Native, SourceFile, is_basic};
 pub use layout::{Offer, Offers};
 pub use package::Polyfill;

@@ -10,7 +10,9 @@ use oxc::semantic::Scoping;
 use polyjury_instrument::syntax::{self, Goal};
 use polyjury_system::text_file;
 
-use crate::{esm, package_type};
+use crate::host::Expected;
+use crate::original::Original;
+use crate::{esm, package_type, resolve, typescript};
 
 const COMMON_JS_NAMES: [&str; 3] = ["require", "module", "exports"];
 const USE_STRICT: &str = "'use strict';";
@@ -35,8 +37,10 @@ pub struct Module {
     pub kind: Kind,
     /// Goes before the text, inside the module's function.
     pub preamble: String,
-    /// The file's text. Where it is changed, every offset still is the same.
     pub text: String,
+    /// The file as it was written, if the text is not that.
+    pub original: Option<Original>,
+    pub expected: Expected,
     pub specifiers: Vec<String>,
     /// The functions declared at the top level.
     pub functions: Vec<String>,
@@ -92,6 +96,26 @@ fn can_be_module(text: &str) -> bool {
     tests.0 || !uses_common_js(&scoping)
 }
 
+/// Bytes that are not UTF-8 are passed over in comments, where no guess at their encoding can change the code.
+fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
+    let (mut text, mut unknown) = (String::new(), Vec::new());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        unknown.extend((!chunk.invalid().is_empty()).then_some(text.len() as u32));
+        text.extend(chunk.invalid().iter().map(|_| char::REPLACEMENT_CHARACTER));
+    }
+    let is_only_in_comments = |goal: Goal| {
+        let allocator = Allocator::default();
+        let Ok((program, _)) = syntax::parse(&allocator, &text, goal) else { return false };
+        unknown.iter().all(|&at| program.comments.iter().any(|comment| (comment.span.start..comment.span.end).contains(&at)))
+    };
+    let goals = [Goal::Script, Goal::CommonJs, Goal::Module, Goal::TypeScript];
+    match !unknown.is_empty() && goals.into_iter().any(is_only_in_comments) {
+        true => Ok(text),
+        false => text_file::decode(bytes, path, 1),
+    }
+}
+
 impl Module {
     /// `name` is for messages.
     pub fn read(path: &Path, name: &str, reading: Reading) -> Result<Module> {
@@ -111,7 +135,7 @@ impl Module {
     }
 
     fn read_by_text(path: &Path, name: &str) -> Result<Module> {
-        let mut text = text_file::read(path)?;
+        let mut text = decode(resolve::read(path)?, path)?;
         if text.starts_with("#!") {
             text.replace_range(..2, "//");
         }
@@ -120,19 +144,25 @@ impl Module {
             serde_json::from_str::<serde::de::IgnoredAny>(&text)
                 .map_err(|error| anyhow!("{name} is not valid JSON: {error}"))?;
             let preamble = "module.exports =".to_owned();
-            return Ok(Module { kind: Kind::CommonJs, preamble, text, specifiers: Vec::new(), functions: Vec::new() });
+            return Ok(Module { preamble, ..Module::plain(Kind::CommonJs, text) });
+        }
+        let mut original = None;
+        if typescript::is_typescript(path) {
+            let (compiled, marks) = typescript::compile(&text, path, name)?;
+            original = Some(Original::of(&text, None, marks));
+            text = compiled;
         }
         let allocator = Allocator::default();
         let mentions_modules = text.contains("import") || text.contains("export");
         let goals: &[Goal] = match extension {
-            Some("mjs") => &[Goal::Module],
+            Some("mjs" | "mts") => &[Goal::Module],
             _ if mentions_modules => &[Goal::Script, Goal::CommonJs, Goal::Module],
             _ => &[Goal::Script, Goal::CommonJs],
         };
         let mut furthest = None;
         for &goal in goals {
             match syntax::parse(&allocator, &text, goal) {
-                Ok((program, scoping)) => return Ok(Module::new(&text, &program, &scoping, goal)),
+                Ok((program, scoping)) => return Ok(Module::new(&text, original, &program, &scoping, goal)),
                 // The reading that gets furthest is the one that the author meant.
                 Err(error) => {
                     furthest = furthest
@@ -145,16 +175,29 @@ impl Module {
         Err(anyhow!("{name}:{}", furthest.map(|error| error.to_string()).unwrap_or_default()))
     }
 
-    fn new(text: &str, program: &Program<'_>, scoping: &Scoping, goal: Goal) -> Module {
-        let functions = top_level_functions(program);
-        if goal == Goal::Module {
-            return Module { functions, ..esm::to_common_js(text, program) };
-        }
+    fn plain(kind: Kind, text: String) -> Module {
+        let (specifiers, functions, expected) = Default::default();
+        Module { kind, preamble: String::new(), text, original: None, expected, specifiers, functions }
+    }
+
+    fn new(text: &str, original: Option<Original>, program: &Program<'_>, scoping: &Scoping, goal: Goal) -> Module {
+        let (functions, expected) = (top_level_functions(program), Expected::by(program, scoping));
         let mut requires = Requires(Vec::new());
         requires.visit_program(program);
+        if goal == Goal::Module {
+            let esm::Rewritten { preamble, text: rewritten, marks, mut specifiers } = esm::to_common_js(text, program, scoping);
+            let original = Some(Original::of(text, original, marks));
+            specifiers.extend(requires.0);
+            return Module { kind: Kind::Module, preamble, text: rewritten, original, expected, specifiers, functions };
+        }
         let is_script = goal == Goal::Script && !uses_common_js(scoping);
         let kind =
             if is_script { Kind::Script { is_strict: program.has_use_strict_directive() } } else { Kind::CommonJs };
-        Module { kind, preamble: String::new(), text: text.to_owned(), specifiers: requires.0, functions }
+        Module { original, expected, specifiers: requires.0, functions, ..Module::plain(kind, text.to_owned()) }
+    }
+
+    /// Goes after the text, inside the module's function.
+    pub fn postamble(&self) -> &'static str {
+        if self.kind == Kind::Module { esm::POSTAMBLE } else { "" }
     }
 }

@@ -3,29 +3,30 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use polyjury_system::{fetch, text_file};
+use polyjury_system::{fetch, text_file, workspace};
 use serde::{Deserialize, Serialize};
 
 use crate::layout::Layout;
+use crate::resolve::{Condition, Files};
+use crate::subject::{self, IMPORT_HALF, Origin, Subject};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Polyfill {
-    /// `core-js@3.1.4`, or a path as the user wrote it.
+    /// `core-js@3.1.4`, or a path as the user wrote it. Opening it gives this polyfill again.
     pub label: String,
     /// Finding ids are made from it, so it has no version and does not depend on how a path was typed.
     pub name: String,
     pub version: Option<String>,
     /// Polyfills that share their code have one vote.
     pub family: String,
+    /// The built-ins that the user names in full. They decide what an exported function stands for.
+    pub declared: Vec<String>,
     /// A package's folder, or a single file.
     pub(crate) root: PathBuf,
+    pub(crate) subpath: Option<String>,
+    pub(crate) condition: Condition,
     pub(crate) layout: Layout,
-    pub is_local: bool,
-}
-
-fn looks_like_a_path(subject: &str) -> bool {
-    let is_script = [".js", ".mjs", ".cjs"].iter().any(|extension| subject.ends_with(extension));
-    subject.starts_with(['.', '/', '~']) || (!subject.starts_with('@') && (is_script || subject.contains('/')))
+    is_local: bool,
 }
 
 pub(crate) fn manifest(folder: &Path) -> Result<serde_json::Value> {
@@ -48,65 +49,156 @@ fn local_name(root: &Path) -> String {
     in_package().unwrap_or_else(alone)
 }
 
+fn workspace_member(name: &str) -> Result<PathBuf> {
+    let mut members = workspace::members(&std::env::current_dir()?);
+    members.remove(name).with_context(|| match Vec::from_iter(members.into_keys()).join(", ") {
+        names if names.is_empty() => format!("workspace:{name} needs the current folder to be in a workspace"),
+        names => format!("the workspace has no package {name}\n  it has {names}"),
+    })
+}
+
 impl Polyfill {
-    pub fn open(subject: &str) -> Result<Polyfill> {
-        if looks_like_a_path(subject) {
-            return Polyfill::local(subject);
+    pub fn open(text: &str) -> Result<Polyfill> {
+        if let Some(package) = text.strip_suffix(IMPORT_HALF) {
+            let half = Polyfill::open(package)?.import_half();
+            return half.with_context(|| format!("{package} gives import the same file as require"));
         }
-        let (name, version) = match subject.rsplit_once('@') {
-            Some((name, version)) if !name.is_empty() => (name, Some(version)),
-            _ => (subject, None),
+        let Subject { origin, subpath } = subject::parse(text);
+        let label = subpath.and_then(|subpath| text.strip_suffix(subpath)?.strip_suffix('/')).unwrap_or(text);
+        let package = match origin {
+            Origin::Path(path) => Polyfill::at(label, Path::new(path))?,
+            Origin::Workspace(name) => Polyfill::at(label, &workspace_member(name)?)?,
+            Origin::Tarball(path) => {
+                Polyfill { is_local: false, ..Polyfill::at(label, &fetch::npm_tarball(Path::new(path))?)? }
+            }
+            Origin::Npm { name, version } => {
+                let package = fetch::npm(name, version)?;
+                let opened = Polyfill::at(&format!("{name}@{}", package.version), &package.folder)?;
+                let family = opened.layout.family().unwrap_or(name).to_owned();
+                Polyfill { name: name.to_owned(), version: Some(package.version), family, is_local: false, ..opened }
+            }
         };
-        let package = fetch::npm(name, version)?;
-        let layout = Layout::of(&package.folder);
-        Ok(Polyfill {
-            label: format!("{name}@{}", package.version),
-            name: name.to_owned(),
-            version: Some(package.version),
-            family: layout.family().unwrap_or(name).to_owned(),
-            root: package.folder,
-            layout,
-            is_local: false,
-        })
+        Ok(package.with_subpath(subpath))
     }
 
-    fn local(subject: &str) -> Result<Polyfill> {
-        let mut root = std::fs::canonicalize(subject).with_context(|| format!("cannot read {subject}"))?;
+    fn at(label: &str, path: &Path) -> Result<Polyfill> {
+        let mut root = std::fs::canonicalize(path).with_context(|| format!("cannot read {label}"))?;
         if root.join("packages/core-js/package.json").is_file() {
             root.push("packages/core-js");
         }
         let mut version = None;
         if root.is_dir() {
             if !root.join("package.json").is_file() {
-                bail!("{subject} is a folder without a package.json\n  name a package's folder, or one file in it");
+                bail!("{label} is a folder without a package.json\n  name a package's folder, or one file in it");
             }
             version = manifest(&root)?["version"].as_str().map(str::to_owned);
         }
         let layout = Layout::of(&root);
-        let family = layout.family().unwrap_or(subject.trim_start_matches("./").trim_end_matches('/')).to_owned();
         Ok(Polyfill {
-            label: subject.to_owned(),
+            label: label.to_owned(),
             name: local_name(&root),
             version,
-            family,
+            family: layout.family().unwrap_or(label.trim_start_matches("./").trim_end_matches('/')).to_owned(),
+            declared: Vec::new(),
             root,
+            subpath: None,
+            condition: Condition::Require,
             layout,
             is_local: true,
         })
     }
 
+    fn with_subpath(self, subpath: Option<&str>) -> Polyfill {
+        let Some(subpath) = subpath else { return self };
+        Polyfill {
+            label: format!("{}/{subpath}", self.label),
+            name: format!("{}/{subpath}", self.name),
+            subpath: Some(subpath.to_owned()),
+            layout: Layout::Script,
+            ..self
+        }
+    }
+
+    /// The other half of a dual package, where `import` gets another file than `require`.
+    pub fn import_half(&self) -> Option<Polyfill> {
+        let half = Polyfill {
+            label: format!("{}{IMPORT_HALF}", self.label),
+            name: format!("{}{IMPORT_HALF}", self.name),
+            condition: Condition::Import,
+            ..self.clone()
+        };
+        (self.is_one_script() && half.entry().ok()? != self.entry().ok()?).then_some(half)
+    }
+
+    pub fn is_import_half(&self) -> bool {
+        self.condition == Condition::Import
+    }
+
+    /// The label of the package that it is a half of, or else its own.
+    pub fn whole_label(label: &str) -> &str {
+        label.strip_suffix(IMPORT_HALF).unwrap_or(label)
+    }
+
+    /// This package, entered as another version of it is.
+    pub fn entered_as(self, other: &Polyfill) -> Polyfill {
+        let is_whole = self.subpath.is_none() && self.root.is_dir();
+        let subpath = other.subpath.as_deref().filter(|_| is_whole && other.name.starts_with(&self.name));
+        let entered = Polyfill { declared: other.declared.clone(), ..self.with_subpath(subpath) };
+        other.is_import_half().then(|| entered.import_half()).flatten().unwrap_or(entered)
+    }
+
+    /// This polyfill, where the user has named one built-in.
+    pub fn declaring(&self, builtin: &str) -> Polyfill {
+        Polyfill { declared: vec![builtin.to_owned()], ..self.clone() }
+    }
+
+    /// Its folder or file, if it is the user's own.
+    pub fn local_path(&self) -> Option<&Path> {
+        self.is_local.then_some(&self.root)
+    }
+
+    /// The file that is loaded, where the layout has one for all built-ins.
+    pub(crate) fn entry(&self) -> Result<PathBuf> {
+        let automatic = self.root.join("auto.js");
+        if self.root.is_file() {
+            Ok(self.root.clone())
+        } else if self.subpath.is_none() && automatic.is_file() {
+            Ok(automatic)
+        } else {
+            let entry = Files::around(&self.root).entry(&self.root, self.subpath.as_deref(), self.condition);
+            entry.with_context(|| format!("cannot load {}", self.label))
+        }
+    }
+
+    /// The names of its package and its file, which may tell what it stands for.
+    pub fn titles(&self) -> Vec<String> {
+        let named = self.root.file_stem().map(|name| name.to_string_lossy().into_owned());
+        let name = Polyfill::whole_label(&self.name).to_owned();
+        std::iter::once(name).chain(named.filter(|_| self.root.is_file())).collect()
+    }
+
+    /// The subjects in its package that by their names install something.
+    pub fn installing_subpaths(&self) -> Vec<String> {
+        let names = ["implement", "polyfill", "shim", "auto", "stable", "global", "register"].into_iter();
+        let exists = |name: &&str| self.clone().with_subpath(Some(name)).entry().is_ok();
+        let found = names.filter(|_| self.root.is_dir() && self.subpath.is_none()).filter(exists);
+        found.map(|name| format!("{}/{name}", self.label)).collect()
+    }
+
     pub fn is_same_as(&self, other: &Polyfill) -> bool {
-        self.root == other.root
+        (&self.root, &self.subpath, self.condition) == (&other.root, &other.subpath, other.condition)
     }
 
     /// How a file of this polyfill is named in messages and reports.
     pub(crate) fn file_name(&self, path: &Path) -> String {
         let base = if self.root.is_dir() { &self.root } else { self.root.parent().unwrap_or(&self.root) };
-        let text = path.strip_prefix(base).unwrap_or(path).to_string_lossy();
-        match text.rsplit_once("node_modules/") {
+        let shared = base.ancestors().enumerate().find_map(|(up, folder)| Some((up, path.strip_prefix(folder).ok()?)));
+        let text = shared.map_or_else(|| path.display().to_string(), |(up, rest)| format!("{}{}", "../".repeat(up), rest.display()));
+        let is_dependency = |text: &str| text.contains("node_modules/") || !self.is_local && text.starts_with("../");
+        match path.to_string_lossy().rsplit_once("node_modules/") {
             _ if path == self.root => self.label.clone(),
-            Some((_, dependency)) => dependency.to_owned(),
-            None => text.into_owned(),
+            Some((_, dependency)) if is_dependency(&text) => dependency.to_owned(),
+            _ => text,
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::package::manifest;
 ///
 /// A manifest that cannot be read declares nothing, so a broken one far above a file does not stop it from loading.
 pub fn declares_module(file: &Path) -> bool {
-    if file.extension().is_some_and(|extension| extension != "js") {
+    if file.extension().is_some_and(|extension| extension != "js" && extension != "ts") {
         return false;
     }
     let mut folders = file.ancestors().skip(1).take_while(|folder| !folder.ends_with("node_modules"));

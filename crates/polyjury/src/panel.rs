@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
+use polyjury_case::catalogue;
 use polyjury_engines::{Engine, Registry};
+use polyjury_loading::Ready;
 use polyjury_polyfill::Polyfill;
 use polyjury_report::Implementation;
 use polyjury_verdict::{Member, Role};
@@ -72,7 +74,9 @@ impl Panel {
             subjects.iter().map(|name| (name, true)).chain(guides.iter().map(|name| (name, false)))
         {
             if !name.starts_with(ENGINE_PREFIX) {
-                panel.add_polyfill(Polyfill::open(name)?, is_subject);
+                let polyfill = Polyfill::open(name)?;
+                let other_half = polyfill.import_half().filter(|_| is_subject);
+                [polyfill].into_iter().chain(other_half).for_each(|polyfill| panel.add_polyfill(polyfill, is_subject));
             }
             ensure!(
                 is_subject || !name.starts_with(ENGINE_PREFIX),
@@ -93,6 +97,14 @@ impl Panel {
             panel.add_engine(registry.require(name)?, is_subject);
         }
         Ok(panel)
+    }
+
+    /// Tells the subjects which built-ins the user has named in full.
+    pub fn declare(&mut self, patterns: &[String]) {
+        let names: Vec<String> = patterns.iter().filter(|name| catalogue::find(name).is_some()).cloned().collect();
+        for participant in self.polyfills.iter_mut().filter(|participant| participant.is_subject) {
+            participant.implementation.declared = names.clone();
+        }
     }
 
     fn add_polyfill(&mut self, polyfill: Polyfill, is_subject: bool) {
@@ -156,9 +168,9 @@ impl Panel {
     pub fn polyfill_member(
         &self,
         Participant { implementation: polyfill, is_subject }: &Participant<Polyfill>,
-        has_own_shape: bool,
+        ready: &Ready,
     ) -> Member {
-        let role = Role::Polyfill { host_family: self.hosts[0].family.clone(), has_own_shape };
+        let role = Role::Polyfill { host_family: self.hosts[0].family.clone(), has_own_shape: ready.installation.has_own_shape, keeps_methods: ready.keeps_methods };
         Member {
             name: self.unique_name(polyfill.name.clone(), &polyfill.label),
             family: polyfill.family.clone(),

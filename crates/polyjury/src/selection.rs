@@ -59,11 +59,14 @@ pub fn select(
         Some(names) => Some(names.iter().collect()),
         None => (!patterns.is_empty() && patterns.iter().all(is_plain)).then(|| patterns.iter().collect()),
     };
-    let mut all_offers = panel
-        .polyfills
-        .iter()
-        .map(|participant| offers_in_worker(&participant.implementation, named.is_none()))
-        .collect::<Result<Vec<_>>>()?;
+    let mut all_offers: Vec<Vec<Offer>> = Vec::new();
+    for polyfill in panel.polyfills.iter().map(|participant| &participant.implementation) {
+        all_offers.push(match (offers_in_worker(polyfill, named.is_none()), all_offers.last()) {
+            // Each built-in of the first half is then inconclusive in the second, with the reason.
+            (Err(_), Some(first_half)) if polyfill.is_import_half() => first_half.clone(),
+            (offers, _) => offers?,
+        });
+    }
     let owed: Vec<Vec<String>> =
         panel.polyfills.iter().map(|participant| gate.owed_by(&participant.implementation.label)).collect();
     for (offers, owed) in all_offers.iter_mut().zip(&owed) {
@@ -128,7 +131,12 @@ pub fn explain_nothing(panel: &Panel, patterns: &[String], report: &Report) -> a
         let wanted =
             if patterns.is_empty() { "any built-in that could be tested".to_owned() } else { patterns.join(" or ") };
         let advice = match provided.as_slice() {
-            [] => "a polyfill defines a built-in where the engine lacks it, or replaces it".to_owned(),
+            [] => match participant.implementation.installing_subpaths().as_slice() {
+                [] => "a polyfill defines a built-in where the engine lacks it, or replaces it\n  \
+                       if it only exports a function, say with --builtin NAME which built-in that is"
+                    .to_owned(),
+                subpaths => format!("try {}", subpaths.join(" or ")),
+            },
             [only] => format!("it installs {only}; pass --builtin {only}"),
             several => format!(
                 "it installs {}{}",

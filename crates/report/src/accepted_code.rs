@@ -76,7 +76,7 @@ impl AcceptedCode {
             let start = source.len() as u32;
             source += self.texts.get(piece)?;
             if position % 2 == 1 {
-                files.push(SourceFile { name: piece.to_owned(), range: start..source.len() as u32 });
+                files.push(SourceFile { name: piece.to_owned(), range: start..source.len() as u32, original: None });
             }
         }
         Some(Installation {
@@ -86,6 +86,7 @@ impl AcceptedCode {
             has_own_shape: script.has_own_shape,
             may_need_native: false,
             is_fallback: false,
+            conclusion: None,
         })
     }
 

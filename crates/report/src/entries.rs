@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use polyjury_polyfill::Polyfill;
 use polyjury_verdict::{Kind, Reach, Verdict};
 
 use crate::{Finding, Report};
@@ -17,9 +18,10 @@ impl Entry<'_> {
         std::iter::once(self.first).chain(self.others.iter().copied())
     }
 
-    /// The built-ins besides the first finding's, each once.
+    /// The built-ins besides the first finding's, each once, and the other half of a dual package.
     pub fn other_builtins(&self) -> BTreeSet<&str> {
-        self.others.iter().map(|other| other.builtin.as_str()).filter(|name| *name != self.first.builtin).collect()
+        let names = self.others.iter().flat_map(|other| [other.builtin.as_str(), other.implementation.as_str()]);
+        names.filter(|name| *name != self.first.builtin && *name != self.first.implementation).collect()
     }
 
     /// The patches of the realm besides the first finding's, each once.
@@ -46,12 +48,21 @@ impl Entry<'_> {
     }
 }
 
+/// Whether two findings are one, seen in both halves of a dual package.
+fn are_twins(a: &Finding, b: &Finding) -> bool {
+    let package = Polyfill::whole_label;
+    let are_halves = a.implementation != b.implementation && package(&a.implementation) == package(&b.implementation);
+    are_halves && (&a.builtin, &a.cause, a.kind) == (&b.builtin, &b.cause, b.kind)
+}
+
 pub fn entries(report: &Report) -> Vec<Entry<'_>> {
     let mut entries: Vec<Entry<'_>> = Vec::new();
     for finding in &report.findings {
         let identity = |finding: &Finding| (finding.verdict, finding.doubt, finding.accepted.is_some());
-        let is_same =
-            |entry: &&mut Entry<'_>| entry.first.group == finding.group && identity(entry.first) == identity(finding);
+        let is_same = |entry: &&mut Entry<'_>| {
+            let is_related = entry.first.group == finding.group || entry.all().any(|other| are_twins(other, finding));
+            is_related && identity(entry.first) == identity(finding)
+        };
         match entries.iter_mut().find(is_same) {
             Some(entry) => entry.others.push(finding),
             None => entries.push(Entry { first: finding, others: Vec::new() }),

@@ -10,6 +10,7 @@ mod entries;
 pub mod html;
 pub mod junit;
 pub mod markdown;
+mod loading;
 mod merge;
 mod model;
 mod template;

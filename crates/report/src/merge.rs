@@ -38,6 +38,7 @@ pub fn merge(shards: Vec<(String, Report)>) -> Result<Report> {
         findings: Vec::new(),
         fixed: Vec::new(),
         files: Vec::new(),
+        feature_tests: Vec::new(),
         ..first.clone()
     };
     for (_, report) in shards {
@@ -45,6 +46,7 @@ pub fn merge(shards: Vec<(String, Report)>) -> Result<Report> {
         whole.targets.extend(report.targets);
         whole.findings.extend(report.findings);
         whole.fixed.extend(report.fixed);
+        whole.feature_tests.extend(report.feature_tests);
         report.files.into_iter().for_each(|file| whole.add_file(file));
     }
     whole.sort();

@@ -15,6 +15,9 @@ pub struct Report {
     pub seed: u64,
     /// A hash of everything that decides the findings. The shards of one run share it.
     pub settings: String,
+    /// The engine that polyfills ran on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub host: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
     /// Whether findings for review and inconclusive built-ins fail the run.
@@ -28,6 +31,9 @@ pub struct Report {
     pub fixed: Vec<crate::baseline::Accepted>,
     #[serde(default)]
     pub files: Vec<File>,
+    /// Those that keep some of a subject's code from running on the host.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub feature_tests: Vec<FeatureTest>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,6 +84,9 @@ pub struct Target {
     /// What was done with the native before the polyfill loaded.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub native: Option<Native>,
+    /// What was concluded about the polyfill to load it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub conclusion: Option<String>,
     pub forwards_to_native: bool,
     pub cases: usize,
     pub cases_by_source: BTreeMap<Source, usize>,
@@ -215,6 +224,15 @@ pub struct File {
     pub branches: Vec<(u32, bool, bool)>,
 }
 
+/// A test in a polyfill that depends on the engine alone.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FeatureTest {
+    pub subject: String,
+    pub location: Location,
+    /// How many branches did not run because it was never false, and because it was never true.
+    pub unreached: [usize; 2],
+}
+
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
@@ -231,7 +249,7 @@ impl Finding {
 
     /// Whether its script was seen to fail on the implementation.
     pub fn has_reproducer(&self) -> bool {
-        self.verdict == Verdict::Fault
+        self.verdict == Verdict::Fault || self.doubt == Some(Doubt::Unguarded)
     }
 }
 
@@ -310,9 +328,25 @@ impl Report {
             ways.into_iter().map(|(offset, (when_false, when_true))| (offset, when_false, when_true)).collect();
     }
 
+    /// Code that the script of one built-in runs is reached, whatever those of the others do.
+    fn join_feature_tests(&mut self) {
+        self.feature_tests.sort_by(|a, b| (&a.subject, &a.location).cmp(&(&b.subject, &b.location)));
+        self.feature_tests.dedup_by(|later, first| {
+            let is_same = (&later.subject, &later.location) == (&first.subject, &first.location);
+            if is_same {
+                first.unreached = [0, 1].map(|way| first.unreached[way].min(later.unreached[way]));
+            }
+            is_same
+        });
+        // A shard keeps those that it has seen go both ways, since another may not have.
+        let is_shard = self.shard.is_some();
+        self.feature_tests.retain(|test| is_shard || test.unreached != [0, 0]);
+    }
+
     /// Puts everything in an order that does not depend on which job finished first.
     pub fn sort(&mut self) {
         self.implementations.sort_by_cached_key(|known| known.spare.then(|| known.label.clone()));
+        self.join_feature_tests();
         self.fixed.sort_by(|a, b| a.order().cmp(&b.order()));
         let implementations = &self.implementations;
         let position = |label: &str| {

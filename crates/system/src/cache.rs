@@ -7,7 +7,17 @@ use anyhow::{Context, Result};
 pub fn root() -> Result<PathBuf> {
     let chosen = std::env::var_os("POLYJURY_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
     let root = chosen.or_else(|| Some(dirs::cache_dir()?.join("polyjury")));
-    Ok(std::path::absolute(root.context("there is no cache folder\n  set POLYJURY_CACHE to one")?)?)
+    let root = std::path::absolute(root.context("there is no cache folder\n  set POLYJURY_CACHE to one")?)?;
+    Ok(without_symlinks(&root))
+}
+
+/// npm and the resolver of imports give real paths, which must be seen to lie in the cache. The end need not exist.
+fn without_symlinks(path: &Path) -> PathBuf {
+    match (path.canonicalize(), path.parent().zip(path.file_name())) {
+        (Ok(real), _) => real,
+        (Err(_), Some((parent, name))) => without_symlinks(parent).join(name),
+        (Err(_), None) => path.to_owned(),
+    }
 }
 
 /// An empty folder on the cache's file system, removed when it is dropped.

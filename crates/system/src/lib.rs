@@ -6,6 +6,7 @@ pub mod cache;
 mod child;
 pub mod fetch;
 pub mod text_file;
+pub mod workspace;
 mod usage;
 
 pub use child::{Child, Stop};

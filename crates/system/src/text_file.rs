@@ -16,7 +16,12 @@ pub const PARTIAL_PREFIX: &str = ".polyjury-partial-";
 pub fn open(path: &Path) -> Result<impl BufRead + use<>> {
     ensure!(!path.is_dir(), "{} is a folder, not a file", path.display());
     let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
-    Ok(BufReader::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(file)))
+    Ok(BufReader::new(recode(file)))
+}
+
+/// As [`open`], for bytes that come from elsewhere.
+pub fn recode(bytes: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
 }
 
 /// `line` is the number of the first line of `bytes`.
@@ -39,10 +44,15 @@ pub fn read(path: &Path) -> Result<String> {
 }
 
 pub fn read_up_to(path: &Path, limit: u64) -> Result<String> {
+    decode(read_bytes(open(path)?, path, limit)?, path, 1)
+}
+
+/// All that [`open`] or [`recode`] gives, which may not be valid UTF-8.
+pub fn read_bytes(file: impl Read, path: &Path, limit: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    open(path)?.take(limit + 1).read_to_end(&mut bytes).with_context(|| format!("cannot read {}", path.display()))?;
+    file.take(limit + 1).read_to_end(&mut bytes).with_context(|| format!("cannot read {}", path.display()))?;
     ensure!(bytes.len() as u64 <= limit, "{} is larger than the limit of {} MiB", path.display(), limit >> 20);
-    decode(bytes, path, 1)
+    Ok(bytes)
 }
 
 /// A file that takes its name only when it is complete. Until then, any old one stays.

@@ -7,7 +7,33 @@ pub struct Usage {
     pub resident_bytes: u64,
 }
 
+/// `None` once the process has ended.
+#[cfg(target_os = "macos")]
+pub fn of(pid: u32) -> Option<Usage> {
+    /// `mach_timebase_info_data_t`: how many nanoseconds a tick of the kernel's clock has.
+    #[repr(C)]
+    struct Timebase {
+        numerator: u32,
+        denominator: u32,
+    }
+    unsafe extern "C" {
+        fn mach_timebase_info(timebase: *mut Timebase) -> libc::c_int;
+    }
+    let (size, mut timebase) = (size_of::<libc::proc_taskinfo>() as libc::c_int, Timebase { numerator: 1, denominator: 1 });
+    // SAFETY: both structures are plain data, for which zero is valid, and each call writes only to its own.
+    let (task, written) = unsafe {
+        let mut task: libc::proc_taskinfo = std::mem::zeroed();
+        let written = libc::proc_pidinfo(pid as libc::c_int, libc::PROC_PIDTASKINFO, 0, (&raw mut task).cast(), size);
+        mach_timebase_info(&raw mut timebase);
+        (task, written)
+    };
+    let ticks = task.pti_total_user + task.pti_total_system;
+    let cpu = Duration::from_nanos(ticks * u64::from(timebase.numerator) / u64::from(timebase.denominator.max(1)));
+    (written == size).then_some(Usage { cpu, resident_bytes: task.pti_resident_size })
+}
+
 /// `None` where there is no `/proc`. Limits then rest on the wall clock alone.
+#[cfg(not(target_os = "macos"))]
 pub fn of(pid: u32) -> Option<Usage> {
     let stat = std::fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
     // The second field is the command's name, which may hold spaces. Counting resumes at field 3.

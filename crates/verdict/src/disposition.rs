@@ -30,6 +30,7 @@ pub enum Doubt {
     InputsDiffer,
     Unsteady,
     Unexamined,
+    Unguarded,
 }
 
 /// Why a case could not be judged.
@@ -52,12 +53,13 @@ impl Doubt {
             Doubt::InputsDiffer => "the inputs differ before the call, so another built-in may be at fault",
             Doubt::Unsteady => "it did not recur, so it may depend on an earlier case",
             Doubt::Unexamined => "there were too many disagreements to reduce and confirm them all",
+            Doubt::Unguarded => "it keeps no standard method for itself, so it does not try to survive their replacement",
         }
     }
 
     /// Whether the expectation is settled, and only a reproducer is lacking.
     pub fn lacks_reproducer(self) -> bool {
-        !matches!(self, Doubt::Unsettled | Doubt::Backed)
+        !matches!(self, Doubt::Unsettled | Doubt::Backed | Doubt::Unguarded)
     }
 }
 

@@ -29,6 +29,8 @@ pub enum Role {
         host_family: String,
         /// Whether it defines the property itself. If we do, the name and attributes are not its work.
         has_own_shape: bool,
+        /// Whether it takes any standard method for itself while it loads.
+        keeps_methods: bool,
     },
 }
 

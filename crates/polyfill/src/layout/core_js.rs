@@ -10,7 +10,8 @@ use polyjury_case::print::owner_expression;
 use polyjury_case::{Builtin, Text, catalogue};
 
 use super::{Offer, Offers, entries, squeezed};
-use crate::installation::{Assembly, Native};
+use crate::assembly::Assembly;
+use crate::installation::Native;
 use crate::{DECLINED, Installation, Polyfill};
 
 /// Built-ins whose module has another name than theirs.

@@ -9,7 +9,8 @@ use anyhow::Result;
 use polyjury_case::{Builtin, Form, catalogue};
 
 use super::{Offer, entries, squeezed};
-use crate::installation::{Assembly, Native};
+use crate::assembly::Assembly;
+use crate::installation::Native;
 use crate::package::manifest;
 use crate::{Installation, Polyfill};
 

@@ -4,7 +4,7 @@ mod core_js;
 mod es_shims;
 mod files;
 mod polyfill_library;
-mod script;
+pub(crate) mod script;
 
 use std::path::Path;
 
@@ -59,7 +59,7 @@ impl Offer {
     }
 
     /// The members of a class that a polyfill replaces. It may not have them all.
-    fn members(class: &str) -> impl Iterator<Item = Offer> {
+    pub fn members(class: &str) -> impl Iterator<Item = Offer> {
         let members = catalogue::all().iter().filter(move |builtin| builtin.class() == class && !builtin.is_global());
         members.map(|builtin| Offer { is_promised: false, ..Offer::promised(&builtin.name) })
     }
@@ -108,6 +108,11 @@ impl Layout {
 }
 
 impl Polyfill {
+    /// Whether all its built-ins come from one file, in no known layout.
+    pub fn is_one_script(&self) -> bool {
+        self.layout == Layout::Script
+    }
+
     /// What it seems to provide. An error means that the polyfill cannot be read at all.
     pub fn offers(&self) -> Result<Offers> {
         let named = match self.layout {
@@ -128,7 +133,7 @@ impl Polyfill {
             Layout::EsShims => es_shims::installations(self, builtin),
             Layout::Files => files::file(&self.root, &builtin.name)
                 .map_or(Ok(Vec::new()), |file| script::installations(self, &file, builtin)),
-            Layout::Script => script::installations(self, &script::entry(self)?, builtin),
+            Layout::Script => script::installations(self, &self.entry()?, builtin),
         }?;
         installations.retain(|installation| installation.is_realistic(builtin));
         Ok(installations)

@@ -10,7 +10,8 @@ use polyjury_system::text_file;
 use serde::Deserialize;
 
 use super::{Offer, entries};
-use crate::installation::{Assembly, Native};
+use crate::assembly::Assembly;
+use crate::installation::Native;
 use crate::{Installation, Polyfill};
 
 #[derive(Deserialize)]

@@ -57,10 +57,12 @@ impl<'a> Plan<'a> {
         baseline: Option<&'a BaselineFiles>,
     ) -> Result<Plan<'a>> {
         let registry = config.registry()?;
-        let panel = Panel::assemble(&registry, subjects, guides, &execution)?;
+        let scope = config.scope(scope);
+        let mut panel = Panel::assemble(&registry, subjects, guides, &execution)?;
+        panel.declare(&scope.builtins);
         let gate = Gate::open(&registry, &panel, execution.against.as_deref(), baseline)?;
         let spares = Spares::new(registry, config.spare_engines());
-        Ok(Plan { panel, spares, gate, baseline, scope: config.scope(scope), execution, budget: None, executes: true })
+        Ok(Plan { panel, spares, gate, baseline, scope, execution, budget: None, executes: true })
     }
 
     pub fn generating(
@@ -134,6 +136,7 @@ impl<'a> Plan<'a> {
             polyjury: env!("CARGO_PKG_VERSION").to_owned(),
             seed: self.budget.as_ref().map_or(0, |budget| budget.seed),
             settings,
+            host: Some(self.panel.hosts[0].name.clone()),
             shard: self.scope.shard,
             implementations: self.panel.describe(),
             ..Report::default()
@@ -146,6 +149,7 @@ impl<'a> Plan<'a> {
             report.findings.extend(part.findings);
             report.fixed.extend(part.fixed);
             part.files.into_iter().for_each(|file| report.add_file(file));
+            report.feature_tests.extend(part.feature_tests);
             part.spares.into_iter().for_each(|spare| report.add_spare(spare));
         }
         report.sort();

@@ -20,9 +20,9 @@ fn git(folder: &Path) -> Command {
 }
 
 impl Checkout {
-    pub fn of(subject: &str, reference: &str) -> Result<Checkout> {
-        let path = Path::new(subject).canonicalize().with_context(|| format!("cannot read {subject}"))?;
-        let inside = if path.is_dir() { &path } else { path.parent().unwrap_or(&path) };
+    /// `path` is the subject's real path, and `subject` is for messages.
+    pub fn of(path: &Path, subject: &str, reference: &str) -> Result<Checkout> {
+        let inside = if path.is_dir() { path } else { path.parent().unwrap_or(path) };
         let top = fetch::run(git(inside).args(["rev-parse", "--show-toplevel"]))
             .with_context(|| format!("git:{reference} needs {subject} to be in a git repository"))?;
         let top = Path::new(top.trim_end_matches('\n')).canonicalize()?;

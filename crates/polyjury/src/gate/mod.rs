@@ -63,30 +63,30 @@ impl<'a> Gate<'a> {
         let Some(against) = against else { return Ok(gate) };
         ensure!(!gate.subjects.is_empty(), "--against needs a subject to hold against {against}");
         for subject in &gate.subjects {
+            let mut polyfills = panel.polyfills.iter().map(|participant| &participant.implementation);
+            let current = polyfills.find(|polyfill| polyfill.label == subject.label);
             let old = if let Some(reference) = against.strip_prefix("git:") {
-                let is_local = panel.polyfills.iter().any(|participant| {
-                    participant.implementation.label == subject.label && participant.implementation.is_local
-                });
-                ensure!(
-                    is_local,
-                    "{against} needs a local file or folder as the subject, and {} is none",
-                    subject.label
-                );
-                let checkout = Checkout::of(&subject.label, reference)?;
+                let (current, path) = current.and_then(|current| Some((current, current.local_path()?))).with_context(|| {
+                    format!("{against} needs a local file or folder as the subject, and {} is none", subject.label)
+                })?;
+                let checkout = Checkout::of(path, Polyfill::whole_label(&subject.label), reference)?;
                 let opened = Polyfill::open(&checkout.subject.to_string_lossy());
                 gate._checkouts.push(checkout);
                 let label = format!("{} at {reference}", subject.label);
-                let mut polyfill = opened.with_context(|| format!("cannot load {label}"))?;
+                let mut polyfill = opened.with_context(|| format!("cannot load {label}"))?.entered_as(current);
                 polyfill.label = label;
                 old_polyfill(polyfill, true)?
             } else if let Some(name) = against.strip_prefix(ENGINE_PREFIX) {
                 Old::Engine(Arc::new(registry.require(name)?))
             } else {
-                let polyfill = Polyfill::open(against)?;
-                let is_earlier_version = polyfill.name == subject.name;
+                let mut polyfill = Polyfill::open(against)?;
+                if let Some(current) = current {
+                    polyfill = polyfill.entered_as(current);
+                }
+                let is_earlier_version = Polyfill::whole_label(&polyfill.name) == Polyfill::whole_label(&subject.name);
                 old_polyfill(polyfill, is_earlier_version)?
             };
-            gate.against.insert(subject.label.clone(), old);
+gate.against.insert(subject.label.clone(), old);
         }
         Ok(gate)
     }
@@ -120,7 +120,7 @@ impl<'a> Gate<'a> {
         Ok(match self.against.get(label) {
             Some(Old::Engine(engine)) => Some(Code::Engine(Arc::clone(engine))),
             Some(Old::Polyfill { polyfill, .. }) => Some(match worker::prepare_in_worker(polyfill, builtin)? {
-                Prepared::Ready { installation, .. } => Code::Script(installation),
+                Prepared::Ready(ready) => Code::Script(ready.installation),
                 Prepared::Skipped(_) | Prepared::Failed(_) => Code::Absent,
             }),
             None => self

@@ -28,7 +28,7 @@ pub fn generate(
     cases: &Path,
 ) -> Result<Generated> {
     // A check that an edit removed has its branch only in the earlier version.
-    let scripts = loaded.iter().map(|polyfill| &polyfill.installation).chain(earlier).cloned().collect();
+    let scripts = loaded.iter().map(|polyfill| &polyfill.ready.installation).chain(earlier).cloned().collect();
     // Changed code is where a new fault would be, so it gets the whole budget.
     let budget = Budget { stops_early: budget.stops_early && earlier.is_empty(), ..budget.clone() };
     let job = Job::Generate { builtin: builtin.name.clone(), scripts, z3: z3.clone(), budget };

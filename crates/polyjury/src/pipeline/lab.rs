@@ -7,7 +7,7 @@ use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
 use polyjury_engines::{Engine, Implementation, Session, wire};
 use polyjury_verdict::{AcceptedOutcomes, Lab, Member};
 
-use super::Loaded;
+use super::{Loaded, host};
 use crate::gate::Code;
 use crate::panel::{Panel, engine_label};
 use crate::second_opinion::SecondOpinion;
@@ -64,10 +64,10 @@ impl Sessions {
                 Implementation::native(&participant.implementation),
             );
         }
-        for Loaded { position, installation, .. } in loaded {
+        for Loaded { position, ready, .. } in loaded {
             let participant = &panel.polyfills[*position];
-            let member = panel.polyfill_member(participant, installation.has_own_shape);
-            sessions.add(member, participant.implementation.label.clone(), sessions.hosted(&installation.source));
+            let member = panel.polyfill_member(participant, ready);
+            sessions.add(member, participant.implementation.label.clone(), sessions.hosted(&ready.installation.source));
         }
         sessions
     }
@@ -79,14 +79,12 @@ impl Sessions {
     /// `None` for an engine, and for a polyfill that does not load on the second host or keeps its native.
     fn on_second_host(&self, member: usize) -> Option<Implementation> {
         let own = &self.processes[member];
-        let hosted = |source: Arc<str>| Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(source) };
         let find = || {
             let polyfill = own.implementation.polyfill.clone()?;
-            let held = polyjury_case::print::held_function(&self.builtin);
-            let watched = format!("var polyjuryNative = {held};\n{polyfill}\n;if (polyjuryNative === {held}) throw 0;");
-            Session::new(hosted(watched.into()), None).script("").ok().map(|_| hosted(polyfill))
+            host::check_installs(&self.hosts[1], &self.builtin, &polyfill).ok()?;
+            Some(Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(polyfill) })
         };
-        own.on_second_host.get_or_init(find).clone()
+own.on_second_host.get_or_init(find).clone()
     }
 
     fn add(&mut self, member: Member, label: String, implementation: Implementation) {

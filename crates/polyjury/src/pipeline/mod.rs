@@ -2,7 +2,8 @@
 
 mod execute;
 mod generate;
-pub mod lab;
+pub mod host;
+mod lab;
 mod one;
 pub mod record;
 mod status;
@@ -12,10 +13,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
 use polyjury_explore::{Budget, Exploration};
-use polyjury_polyfill::Installation;
+use polyjury_loading::Ready;
 use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_report::baseline::Accepted;
-use polyjury_report::{File, Finding, Implementation, Target};
+use polyjury_report::{FeatureTest, File, Finding, Implementation, Target};
 use polyjury_verdict::Ignored;
 use serde::{Deserialize, Serialize};
 
@@ -49,6 +50,7 @@ pub struct Part {
     pub targets: Vec<Target>,
     pub findings: Vec<Finding>,
     pub files: Vec<File>,
+    pub feature_tests: Vec<FeatureTest>,
     pub spares: Vec<Implementation>,
     pub fixed: Vec<Accepted>,
     /// The subjects' scripts, for a baseline that is to accept them.
@@ -59,8 +61,7 @@ pub struct Part {
 pub struct Loaded {
     /// Its position in the panel.
     pub position: usize,
-    pub installation: Installation,
-    pub only_forwards: bool,
+    pub ready: Ready,
     pub exploration: Exploration,
 }
 

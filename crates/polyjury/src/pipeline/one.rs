@@ -15,7 +15,7 @@ use super::generate::{Generated, generate};
 use super::lab::Sessions;
 use super::record::{Stages, record};
 use super::voters::Voters;
-use super::{Loaded, Part, Pipeline, execute, status};
+use super::{Loaded, Part, Pipeline, execute, host, status};
 use crate::gate::Code;
 use crate::selection::Task;
 use crate::worker;
@@ -31,14 +31,19 @@ impl Pipeline<'_> {
                 None => worker::prepare_in_worker(&polyfill.implementation, &task.name)?,
             };
             let (status, reason) = match prepared {
-                Prepared::Ready { installation, only_forwards } => {
-                    loaded.push(Loaded { position, installation, only_forwards, exploration: Exploration::default() });
-                    continue;
-                }
-                _ if !polyfill.is_subject => continue,
+                Prepared::Ready(ready) => match host::obstacle(&self.panel.hosts[0], &task.builtin()?, &ready) {
+                    Some(reason) => (Status::Inconclusive, reason),
+                    None => {
+                        loaded.push(Loaded { position, ready, exploration: Exploration::default() });
+                        continue;
+                    }
+                },
                 Prepared::Skipped(reason) => (Status::Skipped, reason),
                 Prepared::Failed(reason) => (Status::Inconclusive, reason),
             };
+            if !polyfill.is_subject {
+                continue;
+            }
             let label = &polyfill.implementation.label;
             let is_expected = offer.is_promised || reason != NOT_INSTALLED;
             if (is_expected || task.owed.contains(&position))
@@ -63,7 +68,7 @@ impl Pipeline<'_> {
         for member in 0..sessions.members.len() {
             let Some(code) = self.gate.code(&sessions.labels[member], builtin)? else { continue };
             sessions.hold_against(member, &code);
-            let mut known = loaded.iter().map(|polyfill| &polyfill.installation).chain(&earlier);
+            let mut known = loaded.iter().map(|polyfill| &polyfill.ready.installation).chain(&earlier);
             match code {
                 Code::Script(script) if known.all(|known| known.source != script.source) => earlier.push(script),
                 _ => {}
@@ -106,7 +111,7 @@ impl Pipeline<'_> {
         let builtin = task.builtin()?;
         let mut sessions = Sessions::new(self.panel, &builtin, &loaded);
         let earlier = self.hold_against_accepted(&task.name, &loaded, &mut sessions)?;
-        let scripts = loaded.iter().map(|polyfill| &polyfill.installation).chain(&earlier);
+        let scripts = loaded.iter().map(|polyfill| &polyfill.ready.installation).chain(&earlier);
         part.key = scripts.fold(self.key, |key, script| key.rotate_left(7) ^ stable_hash(&script.source));
         let (result, cases) = (self.folder.result_of(&task.name), self.folder.cases_of(&task.name));
         let finished = std::fs::read(&result).ok().and_then(|bytes| serde_json::from_slice::<Part>(&bytes).ok());

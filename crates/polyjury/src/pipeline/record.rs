@@ -14,7 +14,7 @@ use super::execute::Execution;
 use super::generate::Generated;
 use super::lab::Sessions;
 use super::voters::Voters;
-use super::{Loaded, Part, Pipeline, status};
+use super::{Loaded, Part, Pipeline, host, status};
 use crate::worker::{self, Job};
 
 const LACKS: &str = "it lacks this built-in";
@@ -50,10 +50,12 @@ pub fn concretized(installation: &Installation, places: &[(u32, u64)]) -> BTreeM
     counts
 }
 
-fn with_exploration(target: Target, Loaded { installation, exploration, only_forwards, .. }: &Loaded) -> Target {
+fn with_exploration(target: Target, Loaded { ready, exploration, .. }: &Loaded) -> Target {
+    let installation = &ready.installation;
     Target {
         native: Some(installation.native),
-        forwards_to_native: *only_forwards,
+        conclusion: installation.conclusion.clone(),
+        forwards_to_native: ready.only_forwards,
         paths: exploration.paths,
         distinct_paths: Some(exploration.distinct_paths),
         discarded: exploration.discarded,
@@ -71,11 +73,12 @@ fn with_exploration(target: Target, Loaded { installation, exploration, only_for
 }
 
 /// The files that hold a branch of the built-in, or the place of a finding.
-fn files(subject: &str, Loaded { installation, exploration, .. }: &Loaded, findings: &[Finding]) -> Vec<File> {
+fn files(subject: &str, Loaded { ready, exploration, .. }: &Loaded, findings: &[Finding]) -> Vec<File> {
+    let installation = &ready.installation;
     let file = |source: &polyjury_polyfill::SourceFile| {
         let inside = exploration.branches.iter().filter(|branch| source.range.contains(&branch.offset));
         let branches: Vec<_> =
-            inside.map(|branch| (branch.offset - source.range.start, branch.when_false, branch.when_true)).collect();
+            inside.map(|branch| (source.offset(branch.offset), branch.when_false, branch.when_true)).collect();
         let is_named = findings.iter().any(|finding| {
             finding.implementation == subject
                 && finding.location.as_ref().is_some_and(|place| place.file == source.name)
@@ -175,7 +178,7 @@ pub fn record(
         let polyfill = member.checked_sub(pipeline.panel.engines.len()).and_then(|position| loaded.get(position));
         let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
         let places =
-            polyfill.map_or_else(|| vec![None; own.len()], |polyfill| locate(builtin, &polyfill.installation, &own));
+            polyfill.map_or_else(|| vec![None; own.len()], |polyfill| locate(builtin, &polyfill.ready.installation, &own));
         part.findings.extend(own.iter().zip(places).map(|(found, place)| finding(builtin, &labels, found, place)));
         if !sessions.members[member].is_subject {
             continue;
@@ -203,7 +206,10 @@ pub fn record(
         if let Some(polyfill) = polyfill {
             target = with_exploration(target, polyfill);
             part.files.extend(files(label, polyfill, &part.findings));
-            part.code.insert(&sessions.members[member].name, &builtin.name, &polyfill.installation);
+            let script = &polyfill.ready.installation;
+            part.code.insert(&sessions.members[member].name, &builtin.name, script);
+            // A polyfill that hangs or crashes the host has its findings for that.
+            part.feature_tests.extend(host::feature_tests(&pipeline.panel.hosts[0], builtin, label, script).unwrap_or_default());
         }
         part.targets.push(target);
     }

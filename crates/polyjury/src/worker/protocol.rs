@@ -23,6 +23,9 @@ pub enum Job {
         polyfill: Polyfill,
         builtin: String,
     },
+    MarkFeatureTests {
+        source: String,
+    },
     Generate {
         builtin: String,
         scripts: Vec<Installation>,

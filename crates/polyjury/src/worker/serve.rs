@@ -71,6 +71,7 @@ fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
     Ok(match job {
         Job::Offers { polyfill, discover } => to_value(offers(&polyfill, discover, &mut || channel.show_life())?)?,
         Job::Prepare { polyfill, builtin } => to_value(prepare(&polyfill, &catalogue::resolve(&builtin)?)?)?,
+        Job::MarkFeatureTests { source } => to_value(polyjury_instrument::mark_feature_tests(&source)?)?,
         Job::Generate { builtin, scripts, z3, budget } => {
             let scripts = scripts.iter().map(script).collect::<Result<_>>()?;
             let resolved = catalogue::resolve(&builtin)?;
@@ -110,8 +111,8 @@ fn explore(
     let (target, installation, name) = match builtin {
         Some(name) => {
             let builtin = catalogue::resolve(&name)?;
-            match prepare(polyfill, &builtin)? {
-                Prepared::Ready { installation, .. } => (builtin, installation, name),
+            match prepare(&polyfill.declaring(&name), &builtin)? {
+                Prepared::Ready(ready) => (builtin, ready.installation, name),
                 Prepared::Skipped(reason) | Prepared::Failed(reason) => {
                     bail!("cannot explore {name} in {}: {reason}", polyfill.label)
                 }

@@ -8,7 +8,7 @@ use polyjury_verdict::Verdict;
 use super::text::{Extent, inline, list};
 use crate::baseline::AS_BEFORE;
 use crate::totals::Totals;
-use crate::{Report, Status, count};
+use crate::{Report, Status, count, loading};
 
 /// A short report has room for this many reasons, the commonest first.
 const MOST_REASONS: usize = 3;
@@ -86,6 +86,11 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
             totals.details.iter().take(shown).chain(&rest).map(|line| format!("    {}\n", style(inline(line)).dim())),
         );
     }
+    let conclusions = loading::conclusions(report, subject);
+    let shown = if extent == Extent::Short { MOST_REASONS } else { usize::MAX };
+    let rest = conclusions.len().checked_sub(shown + 1).map(|more| format!("and {} of this kind", count(more + 1, "more conclusion")));
+    let notes = conclusions.into_iter().take(shown).map(str::to_owned).chain(rest);
+    text.extend(notes.chain(loading::behind_feature_tests(report, subject)).map(|note| format!("  {}\n", inline(&note))));
     text
 }
 

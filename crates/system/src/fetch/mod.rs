@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail};
 
-pub use npm::{NpmPackage, cached_npm, is_npm_name, npm};
+pub use npm::{NpmPackage, cached_npm, is_npm_name, npm, npm_tarball};
 pub use pip::{cached_pip, pip};
 
 /// Runs a tool to its end. On failure the error holds the lines that explain it.

@@ -26,7 +26,9 @@ pub fn pip(name: &str, version: &str) -> Result<PathBuf> {
         let mut command = Command::new(python);
         // Otherwise a module in the current folder could stand in for pip, or for one that pip imports.
         command.env("PYTHONSAFEPATH", "1");
-        command.args(["-m", "pip", "install", "--quiet", "--no-deps", "--only-binary=:all:", "--target"]);
+        command.args(["-m", "pip", "install", "--quiet", "--no-deps", "--only-binary=:all:"]);
+        // pip refuses `--target` where its settings or `PIP_USER` ask for `--user`.
+        command.args(["--no-user", "--target"]);
         run(command.arg(scratch.path()).arg(format!("{name}=={version}")))
     };
     let python = which::which("python3").or_else(|_| which::which("python")).context("python3 is not on PATH")?;

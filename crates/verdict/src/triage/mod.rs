@@ -11,14 +11,14 @@ mod shrink;
 use std::collections::HashMap;
 
 use anyhow::Result;
-use polyjury_case::{Case, Outcome};
+use polyjury_case::{Case, Outcome, Patch};
 
 use crate::cause::Norms;
 use crate::departure::Departure;
 use crate::disagreement::{Disagreement, Rules};
 use crate::judge::{Ballot, Judgement};
 use crate::pile::Piles;
-use crate::{AcceptedOutcomes, Age, Finding, Lab, Verdict};
+use crate::{AcceptedOutcomes, Age, Doubt, Finding, Lab, Role, Verdict};
 
 /// What the triage of every member starts from.
 pub struct Background {
@@ -69,6 +69,10 @@ impl<'a> Triage<'a> {
         }
         for pile in left_over.into_iter().chain(overflow) {
             self.leave_unexamined(&pile);
+        }
+        if matches!(self.rules.members[self.member].role, Role::Polyfill { keeps_methods: false, .. }) {
+            let replaces = |finding: &&mut Finding| matches!(finding.case.patch(), Some(Patch::Method | Patch::Iterator));
+            self.findings.iter_mut().filter(replaces).for_each(|finding| finding.doubt = finding.doubt.or(Some(Doubt::Unguarded)));
         }
         Ok(self.findings)
     }

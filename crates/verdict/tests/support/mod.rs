@@ -8,7 +8,7 @@ pub fn member(text: &str) -> Member {
     let (text, seniority) = text.split_once('+').map_or((text, 0), |(text, rank)| (text, rank.parse().unwrap()));
     let (name, family) = text.split_once('/').unwrap_or((text, text));
     let role = match name.as_bytes()[0] {
-        b'~' => Role::Polyfill { host_family: "a".to_owned(), has_own_shape: true },
+        b'~' => Role::Polyfill { host_family: "a".to_owned(), has_own_shape: true, keeps_methods: true },
         first => Role::Engine { votes: first != b'!', seniority: (0, vec![seniority]) },
     };
     Member { name: name.to_owned(), family: family.to_owned(), role, is_subject: false }

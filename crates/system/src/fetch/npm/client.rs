@@ -3,6 +3,7 @@
 //! npm reads the user's settings itself. The project's reach it through an `.npmrc` that holds only references to
 //! environment variables, so no credential is written anywhere.
 
+use std::ffi::OsStr;
 use std::process::Command;
 
 use anyhow::{Result, anyhow};
@@ -44,6 +45,13 @@ pub struct Client<'a> {
 enum Listed {
     One(String),
     Many(Vec<String>),
+}
+
+/// Corepack's `npm` refuses to start in a project that names another package manager, unless it is told not to mind.
+pub fn npm_command() -> Command {
+    let mut command = Command::new("npm");
+    command.env("COREPACK_ENABLE_STRICT", "0").env("COREPACK_ENABLE_PROJECT_SPEC", "0");
+    command
 }
 
 fn is_among(keys: &str, key: &str) -> bool {
@@ -94,7 +102,7 @@ impl<'a> Client<'a> {
 
     /// npm stays in the current folder, by which a version manager chooses it and a relative `cafile` is found.
     fn command(&self, action: &str, timeout: &str) -> Command {
-        let mut command = Command::new("npm");
+        let mut command = npm_command();
         command.arg(action).args(FIXED_OPTIONS.split_whitespace());
         command.arg("--prefix").arg(self.folder.path());
         // `--prefix` also moves the place where npm looks for this file.
@@ -138,9 +146,9 @@ impl<'a> Client<'a> {
     }
 
     /// A folder whose `node_modules` holds the package and its dependencies.
-    pub fn install(self, name: &str, version: &str) -> Result<TempDir> {
+    pub fn install(self, package: &OsStr) -> Result<TempDir> {
         let mut command = self.command("install", DOWNLOAD_TIMEOUT);
-        command.args(["--json=false", "--", &format!("{name}@{version}")]);
+        command.args(["--json=false", "--save", "--save-prod", "--"]).arg(package);
         fetch::run(&mut command).map_err(|error| self.explain(&error))?;
         // Both hold URLs, and a URL can hold a token.
         for file in [".npmrc", "node_modules/.package-lock.json"] {

@@ -7,13 +7,14 @@ mod npmrc;
 mod project;
 mod settings;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use sha2::{Digest, Sha256};
 
 use self::client::Client;
 use self::settings::Settings;
-use crate::cache;
+use crate::{cache, text_file};
 
 /// An npm package in the cache, with its dependencies beside it.
 #[derive(Clone, Debug)]
@@ -41,6 +42,12 @@ fn numeric_parts(version: &str) -> Vec<u64> {
     version.split(|c: char| !c.is_ascii_digit()).filter_map(|part| part.parse().ok()).collect()
 }
 
+/// A release comes after its own pre-releases.
+fn order(version: &str) -> (Vec<u64>, bool, Vec<u64>) {
+    let (release, before) = version.split_once('-').unwrap_or((version, ""));
+    (numeric_parts(release), before.is_empty(), numeric_parts(before))
+}
+
 impl Shelf {
     fn of(settings: &Settings) -> Result<Shelf> {
         Ok(Shelf(cache::root()?.join("npm").join(settings.fingerprint())))
@@ -58,7 +65,7 @@ impl Shelf {
     fn newest(&self, name: &str) -> Option<NpmPackage> {
         let entries = std::fs::read_dir(self.versions(name)).ok()?;
         let versions = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-        self.exact(name, &versions.max_by_key(|version| numeric_parts(version))?)
+        self.exact(name, &versions.max_by_key(|version| order(version))?)
     }
 }
 
@@ -76,7 +83,7 @@ pub fn cached_npm(name: &str, version: Option<&str>) -> Result<Option<NpmPackage
 pub fn npm(name: &str, version: Option<&str>) -> Result<NpmPackage> {
     ensure!(is_npm_name(name), "{name:?} is not the name of an npm package");
     let wanted = version.unwrap_or("latest");
-    let plain = !wanted.is_empty() && wanted.chars().all(|c| c.is_ascii_alphanumeric() || ".-+^~<>=* ".contains(c));
+    let plain = !wanted.is_empty() && wanted.chars().all(|c| c.is_ascii_alphanumeric() || ".-+^~<>=*| ".contains(c));
     ensure!(plain && !wanted.starts_with('.'), "{wanted:?} is not a version of an npm package");
     if let Some(package) = cached_npm(name, Some(wanted))? {
         return Ok(package);
@@ -91,17 +98,40 @@ pub fn npm(name: &str, version: Option<&str>) -> Result<NpmPackage> {
     if let Some(package) = shelf.exact(name, &exact) {
         return Ok(package);
     }
-    let installed = Client::new(&settings)?.install(name, &exact);
+    let installed = Client::new(&settings)?.install(format!("{name}@{exact}").as_ref());
     let installed = installed.with_context(|| format!("cannot fetch {name}@{exact}"))?;
     cache::publish(installed.path(), &shelf.versions(name).join(&exact))?;
     shelf.exact(name, &exact).with_context(|| format!("npm did not install {name}@{exact}"))
+}
+
+/// The folder of a package that `npm pack` made, with its dependencies beside it. It is kept under its contents' hash.
+pub fn npm_tarball(tarball: &Path) -> Result<PathBuf> {
+    let bytes = std::fs::read(tarball).with_context(|| format!("cannot read {}", tarball.display()))?;
+    // No package's name starts with a full stop.
+    let place = format!(".tarballs/{:x}", Sha256::digest(&bytes));
+    let mut entry = Shelf::of(&Settings::read()?)?.0.join(&place);
+    if !entry.is_dir() {
+        let settings = Settings::read_for_fetching()?;
+        entry = Shelf::of(&settings)?.0.join(&place);
+        // npm reads `#` and `%` in a path as parts of a URL, so it gets a copy with a plain name.
+        let folder = cache::scratch()?;
+        let copy = folder.path().join("package.tgz");
+        std::fs::write(&copy, bytes)?;
+        let installed = Client::new(&settings)?.install(copy.as_os_str());
+        let installed = installed.with_context(|| format!("cannot install the tarball {}", tarball.display()))?;
+        cache::publish(installed.path(), &entry)?;
+    }
+    let manifest: serde_json::Value = serde_json::from_str(&text_file::read(&entry.join("package.json"))?)?;
+    let name = manifest["dependencies"].as_object().and_then(|installed| installed.keys().next());
+    let name = name.filter(|name| is_npm_name(name));
+    Ok(entry.join("node_modules").join(name.with_context(|| format!("npm did not install {}", tarball.display()))?))
 }
 
 fn resolve(settings: &Settings, name: &str, wanted: &str) -> Result<String> {
     let failure = || format!("cannot look up {name}@{wanted}");
     let registry = settings.checked_registry(name).with_context(failure)?;
     let versions = Client::new(settings).and_then(|client| client.versions(name, wanted)).with_context(failure)?;
-    versions.into_iter().max_by_key(|version| numeric_parts(version)).ok_or_else(|| {
+    versions.into_iter().max_by_key(|version| order(version)).ok_or_else(|| {
         let place = registry.map_or(String::new(), |registry| format!(" at {registry}"));
         anyhow!(
             "npm has no package {name}@{wanted}{place}\n  \

@@ -2,44 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::Value as Json;
-
-use crate::text_file;
+use crate::workspace::{self, PNPM_FILE};
 
 const FILE: &str = ".npmrc";
-
-/// As npm does, this passes over a `package.json` that cannot be read.
-fn workspace_patterns(root: &Path) -> Option<Vec<String>> {
-    let text = text_file::read(&root.join("package.json")).ok()?;
-    let manifest: Json = serde_json::from_str(&text).ok()?;
-    let workspaces = manifest.get("workspaces")?;
-    let patterns = workspaces.get("packages").unwrap_or(workspaces);
-    serde_json::from_value(patterns.clone()).ok()
-}
-
-/// The last pattern that matches decides, and one that starts with `!` excludes.
-fn is_listed(patterns: &[String], member: &str) -> bool {
-    let matches = |pattern: &&String| {
-        let glob = pattern.trim_start_matches('!').trim_start_matches("./").trim_matches('/');
-        fast_glob::glob_match(format!("{glob}/package.json"), format!("{member}/package.json"))
-    };
-    patterns.iter().rfind(matches).is_some_and(|pattern| !pattern.starts_with('!'))
-}
-
-fn has_workspace(root: &Path, package: &Path) -> bool {
-    let Ok(member) = package.strip_prefix(root) else { return false };
-    workspace_patterns(root).is_some_and(|patterns| is_listed(&patterns, &member.to_string_lossy()))
-}
 
 /// The files that hold the project's settings. A later one overrides an earlier one, and none need exist.
 pub fn settings_files(folder: &Path) -> Vec<PathBuf> {
     let is_package = |folder: &&Path| folder.join("package.json").is_file() || folder.join("node_modules").is_dir();
     let package = folder.ancestors().find(is_package).unwrap_or(folder);
     for root in package.ancestors().skip(1) {
-        if root.join("pnpm-workspace.yaml").is_file() {
+        if root.join(PNPM_FILE).is_file() {
             return vec![root.join(FILE), package.join(FILE)];
         }
-        if has_workspace(root, package) {
+        if workspace::has_member(root, package) {
             return vec![root.join(FILE)];
         }
     }

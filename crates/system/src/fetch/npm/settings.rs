@@ -4,11 +4,11 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
+use super::client::npm_command;
 use super::npmrc::{self, Setting};
 use super::project;
 use crate::{cache, fetch, text_file};
@@ -68,7 +68,7 @@ fn noted_global_file() -> Option<PathBuf> {
 /// If npm does not work, the fetch that follows says so.
 fn ask_for_global_file() -> Option<PathBuf> {
     let arguments = ["config", "get", "globalconfig", "--global", "--json=false", "--update-notifier=false"];
-    let answer = fetch::run(Command::new("npm").args(arguments)).ok()?;
+    let answer = fetch::run(npm_command().args(arguments)).ok()?;
     let path = answer.trim();
     let root = cache::root().ok()?;
     // If the cache cannot be written, the fetch says that too.

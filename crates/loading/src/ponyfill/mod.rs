@@ -1,0 +1,188 @@
+//! Works out which built-ins a module's exports stand for, and how they are called.
+//!
+//! The evidence, the strongest first: an export is the native itself; it is a class with a class's name and members;
+//! the user or its name says what it is; it behaves as one built-in does. **What is in doubt is listed, not guessed.**
+
+mod names;
+mod trial;
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Case, Form, catalogue};
+use polyjury_polyfill::{Calling, Export, Installation, Offer, Polyfill};
+use serde::Deserialize;
+
+use self::names::Naming;
+use self::trial::Trials;
+use crate::failure::loadable;
+use crate::realm::{around, with_owners};
+
+const GLOBAL: &str = "polyjuryExports";
+/// A function that shares only a name with a built-in agrees with it on few ordinary calls, and a polyfill on most.
+const ENOUGH_AGREEMENT: f64 = 0.5;
+
+/// An exported function, as `js/exports.js` describes it.
+#[derive(Clone, Deserialize)]
+struct Exported {
+    path: Export,
+    /// Every key under which it is exported.
+    keys: Vec<String>,
+    name: String,
+    uses_this: bool,
+    /// The built-ins that it is, if the module has found the native and handed it on.
+    natives: Vec<String>,
+    members: Vec<String>,
+    statics: Vec<String>,
+}
+
+enum Identity {
+    Is(Vec<(&'static Builtin, Calling)>),
+    MayBe(Vec<&'static Builtin>),
+}
+
+pub struct Ponyfills<'a> {
+    polyfill: &'a Polyfill,
+    titles: Vec<String>,
+    functions: Vec<Exported>,
+    trials: Trials,
+}
+
+/// Whether an export can be put in its place. Cases are built from the other classes.
+fn can_replace(builtin: &Builtin) -> bool {
+    let is_class = builtin.is_global() && builtin.form != Form::Method;
+    !is_class || builtin.name == "AggregateError" || Case::instance_shape(builtin).is_some()
+}
+
+impl<'a> Ponyfills<'a> {
+    /// `None` for a polyfill that has no exports, or does not load as a module.
+    pub fn of(polyfill: &'a Polyfill) -> Result<Option<Ponyfills<'a>>> {
+        let Some(Ok(script)) = polyfill.storing_exports(GLOBAL)?.map(loadable) else { return Ok(None) };
+        let lister = with_owners(include_str!("../../js/exports.js"), &format!("listExports(owners, () => {GLOBAL})"));
+        let mut functions: Vec<Exported> = serde_json::from_str(&around(&script.source, &lister)?)?;
+        let titles = polyfill.titles();
+        // What a class holds is tested as a part of it.
+        let is_class = |function: &&Exported| function.class(&titles, &polyfill.declared).is_some();
+        let classes: Vec<Export> = functions.iter().filter(is_class).map(|class| class.path.clone()).collect();
+        functions.retain(|one| !classes.iter().any(|class| one.path != *class && one.path.0.starts_with(&class.0)));
+        Ok(Some(Ponyfills { polyfill, titles, functions, trials: Trials::new(script.source) }))
+    }
+
+    /// The better way to call a function as a built-in, with the share of ordinary calls that it gets right.
+    fn try_as(&mut self, function: &Exported, builtin: &Builtin, needs_all: bool) -> (Calling, f64) {
+        let mut agreement = |calling| {
+            self.trials.agreement(&function.path.expression(GLOBAL, calling), builtin, needs_all).unwrap_or(0.0)
+        };
+        let direct = agreement(Calling::AsTheBuiltin);
+        if builtin.receiver.is_none() {
+            return (Calling::AsTheBuiltin, direct);
+        }
+        match agreement(Calling::ReceiverFirst) {
+            other if other > direct || (other == direct && !function.uses_this) => (Calling::ReceiverFirst, other),
+            _ => (Calling::AsTheBuiltin, direct),
+        }
+    }
+
+    fn taken_for(&mut self, function: &Exported, builtins: Vec<&'static Builtin>) -> Identity {
+        Identity::Is(builtins.into_iter().map(|builtin| (builtin, self.try_as(function, builtin, false).0)).collect())
+    }
+
+    fn is_declared(&self, builtin: &Builtin) -> bool {
+        self.polyfill.declared.contains(&builtin.name)
+    }
+
+    /// What needs no trial.
+    fn plain_identity(&self, function: &Exported) -> Option<Identity> {
+        let natives: Vec<_> = function.natives.iter().filter_map(|name| catalogue::find(name)).collect();
+        let known = if natives.is_empty() { vec![function.class(&self.titles, &self.polyfill.declared)?] } else { natives };
+        Some(Identity::Is(known.into_iter().map(|builtin| (builtin, Calling::AsTheBuiltin)).collect()))
+    }
+
+    fn by_name(&mut self, function: &Exported) -> Identity {
+        let named = function.named_after(&self.titles);
+        let declared: Vec<_> = named.iter().map(|&(builtin, _)| builtin).filter(|builtin| self.is_declared(builtin)).collect();
+        if !declared.is_empty() {
+            return self.taken_for(function, declared);
+        }
+        let best_naming = named.iter().map(|&(_, naming)| naming).max();
+        let candidates = named.iter().filter(|&&(_, naming)| Some(naming) == best_naming);
+        let mut tried: Vec<_> = candidates.map(|&(builtin, _)| (builtin, self.try_as(function, builtin, false))).collect();
+        let best = tried.iter().map(|(_, (_, share))| *share).fold(0.0, f64::max);
+        let is_only = tried.len() == 1 && (function.path.is_main() || self.functions.len() == 1);
+        let is_certain = best_naming == Some(Naming::InFull) || (is_only && best_naming == Some(Naming::Exactly));
+        if best > ENOUGH_AGREEMENT || is_certain {
+            tried.retain(|(_, (_, share))| *share == best);
+            // `is-nan` is about the method of `Number`, which is the newer.
+            if tried.iter().any(|(builtin, _)| !builtin.is_global()) {
+                tried.retain(|(builtin, _)| !builtin.is_global());
+            }
+            if let [(builtin, (calling, _))] = tried[..] {
+                return Identity::Is(vec![(builtin, calling)]);
+            }
+        }
+        Identity::MayBe(tried.into_iter().map(|(builtin, _)| builtin).collect())
+    }
+
+    /// With no name to go by, it must get every ordinary call of one built-in right, and of no other.
+    fn by_behaviour(&mut self, function: &Exported, show_life: &mut dyn FnMut()) -> Identity {
+        let mut matching = Vec::new();
+        for builtin in catalogue::all().iter().filter(|builtin| builtin.form == Form::Method) {
+            show_life();
+            let (calling, share) = self.try_as(function, builtin, true);
+            matching.extend((share > 0.0).then_some((builtin, calling)));
+        }
+        match matching.len() {
+            1 => Identity::Is(matching),
+            _ => Identity::MayBe(matching.into_iter().map(|(builtin, _)| builtin).collect()),
+        }
+    }
+
+    /// `may_search` allows a trial against every built-in, which takes seconds.
+    fn identify(&mut self, function: &Exported, may_search: bool, show_life: &mut dyn FnMut()) -> Identity {
+        let identity = self.plain_identity(function).unwrap_or_else(|| self.by_name(function));
+        let is_only = function.path.is_main() || self.functions.len() == 1;
+        match (identity, self.polyfill.declared.as_slice()) {
+            (Identity::MayBe(_), [only]) if is_only => self.taken_for(function, Vec::from_iter(catalogue::find(only))),
+            (Identity::MayBe(named), _) if named.is_empty() && is_only && may_search => self.by_behaviour(function, show_life),
+            (identity, _) => identity,
+        }
+    }
+
+    /// With `installs`, the module is a polyfill in the first place, and what is in doubt is one of its helpers.
+    pub fn offers(&mut self, installs: bool, show_life: &mut dyn FnMut()) -> Vec<Offer> {
+        let mut offers = Vec::new();
+        let offer = |builtin: &Builtin, obstacle, is_promised| Offer { builtin: builtin.name.clone(), obstacle, is_promised };
+        for function in self.functions.clone() {
+            show_life();
+            match self.identify(&function, !installs, show_life) {
+                Identity::Is(builtins) => {
+                    for (builtin, _) in builtins {
+                        let obstacle = "cases are built from this class, so an export cannot stand in for it";
+                        // A library may hand on a native for which it has no fallback.
+                        offers.push(offer(builtin, (!can_replace(builtin)).then(|| obstacle.to_owned()), function.natives.is_empty()));
+                        offers.extend(Offer::members(&builtin.name).filter(|_| can_replace(builtin)));
+                    }
+                }
+                Identity::MayBe(_) if installs => {}
+                Identity::MayBe(builtins) => {
+                    let obstacle = format!("{} may be this built-in, but is not seen to be; --builtin NAME says so", function.path);
+                    offers.extend(builtins.into_iter().map(|builtin| offer(builtin, Some(obstacle.clone()), false)));
+                }
+            }
+        }
+        offers
+    }
+
+    /// The scripts that put an export in the built-in's place, if one stands for it.
+    pub fn installations(&mut self, tested: &Builtin) -> Result<Vec<Installation>> {
+        let stands_for = |builtin: &Builtin| can_replace(builtin) && (builtin.name == tested.name || builtin.name == tested.class());
+        for function in self.functions.clone() {
+            let is_only = function.path.is_main() || self.functions.len() == 1;
+            let may_search = is_only && self.try_as(&function, tested, true).1 > 0.0;
+            if let Identity::Is(builtins) = self.identify(&function, may_search, &mut || {})
+                && let Some((defined, calling)) = builtins.into_iter().find(|(builtin, _)| stands_for(builtin))
+            {
+                return self.polyfill.ponyfills(&function.path, calling, defined, tested);
+            }
+        }
+        Ok(Vec::new())
+    }
+}

@@ -1,0 +1,44 @@
+//! Loads a script in a realm of its own, and looks at what it did.
+
+use anyhow::Result;
+use polyjury_case::print::owner_expression;
+use polyjury_case::{Text, catalogue};
+use polyjury_engines::quickjs::{self, Realm};
+
+pub const MEMORY_LIMIT: usize = 256 << 20;
+/// In QuickJS's interrupts. All of core-js takes a few dozen.
+pub const LOAD_BUDGET: u32 = 3000;
+
+/// Runs `before`, loads the polyfill, and gives the string that the function made by `before` returns.
+pub fn around(source: &str, before: &str) -> Result<String> {
+    let realm = Realm::new(MEMORY_LIMIT, false)?;
+    realm.with(|ctx, _| quickjs::evaluate::<()>(&ctx, &format!("const polyjuryAfter = {before};")))?;
+    realm.load(source, LOAD_BUDGET)?;
+    realm.with(|ctx, _| {
+        ctx.run_gc();
+        quickjs::evaluate(&ctx, "polyjuryAfter()")
+    })
+}
+
+pub fn evaluate(source: &str, expression: &str) -> Result<String> {
+    around(source, &format!("() => {expression}"))
+}
+
+/// An expression that defines what a file of `js/` does, and then makes a call. `owners` there lists the standard objects.
+pub fn with_owners(file: &str, call: &str) -> String {
+    let owners = catalogue::owners().map(|owner| format!("[{}, () => {}]", Text::from(owner), owner_expression(owner)));
+    format!("(() => {{ {file}; const owners = [{}]; return {call}; }})()", owners.collect::<Vec<_>>().join(","))
+}
+
+/// The names of the functions that a script adds or replaces, after `removal` has run.
+pub fn changes(source: &str, removal: &str) -> Result<Vec<String>> {
+    let watcher = with_owners(include_str!("../js/watch.js"), &format!("watch(owners, () => {{ {removal} }})"));
+    Ok(around(source, &watcher)?.split_whitespace().map(str::to_owned).collect())
+}
+
+/// Whether a script holds on to a standard method other than the named one, as it must to survive their replacement.
+pub fn keeps_methods(source: &str, builtin: &str) -> bool {
+    let call = format!("findKept(owners, {})", Text::from(builtin));
+    // A script that fails among proxies has at least looked at the methods closely.
+    around(source, &with_owners(include_str!("../js/kept.js"), &call)).ok().is_none_or(|kept| !kept.is_empty())
+}

@@ -1,0 +1,64 @@
+// Stand-ins for what browsers and Node have and an engine lacks. They do nothing, and reach no file and no network.
+// Only the little that polyfills schedule and inherit with is real.
+
+/* exported provideStandIns */
+
+/**
+ * @param {object} global
+ * @param {string[]} names the globals to define, where they are missing
+ */
+function provideStandIns(global, names) {
+  "use strict";
+  var define = Object.defineProperty, hasOwn = Function.prototype.call.bind(Object.prototype.hasOwnProperty);
+  var NativeProxy = global.Proxy, toPrimitive = global.Symbol && global.Symbol.toPrimitive, used = "";
+  var schedule = global.queueMicrotask;
+
+  /** A function that has every property, each another such function, besides those of `real`. */
+  function inert(name, real) {
+    function target() {
+      used = name;
+      return inert(name);
+    }
+    for (var key in real) target[key] = real[key];
+    if (!NativeProxy) return target;
+    var handler = Object.create(null);
+    handler.get = function (_, wanted) {
+      if (hasOwn(target, wanted)) return target[wanted];
+      if (wanted === toPrimitive) return function () { return ""; };
+      if (typeof wanted !== "string" || wanted === "then" || wanted === "__esModule") return undefined;
+      return wanted in target ? target[wanted] : (target[wanted] = inert(name));
+    };
+    return new NativeProxy(target, handler);
+  }
+
+  function ignore() {}
+
+  var process = { env: {}, argv: [], version: "", versions: {}, platform: "browser", browser: true, on: ignore, emit: ignore,
+    emitWarning: ignore, cwd: function () { return "/"; },
+    nextTick: function (callback, first, second, third) { schedule(function () { callback(first, second, third); }); } };
+
+  var util = {
+    inherits: function (Class, Base) {
+      Class.prototype = Object.create(Base.prototype, { constructor: { value: Class, writable: true, configurable: true } });
+    },
+    deprecate: function (action) { return action; },
+    inspect: inert("util", { custom: global.Symbol && global.Symbol["for"] && global.Symbol["for"]("nodejs.util.inspect.custom") })
+  };
+
+  function standIn(name) {
+    if (name === "process") return process;
+    if (name === "timers") return global;
+    if (name === "__dirname" || name === "__filename") return "/";
+    return inert(name, name === "util" ? util : undefined);
+  }
+  standIn.lastUsed = function () {
+    var name = used;
+    used = "";
+    return name;
+  };
+
+  if (!global.polyjuryStandIn) define(global, "polyjuryStandIn", { value: standIn });
+  for (var i = 0; i < names.length; i++) {
+    if (!(names[i] in global)) define(global, names[i], { value: global.polyjuryStandIn(names[i]), writable: true, configurable: true });
+  }
+}

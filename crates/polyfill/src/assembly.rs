@@ -1,0 +1,94 @@
+//! Puts a script together from a polyfill's files and our own glue.
+
+use std::path::Path;
+
+use polyjury_case::print::{key_expression, owner_expression};
+use polyjury_case::{Builtin, Form, Text};
+
+use crate::host::{self, Expected};
+use crate::module::Module;
+use crate::{Installation, Native, Polyfill, SourceFile};
+
+#[derive(Clone)]
+pub struct Assembly<'a> {
+    pub polyfill: &'a Polyfill,
+    source: String,
+    files: Vec<SourceFile>,
+    expected: Expected,
+    has_stand_ins: bool,
+}
+
+/// A statement that takes a built-in away, if the engine has it.
+pub fn removal(builtin: &Builtin) -> String {
+    let owner = if builtin.is_global() { "Function('return this')()".to_owned() } else { owner_expression(&builtin.owner) };
+    format!("try {{ delete {owner}[{}]; }} catch (error) {{}}\n", key_expression(&builtin.key))
+}
+
+impl<'a> Assembly<'a> {
+    pub fn new(polyfill: &'a Polyfill) -> Assembly<'a> {
+        Assembly { polyfill, source: String::new(), files: Vec::new(), expected: Expected::default(), has_stand_ins: false }
+    }
+
+    pub fn glue(&mut self, code: &str) {
+        self.source.push_str(code);
+    }
+
+    pub fn file(&mut self, path: &Path, module: &Module) {
+        let start = self.source.len() as u32;
+        self.source.push_str(&module.text);
+        let (name, range) = (self.polyfill.file_name(path), start..self.source.len() as u32);
+        self.files.push(SourceFile { name, range, original: module.original.clone() });
+        self.expected.extend(&module.expected);
+    }
+
+    /// An expression for the stand-in for one of Node's modules.
+    pub fn stand_in(&mut self, name: &str) -> String {
+        self.has_stand_ins = true;
+        format!("polyjuryStandIn({})", Text::from(name))
+    }
+
+    /// Adds a statement that makes a function the built-in, with the attributes that the standard gives it.
+    pub fn define(&mut self, builtin: &Builtin, function: &str) {
+        let part = if builtin.form == Form::Accessor { "get: value" } else { "value: value, writable: true" };
+        self.glue(&format!(
+            "(function (value) {{ if (typeof value === 'function') Object.defineProperty({}, {}, {{ {part}, configurable: true }}); }})({function});\n",
+            owner_expression(&builtin.owner),
+            key_expression(&builtin.key),
+        ));
+    }
+
+    /// The script, after statements that prepare the global object.
+    pub fn finish(&self, builtin: Option<&Builtin>, native: Native) -> Installation {
+        let removal = match (builtin, native) {
+            (Some(builtin), Native::Removed) => {
+                format!("delete {}[{}];", owner_expression(&builtin.owner), key_expression(&builtin.key))
+            }
+            (Some(builtin), Native::ClassRemoved) => format!("delete globalThis.{};", builtin.class()),
+            _ => String::new(),
+        };
+        let names = self.expected.without_asking();
+        let stand_ins = if self.has_stand_ins || !names.is_empty() { host::stand_ins(names) } else { String::new() };
+        let prelude = format!(
+            "{stand_ins}(function (globalThis) {{ {}\ntry {{ {removal} }} catch (error) {{}} }})(Function('return this')());\n",
+            include_str!("../js/aliases.js")
+        );
+        let bare = Installation {
+            source: self.source.clone(),
+            files: self.files.clone(),
+            native,
+            has_own_shape: true,
+            may_need_native: false,
+            is_fallback: false,
+            conclusion: None,
+        };
+        bare.after(&prelude)
+    }
+
+    /// One script for each way of treating the native.
+    pub fn variants(&self, builtin: &Builtin, may_need_native: bool) -> Vec<Installation> {
+        Native::options(builtin)
+            .into_iter()
+            .map(|native| Installation { may_need_native, ..self.finish(Some(builtin), native) })
+            .collect()
+    }
+}

@@ -1,0 +1,55 @@
+//! What is asked of the engine that hosts a polyfill, before any case runs.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Text, print, samples};
+use polyjury_engines::{Engine, Implementation, Session};
+use polyjury_instrument::FeatureTests;
+use polyjury_loading::Ready;
+use polyjury_polyfill::Installation;
+use polyjury_report::FeatureTest;
+
+use crate::worker::{self, Job};
+
+/// The harness cuts longer answers short.
+const DIGITS_PER_ANSWER: usize = 300;
+
+fn hosted(host: &Arc<Engine>, source: String) -> Implementation {
+    Implementation { engine: Arc::clone(host), polyfill: Some(source.into()) }
+}
+
+/// An error says why the script does not put the polyfill in the built-in's place on this engine.
+pub fn check_installs(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<()> {
+    let held = print::held_function(builtin);
+    let unchanged = "if (polyjuryHeld === polyjuryNative || !polyjuryHeld) throw 'that it does not install this built-in';";
+    let watched = format!("var polyjuryNative = {held};\n{source}\n;var polyjuryHeld = {held}; {unchanged}");
+    Session::new(hosted(host, watched), None).script("").map(drop)
+}
+
+/// Why a polyfill that is ready on QuickJS cannot be judged on the host.
+pub fn obstacle(host: &Arc<Engine>, builtin: &Builtin, ready: &Ready) -> Option<String> {
+    let is_missing = |name: &&String| {
+        let has_it = format!("{} in Function('return this')()", Text::from(name.as_str()));
+        Session::new(Implementation::native(host), None).evaluate(&has_it).ok().is_none_or(|answer| answer != "true")
+    };
+    if let Some(name) = ready.lacks.as_ref().filter(is_missing) {
+        return Some(format!("it needs a real {name}, which {} lacks; --host names another engine", host.name));
+    }
+    let failure = (host.name != "quickjs").then(|| check_installs(host, builtin, &ready.installation.source).err())??;
+    Some(format!("{failure:#}; --host names another engine"))
+}
+
+/// The polyfill's feature tests, as they go on the host while it loads and answers the ordinary calls.
+pub fn feature_tests(host: &Arc<Engine>, builtin: &Builtin, subject: &str, script: &Installation) -> Result<Vec<FeatureTest>> {
+    let job = Job::MarkFeatureTests { source: script.source.clone() };
+    let tests: FeatureTests = worker::ask(&job).map_err(|failure| failure.about(subject))?;
+    let pages = (0..tests.length()).step_by(DIGITS_PER_ANSWER);
+    let pages = pages.map(|start| format!("{}.substr({start}, {DIGITS_PER_ANSWER})", tests.digits()));
+    // The calls run twice, so that what they run is not taken for code that runs once.
+    let seeds = samples::seeds(builtin);
+    let mut session = Session::new(hosted(host, tests.code.clone()), Some(builtin));
+    let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &Vec::from_iter(pages))?.concat();
+    let test = |(offset, unreached)| Some(FeatureTest { subject: subject.to_owned(), location: script.locate(offset)?, unreached });
+    Ok(tests.read(&digits).into_iter().filter_map(test).collect())
+}

@@ -1,0 +1,20 @@
+//! What a reader must know of how a polyfill was loaded: what was concluded, and what the host kept from running.
+
+use std::collections::BTreeSet;
+
+use crate::{Report, count, grouped};
+
+pub fn conclusions<'a>(report: &'a Report, subject: &str) -> BTreeSet<&'a str> {
+    report.targets.iter().filter(|target| target.subject == subject).filter_map(|target| target.conclusion.as_deref()).collect()
+}
+
+pub fn behind_feature_tests(report: &Report, subject: &str) -> Option<String> {
+    let own = report.feature_tests.iter().filter(|test| test.subject == subject);
+    let sizes: Vec<usize> = own.map(|test| test.unreached.iter().sum()).filter(|&size| size > 0).collect();
+    let (branches, host) = (sizes.iter().sum(), report.host.as_deref()?);
+    (branches > 0).then(|| {
+        let noun = if branches == 1 { "branch" } else { "branches" };
+        let tests = count(sizes.len(), "feature test");
+        format!("{} {noun} behind {tests} did not run on {host}; --host names another engine", grouped(branches))
+    })
+}
