@@ -117,7 +117,14 @@ impl Builtin {
         let owner = self.owner.to_lowercase();
         let name = self.short_name().to_lowercase();
         let getter = if self.form == Form::Accessor && name != "__proto__" { "get-" } else { "" };
+        let as_spelt = format!("sec-{getter}{owner}.{}", self.short_name());
         match (self.name.as_str(), &self.key) {
+            // The specification's editors have not kept to one pattern.
+            ("String.prototype.trimLeft" | "String.prototype.trimRight", _) => format!("String.prototype.{name}"),
+            ("RegExp.prototype[Symbol.matchAll]", _) => "sec-regexp-prototype-%symbol.matchall%".to_owned(),
+            ("Symbol.prototype.description", _) => "sec-symbol.prototype.description".to_owned(),
+            ("RegExp.prototype.dotAll" | "RegExp.prototype.hasIndices" | "Promise.withResolvers", _) => as_spelt,
+            _ if name.starts_with("__") && name != "__proto__" => as_spelt,
             ("parseInt", _) => "sec-parseint-string-radix".to_owned(),
             ("parseFloat" | "escape" | "unescape", _) => format!("sec-{name}-string"),
             ("isNaN" | "isFinite", _) => format!("sec-{name}-number"),

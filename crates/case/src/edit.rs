@@ -34,7 +34,8 @@ impl Case {
     pub fn without_step(&self, position: usize) -> Option<Case> {
         let result = Value::Result(position);
         let mut case = self.clone();
-        while let Some(user) = case.steps.iter().rposition(|step| step.operands().any(|operand| *operand == result)) {
+        let uses_it = |step: &Step| step.operands().any(|operand| *operand == result);
+        while let Some(user) = case.steps.iter().rposition(uses_it).filter(|&user| user > position) {
             case = case.without_step(user)?;
         }
         if position == case.focus {
@@ -46,6 +47,20 @@ impl Case {
         }
         case.renumber(|old| old - usize::from(old > position));
         Some(case)
+    }
+
+    /// The case without its focus, where a later use of the built-in on the same receiver can be the focus instead.
+    pub fn refocused(&self) -> Option<Case> {
+        let is_next = |(position, step): &(usize, &Step)| *position > self.focus && step.uses_builtin();
+        let (next, step) = self.other_steps().find(is_next)?;
+        let mut case = self.clone();
+        if step.this == Value::Same(0) {
+            case.steps[next].this = self.this().clone();
+        } else if self.any(|value| *value == Value::Same(0)) {
+            return None;
+        }
+        case.focus = next;
+        case.without_step(self.focus).filter(|_| !self.any(|value| matches!(value, Value::Same(1..))))
     }
 
     /// The focus and its follow-ups, with functions that only reply where they did more than a plain effect.
@@ -86,7 +101,10 @@ impl Case {
         let functions = self.nodes().into_iter().filter_map(|(_, value)| value.as_object());
         let inner = functions.flat_map(|function| &function.turns).flat_map(|turn| &turn.steps);
         let with_follow_ups = |(position, step): (usize, &Step)| {
-            let uses = self.steps.iter().filter(|later| later.this == Value::Result(position));
+            let uses = self
+                .steps
+                .iter()
+                .filter(|later| later.this == Value::Result(position) && later.args.iter().all(Value::is_primitive));
             Some(self.alone(step)?.then(uses.map(|later| Step { this: Value::Result(0), ..later.clone() })).one_call())
         };
         let others = self.other_steps().filter(|(_, step)| step.uses_builtin()).filter_map(with_follow_ups);

@@ -101,7 +101,7 @@ fn a_bad_step_is_refused_with_its_reason() {
         (preceded(concat(vec![]), jobs(1)), "only the last step can wait"),
         (followed(jobs(Case::MAX_JOBS + 1)), "more than 24 jobs"),
         (Case::shape().then([jobs(1)]), "has no other steps"),
-        (followed(patch(array(), vec![function()])), "patches come before"),
+        (followed(patch(array(), vec![function()])), "before the call"),
         (preceded(concat(vec![]), patch(array(), vec![])), "do not fit"),
         (preceded(concat(vec![]), patch(array(), vec![Value::Null])), "do not fit"),
         (preceded(concat(vec![]), patch(Value::Same(0), vec![function()])), "do not fit"),

@@ -9,10 +9,12 @@ mod environment;
 mod harness;
 mod profile;
 pub mod quickjs;
+mod registry;
 mod session;
 pub mod wire;
 pub mod worker;
 
-pub use engine::{Engine, Registry};
+pub use engine::Engine;
 pub use profile::Profile;
+pub use registry::Registry;
 pub use session::{Implementation, Session};

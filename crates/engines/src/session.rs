@@ -163,7 +163,8 @@ impl Session {
 
     /// Runs cases, and then evaluates expressions. They go as one batch, so that a batch engine has them in one process.
     pub fn evaluate_after(&mut self, cases: &[&Case], sources: &[String]) -> Result<Vec<String>> {
-        let requests = cases.iter().map(|case| wire::case(case)).chain(sources.iter().map(|source| wire::expression(source)));
+        let requests =
+            cases.iter().map(|case| wire::case(case)).chain(sources.iter().map(|source| wire::expression(source)));
         let requests: Vec<String> = requests.collect();
         let replies = self.exchange(&requests.iter().map(String::as_str).collect::<Vec<_>>())?;
         let value = |reply: Result<String, Stop>| match reply {
@@ -173,7 +174,7 @@ impl Session {
         replies.into_iter().skip(cases.len()).map(value).collect()
     }
 
-fn exchange(&mut self, requests: &[&str]) -> Result<Vec<Result<String, Stop>>> {
+    fn exchange(&mut self, requests: &[&str]) -> Result<Vec<Result<String, Stop>>> {
         let mut replies = Vec::with_capacity(requests.len());
         let (mut batch_size, mut suspects) = (LARGEST_BATCH, 0usize);
         let is_script = requests.first().is_some_and(|request| request.starts_with(['S', 'E']));

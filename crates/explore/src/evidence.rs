@@ -24,7 +24,7 @@ pub struct Evidence {
     pub returning: usize,
     pub throwing: usize,
     /// How many ordinary calls have another outcome than on the engine.
-    disagreeing: usize,
+    pub disagreeing: usize,
     /// The stand-in that one of those has called, where it returns on the engine.
     pub lacks: Option<String>,
 }

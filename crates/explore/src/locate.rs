@@ -73,11 +73,21 @@ impl Locator {
         let accepted = passing.iter().filter(|(other, _)| outcome.threw() && !other.threw()).map(|(_, trace)| trace);
         let site = self.parting(&trace, all).or_else(|| self.parting(&trace, accepted));
         // A branch on what a helper has worked out only shows the fault, which is in the helper.
-        let tests_input = |site: &u32| {
-            trace.decisions.iter().any(|decision| decision.site == *site)
-                || trace.choices.iter().any(|choice| choice.site == *site)
+        let touches_input = |site: u32| {
+            trace.decisions.iter().any(|decision| decision.site == site)
+                || trace.choices.iter().any(|choice| choice.site == site)
         };
-        Ok(site.filter(tests_input))
+        Ok(site.filter(|&branch| self.condition_of(&trace, branch).any(touches_input)))
+    }
+
+    /// A branch, and the operations of its condition back to the last call of another function.
+    fn condition_of(&self, trace: &Trace, branch: u32) -> impl Iterator<Item = u32> {
+        let (sites, own) = (&self.script.sites, &self.script.sites[branch as usize]);
+        let before = &trace.sites[..trace.sites.iter().position(|&site| site == branch).unwrap_or(0)];
+        let is_inside = move |site: &u32| {
+            sites.get(*site as usize).is_some_and(|site| site.function == own.function && site.offset >= own.offset)
+        };
+        before.iter().rev().copied().take_while(is_inside).chain([branch])
     }
 
     /// The first branch that some of the others reach, and none takes in the same way.

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{
-    Action, Builtin, Case, Completion, Kind, Observation, Outcome, Reply, Seen, Snapshot, Source, Text, Value,
+    Action, Builtin, Case, Completion, Kind, Observation, Outcome, Reply, Seen, Snapshot, Source, Step, Text, Value,
     catalogue,
 };
 use polyjury_engines::quickjs::{CASE_BUDGET, Realm};
@@ -120,9 +120,11 @@ impl Alteration {
         }
     }
 
-    fn observation(&mut self, original: &Observation) -> Observation {
+    /// A patch and a count of jobs have no result.
+    fn observation(&mut self, case: &Case, original: &Observation) -> Observation {
         let mut copy = original.clone();
-        for completion in &mut copy.completions {
+        let has_result = |step: &Step| !matches!(step.action, Action::Patch(_) | Action::Jobs(_) | Action::EngineJobs);
+        for (completion, _) in copy.completions.iter_mut().zip(&case.steps).filter(|(_, step)| has_result(step)) {
             if let Completion::Return(seen) | Completion::Throw(seen) = completion {
                 self.value(seen);
             }
@@ -140,10 +142,10 @@ fn checks(builtin: &Builtin, case: &Case, seen: &Observation, random: &mut fastr
     let whole = Check::expecting(builtin, case, seen, fidelity).into_iter().chain(tracing);
     let mut checks: Vec<_> = whole.map(|check| (check, true)).collect();
     let mut counter = Alteration { places: usize::MAX, was_primitive: false };
-    counter.observation(seen);
+    counter.observation(case, seen);
     for places in random.choose_multiple(0..usize::MAX - counter.places, PLACES) {
         let mut alteration = Alteration { places, was_primitive: false };
-        let altered = alteration.observation(seen);
+        let altered = alteration.observation(case, seen);
         checks.push((Check::against(builtin, case, seen, &altered, fidelity).unwrap(), true));
         if alteration.was_primitive {
             checks.push((Check::against(builtin, case, &altered, seen, fidelity).unwrap(), false));
@@ -252,7 +254,7 @@ fn the_harness_and_the_script_agree_on_generated_cases() {
 #[test]
 fn the_harness_and_the_script_hash_a_long_string_alike() {
     // The hash takes every unit up to 4,096, and samples of a longer string.
-    let lengths = [201, 4096, 4097, 6145, Case::MAX_STRING];
+    let lengths = [201, 4096, 4097, 6145, 30_000];
     let text = |length: usize| Value::String(Text((0..length).map(|at| (at * 7919) as u16).collect()));
     let builtin = catalogue::find("String.prototype.valueOf").unwrap();
     let mut comparison = Comparison::default();

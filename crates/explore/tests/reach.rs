@@ -213,3 +213,9 @@ fn a_path_that_differs_without_instrumentation_is_discarded() {
     );
     assert!(found.executions > 0 && found.discarded == found.executions && found.paths.is_empty());
 }
+
+#[test]
+fn text_is_followed_through_trimming() {
+    check_reaches(r"if (typeof a === 'string' && /^v(\d+)\.(\d+)-rc$/.test(a.trim())) return 'hit';");
+    check_reaches("if (typeof a === 'string' && a.trimEnd() === ' needle') return 'hit';");
+}

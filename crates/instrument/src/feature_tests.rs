@@ -133,7 +133,11 @@ impl Marker {
             spans.partition_point(|one| one.start < span.end) - spans.partition_point(|one| one.start < span.start)
         };
         let functions = count(&self.functions);
-        Region { branches: count(&self.decisions) * 2 + functions, has_function: functions > 0, has_code: !span.is_empty() }
+        Region {
+            branches: count(&self.decisions) * 2 + functions,
+            has_function: functions > 0,
+            has_code: !span.is_empty(),
+        }
     }
 
     /// `changing` holds the variables that a function other than their own writes.
@@ -143,7 +147,8 @@ impl Marker {
         let uses = self.uses[from..].iter().take_while(|(span, ..)| inside(span));
         let variables: Vec<(Span, u32)> = uses.filter_map(|&(span, declared, _)| Some((span, declared?))).collect();
         // What a function inside the test declares is no input to it.
-        let variables: Vec<_> = variables.into_iter().filter(|&(_, at)| !(test.start..test.end).contains(&at)).collect();
+        let variables: Vec<_> =
+            variables.into_iter().filter(|&(_, at)| !(test.start..test.end).contains(&at)).collect();
         if variables.iter().any(|(_, declared)| changing.binary_search(declared).is_ok()) {
             return None;
         }
@@ -154,7 +159,9 @@ impl Marker {
             offset: test.start,
             holder,
             declarers: declarers.chain(holder.filter(|_| own.first().is_some_and(inside))).collect(),
-            reads_member: variables.iter().any(|(span, _)| self.inspected.binary_search_by_key(&span.start, |one| one.start).is_ok()),
+            reads_member: variables
+                .iter()
+                .any(|(span, _)| self.inspected.binary_search_by_key(&span.start, |one| one.start).is_ok()),
             ways: ways.map(|way| self.region(way)),
         })
     }
@@ -166,9 +173,12 @@ impl<'a> Visit<'a> for Walk<'_> {
         match kind {
             AstKind::Function(function) => marker.function(function.span, function.body.as_deref()),
             AstKind::ArrowFunctionExpression(arrow) => marker.function(arrow.span, arrow.body.as_function_body()),
-            AstKind::IfStatement(choice) => {
-                marker.choice(choice.span, &choice.test, choice.consequent.span(), choice.alternate.as_ref().map(GetSpan::span))
-            }
+            AstKind::IfStatement(choice) => marker.choice(
+                choice.span,
+                &choice.test,
+                choice.consequent.span(),
+                choice.alternate.as_ref().map(GetSpan::span),
+            ),
             AstKind::ConditionalExpression(choice) => {
                 marker.choice(choice.span, &choice.test, choice.consequent.span(), Some(choice.alternate.span()))
             }
@@ -178,9 +188,10 @@ impl<'a> Visit<'a> for Walk<'_> {
                 let ways = if logical.operator == LogicalOperator::And { [none, right] } else { [right, none] };
                 marker.tests.push((logical.left.span(), ways));
             }
-            AstKind::ForStatement(_) | AstKind::WhileStatement(_) | AstKind::DoWhileStatement(_) | AstKind::SwitchCase(_) => {
-                marker.decisions.push(kind.span())
-            }
+            AstKind::ForStatement(_)
+            | AstKind::WhileStatement(_)
+            | AstKind::DoWhileStatement(_)
+            | AstKind::SwitchCase(_) => marker.decisions.push(kind.span()),
             AstKind::ThisExpression(this) => marker.own_uses.push(this.span),
             AstKind::StaticMemberExpression(member) => marker.inspected.push(member.object.span()),
             AstKind::ComputedMemberExpression(member) => marker.inspected.push(member.object.span()),
@@ -204,7 +215,8 @@ pub fn mark_feature_tests(source: &str) -> Result<FeatureTests> {
     let mut marker = walk.marker;
     marker.inspected.sort_by_key(|span| span.start);
     marker.uses.sort_by_key(|(span, ..)| span.start);
-    let writes = marker.uses.iter().filter_map(|&(span, declared, is_write)| Some((span, declared.filter(|_| is_write)?)));
+    let writes =
+        marker.uses.iter().filter_map(|&(span, declared, is_write)| Some((span, declared.filter(|_| is_write)?)));
     let is_foreign = |(span, declared): &(Span, u32)| marker.holder(span.start) != marker.holder(*declared);
     let mut changing: Vec<u32> = writes.filter(is_foreign).map(|(_, declared)| declared).collect();
     changing.sort_unstable();

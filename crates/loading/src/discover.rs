@@ -59,7 +59,8 @@ impl Discovery<'_> {
     fn try_each(&mut self, is_candidate: impl Fn(&Builtin) -> bool) {
         let candidates: Vec<&Builtin> = catalogue::all().iter().filter(|builtin| is_candidate(builtin)).collect();
         let is_large = self.source.len() > SMALL;
-        let go_together = |a: &&Builtin, b: &&Builtin| is_large && a.owner == b.owner && !a.is_global() && a.owner != "Object";
+        let go_together =
+            |a: &&Builtin, b: &&Builtin| is_large && a.owner == b.owner && !a.is_global() && a.owner != "Object";
         candidates.chunk_by(go_together).for_each(|group| self.try_without(group));
     }
 }
@@ -72,7 +73,9 @@ fn discover(source: &str, show_life: &mut dyn FnMut()) -> Vec<Offer> {
     if discovery.offers.is_empty() || source.len() < SMALL {
         discovery.try_each(|builtin| !is_mentioned(source, builtin) && source.contains(builtin.class()));
     }
-    namespace_removals().filter(|namespace| is_mentioned(source, namespace)).for_each(|namespace| discovery.try_without(&[&namespace]));
+    namespace_removals()
+        .filter(|namespace| is_mentioned(source, namespace))
+        .for_each(|namespace| discovery.try_without(&[&namespace]));
     discovery.offers
 }
 
@@ -80,7 +83,8 @@ fn discover(source: &str, show_life: &mut dyn FnMut()) -> Vec<Offer> {
 pub fn behind_other_test(installation: &Installation, builtin: &Builtin) -> Option<Installation> {
     let source = &installation.source;
     let is_near = |other: &Builtin| source.len() < SMALL || other.class() == builtin.class();
-    let others = catalogue::all().iter().filter(|other| other.name != builtin.name && can_lack(other) && is_near(other));
+    let others =
+        catalogue::all().iter().filter(|other| other.name != builtin.name && can_lack(other) && is_near(other));
     let mut guards = namespace_removals().chain(others.cloned()).filter(|other| is_mentioned(source, other));
     let brings_it = |guard: &Builtin| changes(source, &removal(guard)).is_ok_and(|names| names.contains(&builtin.name));
     let guard = is_mentioned(source, builtin).then(|| guards.find(brings_it))??;
@@ -109,7 +113,9 @@ pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut(
         if listed.must_discover {
             offers.extend(discover(&source, show_life));
             let installs = !offers.is_empty();
-            offers.extend(Ponyfills::of(polyfill)?.map(|mut found| found.offers(installs, show_life)).unwrap_or_default());
+            offers.extend(
+                Ponyfills::of(polyfill)?.map(|mut found| found.offers(installs, show_life)).unwrap_or_default(),
+            );
         }
     }
     offers.sort_by_key(|offer| (offer.builtin.clone(), offer.obstacle.is_some(), !offer.is_promised));

@@ -17,7 +17,11 @@ pub fn loadable(installation: Installation) -> Result<Installation> {
     let mentioned: Vec<&str> = host::globals().filter(|name| installation.source.contains(name)).collect();
     let (mut provided, mut first_failure) = (Vec::new(), None);
     loop {
-        let script = if provided.is_empty() { installation.clone() } else { installation.after(&host::stand_ins(provided.clone())) };
+        let script = if provided.is_empty() {
+            installation.clone()
+        } else {
+            installation.after(&host::stand_ins(provided.clone()))
+        };
         let Err(error) = evaluate(&script.source, "''") else { return Ok(script) };
         let message = error.to_string();
         match mentioned.iter().find(|name| undefined_name(&message) == Some(name) && !provided.contains(*name)) {
@@ -40,11 +44,13 @@ fn place(installation: &Installation) -> Option<Location> {
     let realm = Realm::new(MEMORY_LIMIT, false).ok()?;
     realm.load("", LOAD_BUDGET).ok()?;
     let source = &installation.source;
-    let catching = format!("try {{ (0, eval)({}); '' }} catch (error) {{ '' + error.stack }}", Text::from(source.as_str()));
+    let catching =
+        format!("try {{ (0, eval)({}); '' }} catch (error) {{ '' + error.stack }}", Text::from(source.as_str()));
     let stack: String = realm.with(|ctx, _| quickjs::evaluate(&ctx, &catching)).ok()?;
     let locate = |frame: &str| {
         let (line, column) = frame.split_once("<input>:")?.1.trim_end_matches(')').split_once(':')?;
-        let start: usize = source.split_inclusive('\n').take(line.parse::<usize>().ok()?.checked_sub(1)?).map(str::len).sum();
+        let start: usize =
+            source.split_inclusive('\n').take(line.parse::<usize>().ok()?.checked_sub(1)?).map(str::len).sum();
         let width = source[start..].find('\n').unwrap_or(source.len() - start);
         let column = column.parse::<usize>().ok()?.saturating_sub(1).min(width.saturating_sub(1));
         // A file's first line starts with our own code, and QuickJS's columns are rough.
@@ -60,7 +66,9 @@ fn explain(installation: &Installation, error: Error) -> Error {
     }
     let advice = match undefined_name(&message) {
         Some(name) => format!("name a file that defines {name} and then imports this one"),
-        None if message.contains("cannot find the module") => "install the package's dependencies, or build it".to_owned(),
+        None if message.contains("cannot find the module") => {
+            "install the package's dependencies, or build it".to_owned()
+        }
         None => "it gets no files, network or DOM; name a file of it that needs none, as PACKAGE/FILE".to_owned(),
     };
     let at = place(installation).map(|place| format!(" at {}:{}", place.file, place.line)).unwrap_or_default();

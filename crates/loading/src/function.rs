@@ -15,7 +15,8 @@ const MOST_PARAMETERS: usize = 8;
 pub fn expose(polyfill: &Polyfill, function: Option<&str>) -> Result<(Builtin, Installation, String)> {
     let (installation, name) = polyfill.exposing(function, GLOBAL)?;
     let installation = loadable(installation).with_context(|| format!("cannot load {}", polyfill.label))?;
-    let length = evaluate(&installation.source, &format!("typeof {GLOBAL} === 'function' ? '' + {GLOBAL}.length : ''"))?;
+    let length =
+        evaluate(&installation.source, &format!("typeof {GLOBAL} === 'function' ? '' + {GLOBAL}.length : ''"))?;
     let length = length.parse::<usize>().ok().with_context(|| {
         format!("{} exports no such function\n  name one with --function, or a built-in with --builtin", polyfill.label)
     })?;

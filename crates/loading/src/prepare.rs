@@ -118,9 +118,12 @@ fn exported(builtin: &Builtin, installations: Vec<Installation>) -> Option<Exami
 
 pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
     let (installations, mut obstacle) = (polyfill.installations(builtin)?, None);
-    let without_native = installations.iter().find(|one| one.native == Native::Removed && polyfill.is_one_script()).cloned();
+    let without_native =
+        installations.iter().find(|one| one.native == Native::Removed && polyfill.is_one_script()).cloned();
     let mut chosen = installed(builtin, installations, &mut obstacle);
-    if chosen.is_none() && let Some(mut ponyfills) = Ponyfills::of(polyfill)? {
+    if chosen.is_none()
+        && let Some(mut ponyfills) = Ponyfills::of(polyfill)?
+    {
         chosen = exported(builtin, ponyfills.installations(builtin)?);
     }
     if chosen.is_none() && obstacle.is_none() {
@@ -129,7 +132,12 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
     }
     let ready = |(installation, evidence): Examined| {
         let keeps_methods = keeps_methods(&installation.source, &builtin.name);
-        Prepared::Ready(Ready { installation, only_forwards: evidence.only_forwards, keeps_methods, lacks: evidence.lacks })
+        Prepared::Ready(Ready {
+            installation,
+            only_forwards: evidence.only_forwards,
+            keeps_methods,
+            lacks: evidence.lacks,
+        })
     };
     Ok(chosen.map(ready).or(obstacle).unwrap_or(Prepared::Skipped(NOT_INSTALLED.to_owned())))
 }

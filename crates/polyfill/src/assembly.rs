@@ -20,13 +20,20 @@ pub struct Assembly<'a> {
 
 /// A statement that takes a built-in away, if the engine has it.
 pub fn removal(builtin: &Builtin) -> String {
-    let owner = if builtin.is_global() { "Function('return this')()".to_owned() } else { owner_expression(&builtin.owner) };
+    let owner =
+        if builtin.is_global() { "Function('return this')()".to_owned() } else { owner_expression(&builtin.owner) };
     format!("try {{ delete {owner}[{}]; }} catch (error) {{}}\n", key_expression(&builtin.key))
 }
 
 impl<'a> Assembly<'a> {
     pub fn new(polyfill: &'a Polyfill) -> Assembly<'a> {
-        Assembly { polyfill, source: String::new(), files: Vec::new(), expected: Expected::default(), has_stand_ins: false }
+        Assembly {
+            polyfill,
+            source: String::new(),
+            files: Vec::new(),
+            expected: Expected::default(),
+            has_stand_ins: false,
+        }
     }
 
     pub fn glue(&mut self, code: &str) {

@@ -58,7 +58,7 @@ impl Assembly<'_> {
             self.file(&path, &module);
             self.glue(&format!("{}\n}}, {{ {} }}],\n", module.postamble(), links.join(", ")));
         }
-self.glue(&format!("], {intercept});\n"));
+        self.glue(&format!("], {intercept});\n"));
         Ok(has_strict_by_package)
     }
 

@@ -41,7 +41,11 @@ impl Export {
 impl std::fmt::Display for Export {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let path: String = self.0.iter().filter(|key| *key != "default").map(|key| member(&Key::name(key))).collect();
-        if self.is_main() { out.write_str("its export") } else { write!(out, "its export {}", path.trim_start_matches('.')) }
+        if self.is_main() {
+            out.write_str("its export")
+        } else {
+            write!(out, "its export {}", path.trim_start_matches('.'))
+        }
     }
 }
 
@@ -69,7 +73,13 @@ impl Polyfill {
     /// The scripts that make an export the built-in `defined`, which is `tested` or its class. The best comes first.
     ///
     /// A ponyfill often gives way to a native, while it loads or on each call. So that is absent if it can be.
-    pub fn ponyfills(&self, export: &Export, calling: Calling, defined: &Builtin, tested: &Builtin) -> Result<Vec<Installation>> {
+    pub fn ponyfills(
+        &self,
+        export: &Export,
+        calling: Calling,
+        defined: &Builtin,
+        tested: &Builtin,
+    ) -> Result<Vec<Installation>> {
         let is_member = defined.name != tested.name;
         let function = export.expression("exported", calling);
         let place = format!("{}, {}", owner_expression(&defined.owner), key_expression(&defined.key));
@@ -81,7 +91,8 @@ impl Polyfill {
         let manner = if calling == Calling::ReceiverFirst { ", with the receiver as the first argument" } else { "" };
         let conclusion = format!("{export} is taken for {}{manner}", defined.name);
         let script = |(function, native): (String, Native)| {
-            let assembled = assemble(self, &self.entry()?, Reading::ByPackage, |assembly, _| assembly.define(defined, &function))?;
+            let assembled =
+                assemble(self, &self.entry()?, Reading::ByPackage, |assembly, _| assembly.define(defined, &function))?;
             let conclusion = Some(conclusion.clone());
             Ok(Installation { has_own_shape: is_member, conclusion, ..assembled.assembly.finish(Some(tested), native) })
         };

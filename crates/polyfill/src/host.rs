@@ -34,14 +34,19 @@ pub fn globals() -> impl Iterator<Item = &'static str> {
 
 pub(crate) fn node_module(specifier: &str) -> Option<&str> {
     let first = specifier.split('/').next();
-    specifier.strip_prefix("node:").or(NODE_MODULES.split_whitespace().any(|name| Some(name) == first).then_some(specifier))
+    specifier
+        .strip_prefix("node:")
+        .or(NODE_MODULES.split_whitespace().any(|name| Some(name) == first).then_some(specifier))
 }
 
 /// Statements that define `polyjuryStandIn`, and with it those of the globals that the engine lacks.
 pub fn stand_ins<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let names: Vec<String> = names.into_iter().map(|name| Text::from(name).to_string()).collect();
     let definition = include_str!("../js/stand_ins.js");
-    format!("(function () {{ {definition}\nprovideStandIns(Function('return this')(), [{}]); }})();\n", names.join(", "))
+    format!(
+        "(function () {{ {definition}\nprovideStandIns(Function('return this')(), [{}]); }})();\n",
+        names.join(", ")
+    )
 }
 
 /// The host's globals that some code names.
@@ -77,7 +82,9 @@ impl Expected {
 
 impl<'a> Visit<'a> for Expected {
     fn visit_unary_expression(&mut self, unary: &UnaryExpression<'a>) {
-        if let (UnaryOperator::Typeof, Expression::Identifier(name)) = (unary.operator, unary.argument.without_parentheses()) {
+        if let (UnaryOperator::Typeof, Expression::Identifier(name)) =
+            (unary.operator, unary.argument.without_parentheses())
+        {
             self.note_test(&name.name);
         }
         walk::walk_unary_expression(self, unary);

@@ -90,7 +90,8 @@ impl Installation {
     /// The same script, after some statements of ours.
     pub fn after(&self, statements: &str) -> Installation {
         let shift = statements.len() as u32;
-        let shifted = |file: &SourceFile| SourceFile { range: file.range.start + shift..file.range.end + shift, ..file.clone() };
+        let shifted =
+            |file: &SourceFile| SourceFile { range: file.range.start + shift..file.range.end + shift, ..file.clone() };
         Installation {
             source: format!("{statements}{}", self.source),
             files: self.files.iter().map(shifted).collect(),
@@ -119,4 +120,3 @@ impl Installation {
         Some(Location { file: file.name.clone(), line, column })
     }
 }
-

@@ -107,7 +107,9 @@ fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
     let is_only_in_comments = |goal: Goal| {
         let allocator = Allocator::default();
         let Ok((program, _)) = syntax::parse(&allocator, &text, goal) else { return false };
-        unknown.iter().all(|&at| program.comments.iter().any(|comment| (comment.span.start..comment.span.end).contains(&at)))
+        unknown
+            .iter()
+            .all(|&at| program.comments.iter().any(|comment| (comment.span.start..comment.span.end).contains(&at)))
     };
     let goals = [Goal::Script, Goal::CommonJs, Goal::Module, Goal::TypeScript];
     match !unknown.is_empty() && goals.into_iter().any(is_only_in_comments) {
@@ -185,7 +187,8 @@ impl Module {
         let mut requires = Requires(Vec::new());
         requires.visit_program(program);
         if goal == Goal::Module {
-            let esm::Rewritten { preamble, text: rewritten, marks, mut specifiers } = esm::to_common_js(text, program, scoping);
+            let esm::Rewritten { preamble, text: rewritten, marks, mut specifiers } =
+                esm::to_common_js(text, program, scoping);
             let original = Some(Original::of(text, original, marks));
             specifiers.extend(requires.0);
             return Module { kind: Kind::Module, preamble, text: rewritten, original, expected, specifiers, functions };

@@ -193,7 +193,8 @@ impl Polyfill {
     pub(crate) fn file_name(&self, path: &Path) -> String {
         let base = if self.root.is_dir() { &self.root } else { self.root.parent().unwrap_or(&self.root) };
         let shared = base.ancestors().enumerate().find_map(|(up, folder)| Some((up, path.strip_prefix(folder).ok()?)));
-        let text = shared.map_or_else(|| path.display().to_string(), |(up, rest)| format!("{}{}", "../".repeat(up), rest.display()));
+        let text = shared
+            .map_or_else(|| path.display().to_string(), |(up, rest)| format!("{}{}", "../".repeat(up), rest.display()));
         let is_dependency = |text: &str| text.contains("node_modules/") || !self.is_local && text.starts_with("../");
         match path.to_string_lossy().rsplit_once("node_modules/") {
             _ if path == self.root => self.label.clone(),

@@ -81,10 +81,12 @@ impl Files {
         let manifest = manifest(package)?;
         let rest = subpath.map(|subpath| format!("/{subpath}")).unwrap_or_default();
         let name = manifest["name"].as_str().filter(|_| !manifest["exports"].is_null());
-        let exported = name.into_iter().flat_map(|name| [condition, Condition::Import].map(|one| (one, format!("{name}{rest}"))));
+        let exported =
+            name.into_iter().flat_map(|name| [condition, Condition::Import].map(|one| (one, format!("{name}{rest}"))));
         let for_bundlers = manifest["module"].as_str().filter(|_| condition == Condition::Import && subpath.is_none());
         // A checkout that has not been built has only its sources.
-        let sources = [manifest["source"].as_str(), Some("src/index")].into_iter().flatten().filter(|_| subpath.is_none());
+        let sources =
+            [manifest["source"].as_str(), Some("src/index")].into_iter().flatten().filter(|_| subpath.is_none());
         let paths = for_bundlers.into_iter().chain([subpath.unwrap_or("")]).chain(sources);
         let mut tries = exported.chain(paths.map(|path| (condition, format!("./{path}"))));
         let resolved = |(condition, specifier): (Condition, String)| {
@@ -92,7 +94,11 @@ impl Files {
             path.starts_with(package).then_some(path)
         };
         let is_member = |(_, folder): &(String, PathBuf)| folder.starts_with(package) && folder != package;
-        let members = || Vec::from_iter(workspace::members(package).into_iter().filter(is_member).map(|(name, _)| format!("workspace:{name}")));
+        let members = || {
+            Vec::from_iter(
+                workspace::members(package).into_iter().filter(is_member).map(|(name, _)| format!("workspace:{name}")),
+            )
+        };
         match (tries.find_map(resolved), subpath) {
             (Some(file), _) => Ok(file),
             (None, Some(subpath)) => bail!("the package has no module {subpath}\n  name one of its exports or files"),

@@ -57,7 +57,8 @@ fn is_path(text: &str) -> bool {
     let first = text.split('/').next().unwrap_or(text);
     let is_source = SOURCE_EXTENSIONS.iter().any(|extension| text.ends_with(extension));
     let is_here = text.contains('/') && Path::new(first).is_dir();
-    text.starts_with(['.', '/', '~']) || (!text.starts_with('@') && (is_here || is_source && !first.contains('@')))
+    text.starts_with(['.', '/', '~'])
+        || (!text.starts_with('@') && (is_here || is_source && !first.contains('@')))
         || (is_source && Path::new(text).is_file())
 }
 
@@ -74,7 +75,9 @@ pub fn parse(text: &str) -> Subject<'_> {
     let path = text.strip_prefix("file:");
     match tarball(path.unwrap_or(text)) {
         Some(subject) => subject,
-        None if path.is_some() || is_path(text) => Subject { origin: Origin::Path(path.unwrap_or(text)), subpath: None },
+        None if path.is_some() || is_path(text) => {
+            Subject { origin: Origin::Path(path.unwrap_or(text)), subpath: None }
+        }
         None => npm(text),
     }
 }

@@ -49,8 +49,11 @@ pub fn compile(text: &str, path: &Path, name: &str) -> Result<(String, Marks)> {
         Err(error) => bail!("{name}:{error}"),
     };
     let scoping = SemanticBuilder::new().with_enum_eval(true).build(&program).semantic.into_scoping();
-    let transformed = Transformer::new(&allocator, path, &TransformOptions::default()).build_with_scoping(scoping, &mut program);
-    if let Some(error) = transformed.diagnostics.iter().find(|error| error.severity == oxc::diagnostics::Severity::Error) {
+    let transformed =
+        Transformer::new(&allocator, path, &TransformOptions::default()).build_with_scoping(scoping, &mut program);
+    if let Some(error) =
+        transformed.diagnostics.iter().find(|error| error.severity == oxc::diagnostics::Severity::Error)
+    {
         let (line, column) = syntax::position(text, error.labels.first().map_or(0, |label| label.offset() as usize));
         bail!("{name}:{line}:{column}: {}\n  compile it with tsc, and name the result", error.message);
     }

@@ -220,6 +220,9 @@ pub struct Explore {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+    /// Print every path, not only a few that cover the most
+    #[arg(long)]
+    pub all: bool,
     #[command(flatten)]
     pub effort: Effort,
 }

@@ -170,7 +170,11 @@ impl Panel {
         Participant { implementation: polyfill, is_subject }: &Participant<Polyfill>,
         ready: &Ready,
     ) -> Member {
-        let role = Role::Polyfill { host_family: self.hosts[0].family.clone(), has_own_shape: ready.installation.has_own_shape, keeps_methods: ready.keeps_methods };
+        let role = Role::Polyfill {
+            host_family: self.hosts[0].family.clone(),
+            has_own_shape: ready.installation.has_own_shape,
+            keeps_methods: ready.keeps_methods,
+        };
         Member {
             name: self.unique_name(polyfill.name.clone(), &polyfill.label),
             family: polyfill.family.clone(),

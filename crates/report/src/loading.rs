@@ -5,7 +5,12 @@ use std::collections::BTreeSet;
 use crate::{Report, count, grouped};
 
 pub fn conclusions<'a>(report: &'a Report, subject: &str) -> BTreeSet<&'a str> {
-    report.targets.iter().filter(|target| target.subject == subject).filter_map(|target| target.conclusion.as_deref()).collect()
+    report
+        .targets
+        .iter()
+        .filter(|target| target.subject == subject)
+        .filter_map(|target| target.conclusion.as_deref())
+        .collect()
 }
 
 pub fn behind_feature_tests(report: &Report, subject: &str) -> Option<String> {

@@ -6,8 +6,8 @@ pub mod cache;
 mod child;
 pub mod fetch;
 pub mod text_file;
-pub mod workspace;
 mod usage;
+pub mod workspace;
 
 pub use child::{Child, Stop};
 pub use usage::own_cpu_time;

@@ -19,7 +19,8 @@ pub fn of(pid: u32) -> Option<Usage> {
     unsafe extern "C" {
         fn mach_timebase_info(timebase: *mut Timebase) -> libc::c_int;
     }
-    let (size, mut timebase) = (size_of::<libc::proc_taskinfo>() as libc::c_int, Timebase { numerator: 1, denominator: 1 });
+    let (size, mut timebase) =
+        (size_of::<libc::proc_taskinfo>() as libc::c_int, Timebase { numerator: 1, denominator: 1 });
     // SAFETY: both structures are plain data, for which zero is valid, and each call writes only to its own.
     let (task, written) = unsafe {
         let mut task: libc::proc_taskinfo = std::mem::zeroed();

@@ -54,7 +54,12 @@ pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn Lab)
                 continue;
             }
             match try_out(&mut check, &source, disagreement, rules, lab)? {
-                None => return Ok(Proof { check, fidelity, doubt: None }),
+                None => {
+                    let replaces_promise =
+                        rules.members[*member].is_polyfill() && rules.latitude.builtin.class() == "Promise";
+                    check.hides_rejection = replaces_promise && check.later.is_some();
+                    return Ok(Proof { check, fidelity, doubt: None });
+                }
                 doubt @ Some(Doubt::OneHost) if best.doubt != doubt => best = Proof { check, fidelity, doubt },
                 Some(_) => {}
             }

@@ -53,7 +53,9 @@ impl Doubt {
             Doubt::InputsDiffer => "the inputs differ before the call, so another built-in may be at fault",
             Doubt::Unsteady => "it did not recur, so it may depend on an earlier case",
             Doubt::Unexamined => "there were too many disagreements to reduce and confirm them all",
-            Doubt::Unguarded => "it keeps no standard method for itself, so it does not try to survive their replacement",
+            Doubt::Unguarded => {
+                "it keeps no standard method for itself, so it does not try to survive their replacement"
+            }
         }
     }
 

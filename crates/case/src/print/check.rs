@@ -23,6 +23,13 @@ const SAFE_LOG: &str = "Object.setPrototypeOf([], { __proto__: null, push: [].pu
 const ESCAPED_SOURCE: &str = "<escaped>";
 const HAS_ESCAPE: &str = r"/[\/\\\n]/";
 
+/// Reads a regular expression as the harness does, past any properties of its own.
+const SOURCE_AND_FLAGS: &str = "(function (regexp) { \
+    function read(name) { var found = Object.getOwnPropertyDescriptor(RegExp.prototype, name); \
+    return found && found.get ? found.get.call(regexp) : regexp[name]; } \
+    var names = ['hasIndices', 'global', 'ignoreCase', 'multiline', 'dotAll', 'unicode', 'unicodeSets', 'sticky']; \
+    return [read('source'), names.map(function (name, at) { return read(name) ? 'dgimsuvy'[at] : ''; }).join('')]; })";
+
 /// The hash that the harness takes of a long string.
 const HASH: &str = "(function (text) { var hash = 0, stride = text.length > 4096 ? text.length >> 10 | 1 : 1; \
     for (var i = 0; i < text.length; i += i < 256 || i > text.length - 512 ? 1 : stride) \
@@ -37,6 +44,9 @@ pub struct Check {
     /// On a correct engine, a promise that the check cannot reach ends up rejected without a handler.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub leaves_rejection: bool,
+    /// It waits with a polyfill's `Promise`, whose rejections no host reports.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub hides_rejection: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -225,12 +235,7 @@ impl Builder<'_> {
         let empty_log = if case.patch().is_some() { SAFE_LOG } else { "[]" };
         let log = (self.writer.logging != Logging::Off).then(|| format!("var log = {empty_log};"));
         let setup = log.into_iter().chain(self.writer.setup.clone()).map(Line::Statement);
-        Check {
-            lines: setup.chain(lines).collect(),
-            later,
-            needs_strict: self.writer.needs_strict,
-            leaves_rejection: false,
-        }
+        Check { lines: setup.chain(lines).collect(), later, needs_strict: self.writer.needs_strict, ..Check::default() }
     }
 
     /// How the script waits before its assertions.
@@ -362,6 +367,7 @@ impl Builder<'_> {
         let actual = path.iter().fold(base.to_owned(), |base, access| match access {
             Access::Items(class) if uses_methods && class == "Map" => format!("{}({base})", items("key, value")),
             Access::Items(class) if uses_methods && class == "Set" => format!("{}({base})", items("value")),
+            Access::Items(class) if uses_methods && class == "RegExp" => format!("{SOURCE_AND_FLAGS}({base})"),
             _ => follow(&base, access, |key| self.writer.key(key)),
         });
         let same = |actual: String, expected: &str| Assertion::Same { actual, expected: expected.to_owned() };

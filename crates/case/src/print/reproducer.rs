@@ -70,7 +70,10 @@ impl Check {
     pub fn reproducer(&self) -> String {
         let script =
             format!("(function () {{\n  \"use strict\";\n{}\n}})();\n", indent(self.render(&mut Plain)).join("\n"));
-        if self.leaves_rejection { format!("var checked = {script}{TOLERATE_REJECTION}") } else { script }
+        let additions = [(self.leaves_rejection, TOLERATE_REJECTION), (self.hides_rejection, REPORT_REJECTION)];
+        let additions: String =
+            additions.into_iter().filter(|&(is_needed, _)| is_needed).map(|(_, code)| code).collect();
+        if additions.is_empty() { script } else { format!("var checked = {script}{additions}checked;\n") }
     }
 }
 
@@ -79,7 +82,11 @@ const TOLERATE_REJECTION: &str = "\
 if (typeof process === \"object\") process.on(\"unhandledRejection\", function (reason, promise) {
   if (promise === checked) throw reason;
 });
-checked;
+";
+
+const REPORT_REJECTION: &str = "\
+// A polyfill's promise may be rejected in silence.
+checked.then(null, function (error) { setTimeout(function () { throw error; }); });
 ";
 
 struct Plain;

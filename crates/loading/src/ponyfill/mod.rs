@@ -92,19 +92,22 @@ impl<'a> Ponyfills<'a> {
     /// What needs no trial.
     fn plain_identity(&self, function: &Exported) -> Option<Identity> {
         let natives: Vec<_> = function.natives.iter().filter_map(|name| catalogue::find(name)).collect();
-        let known = if natives.is_empty() { vec![function.class(&self.titles, &self.polyfill.declared)?] } else { natives };
+        let known =
+            if natives.is_empty() { vec![function.class(&self.titles, &self.polyfill.declared)?] } else { natives };
         Some(Identity::Is(known.into_iter().map(|builtin| (builtin, Calling::AsTheBuiltin)).collect()))
     }
 
     fn by_name(&mut self, function: &Exported) -> Identity {
         let named = function.named_after(&self.titles);
-        let declared: Vec<_> = named.iter().map(|&(builtin, _)| builtin).filter(|builtin| self.is_declared(builtin)).collect();
+        let declared: Vec<_> =
+            named.iter().map(|&(builtin, _)| builtin).filter(|builtin| self.is_declared(builtin)).collect();
         if !declared.is_empty() {
             return self.taken_for(function, declared);
         }
         let best_naming = named.iter().map(|&(_, naming)| naming).max();
         let candidates = named.iter().filter(|&&(_, naming)| Some(naming) == best_naming);
-        let mut tried: Vec<_> = candidates.map(|&(builtin, _)| (builtin, self.try_as(function, builtin, false))).collect();
+        let mut tried: Vec<_> =
+            candidates.map(|&(builtin, _)| (builtin, self.try_as(function, builtin, false))).collect();
         let best = tried.iter().map(|(_, (_, share))| *share).fold(0.0, f64::max);
         let is_only = tried.len() == 1 && (function.path.is_main() || self.functions.len() == 1);
         let is_certain = best_naming == Some(Naming::InFull) || (is_only && best_naming == Some(Naming::Exactly));
@@ -141,7 +144,9 @@ impl<'a> Ponyfills<'a> {
         let is_only = function.path.is_main() || self.functions.len() == 1;
         match (identity, self.polyfill.declared.as_slice()) {
             (Identity::MayBe(_), [only]) if is_only => self.taken_for(function, Vec::from_iter(catalogue::find(only))),
-            (Identity::MayBe(named), _) if named.is_empty() && is_only && may_search => self.by_behaviour(function, show_life),
+            (Identity::MayBe(named), _) if named.is_empty() && is_only && may_search => {
+                self.by_behaviour(function, show_life)
+            }
             (identity, _) => identity,
         }
     }
@@ -149,7 +154,8 @@ impl<'a> Ponyfills<'a> {
     /// With `installs`, the module is a polyfill in the first place, and what is in doubt is one of its helpers.
     pub fn offers(&mut self, installs: bool, show_life: &mut dyn FnMut()) -> Vec<Offer> {
         let mut offers = Vec::new();
-        let offer = |builtin: &Builtin, obstacle, is_promised| Offer { builtin: builtin.name.clone(), obstacle, is_promised };
+        let offer =
+            |builtin: &Builtin, obstacle, is_promised| Offer { builtin: builtin.name.clone(), obstacle, is_promised };
         for function in self.functions.clone() {
             show_life();
             match self.identify(&function, !installs, show_life) {
@@ -157,13 +163,20 @@ impl<'a> Ponyfills<'a> {
                     for (builtin, _) in builtins {
                         let obstacle = "cases are built from this class, so an export cannot stand in for it";
                         // A library may hand on a native for which it has no fallback.
-                        offers.push(offer(builtin, (!can_replace(builtin)).then(|| obstacle.to_owned()), function.natives.is_empty()));
+                        offers.push(offer(
+                            builtin,
+                            (!can_replace(builtin)).then(|| obstacle.to_owned()),
+                            function.natives.is_empty(),
+                        ));
                         offers.extend(Offer::members(&builtin.name).filter(|_| can_replace(builtin)));
                     }
                 }
                 Identity::MayBe(_) if installs => {}
                 Identity::MayBe(builtins) => {
-                    let obstacle = format!("{} may be this built-in, but is not seen to be; --builtin NAME says so", function.path);
+                    let obstacle = format!(
+                        "{} may be this built-in, but is not seen to be; --builtin NAME says so",
+                        function.path
+                    );
                     offers.extend(builtins.into_iter().map(|builtin| offer(builtin, Some(obstacle.clone()), false)));
                 }
             }
@@ -173,7 +186,8 @@ impl<'a> Ponyfills<'a> {
 
     /// The scripts that put an export in the built-in's place, if one stands for it.
     pub fn installations(&mut self, tested: &Builtin) -> Result<Vec<Installation>> {
-        let stands_for = |builtin: &Builtin| can_replace(builtin) && (builtin.name == tested.name || builtin.name == tested.class());
+        let stands_for =
+            |builtin: &Builtin| can_replace(builtin) && (builtin.name == tested.name || builtin.name == tested.class());
         for function in self.functions.clone() {
             let is_only = function.path.is_main() || self.functions.len() == 1;
             let may_search = is_only && self.try_as(&function, tested, true).1 > 0.0;

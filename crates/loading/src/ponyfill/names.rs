@@ -54,7 +54,8 @@ impl Exported {
             };
             // Typed arrays share their methods' names with arrays, and are seldom meant.
             let is_rare = builtin.class() == "%TypedArray%" || builtin.form == Form::Accessor;
-            let is_function = matches!(builtin.key, Key::Name(_)) && (builtin.form == Form::Method || !builtin.is_global() || builtin.name == "AggregateError");
+            let is_function = matches!(builtin.key, Key::Name(_))
+                && (builtin.form == Form::Method || !builtin.is_global() || builtin.name == "AggregateError");
             (is_named && is_function && (has_class || !is_rare)).then_some((builtin, naming))
         };
         let named: Vec<_> = catalogue::all().iter().filter_map(naming).collect();
@@ -62,7 +63,11 @@ impl Exported {
             let (own, other) = (builtin.short_name(), other.short_name());
             own.len() < other.len() && spells(&other, &own)
         };
-        named.iter().filter(|(builtin, _)| !named.iter().any(|(other, _)| is_part_of(builtin, other))).copied().collect()
+        named
+            .iter()
+            .filter(|(builtin, _)| !named.iter().any(|(other, _)| is_part_of(builtin, other)))
+            .copied()
+            .collect()
     }
 
     /// The class that it is, among those that a polyfill can replace as a whole.

@@ -77,4 +77,3 @@ pub fn installations(polyfill: &Polyfill, file: &Path, builtin: &Builtin) -> Res
     }
     Ok(installations)
 }
-

@@ -1,5 +1,6 @@
 //! `explore`: the paths of one function.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
@@ -14,6 +15,10 @@ use serde::Serialize;
 use crate::pipeline::record;
 use crate::worker::{self, Explored, Job};
 use crate::{cli, print};
+
+/// With these, a listing fits in two screens. One of up to twice as many paths is printed whole.
+const MOST_PATHS: usize = 8;
+const MOST_ITEMS: usize = 8;
 
 #[derive(Serialize)]
 struct Shown {
@@ -55,11 +60,38 @@ fn ranges(lines: &BTreeSet<usize>) -> String {
     lines.chunk_by(|a, b| a + 1 == *b).map(run).collect::<Vec<_>>().join(", ")
 }
 
-fn render(output: &Output, show_concretized: bool) -> String {
+/// The paths of a short listing, with their numbers. Each adds the most lines and results to those before it.
+fn most_telling(paths: &[Shown]) -> Vec<usize> {
+    let facts = |path: &Shown| {
+        let lines = path.lines.iter().flat_map(|(file, lines)| lines.iter().map(move |line| format!("{file}:{line}")));
+        BTreeSet::from_iter(lines.chain([path.result.clone()]))
+    };
+    let (mut left, mut chosen): (Vec<_>, Vec<usize>) = (paths.iter().map(facts).enumerate().collect(), Vec::new());
+    while chosen.len() < MOST_PATHS {
+        let worth = |at: &usize| (left[*at].1.len(), Reverse(paths[left[*at].0].input.len()));
+        let Some(best) = (0..left.len()).max_by_key(worth) else { break };
+        let (position, told) = left.remove(best);
+        left.iter_mut().for_each(|(_, facts)| facts.retain(|fact| !told.contains(fact)));
+        chosen.push(position);
+    }
+    chosen.sort_unstable();
+    chosen
+}
+
+/// The first of the items, and a count of the rest.
+fn cut_short(items: &[String], most: usize, noun: &str) -> Vec<String> {
+    let rest = items.len().checked_sub(most).filter(|&rest| rest > 0).map(|rest| format!("and {}", count(rest, noun)));
+    items.iter().take(most).map(|item| inline(item)).chain(rest).collect()
+}
+
+fn render(output: &Output, is_whole: bool, show_concretized: bool) -> String {
+    let is_short = !is_whole && output.paths.len() > MOST_PATHS * 2;
+    let shown = if is_short { most_telling(&output.paths) } else { Vec::from_iter(0..output.paths.len()) };
+    let most_items = if is_whole { usize::MAX } else { MOST_ITEMS };
     let mut text = String::new();
-    for (number, path) in (1..).zip(&output.paths) {
+    for (number, path) in shown.iter().map(|&position| (position + 1, &output.paths[position])) {
         let lines: Vec<String> = path.lines.iter().map(|(file, lines)| format!("{file}: {}", ranges(lines))).collect();
-        let condition: Vec<String> = path.condition.iter().map(|part| inline(part)).collect();
+        let condition = cut_short(&path.condition, most_items, "more condition");
         let condition = if condition.is_empty() { "always".to_owned() } else { condition.join("\n             ") };
         text += &format!(
             "{}\n  condition  {condition}\n  input      {}\n",
@@ -68,7 +100,11 @@ fn render(output: &Output, show_concretized: bool) -> String {
         );
         text += &format!("  result     {}\n  lines      {}\n\n", inline(&path.result), inline(&lines.join("; ")));
     }
-    text.extend(output.missed_branches.iter().map(|branch| format!("not reached: {}\n", inline(branch))));
+    let missed = cut_short(&output.missed_branches, most_items, "more way");
+    text.extend(missed.iter().map(|branch| format!("not reached: {branch}\n")));
+    text.extend(is_short.then(|| {
+        format!("{} left out; --all or --json prints everything\n", count(output.paths.len() - shown.len(), "path"))
+    }));
     text.extend(
         output
             .concretized
@@ -101,7 +137,7 @@ pub fn explore(arguments: cli::Explore) -> Result<()> {
     print(&if arguments.json {
         serde_json::to_string_pretty(&output)? + "\n"
     } else {
-        render(&output, arguments.effort.show_concretized)
+        render(&output, arguments.all, arguments.effort.show_concretized)
     });
     Ok(())
 }

@@ -49,21 +49,24 @@ impl Subject {
     fn providing(&self, builtin: &str) -> Result<Implementation> {
         match self {
             Subject::Engine(engine) => Ok(engine.clone()),
-            Subject::Polyfill(polyfill, host) => match worker::prepare_in_worker(&polyfill.declaring(builtin), builtin)? {
-                Prepared::Ready(ready) => {
-                    Ok(Implementation { polyfill: Some(ready.installation.source.into()), ..host.clone() })
+            Subject::Polyfill(polyfill, host) => {
+                match worker::prepare_in_worker(&polyfill.declaring(builtin), builtin)? {
+                    Prepared::Ready(ready) => {
+                        Ok(Implementation { polyfill: Some(ready.installation.source.into()), ..host.clone() })
+                    }
+                    Prepared::Skipped(reason) | Prepared::Failed(reason) => {
+                        bail!("cannot recheck {builtin} in {}: {reason}", polyfill.label)
+                    }
                 }
-                Prepared::Skipped(reason) | Prepared::Failed(reason) => {
-                    bail!("cannot recheck {builtin} in {}: {reason}", polyfill.label)
-                }
-            },
+            }
         }
     }
 }
 
 pub fn recheck(arguments: cli::Recheck, config: &Config) -> Result<Ending> {
     let report = config.last_run(arguments.run)?;
-    let host = config.execution(Execution { host: arguments.host, ..Execution::default() }).host.or(report.host.clone());
+    let host =
+        config.execution(Execution { host: arguments.host, ..Execution::default() }).host.or(report.host.clone());
     let (mut subjects, mut tasks) = (BTreeMap::new(), BTreeMap::<(&str, &str), Vec<&Finding>>::new());
     for finding in chosen(&report, &arguments.ids)? {
         let label = finding.implementation.as_str();

@@ -66,9 +66,10 @@ impl<'a> Gate<'a> {
             let mut polyfills = panel.polyfills.iter().map(|participant| &participant.implementation);
             let current = polyfills.find(|polyfill| polyfill.label == subject.label);
             let old = if let Some(reference) = against.strip_prefix("git:") {
-                let (current, path) = current.and_then(|current| Some((current, current.local_path()?))).with_context(|| {
-                    format!("{against} needs a local file or folder as the subject, and {} is none", subject.label)
-                })?;
+                let (current, path) =
+                    current.and_then(|current| Some((current, current.local_path()?))).with_context(|| {
+                        format!("{against} needs a local file or folder as the subject, and {} is none", subject.label)
+                    })?;
                 let checkout = Checkout::of(path, Polyfill::whole_label(&subject.label), reference)?;
                 let opened = Polyfill::open(&checkout.subject.to_string_lossy());
                 gate._checkouts.push(checkout);
@@ -86,7 +87,7 @@ impl<'a> Gate<'a> {
                 let is_earlier_version = Polyfill::whole_label(&polyfill.name) == Polyfill::whole_label(&subject.name);
                 old_polyfill(polyfill, is_earlier_version)?
             };
-gate.against.insert(subject.label.clone(), old);
+            gate.against.insert(subject.label.clone(), old);
         }
         Ok(gate)
     }

@@ -22,7 +22,8 @@ fn hosted(host: &Arc<Engine>, source: String) -> Implementation {
 /// An error says why the script does not put the polyfill in the built-in's place on this engine.
 pub fn check_installs(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<()> {
     let held = print::held_function(builtin);
-    let unchanged = "if (polyjuryHeld === polyjuryNative || !polyjuryHeld) throw 'that it does not install this built-in';";
+    let unchanged =
+        "if (polyjuryHeld === polyjuryNative || !polyjuryHeld) throw 'that it does not install this built-in';";
     let watched = format!("var polyjuryNative = {held};\n{source}\n;var polyjuryHeld = {held}; {unchanged}");
     Session::new(hosted(host, watched), None).script("").map(drop)
 }
@@ -36,12 +37,18 @@ pub fn obstacle(host: &Arc<Engine>, builtin: &Builtin, ready: &Ready) -> Option<
     if let Some(name) = ready.lacks.as_ref().filter(is_missing) {
         return Some(format!("it needs a real {name}, which {} lacks; --host names another engine", host.name));
     }
-    let failure = (host.name != "quickjs").then(|| check_installs(host, builtin, &ready.installation.source).err())??;
+    let failure =
+        (host.name != "quickjs").then(|| check_installs(host, builtin, &ready.installation.source).err())??;
     Some(format!("{failure:#}; --host names another engine"))
 }
 
 /// The polyfill's feature tests, as they go on the host while it loads and answers the ordinary calls.
-pub fn feature_tests(host: &Arc<Engine>, builtin: &Builtin, subject: &str, script: &Installation) -> Result<Vec<FeatureTest>> {
+pub fn feature_tests(
+    host: &Arc<Engine>,
+    builtin: &Builtin,
+    subject: &str,
+    script: &Installation,
+) -> Result<Vec<FeatureTest>> {
     let job = Job::MarkFeatureTests { source: script.source.clone() };
     let tests: FeatureTests = worker::ask(&job).map_err(|failure| failure.about(subject))?;
     let pages = (0..tests.length()).step_by(DIGITS_PER_ANSWER);
@@ -50,6 +57,8 @@ pub fn feature_tests(host: &Arc<Engine>, builtin: &Builtin, subject: &str, scrip
     let seeds = samples::seeds(builtin);
     let mut session = Session::new(hosted(host, tests.code.clone()), Some(builtin));
     let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &Vec::from_iter(pages))?.concat();
-    let test = |(offset, unreached)| Some(FeatureTest { subject: subject.to_owned(), location: script.locate(offset)?, unreached });
+    let test = |(offset, unreached)| {
+        Some(FeatureTest { subject: subject.to_owned(), location: script.locate(offset)?, unreached })
+    };
     Ok(tests.read(&digits).into_iter().filter_map(test).collect())
 }

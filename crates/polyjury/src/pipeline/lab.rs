@@ -84,7 +84,7 @@ impl Sessions {
             host::check_installs(&self.hosts[1], &self.builtin, &polyfill).ok()?;
             Some(Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(polyfill) })
         };
-own.on_second_host.get_or_init(find).clone()
+        own.on_second_host.get_or_init(find).clone()
     }
 
     fn add(&mut self, member: Member, label: String, implementation: Implementation) {

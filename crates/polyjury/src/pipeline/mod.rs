@@ -2,8 +2,8 @@
 
 mod execute;
 mod generate;
-pub mod host;
-mod lab;
+mod host;
+pub mod lab;
 mod one;
 pub mod record;
 mod status;

@@ -177,8 +177,8 @@ pub fn record(
     for (member, (label, record)) in labels.iter().zip(records).enumerate() {
         let polyfill = member.checked_sub(pipeline.panel.engines.len()).and_then(|position| loaded.get(position));
         let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
-        let places =
-            polyfill.map_or_else(|| vec![None; own.len()], |polyfill| locate(builtin, &polyfill.ready.installation, &own));
+        let places = polyfill
+            .map_or_else(|| vec![None; own.len()], |polyfill| locate(builtin, &polyfill.ready.installation, &own));
         part.findings.extend(own.iter().zip(places).map(|(found, place)| finding(builtin, &labels, found, place)));
         if !sessions.members[member].is_subject {
             continue;
@@ -209,7 +209,8 @@ pub fn record(
             let script = &polyfill.ready.installation;
             part.code.insert(&sessions.members[member].name, &builtin.name, script);
             // A polyfill that hangs or crashes the host has its findings for that.
-            part.feature_tests.extend(host::feature_tests(&pipeline.panel.hosts[0], builtin, label, script).unwrap_or_default());
+            part.feature_tests
+                .extend(host::feature_tests(&pipeline.panel.hosts[0], builtin, label, script).unwrap_or_default());
         }
         part.targets.push(target);
     }

@@ -36,7 +36,10 @@ fn each_kind_of_fault_is_told_apart_and_has_a_reproducer() {
             + r#"{"format":1,"builtin":"Array.prototype.push","source":"seed","invocation":"shape"}"#;
         let project = Project::with(&[("push.js", &polyfill), ("suite.jsonl", &suite)]);
         project.run("run suite.jsonl ./push.js").ends_with(1);
-        assert_eq!(project.faults("kind"), [kind, "shape"]);
+        assert_eq!(
+            std::collections::BTreeSet::from_iter(project.faults("kind")),
+            [kind, "shape"].map(str::to_owned).into()
+        );
         for reproducer in project.faults("reproducer") {
             assert!(
                 project.passes_on_node(&[&reproducer]) && !project.passes_on_node(&[&polyfill, &reproducer]),

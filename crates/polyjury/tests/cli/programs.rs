@@ -56,18 +56,18 @@ fn a_sequence_shows_an_iterator_that_is_not_live() {
         "sequence",
         "Map.prototype.keys",
         copies,
-        "var map = new Map([[0, 0]]); var result = map.keys(); map.delete(0); result.next()",
+        "var map = new Map([[0, 0]]); var result = map.keys(); map.clear(); result.next()",
     );
-    insta::assert_snapshot!(exported(&project, "Map/prototype/keys/delete-further-step"), @r#"
+    insta::assert_snapshot!(exported(&project, "Map/prototype/keys/clear-further-step"), @r#"
     /*---
     esid: sec-map.prototype.keys
-    description: "Map.prototype.keys when delete is a further step: { value: undefined, done: true }"
+    description: "Map.prototype.keys when clear is a further step: { value: undefined, done: true }"
     features: [Map]
     ---*/
 
     var map = new Map([[0, 0]]);
     var result = map.keys();
-    map.delete(0);
+    map.clear();
     var step = result.next();
     assert.sameValue(step.value, undefined);
     "#);

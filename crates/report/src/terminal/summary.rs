@@ -88,9 +88,14 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     }
     let conclusions = loading::conclusions(report, subject);
     let shown = if extent == Extent::Short { MOST_REASONS } else { usize::MAX };
-    let rest = conclusions.len().checked_sub(shown + 1).map(|more| format!("and {} of this kind", count(more + 1, "more conclusion")));
+    let rest = conclusions
+        .len()
+        .checked_sub(shown + 1)
+        .map(|more| format!("and {} of this kind", count(more + 1, "more conclusion")));
     let notes = conclusions.into_iter().take(shown).map(str::to_owned).chain(rest);
-    text.extend(notes.chain(loading::behind_feature_tests(report, subject)).map(|note| format!("  {}\n", inline(&note))));
+    text.extend(
+        notes.chain(loading::behind_feature_tests(report, subject)).map(|note| format!("  {}\n", inline(&note))),
+    );
     text
 }
 

@@ -44,14 +44,17 @@ pub fn fewer(case: &Case) -> Vec<Case> {
     let runs = [0..count, half..count, 0..half].into_iter().filter(|run| run.len() > 1);
     let singles = (0..count).rev().take(MOST_SINGLE_STEPS).map(|position| position..position + 1);
     let mut cases: Vec<Case> = runs.chain(singles).filter_map(|run| without_all(case, run)).collect();
-    cases.extend(with_entry_given(case));
+    cases.extend(with_entry_given(case).into_iter().chain(case.refocused()));
     for (position, step) in case.other_steps() {
         cases.extend((step.action == Action::Keep).then(|| in_place(case, position)).flatten());
         let mut edited = |edit: &dyn Fn(&mut Step)| {
             cases.push(case.clone());
             cases.last_mut().into_iter().for_each(|copy| edit(&mut copy.steps[position]));
         };
-        (0..step.args.len()).for_each(|kept| edited(&|step| step.args.truncate(kept)));
+        // A patch with one function fewer is of another kind.
+        (0..step.args.len())
+            .filter(|_| step.patch().is_none())
+            .for_each(|kept| edited(&|step| step.args.truncate(kept)));
         for name in plainer_members(step) {
             edited(&|step| step.action = Action::Member(name.to_owned()));
         }

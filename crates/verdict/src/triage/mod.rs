@@ -71,8 +71,12 @@ impl<'a> Triage<'a> {
             self.leave_unexamined(&pile);
         }
         if matches!(self.rules.members[self.member].role, Role::Polyfill { keeps_methods: false, .. }) {
-            let replaces = |finding: &&mut Finding| matches!(finding.case.patch(), Some(Patch::Method | Patch::Iterator));
-            self.findings.iter_mut().filter(replaces).for_each(|finding| finding.doubt = finding.doubt.or(Some(Doubt::Unguarded)));
+            let replaces =
+                |finding: &&mut Finding| matches!(finding.case.patch(), Some(Patch::Method | Patch::Iterator));
+            self.findings
+                .iter_mut()
+                .filter(replaces)
+                .for_each(|finding| finding.doubt = finding.doubt.or(Some(Doubt::Unguarded)));
         }
         Ok(self.findings)
     }

@@ -65,12 +65,12 @@ impl Tracer {
             return;
         };
         let resumes = matches!(method, Method::Test | Method::Exec) && flags.contains(['g', 'y']);
-        let pattern = self
-            .realm
-            .patterns
-            .entry((source, flags))
-            .or_insert_with_key(|(source, flags)| Pattern::new(source, flags));
-        call.regexp = pattern.clone().map(|pattern| (pattern, if resumes { last_index } else { 0.0 }));
+        call.regexp = self.pattern(source, flags).map(|pattern| (pattern, if resumes { last_index } else { 0.0 }));
+    }
+
+    pub(super) fn pattern(&mut self, source: String, flags: String) -> Option<Pattern> {
+        let known = self.realm.patterns.entry((source, flags));
+        known.or_insert_with_key(|(source, flags)| Pattern::new(source, flags)).clone()
     }
 
     pub(super) fn after_regexp_method(&mut self, method: Method, call: &Frame, value: &Concrete) -> Option<Operand> {

@@ -53,6 +53,9 @@ pub const MODELS: &[(&str, Model)] = &[
     }),
     ("String.prototype.startsWith", |tracer, call| has_affix(tracer, call, false)),
     ("String.prototype.endsWith", |tracer, call| has_affix(tracer, call, true)),
+    ("String.prototype.trim", |tracer, call| trimmed(tracer, call, true, true)),
+    ("String.prototype.trimStart", |tracer, call| trimmed(tracer, call, true, false)),
+    ("String.prototype.trimEnd", |tracer, call| trimmed(tracer, call, false, true)),
 ];
 
 fn with_integer(tracer: &mut Tracer, call: &Frame, op: Op) -> Option<TermId> {
@@ -94,6 +97,22 @@ fn has_affix(tracer: &mut Tracer, call: &Frame, at_end: bool) -> Option<TermId> 
     let other = tracer.op(if at_end { Op::Subtract } else { Op::Add }, [position, size]);
     let part = tracer.op(Op::Substring, if at_end { [text, other, position] } else { [text, position, other] });
     Some(tracer.op(Op::Equal, [part, affix]))
+}
+
+/// Whether there is anything to trim is a decision, so that the usual text keeps its plain term.
+fn trimmed(tracer: &mut Tracer, call: &Frame, at_start: bool, at_end: bool) -> Option<TermId> {
+    let (text, zero) = (tracer.text(&call.this)?, tracer.terms.number(0.0));
+    let length = tracer.op(Op::Length, [text]);
+    let mut edge = |is_trimmed: bool, source: &str, end: bool| {
+        let pattern = is_trimmed.then(|| tracer.pattern(source.to_owned(), String::new()))??;
+        let edge = tracer.op(Op::Match { pattern, group: 0, end }, [text, zero]);
+        let has_space = tracer.op(Op::LessOrEqual, [zero, edge]);
+        tracer.fork(has_space).then_some(edge)
+    };
+    Some(match (edge(at_start, r"^\s+", true), edge(at_end, r"\s+$", false)) {
+        (None, None) => text,
+        (from, to) => tracer.op(Op::Substring, [text, from.unwrap_or(zero), to.unwrap_or(length)]),
+    })
 }
 
 fn code_point_at(tracer: &mut Tracer, call: &Frame) -> Option<TermId> {
