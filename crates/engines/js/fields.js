@@ -27,6 +27,8 @@ function findOwnFields(natives, instances, build) {
       var instance = build(instances[i]);
       // A promise may get further fields only while it is pending and has a reaction.
       if (instance.then) (instance = instance.then()).then();
+      // A collection may get some only once it has been walked, as it is for every outcome.
+      if (instance.forEach) instance.forEach(function () {});
       note(name, instance);
       if (instance.entries) note(name + " Iterator", instance.entries());
     } catch (error) { /* a class that cannot do this much has its fields compared */ }

@@ -13,6 +13,8 @@ use crate::trace::Trace;
 use crate::tracer::{Tracer, hooks};
 
 const MEMORY_LIMIT: usize = 48 << 20;
+/// What compiling takes for each byte of a script. QuickJS keeps the text of each function, those inside it included.
+const MEMORY_PER_BYTE: usize = 32;
 const LOAD_BUDGET: u32 = 3000;
 /// A tenth of what the executor allows, so that no case that is kept here times out there.
 const PLAIN_BUDGET: u32 = 5;
@@ -53,7 +55,11 @@ impl Runner {
     }
 
     fn start(&mut self) -> Result<Realm> {
-        let realm = Realm::new(MEMORY_LIMIT, true)?;
+        let source = self
+            .script
+            .as_ref()
+            .map(|script| if self.tracer.is_some() { &script.instrumented } else { &script.source });
+        let realm = Realm::new(MEMORY_LIMIT + source.map_or(0, String::len) * MEMORY_PER_BYTE, true)?;
         if let (Some(tracer), Some(script)) = (&self.tracer, &self.script) {
             tracer.take();
             tracer.borrow_mut().realm.sites = Rc::clone(&script.sites);
@@ -61,8 +67,7 @@ impl Runner {
                 hooks::install(&ctx, tracer).and_then(|()| hooks::observe(&ctx, &harness, &self.builtin, tracer))
             })?;
         }
-        if let Some(script) = &self.script {
-            let source = if self.tracer.is_some() { &script.instrumented } else { &script.source };
+        if let Some(source) = source {
             realm.load(source, LOAD_BUDGET)?;
         }
         self.has_builtin = realm.ask(&wire::choose(&self.builtin), LOAD_BUDGET) == "ok";

@@ -1,5 +1,6 @@
 // Finds out whether a polyfill takes standard methods for itself while it loads. Each read gives a new proxy for the
-// method, which outlives the collection of garbage only if the polyfill has kept it.
+// method, which outlives the collection of garbage only if the polyfill has kept it. Our own code in the
+// script is known by the name of the function that it stands in.
 
 /* exported findKept */
 
@@ -10,7 +11,8 @@
  */
 function findKept(owners, except) {
   const { getOwnPropertyDescriptor: describe, defineProperty: define, ownKeys } = Reflect;
-  const NativeProxy = Proxy, Weak = WeakRef, handler = Object.create(null);
+  const NativeProxy = Proxy, Weak = WeakRef, handler = Object.create(null), NativeError = Error;
+  const search = Function.prototype.call.bind(String.prototype.indexOf);
   let last;
 
   function watch(object, key, name) {
@@ -18,6 +20,7 @@ function findKept(owners, except) {
     if (typeof value !== "function" || value.prototype || !configurable || name === except) return;
     define(object, key, { configurable: true,
       get() {
+        if (search(new NativeError().stack, "polyjuryGlue") >= 0) return value;
         const proxy = new NativeProxy(value, handler);
         last = { name, weak: new Weak(proxy), before: last };
         return proxy;

@@ -1,5 +1,5 @@
 // Makes a core-js module install its own code although the native is there and passes its feature tests.
-// Only the module under test is deceived; the internals that it uses still see the engine as it is.
+// Only the modules under test are deceived; the internals that they use still see the engine as it is.
 
 /* exported force */
 
@@ -8,6 +8,7 @@ function force(entries) {
   return function (importer, specifier, exported) {
     if (importer >= entries) return exported;
     if (specifier === "../internals/fails" || specifier === "../internals/is-forced") return function () { return true; };
+    if (specifier === "../internals/regexp-unsupported-dot-all") return true;
     if (specifier !== "../internals/export") return exported;
     return function (options, source) {
       options.forced = true;

@@ -50,7 +50,7 @@ impl std::fmt::Display for Export {
 }
 
 fn adapted(adapter: &str, arguments: &str) -> String {
-    format!("(function () {{ {}\nreturn {adapter}; }})()({arguments})", include_str!("../js/ponyfill.js"))
+    format!("(function polyjuryGlue() {{ {}\nreturn {adapter}; }})()({arguments})", include_str!("../js/ponyfill.js"))
 }
 
 fn storing(global: &str, expression: &str) -> String {

@@ -44,7 +44,7 @@ pub fn stand_ins<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let names: Vec<String> = names.into_iter().map(|name| Text::from(name).to_string()).collect();
     let definition = include_str!("../js/stand_ins.js");
     format!(
-        "(function () {{ {definition}\nprovideStandIns(Function('return this')(), [{}]); }})();\n",
+        "(function polyjuryGlue() {{ {definition}\nprovideStandIns(Function('return this')(), [{}]); }})();\n",
         names.join(", ")
     )
 }

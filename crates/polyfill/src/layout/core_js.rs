@@ -43,7 +43,9 @@ const RENAMED: [(&str, &str); 22] = [
 /// The polyfill's `Symbol` makes objects, not symbols, and the binary classes share state with one another.
 const NEVER_REPLACED: [&str; 3] = ["Symbol", "ArrayBuffer", "DataView"];
 
-const REGEXP_HELPER: &str = "fix-regexp-well-known-symbol-logic";
+/// The internals to which some modules leave their feature tests, each with a text that those modules hold.
+const TESTING_HELPERS: [(&str, &str); 2] =
+    [("fix-regexp-well-known-symbol-logic", "fix-regexp-well-known-symbol-logic"), ("regexp-exec", "forced: /./.exec")];
 
 /// `es.set.union.v2.js` is the feature `set.union`.
 fn feature_of(file: &str) -> Option<&str> {
@@ -140,10 +142,9 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
         }
         let mut modules = paths(polyfill, &modules);
         modules.dedup();
-        // The methods that take a regular expression leave their feature tests to this helper.
-        let has_helper =
-            native == Native::Kept && polyjury_system::text_file::read(&modules[0])?.contains(REGEXP_HELPER);
-        modules.extend(has_helper.then(|| polyfill.root.join(format!("internals/{REGEXP_HELPER}.js"))));
+        let text = polyjury_system::text_file::read(&modules[0])?;
+        let helpers = TESTING_HELPERS.iter().filter(|(_, sign)| native == Native::Kept && text.contains(sign));
+        modules.extend(helpers.map(|(helper, _)| polyfill.root.join(format!("internals/{helper}.js"))));
         let forced = if native == Native::Kept { modules.len() } else { 0 };
         modules.extend(pure.then(|| polyfill.root.join("internals/path.js")));
         let mut assembly = assemble(polyfill, &modules, forced)?;

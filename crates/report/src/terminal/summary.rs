@@ -79,24 +79,23 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     let mut text = format!("{}: {}\n", style(inline(subject)).bold(), parts.join(", "));
     if let Some(totals) = Totals::of_subject(report, subject) {
         text += &format!("  {}\n", totals.line);
-        let shown = if extent == Extent::Short { MOST_REASONS } else { usize::MAX };
-        let rest =
-            totals.details.len().checked_sub(shown + 1).map(|more| format!("and {}", count(more + 1, "more reason")));
-        text.extend(
-            totals.details.iter().take(shown).chain(&rest).map(|line| format!("    {}\n", style(inline(line)).dim())),
-        );
+        let details = first_few(totals.details, "more reason", extent);
+        text.extend(details.iter().map(|line| format!("    {}\n", style(inline(line)).dim())));
     }
-    let conclusions = loading::conclusions(report, subject);
-    let shown = if extent == Extent::Short { MOST_REASONS } else { usize::MAX };
-    let rest = conclusions
-        .len()
-        .checked_sub(shown + 1)
-        .map(|more| format!("and {} of this kind", count(more + 1, "more conclusion")));
-    let notes = conclusions.into_iter().take(shown).map(str::to_owned).chain(rest);
+    let conclusions = loading::conclusions(report, subject).into_iter().map(str::to_owned).collect();
+    let notes = first_few(conclusions, "more conclusion", extent).into_iter();
     text.extend(
         notes.chain(loading::behind_feature_tests(report, subject)).map(|note| format!("  {}\n", inline(&note))),
     );
     text
+}
+
+fn first_few(mut lines: Vec<String>, noun: &str, extent: Extent) -> Vec<String> {
+    if extent == Extent::Short && lines.len() > MOST_REASONS {
+        let rest = lines.drain(MOST_REASONS..).count();
+        lines.push(format!("and {}", count(rest, noun)));
+    }
+    lines
 }
 
 /// Where symbolic values were made concrete.
