@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::entries::{entries, title};
 use crate::totals::Totals;
-use crate::{File, Finding, Report, Status, Target};
+use crate::{File, Finding, Report, Status, Target, loading};
 
 #[derive(Serialize)]
 struct Row<'a> {
@@ -146,10 +146,9 @@ pub fn render(report: &Report) -> Result<String> {
         line: anchor(entry.first),
         others: entry.others,
     });
-    let totals = report
-        .implementations
-        .iter()
-        .filter_map(|known| Some((&known.label, Totals::of_subject(report, &known.label)?)));
+    let totals = report.implementations.iter().filter_map(|known| {
+        Some((&known.label, Totals::of_subject(report, &known.label)?, loading::notes(report, &known.label)))
+    });
     let with_status = |status| {
         BTreeSet::from_iter(
             report.targets.iter().filter(|target| target.status == status).map(|target| &target.builtin),

@@ -13,6 +13,10 @@ pub fn conclusions<'a>(report: &'a Report, subject: &str) -> BTreeSet<&'a str> {
         .collect()
 }
 
+pub fn notes(report: &Report, subject: &str) -> Vec<String> {
+    conclusions(report, subject).into_iter().map(str::to_owned).chain(behind_feature_tests(report, subject)).collect()
+}
+
 pub fn behind_feature_tests(report: &Report, subject: &str) -> Option<String> {
     let own = report.feature_tests.iter().filter(|test| test.subject == subject);
     let sizes: Vec<usize> = own.map(|test| test.unreached.iter().sum()).filter(|&size| size > 0).collect();

@@ -35,10 +35,18 @@ fn every_encoding_gives_the_same_result() {
 #[test]
 fn an_encoding_that_must_be_guessed_is_refused() {
     let project = Project::with(&[]);
-    project.write("latin.js", b"// ok\n// gr\xf6\xdfe\n");
+    project.write("latin.js", b"// gr\xf6\xdfe\nvar name = 'gr\xf6\xdfe';\n");
     project.write("bare.js", &utf16("var a;", u16::to_le_bytes)[2..]);
     project.check("./latin.js").refuses(&["latin.js:2", "not UTF-8"]);
     project.check("./bare.js").refuses(&["UTF-16 without a byte-order mark"]);
+}
+
+#[test]
+fn a_comment_may_be_in_any_encoding() {
+    let project = Project::with(&[("suite.jsonl", &calls("Math.sign", [1, 12345]))]);
+    project.write("latin.js", &[b"/* \xa9 J\xf6rg */ // gr\xf6\xdfe\n", sign(NEEDLE).as_bytes()].concat());
+    project.run("run suite.jsonl ./latin.js").ends_with(1);
+    assert_eq!(project.faults("call"), ["Math.sign(12345)"]);
 }
 
 #[test]

@@ -149,6 +149,22 @@ fn a_patch_shows_a_method_that_is_looked_up_late() {
 }
 
 #[test]
+fn a_polyfill_that_keeps_no_method_is_not_at_fault_for_a_replaced_one() {
+    let check = |body: &str| {
+        let project = Project::with(&[("polyfill.js", &format!("Math.trunc = function (x) {{ x = +x; {body} }};"))]);
+        (project.check("./polyfill.js --ignore shape").status, project)
+    };
+    let (status, project) = check("return x < 0 ? Math.ceil(x) : Math.floor(x);");
+    let doubts = project.findings(&["patch", "doubt"]);
+    assert!(status == 0 && !doubts.is_empty() && doubts.iter().all(|doubt| doubt == "method unguarded"), "{doubts:?}");
+    project.run("run polyjury-out ./polyfill.js --ignore shape --strict --out strict").ends_with(1);
+
+    // No method that it could have kept would save it from a setter.
+    let (status, project) = check("var box = []; box[0] = x; return box[0] < 0 ? Math.ceil(x) : Math.floor(box[0]);");
+    assert!(status == 1 && project.faults("patch").iter().all(|patch| patch == "accessor"), "{}", project.report());
+}
+
+#[test]
 fn each_kind_of_patch_is_one_entry_that_comes_last_and_can_be_ignored() {
     let fragile = |name: &str| {
         let method = format!("{name}(x) {{ var list = []; list[0] = +x; return native.call(Math, ...list); }}");

@@ -65,7 +65,10 @@ fn an_engine_that_floods_its_output() {
 #[test]
 fn an_engine_that_runs_out_of_memory() {
     let greedy = "for (const kept = []; ; ) kept.push(Buffer.alloc(1 << 28, 1));";
-    check_survives(greedy, &[("crash", "Math.abs(150)"), ("value", "Math.abs(250)")]);
+    let project = with_engine(greedy);
+    // Where fresh pages are slow to come, the time limit would be met first.
+    project.write("polyjury.toml", (project.read("polyjury.toml") + "\nslowness = 40").as_bytes());
+    check_project_survives(&project, &[("crash", "Math.abs(150)"), ("value", "Math.abs(250)")]);
 }
 
 #[test]

@@ -129,6 +129,11 @@ impl Project {
         own.map(|finding| Vec::from_iter(fields.iter().map(|field| show(&finding[field]))).join(" ")).collect()
     }
 
+    /// One field of each target.
+    pub fn targets(&self, field: &str) -> Vec<String> {
+        list(&self.report()["targets"]).iter().map(|target| text(&target[field]).to_owned()).collect()
+    }
+
     /// Whether the scripts, one after the other, run to their end on Node.
     pub fn passes_on_node(&self, scripts: &[&str]) -> bool {
         self.write("on-node.js", scripts.join("\n;\n").as_bytes());

@@ -208,3 +208,32 @@ fn a_registry_that_hangs_up_or_stays_silent_is_a_quick_error() {
         assert!(started.elapsed() < Duration::from_secs(60));
     }
 }
+
+#[test]
+fn an_alias_and_a_range_name_a_package() {
+    let world = World::new(None);
+    check_comes_from(&mut world.explore(&format!("other@npm:{PACKAGE}@^0.9||^1")), "public");
+    check_comes_from(&mut world.explore(&format!("npm:{EXACT}/index.js")), "public");
+}
+
+#[test]
+fn the_cache_may_be_behind_a_symlink() {
+    let world = World::new(None);
+    world.public.publish(
+        "outer",
+        json!({ "dependencies": { PACKAGE: "1.0.0" } }),
+        &returning(&format!("require('{PACKAGE}')()")),
+    );
+    std::fs::create_dir_all(world.project.path("elsewhere/deep")).unwrap();
+    std::os::unix::fs::symlink("elsewhere/deep", world.project.path("cache")).unwrap();
+    check_comes_from(&mut world.explore("outer"), "public");
+}
+
+#[test]
+fn a_project_may_insist_on_another_package_manager() {
+    let world = World::new(None);
+    let manifest = json!({ "packageManager": "pnpm@10.0.0", "devEngines": { "packageManager": { "name": "pnpm", "onFail": "error" } } });
+    world.write("app/package.json", &manifest.to_string());
+    world.write("app/.npmrc", "registry=PRIVATE");
+    check_comes_from(&mut world.explore(PACKAGE), "private");
+}

@@ -1,0 +1,63 @@
+//! What a polyfill expects of its host, and what the host keeps it from showing.
+
+use crate::support::*;
+
+fn with_polyfill(source: &str) -> Project {
+    Project::with(&[("sign.js", source), ("suite.jsonl", &calls("Math.sign", [1, 7, -2]))])
+}
+
+#[test]
+fn what_a_script_hardly_uses_gets_a_stand_in() {
+    let starts = [
+        "window.name = self.name = global.name = 'all one';",
+        "if (process.env.NODE_ENV !== 'production') process.nextTick(function () {});",
+        "queueMicrotask(function () {}); clearTimeout(setTimeout(function () {}));",
+        "var canParse = URL.canParse, format = new Intl.NumberFormat('en'), find = window.document.querySelector;",
+        "require('node:util').inherits(function () {}, Object); require('fs').existsSync;",
+    ];
+    let project = with_polyfill(&(starts.join("\n") + &sign("x === 7")));
+    project.run("run suite.jsonl ./sign.js").ends_with(1);
+    assert_eq!(project.faults("call"), ["Math.sign(7)"]);
+}
+
+#[test]
+fn a_stand_in_touches_no_file() {
+    let project = with_polyfill(&("require('fs').writeFileSync('made.txt', '');\n".to_owned() + &sign("false")));
+    for host in ["quickjs", "node"] {
+        project.run(&format!("run suite.jsonl ./sign.js --host {host}")).ends_with(0);
+    }
+    assert!(!project.path("made.txt").exists());
+}
+
+#[test]
+fn a_polyfill_is_not_blamed_for_what_a_stand_in_does_not_do() {
+    let project = with_polyfill(&sign("new URL('a:b').protocol !== 'a:'"));
+    let ran = project.run("run suite.jsonl ./sign.js").ends_with(2);
+    assert!(ran.out.contains("it needs a real URL, which quickjs lacks; --host"), "{ran:?}");
+    project.run("run suite.jsonl ./sign.js --host node").ends_with(0);
+}
+
+#[test]
+fn code_behind_a_feature_test_is_counted_and_runs_on_another_host() {
+    let source = "(function () { 'use strict';
+      var hasBuffer = typeof Buffer === 'function';
+      function old(x) { return x > 0 ? 1 : x < 0 ? -1 : x; }
+      Math.sign = hasBuffer ? function (x) { return x === 7 ? 0 : old(+x); } : function (x) { return old(+x); };
+    })();";
+    let project = with_polyfill(source);
+    let ran = project.run("run suite.jsonl ./sign.js").ends_with(0);
+    let note = "3 branches behind 1 feature test did not run on quickjs";
+    assert!(ran.out.contains(note) && project.read("polyjury-out/report.html").contains(note), "{ran:?}");
+    assert_eq!(project.report()["feature_tests"][0]["location"]["line"], 4);
+
+    let ran = project.run("run suite.jsonl ./sign.js --host node").ends_with(0);
+    assert!(ran.out.contains("1 branch behind 1 feature test did not run on node"), "{ran:?}");
+    assert_eq!(project.findings(&["call", "doubt"]), ["Math.sign(7) one_host"]);
+}
+
+#[test]
+fn a_test_of_the_input_is_no_feature_test() {
+    let project = with_polyfill(&sign("x === 12345 && [x].some(function (y) { return y ? 1 : 2; })"));
+    project.run("run suite.jsonl ./sign.js").ends_with(0);
+    assert!(project.report()["feature_tests"].is_null());
+}
