@@ -121,3 +121,21 @@ proptest! {
         prop_assert!(damaged != good || read.is_some());
     }
 }
+
+#[test]
+fn a_clause_is_named_as_the_specification_names_it() {
+    for (builtin, clause) in [
+        ("Array.prototype.copyWithin", "sec-array.prototype.copywithin"),
+        ("RegExp.prototype[Symbol.split]", "sec-regexp.prototype-%symbol.split%"),
+        ("RegExp.prototype.flags", "sec-get-regexp.prototype.flags"),
+        ("Map", "sec-map-constructor"),
+        ("String.prototype.trimLeft", "String.prototype.trimleft"),
+        ("RegExp.prototype[Symbol.matchAll]", "sec-regexp-prototype-%symbol.matchall%"),
+        ("Symbol.prototype.description", "sec-symbol.prototype.description"),
+        ("RegExp.prototype.dotAll", "sec-get-regexp.prototype.dotAll"),
+        ("Promise.withResolvers", "sec-promise.withResolvers"),
+        ("Object.prototype.__defineGetter__", "sec-object.prototype.__defineGetter__"),
+    ] {
+        assert_eq!(catalogue::resolve(builtin).unwrap().clause(), clause);
+    }
+}

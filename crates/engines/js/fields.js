@@ -13,8 +13,11 @@ function findOwnFields(natives, instances, build) {
   "use strict";
   var holders = [];
 
-  function note(name, instance) {
-    var keys = natives.ownKeys(instance), prototype = natives.getPrototype(instance);
+  function note(name, states) {
+    var keys = [], prototype = natives.getPrototype(states[0]);
+    for (var i = 0; i < states.length; i++) {
+      for (var j = 0, own = natives.ownKeys(states[i]); j < own.length; j++) keys[keys.length] = own[j];
+    }
     // A plain object in place of an iterator has the wrong prototype, whatever its fields.
     if (keys.length && prototype !== natives.classes.Object.prototype) holders[holders.length] = { name: name, prototype: prototype, keys: keys };
   }
@@ -24,13 +27,13 @@ function findOwnFields(natives, instances, build) {
     if (!known || !known.isReplaced) continue;
     known.keepsFields = true;
     try {
-      var instance = build(instances[i]);
-      // A promise may get further fields only while it is pending and has a reaction.
-      if (instance.then) (instance = instance.then()).then();
+      var instance = build(instances[i]), states = [instance];
+      // A promise may have some fields only once it is settled, and others only while it waits with a reaction.
+      if (instance.then) (states[1] = instance.then()).then();
       // A collection may get some only once it has been walked, as it is for every outcome.
       if (instance.forEach) instance.forEach(function () {});
-      note(name, instance);
-      if (instance.entries) note(name + " Iterator", instance.entries());
+      note(name, states);
+      if (instance.entries) note(name + " Iterator", [instance.entries()]);
     } catch (error) { /* a class that cannot do this much has its fields compared */ }
   }
   return holders;

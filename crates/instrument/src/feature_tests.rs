@@ -18,6 +18,8 @@ use crate::syntax::{self, Goal};
 const PRELUDE: &str = "Object.defineProperties(Function('return this')(), { $pjSeen: { value: [] }, $pjRuns: { value: [] }, \
     $pjTest: { value: function (n, value) { $pjSeen[n] |= value ? 2 : 1; return value; } }, \
     $pjRun: { value: function (n) { $pjRuns[n] = $pjRuns[n] ? 2 : 1; } } });\n";
+const PINNING_PRELUDE: &str = "Object.defineProperties(Function('return this')(), { $pjRun: { value: function () {} }, \
+    $pjTest: { value: function (n, value) { return 'WAYS'[n] === (value ? '1' : '2') ? !value : value; } } });\n";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Candidate {
@@ -29,6 +31,13 @@ struct Candidate {
     reads_member: bool,
     /// What each way leads to, first the false one.
     ways: [Region; 2],
+}
+
+struct Run<'a> {
+    test: &'a Candidate,
+    /// What `$pjSeen` has for it.
+    digit: u8,
+    is_loading: bool,
 }
 
 /// Code that only one way of a test leads to.
@@ -60,21 +69,37 @@ impl FeatureTests {
         format!("(function () {{ var text = '', i; {lists} return text; }})()")
     }
 
-    /// Each feature test that ran: its offset, and how many branches it kept from running, first by being true.
-    pub fn read(&self, digits: &str) -> Vec<(u32, [usize; 2])> {
+    /// For each candidate, how it went if it is a feature test that ran.
+    fn runs(&self, digits: &str) -> Vec<Option<Run<'_>>> {
         let (seen, runs) = digits.as_bytes().split_at_checked(self.candidates.len()).unwrap_or_default();
         let ran_once = |function: &usize| runs.get(*function) == Some(&b'1');
-        let unreached = |(test, &digit): (&Candidate, &u8)| {
+        let mut all = Vec::new();
+        for (test, &digit) in self.candidates.iter().zip(seen) {
             let is_loading = test.holder.iter().all(ran_once);
             let is_fixed = test.declarers.iter().all(ran_once) && (is_loading || !test.reads_member);
+            all.push((is_fixed && digit != b'0').then_some(Run { test, digit, is_loading }));
+        }
+        all
+    }
+
+    /// The script in which each feature test goes as it went, on whichever engine it runs.
+    pub fn pinned(&self, digits: &str) -> String {
+        let ways: String =
+            self.runs(digits).iter().map(|run| run.as_ref().map_or('0', |run| run.digit.into())).collect();
+        PINNING_PRELUDE.replace("WAYS", &ways) + &self.code[PRELUDE.len()..]
+    }
+
+    /// Each feature test that ran: its offset, and how many branches it kept from running, first by being true.
+    pub fn read(&self, digits: &str) -> Vec<(u32, [usize; 2])> {
+        let unreached = |Run { test, digit, is_loading }| {
             // While a script loads, only the functions that it leaves for later are of interest.
             let size = |way: usize| match test.ways[way] {
                 region if digit & (1 << way) != 0 || !region.has_code || (is_loading && !region.has_function) => 0,
                 region => region.branches + usize::from(!is_loading),
             };
-            (is_fixed && digit != b'0').then(|| (test.offset, [size(0), size(1)]))
+            (test.offset, [size(0), size(1)])
         };
-        self.candidates.iter().zip(seen).filter_map(unreached).collect()
+        self.runs(digits).into_iter().flatten().map(unreached).collect()
     }
 }
 

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::discover::behind_other_test;
 use crate::failure::loadable;
-use crate::ponyfill::Ponyfills;
+use crate::ponyfill::{Ponyfills, Substitute};
 use crate::realm::keeps_methods;
 
 pub const NOT_INSTALLED: &str = "it does not install this built-in";
@@ -103,17 +103,23 @@ fn installed(builtin: &Builtin, installations: Vec<Installation>, obstacle: &mut
     best.or(alias)
 }
 
-/// The first script in which an export works in the built-in's place, or failing that, the first in which it answers.
-fn exported(builtin: &Builtin, installations: Vec<Installation>) -> Option<Examined> {
-    let mut throwing = None;
-    for (installation, evidence) in installations.into_iter().filter_map(|one| examined(builtin, one).ok()) {
-        if evidence.installs && evidence.own_code_ran && !mostly_throws(&evidence) {
+/// The first script in which an export works in the built-in's place. Failing that, one in which it answers, unless it
+/// `works_beside_native` and so only misses that. Another native under the built-in's name comes last.
+fn exported(builtin: &Builtin, substitute: Substitute, obstacle: &mut Option<Prepared>) -> Option<Examined> {
+    let (mut throwing, mut alias) = (None, None);
+    let examined = substitute.installations.into_iter().filter_map(|one| examined(builtin, one).ok());
+    for (installation, evidence) in examined.filter(|(_, evidence)| evidence.installs) {
+        if !mostly_throws(&evidence) && evidence.own_code_ran {
             return Some((installation, evidence));
-        } else if evidence.installs && evidence.own_code_ran {
+        } else if !mostly_throws(&evidence) {
+            alias.get_or_insert((installation, Evidence { only_forwards: true, ..evidence }));
+        } else if substitute.works_beside_native {
+            *obstacle = Some(Prepared::Failed("its export calls the native, and cannot work in its place".to_owned()));
+        } else if evidence.own_code_ran {
             throwing.get_or_insert((installation, evidence));
         }
     }
-    throwing
+    throwing.or(alias)
 }
 
 pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
@@ -123,8 +129,9 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
     let mut chosen = installed(builtin, installations, &mut obstacle);
     if chosen.is_none()
         && let Some(mut ponyfills) = Ponyfills::of(polyfill)?
+        && let Some(substitute) = ponyfills.substitute(builtin)?
     {
-        chosen = exported(builtin, ponyfills.installations(builtin)?);
+        chosen = exported(builtin, substitute, &mut obstacle);
     }
     if chosen.is_none() && obstacle.is_none() {
         let guarded = without_native.and_then(|script| behind_other_test(&loadable(script).ok()?, builtin));

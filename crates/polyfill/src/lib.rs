@@ -10,6 +10,7 @@ mod exports;
 pub mod host;
 mod installation;
 mod layout;
+mod manifest;
 mod module;
 mod original;
 mod package;

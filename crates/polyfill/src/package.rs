@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use polyjury_system::{fetch, text_file, workspace};
+use polyjury_system::{fetch, workspace};
 use serde::{Deserialize, Serialize};
 
 use crate::layout::Layout;
+use crate::manifest::manifest;
 use crate::resolve::{Condition, Files};
 use crate::subject::{self, IMPORT_HALF, Origin, Subject};
 
@@ -27,11 +28,6 @@ pub struct Polyfill {
     pub(crate) condition: Condition,
     pub(crate) layout: Layout,
     is_local: bool,
-}
-
-pub(crate) fn manifest(folder: &Path) -> Result<serde_json::Value> {
-    let path = folder.join("package.json");
-    serde_json::from_str(&text_file::read(&path)?).with_context(|| format!("{} is not valid JSON", path.display()))
 }
 
 /// A folder goes by its package's name, and a file by its path within its package.
@@ -175,6 +171,11 @@ impl Polyfill {
         let named = self.root.file_stem().map(|name| name.to_string_lossy().into_owned());
         let name = Polyfill::whole_label(&self.name).to_owned();
         std::iter::once(name).chain(named.filter(|_| self.root.is_file())).collect()
+    }
+
+    pub fn keywords(&self) -> Vec<String> {
+        let listed = manifest(&self.root).map(|manifest| manifest["keywords"].clone()).unwrap_or_default();
+        serde_json::from_value(listed).unwrap_or_default()
     }
 
     /// The subjects in its package that by their names install something.

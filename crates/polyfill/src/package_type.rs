@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::package::manifest;
+use crate::manifest::manifest;
 
 /// Whether the nearest `package.json` says `"type": "module"`, for a file whose extension leaves that open.
 ///

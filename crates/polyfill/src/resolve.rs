@@ -9,7 +9,7 @@ use oxc_resolver::{FileSystem, FileSystemOs, ResolveError, ResolveOptions, Resol
 use polyjury_system::{text_file, workspace};
 use serde::{Deserialize, Serialize};
 
-use crate::package::manifest;
+use crate::manifest::manifest;
 
 /// Yarn's Plug'n'Play has this file in place of `node_modules`, and keeps packages in archives.
 const YARN_MANIFEST: &str = ".pnp.cjs";

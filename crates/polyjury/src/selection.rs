@@ -123,7 +123,7 @@ pub fn explain_nothing(panel: &Panel, patterns: &[String], report: &Report) -> a
         let provided = match offers_in_worker(&participant.implementation, true) {
             Ok(offers) => offers
                 .into_iter()
-                .filter(|offer| offer.obstacle.is_none())
+                .filter(|offer| offer.obstacle.is_none() && !is_wanted(patterns, &offer.builtin))
                 .map(|offer| offer.builtin)
                 .collect::<Vec<_>>(),
             Err(error) => return error,

@@ -2,7 +2,8 @@
 
 use polyjury_case::{Case, Outcome};
 
-use crate::departure::{Comparison, Kind};
+use crate::comparison::Comparison;
+use crate::departure::Kind;
 use crate::judge::Dissent;
 use crate::latitude::Latitude;
 use crate::{Ignored, Member, Role};

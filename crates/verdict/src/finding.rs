@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use polyjury_case::print::{Check, Describer, Line, Program};
 use polyjury_case::{Action, Builtin, Case, Difference, Event, Outcome, Root, Slot, stable_hash};
 
-use crate::cause::{Aspect, Cause, Oddity, Reach, changing_methods, first_difference, odd_slots, summary};
+use crate::aspect::{Aspect, Oddity};
+use crate::cause::{Cause, Reach, changing_methods, first_difference, odd_slots, summary};
+use crate::comparison::Comparison;
 use crate::confirm::Proof;
-use crate::departure::Comparison;
 use crate::disagreement::{Disagreement, Rules};
 use crate::{Disposition, Doubt, Kind, Verdict};
 

@@ -8,7 +8,8 @@ use std::borrow::Cow;
 use polyjury_case::{Case, Outcome};
 use serde::{Deserialize, Serialize};
 
-use crate::departure::{Comparison, Departure, Kind};
+use crate::comparison::Comparison;
+use crate::departure::{Departure, Kind};
 use crate::latitude::Latitude;
 use crate::vote::{ENOUGH_FAMILIES, engine_voters};
 use crate::{Disposition, Gap, Member, Role, Tally, vote};

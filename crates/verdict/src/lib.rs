@@ -7,8 +7,10 @@
 //! polyfill on a second host too if it installs there, and is silent on every implementation of the majority.** Any other
 //! disagreement is a finding for review.
 
+mod aspect;
 mod cause;
 mod collector;
+mod comparison;
 mod confirm;
 mod departure;
 mod disagreement;

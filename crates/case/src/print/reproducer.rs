@@ -26,7 +26,8 @@ fn watch_result(wait: &Wait) -> Vec<String> {
     ];
     if *wait == Wait::Drained {
         text.push("var later = Promise.resolve();".to_owned());
-        text.push(format!("for (var turn = 0; turn < {}; turn++) later = later.then();", Check::TURNS));
+        // Without a function, a polyfill's `then` may give back its receiver, and nothing would wait.
+        text.push(format!("for (var turn = 0; turn < {}; turn++) later = later.then(function () {{}});", Check::TURNS));
     }
     text
 }

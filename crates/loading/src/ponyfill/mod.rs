@@ -39,6 +39,12 @@ enum Identity {
     MayBe(Vec<&'static Builtin>),
 }
 
+pub struct Substitute {
+    /// The scripts that put the export in the built-in's place, the best first.
+    pub installations: Vec<Installation>,
+    pub works_beside_native: bool,
+}
+
 pub struct Ponyfills<'a> {
     polyfill: &'a Polyfill,
     titles: Vec<String>,
@@ -85,6 +91,16 @@ impl<'a> Ponyfills<'a> {
         Identity::Is(builtins.into_iter().map(|builtin| (builtin, self.try_as(function, builtin, false).0)).collect())
     }
 
+    fn is_only(&self, function: &Exported) -> bool {
+        function.path.is_main() || self.functions.len() == 1
+    }
+
+    /// A library's own promises or maps would be of the wrong class among the engine's.
+    fn exports_class_of(&self, builtin: &Builtin) -> bool {
+        let mut classes = self.functions.iter().filter_map(|one| one.class(&self.titles, &self.polyfill.declared));
+        classes.any(|class| class.name == builtin.class())
+    }
+
     fn is_declared(&self, builtin: &Builtin) -> bool {
         self.polyfill.declared.contains(&builtin.name)
     }
@@ -98,7 +114,8 @@ impl<'a> Ponyfills<'a> {
     }
 
     fn by_name(&mut self, function: &Exported) -> Identity {
-        let named = function.named_after(&self.titles);
+        let mut named = function.named_after(&self.titles);
+        named.retain(|(builtin, _)| !self.exports_class_of(builtin));
         let declared: Vec<_> =
             named.iter().map(|&(builtin, _)| builtin).filter(|builtin| self.is_declared(builtin)).collect();
         if !declared.is_empty() {
@@ -108,8 +125,16 @@ impl<'a> Ponyfills<'a> {
         let candidates = named.iter().filter(|&&(_, naming)| Some(naming) == best_naming);
         let mut tried: Vec<_> =
             candidates.map(|&(builtin, _)| (builtin, self.try_as(function, builtin, false))).collect();
+        // Strings and arrays share methods that one function often does for both.
+        let keywords = self.polyfill.keywords();
+        let is_meant = |(builtin, (_, share)): &(&Builtin, (Calling, f64))| {
+            *share > ENOUGH_AGREEMENT && keywords.iter().any(|word| word.eq_ignore_ascii_case(builtin.class()))
+        };
+        if tried.iter().any(is_meant) {
+            tried.retain(is_meant);
+        }
         let best = tried.iter().map(|(_, (_, share))| *share).fold(0.0, f64::max);
-        let is_only = tried.len() == 1 && (function.path.is_main() || self.functions.len() == 1);
+        let is_only = tried.len() == 1 && self.is_only(function);
         let is_certain = best_naming == Some(Naming::InFull) || (is_only && best_naming == Some(Naming::Exactly));
         if best > ENOUGH_AGREEMENT || is_certain {
             tried.retain(|(_, (_, share))| *share == best);
@@ -141,7 +166,7 @@ impl<'a> Ponyfills<'a> {
     /// `may_search` allows a trial against every built-in, which takes seconds.
     fn identify(&mut self, function: &Exported, may_search: bool, show_life: &mut dyn FnMut()) -> Identity {
         let identity = self.plain_identity(function).unwrap_or_else(|| self.by_name(function));
-        let is_only = function.path.is_main() || self.functions.len() == 1;
+        let is_only = self.is_only(function);
         match (identity, self.polyfill.declared.as_slice()) {
             (Identity::MayBe(_), [only]) if is_only => self.taken_for(function, Vec::from_iter(catalogue::find(only))),
             (Identity::MayBe(named), _) if named.is_empty() && is_only && may_search => {
@@ -184,19 +209,25 @@ impl<'a> Ponyfills<'a> {
         offers
     }
 
-    /// The scripts that put an export in the built-in's place, if one stands for it.
-    pub fn installations(&mut self, tested: &Builtin) -> Result<Vec<Installation>> {
+    /// The export that stands for the built-in or its class. Of several, it is the one that agrees best with the native.
+    pub fn substitute(&mut self, tested: &Builtin) -> Result<Option<Substitute>> {
         let stands_for =
             |builtin: &Builtin| can_replace(builtin) && (builtin.name == tested.name || builtin.name == tested.class());
+        let mut best: Option<(Export, &Builtin, Calling, f64)> = None;
         for function in self.functions.clone() {
-            let is_only = function.path.is_main() || self.functions.len() == 1;
-            let may_search = is_only && self.try_as(&function, tested, true).1 > 0.0;
+            let may_search = self.is_only(&function) && self.try_as(&function, tested, true).1 > 0.0;
             if let Identity::Is(builtins) = self.identify(&function, may_search, &mut || {})
                 && let Some((defined, calling)) = builtins.into_iter().find(|(builtin, _)| stands_for(builtin))
             {
-                return self.polyfill.ponyfills(&function.path, calling, defined, tested);
+                let is_function = defined.form == Form::Method && function.natives.is_empty();
+                let share = if is_function { self.try_as(&function, defined, false).1 } else { 0.0 };
+                if best.as_ref().is_none_or(|(.., known)| share > *known) {
+                    best = Some((function.path, defined, calling, share));
+                }
             }
         }
-        Ok(Vec::new())
+        let Some((export, defined, calling, share)) = best else { return Ok(None) };
+        let installations = self.polyfill.ponyfills(&export, calling, defined, tested)?;
+        Ok(Some(Substitute { installations, works_beside_native: share > ENOUGH_AGREEMENT }))
     }
 }

@@ -1,7 +1,8 @@
 //! The es-shims convention: `implementation.js` exports the function, in the package or in one folder per built-in.
 //!
 //! The package's main file gives the native where that is good, so it is not used. The native stays in place while
-//! the implementation loads, because its helpers take natives as they find them.
+//! the implementation loads, because its helpers take natives as they find them. It is removed only for an
+//! implementation that exports nothing beside it.
 
 use std::path::{Path, PathBuf};
 
@@ -11,7 +12,7 @@ use polyjury_case::{Builtin, Form, catalogue};
 use super::{Offer, entries, squeezed};
 use crate::assembly::Assembly;
 use crate::installation::Native;
-use crate::package::manifest;
+use crate::manifest::manifest;
 use crate::{Installation, Polyfill};
 
 const FILE: &str = "implementation.js";
@@ -55,5 +56,10 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin) -> Result<Vec<Insta
     assembly.modules(std::slice::from_ref(file), "null")?;
     assembly.define(&catalogue::resolve(name)?, "exportsOf(0)");
     assembly.glue("})();");
-    Ok(vec![Installation { has_own_shape: *name != builtin.name, ..assembly.finish(None, Native::Kept) }])
+    let script = |native| Installation {
+        has_own_shape: *name != builtin.name,
+        is_fallback: native != Native::Kept,
+        ..assembly.finish(Some(builtin), native)
+    };
+    Ok(vec![script(Native::Kept), script(Native::Removed)])
 }

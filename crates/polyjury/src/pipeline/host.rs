@@ -20,7 +20,7 @@ fn hosted(host: &Arc<Engine>, source: String) -> Implementation {
 }
 
 /// An error says why the script does not put the polyfill in the built-in's place on this engine.
-pub fn check_installs(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<()> {
+fn check_installs(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<()> {
     let held = print::held_function(builtin);
     let unchanged =
         "if (polyjuryHeld === polyjuryNative || !polyjuryHeld) throw 'that it does not install this built-in';";
@@ -42,14 +42,14 @@ pub fn obstacle(host: &Arc<Engine>, builtin: &Builtin, ready: &Ready) -> Option<
     Some(format!("{failure:#}; --host names another engine"))
 }
 
-/// The polyfill's feature tests, as they go on the host while it loads and answers the ordinary calls.
-pub fn feature_tests(
+/// A script's feature tests, and how they go on the host while it loads and answers the ordinary calls.
+fn run_feature_tests(
     host: &Arc<Engine>,
     builtin: &Builtin,
     subject: &str,
-    script: &Installation,
-) -> Result<Vec<FeatureTest>> {
-    let job = Job::MarkFeatureTests { source: script.source.clone() };
+    source: &str,
+) -> Result<(FeatureTests, String)> {
+    let job = Job::MarkFeatureTests { source: source.to_owned() };
     let tests: FeatureTests = worker::ask(&job).map_err(|failure| failure.about(subject))?;
     let pages = (0..tests.length()).step_by(DIGITS_PER_ANSWER);
     let pages = pages.map(|start| format!("{}.substr({start}, {DIGITS_PER_ANSWER})", tests.digits()));
@@ -57,8 +57,36 @@ pub fn feature_tests(
     let seeds = samples::seeds(builtin);
     let mut session = Session::new(hosted(host, tests.code.clone()), Some(builtin));
     let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &Vec::from_iter(pages))?.concat();
+    Ok((tests, digits))
+}
+
+pub fn feature_tests(
+    host: &Arc<Engine>,
+    builtin: &Builtin,
+    subject: &str,
+    script: &Installation,
+) -> Result<Vec<FeatureTest>> {
+    let (tests, digits) = run_feature_tests(host, builtin, subject, &script.source)?;
     let test = |(offset, unreached)| {
         Some(FeatureTest { subject: subject.to_owned(), location: script.locate(offset)?, unreached })
     };
     Ok(tests.read(&digits).into_iter().filter_map(test).collect())
+}
+
+/// The script with its feature tests going as on the first host. `None` if it does not work so on the second.
+fn pinned([first, second]: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<Implementation> {
+    let (tests, digits) = run_feature_tests(first, builtin, &builtin.name, source).ok()?;
+    let script = tests.pinned(&digits);
+    check_installs(second, builtin, &script).ok()?;
+    let (pinned, seeds) = (hosted(second, script), samples::seeds(builtin));
+    let outcomes = |implementation| Session::new(implementation, Some(builtin)).run_cases(&Vec::from_iter(&seeds)).ok();
+    (outcomes(pinned.clone())? == outcomes(hosted(first, source.to_owned()))?).then_some(pinned)
+}
+
+/// The polyfill on the host that can clear it. `None` if it does not load there, or keeps its native.
+///
+/// A user names a host for the code that only runs there, so the second host has to run that code too.
+pub fn on_second(hosts: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<Implementation> {
+    let as_it_is = || check_installs(&hosts[1], builtin, source).ok().map(|()| hosted(&hosts[1], source.to_owned()));
+    (hosts[0].name != "quickjs").then(|| pinned(hosts, builtin, source)).flatten().or_else(as_it_is)
 }

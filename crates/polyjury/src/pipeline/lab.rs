@@ -79,11 +79,7 @@ impl Sessions {
     /// `None` for an engine, and for a polyfill that does not load on the second host or keeps its native.
     fn on_second_host(&self, member: usize) -> Option<Implementation> {
         let own = &self.processes[member];
-        let find = || {
-            let polyfill = own.implementation.polyfill.clone()?;
-            host::check_installs(&self.hosts[1], &self.builtin, &polyfill).ok()?;
-            Some(Implementation { engine: Arc::clone(&self.hosts[1]), polyfill: Some(polyfill) })
-        };
+        let find = || host::on_second(&self.hosts, &self.builtin, own.implementation.polyfill.as_deref()?);
         own.on_second_host.get_or_init(find).clone()
     }
 

@@ -50,8 +50,15 @@ fn code_behind_a_feature_test_is_counted_and_runs_on_another_host() {
     assert!(ran.out.contains(note) && project.read("polyjury-out/report.html").contains(note), "{ran:?}");
     assert_eq!(project.report()["feature_tests"][0]["location"]["line"], 4);
 
-    let ran = project.run("run suite.jsonl ./sign.js --host node").ends_with(0);
+    let ran = project.run("run suite.jsonl ./sign.js --host node").ends_with(1);
     assert!(ran.out.contains("1 branch behind 1 feature test did not run on node"), "{ran:?}");
+    assert_eq!(project.faults("call"), ["Math.sign(7)"]);
+}
+
+#[test]
+fn a_difference_between_the_hosts_own_functions_is_no_fault_of_the_polyfill() {
+    let project = with_polyfill(&sign("x === 7 && new Error('', {}).stack.indexOf(x > 0 ? 'Error' : '') === 0"));
+    project.run("run suite.jsonl ./sign.js --host node").ends_with(0);
     assert_eq!(project.findings(&["call", "doubt"]), ["Math.sign(7) one_host"]);
 }
 

@@ -137,3 +137,11 @@ fn a_script_that_does_not_load_is_told_where_and_what_to_try() {
     project.check("./main.js").refuses(&["jQuery is not defined", "at helper.js:3", "name a file that defines jQuery"]);
     project.check("./needs.js").refuses(&["not-installed", "needs.js:2", "install the package's dependencies"]);
 }
+
+#[test]
+fn an_implementation_file_may_export_nothing_beside_the_native() {
+    let implementation = "if (!Math.sign) module.exports = function (x) { return x === 7 ? 0 : x > 0 ? 1 : -1; };";
+    let project =
+        Project::with(&[("a/package.json", r#"{ "name": "math.sign" }"#), ("a/implementation.js", implementation)]);
+    check_loads(&project, "./a");
+}

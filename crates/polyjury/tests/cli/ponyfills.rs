@@ -81,3 +81,44 @@ fn what_is_in_doubt_is_left_to_the_user() {
     project.run(&format!("check ./index.js {FEW}")).ends_with(1);
     assert_eq!(project.targets("builtin"), ["Array.prototype.includes"]);
 }
+
+#[test]
+fn of_two_exports_with_one_name_the_one_that_agrees_best_is_taken() {
+    let source = "exports.list = { is: function (a, b) { return typeof a === 'string' && a === b; } };
+        exports.value = { is: function (a, b) { return a === b ? a !== 0 || 1 / a === 1 / b : a !== a && b !== b; } };";
+    check_taken_for("index.js", source, &["Object.is"], "its export value.is is taken for Object.is");
+}
+
+#[test]
+fn another_native_under_the_name_is_tested_as_forwarding() {
+    let source = "module.exports = Function.prototype.call.bind(Object.prototype.hasOwnProperty);";
+    let project = Project::with(&[
+        ("has-own.js", source),
+        ("suite.jsonl", &case("Object.hasOwn", r#""undefined""#, r#"{"string":"a"}"#)),
+    ]);
+    project.run("run suite.jsonl ./has-own.js").ends_with(0);
+    assert_eq!(project.report()["targets"][0]["only_forwards"], true);
+}
+
+#[test]
+fn keywords_tell_arrays_from_strings() {
+    let source = "var native = [].indexOf;
+        module.exports = function (list, item) { return native ? list.indexOf(item) : Array.from(list).findIndex(x => x === item); };";
+    let project =
+        Project::with(&[("a/index.js", source), ("a/package.json", r#"{ "name": "indexof", "keywords": ["array"] }"#)]);
+    project.run(&format!("check ./a {FEW}")).ends_with(1);
+    assert_eq!(project.targets("builtin"), ["Array.prototype.indexOf"]);
+
+    // In the place of the strings' method it would call itself.
+    let ran = project.run(&format!("check ./a --builtin String.prototype.indexOf {FEW}"));
+    ran.refuses(&["cannot work in its place"]);
+}
+
+#[test]
+fn a_loose_function_does_not_stand_for_a_member_of_an_exported_class() {
+    let source = "export class Promise extends globalThis.Promise { then(a, b) { return super.then(a, b); } static resolve(x) { return super.resolve(x); } static all(x) { return super.all(x); } }
+        export function allSettled(items) { return Promise.all(items); }";
+    let project = Project::with(&[("index.mjs", source)]);
+    let ran = project.run(&format!("check ./index.mjs --builtin Promise.allSettled {FEW}"));
+    assert!(ran.status != 1 && !ran.out.contains("allSettled is taken"), "{ran:?}");
+}

@@ -3,8 +3,8 @@
 use polyjury_case::print::member;
 use polyjury_case::{Case, Difference, Edge, Event, Key, Root, Slot, Value};
 
-use super::aspect::{Aspect, Trait};
 use super::role::{is_conversion, role};
+use crate::aspect::{Aspect, Trait};
 
 /// What an event is about, however the input happened to notice it: a trap, a getter and a method call can all tell
 /// that one property was used.

@@ -4,7 +4,6 @@
 //! the same roles are taken to show one bug, whatever their exact values. Accessors, proxies and conversion methods
 //! mostly serve to make a bug visible. Where nothing else is odd, the cause is the first event that they saw differ.
 
-mod aspect;
 mod divergence;
 mod oddity;
 mod reach;
@@ -16,15 +15,14 @@ use std::collections::BTreeSet;
 
 use polyjury_case::{Builtin, Case, Slot};
 
-pub use self::aspect::{Aspect, Oddity, Trait};
 pub use self::divergence::{divergence, first_difference};
 pub use self::oddity::Norms;
 pub use self::reach::Reach;
 use self::role::role;
 pub use self::steps::changing_methods;
 pub use self::summary::summary;
-use crate::Kind;
-use crate::departure::Departure;
+use crate::aspect::{Aspect, Oddity, Trait};
+use crate::departure::{Departure, Kind};
 
 /// A set of traits. Cases without any are told apart by their kind.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

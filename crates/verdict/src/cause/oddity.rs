@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Number, Object, Reply, Slot, Value};
 
-use super::aspect::{Aspect, Oddity};
 use super::role::is_conversion;
 use super::steps;
+use crate::aspect::{Aspect, Oddity};
 
 const TWO_31: f64 = 2_147_483_648.0;
 

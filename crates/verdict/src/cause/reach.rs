@@ -3,8 +3,8 @@
 use polyjury_case::{Case, Content, Edge, Key, Object, Reply, Slot, Value};
 use serde::{Deserialize, Serialize};
 
-use super::aspect::{Aspect, Oddity};
 use super::role::is_conversion;
+use crate::aspect::{Aspect, Oddity};
 use crate::departure::Kind;
 
 const TWO_31: f64 = 2_147_483_648.0;

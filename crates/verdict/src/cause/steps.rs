@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use polyjury_case::print::member;
 use polyjury_case::{Action, Builtin, Case, Key, Patch, Slot, Step, Value, catalogue};
 
-use super::aspect::{Aspect, Oddity, Trait};
 use super::role::role;
+use crate::aspect::{Aspect, Oddity, Trait};
 
 const READ: &str = "a read";
 

@@ -5,10 +5,10 @@
 use polyjury_case::print::{Describer, member};
 use polyjury_case::{Case, Completion, Difference, Edge, Event, Expectation, Key, Observation, Root, Slot, Value};
 
-use super::aspect::{Aspect, Oddity};
 use super::divergence::{Touch, first_difference, touch_of};
 use super::role::is_conversion;
 use super::steps;
+use crate::aspect::{Aspect, Oddity};
 
 const ORDINALS: [&str; 8] = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"];
 /// A sentence with more conditions than this is harder to read than the call.

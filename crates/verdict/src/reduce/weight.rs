@@ -2,7 +2,8 @@
 
 use polyjury_case::{Action, Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Step, Value};
 
-use crate::cause::{Aspect, Norms, Oddity};
+use crate::aspect::{Aspect, Oddity};
+use crate::cause::Norms;
 
 /// A step that is no follow-up weighs more than the entry that it could be traded for.
 const FURTHER_STEP: u64 = 80;

@@ -8,8 +8,8 @@ use polyjury_case::Case;
 
 use super::Triage;
 use crate::Finding;
+use crate::comparison::Comparison;
 use crate::confirm::Proof;
-use crate::departure::Comparison;
 use crate::disagreement::Disagreement;
 use crate::pile::Pile;
 

@@ -5,8 +5,9 @@ use polyjury_case::{Case, Outcome};
 
 use super::Triage;
 use crate::cause::{Cause, Reach};
+use crate::comparison::Comparison;
 use crate::confirm::differ_when_idle;
-use crate::departure::{Comparison, Departure, Symptom};
+use crate::departure::{Departure, Symptom};
 use crate::pile::Pile;
 use crate::reduce::{Reduced, calmed, reduce};
 use crate::{Kind, Verdict};

@@ -59,11 +59,11 @@ impl Aspect {
         self >= Aspect::Observed
     }
 
-    pub(super) fn is_of_program(self) -> bool {
+    pub(crate) fn is_of_program(self) -> bool {
         (Aspect::Further..=Aspect::Accessor).contains(&self)
     }
 
-    pub(super) fn words(self) -> String {
+    pub(crate) fn words(self) -> String {
         let words = match self {
             Aspect::Sign(sign) => return format!("has '{}'", char::from(sign)),
             Aspect::Surrogate => "has a lone surrogate",
