@@ -114,7 +114,9 @@ function createRunner(global, later) {
       var step = run.steps[i];
       if ((step.references.length && !steps.resolve(step, run)) || (run.isIdle && steps.usesBuiltin(step))) continue;
       if (!step.act) {
-        waiting = step;
+        // A primitive has no `then` for a script to wait with.
+        var isObject = step.receiver !== null && (typeof step.receiver === "object" || typeof step.receiver === "function");
+        if (isObject || step.action !== "await") waiting = step;
         continue;
       }
       try {

@@ -236,7 +236,9 @@ impl Comparison {
 fn the_harness_and_the_script_agree_on_generated_cases() {
     let mut comparison = Comparison::default();
     for (position, builtin) in catalogue::all().iter().enumerate() {
-        if position % FRACTION == 0 || stored(builtin).next().is_some() || builtin.name == POLYFILL.0 {
+        // Few other built-ins are ever given a weak set.
+        let is_needed = [POLYFILL.0, "WeakSet.prototype.add"].contains(&builtin.name.as_str());
+        if position % FRACTION == 0 || stored(builtin).next().is_some() || is_needed {
             comparison.run(builtin, stored(builtin).chain(generated(builtin)));
         }
     }

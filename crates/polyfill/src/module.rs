@@ -97,24 +97,31 @@ fn can_be_module(text: &str) -> bool {
 }
 
 /// Bytes that are not UTF-8 are passed over in comments, where no guess at their encoding can change the code.
+/// Bytes that are not UTF-8 do no harm in a comment, and elsewhere their meaning would be a guess.
 fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
-    let (mut text, mut unknown) = (String::new(), Vec::new());
+    // Each chunk's offset in the text, and its start in the bytes.
+    let (mut text, mut unknown, mut start) = (String::new(), Vec::new(), 0);
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();
-        unknown.extend((!chunk.invalid().is_empty()).then_some(text.len() as u32));
+        unknown.extend((!chunk.invalid().is_empty()).then_some((text.len() as u32, start)));
         text.extend(chunk.invalid().iter().map(|_| char::REPLACEMENT_CHARACTER));
+        start += chunk.valid().len() + chunk.invalid().len();
     }
-    let is_only_in_comments = |goal: Goal| {
+    let comments = |goal: Goal| {
         let allocator = Allocator::default();
-        let Ok((program, _)) = syntax::parse(&allocator, &text, goal) else { return false };
-        unknown
-            .iter()
-            .all(|&at| program.comments.iter().any(|comment| (comment.span.start..comment.span.end).contains(&at)))
+        let (program, _) = syntax::parse(&allocator, &text, goal).ok()?;
+        Some(Vec::from_iter(program.comments.iter().map(|comment| comment.span.start..comment.span.end)))
     };
     let goals = [Goal::Script, Goal::CommonJs, Goal::Module, Goal::TypeScript];
-    match !unknown.is_empty() && goals.into_iter().any(is_only_in_comments) {
-        true => Ok(text),
-        false => text_file::decode(bytes, path, 1),
+    let Some(comments) = goals.into_iter().filter(|_| !unknown.is_empty()).find_map(comments) else {
+        return text_file::decode(bytes, path, 1);
+    };
+    match unknown.iter().find(|(at, _)| !comments.iter().any(|comment| comment.contains(at))) {
+        Some(&(_, start)) => {
+            let line = 1 + bytes[..start].iter().filter(|&&byte| byte == b'\n').count();
+            text_file::decode(bytes[start..].to_vec(), path, line)
+        }
+        None => Ok(text),
     }
 }
 

@@ -52,7 +52,12 @@ impl Writer<'_> {
             Logging::Labels => statements.push(format!("log.push({});", Text::from(call_label(slot).as_str()))),
             Logging::Values => {
                 self.needs_strict = true;
-                statements.push("log.push({ receiver: this, args: arguments });".to_owned());
+                // A trap's receiver is its handler, which is no part of the case.
+                let holder = slot.parent().filter(|(_, edge)| matches!(edge, Edge::Property(_)));
+                let owner = holder.and_then(|(owner, _)| self.case.at(&owner));
+                let is_trap = owner.is_some_and(|owner| owner.type_name() == "proxy");
+                let receiver = if is_trap { "" } else { "receiver: this, " };
+                statements.push(format!("log.push({{ {receiver}args: arguments }});"));
             }
         }
         if let Some((last, earlier)) = object.turns.split_last() {

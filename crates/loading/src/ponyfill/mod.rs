@@ -157,6 +157,10 @@ impl<'a> Ponyfills<'a> {
             let (calling, share) = self.try_as(function, builtin, true);
             matching.extend((share > 0.0).then_some((builtin, calling)));
         }
+        // Whatever gives numbers back as they are would also do for `getTime`, were a date passed to it.
+        if matching.iter().any(|(_, calling)| *calling == Calling::AsTheBuiltin) {
+            matching.retain(|(_, calling)| *calling == Calling::AsTheBuiltin);
+        }
         match matching.len() {
             1 => Identity::Is(matching),
             _ => Identity::MayBe(matching.into_iter().map(|(builtin, _)| builtin).collect()),

@@ -140,7 +140,8 @@ fn a_script_that_does_not_load_is_told_where_and_what_to_try() {
 
 #[test]
 fn an_implementation_file_may_export_nothing_beside_the_native() {
-    let implementation = "if (!Math.sign) module.exports = function (x) { return x === 7 ? 0 : x > 0 ? 1 : -1; };";
+    let implementation =
+        "if (!Math.sign) module.exports = function (x) { return x === 7 ? 0 : x > 0 ? 1 : x < 0 ? -1 : x; };";
     let project =
         Project::with(&[("a/package.json", r#"{ "name": "math.sign" }"#), ("a/implementation.js", implementation)]);
     check_loads(&project, "./a");

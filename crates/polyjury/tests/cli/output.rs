@@ -16,13 +16,15 @@ fn run() -> (Project, Ran) {
 #[test]
 fn the_terminal() {
     insta::assert_snapshot!(run().1.out, @r"
-    ./sign.js  Math.sign  wrong value  (1 case)
+    ./sign.js  Math.sign  wrong value  (1 case, ordinary input)  13953975108a
+      gives the wrong result
       Math.sign(2)
       expected  1   quickjs, boa, node
       actual    0
       at        ./sign.js:3:7
 
-    ./sign.js  Math.sign  review: wrong exception?  (1 case)
+    ./sign.js  Math.sign  review: wrong exception?  (1 case, ordinary input)  78c768f6ed8e
+      throws a TypeError when the first argument is negative
       Math.sign(-4)
       expected  -1                 quickjs, boa, node
       actual    throws TypeError

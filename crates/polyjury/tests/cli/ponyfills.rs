@@ -97,7 +97,7 @@ fn another_native_under_the_name_is_tested_as_forwarding() {
         ("suite.jsonl", &case("Object.hasOwn", r#""undefined""#, r#"{"string":"a"}"#)),
     ]);
     project.run("run suite.jsonl ./has-own.js").ends_with(0);
-    assert_eq!(project.report()["targets"][0]["only_forwards"], true);
+    assert_eq!(project.report()["targets"][0]["forwards_to_native"], true);
 }
 
 #[test]

@@ -132,7 +132,7 @@ fn a_patch_shows_a_method_that_is_looked_up_late() {
     let project = check_needs(
         "patch",
         "Math.sign",
-        "sign(x) { return native.call(Math, x); }",
+        "sign(x) { return apply(native.call, native, [Math, x]); }",
         "Function.prototype.call = function () { throw 0; }; Math.sign(0)",
     );
     insta::assert_snapshot!(exported(&project, "Math/sign/function-prototype-call-replaced"), @r#"

@@ -204,7 +204,8 @@ impl Triage<'_> {
         // With these doubts the inputs say nothing of the cause, so one case stands for all.
         let is_causeless = matches!(finding.doubt, Some(Doubt::Unexamined | Doubt::Unsteady | Doubt::InputsDiffer));
         let is_same = |known: &&mut Finding| {
-            known.doubt == finding.doubt && (is_causeless || known.case == finding.case || known.id == finding.id)
+            let reads_alike = known.case == finding.case || (known.kind, &known.call) == (finding.kind, &finding.call);
+            known.doubt == finding.doubt && (is_causeless || reads_alike || known.id == finding.id)
         };
         match self.findings.iter_mut().find(is_same) {
             Some(known) => known.cases += cases,
