@@ -6,7 +6,7 @@ use polyjury_case::print::{Check, Describer, Line, Program};
 use polyjury_case::{Action, Builtin, Case, Difference, Event, Outcome, Root, Slot, stable_hash};
 
 use crate::aspect::{Aspect, Oddity};
-use crate::cause::{Cause, Reach, changing_methods, first_difference, odd_slots, summary};
+use crate::cause::{Cause, Reach, changing_methods, converts_within_conversion, first_difference, odd_slots, summary};
 use crate::comparison::Comparison;
 use crate::confirm::Proof;
 use crate::disagreement::{Disagreement, Rules};
@@ -124,6 +124,7 @@ fn theme(builtin: &Builtin, case: &Case, cause: &Cause, summary: &str) -> String
     match case.patch() {
         Some(patch) => format!("{patch:?}"),
         None if case.counts_jobs() => cause.aspects(),
+        None if converts_within_conversion(case) => "a conversion within itself".to_owned(),
         None if !methods.is_empty() => format!("{} {methods:?}", builtin.class()),
         None if cause.is_empty() || case.repeats_builtin() => format!("{} {cause}", builtin.name),
         None => format!("{} {summary}", builtin.class()),

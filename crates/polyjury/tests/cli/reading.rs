@@ -85,3 +85,16 @@ fn recheck_tells_which_findings_an_edit_fixed() {
     project.write("math.js", sign("false").as_bytes());
     project.run("recheck").refuses(&["cannot recheck Math.abs"]);
 }
+
+#[test]
+fn a_fault_of_a_shared_conversion_is_one_entry() {
+    let source = "var open = new Set();
+      function toNumber(x) { if (typeof x === 'object' && open.has(x)) return 0; open.add(x); try { return +x; } finally { open.delete(x); } }
+      ['sign', 'trunc'].forEach(function (name) { var native = Math[name]; Math[name] = function (x) { return native(toNumber(x)); }; });";
+    let project = Project::with(&[("math.js", source)]);
+    project.check("./math.js --ignore shape --ignore patched").ends_with(1);
+    let (mut builtins, mut groups) = (project.faults("builtin"), project.faults("group"));
+    builtins.dedup();
+    groups.dedup();
+    assert_eq!((builtins.len(), groups.len()), (2, 1), "{:#?}", project.faults("call"));
+}

@@ -19,7 +19,7 @@ pub use self::divergence::{divergence, first_difference};
 pub use self::oddity::Norms;
 pub use self::reach::Reach;
 use self::role::role;
-pub use self::steps::changing_methods;
+pub use self::steps::{changing_methods, converts_within_conversion};
 pub use self::summary::summary;
 use crate::aspect::{Aspect, Oddity, Trait};
 use crate::departure::{Departure, Kind};

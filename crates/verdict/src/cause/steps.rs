@@ -5,9 +5,9 @@
 use std::collections::BTreeSet;
 
 use polyjury_case::print::member;
-use polyjury_case::{Action, Builtin, Case, Key, Patch, Slot, Step, Value, catalogue};
+use polyjury_case::{Action, Builtin, Case, Edge, Key, Patch, Slot, Step, Value, catalogue};
 
-use super::role::role;
+use super::role::{is_conversion, role};
 use crate::aspect::{Aspect, Oddity, Trait};
 
 const READ: &str = "a read";
@@ -60,6 +60,16 @@ pub fn changing_methods(builtin: &Builtin, case: &Case) -> BTreeSet<String> {
         _ => None,
     };
     steps.filter(|step| hides_state(case, &step.this)).filter_map(name).collect()
+}
+
+/// Whether an input's conversion method hands that input to the built-in, which must then convert it again.
+pub fn converts_within_conversion(case: &Case) -> bool {
+    case.nodes().into_iter().any(|(slot, value)| {
+        let converts = matches!(&slot.edges[..], [Edge::Property(key)] if is_conversion(key)) && slot.step.is_none();
+        let hands_on = |step: &Step| step.uses_builtin() && step.operands().any(|one| *one == Value::Same(slot.input));
+        converts
+            && value.as_object().iter().flat_map(|function| &function.turns).flat_map(|turn| &turn.steps).any(hands_on)
+    })
 }
 
 /// The patches, which are a cause on their own.
