@@ -24,6 +24,10 @@ pub enum Source {
     Implicit,
     Probe,
     Mutation,
+    Text,
+    Accuracy,
+    Interference,
+    Representation,
     Sequence,
     Reentry,
     Jobs,
@@ -33,8 +37,26 @@ pub enum Source {
 
 impl Source {
     /// The names of those that can be switched off.
-    pub const OPTIONAL: [&str; 9] =
-        ["path", "implicit", "probe", "mutation", "sequence", "reentry", "jobs", "repeat", "patch"];
+    pub const OPTIONAL: [&str; 13] = [
+        "path",
+        "implicit",
+        "probe",
+        "mutation",
+        "text",
+        "accuracy",
+        "interference",
+        "representation",
+        "sequence",
+        "reentry",
+        "jobs",
+        "repeat",
+        "patch",
+    ];
+
+    /// The oldest format of a suite that has its name.
+    pub fn format(self) -> u32 {
+        if self <= Source::Mutation { 1 } else { 2 }
+    }
 }
 
 impl Default for Case {

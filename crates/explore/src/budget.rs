@@ -28,10 +28,12 @@ pub struct Sources {
 
 impl Budget {
     /// With default effort a whole library should still take minutes, so many built-ins share one number of cases.
+    /// One that is checked alone has no others to save time for.
     pub fn shared_by(mut self, builtins: usize) -> Budget {
         if self.stops_early {
             self.max_cases = self.max_cases.min((CASES_PER_RUN / builtins.max(1)).max(FEWEST_CASES));
         }
+        self.stops_early &= builtins > 1;
         self
     }
 }

@@ -1,4 +1,5 @@
-//! Generates the cases for one built-in: the ordinary calls, then single calls from each source in turn, then programs.
+//! Generates the cases for one built-in: the ordinary calls, then rounds of search, then single calls made to a
+//! plan, then programs.
 
 use std::path::Path;
 use std::rc::Rc;
@@ -11,12 +12,12 @@ use crate::budget::Budget;
 use crate::script::Script;
 use crate::search::{Observer, Search};
 use crate::sources::{
-    CaseSource, Exploration, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry, Repeats, Sequences, Symbolic,
-    ThroughSteps,
+    Accuracy, CaseSource, Exploration, Interference, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry, Repeats,
+    Representations, Sequences, Symbolic, Texts, ThroughSteps,
 };
 
-/// Each source of programs gets this fraction of the time again, so that no slow source crowds out a later one.
-const FRACTION_FOR_PROGRAMS: u32 = 4;
+/// Each source after the rounds gets this fraction of the time again, so that no slow source crowds out a later one.
+const FRACTION_FOR_LATER_SOURCES: u32 = 4;
 
 /// Returns each polyfill's figures, and whether the deadline cut generation short.
 pub fn generate(
@@ -55,6 +56,10 @@ pub fn generate(
     let mut was_cut_short = search.is_late();
 
     let sources: &mut [&mut dyn CaseSource] = &mut [
+        &mut Texts::new(builtin, &seeds, seed),
+        &mut Accuracy { builtin, seeds: &seeds, seed },
+        &mut Interference { builtin, seeds: &seeds, random: fastrand::Rng::with_seed(seed) },
+        &mut Representations { builtin, seeds: &seeds, seed },
         &mut Jobs { builtin, seeds: &seeds, seed },
         &mut Repeats::new(builtin, &seeds, seed),
         &mut Reentry::new(builtin, &seeds, seed),
@@ -64,7 +69,7 @@ pub fn generate(
         &mut Patches { builtin },
     ];
     for source in sources {
-        search.deadline = Instant::now() + search.budget.time / FRACTION_FOR_PROGRAMS;
+        search.deadline = Instant::now() + search.budget.time / FRACTION_FOR_LATER_SOURCES;
         source.draw(&mut search, 1)?;
         was_cut_short |= search.is_late();
     }

@@ -27,7 +27,7 @@ pub struct Line<'a> {
 
 pub fn to_line(builtin: &str, source: Source, case: &Case) -> Result<String> {
     Ok(serde_json::to_string(&Line {
-        format: case.format(),
+        format: case.format().max(source.format()),
         builtin: builtin.into(),
         source,
         case: Cow::Borrowed(case),

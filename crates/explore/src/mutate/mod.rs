@@ -1,6 +1,5 @@
 //! Cases from changing one position of a kept case to something awkward.
 
-mod boundaries;
 mod object;
 mod primitive;
 
@@ -91,17 +90,7 @@ impl Mutator {
             .iter()
             .filter(|seed| seed.args().len() < full.args().len())
             .filter_map(|seed| seed.with(&Slot::input(seed.args().len() + 1), Value::Undefined));
-        orders.chain(checks.flatten()).chain(explicit).chain(self.at_boundaries(full)).chain(cases).collect()
-    }
-
-    /// An ordinary call with each boundary value of each input's own sort.
-    fn at_boundaries(&self, seed: &Case) -> Vec<Case> {
-        let mut cases = Vec::new();
-        for input in 0..=seed.args().len() {
-            let values = self.builtin.hint(input).map(boundaries::of).unwrap_or_default();
-            cases.extend(values.into_iter().filter_map(|value| seed.with(&Slot::input(input), value)));
-        }
-        cases
+        orders.chain(checks.flatten()).chain(explicit).chain(cases).collect()
     }
 
     /// Ordinary calls with one input replaced by an awkward value of its own type, in random order.

@@ -2,26 +2,34 @@
 //!
 //! A new source is a file here, and an entry in the generator's list.
 
+mod accuracy;
+mod interference;
 mod jobs;
 mod mutation;
 mod patches;
 mod probes;
 mod reentry;
 mod repeats;
+mod representations;
 mod sequences;
 mod sift;
 mod symbolic;
+mod texts;
 
 use anyhow::Result;
 
+pub use self::accuracy::Accuracy;
+pub use self::interference::Interference;
 pub use self::jobs::Jobs;
 pub use self::mutation::Mutation;
 pub use self::patches::Patches;
 pub use self::probes::Probes;
 pub use self::reentry::Reentry;
 pub use self::repeats::Repeats;
+pub use self::representations::Representations;
 pub use self::sequences::Sequences;
 pub use self::symbolic::{Exploration, Symbolic, ThroughSteps};
+pub use self::texts::Texts;
 use crate::budget::Budget;
 use crate::search::Search;
 
@@ -30,7 +38,7 @@ pub const ROUNDS: usize = 4;
 
 pub trait CaseSource {
     /// Tries candidates and keeps some, within its share of one round. Rounds count from 1, and
-    /// a source of programs has only that one.
+    /// a source that needs no others has only that one.
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()>;
 
     /// Whether it has offered all that it must, even in a search that has stalled.

@@ -11,7 +11,9 @@ use crate::corpus::Corpus;
 use crate::mutate::Mutator;
 use crate::search::Search;
 
-/// In hundredths of the suite: the room that is kept for cases on which a polyfill already disagrees.
+/// In hundredths of the suite: what the rounds may fill, since other sources come after them. Beyond that there is
+/// some room for cases on which a polyfill already disagrees.
+const SHARE_OF_ROUNDS: usize = 60;
 const DISAGREEMENT_SHARE: usize = 10;
 /// Mutations tried for each case of the suite.
 const MUTATIONS_PER_CASE: usize = 2;
@@ -47,7 +49,7 @@ impl CaseSource for Mutation {
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
         let Budget { max_cases, is_for_engines, .. } = search.budget;
         let has_native = search.screen.has_builtin();
-        let room = share(&search.budget, 100 - DISAGREEMENT_SHARE) * round;
+        let room = share(&search.budget, SHARE_OF_ROUNDS) * round;
         let can_disagree = has_native && !search.polyfills.is_empty();
         let limit = room + if can_disagree { max_cases * DISAGREEMENT_SHARE / 100 / ROUNDS } else { 0 };
         let tries =

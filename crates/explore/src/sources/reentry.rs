@@ -2,16 +2,16 @@
 //! on the result in progress, or with the built-in itself.
 
 use anyhow::Result;
-use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Key, Kind, Reply, Slot, Source, Step, Value, Yields};
+use polyjury_case::{Buffer, Builtin, Case, Kind, Slot, Source, Step, Value, Yields};
 use polyjury_engines::wire;
 use rustc_hash::FxHashSet;
 
 use super::CaseSource;
 use super::sift::sift;
 use crate::compose::{Composer, Handle, same_call};
-use crate::mutate::announcing;
 use crate::pool;
 use crate::search::Search;
+use crate::user_code::{functions, running};
 
 /// In hundredths of the suite: the random programs that are tried, and the most single and double changes.
 const TRIES_WITH_HIDDEN_STATE: usize = 15;
@@ -33,40 +33,6 @@ struct Site {
     function: Slot,
     /// How often it does, up to [`MOST_TURNS`].
     calls: usize,
-}
-
-/// The functions that the case has, and one in place of each primitive input and of the first element of each list.
-fn functions(seed: &Case) -> Vec<(Case, Slot)> {
-    let mut sites = Vec::new();
-    for (slot, value) in seed.nodes().into_iter().filter(|(slot, _)| slot.step.is_none()) {
-        if value.is_function() {
-            sites.push((seed.clone(), slot));
-        } else if slot.edges.is_empty() && value.is_primitive() && !value.is_nullish() {
-            let method = Key::name(if value.type_name() == "string" { "toString" } else { "valueOf" });
-            sites.extend(seed.with(&slot, announcing(value)).map(|case| (case, slot.child(Edge::Property(method)))));
-        } else if slot.edges.is_empty()
-            && let Some(first) = value.as_object().and_then(|object| object.properties.first())
-            && let Content::Value(held) = &first.content
-            && !held.is_function()
-        {
-            let content = Content::Accessor { get: Value::returning(held.clone()), set: Value::function([]) };
-            let case = seed.editing(&slot, |object| object.define(first.key.clone(), content));
-            sites.extend(case.map(|case| (case, slot.child(Edge::Getter(first.key.clone())))));
-        }
-    }
-    sites
-}
-
-/// The case in which the function runs the steps on one call only, so that it cannot set itself off for ever.
-fn running(Site { case, function, .. }: &Site, turn: usize, steps: Vec<Step>, returns_last: bool) -> Option<Case> {
-    case.editing(function, |function| {
-        let last = function.turns.last().cloned().unwrap_or(Reply::Return(Value::Undefined).into());
-        function.turns.resize(function.turns.len().max(turn + 2), last);
-        function.turns[turn].steps = steps;
-        if returns_last {
-            function.turns[turn].reply = Reply::Last;
-        }
-    })
 }
 
 /// The receiver at a boundary that the ordinary ones lack: a view that can end up out of bounds, or a collection whose
@@ -92,7 +58,7 @@ impl<'a> Reentry<'a> {
                 let kind = case.resolve(&effect.this).as_object().map(|object| object.kind.clone());
                 let kind = kind.filter(|kind| !matches!(kind, Kind::Array { .. }));
                 if seen.insert((case.args().len(), function.clone(), kind, effect.action.clone())) {
-                    cases.extend(running(site, 0, vec![effect], false));
+                    cases.extend(running(&site.case, &site.function, 0, vec![effect], false));
                 }
             }
         }
@@ -109,11 +75,10 @@ impl<'a> Reentry<'a> {
                 let changes = self.composer.all_changes(handle);
                 let pairs =
                     changes.iter().flat_map(|first| changes.iter().map(|second| vec![first.clone(), second.clone()]));
-                cases.extend(
-                    pairs.flat_map(|pair| {
-                        (0..site.calls).filter_map(move |turn| running(site, turn, pair.clone(), false))
-                    }),
-                );
+                cases.extend(pairs.flat_map(|pair| {
+                    (0..site.calls)
+                        .filter_map(move |turn| running(&site.case, &site.function, turn, pair.clone(), false))
+                }));
             }
         }
         self.composer.random.shuffle(&mut cases);
@@ -156,7 +121,7 @@ impl<'a> Reentry<'a> {
         let count = self.composer.random.usize(1..=MOST_STEPS);
         let steps = (0..count).map(|_| self.step(&site.case)).collect::<Option<Vec<Step>>>()?;
         let turn = self.composer.random.usize(..site.calls);
-        let mut case = running(site, turn, steps, self.composer.chance(25))?;
+        let mut case = running(&site.case, &site.function, turn, steps, self.composer.chance(25))?;
         let is_waiting = case.wait().is_some();
         for handle in Handle::of_inputs(&case).iter().filter(|handle| handle.hides_state() && !is_waiting) {
             case.steps.extend(self.composer.read(handle).filter(|_| self.composer.random.bool()));

@@ -1,4 +1,4 @@
-//! Chooses among the programs that a source has made. Trying one here costs far less than judging it later.
+//! Chooses among the cases that a source has made. Trying one here costs far less than judging it later.
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
@@ -18,6 +18,9 @@ const AGREEING_SHARE: usize = 1;
 const AGREEING_SHARE_FOR_ENGINES: usize = 12;
 /// A source takes at most this fraction of the room that is left, since others come after it.
 const FRACTION_OF_ROOM: usize = 3;
+
+/// The same for single calls, which cost less to judge. Those that disagree get as much as an engine does.
+const CALLS_SHARE_FOR_ENGINES: usize = 20;
 
 /// Equal for programs that make the same kinds of steps around the same types of input. A patch is a sort alone.
 fn sort_of(case: &Case) -> u64 {
@@ -57,4 +60,35 @@ pub fn sift(search: &mut Search<'_>, source: Source, candidates: impl IntoIterat
     let wanted = (search.budget.max_cases * share / 100).min(room - disagreeing.len());
     let sample = (0..wanted.min(agreeing.len())).map(|at| &agreeing[at * agreeing.len() / wanted.min(agreeing.len())]);
     disagreeing.iter().chain(sample).try_for_each(|trial| search.keep(trial, source))
+}
+
+/// Tries single calls, the most telling first. It keeps one of each class that disagrees, by falling `weight`, and
+/// then the first of the rest.
+pub fn sift_calls(
+    search: &mut Search<'_>,
+    source: Source,
+    candidates: Vec<Case>,
+    weight: fn(&Trial) -> u64,
+) -> Result<()> {
+    let has_native = search.screen.has_builtin();
+    let room = search.budget.max_cases.saturating_sub(search.kept()).div_ceil(FRACTION_OF_ROOM);
+    let part = |share: usize| (search.budget.max_cases * share).div_ceil(100).min(room);
+    let sees_subjects = has_native && !search.budget.is_for_engines;
+    let (most, most_agreeing) =
+        (part(CALLS_SHARE_FOR_ENGINES), part(if sees_subjects { AGREEING_SHARE } else { CALLS_SHARE_FOR_ENGINES }));
+    let (mut disagreeing, mut agreeing) = (Vec::new(), Vec::new());
+    for case in candidates {
+        if search.is_over() || (search.polyfills.is_empty() && agreeing.len() == most_agreeing) {
+            break;
+        }
+        match search.try_out(case)?.filter(|trial| trial.native.is_finished() || !has_native) {
+            Some(trial) if trial.disagrees() => disagreeing.push(trial),
+            Some(trial) if agreeing.len() < most_agreeing => agreeing.push(trial),
+            _ => {}
+        }
+    }
+    let mut classes = FxHashSet::default();
+    disagreeing.sort_by_cached_key(|trial| std::cmp::Reverse(weight(trial)));
+    disagreeing.retain(|trial| classes.insert(trial.class()));
+    disagreeing.iter().chain(&agreeing).take(most).try_for_each(|trial| search.keep(trial, source))
 }

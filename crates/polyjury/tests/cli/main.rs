@@ -15,6 +15,7 @@ mod latitude;
 mod libraries;
 mod loading;
 mod output;
+mod planned;
 mod ponyfills;
 mod programs;
 mod reading;

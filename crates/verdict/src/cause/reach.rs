@@ -1,6 +1,6 @@
 //! How likely a program is to meet a finding, judged by the inputs that it needs.
 
-use polyjury_case::{Case, Content, Edge, Key, Object, Reply, Slot, Value};
+use polyjury_case::{Action, Case, Content, Edge, Key, Object, Reply, Slot, Step, Value};
 use serde::{Deserialize, Serialize};
 
 use super::role::is_conversion;
@@ -57,9 +57,10 @@ impl Reach {
     }
 
     pub(crate) fn of(case: &Case, oddities: &[Oddity], kind: Kind) -> Reach {
+        let makes_odd = |step: &Step| matches!(step.action, Action::Freeze | Action::Detach | Action::Resize(_));
         let of_steps = match case.patch() {
             Some(_) => Reach::Hostile,
-            None if case.is_shape() || case.counts_jobs() => Reach::Unusual,
+            None if case.is_shape() || case.counts_jobs() || case.steps.iter().any(makes_odd) => Reach::Unusual,
             None => Reach::Ordinary,
         };
         let of_values = case.nodes().into_iter().map(|(slot, value)| match value {

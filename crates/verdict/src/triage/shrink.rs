@@ -31,7 +31,8 @@ impl Triage<'_> {
         if !program.is_program() || whole.symptom.kind.is_slow() {
             return Ok(None);
         }
-        let calls = program.single_calls();
+        // The first call may only lead up to a later one that needs no more than the steps between them.
+        let calls = [program.single_calls(), Vec::from_iter(program.refocused())].concat();
         let departures = self.departures(pile.example.reference(), &Vec::from_iter(&calls), false)?;
         let accounts = |own: &Departure| {
             let is_usable = !own.symptom.kind.is_slow() && !self.rules.ignores(own.symptom.kind);

@@ -1,0 +1,76 @@
+//! Calls whose arguments lie at the edges of their receiver, in every combination that there is room for.
+
+use fastrand::Rng;
+use polyjury_case::samples::numbers;
+use polyjury_case::{Builtin, Case, Content, Hint, Key, Kind, Text, Value};
+
+use crate::covering;
+
+/// Engines search for a longer text than this with another algorithm.
+const LONG_NEEDLE: usize = 8;
+
+fn elements(receiver: &Value) -> Vec<Value> {
+    let Some(object) = receiver.as_object() else { return Vec::new() };
+    let held = object.properties.iter().filter_map(|property| match (&property.key, &property.content) {
+        (Key::Index(_), Content::Value(value)) => Some(value.clone()),
+        _ => None,
+    });
+    object.items.iter().cloned().chain(held).collect()
+}
+
+fn length(receiver: &Value) -> f64 {
+    match (receiver, receiver.as_object().map(|object| &object.kind)) {
+        (Value::String(text), _) => text.len() as f64,
+        (_, Some(Kind::Array { length })) => (*length).into(),
+        _ => elements(receiver).len() as f64,
+    }
+}
+
+/// Every receiver gets the same number of values for a hint.
+fn values(hint: Hint, receiver: &Value) -> Vec<Value> {
+    let (length, elements) = (length(receiver), elements(receiver));
+    match (hint.0, receiver) {
+        // An effect leaves no element or one, or adds one.
+        ("index" | "width", _) => {
+            let ends = numbers(&[0.0, 1.0, 2.0, length - 1.0, length, length + 1.0, -1.0, -length]);
+            [ends, vec![Value::Undefined]].concat()
+        }
+        // A hole, and an element that is gone, read as `undefined`. A new one in a buffer is 0.
+        ("element", _) => {
+            let ends = [elements.first(), elements.last()].map(|end| end.cloned().unwrap_or_default());
+            [&ends[..], &[Value::Undefined], &numbers(&[0.0, f64::NAN])].concat()
+        }
+        ("substring", Value::String(text)) => {
+            let last = |count: usize| text[text.len().saturating_sub(count)..].to_vec();
+            let almost = [last(LONG_NEEDLE), vec![u16::from(b'?')]].concat();
+            [Vec::new(), last(1), last(LONG_NEEDLE), almost, text.0.clone()]
+                .map(|units| Value::String(Text(units)))
+                .into()
+        }
+        _ => hint.samples(),
+    }
+}
+
+/// `seed` has every argument. Each call comes with a value for each of the caller's `further` factors.
+pub fn calls(
+    builtin: &Builtin,
+    seed: &Case,
+    receivers: &[Value],
+    further: &[usize],
+    most: usize,
+    random: &mut Rng,
+) -> Vec<(Case, Vec<usize>)> {
+    let Some(first) = receivers.first() else { return Vec::new() };
+    let of_arguments = builtin.parameters.iter().map(|&hint| values(hint, first).len());
+    let sizes: Vec<usize> = further.iter().copied().chain([receivers.len()]).chain(of_arguments).collect();
+    let call = |mut row: Vec<usize>| {
+        let chosen = row.split_off(further.len());
+        let (mut case, receiver) = (seed.clone(), &receivers[chosen[0]]);
+        *case.input_mut(0) = receiver.clone();
+        for (position, (&hint, &choice)) in builtin.parameters.iter().zip(&chosen[1..]).enumerate() {
+            *case.input_mut(position + 1) = values(hint, receiver).into_iter().cycle().nth(choice).unwrap_or_default();
+        }
+        (case, row)
+    };
+    covering::rows(&sizes, most, random).into_iter().map(call).collect()
+}
