@@ -8,7 +8,11 @@ function force(entries) {
   return function (importer, specifier, exported) {
     if (importer >= entries) return exported;
     if (specifier === "../internals/fails" || specifier === "../internals/is-forced") return function () { return true; };
-    if (specifier === "../internals/regexp-unsupported-dot-all") return true;
+    // These two are for the helpers: `exec` wraps the native, and a symbol method takes no shortcut through a native.
+    if (importer > 0 && specifier === "../internals/regexp-unsupported-dot-all") return true;
+    if (importer > 0 && specifier === "../internals/internal-state") {
+      return Object.create(exported, { has: { value: function () { return true; } } });
+    }
     if (specifier !== "../internals/export") return exported;
     return function (options, source) {
       options.forced = true;

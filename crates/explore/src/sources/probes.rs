@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 
 use anyhow::Result;
-use polyjury_case::{Case, Content, Edge, Key, Slot, Source, Value};
+use polyjury_case::{Case, Content, Edge, Hint, Key, Slot, Source, Value};
 use polyjury_engines::wire;
 use rustc_hash::FxHashSet;
 
@@ -65,11 +65,14 @@ impl Probes {
         let (considered, watched_types, unprobed, ready, supplied) = Default::default();
         let mut probes = Probes { pool: Pool::new(), considered, watched_types, unprobed, ready, supplied };
         probes.watch_new_parents(&search.corpus);
-        // Probes can watch only objects, so each input is tried as one.
+        // Probes can watch only objects, so each input is tried as one. Where a key says nothing, the specification
+        // goes by the object's brand, so those with one are tried too.
         let seed = seeds.first().cloned().unwrap_or_default();
-        probes
-            .unprobed
-            .extend((0..=seed.args().len()).filter_map(|input| seed.with(&Slot::input(input), Value::plain([]))));
+        let branded = ["array", "regexp", "date", "callback"].map(|hint| Hint(hint).samples().remove(0));
+        for object in std::iter::once(Value::plain([])).chain(branded) {
+            let with_object = |input| seed.with(&Slot::input(input), object.clone());
+            probes.unprobed.extend((0..=seed.args().len()).filter_map(with_object));
+        }
         probes
     }
 

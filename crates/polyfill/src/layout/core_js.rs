@@ -45,7 +45,7 @@ const NEVER_REPLACED: [&str; 3] = ["Symbol", "ArrayBuffer", "DataView"];
 
 /// The internals to which some modules leave their feature tests, each with a text that those modules hold.
 const TESTING_HELPERS: [(&str, &str); 2] =
-    [("fix-regexp-well-known-symbol-logic", "fix-regexp-well-known-symbol-logic"), ("regexp-exec", "forced: /./.exec")];
+    [("fix-regexp-well-known-symbol-logic", "fix-regexp-well-known-symbol-logic"), ("regexp-exec", "exec: exec")];
 
 /// `es.set.union.v2.js` is the feature `set.union`.
 fn feature_of(file: &str) -> Option<&str> {
@@ -160,6 +160,13 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
         if ["RegExp.prototype.dotAll", "RegExp.prototype.sticky"].contains(&builtin.name.as_str()) {
             assembly
                 .glue(&format!("throw '{DECLINED}it reads state that only the RegExp constructor of core-js sets';"));
+        }
+        // A forced symbol method may count on a string method that does not call it back, as in engines before ES2015.
+        if builtin.owner == "RegExp.prototype" && native == Native::Kept && text.contains(TESTING_HELPERS[0].1) {
+            assembly.glue(&format!(
+                "try {{ /a/[{}]('a'); }} catch (error) {{ if (!(error instanceof TypeError)) throw '{DECLINED}it needs an engine whose string methods do not call it'; }}",
+                polyjury_case::print::key_expression(&builtin.key)
+            ));
         }
         // core-js sets `sham` on what it knows it cannot get right in the engine that it finds.
         let installed = format!(

@@ -65,6 +65,18 @@ fn core_js_is_not_blamed_for_what_the_engines_or_the_loader_do() {
 }
 
 #[test]
+fn forcing_the_regular_expressions_of_core_js_breaks_none() {
+    let regexp = r#"{"object":{"kind":{"regexp":{"source":"b","flags":""}}}}"#;
+    let methods = ["RegExp.prototype.exec", "RegExp.prototype[Symbol.match]"];
+    let suite = String::from_iter(methods.map(|method| case(method, regexp, r#"{"string":"ab"}"#)))
+        + &case("RegExp", r#""undefined""#, r#"{"string":"a"},{"string":"s"}"#);
+    let project = Project::with(&[("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl core-js@3.52.0").ends_with(0);
+    assert_eq!(project.targets("status"), ["tested"; 3]);
+    project.run("run suite.jsonl core-js@3.48.0").ends_with(0);
+}
+
+#[test]
 fn the_stack_of_an_error_is_not_compared_under_any_prototype() {
     let construct = case("Error", r#"{"object":{"kind":{"function":{"constructor":true}}}}"#, r#"{"string":"a"}"#);
     let project =
