@@ -56,8 +56,9 @@ fn load_failure(native: Native, error: &anyhow::Error) -> Prepared {
     let message = format!("{error:#}");
     match message.split_once(DECLINED) {
         Some((_, reason)) => Prepared::Skipped(reason.to_owned()),
-        None if native == Native::Kept => Prepared::Failed(message),
-        None => Prepared::Failed(format!("without the native, {message}")),
+        None if native == Native::Kept => Prepared::Failed(message.replace("\n  ", "; ")),
+        // The advice on the second line is for a script that does not load at all.
+        None => Prepared::Failed(format!("without the native, {}", message.lines().next().unwrap_or_default())),
     }
 }
 
