@@ -24,6 +24,7 @@ pub enum Source {
     Implicit,
     Probe,
     Mutation,
+    Specification,
     Text,
     Accuracy,
     Interference,
@@ -37,11 +38,12 @@ pub enum Source {
 
 impl Source {
     /// The names of those that can be switched off.
-    pub const OPTIONAL: [&str; 13] = [
+    pub const OPTIONAL: [&str; 14] = [
         "path",
         "implicit",
         "probe",
         "mutation",
+        "specification",
         "text",
         "accuracy",
         "interference",

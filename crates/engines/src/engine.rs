@@ -27,10 +27,22 @@ impl Engine {
         EMBEDDED.contains(&self.name.as_str())
     }
 
-    pub(crate) fn command(&self, script: &Path) -> Command {
+    /// The folder of an engine that is a library.
+    pub fn package(&self) -> Option<&Path> {
+        self.package.as_deref()
+    }
+
+    /// Starts the engine's program, in its environment but without its arguments.
+    pub fn bare_command(&self) -> Command {
         let is_script = self.program.extension().is_some_and(|extension| extension == "js" || extension == "mjs");
         let mut command = Command::new(if is_script { Path::new("node") } else { &self.program });
         command.args(is_script.then_some(&self.program));
+        environment::apply(&self.profile, &mut command);
+        command
+    }
+
+    pub(crate) fn command(&self, script: &Path) -> Command {
+        let mut command = self.bare_command();
         for argument in &self.profile.arguments {
             match (argument.as_str(), &self.package) {
                 ("{package}", Some(package)) => command.arg(package),
@@ -39,7 +51,6 @@ impl Engine {
                 _ => command.arg(argument.replace("{script}", &script.to_string_lossy())),
             };
         }
-        environment::apply(&self.profile, &mut command);
         command
     }
 }

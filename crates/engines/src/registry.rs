@@ -156,9 +156,12 @@ impl Registry {
         self.search(name, |engine| engine.self_test().with_context(|| format!("the engine {name} fails its self-test")))
     }
 
-    /// As [`Self::find`], without the self-test, which costs a process. The engine does not vote.
-    pub fn find_untested(&self, name: &str) -> Result<Option<Engine>> {
-        self.search(name, Ok)
+    /// An engine that is a library, fetched if need be. It skips the self-test, which costs a process, and does not vote.
+    pub fn fetch_untested(&self, name: &str) -> Result<Engine> {
+        if self.search(name, Ok)?.is_none() {
+            self.install(name)?;
+        }
+        self.search(name, Ok)?.context("it needs Node on PATH")
     }
 
     fn search(&self, name: &str, tested: impl Fn(Engine) -> Result<Engine>) -> Result<Option<Engine>> {

@@ -7,6 +7,10 @@ use serde::{Deserialize, Serialize};
 
 const CASES_PER_RUN: usize = 500_000;
 const FEWEST_CASES: usize = 1000;
+/// The first search of a built-in's specification takes about as long as all else on a polyfill. It is worth that
+/// where a polyfill is checked in depth: a few built-ins, at no less than default effort.
+const MOST_GUIDED_POLYFILLS: usize = 8;
+const FEWEST_GUIDED_CASES: usize = 3000;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Budget {
@@ -34,6 +38,8 @@ impl Budget {
             self.max_cases = self.max_cases.min((CASES_PER_RUN / builtins.max(1)).max(FEWEST_CASES));
         }
         self.stops_early &= builtins > 1;
+        let is_in_depth = builtins <= MOST_GUIDED_POLYFILLS && self.max_cases >= FEWEST_GUIDED_CASES;
+        self.sources.without.extend((!self.is_for_engines && !is_in_depth).then_some(Source::Specification));
         self
     }
 }

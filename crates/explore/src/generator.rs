@@ -7,26 +7,37 @@ use std::time::Instant;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Source, samples, stable_hash};
+use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
 use crate::script::Script;
 use crate::search::{Observer, Search};
 use crate::sources::{
     Accuracy, CaseSource, Exploration, Interference, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry, Repeats,
-    Representations, Sequences, Symbolic, Texts, ThroughSteps,
+    Representations, Sequences, Specified, Symbolic, Texts, ThroughSteps,
 };
 
 /// Each source after the rounds gets this fraction of the time again, so that no slow source crowds out a later one.
 const FRACTION_FOR_LATER_SOURCES: u32 = 4;
 
-/// Returns each polyfill's figures, and whether the deadline cut generation short.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Generation {
+    /// Each polyfill's figures.
+    pub explorations: Vec<Exploration>,
+    /// The positions of those of the specification's cases that are in the suite.
+    pub specified: Vec<usize>,
+    pub was_cut_short: bool,
+}
+
+/// `specified` are the cases that cover the specification.
 pub fn generate(
     builtin: &Builtin,
     scripts: Vec<Script>,
+    specified: &[Case],
     z3: &Path,
     budget: Budget,
     observer: &mut dyn Observer,
-) -> Result<(Vec<Exploration>, bool)> {
+) -> Result<Generation> {
     let (seed, seeds) = (budget.seed ^ stable_hash(&builtin.name), samples::seeds(builtin));
     let scripts: Vec<Rc<Script>> = scripts.into_iter().map(Rc::new).collect();
     let mut search = Search::new(builtin, &scripts, budget, observer)?;
@@ -40,11 +51,13 @@ pub fn generate(
         }
     }
 
+    Specified(specified).draw(&mut search, 1)?;
+
     let mut symbolic = Symbolic::new(builtin, &scripts, z3, &search.budget, seed)?;
     let sources: &mut [&mut dyn CaseSource] = &mut [
         &mut symbolic,
         &mut Probes::new(&seeds, &search),
-        &mut Mutation::new(builtin, &seeds, &search.budget, seed),
+        &mut Mutation::new(builtin, &seeds, &search, seed),
     ];
     for round in 1..=ROUNDS {
         sources.iter_mut().try_for_each(|source| source.draw(&mut search, round))?;
@@ -73,5 +86,6 @@ pub fn generate(
         source.draw(&mut search, 1)?;
         was_cut_short |= search.is_late();
     }
-    Ok((symbolic.figures(), was_cut_short))
+    let specified = (0..specified.len()).filter(|&position| search.has_kept(&specified[position])).collect();
+    Ok(Generation { explorations: symbolic.figures(), specified, was_cut_short })
 }

@@ -1,12 +1,13 @@
 //! What all sources of cases share: the budget, the realms that candidates are tried in, and what has been kept.
 
+use std::hash::BuildHasher;
 use std::rc::Rc;
 use std::time::Instant;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, Source, stable_hash};
 use polyjury_engines::wire;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::blame;
 use crate::budget::Budget;
@@ -43,6 +44,7 @@ pub struct Search<'a> {
 struct Progress {
     tried: FxHashSet<u64>,
     kept: usize,
+    kept_cases: FxHashSet<u64>,
     slow_cases: usize,
     disagreements: FxHashSet<u64>,
     /// Candidates tried since one reached new code or disagreed in a new way.
@@ -82,6 +84,10 @@ impl<'a> Search<'a> {
         self.progress.kept
     }
 
+    pub fn has_kept(&self, case: &Case) -> bool {
+        self.progress.kept_cases.contains(&FxBuildHasher.hash_one(case))
+    }
+
     pub fn is_late(&self) -> bool {
         Instant::now() >= self.deadline
     }
@@ -104,6 +110,7 @@ impl<'a> Search<'a> {
     pub fn emit(&mut self, case: &Case, source: Source) -> Result<()> {
         if self.kept() < self.budget.max_cases {
             self.progress.kept += 1;
+            self.progress.kept_cases.insert(FxBuildHasher.hash_one(case));
             self.observer.keep(case, source)?;
         }
         Ok(())

@@ -12,6 +12,7 @@ mod run_folder;
 mod second_opinion;
 mod selection;
 mod spares;
+mod specification;
 mod suite;
 mod worker;
 

@@ -4,7 +4,7 @@
 
 use std::sync::{Arc, Mutex, Once, OnceLock};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome};
 use polyjury_engines::{Implementation, Registry, Session};
 use polyjury_verdict::SECOND_OPINION;
@@ -21,10 +21,7 @@ impl SecondOpinion {
     }
 
     fn open(&self, builtin: &Builtin) -> Result<Session> {
-        if self.registry.find_untested(SECOND_OPINION)?.is_none() {
-            self.registry.install(SECOND_OPINION)?;
-        }
-        let engine = self.registry.find_untested(SECOND_OPINION)?.context("it needs Node on PATH")?;
+        let engine = self.registry.fetch_untested(SECOND_OPINION)?;
         Ok(Session::new(Implementation::native(&Arc::new(engine)), Some(builtin)))
     }
 

@@ -13,12 +13,14 @@ mod loading;
 pub mod markdown;
 mod merge;
 mod model;
+mod specification;
 mod template;
 pub mod terminal;
 pub mod test262;
 mod totals;
 
 pub use merge::merge;
+pub use specification::SpecificationBranches;
 pub use model::*;
 pub use template::render;
 

@@ -5,8 +5,11 @@ use std::collections::BTreeMap;
 use polyjury_case::print::Check;
 use polyjury_case::{Case, Patch, Source};
 use polyjury_polyfill::{Location, Native};
+use polyjury_specification::Step;
 use polyjury_verdict::{Doubt, Kind, Reach, Verdict};
 use serde::{Deserialize, Serialize};
+
+use crate::SpecificationBranches;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Report {
@@ -112,6 +115,9 @@ pub struct Target {
     /// The ways that branches did not go.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub missed_branches: Vec<String>,
+    /// Absent where the specification did not guide generation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub specification_branches: Option<SpecificationBranches>,
     pub solver: SolverUse,
     /// How often a symbolic value was made concrete, by place.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -188,6 +194,9 @@ pub struct Finding {
     pub specification: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
+    /// For an engine: the step of the specification at which it departs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step: Option<Step>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub first_effect: Option<FirstEffect>,
     /// For review: the engine whose second opinion is with the implementation, against the majority.

@@ -61,6 +61,8 @@ pub struct Finding {
     /// The position of the first event that should not have happened there, if that is how the trace departs.
     pub extra_event: Option<usize>,
     pub skips_event: bool,
+    /// Whether an exception is expected, and none or another is thrown.
+    pub misses_error: bool,
     pub neighbours: Vec<Case>,
 }
 
@@ -204,6 +206,7 @@ impl Finding {
             odd_slots: odd_slots(oddities),
             extra_event: departing.filter(|(_, aspect)| *aspect != Aspect::Skipped).map(|(at, _)| at),
             skips_event: departing.is_some_and(|(_, aspect)| aspect == Aspect::Skipped),
+            misses_error: kind == Kind::Exception && disagreement.dissent.departure.symptom.throws.0,
             theme: theme(latitude.builtin, case, cause, &summary),
             neighbours: Vec::new(),
             check: proof.check,

@@ -66,6 +66,13 @@ impl Program {
         making.iter().cloned().chain([guarded]).collect()
     }
 
+    /// A script that tries each step, checks nothing and does not wait. `between` follows the set-up.
+    pub fn attempts(&self, between: &str) -> String {
+        let steps = self.steps.iter().filter(|step| matches!(step.place, Place::Statement | Place::Wait));
+        let steps = self.patched(steps.map(Written::attempt).collect()).join(" ");
+        format!("(function () {{ \"use strict\"; {} {between} {steps} }})();", self.setup.join(" "))
+    }
+
     /// For people to read. It leaves the patches in place.
     pub fn one_line(&self) -> String {
         let steps = self.steps.iter().filter_map(|step| match step.place {

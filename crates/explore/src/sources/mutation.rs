@@ -5,13 +5,13 @@
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Source};
 
-use super::{CaseSource, ROUNDS, share};
+use super::{CaseSource, ROUNDS};
 use crate::budget::Budget;
 use crate::corpus::Corpus;
 use crate::mutate::Mutator;
 use crate::search::Search;
 
-/// In hundredths of the suite: what the rounds may fill, since other sources come after them. Beyond that there is
+/// In hundredths of the room that is left when they start: what the rounds may fill, since other sources come after them. Beyond that there is
 /// some room for cases on which a polyfill already disagrees.
 const SHARE_OF_ROUNDS: usize = 60;
 const DISAGREEMENT_SHARE: usize = 10;
@@ -22,16 +22,18 @@ pub struct Mutation {
     mutator: Mutator,
     /// Every awkward value at every input.
     sweep: std::vec::IntoIter<Case>,
+    kept_before: usize,
 }
 
 impl Mutation {
-    pub fn new(builtin: &Builtin, seeds: &[Case], budget: &Budget, seed: u64) -> Mutation {
+    pub fn new(builtin: &Builtin, seeds: &[Case], search: &Search<'_>, seed: u64) -> Mutation {
+        let budget = &search.budget;
         let mut mutator = Mutator::new(builtin, seed);
         let mut sweep = mutator.sweep(seeds);
         if budget.is_for_engines {
             sweep.extend(mutator.crossed(seeds).into_iter().take(budget.max_cases / 3));
         }
-        Mutation { mutator, sweep: sweep.into_iter() }
+        Mutation { mutator, sweep: sweep.into_iter(), kept_before: search.kept() }
     }
 
     fn mutant(&mut self, corpus: &Corpus) -> Option<Case> {
@@ -49,7 +51,7 @@ impl CaseSource for Mutation {
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
         let Budget { max_cases, is_for_engines, .. } = search.budget;
         let has_native = search.screen.has_builtin();
-        let room = share(&search.budget, SHARE_OF_ROUNDS) * round;
+        let room = self.kept_before + ((max_cases - self.kept_before) * SHARE_OF_ROUNDS / 100).div_ceil(ROUNDS) * round;
         let can_disagree = has_native && !search.polyfills.is_empty();
         let limit = room + if can_disagree { max_cases * DISAGREEMENT_SHARE / 100 / ROUNDS } else { 0 };
         let tries =

@@ -115,7 +115,7 @@ impl Probes {
 }
 
 /// What to put under a key: first what is known to suit it, then one value of each type.
-fn contents(key: &Key, pool: &Pool) -> (Vec<Content>, Vec<Content>) {
+pub fn contents(key: &Key, pool: &Pool) -> (Vec<Content>, Vec<Content>) {
     let known = pool.values_for(key);
     let getters = [Value::returning(known.first().cloned().unwrap_or(Value::number(1))), Value::throwing()];
     let accessors = getters.map(|get| Content::Accessor { get, set: Value::Undefined });

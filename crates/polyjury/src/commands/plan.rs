@@ -20,10 +20,14 @@ use crate::pipeline::Pipeline;
 use crate::run_folder::RunFolder;
 use crate::selection::{self, Task};
 use crate::spares::Spares;
+use crate::specification::Specification;
 
 pub struct Plan<'a> {
     panel: Panel,
     spares: Spares,
+    specification: Specification,
+    /// Differs between any two builds of polyjury, which a version number does not.
+    build: u64,
     gate: Gate<'a>,
     baseline: Option<&'a BaselineFiles>,
     pub scope: Scope,
@@ -40,7 +44,6 @@ pub struct Results {
     pub code: AcceptedCode,
 }
 
-/// Differs between any two builds of polyjury, which a version number does not.
 fn own_build() -> Result<u64> {
     let executable = crate::worker::executable()?;
     let bytes = std::fs::read(&executable).with_context(|| format!("cannot read {}", executable.display()))?;
@@ -61,8 +64,10 @@ impl<'a> Plan<'a> {
         let mut panel = Panel::assemble(&registry, subjects, guides, &execution)?;
         panel.declare(&scope.builtins);
         let gate = Gate::open(&registry, &panel, execution.against.as_deref(), baseline)?;
+        let build = own_build()?;
+        let specification = Specification::new(registry.clone(), build);
         let spares = Spares::new(registry, config.spare_engines());
-        Ok(Plan { panel, spares, gate, baseline, scope, execution, budget: None, executes: true })
+        Ok(Plan { panel, spares, specification, build, gate, baseline, scope, execution, budget: None, executes: true })
     }
 
     pub fn generating(
@@ -103,7 +108,7 @@ impl<'a> Plan<'a> {
     /// What a finished built-in must have been made with, besides its scripts, to be resumed from.
     fn key(&self, settings: &str) -> Result<u64> {
         let baseline = self.baseline.map(|files| (&files.baseline, &files.code));
-        Ok(stable_hash(&serde_json::to_string(&(settings, own_build()?, baseline, self.gate.versions()))?))
+        Ok(stable_hash(&serde_json::to_string(&(settings, self.build, baseline, self.gate.versions()))?))
     }
 
     fn generation(&self, tasks: &[Task]) -> Result<Option<(Budget, PathBuf)>> {
@@ -120,6 +125,7 @@ impl<'a> Plan<'a> {
         let pipeline = Pipeline {
             panel: &self.panel,
             spares: &self.spares,
+            specification: &self.specification,
             gate: &self.gate,
             folder,
             generation: self.generation(&tasks)?,

@@ -26,10 +26,12 @@ use crate::parallel::{in_parallel, progress_bar};
 use crate::run_folder::RunFolder;
 use crate::selection::Task;
 use crate::spares::Spares;
+use crate::specification::Specification;
 
 pub struct Pipeline<'a> {
     pub panel: &'a Panel,
     pub spares: &'a Spares,
+    pub specification: &'a Specification,
     pub gate: &'a Gate<'a>,
     pub folder: &'a RunFolder,
     /// The budget and the solver. Without them, the cases are in the folder already.

@@ -7,7 +7,7 @@ use polyjury_case::{Case, Source, stable_hash};
 use polyjury_explore::Exploration;
 use polyjury_loading::{NOT_INSTALLED, Prepared};
 use polyjury_polyfill::Installation;
-use polyjury_report::Status;
+use polyjury_report::{SpecificationBranches, Status};
 use polyjury_system::text_file;
 use polyjury_verdict::Lab;
 
@@ -123,16 +123,26 @@ impl Pipeline<'_> {
         let _ = std::fs::remove_file(&result);
 
         let voters = self.executes.then(|| Voters::gather(self, &task.name, &mut sessions)).transpose()?;
+        let mut specification = None;
         let generated = match &self.generation {
             Some(_) if voters.as_ref().is_some_and(|voters| !voters.can_compare(&sessions.members)) => {
                 text_file::write(&cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n"))?;
                 Generated::Whole
             }
-            Some(generation) => generate(&builtin, &mut loaded, &earlier, generation, &cases)?,
+            Some(generation) => {
+                let is_guided = generation.0.sources.has(Source::Specification);
+                let guide = is_guided.then(|| self.specification.guide(&builtin)).flatten();
+                let (specified, coverage) = guide.map(|guide| (guide.cases, guide.coverage)).unzip();
+                let specified = specified.unwrap_or_default();
+                let (generated, kept) = generate(&builtin, &mut loaded, &earlier, specified, generation, &cases)?;
+                specification = coverage.map(|coverage| SpecificationBranches::of(&coverage, &kept));
+                generated
+            }
             None => Generated::Whole,
         };
         let execution = execute::execute(self, &builtin, &mut sessions, &cases, has_idle_core)?;
-        record(self, &builtin, &mut sessions, Stages { loaded: &loaded, voters, generated, execution }, &mut part)?;
+        let stages = Stages { loaded: &loaded, voters, generated, specification, execution };
+        record(self, &builtin, &mut sessions, stages, &mut part)?;
         self.recheck(&task.name, &mut sessions, &mut part)?;
         text_file::write(&result, &serde_json::to_string(&part)?)?;
         Ok(part)

@@ -7,7 +7,8 @@ use polyjury_case::Builtin;
 use polyjury_explore::{BranchCoverage, Clue};
 use polyjury_polyfill::{Installation, Location};
 use polyjury_report::baseline::AS_BEFORE;
-use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, Status, Target};
+use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, SpecificationBranches, Status, Target};
+use polyjury_specification::Step;
 use polyjury_verdict::{Age, Doubt, Kind, SECOND_OPINION};
 
 use super::execute::Execution;
@@ -25,7 +26,16 @@ pub struct Stages<'a> {
     /// Absent where nothing was run.
     pub voters: Option<Voters>,
     pub generated: Generated,
+    /// Absent where the specification did not guide generation.
+    pub specification: Option<SpecificationBranches>,
     pub execution: Execution,
+}
+
+/// Where an implementation goes wrong: a polyfill in its own code, and an engine in the specification's steps.
+#[derive(Clone, Default)]
+struct Origin {
+    location: Option<Location>,
+    step: Option<Step>,
 }
 
 pub fn count_branches(branches: &[BranchCoverage]) -> Branches {
@@ -127,7 +137,7 @@ fn finding(
     builtin: &Builtin,
     labels: &[String],
     found: &polyjury_verdict::Finding,
-    location: Option<Location>,
+    Origin { location, step }: Origin,
 ) -> Finding {
     let implementation = &labels[found.member];
     let agreeing = found.agreeing.iter().map(|&member| labels[member].clone());
@@ -154,6 +164,7 @@ fn finding(
         reproducer: found.check.reproducer(),
         specification: builtin.specification_url(),
         location,
+        step,
         first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
         backed_by: (found.doubt == Some(Doubt::Backed)).then(|| SECOND_OPINION.to_owned()),
         new: (found.age != Age::Unknown).then_some(found.age == Age::New),
@@ -171,15 +182,25 @@ pub fn record(
     stages: Stages<'_>,
     part: &mut Part,
 ) -> Result<()> {
-    let Stages { loaded, voters, generated, execution: Execution { cases_by_source, records, findings } } = stages;
+    let Stages { loaded, voters, generated, specification, execution } = stages;
+    let Execution { cases_by_source, records, findings } = execution;
     let labels = sessions.labels.clone();
     part.has_cases = true;
     for (member, (label, record)) in labels.iter().zip(records).enumerate() {
         let polyfill = member.checked_sub(pipeline.panel.engines.len()).and_then(|position| loaded.get(position));
         let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
-        let places = polyfill
-            .map_or_else(|| vec![None; own.len()], |polyfill| locate(builtin, &polyfill.ready.installation, &own));
-        part.findings.extend(own.iter().zip(places).map(|(found, place)| finding(builtin, &labels, found, place)));
+        let origins: Vec<Origin> = match polyfill {
+            Some(polyfill) => {
+                let places = locate(builtin, &polyfill.ready.installation, &own);
+                places.into_iter().map(|location| Origin { location, step: None }).collect()
+            }
+            None if sessions.members[member].is_subject => {
+                let steps = pipeline.specification.steps(builtin, &own);
+                steps.into_iter().map(|step| Origin { location: None, step }).collect()
+            }
+            None => vec![Origin::default(); own.len()],
+        };
+        part.findings.extend(own.iter().zip(origins).map(|(found, origin)| finding(builtin, &labels, found, origin)));
         if !sessions.members[member].is_subject {
             continue;
         }
@@ -194,6 +215,7 @@ pub fn record(
             reason: None,
             cases: cases_by_source.values().sum(),
             cases_by_source: cases_by_source.clone(),
+            specification_branches: specification.clone(),
             exceptions: record.exceptions,
             failed_runs: record.failed,
             ..status::untested(label, &builtin.name, Status::Tested, String::new())

@@ -47,13 +47,24 @@ impl Failure {
     }
 }
 
-/// What a streaming job tells its caller.
-pub enum Progress<'a> {
-    /// A line of the suite.
-    Kept(&'a str),
+/// The caller of a job, while the job runs.
+pub trait Listener {
+    /// It gets a line of the suite.
+    fn keep(&mut self, _line: &str) -> Result<()> {
+        Ok(())
+    }
+
     /// The job starts again from the beginning, and will send the same lines again.
-    Restarted,
+    fn restart(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn answer(&mut self, _question: &str) -> Result<String> {
+        anyhow::bail!("there is no interpreter to ask")
+    }
 }
+
+impl Listener for () {}
 
 pub fn executable() -> Result<PathBuf> {
     std::env::current_exe().context("cannot find polyjury's own executable")
@@ -63,7 +74,7 @@ pub fn executable() -> Result<PathBuf> {
 fn attempt<T: DeserializeOwned>(
     request: &Request<&Job>,
     last_case: &mut Option<u64>,
-    on_progress: &mut dyn FnMut(Progress<'_>) -> Result<()>,
+    listener: &mut dyn Listener,
 ) -> Result<T, Failure> {
     let start = || {
         let mut command = Command::new(executable()?);
@@ -78,7 +89,8 @@ fn attempt<T: DeserializeOwned>(
         limit = SILENCE_LIMIT;
         match line.split_at_checked(1) {
             Some(("H", case)) => *last_case = case.parse().ok(),
-            Some(("K", text)) => on_progress(Progress::Kept(text)).map_err(Failure::Broken)?,
+            Some(("K", text)) => listener.keep(text).map_err(Failure::Broken)?,
+            Some(("Q", question)) => child.send(&listener.answer(question).map_err(Failure::Broken)?),
             Some(("R", json)) => return serde_json::from_str(json).map_err(|error| Failure::Broken(error.into())),
             Some(("E", json)) => return Err(Failure::Refused(serde_json::from_str(json).unwrap_or_default())),
             _ => {}
@@ -87,7 +99,7 @@ fn attempt<T: DeserializeOwned>(
 }
 
 pub fn ask<T: DeserializeOwned>(job: &Job) -> Result<T, Failure> {
-    stream(job, &mut |_| Ok(()))
+    stream(job, &mut ())
 }
 
 /// With `discover`, a script is run to find out what it installs. Without, its layout and syntax are only read.
@@ -108,12 +120,12 @@ pub fn prepare_in_worker(polyfill: &Polyfill, builtin: &str) -> Result<Prepared>
 /// case that stopped it.
 pub fn stream<T: DeserializeOwned>(
     job: &Job,
-    on_progress: &mut dyn FnMut(Progress<'_>) -> Result<()>,
+    listener: &mut dyn Listener,
 ) -> Result<T, Failure> {
     let mut request = Request { job, is_careful: false, skipped: Vec::new() };
     loop {
         let mut last_case = None;
-        let result = attempt(&request, &mut last_case, on_progress);
+        let result = attempt(&request, &mut last_case, listener);
         match (&result, last_case) {
             (Err(Failure::Stopped(_)), Some(case)) if request.skipped.len() < MOST_RESTARTS => {
                 request.skipped.extend(request.is_careful.then_some(case))
@@ -129,6 +141,6 @@ pub fn stream<T: DeserializeOwned>(
             );
         }
         request.is_careful = true;
-        on_progress(Progress::Restarted).map_err(Failure::Broken)?;
+        listener.restart().map_err(Failure::Broken)?;
     }
 }

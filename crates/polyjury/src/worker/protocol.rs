@@ -1,7 +1,7 @@
 //! What a worker is asked, and how it answers.
 //!
 //! It reads one [`Request`] and writes lines that start with a letter: `H` a sign of life, `K` a case that was kept,
-//! and last, `R` the result or `E` an error.
+//! `Q` a question for the marked interpreter, whose answer it then reads, and last, `R` the result or `E` an error.
 
 use std::path::PathBuf;
 
@@ -29,8 +29,12 @@ pub enum Job {
     Generate {
         builtin: String,
         scripts: Vec<Installation>,
+        specified: Vec<Case>,
         z3: PathBuf,
         budget: Budget,
+    },
+    CoverSpecification {
+        builtin: String,
     },
     Locate {
         builtin: String,

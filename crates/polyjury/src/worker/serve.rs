@@ -4,9 +4,10 @@ use std::io::{BufWriter, Stdout, Write};
 
 use anyhow::{Context, Result, anyhow, bail};
 use polyjury_case::{Case, Source, catalogue};
-use polyjury_explore::{Budget, Locator, Observer, generate};
+use polyjury_explore::{Budget, Locator, Observer, Reference, cover_specification, generate};
 use polyjury_loading::{Prepared, expose, offers, prepare, script};
 use polyjury_polyfill::Polyfill;
+use polyjury_specification::Trail;
 use serde_json::to_value;
 
 use super::protocol::{Explored, Job, PREFIX, Request};
@@ -52,6 +53,16 @@ impl Observer for Channel {
     }
 }
 
+/// The parent has the interpreter, so that one process serves many jobs.
+struct Parent;
+
+impl Reference for Parent {
+    fn follow(&mut self, request: &polyjury_specification::Request) -> Result<Option<Trail>> {
+        writeln!(std::io::stdout(), "{PREFIX}Q{}", serde_json::to_string(request)?)?;
+        Ok(serde_json::from_str(&std::io::stdin().lines().next().context("no answer was given")??)?)
+    }
+}
+
 pub fn serve() -> Result<()> {
     let work = || {
         let line = std::io::stdin().lines().next().context("no job was given")??;
@@ -72,11 +83,14 @@ fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
         Job::Offers { polyfill, discover } => to_value(offers(&polyfill, discover, &mut || channel.show_life())?)?,
         Job::Prepare { polyfill, builtin } => to_value(prepare(&polyfill, &catalogue::resolve(&builtin)?)?)?,
         Job::MarkFeatureTests { source } => to_value(polyjury_instrument::mark_feature_tests(&source)?)?,
-        Job::Generate { builtin, scripts, z3, budget } => {
+        Job::Generate { builtin, scripts, specified, z3, budget } => {
             let scripts = scripts.iter().map(script).collect::<Result<_>>()?;
             let resolved = catalogue::resolve(&builtin)?;
             channel.builtin = builtin;
-            to_value(generate(&resolved, scripts, &z3, budget, channel)?)?
+            to_value(generate(&resolved, scripts, &specified, &z3, budget, channel)?)?
+        }
+        Job::CoverSpecification { builtin } => {
+            to_value(cover_specification(&catalogue::resolve(&builtin)?, &mut Parent, channel)?)?
         }
         Job::Locate { builtin, script: installation, clues } => {
             let mut locator = Locator::new(&catalogue::resolve(&builtin)?, script(&installation)?)?;

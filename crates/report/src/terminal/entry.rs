@@ -40,6 +40,7 @@ fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
     text.extend(finding.formerly.as_deref().map(|formerly| line("before", formerly)));
     text.extend(finding.doubt_in_words().map(|doubt| line("doubt", doubt)));
     text.extend(finding.location.as_ref().map(|location| line("at", &location.to_string())));
+    text.extend(finding.step.as_ref().map(|step| line("step", &step.to_string())));
     text
 }
 

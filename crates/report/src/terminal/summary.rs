@@ -8,7 +8,7 @@ use polyjury_verdict::Verdict;
 use super::text::{Extent, inline, list};
 use crate::baseline::AS_BEFORE;
 use crate::totals::Totals;
-use crate::{Report, Status, count, loading};
+use crate::{Report, Status, count, loading, specification};
 
 /// A short report has room for this many reasons, the commonest first.
 const MOST_REASONS: usize = 3;
@@ -82,6 +82,7 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
         let details = first_few(totals.details, "more reason", extent);
         text.extend(details.iter().map(|line| format!("    {}\n", style(inline(line)).dim())));
     }
+    text.extend(specification::in_words(targets()).map(|words| format!("  {words}\n")));
     let conclusions = loading::conclusions(report, subject).into_iter().map(str::to_owned).collect();
     let notes = first_few(conclusions, "more conclusion", extent).into_iter();
     text.extend(
