@@ -25,7 +25,7 @@ pub use difference::{Access, Difference, Expectation, Root};
 pub use number::Number;
 pub use outcome::{Change, Completion, Event, Field, Leak, Observation, Outcome, ScriptEnd, Seen, Snapshot};
 pub use slot::{Edge, Slot};
-pub use step::{Action, Patch, Step};
+pub use step::{Action, Manner, Patch, Step};
 pub use text::Text;
 pub use value::{Buffer, Content, Integrity, Key, Kind, Object, Property, Reply, Symbol, TYPED_ARRAYS, Turn, Value};
 

@@ -85,9 +85,9 @@ fn primitive_samples(hint: &str) -> Option<Vec<Value>> {
         "string" => strings(&["abc", "a", " a b ", "abcabc", "A\u{df}\u{1f600}"]),
         "substring" => strings(&["a", "bc", "abc", "x"]),
         "key" => concat([strings(&["a", "x", "0", "length"]), vec![Value::symbol()]]),
-        "numeral" => strings(&["12", "-1.5e3", " 0x1F ", "0b11", "0o7", "+.5", "Infinity", "1_0", "9007199254740993"]),
+        "numeral" => strings(&["12", "-1.5e3", " 0x1F ", "0b11", "0o7", "+.5", "Infinity"]),
         "uri" => strings(&["a b", "/?#&=+;@*", "\u{e9}\u{20ac}\u{1f600}", "%41"]),
-        "escaped" => strings(&["a%20b", "%2F%23", "%C3%A9%F0%9F%98%80", "%u20AC", "%C0%80", "%ED%A0%80"]),
+        "escaped" => strings(&["a%20b", "%2F%23", "%C3%A9%F0%9F%98%80", "%u20AC"]),
         "source" => strings(&["a", "(?<x>b)|c*", "[^a-c]\\d{1,2}", "^.$", "1 -,/\n"]),
         "flags" => strings(&["g", "", "imsuy", "dv"]),
         "form" => strings(&["NFC", "NFD", "NFKC", "NFKD"]),
@@ -111,7 +111,7 @@ fn function_samples(hint: &str) -> Option<Vec<Value>> {
         "flattener" => [Value::array(three()), iterable(three())].map(Value::returning).to_vec(),
         "reviver" => vec![passing(1), Value::function([])],
         "replacer" => vec![passing(1), Value::array(strings(&["b", "a"])), Value::Null],
-        "replacement" => concat([strings(&["x", "$&$1$$", "$`$'$<x>$01$10"]), vec![passing(0)]]),
+        "replacement" => concat([strings(&["x", "$&$1$$", "$`$'$<x>"]), vec![passing(0)]]),
         _ => return None,
     })
 }

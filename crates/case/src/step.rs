@@ -22,6 +22,8 @@ pub enum Action {
     /// Calls the built-in under test.
     #[default]
     Call,
+    /// Calls it in a way that the specification cannot tell from a plain call, and that an engine has other code for.
+    CallAs(Manner),
     /// Constructs with it. The receiver is `new.target`, where `undefined` stands for the built-in.
     Construct,
     /// Looks at its name, length, attributes and constructibility, or with a receiver, at that instance's own fields.
@@ -53,6 +55,17 @@ pub enum Action {
     Jobs(u8),
     /// Ends the case after the engine has run many jobs of its own and no timer, whatever `Promise` is.
     EngineJobs,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Manner {
+    /// The last of enough calls to be compiled. Their number is open, so they must have no effects.
+    Hot,
+    /// Each operand that is a string is made by joining its halves, which gives a rope.
+    Joined,
+    /// Each is cut from a longer string, which gives a view of that.
+    Sliced,
 }
 
 /// What a patch does to the realm.
@@ -107,7 +120,7 @@ impl Step {
     }
 
     pub fn uses_builtin(&self) -> bool {
-        matches!(self.action, Action::Call | Action::Construct)
+        matches!(self.action, Action::Call | Action::CallAs(_) | Action::Construct)
     }
 
     pub fn waits(&self) -> bool {

@@ -84,7 +84,8 @@ impl Case {
     /// The oldest format of suites that can hold the case.
     pub fn format(&self) -> u32 {
         let is_subclass = |value: &Value| value.as_object().is_some_and(|object| object.kind == Kind::Subclass);
-        if self.is_program() || FollowUp::all_of(self).is_none() || self.any(is_subclass) { 2 } else { 1 }
+        let has_manner = matches!(self.focal().action, Action::CallAs(_));
+        if has_manner || self.is_program() || FollowUp::all_of(self).is_none() || self.any(is_subclass) { 2 } else { 1 }
     }
 }
 

@@ -5,8 +5,8 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::{
-    Action, Case, Content, Edge, Form, Key, Kind, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS, Text, Turn, Value,
-    catalogue,
+    Action, Case, Content, Edge, Form, Key, Kind, Manner, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS, Text, Turn,
+    Value, catalogue,
 };
 
 impl Case {
@@ -52,11 +52,17 @@ impl Case {
     }
 }
 
+fn may_notice_calls(value: &Value) -> bool {
+    value.is_reference() || ["function", "proxy", "iterator"].contains(&value.type_name())
+}
+
 fn check_action(step: &Step) -> Result<()> {
     step.key().map_or(Ok(()), check_key)?;
     let count = step.args.len();
     let fits = match &step.action {
         Action::Call | Action::Construct | Action::Shape | Action::Invoke(_) | Action::Apply | Action::New => true,
+        Action::CallAs(Manner::Hot) => !step.operands().any(|operand| operand.any(&may_notice_calls)),
+        Action::CallAs(_) => true,
         Action::Member(name) => match catalogue::find(name) {
             Some(member) => member.form == Form::Method || (member.form == Form::Accessor && count == 0),
             None => bail!("{name:?} is not in the catalogue"),

@@ -12,8 +12,9 @@
 /**
  * @param {object} global
  * @param {function(function()) | undefined} later calls back once promises have settled
+ * @param {boolean} isEmbedded the embedded engines are interpreters
  */
-function createRunner(global, later) {
+function createRunner(global, later, isEmbedded) {
   "use strict";
   var natives = captureIntrinsics(global), apply = natives.apply;
   var MOST_PROBES = 600, MOST_LISTED_PROBES = 48, NONE = [], FIRST_PLACE = { node: -1, turn: 0, position: 0 };
@@ -22,7 +23,7 @@ function createRunner(global, later) {
   var limitMessages = natives.create(null);
   var hasPolyfill = false, target, isolation, observer, unmarks = [], run = newRun();
   var functions = createFunctions(natives, function () { return steps; });
-  var build = createBuilder(natives, functions), steps = createSteps(natives, build), encoder = createEncoder(natives);
+  var build = createBuilder(natives, functions), steps = createSteps(natives, build, !isEmbedded), encoder = createEncoder(natives);
 
   /** All that is known of one case. Every field is there from the start, so that no patch can answer for one. */
   function newRun() {

@@ -7,9 +7,10 @@
 
 /**
  * @param {object} global
- * @param {(function(object, function(function())): object) | null} createRunner from cases.js
+ * @param {(function(object, function(function()), boolean): object) | null} createRunner from cases.js
+ * @param {boolean} isEmbedded
  */
-function createServer(global, createRunner) {
+function createServer(global, createRunner, isEmbedded) {
   "use strict";
   var call = Function.prototype.call, Compile = Function, parse = JSON.parse, define = Object.defineProperty, Text = String;
   // MuJS has `eval` only as a keyword.
@@ -19,7 +20,7 @@ function createServer(global, createRunner) {
   var TURNS = 60, LONGEST_MESSAGE = 300;
   // A polyfill may set a timer for each of its jobs. The longest chain that a case starts has a few hundred.
   var MOST_TIMERS = 1000, TURNS_AFTER_TIMER = 2;
-  var runner = createRunner && createRunner(global, resolved && later), answer, firstTimer, lastTimer;
+  var runner = createRunner && createRunner(global, resolved && later, isEmbedded), answer, firstTimer, lastTimer;
 
   function afterTurns(turns, callback) {
     var promise = resolved;

@@ -6,10 +6,11 @@
 /**
  * @param {object} natives from intrinsics.js
  * @param {function(*, object): *} value from build.js
+ * @param {boolean} mayCompile whether the engine may have a compiler, so that a hot call differs from a plain one
  */
-function createSteps(natives, value) {
+function createSteps(natives, value, mayCompile) {
   "use strict";
-  var apply = natives.apply, need = natives.need, NONE = [];
+  var apply = natives.apply, need = natives.need, NONE = [], hotCallers = 0;
 
   function isReference(wire) {
     return typeof wire === "object" && wire !== null && (wire.is === "input" || wire.is === "result");
@@ -60,6 +61,22 @@ function createSteps(natives, value) {
     patch: patch
   };
 
+  /** Each gets a source of its own, or the engine would go by what it has learnt from an earlier one. */
+  function hotCall(source) {
+    var caller = need(natives.attempt("return " + source + "; /* " + hotCallers++ + " */"));
+    return function (receiver, args, step, run) {
+      var operands = [run.target.value, receiver];
+      for (var i = 0; i < args.length; i++) operands[i + 2] = args[i];
+      return apply(caller, undefined, operands);
+    };
+  }
+
+  function remade(text, how) {
+    if (typeof text !== "string") return text;
+    var half = text.length >> 1;
+    return how === "joined" ? natives.slice(text, 0, half) + natives.slice(text, half) : natives.slice("?" + text + "?", 1, -1);
+  }
+
   /** Fills in what only some actions have, and makes sure that the realm has what they use. */
   function equip(step, wire) {
     switch (wire.action) {
@@ -101,9 +118,11 @@ function createSteps(natives, value) {
         if (step.references === NONE) step.references = [];
         step.references[step.references.length] = { operand: i, to: given };
       }
+      if (wire.strings) built = remade(built, wire.strings);
       if (i) step.args[i - 1] = built; else step.receiver = built;
       if (inputs) inputs[i] = built;
     }
+    if (wire.hotCaller && mayCompile) step.act = hotCall(wire.hotCaller);
     if (!inputs) equip(step, wire);
     return step;
   }

@@ -19,12 +19,19 @@ const RUNNER: &str = concat!(
 /// Replies start with this, so that anything else that an engine prints can be dropped.
 pub const REPLY_PREFIX: &str = "@@";
 
-/// An expression whose value is a new harness. It leaves no trace on the global object.
+/// An expression whose value is a new harness for an embedded engine.
+pub fn expression(runs_cases: bool) -> String {
+    harness(runs_cases, true)
+}
+
+/// It leaves no trace on the global object.
 ///
 /// One that runs only scripts starts several times faster.
-pub fn expression(runs_cases: bool) -> String {
+fn harness(runs_cases: bool, is_embedded: bool) -> String {
     let (runner, name) = if runs_cases { (RUNNER, "createRunner") } else { ("", "null") };
-    format!("(function () {{\n{SERVER}{runner}\nreturn createServer(Function('return this')(), {name});\n}})()")
+    format!(
+        "(function () {{\n{SERVER}{runner}\nreturn createServer(Function('return this')(), {name}, {is_embedded});\n}})()"
+    )
 }
 
 /// A script for an external engine. With `requests` it answers those; without, it reads standard input.
@@ -33,5 +40,8 @@ pub fn script(driver: &str, runs_cases: bool, requests: Option<&[&str]>) -> Stri
         let literals: Vec<String> = requests.iter().map(|&request| Text::from(request).to_string()).collect();
         format!("[{}]", literals.join(",\n"))
     });
-    format!("(function () {{\n{driver}\ndrive(function () {{ return {}; }}, {list});\n}})();\n", expression(runs_cases))
+    format!(
+        "(function () {{\n{driver}\ndrive(function () {{ return {}; }}, {list});\n}})();\n",
+        harness(runs_cases, false)
+    )
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use polyjury_case::{Case, Key, Source};
+use polyjury_case::{Action, Case, Key, Source};
 use rustc_hash::FxHashSet;
 
 use crate::trial::Trial;
@@ -46,6 +46,7 @@ impl Corpus {
         if trial.case.is_program() {
             self.programs.push(Rc::clone(&trial.case));
         } else if is_new
+            && !matches!(trial.case.focal().action, Action::CallAs(_))
             && trial.case.size() <= LARGEST_PARENT
             && !trial.native.is_limit()
             && self.parents.len() < MOST_PARENTS

@@ -3,22 +3,19 @@
 
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Instant;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Source, samples, stable_hash};
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
+use crate::schedule;
 use crate::script::Script;
 use crate::search::{Observer, Search};
 use crate::sources::{
     Accuracy, CaseSource, Exploration, Interference, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry, Repeats,
     Representations, Sequences, Specified, Symbolic, Texts, ThroughSteps,
 };
-
-/// Each source after the rounds gets this fraction of the time again, so that no slow source crowds out a later one.
-const FRACTION_FOR_LATER_SOURCES: u32 = 4;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Generation {
@@ -54,11 +51,8 @@ pub fn generate(
     Specified(specified).draw(&mut search, 1)?;
 
     let mut symbolic = Symbolic::new(builtin, &scripts, z3, &search.budget, seed)?;
-    let sources: &mut [&mut dyn CaseSource] = &mut [
-        &mut symbolic,
-        &mut Probes::new(&seeds, &search),
-        &mut Mutation::new(builtin, &seeds, &search, seed),
-    ];
+    let sources: &mut [&mut dyn CaseSource] =
+        &mut [&mut symbolic, &mut Probes::new(&seeds, &search), &mut Mutation::new(builtin, &seeds, &search, seed)];
     for round in 1..=ROUNDS {
         sources.iter_mut().try_for_each(|source| source.draw(&mut search, round))?;
         if search.has_stalled() && sources.iter().all(|source| source.may_stop()) {
@@ -66,7 +60,7 @@ pub fn generate(
         }
     }
     symbolic.trace_corpus(&mut search)?;
-    let mut was_cut_short = search.is_late();
+    let were_rounds_cut_short = search.is_late();
 
     let sources: &mut [&mut dyn CaseSource] = &mut [
         &mut Texts::new(builtin, &seeds, seed),
@@ -77,15 +71,10 @@ pub fn generate(
         &mut Repeats::new(builtin, &seeds, seed),
         &mut Reentry::new(builtin, &seeds, seed),
         &mut Sequences::new(builtin, &seeds, seed),
-        &mut ThroughSteps(&mut symbolic),
-        // These come last in the suite too, since an engine gives up its fast paths once it has run one.
-        &mut Patches { builtin },
     ];
-    for source in sources {
-        search.deadline = Instant::now() + search.budget.time / FRACTION_FOR_LATER_SOURCES;
-        source.draw(&mut search, 1)?;
-        was_cut_short |= search.is_late();
-    }
+    // Patches come last in the suite too, since an engine gives up its fast paths once it has run one.
+    let last: &mut [&mut dyn CaseSource] = &mut [&mut ThroughSteps(&mut symbolic), &mut Patches { builtin }];
+    let was_cut_short = schedule::run(&mut search, sources, last)? || were_rounds_cut_short;
     let specified = (0..specified.len()).filter(|&position| search.has_kept(&specified[position])).collect();
     Ok(Generation { explorations: symbolic.figures(), specified, was_cut_short })
 }

@@ -22,6 +22,7 @@ mod mutate;
 mod paths;
 mod pool;
 mod runner;
+mod schedule;
 mod screen;
 mod script;
 mod search;

@@ -56,75 +56,32 @@ fn three() -> Vec<Value> {
 }
 
 fn awkward_numbers() -> Vec<Value> {
-    let small =
-        [0.0, -0.0, 1.0, -1.0, 2.0, -2.0, 3.0, 4.0, -4.0, 0.5, -0.5, 1.5, 2.5, -1.5, 10.0, 37.0, 101.0, 255.0, 256.0];
-    let edges = [
-        65_535.0,
-        65_536.0,
-        1_114_111.0,
-        1_114_112.0,
-        TWO_31 - 1.0,
-        TWO_31,
-        -TWO_31 - 1.0,
-        TWO_32 - 1.0,
-        TWO_32,
-        TWO_32 + 1.0,
-    ];
-    let far = [
-        1.0 - TWO_32,
-        8.64e15,
-        8.64e15 + 1.0,
-        Number::MAX_SAFE,
-        Number::MAX_SAFE + 1.0,
-        -Number::MAX_SAFE,
-        1e21,
-        f64::MAX,
-    ];
-    let fine = [0.1, 0.499_999_999_999_999_94, 1e-7, 4_503_599_627_370_495.5, 5e-324, 1e-323, f64::MIN_POSITIVE];
-    numbers(&[&small[..], &edges, &far, &fine, &[f64::NAN, f64::INFINITY, f64::NEG_INFINITY]].concat())
+    // Around the indices of the samples, and each way that truncation and rounding can go.
+    let small = [0.0, -0.0, 1.0, -1.0, 2.0, -2.0, 3.0, 4.0, -4.0, 0.5, -0.5, 1.5, 2.5, -1.5];
+    // The default radix, and one past the largest radix and number of digits.
+    let counts = [10.0, 37.0, 101.0];
+    // The ends of a byte, a code unit, a code point, and ToInt32 and ToUint32, with those that wrap around to 1.
+    let widths = [255.0, 256.0, 65_535.0, 65_536.0, 1_114_111.0, 1_114_112.0];
+    let words = [TWO_31 - 1.0, TWO_31, -TWO_31 - 1.0, TWO_32 - 1.0, TWO_32, TWO_32 + 1.0, 1.0 - TWO_32];
+    // The ends of TimeClip and of ToLength.
+    let far = [8.64e15, 8.64e15 + 1.0, Number::MAX_SAFE, Number::MAX_SAFE + 1.0, -Number::MAX_SAFE];
+    // Where a number's text gets an exponent, a fraction with no exact double, and the ends of the doubles.
+    let written = [1e21, 1e-7, 0.1, f64::MAX, 5e-324, f64::MIN_POSITIVE, f64::NAN, f64::INFINITY, f64::NEG_INFINITY];
+    numbers(&[&small[..], &counts, &widths, &words, &far, &written].concat())
 }
 
+/// Near misses of any syntax are left to the grammars.
 fn awkward_strings() -> Vec<Value> {
-    let mut values = strings(&[
-        "",
-        " ",
-        "a",
-        "ab",
-        "aaa",
-        "0",
-        "1",
-        "-1",
-        "-0",
-        "+1",
-        "1.",
-        ".5",
-        "1.5",
-        "1e1",
-        "0x10",
-        "-0x1",
-        "0b1",
-        "01",
-        " 2 ",
-        "2px",
-        "Infinity",
-        "undefined",
-        "null",
-        "length",
-        "__proto__",
-        "constructor",
-        "toString",
-        "\0",
-        "\"\\",
-        "$&$0",
-        "%",
-        "\u{df}\u{130}\u{3a3}",
-        "\t\n\u{b}\u{c}\r\u{a0}\u{1680}\u{2000}\u{200a}\u{2028}\u{2029}\u{202f}\u{205f}\u{3000}\u{feff}",
-        "\u{180e}",
-        "\u{85}",
-        "\u{200b}",
-        "\u{1f600}",
-        "e\u{301}\u{fb01}",
-    ]);
+    // Empty, blank, and a text that overlaps itself.
+    let short = ["", " ", "a", "ab", "aaa"];
+    // Each production of StringNumericLiteral, and keys that are or are not canonical indices.
+    let numerals = ["0", "1", "-1", "-0", "+1", ".5", "1.5", "1e1", "0x10", "0b1", "01", " 2 ", "2px", "Infinity"];
+    // What a missing argument converts to, and keys that objects inherit or treat apart.
+    let names = ["undefined", "null", "length", "__proto__", "constructor", "toString"];
+    // What JSON, patterns and URIs escape, what changes its length with its case or form, and all white space.
+    let special = ["\0", "\"\\", "%", "\u{df}\u{130}\u{3a3}", "\u{1f600}", "e\u{301}\u{fb01}"];
+    let space = ["\t\n\u{b}\u{c}\r\u{a0}\u{1680}\u{2000}\u{200a}\u{2028}\u{2029}\u{202f}\u{205f}\u{3000}\u{feff}"];
+    let mut values = strings(&[&short[..], &numerals, &names, &special, &space].concat());
     values.extend(
         [vec![0xd800], vec![0xdc00, 0xd800], vec![0x61, 0xdbff, 0xdfff, 0xdfff]]
             .map(|units| Value::String(Text(units))),
@@ -133,7 +90,6 @@ fn awkward_strings() -> Vec<Value> {
 }
 
 fn awkward_objects() -> Vec<Value> {
-    let nested = |depth: usize| (0..depth).fold(one(), |inner, _| Value::array([inner]));
     let with_length = |length: Value| edited(array_like(three()), |object| object.set(Key::name("length"), length));
     let accessor = |key: &str, get: Value| {
         edited(array_like(three()), |o| o.define(Key::name(key), Content::Accessor { get, set: Value::Undefined }))
@@ -151,9 +107,9 @@ fn awkward_objects() -> Vec<Value> {
         edited(Value::array(three()), |array| {
             array.set(Key::name("constructor"), with_species(Value::returning(Value::plain([]))))
         }),
+        // Longer than any run that a sort handles by insertion.
         Value::array((0..40).map(|index| Value::number((index * 7) % 40))),
-        nested(2),
-        nested(6),
+        Value::array([Value::array([one()])]),
         array_like(three()),
         accessor("length", Value::throwing()),
         accessor("length", Value::returning(Value::number(2))),

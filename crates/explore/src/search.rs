@@ -46,9 +46,12 @@ struct Progress {
     kept: usize,
     kept_cases: FxHashSet<u64>,
     slow_cases: usize,
-    disagreements: FxHashSet<u64>,
+    /// Each with whether it was a program's.
+    disagreements: FxHashSet<(u64, bool)>,
     /// Candidates tried since one reached new code or disagreed in a new way.
     idle: usize,
+    /// How often one did.
+    finds: usize,
 }
 
 /// How a candidate fared.
@@ -88,6 +91,11 @@ impl<'a> Search<'a> {
         self.progress.kept_cases.contains(&FxBuildHasher.hash_one(case))
     }
 
+    /// How many candidates have reached new code or disagreed in a new way.
+    pub fn finds(&self) -> usize {
+        self.progress.finds
+    }
+
     pub fn is_late(&self) -> bool {
         Instant::now() >= self.deadline
     }
@@ -103,6 +111,7 @@ impl<'a> Search<'a> {
 
     pub fn note_new_code(&mut self, case: &Rc<Case>) {
         self.progress.idle = 0;
+        self.progress.finds += 1;
         self.corpus.notable.extend((!case.is_program()).then(|| Rc::clone(case)));
     }
 
@@ -176,12 +185,12 @@ impl<'a> Search<'a> {
             return Ok(Attempt::Loops { variants, is_worth_keeping: native.is_finished() && !has_huge_array });
         }
         let trial = Trial { case: Rc::clone(case), request, native, polyfills };
-        if case.is_program() {
-            let is_its_own =
-                !trial.disagrees() || !blame::lies_elsewhere(&trial, &mut self.screen.0, &mut self.polyfills)?;
-            return Ok(if is_its_own { Attempt::Ran(trial) } else { Attempt::Unusable });
+        let is_program = case.is_program();
+        if is_program && trial.disagrees() && blame::lies_elsewhere(&trial, &mut self.screen.0, &mut self.polyfills)? {
+            return Ok(Attempt::Unusable);
         }
-        let is_new = trial.disagreement().is_some_and(|way| self.progress.disagreements.insert(way));
+        let is_new = trial.disagreement().is_some_and(|way| self.progress.disagreements.insert((way, is_program)));
+        self.progress.finds += usize::from(is_new);
         self.progress.idle = if is_new { 0 } else { self.progress.idle + 1 };
         Ok(Attempt::Ran(trial))
     }

@@ -59,7 +59,8 @@ fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
     };
     let script = (builtin.name == POLYFILL.0).then(|| Script::new(POLYFILL.1.to_owned(), Vec::new()).unwrap());
     let mut suite = Suite::default();
-    generate(builtin, Vec::from_iter(script), &[], &polyjury_solver::z3::locate().unwrap(), budget, &mut suite).unwrap();
+    generate(builtin, Vec::from_iter(script), &[], &polyjury_solver::z3::locate().unwrap(), budget, &mut suite)
+        .unwrap();
     suite.0
 }
 

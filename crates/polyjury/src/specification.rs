@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, Once, OnceLock};
 
 use anyhow::{Context, Result};
-use polyjury_case::{Builtin, Case, stable_hash};
+use polyjury_case::{Builtin, Case, Slot, Value, stable_hash};
 use polyjury_engines::{Engine, Registry};
 use polyjury_explore::Followed;
-use polyjury_specification::{Coverage, Interpreter, Map, Marked, Step};
+use polyjury_specification::{Clues, Coverage, Interpreter, Map, Marked, Step};
 use polyjury_system::{cache, text_file};
 use polyjury_verdict::{Finding, Kind, SECOND_OPINION};
 use serde::{Deserialize, Serialize};
@@ -39,6 +39,21 @@ impl Listener for Interpreter {
     }
 }
 
+/// `None` if nothing about the finding points to a step.
+fn clues(finding: &Finding) -> Option<Clues> {
+    let case = &finding.case;
+    let is_text = |slot: &Slot| matches!(case.at(slot), Some(Value::String(_)));
+    let texts = case.nodes().into_iter().filter(|(slot, _)| is_text(slot)).count();
+    let has_odd_text = match &finding.odd_slots[..] {
+        [] => texts == 1,
+        [first, rest @ ..] => is_text(first) && rest.iter().all(|other| other == first),
+    };
+    let needs_text =
+        has_odd_text && !case.is_program() && matches!(finding.kind, Kind::Value | Kind::Exception | Kind::State);
+    let clues = Clues { misses_error: finding.misses_error, missed_event: finding.missed_event, needs_text };
+    (clues.misses_error || clues.missed_event.is_some() || needs_text).then_some(clues)
+}
+
 fn cache_entry(builtin: &Builtin) -> Result<PathBuf> {
     Ok(cache::root()?.join("specification").join(format!("{:016x}.json", stable_hash(&builtin.name))))
 }
@@ -59,7 +74,9 @@ impl Specification {
     fn or_warn<T>(&self, result: Result<T>) -> Option<T> {
         let warn = |error: anyhow::Error| {
             let cause = polyjury_report::visible(&format!("{error:#}"));
-            self.warned.call_once(|| eprintln!("warning: going on without the specification's steps, from {SECOND_OPINION}: {cause}"));
+            self.warned.call_once(|| {
+                eprintln!("warning: going on without the specification's steps, from {SECOND_OPINION}: {cause}")
+            });
         };
         result.map_err(warn).ok()
     }
@@ -69,7 +86,11 @@ impl Specification {
     }
 
     /// `None` if the interpreter cannot be had, or lacks the built-in.
-    fn with_interpreter<T>(&self, builtin: &Builtin, work: impl FnOnce(&mut Interpreter, &Map) -> Result<T>) -> Option<T> {
+    fn with_interpreter<T>(
+        &self,
+        builtin: &Builtin,
+        work: impl FnOnce(&mut Interpreter, &Map) -> Result<T>,
+    ) -> Option<T> {
         let engine = Arc::clone(self.engine()?);
         let mark = || Marked::new(engine.package().context("its profile names a program, and not the library")?);
         let marked = self.marked.get_or_init(|| self.or_warn(mark())).as_ref()?;
@@ -83,16 +104,17 @@ impl Specification {
 
     /// For each finding in an engine, the step at which it departs, where that can be told.
     pub fn steps(&self, builtin: &Builtin, findings: &[&Finding]) -> Vec<Option<Step>> {
-        let is_about_steps = |finding: &Finding| !matches!(finding.kind, Kind::Shape | Kind::Leak | Kind::Accuracy);
+        let clues: Vec<Option<Clues>> = findings.iter().map(|finding| clues(finding)).collect();
         let name_steps = |interpreter: &mut Interpreter, map: &Map| {
-            let step = |finding: &&Finding| match is_about_steps(finding) {
-                true => interpreter.departure(map, builtin, &finding.case, &finding.neighbours, finding.misses_error),
-                false => Ok(None),
-            };
-            findings.iter().map(step).collect()
+            let mut steps = Vec::new();
+            for (finding, clues) in findings.iter().zip(&clues) {
+                let step = clues.map(|clues| interpreter.departure(map, builtin, &finding.case, clues));
+                steps.push(step.transpose()?.flatten());
+            }
+            Ok(steps)
         };
-        let is_needed = findings.iter().any(|finding| is_about_steps(finding));
-        is_needed.then(|| self.with_interpreter(builtin, name_steps)).flatten().unwrap_or_else(|| vec![None; findings.len()])
+        let steps = clues.iter().any(Option::is_some).then(|| self.with_interpreter(builtin, name_steps));
+        steps.flatten().unwrap_or_else(|| vec![None; findings.len()])
     }
 
     pub fn guide(&self, builtin: &Builtin) -> Option<Guide> {
@@ -104,7 +126,8 @@ impl Specification {
         }
         let guide = self.with_interpreter(builtin, |interpreter, map| {
             let job = Job::CoverSpecification { builtin: builtin.name.clone() };
-            let followed: Vec<Followed> = worker::stream(&job, interpreter).map_err(|failure| failure.about(&builtin.name))?;
+            let followed: Vec<Followed> =
+                worker::stream(&job, interpreter).map_err(|failure| failure.about(&builtin.name))?;
             let coverage = map.coverage(&builtin.name, &followed.iter().map(|one| &one.marks[..]).collect::<Vec<_>>());
             Ok(Guide { key, cases: followed.into_iter().map(|one| one.case).collect(), coverage })
         })?;

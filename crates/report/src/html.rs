@@ -156,6 +156,10 @@ pub fn render(report: &Report) -> Result<String> {
         .len()
     };
     let is_fault = |finding: &&Finding| finding.verdict == Verdict::Fault && report.fails_on(finding);
+    let guided: BTreeMap<&str, _> = report
+        .tested()
+        .filter_map(|target| Some((target.builtin.as_str(), target.specification_branches.as_ref()?)))
+        .collect();
     let context = minijinja::context! {
         implementations => report.implementations,
         version => report.polyjury,
@@ -171,6 +175,7 @@ pub fn render(report: &Report) -> Result<String> {
         cards => cards.collect::<Vec<_>>(),
         listings => report.files.iter().map(listing).collect::<Vec<_>>(),
         rows,
+        guided,
     };
     crate::render(include_str!("../templates/report.html"), context)
 }

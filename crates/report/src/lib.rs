@@ -20,8 +20,8 @@ pub mod test262;
 mod totals;
 
 pub use merge::merge;
-pub use specification::SpecificationBranches;
 pub use model::*;
+pub use specification::SpecificationBranches;
 pub use template::render;
 
 /// The version of reports and `coverage.json`. See `docs/formats.md`.

@@ -24,13 +24,16 @@ impl SpecificationBranches {
     /// `kept` has the positions of those of the coverage's cases that are in the suite.
     pub fn of(coverage: &Coverage, kept: &[usize]) -> SpecificationBranches {
         let mut branches: Vec<_> = coverage.branches.iter().zip(coverage.sites_taken(kept)).collect();
-        let reached: BTreeSet<usize> = branches.iter().filter(|(_, taken)| *taken > 0).map(|(branch, _)| branch.decision).collect();
+        let reached: BTreeSet<usize> =
+            branches.iter().filter(|(_, taken)| *taken > 0).map(|(branch, _)| branch.decision).collect();
         branches.sort_by_key(|(branch, _)| !branch.is_in_builtin_itself);
         let mut sum = SpecificationBranches::default();
         for (branch, taken) in branches {
             sum.covered += taken;
             sum.total += branch.sites;
-            for count in [Some(&mut sum.distinct), branch.is_in_builtin_itself.then_some(&mut sum.own)].into_iter().flatten() {
+            for count in
+                [Some(&mut sum.distinct), branch.is_in_builtin_itself.then_some(&mut sum.own)].into_iter().flatten()
+            {
                 count.covered += usize::from(taken > 0);
                 count.total += 1;
             }

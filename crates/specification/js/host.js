@@ -14,8 +14,8 @@ const OWN_CONTEXT = 1, METHOD_CONTEXT = SITES * CALLERS, TIE = 2;
 const MOST_STEPS = 400000, MOST_DETAILS = 400;
 const TOO_LONG = new Error("too many steps");
 
-let builtin = -1, steps = 0, handed = 0, left, isDetailed = false;
-let marks = new Set(), accesses = [], comparisons = [];
+let builtin = -1, steps = 0, handed = 0, ownSite = 0, left, isDetailed = false;
+let marks = new Set(), accesses = [], comparisons = [], events = [];
 
 /** @param {string} text @returns {number[]} */
 const units = (text) => Array.from({ length: Math.min(text.length, 40) }, (_, at) => text.charCodeAt(at));
@@ -44,10 +44,12 @@ const hooks = {
   /** Each call shifts the earlier ones along, so a recursion has few contexts. */
   $at(context, site) {
     if (!context) return 0;
+    if (context === OWN_CONTEXT) ownSite = site;
     const callers = ((Math.floor(context / SITES) << 5) ^ (context % SITES)) & (CALLERS - 1);
     return (context >= METHOD_CONTEXT ? METHOD_CONTEXT : 0) + callers * SITES + site;
   },
-  $access(context, method, object, args) {
+  $access(context, site, method, object, args) {
+    if (context === OWN_CONTEXT) ownSite = site;
     if (context && context < METHOD_CONTEXT && isDetailed && accesses.length < MOST_DETAILS) noteAccess(method, object, args[0]);
     handed = context && METHOD_CONTEXT;
     return object[method](...args);
@@ -76,7 +78,12 @@ function noteAccess(method, object, key) {
 
 /** What the case's set-up did is no part of it. */
 function $begin() {
-  [marks, accesses, comparisons] = [new Set(), [], []];
+  [marks, accesses, comparisons, events, ownSite] = [new Set(), [], [], [], 0];
+  return engine.Value.undefined;
+}
+
+function $event() {
+  events.push(ownSite);
   return engine.Value.undefined;
 }
 
@@ -89,9 +96,12 @@ function evaluate(script) {
     engine.setSurroundingAgent(new engine.Agent({}));
     realm = new engine.ManagedRealm({});
     const leave = realm.pushTopContext();
-    const Value = engine.CreateBuiltinFunction.from($begin);
-    realm.GlobalObject.properties.set("$begin", engine.Descriptor({ Value, Writable: false, Enumerable: false, Configurable: false }));
+    for (const hook of [$begin, $event]) {
+      const descriptor = { Value: engine.CreateBuiltinFunction.from(hook), Writable: false, Enumerable: false, Configurable: false };
+      realm.GlobalObject.properties.set(hook.name, engine.Descriptor(descriptor));
+    }
     leave();
+    realm.evaluateScriptSkipDebugger("var log = { push: $event };");
   }
   steps = 0;
   $begin();
@@ -112,7 +122,7 @@ function run(request) {
   try {
     const isUnbuilt = evaluate(request.script) instanceof engine.ThrowCompletion;
     if (request.may_spoil) realm = undefined;
-    return isUnbuilt ? null : { marks: [...marks], accesses, comparisons };
+    return isUnbuilt ? null : { marks: [...marks], accesses, comparisons, events };
   } catch (error) {
     // Too many steps, a limit of the host, or a failed assertion: each leaves the agent in the middle of a call.
     realm = undefined;

@@ -30,7 +30,8 @@ pub struct Coverage {
 impl Coverage {
     /// For each branch, at how many call sites the cases at these positions take it.
     pub fn sites_taken(&self, cases: &[usize]) -> Vec<usize> {
-        let taken: BTreeSet<(usize, u32)> = cases.iter().filter_map(|&case| self.taken.get(case)).flatten().copied().collect();
+        let taken: BTreeSet<(usize, u32)> =
+            cases.iter().filter_map(|&case| self.taken.get(case)).flatten().copied().collect();
         let at = |branch: usize| taken.range((branch, 0)..(branch + 1, 0)).count();
         (0..self.branches.len()).map(at).collect()
     }

@@ -1,9 +1,11 @@
 //! Names the step of the specification at which an engine departs from it.
+//!
+//! A wrong value has no one step, unless a conversion made it. No step is named then.
 
 use serde::{Deserialize, Serialize};
 
 use crate::map::{Map, PointKind};
-use crate::trail::Mark;
+use crate::trail::{Mark, Trail};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Step {
@@ -14,6 +16,28 @@ pub struct Step {
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub url: Option<String>,
+}
+
+/// What is known of how the engine goes wrong on a reduced case.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Clues {
+    /// An exception is expected, and none or another is thrown.
+    pub misses_error: bool,
+    /// The position of the first expected event that does not happen there.
+    pub missed_event: Option<usize>,
+    /// One string is all that is odd about the case, and no number could take its place.
+    pub needs_text: bool,
+}
+
+const READS_STRING: &str = "reads a string as a number";
+/// The operations that read a number from a string, for every built-in that takes one.
+const READING_NUMBERS: [&str; 2] = ["ToNumber", "ToBigInt"];
+
+impl Step {
+    /// Whether engines have one piece of code for it, so that its faults in several built-ins are one bug.
+    pub fn is_shared_conversion(&self) -> bool {
+        self.operation.as_deref().is_some_and(|name| READING_NUMBERS.contains(&name)) && self.text == READS_STRING
+    }
 }
 
 impl std::fmt::Display for Step {
@@ -34,32 +58,37 @@ impl Map {
         }
     }
 
-    fn is_decision(&self, mark: Mark) -> bool {
-        mark.is_way() && self.points[mark.point()].kind.ways().contains(&mark.way())
-    }
-
-    fn taking(&self, mark: Mark) -> String {
-        let point = &self.points[mark.point()];
-        match (point.kind, mark.way()) {
-            (PointKind::Check, true) => format!("? {} throws", point.text),
-            (PointKind::Check, false) => format!("? {}", point.text),
-            (_, way) => format!("{} is {way}", point.text),
-        }
-    }
-
     /// The step that throws an error of the specification's own, with the decision that leads to it.
-    pub fn throwing_step(&self, marks: &[Mark]) -> Option<Step> {
-        let at = marks.iter().position(|mark| self.points[mark.point()].kind == PointKind::Throw)?;
-        let throw = &self.points[marks[at].point()];
-        let is_near = |mark: &&Mark| self.is_decision(**mark) && self.points[mark.point()].operation == throw.operation;
-        let reason = marks[..at].iter().rfind(is_near).map(|&mark| format!(" where {}", self.taking(mark)));
-        Some(self.step(marks[at], format!("throws {}{}", throw.text, reason.unwrap_or_default())))
+    fn throwing_step(&self, marks: &[Mark]) -> Option<Step> {
+        let point = |mark: Mark| &self.points[mark.point()];
+        let at = marks.iter().position(|&mark| point(mark).kind == PointKind::Throw)?;
+        let throw = point(marks[at]);
+        let is_near = |mark: &&Mark| {
+            let is_condition = matches!(point(**mark).kind, PointKind::Condition | PointKind::Case);
+            mark.is_way() && is_condition && point(**mark).operation == throw.operation
+        };
+        let reason =
+            marks[..at].iter().rfind(is_near).map(|&mark| format!(" where {} is {}", point(mark).text, mark.way()));
+        Some(self.step(marks[at], format!("throws a {}{}", throw.text, reason.unwrap_or_default())))
     }
 
-    /// The first decision that a failing case takes and no passing case does.
-    pub fn parting_step(&self, failing: &[Mark], passing: &[Vec<Mark>]) -> Option<Step> {
-        let is_own = |mark: &&Mark| self.is_decision(**mark) && passing.iter().all(|marks| !marks.contains(mark));
-        let mark = *failing.iter().find(is_own).filter(|_| !passing.is_empty())?;
-        Some(self.step(mark, self.taking(mark)))
+    fn reading_step(&self, marks: &[Mark]) -> Option<Step> {
+        let reads_string = |mark: &&Mark| {
+            let point = &self.points[mark.point()];
+            let is_string = mark.is_way() && mark.way() && point.text.ends_with("instanceof JSStringValue");
+            is_string && READING_NUMBERS.contains(&self.operations[point.operation].name.as_str())
+        };
+        marks.iter().find(reads_string).map(|&mark| self.step(mark, READS_STRING.to_owned()))
+    }
+
+    fn calling_step(&self, trail: &Trail, event: usize) -> Option<Step> {
+        let call = self.calls.get(*trail.events.get(event)? as usize).filter(|call| !call.is_empty())?;
+        Some(Step { operation: None, text: call.clone(), url: None })
+    }
+
+    pub(crate) fn departure(&self, trail: &Trail, clues: Clues) -> Option<Step> {
+        let reading = || self.reading_step(&trail.marks).filter(|_| clues.needs_text && clues.missed_event.is_none());
+        let throwing = || self.throwing_step(&trail.marks).filter(|_| clues.misses_error);
+        reading().or_else(|| self.calling_step(trail, clues.missed_event?)).or_else(throwing)
     }
 }

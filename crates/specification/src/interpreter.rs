@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow};
 use polyjury_case::{Builtin, Case, print};
 use polyjury_system::{Child, text_file};
 
-use crate::departure::Step;
+use crate::departure::{Clues, Step};
 use crate::map::Map;
 use crate::marker::mark;
 use crate::trail::{CALLERS_BITS, Request, SITE_BITS, Trail, WAY_BITS};
@@ -30,7 +30,8 @@ pub struct Marked {
 impl Marked {
     pub fn new(package: &Path) -> Result<Marked> {
         let library = package.join("lib/engine262.js");
-        let (code, map) = mark(&text_file::read(&library)?).with_context(|| format!("cannot mark {}", library.display()))?;
+        let (code, map) =
+            mark(&text_file::read(&library)?).with_context(|| format!("cannot mark {}", library.display()))?;
         let mut file = tempfile::Builder::new().prefix("polyjury-").suffix(".js").tempfile()?;
         file.write_all(code.as_bytes()).with_context(|| format!("cannot write {}", file.path().display()))?;
         Ok(Marked { map, file })
@@ -88,22 +89,12 @@ impl Interpreter {
         Ok(reply)
     }
 
-    pub fn follow(&mut self, builtin: &Builtin, case: &Case) -> Result<Option<Trail>> {
-        let reply = self.answer(&serde_json::to_string(&Request::new(builtin, case, false))?)?;
-        Ok(serde_json::from_str(&reply)?)
+    pub fn follow(&mut self, request: &Request) -> Result<Option<Trail>> {
+        Ok(serde_json::from_str(&self.answer(&serde_json::to_string(request)?)?)?)
     }
 
-    /// The step at which an engine departs on a case. `passing` are cases like it on which the engine is right, and
-    /// `misses_error` says that the engine does not throw what it should.
-    pub fn departure(&mut self, map: &Map, builtin: &Builtin, case: &Case, passing: &[Case], misses_error: bool) -> Result<Option<Step>> {
-        let Some(failing) = self.follow(builtin, case)? else { return Ok(None) };
-        if let Some(step) = misses_error.then(|| map.throwing_step(&failing.marks)).flatten() {
-            return Ok(Some(step));
-        }
-        let mut others = Vec::new();
-        for case in passing {
-            others.extend(self.follow(builtin, case)?.map(|trail| trail.marks));
-        }
-        Ok(map.parting_step(&failing.marks, &others))
+    /// The step at which an engine departs on a case, if the clues tell.
+    pub fn departure(&mut self, map: &Map, builtin: &Builtin, case: &Case, clues: Clues) -> Result<Option<Step>> {
+        Ok(self.follow(&Request::logging(builtin, case))?.and_then(|trail| map.departure(&trail, clues)))
     }
 }

@@ -11,7 +11,7 @@ mod marker;
 mod trail;
 
 pub use coverage::{Branch, Coverage};
-pub use departure::Step;
+pub use departure::{Clues, Step};
 pub use interpreter::{Interpreter, Marked};
 pub use map::Map;
 pub use trail::{Access, Comparison, Mark, Method, Operand, Request, Trail};

@@ -45,4 +45,6 @@ impl PointKind {
 pub struct Map {
     pub(crate) operations: Vec<Operation>,
     pub(crate) points: Vec<Point>,
+    /// The text of each call, by its site.
+    pub(crate) calls: Vec<String>,
 }

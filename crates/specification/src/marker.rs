@@ -26,7 +26,6 @@ struct Marker<'s> {
     /// The functions that are steps of the specification, as opposed to the interpreter's own helpers.
     specified: FxHashSet<SymbolId>,
     map: Map,
-    sites: u32,
     /// The operations that the walk is in, the innermost last.
     open: Vec<usize>,
     /// What each variable was last given.
@@ -83,14 +82,24 @@ impl Marker<'_> {
         self.insertions.push((offset, text.into()));
     }
 
-    /// Returns the number of the point's first way.
-    fn point(&mut self, kind: PointKind, text: Span) -> u32 {
-        let number = self.map.points.len();
-        let words: Vec<&str> = self.text(text).split_whitespace().filter(|word| *word != "yield*").collect();
-        let mut text = words.join(" ").replace("exports.surroundingAgent", "agent");
+    /// Code on one line, for people.
+    fn short_text(&self, span: Span) -> String {
+        let words: Vec<&str> = self.text(span).split_whitespace().filter(|word| *word != "yield*").collect();
+        let mut text = words.join(" ").replace("exports.surroundingAgent", "agent").replace("$1", "");
         if let Some((end, _)) = text.char_indices().nth(LONGEST_TEXT) {
             text.replace_range(end.., "...");
         }
+        text
+    }
+
+    fn site(&mut self, call: &CallExpression<'_>) -> usize {
+        self.map.calls.push(self.short_text(call.span));
+        self.map.calls.len() - 1
+    }
+
+    /// Returns the number of the point's first way.
+    fn point(&mut self, kind: PointKind, text: Span) -> u32 {
+        let (number, text) = (self.map.points.len(), self.short_text(text));
         let operation = self.open.last().copied().unwrap_or_default();
         self.map.points.push(Point { operation, kind, text });
         self.map.operations[operation].points.push(number);
@@ -102,7 +111,11 @@ impl Marker<'_> {
         let clause = clause_before(self.source, span.start).map(str::to_owned);
         let operation = Operation {
             // The bundler has numbered the names that clash, as in `Set$1`.
-            name: name.and_then(|name| name.split('$').next()).or(outer.map(|outer| &outer.name[..])).unwrap_or_default().to_owned(),
+            name: name
+                .and_then(|name| name.split('$').next())
+                .or(outer.map(|outer| &outer.name[..]))
+                .unwrap_or_default()
+                .to_owned(),
             clause: clause.or_else(|| outer?.clause.clone()),
             points: Vec::new(),
         };
@@ -156,7 +169,7 @@ impl Marker<'_> {
     }
 
     fn internal_method(&mut self, call: &CallExpression<'_>, member: &StaticMemberExpression<'_>) {
-        let opening = format!("$access({}, '{}', ", self.context(), member.property.name);
+        let opening = format!("$access({}, {}, '{}', ", self.context(), self.site(call), member.property.name);
         self.insert(member.object.span().start, opening);
         self.visit_expression(&member.object);
         self.insert(member.object.span().end, ", [");
@@ -261,7 +274,8 @@ impl<'a> Visit<'a> for Marker<'_> {
 
     fn visit_switch_case(&mut self, case: &SwitchCase<'a>) {
         if let Some(first) = case.consequent.first().filter(|first| !is_failed_assertion(first)) {
-            let label = Span::new(case.span.start, case.test.as_ref().map_or(case.span.start + 7, |test| test.span().end));
+            let label =
+                Span::new(case.span.start, case.test.as_ref().map_or(case.span.start + 7, |test| test.span().end));
             let way = self.point(PointKind::Case, label);
             self.insert(first.span().start, format!("$pass({}, {way});", self.context()));
             self.visit_statements(&case.consequent);
@@ -287,9 +301,9 @@ impl<'a> Visit<'a> for Marker<'_> {
             Expression::Identifier(name) => {
                 let symbol = self.scoping.get_reference(name.reference_id()).symbol_id();
                 if symbol.is_some_and(|symbol| self.specified.contains(&symbol)) && !call.optional {
-                    self.sites += 1;
+                    let site = self.site(call);
                     self.insert(name.span.end, ".call");
-                    self.insert(name.span.end + 1, format!("$at({}, {}), ", self.context(), self.sites));
+                    self.insert(name.span.end + 1, format!("$at({}, {site}), ", self.context()));
                 }
             }
             Expression::StaticMemberExpression(member) if self.text(member.object.span()) == "Throw" => {
@@ -319,8 +333,7 @@ pub fn mark(source: &str) -> Result<(String, Map)> {
         source,
         scoping: &scoping,
         specified: specified.symbols,
-        map: Map { operations: vec![outside], points: Vec::new() },
-        sites: OWN_SITE,
+        map: Map { operations: vec![outside], points: Vec::new(), calls: vec![String::new(); OWN_SITE as usize + 1] },
         open: Vec::new(),
         initializers: FxHashMap::default(),
         last_cases: FxHashSet::default(),
@@ -328,7 +341,10 @@ pub fn mark(source: &str) -> Result<(String, Map)> {
     };
     marker.visit_program(&program);
     let ways = marker.map.points.len() as u32 * WAYS_PER_POINT;
-    ensure!(ways < 1 << WAY_BITS && marker.sites < 1 << SITE_BITS, "it has more steps than a mark can number");
+    ensure!(
+        ways < 1 << WAY_BITS && marker.map.calls.len() < 1 << SITE_BITS,
+        "it has more steps than a mark can number"
+    );
     marker.insertions.sort_by_key(|(offset, _)| *offset);
     let (mut code, mut copied) = (String::new(), 0);
     for (offset, text) in &marker.insertions {

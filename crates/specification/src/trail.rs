@@ -49,7 +49,7 @@ impl Mark {
     }
 
     /// The mark without any call site.
-    pub fn anywhere(self) -> Mark {
+    pub(crate) fn anywhere(self) -> Mark {
         Mark(self.0 % (1 << WAY_BITS))
     }
 
@@ -149,6 +149,8 @@ pub struct Trail {
     pub marks: Vec<Mark>,
     pub accesses: Vec<Access>,
     pub comparisons: Vec<Comparison>,
+    /// For each event of a case that logs them: the call that the built-in was making, by its site.
+    pub(crate) events: Vec<u32>,
 }
 
 impl Trail {
@@ -169,10 +171,18 @@ pub struct Request {
 
 impl Request {
     pub fn new(builtin: &Builtin, case: &Case, is_detailed: bool) -> Request {
+        Request::of(builtin, case, &Program::new(builtin, case, Fidelity::Sharing), is_detailed)
+    }
+
+    pub(crate) fn logging(builtin: &Builtin, case: &Case) -> Request {
+        Request::of(builtin, case, &Program::logging(builtin, case), false)
+    }
+
+    fn of(builtin: &Builtin, case: &Case, program: &Program, is_detailed: bool) -> Request {
         let is_standard = |value: &Value| matches!(value, Value::Intrinsic(_));
         let has_odd_receiver = is_standard(case.this()) && builtin.receiver.is_some();
         Request {
-            script: Program::new(builtin, case, Fidelity::Sharing).attempts("$begin();"),
+            script: program.attempts("$begin();"),
             is_detailed,
             may_spoil: has_odd_receiver || case.args().iter().any(is_standard),
         }

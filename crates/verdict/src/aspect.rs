@@ -1,6 +1,6 @@
 //! The ways in which a case can be unusual.
 
-use polyjury_case::Slot;
+use polyjury_case::{Manner, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Aspect {
@@ -31,6 +31,7 @@ pub enum Aspect {
     Further,
     Within,
     Again,
+    Called(Manner),
     JobsCounted,
     Promise,
     EngineJobs,
@@ -88,6 +89,9 @@ impl Aspect {
             Aspect::Further => "is a further step",
             Aspect::Within => "is a step within the call",
             Aspect::Again => "is called more than once",
+            Aspect::Called(Manner::Hot) => "is called often enough to be compiled",
+            Aspect::Called(Manner::Joined) => "gets a string that was joined from two",
+            Aspect::Called(Manner::Sliced) => "gets a string that was cut from another",
             Aspect::JobsCounted => "are counted",
             Aspect::Promise => "is a promise",
             Aspect::EngineJobs => "wait for a timer",

@@ -63,6 +63,8 @@ pub struct Finding {
     pub skips_event: bool,
     /// Whether an exception is expected, and none or another is thrown.
     pub misses_error: bool,
+    /// For one call: the position of the first expected event that does not happen there.
+    pub missed_event: Option<usize>,
     pub neighbours: Vec<Case>,
 }
 
@@ -183,6 +185,12 @@ impl Finding {
             .filter(|_| is_cause)
             .and_then(|(expected, actual)| first_difference(&expected.trace, &actual.trace));
         let departing = departing.map(|(at, _, aspect)| (at, aspect));
+        let missed_event = sides.as_ref().filter(|_| is_cause && !case.is_program() && case.wait().is_none()).and_then(
+            |(expected, actual)| {
+                let Root::Order(at) = Difference::in_trace(&expected.trace, &actual.trace)?.root else { return None };
+                (at < expected.trace.len()).then_some(at)
+            },
+        );
         let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
         Finding {
             id: id_of(&members[*member].name, &latitude.builtin.name, &cause.to_string()),
@@ -207,6 +215,7 @@ impl Finding {
             extra_event: departing.filter(|(_, aspect)| *aspect != Aspect::Skipped).map(|(at, _)| at),
             skips_event: departing.is_some_and(|(_, aspect)| aspect == Aspect::Skipped),
             misses_error: kind == Kind::Exception && disagreement.dissent.departure.symptom.throws.0,
+            missed_event,
             theme: theme(latitude.builtin, case, cause, &summary),
             neighbours: Vec::new(),
             check: proof.check,
@@ -217,7 +226,7 @@ impl Finding {
     }
 
     /// Equal for an implementation's findings in several built-ins that are one thing to fix. `place` is where the
-    /// polyfill's code goes wrong, if that is known.
+    /// polyfill's code goes wrong, or the conversion in which the engine does, if that is known.
     pub fn group(&self, implementation: &str, place: Option<String>) -> String {
         let origin = match place {
             Some(place) if self.extra_event.is_some() => place,

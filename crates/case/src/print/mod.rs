@@ -19,7 +19,7 @@ pub use describe::Describer;
 pub use literal::{key_expression, member, owner_expression};
 pub use program::Program;
 pub use reproducer::{Dialect, indent, terminated};
-pub use step::ENGINE_JOBS;
+pub use step::{ENGINE_JOBS, hot_caller};
 pub use writer::Fidelity;
 
 use crate::{Builtin, Case, Form, Kind};

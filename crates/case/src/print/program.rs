@@ -1,6 +1,6 @@
 //! A case as set-up statements and steps.
 
-use super::writer::{Fidelity, Writer};
+use super::writer::{Fidelity, Logging, Writer};
 use crate::{Action, Builtin, Case, Patch, Value};
 
 #[derive(Clone, Debug)]
@@ -49,6 +49,13 @@ impl Written {
 impl Program {
     pub fn new(builtin: &Builtin, case: &Case, fidelity: Fidelity) -> Program {
         Writer::new(builtin, case, fidelity).program(&|_| true)
+    }
+
+    /// Its functions and traps call `log.push` for each event, which the script does not define.
+    pub fn logging(builtin: &Builtin, case: &Case) -> Program {
+        let mut writer = Writer::new(builtin, case, Fidelity::Sharing);
+        writer.logging = Logging::Labels;
+        writer.program(&|_| true)
     }
 
     /// The expression of the last step.

@@ -2,10 +2,31 @@
 
 use super::literal::{self, member, owner_expression};
 use super::writer::{Fidelity, Logging, Writer};
-use crate::{Action, Buffer, Builtin, Form, Kind, Slot, Step, Value, catalogue};
+use crate::{Action, Buffer, Builtin, Form, Kind, Manner, Slot, Step, Text, Value, catalogue};
 
 /// An expression for a promise of the engine's own, which is fulfilled after more jobs than any reaction waits for.
 pub const ENGINE_JOBS: &str = "(async function () { for (var job = 0; job < 20; job++) await job; })()";
+
+/// A function that calls its first argument on the others until an optimizing compiler has had time to take over, and
+/// gives the last result. Such compilers work in the background, so no count alone is enough.
+pub fn hot_caller(arguments: usize) -> String {
+    let operands: String = (0..arguments).map(|position| format!(", a{position}")).collect();
+    format!(
+        "function (f, receiver{operands}) {{ function hot() {{ return f.call(receiver{operands}); }} \
+         for (var last, end = Date.now() + 25, i = 0; i < 2000000 && (i < 2 || i % 256 || Date.now() < end); i++) last = hot(); \
+         return last; }}"
+    )
+}
+
+/// A parser would join two literals itself.
+fn remade_string(text: &Text, manner: Manner) -> String {
+    let (first, second) = text.split_at(text.len() / 2);
+    let padding = [u16::from(b'?')];
+    match manner {
+        Manner::Joined => format!("{}.concat({})", Text(first.to_vec()), Text(second.to_vec())),
+        _ => format!("{}.slice(1, -1)", Text([&padding, &text[..], &padding].concat())),
+    }
+}
 
 pub(super) fn descriptor_of(builtin: &Builtin) -> String {
     let owner = owner_expression(&builtin.owner);
@@ -34,6 +55,18 @@ impl Writer<'_> {
         self.needs_strict |= matches!(step.action, Action::Set(_) | Action::Delete(_));
         match &step.action {
             Action::Call | Action::Construct | Action::Shape => self.use_of_builtin(step, this, &args),
+            Action::CallAs(Manner::Hot) => {
+                let function = owner_expression(&self.builtin.name);
+                format!("({})({function}, {})", hot_caller(step.args.len()), operands.join(", "))
+            }
+            Action::CallAs(manner) => {
+                let remade = |(value, written): (&Value, &String)| match value {
+                    Value::String(text) => remade_string(text, *manner),
+                    _ => written.clone(),
+                };
+                let operands: Vec<String> = step.operands().zip(operands).map(remade).collect();
+                self.use_of_builtin(step, &operands[0], &operands[1..].join(", "))
+            }
             Action::Member(name) => match catalogue::find(name) {
                 Some(other) if other.form == Form::Method => format!("{base}{}({args})", member(&other.key)),
                 other => format!("{base}{}", other.map(|other| member(&other.key)).unwrap_or_default()),

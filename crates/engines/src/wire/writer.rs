@@ -5,10 +5,10 @@
 
 use std::fmt::{Display, Write};
 
-use polyjury_case::print::ENGINE_JOBS;
+use polyjury_case::print::{ENGINE_JOBS, hot_caller};
 use polyjury_case::{
-    Action, Buffer, Builtin, Case, Content, Form, Integrity, Key, Kind, Number, Object, Property, Reply, Step, Symbol,
-    Text, Turn, Value, catalogue,
+    Action, Buffer, Builtin, Case, Content, Form, Integrity, Key, Kind, Manner, Number, Object, Property, Reply, Step,
+    Symbol, Text, Turn, Value, catalogue,
 };
 
 pub struct Writer {
@@ -111,6 +111,14 @@ impl Writer {
     fn step(&mut self, case: &Case, step: &Step) {
         let action = match &step.action {
             Action::Call => "call",
+            Action::CallAs(Manner::Hot) => {
+                self.field("hotCaller").put(Text::from(hot_caller(step.args.len()).as_str()));
+                "call"
+            }
+            Action::CallAs(manner) => {
+                self.word("strings", if *manner == Manner::Joined { "joined" } else { "sliced" });
+                "call"
+            }
             Action::Construct => "construct",
             Action::Shape => "shape",
             Action::Member(name) => {

@@ -186,8 +186,11 @@ impl Guide<'_> {
 
     /// What a function returns is an input too, though calling it may take no new branch.
     fn returns_new_object(&mut self, case: &Case) -> bool {
-        let is_made = |slot: &Slot, value: &Value| matches!(slot.edges.last(), Some(Edge::Reply(_))) && !value.is_primitive();
-        case.nodes().into_iter().any(|(slot, value)| is_made(&slot, value) && self.made.insert((slot.role(), value.type_name())))
+        let is_made =
+            |slot: &Slot, value: &Value| matches!(slot.edges.last(), Some(Edge::Reply(_))) && !value.is_primitive();
+        case.nodes()
+            .into_iter()
+            .any(|(slot, value)| is_made(&slot, value) && self.made.insert((slot.role(), value.type_name())))
     }
 
     /// Puts a value of each sort in each role that has had none, if the built-in cares what is there.
@@ -216,7 +219,8 @@ impl Guide<'_> {
     fn wander(&mut self, mutator: &mut Mutator, search: &mut Search<'_>) -> Result<bool> {
         for _ in 0..if self.parents.is_empty() { 0 } else { PATIENCE } {
             let [parent, donor] = [(); 2].map(|()| &self.parents[mutator.random.usize(..self.parents.len())]);
-            let Some(trial) = mutator.mutate(parent, donor).map(|case| search.try_out(case)).transpose()?.flatten() else {
+            let Some(trial) = mutator.mutate(parent, donor).map(|case| search.try_out(case)).transpose()?.flatten()
+            else {
                 continue;
             };
             if self.follow(Rc::unwrap_or_clone(trial.case))? {
@@ -233,14 +237,19 @@ fn budget(max_cases: usize) -> Budget {
 }
 
 /// The cases that take the most branches come first.
-pub fn cover_specification(builtin: &Builtin, reference: &mut dyn Reference, observer: &mut dyn Observer) -> Result<Vec<Followed>> {
+pub fn cover_specification(
+    builtin: &Builtin,
+    reference: &mut dyn Reference,
+    observer: &mut dyn Observer,
+) -> Result<Vec<Followed>> {
     let mut collector = Collector { observer, cases: Vec::new() };
     generate(builtin, Vec::new(), &[], Path::new(""), budget(FIRST_CASES), &mut collector)?;
     let mut first = std::mem::take(&mut collector.cases);
     first.sort_by_cached_key(Case::size);
     let (seen, branches, novel, parents, tries, roles, made) = Default::default();
     let turns = Turns::new(builtin);
-    let mut guide = Guide { builtin, reference, turns, seen, branches, novel, parents, tries, roles, made, followed: 0 };
+    let mut guide =
+        Guide { builtin, reference, turns, seen, branches, novel, parents, tries, roles, made, followed: 0 };
     for case in first {
         guide.follow(case)?;
     }

@@ -93,7 +93,8 @@ pub fn meeting(case: &Case, trail: &Trail, position: usize) -> Vec<Case> {
                 }),
             };
             nodes.retain(|(_, value)| amount(value).is_some());
-            let is_element = |slot: &Slot| matches!(slot.edges.last(), Some(Edge::Property(Key::Index(_)) | Edge::Item(_)));
+            let is_element =
+                |slot: &Slot| matches!(slot.edges.last(), Some(Edge::Property(Key::Index(_)) | Edge::Item(_)));
             nodes.sort_by_key(|(slot, value)| (![Some(left), Some(right)].contains(&amount(value)), is_element(slot)));
             for (slot, value) in nodes.into_iter().take(MOST_PLACES) {
                 let old = amount(value).unwrap_or_default();
@@ -139,7 +140,8 @@ impl Turns {
     }
 
     pub fn with_each_sort(&self, case: &Case, slot: &Slot) -> Vec<Case> {
-        let is_idle = slot.step.is_some() || (!self.has_receiver && *slot == Slot::input(0) && case.this().is_nullish());
+        let is_idle =
+            slot.step.is_some() || (!self.has_receiver && *slot == Slot::input(0) && case.this().is_nullish());
         self.sorts.iter().filter(|_| !is_idle).filter_map(|value| case.with(slot, value.clone())).collect()
     }
 
@@ -162,7 +164,8 @@ impl Turns {
             *case.input_mut(0) = Value::wrapped(Kind::Subclass, case.this().clone());
         }
         let mut owners: Vec<_> = case.nodes().into_iter().filter(|(_, value)| may_be(access, value)).collect();
-        let has_key = |value: &Value| value.as_object().zip(access.key()).is_some_and(|(one, key)| one.property(&key).is_some());
+        let has_key =
+            |value: &Value| value.as_object().zip(access.key()).is_some_and(|(one, key)| one.property(&key).is_some());
         owners.sort_by_key(|(_, value)| !has_key(value));
         let call = earlier.iter().filter(|other| other.method == access.method).count().min(LATEST_CALL);
         let mut variants = Vec::new();
@@ -190,12 +193,15 @@ impl Turns {
         // The step may have written the property first, and may have read it before.
         let held = case.at(&slot).cloned().unwrap_or(Value::number(1));
         let failing = [Value::throwing(), Value::function([Reply::Return(held), Reply::Throw(Value::string("stop"))])];
-        variants.extend(failing.map(|get| Content::Accessor { get, set: Value::function([]) }).into_iter().filter_map(supply));
+        variants.extend(
+            failing.map(|get| Content::Accessor { get, set: Value::function([]) }).into_iter().filter_map(supply),
+        );
         variants.extend(suited.into_iter().chain(others).filter_map(supply));
         if case.at(&slot).is_some_and(Value::is_function) {
             variants.extend(alternatives(case, &slot, ChoiceKind::Call));
         } else if case.at(&slot).is_some_and(Value::is_primitive) {
-            let odd = [Value::number(f64::NAN), Value::number(-1), Value::number(f64::INFINITY), Value::BigInt("1".into())];
+            let odd =
+                [Value::number(f64::NAN), Value::number(-1), Value::number(f64::INFINITY), Value::BigInt("1".into())];
             variants.extend(odd.into_iter().filter_map(|value| place(case, &slot, value)));
         }
         variants

@@ -35,8 +35,10 @@ fn thresholds() -> Vec<f64> {
     let exponential =
         [f64::MAX.ln(), f64::MAX.ln() + LN_2, -f64::MIN_POSITIVE.ln(), -smallest.ln(), LN_2 - smallest.ln()];
     let squares = [f64::MAX.sqrt(), f64::MIN_POSITIVE.sqrt(), smallest.sqrt(), f64::MAX / 2.0];
+    let subnormal_ends = [smallest, f64::MIN_POSITIVE];
     let zeros_and_poles = [1.0, 2.0, 3.0, 4.0, 1e6].map(|quarters| quarters * FRAC_PI_2);
-    let integer_ties = [0.0, 1.0, 2.0, power_of_two(31) - 1.0, power_of_two(51)].map(|whole| whole + 0.5);
+    let integer_ties =
+        [0.0, 1.0, 2.0, power_of_two(31) - 1.0, power_of_two(51), power_of_two(52) - 1.0].map(|whole| whole + 0.5);
     // For binary16 and binary32: a tie towards each side, and those that overflow and underflow.
     let narrow_ties = [(11, 15, -24), (24, 127, -149)].map(|(digits, largest, least)| {
         let half = power_of_two(-digits);
@@ -52,8 +54,17 @@ fn thresholds() -> Vec<f64> {
     let decimal_ties = [0.125, 0.375, 25.0, 1.25e21, 0.15, 1.005, 9.95, 99.5, 5e-7];
     // Logarithms and roots of these are whole, and a number's text changes its form at the first two.
     let exact = [1e21, 1e-6, 1.0, 8.0, 27.0, 1e3, 1e15, 1e22, power_of_two(29), power_of_two(53)];
-    [&exponential[..], &squares, &zeros_and_poles, &integer_ties, narrow_ties.as_flattened(), &decimal_ties, &exact]
-        .concat()
+    [
+        &exponential[..],
+        &squares,
+        &subnormal_ends,
+        &zeros_and_poles,
+        &integer_ties,
+        narrow_ties.as_flattened(),
+        &decimal_ties,
+        &exact,
+    ]
+    .concat()
 }
 
 fn numbers(random: &mut Rng) -> Vec<f64> {
@@ -82,13 +93,13 @@ fn error(trial: &Trial) -> u64 {
 }
 
 impl CaseSource for Accuracy<'_> {
-    fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
+    fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
         let is_number = |input: &usize| self.builtin.hint(*input) == Some(Hint("number"));
         let inputs: Vec<usize> = (0..=self.builtin.parameters.len()).filter(is_number).collect();
         if !search.budget.sources.has(Source::Accuracy) || inputs.is_empty() {
             return Ok(());
         }
-        let mut random = Rng::with_seed(self.seed);
+        let mut random = Rng::with_seed(self.seed ^ (round as u64 - 1));
         let numbers = numbers(&mut random);
         let call = |&number: &f64| {
             let (mut case, own) = (random.choice(self.seeds)?.clone(), *random.choice(&inputs)?);

@@ -39,8 +39,8 @@ use crate::search::Search;
 pub const ROUNDS: usize = 4;
 
 pub trait CaseSource {
-    /// Tries candidates and keeps some, within its share of one round. Rounds count from 1, and
-    /// a source that needs no others has only that one.
+    /// Tries candidates and keeps some, within its share of one round. Rounds count from 1. A source that needs no
+    /// others gets a second only if its first found something.
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()>;
 
     /// Whether it has offered all that it must, even in a search that has stalled.

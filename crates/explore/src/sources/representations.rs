@@ -1,12 +1,17 @@
-//! Cases with each kind of array and string that engines store differently, on both sides of their fast paths.
+//! Cases with each kind of array and string that engines store differently, on both sides of their fast paths,
+//! and calls that are hot enough to be compiled.
 
 use anyhow::Result;
 use fastrand::Rng;
 use polyjury_case::samples::{numbers, typed_array};
-use polyjury_case::{Buffer, Builtin, Case, Integrity, Key, Source, Text, Value};
+use polyjury_case::{
+    Action, Buffer, Builtin, Case, Completion, Form, Hint, Integrity, Key, Manner, Slot, Source, Text, Value,
+};
+use polyjury_engines::wire;
 
 use super::CaseSource;
 use super::sift::sift_calls;
+use crate::compose::same_call;
 use crate::edges;
 use crate::search::Search;
 
@@ -14,6 +19,12 @@ use crate::search::Search;
 const TRIES: usize = 8;
 /// Unrolled and vector loops, insertion sorts and inline storage end at a power of two, so these lie just past one.
 const LENGTHS: [u32; 5] = [2, 5, 9, 17, 33];
+/// In hundredths of the suite, for each way of making a string.
+const TRIES_ON_REMADE_STRINGS: usize = 2;
+/// Every engine copies strings that are shorter than the first, and some all that are shorter than the second.
+const LENGTHS_OF_ROPES: [u32; 2] = [65, 1025];
+/// In thousandths of the suite. One takes a compiling engine as long as a thousand plain calls.
+const HOT_CALLS: usize = 10;
 
 pub struct Representations<'a> {
     pub builtin: &'a Builtin,
@@ -26,7 +37,7 @@ fn integers(length: u32) -> Vec<f64> {
     (0..length).map(|index| f64::from((index * 7 + 5) % 12)).collect()
 }
 
-/// Each kind of element, in an array that is packed, has a hole at each place, or cannot grow.
+/// Each kind of element, in an array that is packed, has a hole at each place, cannot grow, or is a dictionary.
 fn arrays(length: u32) -> Vec<Value> {
     let ending_with = |last: Value| [numbers(&integers(length - 1)), vec![last]].concat();
     let kinds = [Value::number(12), Value::number(-0.0), Value::number(f64::NAN), Value::string("a"), Value::Undefined];
@@ -41,6 +52,15 @@ fn arrays(length: u32) -> Vec<Value> {
             }
             arrays.push(array);
         }
+    }
+    // An element with attributes of its own makes it one.
+    for mut array in kinds.iter().map(|last| Value::array(ending_with(last.clone()))) {
+        array
+            .as_object_mut()
+            .iter_mut()
+            .flat_map(|object| object.properties.first_mut())
+            .for_each(|first| first.hidden = true);
+        arrays.push(array);
     }
     arrays
 }
@@ -58,19 +78,91 @@ fn strings(length: u32) -> Vec<Value> {
     [0x63, 0xe9, 0x161].map(|last| Value::String(Text(start.clone().chain([last]).collect()))).into()
 }
 
+fn called_as(manner: Manner, mut case: Case) -> Case {
+    case.focal_mut().action = Action::CallAs(manner);
+    case
+}
+
+impl Representations<'_> {
+    fn at_edges(&self, receivers: &[Value], most: usize) -> Vec<Case> {
+        let Some(full) = self.seeds.first() else { return Vec::new() };
+        let calls = edges::calls(self.builtin, full, receivers, &[], most, &mut Rng::with_seed(self.seed));
+        calls.into_iter().map(|(case, _)| case).collect()
+    }
+
+    fn with_remade_strings(&self, most: usize) -> Vec<Case> {
+        let long: Vec<Value> = LENGTHS_OF_ROPES.into_iter().flat_map(strings).collect();
+        let mut calls = match self.builtin.receiver {
+            Some(Hint("string")) => self.at_edges(&long, most),
+            _ => Vec::new(),
+        };
+        // A text that the built-in reads is made long by white space, which most of them skip.
+        let padded = |seed: &Case| {
+            let (input, Value::String(text)) =
+                seed.inputs().enumerate().skip(1).find(|(_, input)| input.type_name() == "string")?
+            else {
+                return None;
+            };
+            let text = [&vec![u16::from(b' '); LENGTHS_OF_ROPES[0] as usize][..], text].concat();
+            seed.with(&Slot::input(input), Value::String(Text(text)))
+        };
+        calls.extend(self.seeds.iter().filter_map(padded).take(most));
+        calls.retain(|case| !case.constructs());
+        calls
+            .into_iter()
+            .flat_map(|case| [Manner::Joined, Manner::Sliced].map(|manner| called_as(manner, case.clone())))
+            .collect()
+    }
+
+    /// Kept calls that return, and do just the same a second time. Compilers take most care with those at the edges.
+    fn hot(&self, search: &mut Search<'_>) -> Result<Vec<Case>> {
+        let mut kept: Vec<Case> = search.corpus.parents.iter().map(|(case, _)| Case::clone(case)).collect();
+        let is_plain = |case: &Case| case.steps.len() == 1 && !case.constructs() && !case.may_loop_long();
+        let has_usual_types = |case: &Case| {
+            let types = |case: &Case| Vec::from_iter(case.inputs().map(Value::type_name));
+            self.seeds.iter().any(|seed| types(seed) == types(case))
+        };
+        kept.retain(|case| {
+            is_plain(case) && has_usual_types(case) && called_as(Manner::Hot, case.clone()).validate().is_ok()
+        });
+        Rng::with_seed(self.seed).shuffle(&mut kept);
+        let mut hot = Vec::new();
+        for case in kept {
+            if hot.len() == search.budget.max_cases * HOT_CALLS / 1000 {
+                break;
+            }
+            let mut twice = case.clone();
+            twice.insert(0, same_call(&case));
+            let [once, twice] = [&case, &twice].map(|case| search.screen.0.run(&wire::case(case)));
+            let is_steady = once?.observation().zip(twice?.observation()).is_some_and(|(once, twice)| {
+                let returns = matches!(once.completions[..], [Completion::Return(_)]);
+                returns && once.state == twice.state && twice.completions.iter().all(|end| *end == once.completions[0])
+            });
+            hot.extend(is_steady.then(|| called_as(Manner::Hot, case)));
+        }
+        Ok(hot)
+    }
+}
+
 impl CaseSource for Representations<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
+        if !search.budget.sources.has(Source::Representation) {
+            return Ok(());
+        }
         let kinds: fn(u32) -> Vec<Value> = match self.builtin.receiver.map(|hint| hint.0) {
-            _ if !search.budget.sources.has(Source::Representation) => return Ok(()),
             Some("array") => arrays,
             Some("typed-array") => typed_arrays,
             Some("string") => strings,
-            _ => return Ok(()),
+            _ => |_| Vec::new(),
         };
-        let Some(full) = self.seeds.first() else { return Ok(()) };
-        let receivers: Vec<Value> = LENGTHS.into_iter().flat_map(kinds).collect();
-        let most = search.budget.max_cases * TRIES / 100;
-        let calls = edges::calls(self.builtin, full, &receivers, &[], most, &mut Rng::with_seed(self.seed));
-        sift_calls(search, Source::Representation, calls.into_iter().map(|(case, _)| case).collect(), |_| 0)
+        let part = |share: usize| search.budget.max_cases * share / 100;
+        let stored = self.at_edges(&Vec::from_iter(LENGTHS.into_iter().flat_map(kinds)), part(TRIES));
+        // Only an engine can tell these from plain calls.
+        if search.budget.is_for_engines && self.builtin.form != Form::Accessor {
+            let mut cases = self.with_remade_strings(part(TRIES_ON_REMADE_STRINGS));
+            cases.splice(..0, if self.builtin.changes_receiver { Vec::new() } else { self.hot(search)? });
+            sift_calls(search, Source::Representation, cases, |_| 0)?;
+        }
+        sift_calls(search, Source::Representation, stored, |_| 0)
     }
 }

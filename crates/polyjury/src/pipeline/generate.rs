@@ -58,7 +58,10 @@ pub fn generate(
             return Err(failure.about(&builtin.name).context(format!("cannot generate cases for {}", builtin.name)));
         }
     };
-    loaded.iter_mut().zip(generation.explorations).for_each(|(polyfill, exploration)| polyfill.exploration = exploration);
+    loaded
+        .iter_mut()
+        .zip(generation.explorations)
+        .for_each(|(polyfill, exploration)| polyfill.exploration = exploration);
     listener.file.finish()?;
     Ok((generated, generation.specified))
 }

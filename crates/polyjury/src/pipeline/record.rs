@@ -140,6 +140,7 @@ fn finding(
     Origin { location, step }: Origin,
 ) -> Finding {
     let implementation = &labels[found.member];
+    let conversion = step.as_ref().filter(|step| step.is_shared_conversion()).map(Step::to_string);
     let agreeing = found.agreeing.iter().map(|&member| labels[member].clone());
     Finding {
         id: found.id.clone(),
@@ -153,7 +154,7 @@ fn finding(
         summary: Some(found.summary.clone()),
         reach: Some(found.reach),
         patch: found.case.patch(),
-        group: found.group(implementation, location.as_ref().map(Location::to_string)),
+        group: found.group(implementation, location.as_ref().map(Location::to_string).or(conversion)),
         call: found.call.clone(),
         expected: found.expected.clone(),
         actual: found.actual.clone(),

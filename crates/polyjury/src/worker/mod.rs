@@ -118,10 +118,7 @@ pub fn prepare_in_worker(polyfill: &Polyfill, builtin: &str) -> Result<Prepared>
 
 /// A job is deterministic. So when its process stops, it runs again naming each case, and then once more without the
 /// case that stopped it.
-pub fn stream<T: DeserializeOwned>(
-    job: &Job,
-    listener: &mut dyn Listener,
-) -> Result<T, Failure> {
+pub fn stream<T: DeserializeOwned>(job: &Job, listener: &mut dyn Listener) -> Result<T, Failure> {
     let mut request = Request { job, is_careful: false, skipped: Vec::new() };
     loop {
         let mut last_case = None;

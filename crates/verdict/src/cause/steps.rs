@@ -89,6 +89,9 @@ pub fn traits(case: &Case) -> BTreeSet<Trait> {
     let mut found = patches(case);
     // Jobs are watched with `then`, which may be the built-in.
     found.extend((case.repeats_builtin() && !case.counts_jobs()).then(|| ("the built-in".to_owned(), Aspect::Again)));
+    if let Action::CallAs(manner) = case.focal().action {
+        found.insert(("the built-in".to_owned(), Aspect::Called(manner)));
+    }
     let mut has_reads = false;
     for (position, step) in case.other_steps() {
         match step.action {

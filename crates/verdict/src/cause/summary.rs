@@ -134,6 +134,7 @@ fn conditions(case: &Case, oddities: &[Oddity], has_effect: bool) -> Vec<String>
         oddities.iter().filter(matters).filter(|_| case.patch().is_none()).map(|oddity| condition(case, oddity));
     let of_steps = steps::traits(case).into_iter().filter_map(|(role, aspect)| match aspect {
         Aspect::Again => Some("it is called more than once".to_owned()),
+        Aspect::Called(_) => Some(format!("it {}", aspect.words())),
         Aspect::Replaced | Aspect::Accessor => Some(format!("`{}` {}", role.replace('`', "\\u0060"), aspect.words())),
         Aspect::Further | Aspect::Within => {
             let step = if role.contains(' ') { role } else { format!("`{role}`") };

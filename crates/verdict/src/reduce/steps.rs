@@ -44,6 +44,11 @@ pub fn fewer(case: &Case) -> Vec<Case> {
     let runs = [0..count, half..count, 0..half].into_iter().filter(|run| run.len() > 1);
     let singles = (0..count).rev().take(MOST_SINGLE_STEPS).map(|position| position..position + 1);
     let mut cases: Vec<Case> = runs.chain(singles).filter_map(|run| without_all(case, run)).collect();
+    if matches!(case.focal().action, Action::CallAs(_)) {
+        let mut plain = case.clone();
+        plain.focal_mut().action = Action::Call;
+        cases.push(plain);
+    }
     cases.extend(with_entry_given(case).into_iter().chain(case.refocused()));
     for (position, step) in case.other_steps() {
         cases.extend((step.action == Action::Keep).then(|| in_place(case, position)).flatten());

@@ -12,7 +12,10 @@ pub fn of(norms: &Norms, case: &Case, oddities: &[Oddity]) -> (usize, usize, u64
     let others = case.steps.iter().enumerate().filter(|&(position, _)| position != case.focus);
     let count = |oddities: &[Oddity]| oddities.iter().filter(|oddity| !oddity.aspect.is_instrument()).count();
     let other_calls = if case.repeats_builtin() { case.single_calls().split_off(1) } else { Vec::new() };
-    let causes = count(oddities) + other_calls.iter().map(|call| count(&norms.oddities(call))).sum::<usize>();
+    let has_manner = matches!(case.focal().action, Action::CallAs(_));
+    let causes = usize::from(has_manner)
+        + count(oddities)
+        + other_calls.iter().map(|call| count(&norms.oddities(call))).sum::<usize>();
     (
         causes,
         oddities.iter().filter(|oddity| oddity.aspect != Aspect::Unwritable).count(),
