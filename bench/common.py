@@ -82,7 +82,7 @@ def polyjury(arguments: Sequence[object], out: Path) -> Run:
     return run
 
 
-def check_alone(subject: Path, options: Sequence[object]) -> Run:
+def check_alone(subject: Path | str, options: Sequence[object]) -> Run:
     """Checks a subject on one core, and keeps only the report."""
     with tempfile.TemporaryDirectory() as out:
         return attempt(["check", subject, "--jobs", 1, *options], Path(out))

@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::value::is_default;
-use crate::{Action, Case, Key, Kind, Reply, Step, Turn, Value};
+use crate::{Action, Case, Integrity, Key, Kind, Reply, Step, Turn, Value};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -83,9 +83,9 @@ impl FollowUp {
 impl Case {
     /// The oldest format of suites that can hold the case.
     pub fn format(&self) -> u32 {
-        let is_subclass = |value: &Value| value.as_object().is_some_and(|object| object.kind == Kind::Subclass);
+        let is_newer = |value: &Value| value.as_object().is_some_and(|object| object.kind == Kind::Subclass || object.integrity == Integrity::FixedLength);
         let has_manner = matches!(self.focal().action, Action::CallAs(_));
-        if has_manner || self.is_program() || FollowUp::all_of(self).is_none() || self.any(is_subclass) { 2 } else { 1 }
+        if has_manner || self.is_program() || FollowUp::all_of(self).is_none() || self.any(is_newer) { 2 } else { 1 }
     }
 }
 

@@ -5,7 +5,7 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::{
-    Action, Case, Content, Edge, Form, Key, Kind, Manner, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS, Text, Turn,
+    Action, Case, Content, Edge, Form, Integrity, Key, Kind, Manner, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS, Text, Turn,
     Value, catalogue,
 };
 
@@ -161,6 +161,8 @@ fn check_turn(turn: &Turn) -> Result<()> {
 
 fn check_object(object: &Object) -> Result<()> {
     check_items(object)?;
+    let is_array = matches!(object.kind, Kind::Array { .. });
+    ensure!(is_array || object.integrity != Integrity::FixedLength, "only an array has a length to fix");
     ensure!(object.is_function() || object.turns.is_empty(), "only a function has steps");
     object.turns.iter().try_for_each(check_turn)?;
     for property in &object.properties {

@@ -168,6 +168,8 @@ pub enum Integrity {
     NonExtensible,
     Sealed,
     Frozen,
+    /// An array whose `length` is read-only, and that is not locked otherwise.
+    FixedLength,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

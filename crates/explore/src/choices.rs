@@ -130,6 +130,7 @@ fn writes(case: &Case, owner: &Slot, key: &Key, current: Value) -> Vec<Case> {
         accessor(Value::Undefined),
         locked(Integrity::NonExtensible),
         locked(Integrity::Frozen),
+        locked(Integrity::FixedLength),
     ];
     variants.into_iter().flatten().collect()
 }

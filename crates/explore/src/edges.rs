@@ -1,10 +1,10 @@
 //! Calls whose arguments lie at the edges of their receiver, in every combination that there is room for.
 
 use fastrand::Rng;
-use polyjury_case::samples::numbers;
+use polyjury_case::samples::{iterator, numbers};
 use polyjury_case::{Builtin, Case, Content, Hint, Key, Kind, Text, Value};
 
-use crate::covering;
+use crate::{covering, receivers};
 
 /// Engines search for a longer text than this with another algorithm.
 const LONG_NEEDLE: usize = 8;
@@ -47,6 +47,16 @@ fn values(hint: Hint, receiver: &Value) -> Vec<Value> {
                 .map(|units| Value::String(Text(units)))
                 .into()
         }
+        // Which of two sets is walked depends on their sizes. Engines keep a size in 32 bits.
+        ("set-like", _) => {
+            let sizes = [length - 1.0, length, length + 1.0, 2f64.powi(31), f64::INFINITY];
+            let set_like = |size: f64, has: bool| {
+                let keys = iterator(numbers(&[3.0, 4.0, 4.0]));
+                Value::plain([("size", Value::number(size)), ("has", Value::returning(Value::Boolean(has))), ("keys", Value::returning(keys.into()))])
+            };
+            sizes.into_iter().flat_map(|size| [true, false].map(|has| set_like(size, has))).chain(hint.samples()).collect()
+        }
+        ("regexp" | "pattern", _) => [hint.samples(), receivers::regexps()].concat(),
         _ => hint.samples(),
     }
 }

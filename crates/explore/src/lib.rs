@@ -21,6 +21,7 @@ mod locate;
 mod mutate;
 mod paths;
 mod pool;
+mod receivers;
 mod runner;
 mod schedule;
 mod screen;

@@ -40,7 +40,7 @@ fn with_species(species: Value) -> Value {
     converting([(Key::well_known("species"), species)])
 }
 
-fn edited(mut value: Value, edit: impl FnOnce(&mut Object)) -> Value {
+pub fn edited(mut value: Value, edit: impl FnOnce(&mut Object)) -> Value {
     if let Some(object) = value.as_object_mut() {
         edit(object);
     }

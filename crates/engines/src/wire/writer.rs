@@ -249,6 +249,7 @@ impl Writer {
             Integrity::Extensible => {}
             Integrity::NonExtensible => self.word("lock", "preventExtensions"),
             Integrity::Sealed => self.word("lock", "seal"),
+            Integrity::FixedLength => self.word("lock", "fixLength"),
             Integrity::Frozen => self.word("lock", "freeze"),
         }
     }

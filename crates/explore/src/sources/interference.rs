@@ -1,12 +1,13 @@
 //! Cases that need two or three things at once, which changing one position at a time does not reach.
 //!
-//! One half crosses each place where the built-in calls user code with each effect there, and with arguments at the
-//! receiver's edges before and after it. The other crosses each input that fails with the rest, to show which is checked first.
+//! One part crosses each place where the built-in calls user code with each effect there, and with arguments at the
+//! receiver's edges before and after it. One crosses receivers and arguments alone. The last crosses each input that
+//! fails with the rest, to show which is checked first.
 
 use anyhow::Result;
 use fastrand::Rng;
 use polyjury_case::samples::typed_array;
-use polyjury_case::{Buffer, Builtin, Case, Content, Key, Kind, Object, Reply, Slot, Source, Value};
+use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Object, Property, Reply, Slot, Source, Value};
 use polyjury_engines::wire;
 
 use super::CaseSource;
@@ -14,9 +15,9 @@ use super::sift::sift_calls;
 use crate::mutate::announcing;
 use crate::search::Search;
 use crate::user_code::{functions, running};
-use crate::{edges, pool};
+use crate::{edges, pool, receivers};
 
-/// In hundredths of the suite, for each half.
+/// In hundredths of the suite, for each part.
 const TRIES: usize = 12;
 /// A callback's first call finds the built-in at its start, and the second in its midst.
 const TURNS: usize = 2;
@@ -27,18 +28,31 @@ pub struct Interference<'a> {
     pub random: Rng,
 }
 
-/// The receiver on each kind of buffer whose length an effect can change.
-fn resizable(receiver: &Value) -> Vec<Value> {
-    let on = |wanted: Buffer| {
-        let mut variant = receiver.clone();
-        if let Some(Kind::TypedArray { buffer, .. } | Kind::DataView { buffer }) =
-            variant.as_object_mut().map(|object| &mut object.kind)
-        {
-            *buffer = wanted;
+/// The case in which each primitive within an object tells when it is converted.
+fn announcing_within(case: &Case) -> Case {
+    let mut watched = case.clone();
+    for (slot, value) in case.nodes() {
+        let is_held = slot.step.is_none() && matches!(slot.edges[..], [Edge::Property(_)]);
+        if is_held && matches!(value, Value::Number(_) | Value::String(_)) {
+            watched.put(&slot, announcing(value));
         }
-        variant
-    };
-    [Buffer::Resizable, Buffer::Bounded].map(on).into()
+    }
+    watched
+}
+
+/// The case in which each array has every element twice.
+fn doubled(case: &Case) -> Case {
+    let mut doubled = case.clone();
+    for array in doubled.focal_mut().operands_mut().filter_map(Value::as_object_mut) {
+        let (Kind::Array { length }, Integrity::Extensible) = (&array.kind, array.integrity) else { continue };
+        let length = u64::from(*length);
+        for Property { key, content, .. } in array.properties.clone() {
+            if let Key::Index(index) = key {
+                array.define(Key::Index(index + length), content);
+            }
+        }
+    }
+    doubled
 }
 
 /// Values that some check of the specification rejects. What they throw themselves tells the inputs apart.
@@ -61,14 +75,25 @@ fn rejected(input: usize) -> Vec<Value> {
 }
 
 impl Interference<'_> {
-    fn with_effects(&mut self, full: &Case, most: usize) -> Vec<Case> {
-        let mut receivers: Vec<Value> = Vec::new();
-        for receiver in self.seeds.iter().flat_map(|seed| resizable(seed.this())) {
-            receivers.extend((!receivers.contains(&receiver)).then_some(receiver));
-        }
-        let count = |of: fn(&Case) -> usize| self.seeds.iter().map(of).max().unwrap_or(0);
-        let factors = [count(|seed| functions(seed).len()), count(|seed| pool::effects(seed).len())];
-        let calls = edges::calls(self.builtin, full, &receivers, &factors, most, &mut self.random);
+    /// Each row as it is, with its lists doubled, or with its contents watched.
+    fn crossed(&mut self, full: &Case, receivers: &[Value], most: usize) -> Vec<Case> {
+        let changes: [fn(&Case) -> Case; 3] = [Case::clone, doubled, announcing_within];
+        let calls = edges::calls(self.builtin, full, receivers, &[changes.len()], most, &mut self.random);
+        let mut cases: Vec<Case> = calls.into_iter().map(|(case, chosen)| changes[chosen[0]](&case)).collect();
+        // A missing argument is not `undefined`, and there are few such calls.
+        let fewer = (0..full.args().len()).map(|count| full.with_args(&full.args()[..count]));
+        let with_each = |case: Case| receivers.iter().filter_map(move |one| case.with(&Slot::input(0), one.clone()));
+        cases.extend(fewer.flat_map(with_each));
+        self.random.shuffle(&mut cases);
+        cases
+    }
+
+    fn with_effects(&mut self, full: &Case, receivers: &[Value], most: usize) -> Vec<Case> {
+        let mut bases = self.seeds.to_vec();
+        bases.extend(receivers.iter().filter_map(|receiver| full.with(&Slot::input(0), receiver.clone())));
+        let count = |of: fn(&Case) -> usize| bases.iter().map(of).max().unwrap_or(0);
+        let factors = [count(|base| functions(base).len()), count(|base| pool::effects(base).len())];
+        let calls = edges::calls(self.builtin, full, receivers, &factors, most, &mut self.random);
         let with_effect = |(case, chosen): (Case, Vec<usize>)| {
             let effect = pool::effects(&case).into_iter().cycle().nth(chosen[1])?;
             let (case, function) = functions(&case).into_iter().cycle().nth(chosen[0])?;
@@ -92,6 +117,10 @@ impl Interference<'_> {
         let mut others = failures.clone();
         others.extend(watched.map(|(input, value)| (input, announcing(value))));
         others.extend(self.seeds.iter().flat_map(|seed| seed.inputs().cloned().enumerate()));
+        // An object is watched through a proxy, and so is `new.target`.
+        let objects = full.inputs().enumerate().filter(|(_, value)| value.as_object().is_some());
+        others.extend(objects.map(|(input, value)| (input, pool::proxy(value.clone()))));
+        others.extend(full.constructs().then(|| (0, pool::proxy(Value::function([])))));
         let mut cases = Vec::new();
         for (input, failure) in &failures {
             for (other, value) in others.iter().filter(|(other, _)| other != input) {
@@ -112,10 +141,13 @@ impl CaseSource for Interference<'_> {
             return Ok(());
         };
         let most = search.budget.max_cases * TRIES / 100;
-        let mut effects = self.with_effects(full, most).into_iter();
+        let (missed, _) = search.screen.probe(&wire::case(full))?;
+        let receivers = receivers::varied(self.seeds, missed.iter().any(|(node, key)| *node == 0 && key.is("constructor")));
+        let mut effects = self.with_effects(full, &receivers, most).into_iter();
+        let mut crossed = self.crossed(full, &receivers, most).into_iter();
         let mut failures = self.with_failures(full, search)?.into_iter();
         // They take turns, since the suite may have room for the first few only.
-        let cases = (0..most).flat_map(|_| [effects.next(), failures.next()]).flatten().collect();
+        let cases = (0..most).flat_map(|_| [effects.next(), crossed.next(), failures.next()]).flatten().collect();
         sift_calls(search, Source::Interference, cases, |_| 0)
     }
 }

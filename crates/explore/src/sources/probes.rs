@@ -10,7 +10,7 @@ use polyjury_engines::wire;
 use rustc_hash::FxHashSet;
 
 use super::{CaseSource, share};
-use crate::choices::types;
+use crate::choices::{place, types};
 use crate::corpus::Corpus;
 use crate::pool::Pool;
 use crate::screen::Screen;
@@ -106,12 +106,24 @@ impl Probes {
                 let tier = owner.edges.len() / 2 + if is_routine { 2 } else { 0 };
                 let (suited, others) = contents(&key, &self.pool);
                 let supply = |content| case.editing(owner, |object| object.define(key.clone(), content));
+                self.ready[tier].extend(tucked_away(&case, owner, &key, &self.pool));
                 self.ready[tier].extend(suited.into_iter().filter_map(supply));
                 self.ready[tier + 1].extend(others.into_iter().filter_map(supply));
             }
         }
         Ok(self.ready.iter_mut().find_map(VecDeque::pop_front))
     }
+}
+
+/// The key where a fast path that looks only at the object's own enumerable keys would miss it.
+fn tucked_away(case: &Case, owner: &Slot, key: &Key, pool: &Pool) -> Vec<Case> {
+    let Some(value) = pool.values_for(key).first() else { return Vec::new() };
+    let hidden = case.editing(owner, |object| {
+        object.set(key.clone(), value.clone());
+        object.property_mut(key).into_iter().for_each(|property| property.hidden = true);
+    });
+    let inherited = place(case, &owner.child(Edge::Prototype).child(Edge::Property(key.clone())), value.clone());
+    hidden.into_iter().chain(inherited).collect()
 }
 
 /// What to put under a key: first what is known to suit it, then one value of each type.

@@ -51,7 +51,7 @@ fn extras_decide_integrity(call: &Call) -> bool {
     match object.integrity {
         Integrity::NonExtensible => is_one_of("isFrozen isSealed", &call.builtin.key),
         Integrity::Sealed => call.builtin.key.is("isFrozen"),
-        Integrity::Extensible | Integrity::Frozen => false,
+        Integrity::Extensible | Integrity::Frozen | Integrity::FixedLength => false,
     }
 }
 
