@@ -5,8 +5,8 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::{
-    Action, Case, Content, Edge, Form, Integrity, Key, Kind, Manner, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS, Text, Turn,
-    Value, catalogue,
+    Action, Case, Content, Edge, Form, Integrity, Key, Kind, Manner, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS,
+    Text, Turn, Value, catalogue,
 };
 
 impl Case {

@@ -52,9 +52,17 @@ fn values(hint: Hint, receiver: &Value) -> Vec<Value> {
             let sizes = [length - 1.0, length, length + 1.0, 2f64.powi(31), f64::INFINITY];
             let set_like = |size: f64, has: bool| {
                 let keys = iterator(numbers(&[3.0, 4.0, 4.0]));
-                Value::plain([("size", Value::number(size)), ("has", Value::returning(Value::Boolean(has))), ("keys", Value::returning(keys.into()))])
+                Value::plain([
+                    ("size", Value::number(size)),
+                    ("has", Value::returning(Value::Boolean(has))),
+                    ("keys", Value::returning(keys.into())),
+                ])
             };
-            sizes.into_iter().flat_map(|size| [true, false].map(|has| set_like(size, has))).chain(hint.samples()).collect()
+            sizes
+                .into_iter()
+                .flat_map(|size| [true, false].map(|has| set_like(size, has)))
+                .chain(hint.samples())
+                .collect()
         }
         ("regexp" | "pattern", _) => [hint.samples(), receivers::regexps()].concat(),
         _ => hint.samples(),

@@ -15,7 +15,8 @@ fn on_buffer(receiver: &Value, wanted: Buffer) -> Value {
 
 /// Each flag that makes `lastIndex` matter, with that before, at and past a match in the ordinary text.
 pub fn regexps() -> Vec<Value> {
-    let starting = |flags, index: i32| edited(regexp("b", flags), |it| it.set(Key::name("lastIndex"), Value::number(index)));
+    let starting =
+        |flags, index: i32| edited(regexp("b", flags), |it| it.set(Key::name("lastIndex"), Value::number(index)));
     ["", "g", "y", "gy"].into_iter().flat_map(|flags| [1, 2, 4].map(|index| starting(flags, index))).collect()
 }
 
@@ -24,7 +25,10 @@ fn with_species(receiver: &Value) -> Vec<Value> {
     let constructor = Key::name("constructor");
     let forget = Step::on(Value::Same(0), Action::Delete(constructor.clone()));
     let sharing = |method, args| {
-        Value::running([Turn { steps: vec![forget.clone(), Step::invoke(Value::Same(0), method, args)], reply: Reply::Last }])
+        Value::running([Turn {
+            steps: vec![forget.clone(), Step::invoke(Value::Same(0), method, args)],
+            reply: Reply::Last,
+        }])
     };
     let mut species = vec![Value::returning(receiver.clone()), sharing("valueOf", Vec::new())];
     species.extend((receiver.type_name() == "typedarray").then(|| sharing("subarray", vec![Value::number(1)])));
@@ -41,7 +45,11 @@ pub fn varied(seeds: &[Case], has_species: bool) -> Vec<Value> {
     let mut receivers = Vec::new();
     for receiver in seeds.iter().map(Case::this) {
         // An effect can change the length of these two kinds of buffer.
-        receivers.extend([receiver.clone(), on_buffer(receiver, Buffer::Resizable), on_buffer(receiver, Buffer::Bounded)]);
+        receivers.extend([
+            receiver.clone(),
+            on_buffer(receiver, Buffer::Resizable),
+            on_buffer(receiver, Buffer::Bounded),
+        ]);
     }
     match seeds.first().map(Case::this) {
         Some(first) if first.type_name() == "regexp" => receivers.extend(regexps()),

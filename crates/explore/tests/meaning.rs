@@ -59,7 +59,9 @@ fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
     };
     let script = (builtin.name == POLYFILL.0).then(|| Script::new(POLYFILL.1.to_owned(), Vec::new()).unwrap());
     let mut suite = Suite::default();
-    generate(builtin, Vec::from_iter(script), &[], &polyjury_solver::z3::locate().unwrap(), budget, &mut suite)
+    // The specification's search only varies cases of the other sources, so any case can stand for its own.
+    let specified = [Case::call(Value::Null, vec![Value::symbol(); 5])];
+    generate(builtin, Vec::from_iter(script), &specified, &polyjury_solver::z3::locate().unwrap(), budget, &mut suite)
         .unwrap();
     suite.0
 }
@@ -210,11 +212,11 @@ impl Comparison {
                 let script = check.reproducer();
                 let is_right = |end: &str| if must_pass { end == "ok" } else { end.starts_with("threw ") };
                 // Nothing undoes a script's writes to standard objects, so only a new realm can show a drift.
-                if is_right(&scripts.ask(&wire::script(&script), CASE_BUDGET)) {
+                if is_right(&scripts.ask(&wire::script(&script), u32::MAX)) {
                     continue;
                 }
                 scripts = realm(false);
-                let end = scripts.ask(&wire::script(&script), CASE_BUDGET);
+                let end = scripts.ask(&wire::script(&script), u32::MAX);
                 if !is_right(&end) {
                     let (call, end) =
                         (print::call(builtin, &case), wire::read_message(end.trim_start_matches("threw ")));

@@ -354,3 +354,42 @@ pub fn mark(source: &str) -> Result<(String, Map)> {
     }
     Ok((code + &source[copied..], marker.map))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The branches of a function with this body.
+    #[track_caller]
+    fn check(body: &str, expected: &[&str]) {
+        let (code, map) = mark(&format!("function* f(a, b) {{ {body} }}")).unwrap();
+        syntax::parse(&Allocator::default(), &code, Goal::CommonJs).unwrap();
+        let ways = |point: &Point| Vec::from_iter(point.kind.ways().iter().map(|way| format!("{} {way}", point.text)));
+        assert_eq!(Vec::from_iter(map.points.iter().flat_map(ways)), expected);
+    }
+
+    #[test]
+    fn each_operand_of_a_condition_goes_both_ways() {
+        check(
+            "while (true) if (a < 1 || (b.Get(a, b))) return;",
+            &["a < 1 false", "a < 1 true", "b.Get(a, b) false", "b.Get(a, b) true"],
+        );
+    }
+
+    #[test]
+    fn a_question_mark_is_one_decision() {
+        let unwrapping = "if (c instanceof Completion) { if (c instanceof AbruptCompletion) return c; c = c.Value; }";
+        check(&format!("let c = yield* Get(a, b); {unwrapping}"), &["Get(a, b) false", "Get(a, b) true"]);
+    }
+
+    #[test]
+    fn assertions_are_left_out() {
+        check("if (!(a > 0)) throw new Assert.Error('a > 0');", &[]);
+        check("if (a instanceof Completion) { if (a instanceof AbruptCompletion) throw new Assert.Error(); }", &[]);
+        check(
+            "if (a) return 1; else if (b) return 2; throw OutOfRange.exhaustive(a);",
+            &["a false", "a true", "b true"],
+        );
+        check("switch (a) { case 1: return 1; default: throw OutOfRange.exhaustive(a); }", &["case 1 true"]);
+    }
+}

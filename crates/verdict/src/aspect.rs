@@ -17,6 +17,8 @@ pub enum Aspect {
     Surrogate,
     /// A sign in a text that the built-in parses. Parsers have many bugs that need nothing else.
     Sign(u8),
+    /// A date's text with an element such as the month 13.
+    OutOfBounds,
     Hole,
     Locked,
     Inherited,
@@ -78,6 +80,7 @@ impl Aspect {
             Aspect::NegativeZero => "is -0",
             Aspect::Empty => "is empty",
             Aspect::NonAscii => "is not plain ASCII",
+            Aspect::OutOfBounds => "has an element out of its bounds",
             Aspect::Hole => "has a hole",
             Aspect::Locked | Aspect::Unwritable => "refuses changes",
             Aspect::Inherited => "has another prototype",

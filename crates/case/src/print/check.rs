@@ -30,6 +30,11 @@ const SOURCE_AND_FLAGS: &str = "(function (regexp) { \
     var names = ['hasIndices', 'global', 'ignoreCase', 'multiline', 'dotAll', 'unicode', 'unicodeSets', 'sticky']; \
     return [read('source'), names.map(function (name, at) { return read(name) ? 'dgimsuvy'[at] : ''; }).join('')]; })";
 
+/// Reads a DataView as the harness does, whatever its prototype is.
+const BYTES_OF_VIEW: &str = "(function (view) { \
+    function read(name) { return Object.getOwnPropertyDescriptor(DataView.prototype, name).get.call(view); } \
+    return new Uint8Array(read('buffer'), read('byteOffset'), read('byteLength')); })";
+
 /// The hash that the harness takes of a long string.
 const HASH: &str = "(function (text) { var hash = 0, stride = text.length > 4096 ? text.length >> 10 | 1 : 1; \
     for (var i = 0; i < text.length; i += i < 256 || i > text.length - 512 ? 1 : stride) \
@@ -368,6 +373,7 @@ impl Builder<'_> {
             Access::Items(class) if uses_methods && class == "Map" => format!("{}({base})", items("key, value")),
             Access::Items(class) if uses_methods && class == "Set" => format!("{}({base})", items("value")),
             Access::Items(class) if uses_methods && class == "RegExp" => format!("{SOURCE_AND_FLAGS}({base})"),
+            Access::Items(class) if uses_methods && class == "DataView" => format!("{BYTES_OF_VIEW}({base})"),
             _ => follow(&base, access, |key| self.writer.key(key)),
         });
         let same = |actual: String, expected: &str| Assertion::Same { actual, expected: expected.to_owned() };

@@ -45,7 +45,9 @@ impl Writer<'_> {
             Integrity::Extensible => {}
             Integrity::NonExtensible => wrap(&mut expression, &mut statements, "Object.preventExtensions", ""),
             Integrity::Sealed => wrap(&mut expression, &mut statements, "Object.seal", ""),
-            Integrity::FixedLength => wrap(&mut expression, &mut statements, "Object.defineProperty", ", \"length\", { writable: false }"),
+            Integrity::FixedLength => {
+                wrap(&mut expression, &mut statements, "Object.defineProperty", ", \"length\", { writable: false }")
+            }
             Integrity::Frozen => wrap(&mut expression, &mut statements, "Object.freeze", ""),
         }
         if statements.is_empty() && !self.is_named(slot) {

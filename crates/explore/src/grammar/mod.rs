@@ -151,7 +151,7 @@ mod tests {
     fn each_field_takes_its_values_in_a_text_that_is_otherwise_plain() {
         for (name, text) in [
             ("timestamp", "2001-01-01T00:00+00:00"),
-            ("timestamp", "2001-13"),
+            ("timestamp", "2001-13-01T00:00Z"),
             ("numeral", "\u{feff}1"),
             ("numeral", "inf"),
             ("source", "(?<m>a)"),

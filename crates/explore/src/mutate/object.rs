@@ -27,7 +27,14 @@ impl Mutator {
             return self.change_kind(object, case);
         }
         match self.random.u32(..12) {
-            0 => object.integrity = self.pick(&[Integrity::NonExtensible, Integrity::Sealed, Integrity::Frozen, Integrity::FixedLength])?,
+            0 => {
+                object.integrity = self.pick(&[
+                    Integrity::NonExtensible,
+                    Integrity::Sealed,
+                    Integrity::Frozen,
+                    Integrity::FixedLength,
+                ])?
+            }
             1 if self.one_in(4) => object.prototype = Some(Value::Null),
             1 => {
                 let inherited = object.properties.remove(self.random.choice(0..object.properties.len())?);

@@ -7,7 +7,9 @@
 use anyhow::Result;
 use fastrand::Rng;
 use polyjury_case::samples::typed_array;
-use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Object, Property, Reply, Slot, Source, Value};
+use polyjury_case::{
+    Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Object, Property, Reply, Slot, Source, Value,
+};
 use polyjury_engines::wire;
 
 use super::CaseSource;
@@ -17,7 +19,7 @@ use crate::search::Search;
 use crate::user_code::{functions, running};
 use crate::{edges, pool, receivers};
 
-/// In hundredths of the suite, for each part.
+/// In hundredths of the suite, for each part. Effects have more factors, and get twice as many.
 const TRIES: usize = 12;
 /// A callback's first call finds the built-in at its start, and the second in its midst.
 const TURNS: usize = 2;
@@ -142,12 +144,16 @@ impl CaseSource for Interference<'_> {
         };
         let most = search.budget.max_cases * TRIES / 100;
         let (missed, _) = search.screen.probe(&wire::case(full))?;
-        let receivers = receivers::varied(self.seeds, missed.iter().any(|(node, key)| *node == 0 && key.is("constructor")));
-        let mut effects = self.with_effects(full, &receivers, most).into_iter();
+        let receivers =
+            receivers::varied(self.seeds, missed.iter().any(|(node, key)| *node == 0 && key.is("constructor")));
+        let mut effects = self.with_effects(full, &receivers, most * 2).into_iter();
         let mut crossed = self.crossed(full, &receivers, most).into_iter();
         let mut failures = self.with_failures(full, search)?.into_iter();
         // They take turns, since the suite may have room for the first few only.
-        let cases = (0..most).flat_map(|_| [effects.next(), crossed.next(), failures.next()]).flatten().collect();
+        let cases = (0..most)
+            .flat_map(|_| [effects.next(), crossed.next(), effects.next(), failures.next()])
+            .flatten()
+            .collect();
         sift_calls(search, Source::Interference, cases, |_| 0)
     }
 }

@@ -1,13 +1,13 @@
 //! Programs that first patch a standard object: each method that the built-in is seen to read is replaced, and each
-//! key that a polyfill is seen to miss or to write gets an accessor.
+//! key that a polyfill is seen to miss or to write gets an accessor. So does each inherited method, on the way to it.
 //!
 //! The patch's functions throw, so that any use of them shows in the result.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Action, Builtin, Case, Key, Source, Step, Value};
+use polyjury_case::{Action, Builtin, Case, Key, Kind, Source, Step, Value};
 use polyjury_engines::wire;
 
 use super::CaseSource;
@@ -52,6 +52,36 @@ fn is_plain(case: &Case) -> bool {
     case.size() <= LARGEST && !case.may_loop_long() && !case.any(is_active)
 }
 
+/// The prototype between an object of this kind and `Object.prototype`.
+fn own_prototype(value: &Value) -> Option<&'static str> {
+    Some(match value.as_object().filter(|object| object.prototype.is_none())?.kind {
+        Kind::Array { .. } => "Array.prototype",
+        Kind::Function { .. } => "Function.prototype",
+        Kind::RegExp { .. } => "RegExp.prototype",
+        Kind::Map => "Map.prototype",
+        Kind::Set => "Set.prototype",
+        _ => return None,
+    })
+}
+
+/// Cases in which an input's own prototype overrides a method that it would inherit. An engine with a fast path for
+/// that class must look there too.
+fn with_overrides(search: &mut Search<'_>) -> Result<Vec<Case>> {
+    let (mut cases, mut seen) = (Vec::new(), BTreeSet::new());
+    let mut plain: Vec<&Case> =
+        search.corpus.parents.iter().map(|(case, _)| &**case).filter(|case| is_plain(case)).collect();
+    plain.sort_by_cached_key(|case| case.size());
+    for case in plain {
+        let classes = case.inputs().enumerate().filter_map(|(input, value)| Some((input, own_prototype(value)?)));
+        for (_, owner) in classes.filter(|class| seen.insert(*class)) {
+            let reads = search.screen.0.methods_read(&wire::case(case))?;
+            let inherited = reads.into_iter().filter(|(holder, _)| holder == "Object.prototype");
+            cases.extend(inherited.map(|(_, key)| patched(case, owner, &key, 2)));
+        }
+    }
+    Ok(cases)
+}
+
 impl CaseSource for Patches<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
         if !search.budget.sources.has(Source::Patch) || search.is_over() {
@@ -59,7 +89,7 @@ impl CaseSource for Patches<'_> {
         }
         let plain: Vec<Rc<Case>> = search.corpus.notable.iter().filter(|case| is_plain(case)).cloned().collect();
         let count = plain.len().min(MOST_WATCHED);
-        let (mut cases, mut reads) = (Vec::new(), BTreeMap::new());
+        let (mut cases, mut reads) = (with_overrides(search)?, BTreeMap::new());
         for case in (0..count).map(|at| &plain[at * plain.len() / count]) {
             let request = wire::case(case);
             for runner in search.polyfills.iter_mut().chain([&mut search.screen.0]) {

@@ -115,9 +115,11 @@ impl Probes {
     }
 }
 
-/// The key where a fast path that looks only at the object's own enumerable keys would miss it.
+/// The key where a fast path that looks only at the object's own enumerable keys would miss it. Such a path
+/// is mostly for the shortest call.
 fn tucked_away(case: &Case, owner: &Slot, key: &Key, pool: &Pool) -> Vec<Case> {
     let Some(value) = pool.values_for(key).first() else { return Vec::new() };
+    let case = &case.with_args(&case.args()[..owner.input.min(case.args().len())]);
     let hidden = case.editing(owner, |object| {
         object.set(key.clone(), value.clone());
         object.property_mut(key).into_iter().for_each(|property| property.hidden = true);

@@ -20,6 +20,7 @@ mod ponyfills;
 mod programs;
 mod reading;
 mod reproducers;
+mod specification;
 #[path = "../support/mod.rs"]
 mod support;
 mod surroundings;

@@ -5,16 +5,18 @@
 use crate::support::*;
 
 const PLANNED: [&str; 4] = ["text", "accuracy", "interference", "representation"];
-const OTHERS: [&str; 9] = ["path", "implicit", "probe", "mutation", "sequence", "reentry", "jobs", "repeat", "patch"];
+const OTHERS: [&str; 10] =
+    ["specification", "path", "implicit", "probe", "mutation", "sequence", "reentry", "jobs", "repeat", "patch"];
 
 /// The built-in gives "wrong" where the condition holds. It sees `this`, `a`, `b` and the native's `result`.
 #[track_caller]
 fn check_needs(source: &str, builtin: &str, condition: &str) -> Vec<String> {
+    let place = builtin.replace("%TypedArray%", "Object.getPrototypeOf(Int8Array)");
     let polyfill = format!(
-        "(function (native) {{ 'use strict'; {builtin} = function (a, b) {{
+        "(function (native) {{ 'use strict'; {place} = function (a, b) {{
           var result = Reflect.apply(native, this, arguments);
           return {condition} ? 'wrong' : result;
-        }}; }})({builtin});"
+        }}; }})({place});"
     );
     let project = Project::with(&[("polyfill.js", &polyfill)]);
     let check = |kept: &str| {
@@ -52,7 +54,7 @@ fn numbers_come_from_every_magnitude() {
 #[test]
 fn an_effect_meets_an_index_at_the_old_end() {
     let calls =
-        check_needs("interference", "Array.prototype.slice", "b === 3 && this.length === 0 && result.length === 2");
+        check_needs("interference", "Array.prototype.slice", "b === 3 && this.length === 0 && result.length > 0");
     assert!(calls.iter().all(|call| call.contains("length = 0")), "{calls:?}");
 }
 
@@ -72,4 +74,56 @@ fn two_failures_show_which_is_checked_first() {
 #[test]
 fn a_long_array_has_a_hole_before_the_start_of_a_search() {
     check_needs("representation", "Array.prototype.includes", "this.length > 16 && !(0 in this) && b > 0");
+}
+
+#[test]
+fn a_sticky_pattern_starts_at_its_match() {
+    let condition = "a instanceof RegExp && a.sticky && !a.global && a.lastIndex === 2 && result !== this";
+    check_needs("interference", "String.prototype.replace", condition);
+}
+
+#[test]
+fn a_species_shares_the_buffer_of_its_receiver() {
+    let condition = "result.buffer === this.buffer && result.byteOffset > this.byteOffset";
+    check_needs("interference", "%TypedArray%.prototype.slice", condition);
+}
+
+#[test]
+fn an_array_has_a_fixed_length_and_nothing_else_locked() {
+    let condition = "Object.isExtensible(this) && !Object.getOwnPropertyDescriptor(this, 'length').writable";
+    let calls = check_needs("interference", "Array.prototype.at", &format!("Array.isArray(this) && {condition}"));
+    assert!(calls[0].starts_with(r#"Object.defineProperty([], "length", { writable: false }).at("#), "{calls:?}");
+}
+
+/// Only a suite for engines has these calls, and only a host with a compiler repeats them.
+#[test]
+fn a_hot_call_is_held_against_the_plain_one() {
+    let polyfill = "(function (native, last, times) { Math.abs = function (x) {
+      times = Object.is(x, last) ? times + 1 : 0;
+      last = x;
+      return times > 200 ? -1 : native(x);
+    }; })(Math.abs, {}, 0);";
+    let project = Project::with(&[("polyfill.js", polyfill)]);
+    project
+        .run(&format!("generate engine:quickjs --builtin Math.abs --without specification {QUICK} --out made"))
+        .ends_with(0);
+    let suite = project.read("made/suite.jsonl");
+    let hot = suite.lines().find(|line| line.contains(r#"{"call_as":"hot"}"#)).unwrap();
+    assert!(hot.starts_with(r#"{"format":2"#), "{hot}");
+    project.write("hot.jsonl", hot.as_bytes());
+    project.run("run hot.jsonl ./polyfill.js --host node").ends_with(1);
+    assert_eq!(project.faults("summary"), ["gives the wrong result when it is called often enough to be compiled"]);
+}
+
+#[test]
+fn a_fault_that_needs_no_rope_is_shown_without_one() {
+    let polyfill = "String.prototype.trim = function () { return 'wrong'; };";
+    let line = |manner| {
+        let call = format!(r#""invocation":{{"call_as":"{manner}"}},"this":{{"string":" abc"}},"args":[]"#);
+        format!(r#"{{"format":2,"builtin":"String.prototype.trim","source":"representation",{call}}}"#)
+    };
+    let project =
+        Project::with(&[("polyfill.js", polyfill), ("suite.jsonl", &["joined", "sliced"].map(line).join("\n"))]);
+    project.run("run suite.jsonl ./polyfill.js").ends_with(1);
+    assert_eq!(project.findings(&["call", "cases"]), [r#""a".trim() 2"#]);
 }

@@ -79,13 +79,7 @@ fn a_conversion_that_calls_the_builtin_shows_shared_state() {
       if (state.isBusy) return 0;
       try { state.isBusy = true; return native(x); } finally { state.isBusy = false; }
     }";
-    check_needs(
-        "reentry",
-        "Math.sign",
-        not_reentrant,
-        "var calls = 0; var object = { valueOf: function () { calls++; \
-         if (calls === 1) { Math.sign(object); return 0; } return 0; } }; Math.sign(object)",
-    );
+    check_needs("reentry", "Math.sign", not_reentrant, "Math.sign({ valueOf: function () { return Math.sign(1); } })");
 }
 
 #[test]

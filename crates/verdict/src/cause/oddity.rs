@@ -7,6 +7,7 @@ use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, 
 use super::role::is_conversion;
 use super::steps;
 use crate::aspect::{Aspect, Oddity};
+use crate::latitude::is_out_of_bounds;
 
 const TWO_31: f64 = 2_147_483_648.0;
 
@@ -18,6 +19,7 @@ pub struct Norms {
     is_free: Vec<bool>,
     /// For each input: whether it is a text with a grammar.
     is_parsed: Vec<bool>,
+    reads_dates: bool,
     /// Whether an ordinary call has a first argument.
     needs_argument: bool,
     /// The index from which all arguments are treated alike.
@@ -76,7 +78,15 @@ impl Norms {
         let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
         let needs_argument = builtin.form == polyjury_case::Form::Method
             && builtin.hint(1).is_some_and(|hint| !optional.contains(&hint.0));
-        Norms { samples: samples.collect(), is_free: is_free.collect(), is_parsed, needs_argument, rest: builtin.rest }
+        let reads_dates = ["Date", "Date.parse"].contains(&builtin.name.as_str());
+        Norms {
+            samples: samples.collect(),
+            is_free: is_free.collect(),
+            is_parsed,
+            reads_dates,
+            needs_argument,
+            rest: builtin.rest,
+        }
     }
 
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
@@ -93,6 +103,9 @@ impl Norms {
             if self.is_parsed.get(input) == Some(&true) {
                 let signs = signs_within(value).into_iter();
                 found.extend(signs.map(|sign| Oddity { slot: Slot::input(input), aspect: Aspect::Sign(sign) }));
+            }
+            if self.reads_dates && matches!(value, Value::String(text) if is_out_of_bounds(&text.to_lossy())) {
+                found.push(Oddity { slot: Slot::input(input), aspect: Aspect::OutOfBounds });
             }
         }
         found

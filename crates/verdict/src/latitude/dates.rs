@@ -59,16 +59,35 @@ fn is_standard(text: &str) -> bool {
     after_date(text).is_some_and(|rest| rest.is_empty() || after_time(rest).is_some_and(is_offset)) || is_utc_string()
 }
 
+/// Whether the text is a date and a time in the format, but for an element that is out of its bounds. `Date.parse`
+/// "shall" then return NaN. Without a time, an engine's own formats may claim the text.
+pub fn is_out_of_bounds(text: &str) -> bool {
+    let elements = || {
+        let (_, rest) = field(text, "", 4).or_else(|| field(text, "+", 6)).or_else(|| field(text, "-", 6))?;
+        let (month, rest) = field(rest, "-", 2)?;
+        let (day, rest) = field(rest, "-", 2)?;
+        let (hour, rest) = field(rest, "T", 2)?;
+        let (minute, rest) = field(rest, ":", 2)?;
+        let (second, rest) = field(rest, ":", 2).unwrap_or((0, rest));
+        is_offset(field(rest, ".", 3).map_or(rest, |(_, rest)| rest)).then_some((month, day, hour, minute, second))
+    };
+    elements().is_some_and(|elements| !matches!(elements, (1..=12, 1..=31, ..=24, ..60, ..60)))
+}
+
+fn has_fixed_reading(text: &str) -> bool {
+    is_standard(text) || is_out_of_bounds(text)
+}
+
 pub fn parses_freely(call: &Call, observation: &Observation) -> bool {
     let argument = call.argument(0);
     let is_fixed = if call.builtin.is_global() {
         let takes_one = call.case.constructs() && call.case.args().len() == 1;
-        let is_time = |value: Value| !matches!(value, Value::String(text) if !is_standard(&text.to_lossy()));
+        let is_time = |value: Value| !matches!(value, Value::String(text) if !has_fixed_reading(&text.to_lossy()));
         !takes_one
             || kind(argument) == Some(&Kind::Date)
             || to_primitive(argument, Preference::Number).is_some_and(is_time)
     } else {
-        to_text(argument).is_some_and(|text| is_standard(&text))
+        to_text(argument).is_some_and(|text| has_fixed_reading(&text))
     };
     result(observation).is_some() && !is_fixed
 }

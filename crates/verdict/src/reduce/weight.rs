@@ -115,11 +115,12 @@ fn object(object: &Object) -> u64 {
         .iter()
         .filter(|property| !matches!(property.key, Key::Index(_)) && !property.key.is("a"))
         .count() as u64;
-    weight + match object.integrity {
- Integrity::Extensible => 0,
- Integrity::Frozen => 21,
- Integrity::Sealed => 22,
- Integrity::NonExtensible => 23,
- Integrity::FixedLength => 24,
- }
+    weight
+        + match object.integrity {
+            Integrity::Extensible => 0,
+            Integrity::Frozen => 21,
+            Integrity::Sealed => 22,
+            Integrity::NonExtensible => 23,
+            Integrity::FixedLength => 24,
+        }
 }

@@ -127,6 +127,12 @@ fn parsed_dates(examples: &mut Examples) {
     for standard in standard.into_iter().chain(["Tue, 29 Feb 2000 23:59:59 GMT"]) {
         examples.wrong(&parse(standard), gives(1000.0), gives(2000.0));
     }
+    for out_of_bounds in
+        ["2000-13-01T00:00Z", "2000-01-32T00:00", "+002000-01-01T25:00:00.000+01:00", "2000-01-01T00:00:60"]
+    {
+        examples.wrong(&parse(out_of_bounds), gives(f64::NAN), gives(1000.0));
+    }
+    examples.right(&parse("0001-13"), gives(f64::NAN), gives(1000.0));
     examples.right(&construct("Date", [Value::string("May 1")]), returns(&date(f64::NAN)), returns(&date(1.0)));
     examples.wrong(
         &construct("Date", [Value::array([Value::string("1970")])]),
