@@ -50,7 +50,8 @@ impl Observer for Suite {
 
 fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
     let budget = Budget {
-        max_cases: CASES_PER_BUILTIN,
+        // Symbolic execution flips the language's own decisions last.
+        max_cases: CASES_PER_BUILTIN * if builtin.name == POLYFILL.0 { 4 } else { 1 },
         time: Duration::from_secs(600),
         stops_early: false,
         is_for_engines: true,
@@ -239,8 +240,8 @@ impl Comparison {
 fn the_harness_and_the_script_agree_on_generated_cases() {
     let mut comparison = Comparison::default();
     for (position, builtin) in catalogue::all().iter().enumerate() {
-        // Few other built-ins are ever given a weak set.
-        let is_needed = [POLYFILL.0, "WeakSet.prototype.add"].contains(&builtin.name.as_str());
+        // Few other built-ins are ever given a weak set or a comparator.
+        let is_needed = [POLYFILL.0, "WeakSet.prototype.add", "Array.prototype.sort"].contains(&builtin.name.as_str());
         if position % FRACTION == 0 || stored(builtin).next().is_some() || is_needed {
             comparison.run(builtin, stored(builtin).chain(generated(builtin)));
         }

@@ -19,6 +19,8 @@ use crate::search::Search;
 const TRIES: usize = 8;
 /// Unrolled and vector loops, insertion sorts and inline storage end at a power of two, so these lie just past one.
 const LENGTHS: [u32; 5] = [2, 5, 9, 17, 33];
+/// An element that is a list is nested as deep as its array is long, up to this, so that the same edges suit both.
+const DEEPEST: u32 = 9;
 /// In hundredths of the suite, for each way of making a string.
 const TRIES_ON_REMADE_STRINGS: usize = 2;
 /// Every engine copies strings that are shorter than the first, and some all that are shorter than the second.
@@ -40,7 +42,9 @@ fn integers(length: u32) -> Vec<f64> {
 /// Each kind of element, in an array that is packed, has a hole at each place, cannot grow, or is a dictionary.
 fn arrays(length: u32) -> Vec<Value> {
     let ending_with = |last: Value| [numbers(&integers(length - 1)), vec![last]].concat();
-    let kinds = [Value::number(12), Value::number(-0.0), Value::number(f64::NAN), Value::string("a"), Value::Undefined];
+    let nested = (0..length.min(DEEPEST)).fold(Value::number(1), |inner, _| Value::array([inner]));
+    let kinds =
+        [Value::number(12), Value::number(-0.0), Value::number(f64::NAN), Value::string("a"), Value::Undefined, nested];
     let holes = [None, Some(0), Some(length / 2), Some(length - 1)];
     let layouts = holes.map(|hole| (hole, Integrity::default())).into_iter().chain([(None, Integrity::Sealed)]);
     let mut arrays = Vec::new();
