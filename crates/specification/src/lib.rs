@@ -1,7 +1,7 @@
 //! Follows cases through the steps of the specification.
 //!
 //! Internal to polyjury. engine262 is the specification written as JavaScript, so its branches stand for the steps.
-//! A copy of it is marked, and runs each case as a printed script: the harness would take twenty times as long there.
+//! A copy of it is marked, and runs each case as a printed script, since interpreting the harness would cost far more.
 
 mod coverage;
 mod departure;

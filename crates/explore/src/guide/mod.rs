@@ -155,7 +155,7 @@ impl Guide<'_> {
         may_try
     }
 
-    /// Tries variants of a case. The embedded engine is thirty times as fast, so it picks out those that do something new.
+    /// Tries variants of a case. The embedded engine is far faster, so it picks out those that do something new.
     fn vary(&mut self, parent: &Case, search: &mut Search<'_>) -> Result<()> {
         let trail = self.reference.follow(&Request::new(self.builtin, parent, true))?.unwrap_or_default();
         let unchanged = behaviour(&search.screen.0.run(&wire::case(parent))?);
