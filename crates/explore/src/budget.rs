@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 const CASES_PER_RUN: usize = 500_000;
 const FEWEST_CASES: usize = 1000;
+/// A polyfill is tried on several candidates for each case that is kept. An engine sees only those that are kept.
+const FACTOR_FOR_ENGINES: usize = 2;
 /// The first search of a built-in's specification takes about as long as all else on a polyfill. It is worth that
 /// where a polyfill is checked in depth: a few built-ins, at no less than default effort.
 const MOST_GUIDED_POLYFILLS: usize = 8;
@@ -34,6 +36,10 @@ impl Budget {
     /// With default effort a whole library should still take minutes, so many built-ins share one number of cases.
     /// One that is checked alone has no others to save time for.
     pub fn shared_by(mut self, builtins: usize) -> Budget {
+        if self.stops_early && self.is_for_engines {
+            self.max_cases *= FACTOR_FOR_ENGINES;
+            self.time *= FACTOR_FOR_ENGINES as u32;
+        }
         if self.stops_early {
             self.max_cases = self.max_cases.min((CASES_PER_RUN / builtins.max(1)).max(FEWEST_CASES));
         }

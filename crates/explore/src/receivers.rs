@@ -56,6 +56,7 @@ pub fn varied(seeds: &[Case], has_species: bool) -> Vec<Value> {
         Some(first) if first.type_name() == "array" => {
             let fixed = |array| edited(array, |array| array.integrity = Integrity::FixedLength);
             receivers.extend([first.clone(), Value::array([])].map(fixed));
+            receivers.extend([0, 2].map(|hole| edited(first.clone(), |array| array.remove(&Key::Index(hole)))));
         }
         _ => {}
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use polyjury_specification::Coverage;
 use serde::{Deserialize, Serialize};
 
-use crate::{Branches, Target, grouped};
+use crate::{Branches, Target, count, grouped};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct SpecificationBranches {
@@ -31,11 +31,11 @@ impl SpecificationBranches {
         for (branch, taken) in branches {
             sum.covered += taken;
             sum.total += branch.sites;
-            for count in
+            for part in
                 [Some(&mut sum.distinct), branch.is_in_builtin_itself.then_some(&mut sum.own)].into_iter().flatten()
             {
-                count.covered += usize::from(taken > 0);
-                count.total += 1;
+                part.covered += usize::from(taken > 0);
+                part.total += 1;
             }
             let is_listed = taken == 0 && (branch.is_in_builtin_itself || reached.contains(&branch.decision));
             sum.missed.extend(is_listed.then(|| branch.when_missed.clone()));
@@ -46,11 +46,16 @@ impl SpecificationBranches {
 
 /// The sums over the built-ins that the specification guided, if it guided any.
 pub fn in_words<'a>(targets: impl Iterator<Item = &'a Target>) -> Option<String> {
-    let guided: Vec<_> = targets.filter_map(|target| target.specification_branches.as_ref()).collect();
+    let all: Vec<_> = targets.map(|target| target.specification_branches.as_ref()).collect();
+    let guided: Vec<_> = all.iter().copied().flatten().collect();
+    let rest = match all.len() - guided.len() {
+        0 => String::new(),
+        others => format!("; not followed for {}", count(others, "built-in")),
+    };
     let sum = |figure: fn(&SpecificationBranches) -> usize| grouped(guided.iter().map(|one| figure(one)).sum());
     (!guided.is_empty()).then(|| {
         format!(
-            "specification: {} of {} branches in the built-ins' own steps, {} of {} with the operations under them",
+            "specification: {} of {} branches in the built-ins' own steps, {} of {} with the operations under them{rest}",
             sum(|one| one.own.covered),
             sum(|one| one.own.total),
             sum(|one| one.covered),

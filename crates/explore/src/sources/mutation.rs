@@ -15,6 +15,8 @@ use crate::search::Search;
 /// some room for cases on which a polyfill already disagrees.
 const SHARE_OF_ROUNDS: usize = 60;
 const DISAGREEMENT_SHARE: usize = 10;
+/// Nothing steers a mutation towards an engine's faults, so more is left for the sources with a plan.
+const SHARE_OF_ROUNDS_FOR_ENGINES: usize = 45;
 /// Mutations tried for each case of the suite.
 const MUTATIONS_PER_CASE: usize = 2;
 
@@ -51,7 +53,8 @@ impl CaseSource for Mutation {
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
         let Budget { max_cases, is_for_engines, .. } = search.budget;
         let has_native = search.screen.has_builtin();
-        let room = self.kept_before + ((max_cases - self.kept_before) * SHARE_OF_ROUNDS / 100).div_ceil(ROUNDS) * round;
+        let share = if is_for_engines { SHARE_OF_ROUNDS_FOR_ENGINES } else { SHARE_OF_ROUNDS };
+        let room = self.kept_before + ((max_cases - self.kept_before) * share / 100).div_ceil(ROUNDS) * round;
         let can_disagree = has_native && !search.polyfills.is_empty();
         let limit = room + if can_disagree { max_cases * DISAGREEMENT_SHARE / 100 / ROUNDS } else { 0 };
         let tries =

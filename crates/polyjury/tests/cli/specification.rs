@@ -96,3 +96,9 @@ fn a_finding_names_its_step_and_a_shared_conversion_is_one_entry() {
     assert_eq!(group("Math.abs"), group("isNaN"));
     assert!(project.read("polyjury-out/report.html").contains("sec-tonumber\">ToNumber</a>"));
 }
+
+#[test]
+fn a_builtin_that_the_interpreter_lacks_is_counted() {
+    let out = Project::with(&[]).check("engine:boa --builtin Math.sign --builtin String.prototype.big").out;
+    assert!(out.contains("with the operations under them; not followed for 1 built-in\n"), "{out}");
+}
