@@ -10,12 +10,14 @@ fn branches(project: &Project) -> Json {
     project.report()["targets"][0]["specification_branches"].clone()
 }
 
-/// The polyfill has no branch that leads there, and the case needs two things at once.
+/// The polyfill overlooks a failed deletion, which takes a hole and an element that cannot be deleted.
 #[test]
 fn a_missing_check_is_found_from_the_branch_that_the_specification_has_for_it() {
     let polyfill = "(function (native) { 'use strict'; Array.prototype.reverse = function () {
-      var watched = new Proxy(Object(this), { deleteProperty: function (target, key) { Reflect.deleteProperty(target, key); return true; } });
-      return this === Object(this) ? (native.call(watched), this) : native.call(this);
+      try { return Reflect.apply(native, this, []); } catch (error) {
+        if (error instanceof TypeError && /delete/.test(error.message)) return this;
+        throw error;
+      }
     }; })(Array.prototype.reverse);";
     let project = Project::with(&[("polyfill.js", polyfill)]);
     let others = "path implicit probe mutation interference representation sequence reentry repeat patch";
