@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use crate::print::member;
-use crate::{Key, Symbol, Text, Value};
+use crate::{Case, Class, Key, Symbol, Text, Value, catalogue};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Builtin {
@@ -21,6 +21,45 @@ pub struct Builtin {
     pub yields: Yields,
     /// Whether an ordinary call changes its receiver.
     pub changes_receiver: bool,
+    /// Whether the host, the locale or chance decides its result, all but its type.
+    pub has_free_result: bool,
+    /// Whether only its definition is looked at, since no call of it has an outcome that could be judged.
+    pub is_uncalled: bool,
+    pub standard: Standard,
+    /// The identifier of its clause, where that keeps to no pattern. `{name}` and `{Name}` stand for its last name.
+    pub anchor: Option<&'static str>,
+}
+
+/// The text that specifies a built-in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Standard {
+    /// Empty for a user's entry that names none.
+    pub url: &'static str,
+    /// For a proposal.
+    pub stage: Option<&'static str>,
+    /// Its flag in Test262.
+    pub feature: Option<&'static str>,
+    /// For a web API: its folder in web-platform-tests.
+    pub wpt_folder: Option<&'static str>,
+    /// A global that polyfills get their data from, and that no stand-in will do for.
+    pub needs: Option<&'static str>,
+    /// Whether its built-ins neither take nor give an instance of a [`crate::Class`].
+    pub is_core: bool,
+}
+
+impl Standard {
+    pub const CORE: Standard = Standard {
+        url: "https://tc39.es/ecma262/",
+        stage: None,
+        feature: None,
+        wpt_folder: None,
+        needs: None,
+        is_core: true,
+    };
+
+    pub fn is_web(&self) -> bool {
+        self.wpt_folder.is_some()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +73,7 @@ pub enum Form {
     Conversion,
 }
 
-/// The sort of value that a parameter is meant for: a name from [`crate::samples`].
+/// The sort of value that a parameter is meant for: a name from [`crate::samples`], or a rule of the catalogue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hint(pub &'static str);
 
@@ -45,6 +84,8 @@ pub enum Yields {
     Iterator,
     Promise,
     Function,
+    /// Nothing, but it queues a job.
+    Job,
 }
 
 impl Builtin {
@@ -64,6 +105,10 @@ impl Builtin {
             rest: None,
             yields: Yields::Value,
             changes_receiver: false,
+            has_free_result: false,
+            is_uncalled: false,
+            standard: Standard::CORE,
+            anchor: None,
         }
     }
 
@@ -84,6 +129,19 @@ impl Builtin {
         if self.is_global() { &self.name } else { self.owner.split('.').next().unwrap_or(&self.owner) }
     }
 
+    /// Whether polyfills replace its class as a whole, because the members share hidden state.
+    pub fn has_shared_state(&self) -> bool {
+        let is_own = |class: &Class| class.maker.is_none() && class.name.split('.').next() == Some(self.class());
+        Case::CORE_CLASSES.contains(&self.class()) || catalogue::classes().iter().any(is_own)
+    }
+
+    /// Whether a call of it can be a step of another built-in's case, where no rule of latitude would apply to it.
+    pub fn is_exact(&self) -> bool {
+        let names_time_zone =
+            self.owner == "Date.prototype" && (self.key.is("toString") || self.key.is("toTimeString"));
+        !(self.has_free_result || self.is_uncalled || names_time_zone)
+    }
+
     pub fn is_global(&self) -> bool {
         self.owner == "globalThis"
     }
@@ -101,7 +159,8 @@ impl Builtin {
     pub fn implied_receiver(&self) -> Option<Value> {
         match self.receiver {
             Some(_) => None,
-            None if self.is_global() || !crate::catalogue::is_owner(&self.owner) => Some(Value::Undefined),
+            None if self.is_global() || self.form == Form::Constructor => Some(Value::Undefined),
+            None if !catalogue::is_owner(&self.owner) => Some(Value::Undefined),
             None if self.owner == "%TypedArray%" => Some(Value::intrinsic("Uint8Array")),
             None => Some(Value::intrinsic(&self.owner)),
         }
@@ -112,36 +171,25 @@ impl Builtin {
         if input == 0 { self.receiver } else { self.parameters.get(input - 1).copied() }
     }
 
-    /// The identifier of its clause in ECMA-262.
+    /// The identifier of its clause in its standard.
     pub fn clause(&self) -> String {
-        let owner = self.owner.to_lowercase();
-        let name = self.short_name().to_lowercase();
-        let getter = if self.form == Form::Accessor && name != "__proto__" { "get-" } else { "" };
-        let as_spelt = format!("sec-{getter}{owner}.{}", self.short_name());
-        match (self.name.as_str(), &self.key) {
-            // The specification's editors have not kept to one pattern.
-            ("String.prototype.trimLeft" | "String.prototype.trimRight", _) => format!("String.prototype.{name}"),
-            ("RegExp.prototype[Symbol.matchAll]", _) => "sec-regexp-prototype-%symbol.matchall%".to_owned(),
-            ("Symbol.prototype.description", _) => "sec-symbol.prototype.description".to_owned(),
-            ("RegExp.prototype.dotAll" | "RegExp.prototype.hasIndices" | "Promise.withResolvers", _) => as_spelt,
-            _ if name.starts_with("__") && name != "__proto__" => as_spelt,
-            ("parseInt", _) => "sec-parseint-string-radix".to_owned(),
-            ("parseFloat" | "escape" | "unescape", _) => format!("sec-{name}-string"),
-            ("isNaN" | "isFinite", _) => format!("sec-{name}-number"),
-            ("encodeURI", _) => "sec-encodeuri-uri".to_owned(),
-            ("decodeURI", _) => "sec-decodeuri-encodeduri".to_owned(),
-            ("encodeURIComponent", _) => "sec-encodeuricomponent-uricomponent".to_owned(),
-            ("decodeURIComponent", _) => "sec-decodeuricomponent-encodeduricomponent".to_owned(),
-            (class, _) if crate::TYPED_ARRAYS.contains(&class) => "sec-typedarray-constructors".to_owned(),
-            ("AggregateError", _) => "sec-aggregate-error-constructor".to_owned(),
-            ("TypeError" | "RangeError", _) => "sec-nativeerror-constructors".to_owned(),
+        let (owner, name) = (self.owner.to_lowercase(), self.short_name().to_lowercase());
+        let getter = if self.form == Form::Accessor { "get-" } else { "" };
+        match (self.anchor, &self.key) {
+            (Some(anchor), _) => anchor.replace("{name}", &name).replace("{Name}", &self.short_name()),
+            _ if self.standard.is_web() && self.is_global() && self.form == Form::Method => format!("dom-{name}"),
+            _ if self.standard.is_web() => format!("dom-{}-{name}", self.class().to_lowercase()),
             _ if self.is_global() => format!("sec-{name}-constructor"),
             (_, Key::Symbol(_)) => format!("sec-{getter}{owner}-%symbol.{name}%"),
             _ => format!("sec-{getter}{owner}.{name}"),
         }
     }
 
+    /// Empty if it has no standard.
     pub fn specification_url(&self) -> String {
-        format!("https://tc39.es/ecma262/#{}", self.clause().replace('%', "%25"))
+        match self.standard.url {
+            "" => String::new(),
+            url => format!("{url}#{}", self.clause().replace('%', "%25")),
+        }
     }
 }

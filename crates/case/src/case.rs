@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::stored::StoredCase;
-use crate::{Action, Builtin, Kind, Object, Patch, Reply, Step, Turn, Value};
+use crate::{Action, Builtin, Kind, Object, Patch, Reply, Step, Turn, Value, catalogue};
 
 /// One call is a case of one step.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -25,6 +25,7 @@ pub enum Source {
     Probe,
     Mutation,
     Specification,
+    Structure,
     Text,
     Accuracy,
     Interference,
@@ -38,12 +39,13 @@ pub enum Source {
 
 impl Source {
     /// The names of those that can be switched off.
-    pub const OPTIONAL: [&str; 14] = [
+    pub const OPTIONAL: [&str; 15] = [
         "path",
         "implicit",
         "probe",
         "mutation",
         "specification",
+        "structure",
         "text",
         "accuracy",
         "interference",
@@ -91,22 +93,30 @@ impl Case {
         Step::on(Value::Undefined, Action::Shape).into()
     }
 
+    /// The classes with a [`Kind`] of their own that polyfills replace as a whole.
+    pub const CORE_CLASSES: [&str; 5] = ["Map", "WeakMap", "Set", "WeakSet", "Promise"];
+
     /// The shape of an instance of the built-in's class, if polyfills replace that class as a whole.
     pub fn instance_shape(builtin: &Builtin) -> Option<Case> {
-        let instance = Case::instances().into_iter().find(|(class, _)| *class == builtin.class())?.1;
+        let is_own = |class: &str| class == builtin.name || (builtin.standard.is_core && class == builtin.class());
+        let instance = Case::instances(builtin).into_iter().find(|(class, _)| is_own(class))?.1;
         Some(Step::on(instance, Action::Shape).into())
     }
 
-    /// One instance of each class that polyfills replace as a whole. Some fields appear only with the first entry.
-    pub fn instances() -> [(&'static str, Value); 5] {
+    /// One instance of each such class that the built-in may meet. Some fields appear only with the first entry.
+    pub fn instances(builtin: &Builtin) -> Vec<(&'static str, Value)> {
         let (key, zero) = (|| Value::plain([]), || Value::number(0));
-        [
-            ("Map", Object::new(Kind::Map, vec![key(), zero()]).into()),
-            ("WeakMap", Object::new(Kind::WeakMap, vec![key(), zero()]).into()),
-            ("Set", Value::wrapped(Kind::Set, key())),
-            ("WeakSet", Value::wrapped(Kind::WeakSet, key())),
-            ("Promise", Value::wrapped(Kind::Promise { rejected: false }, zero())),
-        ]
+        let core = [
+            Object::new(Kind::Map, vec![key(), zero()]).into(),
+            Object::new(Kind::WeakMap, vec![key(), zero()]).into(),
+            Value::wrapped(Kind::Set, key()),
+            Value::wrapped(Kind::WeakSet, key()),
+            Value::wrapped(Kind::Promise { rejected: false }, zero()),
+        ];
+        let others = catalogue::classes().iter().filter(|class| class.maker.is_none() && !class.is_error);
+        let others = others.filter(|_| !builtin.standard.is_core);
+        let others = others.filter_map(|class| Some((class.name, catalogue::plainest_receiver(&class.prototype)?)));
+        Case::CORE_CLASSES.into_iter().zip(core).chain(others).collect()
     }
 
     pub fn focal(&self) -> &Step {

@@ -2,7 +2,7 @@
 //!
 //! Completions come before the state of the inputs, that before the trace, and leaks come last.
 
-use crate::{Completion, Event, Field, Key, Leak, Observation, Seen, Snapshot, Value};
+use crate::{Completion, Event, Field, Key, Leak, Observation, Seen, Shown, Snapshot, Value, catalogue};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Difference {
@@ -40,6 +40,8 @@ pub enum Access {
     Class,
     /// The internal contents of an object of this class, as a list.
     Items(String),
+    /// The same for a class of the catalogue, whose items each have a name.
+    Shown(Shown),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,6 +102,25 @@ fn in_fields(expected: &Field, actual: &Field) -> Found {
     .or_else(|| flag(attribute("configurable"), expected.configurable, actual.configurable))
 }
 
+/// The way to one of an object's items.
+fn to_item(object: &Snapshot, index: usize) -> Vec<Access> {
+    match catalogue::class(&object.class).and_then(|class| class.shown.get(index)) {
+        Some(&shown) => vec![Access::Shown(shown)],
+        None => vec![Access::Items(object.class.clone()), Access::Property(Key::Index(index as u64))],
+    }
+}
+
+fn in_items(expected: &Snapshot, actual: &Snapshot) -> Found {
+    let length = |object: &Snapshot| Value::number(object.items.len() as f64);
+    let in_length = leaf(Access::Property(Key::name("length")), length(expected), length(actual));
+    under(Access::Items(expected.class.clone()), in_length).or_else(|| {
+        expected.items.iter().zip(&actual.items).enumerate().find_map(|(index, (own, other))| {
+            let (path, own, other) = in_values(own, other)?;
+            Some(([to_item(expected, index), path].concat(), own, other))
+        })
+    })
+}
+
 fn in_objects(expected: &Snapshot, actual: &Snapshot) -> Found {
     let shared = |field: &Field| in_fields(field, actual.field(&field.key)?);
     let presence = |field: &Field| {
@@ -112,7 +133,7 @@ fn in_objects(expected: &Snapshot, actual: &Snapshot) -> Found {
     };
     under(Access::Prototype, in_values(&expected.prototype, &actual.prototype))
         .or_else(|| leaf(Access::Class, Value::string(&expected.class), Value::string(&actual.class)))
-        .or_else(|| under(Access::Items(expected.class.clone()), in_lists(&expected.items, &actual.items)))
+        .or_else(|| in_items(expected, actual))
         .or_else(|| expected.field(&Key::name("length")).and_then(shared))
         .or_else(|| expected.fields.iter().find_map(shared))
         .or_else(|| {
@@ -152,9 +173,11 @@ impl Difference {
         let aspect =
             |root, path, expected| Difference { root, path, expected, actual: Expectation::Value(Seen::Opaque) };
         let members = |root, object: &Snapshot| {
-            let items = (0..).zip(&object.items).map(|(index, item)| {
-                (vec![Access::Items(object.class.clone()), Access::Property(Key::Index(index))], item)
-            });
+            // An instance's item is `undefined` where the built-in itself would have shown it.
+            let is_told =
+                |item: &Seen| catalogue::class(&object.class).is_none() || *item != Seen::Primitive(Value::Undefined);
+            let items = object.items.iter().enumerate().filter(|(_, item)| is_told(item));
+            let items = items.map(|(index, item)| (to_item(object, index), item));
             let fields = object
                 .fields
                 .iter()

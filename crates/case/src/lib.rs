@@ -5,9 +5,12 @@
 mod builtin;
 mod case;
 pub mod catalogue;
+mod class;
 mod difference;
 mod edit;
+mod grammar;
 mod long_loops;
+mod notation;
 mod number;
 mod outcome;
 pub mod print;
@@ -19,9 +22,11 @@ mod text;
 mod validate;
 mod value;
 
-pub use builtin::{Builtin, Form, Hint, Yields};
+pub use builtin::{Builtin, Form, Hint, Standard, Yields};
 pub use case::{Case, Source};
+pub use class::{Class, Shown};
 pub use difference::{Access, Difference, Expectation, Root};
+pub use grammar::Grammar;
 pub use number::Number;
 pub use outcome::{Change, Completion, Event, Field, Leak, Observation, Outcome, ScriptEnd, Seen, Snapshot};
 pub use slot::{Edge, Slot};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail};
 use serde_json::Value as Json;
 
-use crate::{Key, Number, Symbol, Text, Value};
+use crate::{Key, Number, Symbol, Text, Value, catalogue};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Outcome {
@@ -204,7 +204,7 @@ fn integer(json: &Json) -> Result<i64> {
 
 fn word(json: &Json) -> Result<String> {
     let word = json.as_str().context("expected a name")?;
-    if !word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"%.-".contains(&byte)) {
+    if !word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"%.-_$".contains(&byte)) {
         bail!("expected a name");
     }
     Ok(word.to_owned())
@@ -309,8 +309,10 @@ impl Seen {
     /// The name of the error type, if this is an error that no input supplied.
     pub fn error_type(&self) -> Option<&str> {
         let Seen::Object(snapshot) = self else { return None };
+        let is_error =
+            snapshot.class == "Error" || catalogue::class(&snapshot.class).is_some_and(|class| class.is_error);
         match &snapshot.prototype {
-            Seen::Intrinsic(name) if snapshot.class == "Error" => name.strip_suffix(".prototype"),
+            Seen::Intrinsic(name) if is_error => name.strip_suffix(".prototype"),
             _ => None,
         }
     }

@@ -2,7 +2,9 @@
 //!
 //! The first value of a hint is its plainest: reduction steers towards it.
 
-use crate::{Action, Buffer, Builtin, Case, Form, Hint, Key, Kind, Object, Reply, Step, Symbol, Value, Yields};
+use crate::{
+    Action, Buffer, Builtin, Case, Form, Grammar, Hint, Key, Kind, Object, Reply, Step, Symbol, Value, Yields,
+};
 
 pub fn numbers(numbers: &[f64]) -> Vec<Value> {
     numbers.iter().map(|&number| Value::number(number)).collect()
@@ -65,7 +67,14 @@ fn concat(groups: impl IntoIterator<Item = Vec<Value>>) -> Vec<Value> {
 impl Hint {
     /// Empty for a name that is not a hint.
     pub fn samples(self) -> Vec<Value> {
-        primitive_samples(self.0).or_else(|| function_samples(self.0)).unwrap_or_else(|| object_samples(self.0))
+        let own = primitive_samples(self.0).or_else(|| function_samples(self.0));
+        let own = own.unwrap_or_else(|| object_samples(self.0));
+        if own.is_empty() { self.structure().map_or(own, |grammar| grammar.samples()) } else { own }
+    }
+
+    /// The grammar of its values, if the catalogue gives one.
+    pub fn structure(self) -> Option<Grammar> {
+        Grammar::named(self.0).filter(Grammar::gives_values)
     }
 }
 
@@ -228,12 +237,16 @@ pub fn follow_ups(yields: Yields, result: &Value) -> Vec<Vec<Step>> {
             vec![draw(&["next"; 5]), draw(&["next", "return", "return", "next"]), draw(&["return", "next"])]
         }
         Yields::Promise => vec![vec![Step::on(result.clone(), Action::Await)]],
+        Yields::Job => vec![vec![Step::on(Value::Undefined, Action::Jobs(2))]],
         Yields::Function => vec![apply(Action::Apply), apply(Action::New)],
     }
 }
 
 /// Ordinary calls: every number of arguments, then each sample of each input in turn.
 pub fn seeds(builtin: &Builtin) -> Vec<Case> {
+    if builtin.is_uncalled {
+        return Vec::new();
+    }
     let mut choices = vec![builtin.receiver.map_or_else(|| Vec::from_iter(builtin.implied_receiver()), Hint::samples)];
     choices.extend(builtin.parameters.iter().map(|hint| hint.samples()));
     let [usual, other] = if builtin.form == Form::Constructor {

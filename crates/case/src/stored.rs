@@ -84,9 +84,10 @@ impl Case {
     /// The oldest format of suites that can hold the case.
     pub fn format(&self) -> u32 {
         let is_newer = |value: &Value| {
-            value
-                .as_object()
-                .is_some_and(|object| object.kind == Kind::Subclass || object.integrity == Integrity::FixedLength)
+            value.as_object().is_some_and(|object| {
+                matches!(object.kind, Kind::Subclass | Kind::Instance { .. })
+                    || object.integrity == Integrity::FixedLength
+            })
         };
         let has_manner = matches!(self.focal().action, Action::CallAs(_));
         if has_manner || self.is_program() || FollowUp::all_of(self).is_none() || self.any(is_newer) { 2 } else { 1 }

@@ -193,6 +193,10 @@ fn check_items(object: &Object) -> Result<()> {
             let is_class = |name: &str| catalogue::find(name).is_some_and(|class| class.form == Form::Constructor);
             matches!(items, [Value::Intrinsic(name)] if is_class(name) && name != "Proxy")
         }
+        Kind::Instance { class } => {
+            ensure!(catalogue::class(class).is_some(), "{class:?} is not a class of the catalogue");
+            true
+        }
         Kind::Boxed => matches!(items, [item] if item.is_primitive() && !item.is_nullish()),
         Kind::Date => items.len() == 1 && numbers(),
         Kind::Promise { .. } => items.len() == 1,

@@ -138,6 +138,10 @@ pub enum Kind {
     DataView {
         buffer: Buffer,
     },
+    /// Of a [`crate::Class`]. Items: the arguments that it is made with.
+    Instance {
+        class: String,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -495,6 +499,7 @@ impl Value {
                 Kind::TypedArray { .. } => "typedarray",
                 Kind::ArrayBuffer { .. } => "arraybuffer",
                 Kind::DataView { .. } => "dataview",
+                Kind::Instance { .. } => object.class().map_or("instance", |class| class.name),
             },
         }
     }

@@ -60,13 +60,8 @@ fn text_from_a_case_cannot_become_code() {
 
 #[test]
 fn every_builtin_has_valid_seeds() {
+    catalogue::check().unwrap();
     for builtin in catalogue::all() {
-        assert!(
-            builtin.receiver.iter().chain(&builtin.parameters).all(|hint| !hint.samples().is_empty()),
-            "{}",
-            builtin.name
-        );
-        assert!(seeds(builtin).iter().all(|seed| seed.validate().is_ok()), "{}", builtin.name);
         assert_eq!(&catalogue::resolve(&builtin.name).unwrap(), builtin);
     }
 }
@@ -96,7 +91,7 @@ fn values() -> impl Strategy<Value = Value> {
         any::<u64>().prop_map(|bits| Value::Number(Number(f64::from_bits(bits)))),
         prop::sample::select(samples::numbers(&[0.0, -0.0, f64::NAN, f64::INFINITY, 3e9])),
         prop::collection::vec(any::<u16>(), 0..6).prop_map(|units| Value::String(Text(units))),
-        prop::sample::select(catalogue::all()).prop_map(|builtin| seeds(&builtin).remove(0).this().clone()),
+        prop::sample::select(catalogue::all()).prop_filter_map("uncalled", |builtin| Some(seeds(&builtin).first()?.this().clone())),
     ];
     leaf.prop_recursive(3, 12, 3, |inner| {
         prop_oneof![prop::collection::vec(inner.clone(), 0..3).prop_map(Value::array), inner.prop_map(Value::returning)]

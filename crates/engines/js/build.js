@@ -5,9 +5,10 @@
 /**
  * @param {object} natives from intrinsics.js
  * @param {{ callable: function, loggingHandler: function }} functions from functions.js
+ * @param {{ make: function }} catalogued from classes.js
  * @returns {function(*, object): *} builds a value for a run, and adds its objects to the run's lists
  */
-function createBuilder(natives, functions) {
+function createBuilder(natives, functions, catalogued) {
   "use strict";
   var define = natives.define, apply = natives.apply, reflect = natives.reflect, classes = natives.classes, need = natives.need;
   // An engine learns from a literal or an assignment what it has held, and then stores every array from there in the
@@ -126,6 +127,7 @@ function createBuilder(natives, functions) {
       case "Subclass": return need(natives.makeSubclass)(items[0]);
       case "Boxed": return natives.Object(items[0]);
       case "RegExp": return new (construct("RegExp"))(value(wire.source, run), value(wire.flags, run));
+      case "Instance": return catalogued.make(wire, items);
       case "Date": return new (construct("Date"))(items[0]);
       case "Error": return new (construct("Error"))();
       case "Map": case "WeakMap": return collection(wire.is, "set", 2, items, run);
@@ -167,6 +169,16 @@ function createBuilder(natives, functions) {
     return define(target, key, { value: held, writable: !property.isReadOnly, enumerable: !property.isHidden, configurable: !property.isPermanent });
   }
 
+  /** The class that an input's state is read as. */
+  function seenAs(wire, items) {
+    switch (wire.is) {
+      case "Boxed": return BOXES[typeof items[0]] || "Object";
+      case "Subclass": return "Function";
+      case "Instance": return wire.className || "Object";
+      default: return wire.is;
+    }
+  }
+
   function object(wire, run, isTrap) {
     var kind = wire.is, elements = wire.elements || NONE, properties = wire.properties || NONE, i;
     var items = wire.items ? values(wire.items, run) : NONE, result = base(wire, items, run, isTrap);
@@ -174,7 +186,7 @@ function createBuilder(natives, functions) {
       var element = typeof elements[i] === "object" ? value(elements[i], run) : elements[i];
       if (kind === "Array") store(result, i, element); else result[i] = element;
     }
-    for (i = 0; i < properties.length; i++) addProperty(result, kind, properties[i], run);
+    for (i = 0; i < properties.length; i++) addProperty(result, kind === "Instance" ? wire.className : kind, properties[i], run);
     if (wire.parent !== undefined) need(natives.setPrototype)(result, value(wire.parent, run));
     if (kind === "Proxy") {
       var revocable = need(natives.revocable)(items[0], result);
@@ -187,7 +199,7 @@ function createBuilder(natives, functions) {
     var position = run.objects.length;
     run.objects[position] = result;
     run.nodes[position] = wire.node;
-    run.kinds[position] = kind === "Boxed" ? BOXES[typeof items[0]] || "Object" : kind === "Subclass" ? "Function" : kind;
+    run.kinds[position] = seenAs(wire, items);
     return result;
   }
 

@@ -5,7 +5,7 @@
 // A reply is an outcome or a word for why there is none. An engine's outcome may follow "open " or "limit ". That is
 // only a remark, which counts when others are judged; a polyfill's outcome never has one.
 
-/* global captureIntrinsics, createBuilder, createEncoder, createFunctions, createIsolation, createSteps */
+/* global captureIntrinsics, createBuilder, createClasses, createEncoder, createFunctions, createIsolation, createSteps */
 /* global findOwnFields, findTarget, watchStandardMethods */
 /* exported createRunner */
 
@@ -23,7 +23,8 @@ function createRunner(global, later, isEmbedded) {
   var limitMessages = natives.create(null);
   var hasPolyfill = false, target, isolation, observer, unmarks = [], run = newRun();
   var functions = createFunctions(natives, function () { return steps; });
-  var build = createBuilder(natives, functions), steps = createSteps(natives, build, !isEmbedded), encoder = createEncoder(natives);
+  var catalogued = createClasses(natives), encoder = createEncoder(natives, catalogued.described);
+  var build = createBuilder(natives, functions, catalogued), steps = createSteps(natives, build, !isEmbedded);
 
   /** All that is known of one case. Every field is there from the start, so that no patch can answer for one. */
   function newRun() {
@@ -63,14 +64,19 @@ function createRunner(global, later, isEmbedded) {
     natives.define(owner, key, descriptor);
   }
 
+  function buildAlone(wire) {
+    return build(wire, newRun());
+  }
+
   function choose(choice) {
     for (; unmarks.length; unmarks.length--) unmarks[unmarks.length - 1]();
     natives.captureClasses(hasPolyfill);
-    natives.learnIterators(choice.iterators);
+    natives.learnPrototypes(choice.prototypes);
+    catalogued.learn(choice.classes || NONE, buildAlone);
     var key;
-    try { key = build(choice.key, newRun()); } catch (error) { /* the realm lacks this symbol */ }
+    try { key = buildAlone(choice.key); } catch (error) { /* the realm lacks this symbol */ }
     target = findTarget(natives, choice, key);
-    target.holders = findOwnFields(natives, choice.instances, function (wire) { return build(wire, newRun()); });
+    target.holders = findOwnFields(natives, choice.instances, buildAlone);
     markOpen(natives.classes.Function.prototype, "toString");
     markOpen(natives.classes.Date.prototype, "toString");
     isolation = createIsolation(natives, hasPolyfill);

@@ -4,8 +4,11 @@
 
 /* exported createEncoder */
 
-/** @param {object} natives from intrinsics.js */
-function createEncoder(natives) {
+/**
+ * @param {object} natives from intrinsics.js
+ * @param {object} described the classes of the catalogue, from classes.js
+ */
+function createEncoder(natives, described) {
   "use strict";
   var indexOf = natives.indexOf, charCodeAt = natives.charCodeAt, getDescriptor = natives.getDescriptor;
   var getPrototype = natives.getPrototype, named = natives.named, names = natives.names, classes = natives.classes;
@@ -121,6 +124,7 @@ function createEncoder(natives) {
       var position = indexOf(named, prototype);
       if (position >= 0) {
         var name = natives.slice(names[position], 0, -10);
+        if (described[name]) return name;
         if (natives.slice(name, -5) === "Error") return "Error";
         if (name !== "Array" && natives.search(name, "Array") > 0) return "TypedArray";
         return READERS[name] ? name : "Object";
@@ -184,6 +188,15 @@ function createEncoder(natives) {
     }
   };
 
+  function readerOf(className) {
+    var known = described[className];
+    return known ? function (instance) {
+      var items = [];
+      for (var i = 0; i < known.readers.length; i++) items[i] = known.readers[i](instance);
+      return items;
+    } : READERS[className];
+  }
+
   function list(values) {
     if (values.length > MOST_KEYS) throw TOO_LARGE;
     var text = "";
@@ -205,7 +218,7 @@ function createEncoder(natives) {
     if (className === "Function") return isInput ? enumerableKeys(object) : ["length", "name"];
     // What an error constructor returns is an error, whichever prototype `new.target` gave it.
     if (showsMessage && !isInput && isMade(object)) return ["message", "cause", "errors"];
-    if (className !== "Error") return natives.ownKeys(object);
+    if (className !== "Error" && !(described[className] && described[className].isError)) return natives.ownKeys(object);
     return isInput ? enumerableKeys(object) : ["errors"];
   }
 
@@ -231,7 +244,7 @@ function createEncoder(natives) {
 
   function snapshot(object, className, isInput) {
     var kind = isInput ? className : undefined;
-    var items = "", reader = READERS[className];
+    var items = "", reader = readerOf(className);
     if (reader) {
       try {
         items = list(reader(object));

@@ -1,4 +1,5 @@
-// Finds the own fields in which a polyfill's class keeps its state, where the native class has internal slots.
+// Finds the own fields in which a class keeps its state, where its specification has internal slots. Polyfills do so,
+// and so do hosts that write a web API in JavaScript.
 // The shape of an instance reports them once. Every other outcome leaves them out, or they would hide all else.
 
 /* exported findOwnFields */
@@ -23,8 +24,8 @@ function findOwnFields(natives, instances, build) {
   }
 
   for (var i = 0; i < instances.length; i++) {
-    var name = instances[i].is, known = natives.classes[name];
-    if (!known || !known.isReplaced) continue;
+    var name = instances[i].className || instances[i].is, known = natives.classes[name];
+    if (!known || !known.hidesFields) continue;
     known.keepsFields = true;
     try {
       var instance = build(instances[i]), states = [instance];

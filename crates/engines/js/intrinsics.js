@@ -68,7 +68,7 @@ function captureIntrinsics(global) {
       return keys;
     },
     classes: Object.create(null),
-    iteratorPrototypes: Object.create(null),
+    unnamedPrototypes: Object.create(null),
     hasReplacedClass: false,
     named: [],
     names: []
@@ -106,8 +106,8 @@ function captureIntrinsics(global) {
   };
 
   /** @param {{ name: string, instance: string }[]} list each prototype's name, with an expression for an instance */
-  natives.learnIterators = function (list) {
-    for (var i = 0; i < list.length; i++) natives.iteratorPrototypes[list[i].name] = list[i].instance;
+  natives.learnPrototypes = function (list) {
+    for (var i = 0; i < list.length; i++) natives.unnamedPrototypes[list[i].name] = list[i].instance;
   };
 
   natives.hasMember = function (ownerName, key) {
@@ -117,8 +117,8 @@ function captureIntrinsics(global) {
 
   /** Finds a standard object by its name in the catalogue. */
   natives.resolve = function (name) {
-    if (natives.iteratorPrototypes[name]) {
-      var instance = attempt("return " + natives.iteratorPrototypes[name]);
+    if (natives.unnamedPrototypes[name]) {
+      var instance = attempt("return " + natives.unnamedPrototypes[name]);
       // A polyfill's iterator may be a plain object.
       return instance && getPrototype(instance) !== natives.Object.prototype ? getPrototype(instance) : undefined;
     }
@@ -163,6 +163,12 @@ function captureIntrinsics(global) {
     "Uint32Array Float16Array Float32Array Float64Array BigInt64Array BigUint64Array Iterator Proxy " +
     "Math JSON Reflect").split(" ");
 
+  natives.captureClass = function (name, constructor) {
+    remember(constructor, name);
+    remember(constructor.prototype, name + ".prototype");
+    return (natives.classes[name] = describeClass(constructor));
+  };
+
   /**
    * Runs again after a polyfill loads: where it replaced a whole class, inputs are built from the replacement.
    * @param {boolean} hasPolyfill
@@ -171,11 +177,9 @@ function captureIntrinsics(global) {
     for (var i = 0; i < CLASSES.length; i++) {
       var name = CLASSES[i], value = natives.resolve(name), known = natives.classes[name];
       if (!value || (known && known.constructor === value)) continue;
-      natives.classes[name] = describeClass(value);
-      natives.classes[name].isReplaced = hasPolyfill;
+      var captured = natives.captureClass(name, value);
+      captured.isReplaced = captured.hidesFields = hasPolyfill;
       if (hasPolyfill) natives.hasReplacedClass = true;
-      remember(value, name);
-      remember(value.prototype, name + ".prototype");
     }
   };
   natives.captureClasses(false);

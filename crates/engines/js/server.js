@@ -77,7 +77,7 @@ function createServer(global, createRunner, isEmbedded) {
     function ignore() {}
     provide("console", { log: ignore, info: ignore, warn: ignore, error: ignore, debug: ignore });
     if (!resolved) return;
-    provide("queueMicrotask", soon);
+    if (!global.queueMicrotask) provide("queueMicrotask", soon);
     provide("setTimeout", setTimer);
     provide("setImmediate", setTimer);
     provide("clearTimeout", ignore);

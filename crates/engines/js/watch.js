@@ -28,7 +28,7 @@ function watchStandardMethods(natives, note) {
 
   // The first is the global object, which holds no methods.
   for (var i = 1; i < natives.names.length; i++) watchAll(natives.names[i]);
-  for (var name in natives.iteratorPrototypes) watchAll(name);
+  for (var name in natives.unnamedPrototypes) watchAll(name);
   return function () {
     for (var j = watched.length - 1; j >= 0; j--) natives.define(watched[j].owner, watched[j].key, watched[j].descriptor);
   };

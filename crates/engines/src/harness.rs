@@ -5,6 +5,7 @@ use polyjury_case::Text;
 const SERVER: &str = include_str!("../js/server.js");
 const RUNNER: &str = concat!(
     include_str!("../js/intrinsics.js"),
+    include_str!("../js/classes.js"),
     include_str!("../js/build.js"),
     include_str!("../js/functions.js"),
     include_str!("../js/steps.js"),

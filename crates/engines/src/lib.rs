@@ -6,6 +6,7 @@
 mod boa;
 mod engine;
 mod environment;
+mod exposed;
 mod harness;
 mod profile;
 pub mod quickjs;
@@ -15,6 +16,7 @@ pub mod wire;
 pub mod worker;
 
 pub use engine::Engine;
+pub use exposed::exposed;
 pub use profile::Profile;
 pub use registry::Registry;
 pub use session::{Implementation, Session};

@@ -4,7 +4,8 @@
 
 use polyjury_case::samples::{numbers, strings};
 use polyjury_case::{
-    Action, Builtin, Case, Completion, Form, Key, Kind, Object, Seen, Step, TYPED_ARRAYS, Value, Yields, catalogue,
+    Action, Builtin, Case, Class, Completion, Form, Hint, Key, Kind, Object, Seen, Step, TYPED_ARRAYS, Value, Yields,
+    catalogue,
 };
 
 use crate::pool;
@@ -38,7 +39,7 @@ fn prototype_of(object: &Object) -> Option<&'static str> {
         Kind::TypedArray { .. } => "%TypedArray%.prototype",
         Kind::ArrayBuffer { .. } => "ArrayBuffer.prototype",
         Kind::DataView { .. } => "DataView.prototype",
-        _ => return None,
+        _ => &object.class()?.prototype,
     })
 }
 
@@ -48,8 +49,7 @@ pub fn stand_in(completion: &Completion) -> Option<Object> {
     let Seen::Intrinsic(prototype) = &result.prototype else { return None };
     let is_typed = prototype.strip_suffix(".prototype").is_some_and(|class| TYPED_ARRAYS.contains(&class));
     let owner = if is_typed { "%TypedArray%.prototype" } else { prototype };
-    let hint = catalogue::all().iter().find(|member| member.owner == owner)?.receiver?;
-    hint.samples().into_iter().next()?.as_object().cloned()
+    catalogue::plainest_receiver(owner)?.as_object().cloned()
 }
 
 impl Handle {
@@ -71,7 +71,10 @@ impl Handle {
 
     /// Whether it has state that only its methods show.
     pub fn hides_state(&self) -> bool {
+        let can_change =
+            |class: &Class| catalogue::all().iter().any(|it| it.owner == class.prototype && it.changes_receiver);
         matches!(self.like.kind, Kind::Map | Kind::Set | Kind::WeakMap | Kind::WeakSet | Kind::Iterator)
+            || self.like.class().is_some_and(can_change)
     }
 
     /// What a step on it gives that later steps can use, where the step's position is `result`.
@@ -133,8 +136,8 @@ impl Composer {
     }
 
     /// `None` for a hint whose values need more care than a step in passing gives.
-    fn argument(&mut self, hint: &str) -> Option<Value> {
-        match hint {
+    fn argument(&mut self, hint: Hint) -> Option<Value> {
+        match hint.0 {
             "element" => self.random.choice(&self.keys).cloned(),
             "object" => {
                 let shared = self.random.choice(&self.keys).filter(|key| key.is_reference()).cloned();
@@ -145,21 +148,28 @@ impl Composer {
             "index" => Some(Value::number(self.random.i32(0..4))),
             "any" | "number" => Some(Value::number(self.random.i32(5..8))),
             "year" => Some(Value::number(self.random.i32(1999..2002))),
-            _ => None,
+            _ => hint.structure().and_then(|grammar| grammar.value(grammar.valid(&mut self.random))),
         }
     }
 
-    /// A step that uses a member on a receiver, with its first two arguments.
+    /// A step that uses a member on a receiver, with its first two arguments. An accessor is written if it is there
+    /// to change the receiver, and otherwise read.
     fn use_of(&mut self, member: &Builtin, receiver: &Value) -> Option<Step> {
-        let count = if member.form == Form::Accessor { 0 } else { 2 };
-        let args = member.parameters.iter().take(count).map(|hint| self.argument(hint.0)).collect::<Option<_>>()?;
-        Some(Step::new(self.action_for(member), receiver.clone(), args))
+        let writes = member.form == Form::Accessor && member.changes_receiver;
+        let count = if member.form == Form::Accessor { usize::from(writes) } else { 2 };
+        let args = member.parameters.iter().take(count).map(|hint| self.argument(*hint)).collect::<Option<_>>()?;
+        let action = if writes { Action::Set(member.key.clone()) } else { self.action_for(member) };
+        Some(Step::new(action, receiver.clone(), args))
     }
 
     fn member(&mut self, handle: &Handle, is_wanted: impl Fn(&Builtin) -> bool) -> Option<Step> {
         let owner = prototype_of(&handle.like)?;
         // The bytes of a buffer would show how an engine stores NaN.
-        let is_usable = |member: &&Builtin| member.owner == owner && !member.key.is("buffer") && is_wanted(member);
+        let is_fixed = |member: &Builtin| !member.key.is("buffer") && member.is_exact();
+        // A proposal's member would keep most engines from running the case.
+        let is_at_hand = |member: &Builtin| member.standard.is_core || member.standard == self.builtin.standard;
+        let is_usable =
+            |member: &&Builtin| member.owner == owner && is_fixed(member) && is_at_hand(member) && is_wanted(member);
         let mut members: Vec<&Builtin> = catalogue::all().iter().filter(is_usable).collect();
         self.random.shuffle(&mut members);
         // Single entries are what goes stale, so mostly they are added and deleted, and not all swept away.

@@ -25,7 +25,7 @@ pub struct Evidence {
     pub throwing: usize,
     /// How many ordinary calls have another outcome than on the engine.
     pub disagreeing: usize,
-    /// The stand-in that one of those has called, where it returns on the engine.
+    /// The stand-in that one of those has called, where it returns on the engine or the engine lacks the built-in.
     pub lacks: Option<String>,
 }
 
@@ -43,7 +43,9 @@ pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result
     // What was called while the script loaded has done its work.
     polyfill.ask(&wire::expression(last_stand_in))?;
     let mut evidence = Evidence { only_forwards: true, ..Evidence::default() };
-    for seed in samples::seeds(builtin).into_iter().filter(|_| polyfill.has_builtin).collect::<Vec<_>>() {
+    // A function that is never judged by its calls must still be seen to answer.
+    let seeds = samples::seeds(&Builtin { is_uncalled: false, ..builtin.clone() });
+    for seed in seeds.into_iter().filter(|_| polyfill.has_builtin).collect::<Vec<_>>() {
         let request = wire::case(&seed);
         let (outcome, trace) = polyfill.trace(&Rc::new(seed), &request)?;
         if trace.is_native || outcome == Outcome::Unsupported {
@@ -56,7 +58,9 @@ pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result
         let stand_in = polyfill.ask(&wire::expression(last_stand_in))?.0.strip_prefix("ok ").map(wire::read_message);
         let expected = native.run(&request)?;
         evidence.disagreeing += usize::from(expected.is_finished() && expected != outcome);
-        if expected.is_finished() && !expected.threw() {
+        if !native.has_builtin {
+            evidence.lacks = evidence.lacks.or(stand_in.filter(|name| !name.is_empty()));
+        } else if expected.is_finished() && !expected.threw() {
             evidence.returning += 1;
             evidence.lacks = evidence.lacks.or(stand_in.filter(|name| !name.is_empty() && expected != outcome));
             evidence.throwing += usize::from(outcome.threw());

@@ -1,4 +1,5 @@
-//! Generates the cases for one built-in: the ordinary calls, then rounds of search, then single calls made to a
+//! Generates the cases for one built-in: the ordinary calls, then those from the specification and from
+//! the grammars of its inputs, then rounds of search, then single calls made to a
 //! plan, then programs.
 
 use std::path::Path;
@@ -14,7 +15,7 @@ use crate::script::Script;
 use crate::search::{Observer, Search};
 use crate::sources::{
     Accuracy, CaseSource, Exploration, Interference, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry, Repeats,
-    Representations, Sequences, Specified, Symbolic, Texts, ThroughSteps,
+    Representations, Sequences, Specified, Structures, Symbolic, Texts, ThroughSteps,
 };
 
 #[derive(Default, Serialize, Deserialize)]
@@ -41,6 +42,9 @@ pub fn generate(
     for shape in std::iter::once(Case::shape()).chain(Case::instance_shape(builtin)) {
         search.emit(&shape, Source::Seed)?;
     }
+    if seeds.is_empty() {
+        return Ok(Generation::default());
+    }
     for case in &seeds {
         if let Some(trial) = search.try_out(case.clone())? {
             search.keep(&trial, Source::Seed)?;
@@ -49,6 +53,7 @@ pub fn generate(
     }
 
     Specified(specified).draw(&mut search, 1)?;
+    Structures::new(builtin, &seeds, seed).draw(&mut search, 1)?;
 
     let mut symbolic = Symbolic::new(builtin, &scripts, z3, &search.budget, seed)?;
     let sources: &mut [&mut dyn CaseSource] =

@@ -15,7 +15,6 @@ mod edges;
 mod evidence;
 mod frontier;
 mod generator;
-mod grammar;
 mod guide;
 mod locate;
 mod mutate;

@@ -245,7 +245,7 @@ pub fn changes(receiver: &Value, object: &Object) -> Vec<Step> {
     let set = |key: Key, value: f64| Step::new(Action::Set(key), receiver.clone(), vec![Value::number(value)]);
     let invoke = |name: &str, value: f64| Step::invoke(receiver.clone(), name, vec![Value::number(value)]);
     match &object.kind {
-        Kind::Function { .. } | Kind::Subclass | Kind::Boxed => Vec::new(),
+        Kind::Function { .. } | Kind::Subclass | Kind::Boxed | Kind::Instance { .. } => Vec::new(),
         Kind::Date => vec![invoke("setTime", 5.0), invoke("setTime", f64::NAN)],
         Kind::Set => vec![invoke("clear", 0.0), invoke("add", 9.0), invoke("delete", 2.0)],
         Kind::Map => vec![invoke("clear", 0.0), invoke("set", 9.0), invoke("set", 1.0), invoke("delete", 3.0)],

@@ -5,9 +5,10 @@
 /**
  * @param {Array<[string, function(): object]>} owners each name, with a function that finds the object
  * @param {function(): object} exported gives the module's exports, once it has loaded
+ * @param {string[]} namespaces the names of objects that hold classes, which are listed as functions are
  * @returns {function(): string} gives JSON for `Exported` in ponyfill/mod.rs
  */
-function listExports(owners, exported) {
+function listExports(owners, exported, namespaces) {
   const { stringify } = JSON, { getOwnPropertyDescriptor: describe, getOwnPropertyNames: namesOf, keys } = Object;
   const sourceOf = Function.prototype.call.bind(Function.prototype.toString), natives = new Map();
   // A library's namespaces are seldom deeper than `exports.default.Array.from`.
@@ -26,14 +27,15 @@ function listExports(owners, exported) {
 
   function summary(value, path) {
     const name = read(value, "name");
-    return { path, keys: [], name: typeof name === "string" ? name : "", uses_this: /\bthis\b/.test(sourceOf(value)),
+    return { path, keys: [], name: typeof name === "string" ? name : "", uses_this: typeof value === "function" && /\bthis\b/.test(sourceOf(value)),
       natives: natives.get(value) ?? [], members: namesOf(Object(value.prototype)), statics: namesOf(value) };
   }
 
   return () => {
     const found = new Map(), queue = [[exported(), []]], seen = new Set([globalThis]);
     for (const [value, path] of queue) {
-      if (typeof value === "function" && !found.has(value)) found.set(value, summary(value, path));
+      const isNamespace = Object(value) === value && namespaces.includes(path[path.length - 1]);
+      if ((typeof value === "function" || isNamespace) && !found.has(value)) found.set(value, summary(value, path));
       if (path.length) found.get(value)?.keys.push(path[path.length - 1]);
       if (Object(value) !== value || seen.has(value) || natives.has(value) || path.length >= DEEPEST || queue.length > MOST) continue;
       seen.add(value);

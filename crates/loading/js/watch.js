@@ -8,7 +8,7 @@
  * @returns {function(): string} gives the names of what has changed, separated by spaces
  */
 function watch(owners, prepare) {
-  const { getOwnPropertyDescriptor: describe, ownKeys } = Reflect, global = globalThis;
+  const { getOwnPropertyDescriptor: describe, ownKeys } = Reflect;
   const held = (object, key) => {
     const descriptor = describe(object, key);
     return descriptor && (descriptor.get ?? descriptor.value);
@@ -24,12 +24,13 @@ function watch(owners, prepare) {
     let names = "";
     for (let i = 0; i < lists.length; i++) {
       const { prefix, find, before, symbols } = lists[i];
-      // A namespace may have been removed, and made anew.
-      const object = (prefix === "JSON" || prefix === "Reflect") && prefix in global ? find() : lists[i].object, keys = ownKeys(object);
+      // A namespace may have been removed and made anew, and a class may be new to this engine.
+      const isNew = prefix === "JSON" || prefix === "Reflect" || !ownKeys(lists[i].object).length;
+      const object = isNew ? find() : lists[i].object, keys = ownKeys(object);
       for (let j = 0; j < keys.length; j++) {
         const key = keys[j], value = held(object, key);
         const suffix = typeof key === "symbol" ? symbols[key] : (prefix && ".") + key;
-        if (typeof value === "function" && value !== before[key] && suffix) names += ` ${prefix}${suffix}`;
+        if (typeof value === "function" && value !== before[key] && suffix && !describe(value, "polyjuryIsStandIn")) names += ` ${prefix}${suffix}`;
       }
     }
     return names;

@@ -92,6 +92,24 @@ pub fn behind_other_test(installation: &Installation, builtin: &Builtin) -> Opti
     Some(Installation { conclusion, ..installation.after(&removal(&guard)) })
 }
 
+/// For a name that the catalogue lacks. A new global function is more often a helper that leaked.
+fn is_like_a_proposal(name: &str) -> bool {
+    let is_member =
+        catalogue::resolve(name).is_ok_and(|builtin| !builtin.is_global() && !builtin.key.is("constructor"));
+    is_member && catalogue::omission(name).is_none()
+}
+
+/// The functions that a polyfill's scripts install, and that are not offered for a test.
+pub fn left_out(polyfill: &Polyfill) -> Result<Vec<String>> {
+    let scripts = polyfill.offers()?.unnamed.into_iter().filter_map(|script| loadable(script).ok());
+    let mut names: Vec<String> = scripts.flat_map(|script| changes(&script.source, "").unwrap_or_default()).collect();
+    // The harness gives each polyfill its timers and a `Math.random` of its own.
+    let ours = changes("", "")?;
+    names.retain(|name| !ours.contains(name) && !name.ends_with(".constructor") && !name.starts_with("polyjury"));
+    names.retain(|name| catalogue::find(name).is_none() && !is_like_a_proposal(name));
+    Ok(names)
+}
+
 /// With `is_thorough`, scripts are run to see what they install. `show_life` is called between the runs.
 pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut()) -> Result<Vec<Offer>> {
     let listed = polyfill.offers()?;
@@ -101,12 +119,9 @@ pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut(
             true => loadable(script).with_context(|| format!("cannot load {}", polyfill.label))?.source,
             false => script.source,
         };
-        // A new global function is more often a helper that leaked than a proposal.
         let is_wanted = |name: &&String| match catalogue::find(name) {
             Some(_) => listed.must_discover,
-            None => catalogue::resolve(name).is_ok_and(|builtin| {
-                !builtin.is_global() && !builtin.key.is("constructor") && !catalogue::is_left_out(&builtin)
-            }),
+            None => is_like_a_proposal(name),
         };
         let changed = changes(&source, "").unwrap_or_default();
         offers.extend(changed.iter().filter(is_wanted).map(|name| offer(name, listed.must_discover)));

@@ -9,6 +9,6 @@ mod ponyfill;
 mod prepare;
 mod realm;
 
-pub use discover::offers;
+pub use discover::{left_out, offers};
 pub use function::expose;
 pub use prepare::{NOT_INSTALLED, Prepared, Ready, prepare, script};

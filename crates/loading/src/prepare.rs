@@ -33,7 +33,7 @@ pub struct Ready {
     pub only_forwards: bool,
     /// Whether it takes any standard method for itself while it loads.
     pub keeps_methods: bool,
-    /// Something of a host's that it gets an ordinary call wrong without.
+    /// Something of a host's that it cannot be right without.
     pub lacks: Option<String>,
 }
 
@@ -140,12 +140,9 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
     }
     let ready = |(installation, evidence): Examined| {
         let keeps_methods = keeps_methods(&installation.source, &builtin.name);
-        Prepared::Ready(Ready {
-            installation,
-            only_forwards: evidence.only_forwards,
-            keeps_methods,
-            lacks: evidence.lacks,
-        })
+        let needed = builtin.standard.needs.filter(|global| installation.mentions(global)).map(str::to_owned);
+        let lacks = needed.or(evidence.lacks);
+        Prepared::Ready(Ready { installation, only_forwards: evidence.only_forwards, keeps_methods, lacks })
     };
     Ok(chosen.map(ready).or(obstacle).unwrap_or(Prepared::Skipped(NOT_INSTALLED.to_owned())))
 }

@@ -26,7 +26,12 @@ pub fn evaluate(source: &str, expression: &str) -> Result<String> {
 
 /// An expression that defines what a file of `js/` does, and then makes a call. `owners` there lists the standard objects.
 pub fn with_owners(file: &str, call: &str) -> String {
-    let owners = catalogue::owners().map(|owner| format!("[{}, () => {}]", Text::from(owner), owner_expression(owner)));
+    let has_name = |owner: &&str| catalogue::unnamed_prototypes().iter().all(|(prototype, _)| prototype != owner);
+    // The engine lacks some of them, at least until a polyfill has loaded.
+    let finder =
+        |owner| format!("() => {{ try {{ return Object({}); }} catch {{ return {{}}; }} }}", owner_expression(owner));
+    let owners =
+        catalogue::owners().filter(has_name).map(|owner| format!("[{}, {}]", Text::from(owner), finder(owner)));
     format!("(() => {{ {file}; const owners = [{}]; return {call}; }})()", owners.collect::<Vec<_>>().join(","))
 }
 

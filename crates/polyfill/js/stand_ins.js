@@ -19,6 +19,8 @@ function provideStandIns(global, names) {
       used = name;
       return inert(name);
     }
+    // The harness must not take it for a class that the polyfill has installed.
+    target.polyjuryIsStandIn = true;
     for (var key in real) target[key] = real[key];
     if (!NativeProxy) return target;
     var handler = Object.create(null);

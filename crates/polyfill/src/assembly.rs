@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use polyjury_case::print::{key_expression, owner_expression};
-use polyjury_case::{Builtin, Form, Text};
+use polyjury_case::{Builtin, Form, Text, catalogue};
 
 use crate::host::{self, Expected};
 use crate::module::Module;
@@ -23,6 +23,13 @@ pub fn removal(builtin: &Builtin) -> String {
     let owner =
         if builtin.is_global() { "Function('return this')()".to_owned() } else { owner_expression(&builtin.owner) };
     format!("try {{ delete {owner}[{}]; }} catch (error) {{}}\n", key_expression(&builtin.key))
+}
+
+/// The built-in's own global. A web API's come together, since each gives instances of the others.
+fn kin(builtin: &Builtin) -> Vec<&str> {
+    let is_kin =
+        |other: &&Builtin| builtin.standard.is_web() && other.standard == builtin.standard && other.is_global();
+    catalogue::all().iter().filter(is_kin).map(Builtin::class).chain([builtin.class()]).collect()
 }
 
 impl<'a> Assembly<'a> {
@@ -57,8 +64,9 @@ impl<'a> Assembly<'a> {
     /// Adds a statement that makes a function the built-in, with the attributes that the standard gives it.
     pub fn define(&mut self, builtin: &Builtin, function: &str) {
         let part = if builtin.form == Form::Accessor { "get: value" } else { "value: value, writable: true" };
+        let kind = if catalogue::namespaces().contains(builtin) { "object" } else { "function" };
         self.glue(&format!(
-            "(function (value) {{ if (typeof value === 'function') Object.defineProperty({}, {}, {{ {part}, configurable: true }}); }})({function});\n",
+            "(function (value) {{ if (typeof value === '{kind}') Object.defineProperty({}, {}, {{ {part}, configurable: true }}); }})({function});\n",
             owner_expression(&builtin.owner),
             key_expression(&builtin.key),
         ));
@@ -70,10 +78,13 @@ impl<'a> Assembly<'a> {
             (Some(builtin), Native::Removed) => {
                 format!("delete {}[{}];", owner_expression(&builtin.owner), key_expression(&builtin.key))
             }
-            (Some(builtin), Native::ClassRemoved) => format!("delete globalThis.{};", builtin.class()),
+            (Some(builtin), Native::ClassRemoved) => {
+                kin(builtin).into_iter().map(|class| format!("delete globalThis.{class};")).collect()
+            }
             _ => String::new(),
         };
-        let names = self.expected.without_asking();
+        let mut names = self.expected.without_asking();
+        names.retain(|name| builtin.is_none_or(|builtin| !kin(builtin).contains(name)));
         let stand_ins = if self.has_stand_ins || !names.is_empty() { host::stand_ins(names) } else { String::new() };
         let prelude = format!(
             "{stand_ins}(function (globalThis) {{ {}\ntry {{ {removal} }} catch (error) {{}} }})(Function('return this')());\n",

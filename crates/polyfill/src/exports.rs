@@ -71,6 +71,7 @@ impl Polyfill {
     }
 
     /// The scripts that make an export the built-in `defined`, which is `tested` or its class. The best comes first.
+    /// `companions` are the exported classes whose instances it may take or give.
     ///
     /// A ponyfill often gives way to a native, while it loads or on each call. So that is absent if it can be.
     pub fn ponyfills(
@@ -78,7 +79,7 @@ impl Polyfill {
         export: &Export,
         calling: Calling,
         defined: &Builtin,
-        tested: &Builtin,
+        (tested, companions): (&Builtin, &[(Export, &Builtin)]),
     ) -> Result<Vec<Installation>> {
         let is_member = defined.name != tested.name;
         let function = export.expression("exported", calling);
@@ -91,8 +92,12 @@ impl Polyfill {
         let manner = if calling == Calling::ReceiverFirst { ", with the receiver as the first argument" } else { "" };
         let conclusion = format!("{export} is taken for {}{manner}", defined.name);
         let script = |(function, native): (String, Native)| {
-            let assembled =
-                assemble(self, &self.entry()?, Reading::ByPackage, |assembly, _| assembly.define(defined, &function))?;
+            let assembled = assemble(self, &self.entry()?, Reading::ByPackage, |assembly, _| {
+                for (export, class) in companions {
+                    assembly.define(class, &export.expression("exported", Calling::AsTheBuiltin));
+                }
+                assembly.define(defined, &function);
+            })?;
             let conclusion = Some(conclusion.clone());
             Ok(Installation { has_own_shape: is_member, conclusion, ..assembled.assembly.finish(Some(tested), native) })
         };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use polyjury_case::{Builtin, Case};
+use polyjury_case::Builtin;
 use polyjury_instrument::syntax::position;
 use serde::{Deserialize, Serialize};
 
@@ -33,8 +33,14 @@ impl Native {
     /// The ways worth trying for a built-in, the least invasive first.
     pub(crate) fn options(builtin: &Builtin) -> Vec<Native> {
         // The methods of some classes are only ever polyfilled together, because they share hidden state.
-        let is_member = !builtin.is_global() && Case::instance_shape(builtin).is_some();
-        [Native::Kept, Native::Removed].into_iter().chain(is_member.then_some(Native::ClassRemoved)).collect()
+        let is_member = !builtin.is_global() && builtin.has_shared_state();
+        let mut options = vec![Native::Kept, Native::Removed];
+        options.extend(is_member.then_some(Native::ClassRemoved));
+        // Scripts are chosen on an engine that may lack such a class, and must work on a host that has it.
+        if builtin.has_shared_state() && !builtin.standard.is_core {
+            options.reverse();
+        }
+        options
     }
 }
 
@@ -98,6 +104,11 @@ impl Installation {
             conclusion: self.conclusion.clone(),
             ..*self
         }
+    }
+
+    /// Whether the polyfill's own text has the word.
+    pub fn mentions(&self, word: &str) -> bool {
+        self.files.iter().any(|file| self.text_of(file).contains(word))
     }
 
     pub fn own_ranges(&self) -> Vec<Range<u32>> {

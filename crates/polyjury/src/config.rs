@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
-use polyjury_case::Source;
+use polyjury_case::{Source, catalogue};
 use polyjury_engines::{Profile, Registry};
 use polyjury_explore::{Budget, Sources};
 use polyjury_system::text_file;
@@ -43,6 +43,7 @@ pub struct Config {
     out: Option<PathBuf>,
     baseline: Option<PathBuf>,
     junit: Option<PathBuf>,
+    catalogue: Vec<PathBuf>,
     engine: BTreeMap<String, Profile>,
 }
 
@@ -61,12 +62,17 @@ impl Config {
         if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
             config.rebase(folder);
         }
+        let read = |file: &PathBuf| Ok((file.display().to_string(), text_file::read(file)?));
+        let additions = config.catalogue.iter().map(read).collect::<Result<_>>()?;
+        catalogue::extend(additions).with_context(|| format!("the catalogue of {} is not valid", path.display()))?;
         Ok(config)
     }
 
     /// Paths in the file are relative to it.
     fn rebase(&mut self, folder: &Path) {
-        for path in [&mut self.out, &mut self.baseline, &mut self.junit].into_iter().flatten() {
+        for path in
+            [&mut self.out, &mut self.baseline, &mut self.junit].into_iter().flatten().chain(&mut self.catalogue)
+        {
             *path = folder.join(&path);
         }
         let programs = self.engine.values_mut().flat_map(|profile| &mut profile.programs);

@@ -5,6 +5,7 @@ mod cli;
 mod commands;
 mod config;
 mod gate;
+mod omissions;
 mod panel;
 mod parallel;
 mod pipeline;

@@ -28,6 +28,8 @@ pub struct Panel {
     pub polyfills: Vec<Participant<Polyfill>>,
     /// Where polyfills run, and where their faults are confirmed.
     pub hosts: [Arc<Engine>; 2],
+    /// Takes the first place for a polyfill that needs more than QuickJS has, unless the user has named a host.
+    pub fuller_host: Option<Arc<Engine>>,
     pub second_opinion: Arc<SecondOpinion>,
 }
 
@@ -68,6 +70,7 @@ impl Panel {
             engines: [quickjs, boa].map(|implementation| Participant { implementation, is_subject: false }).into(),
             polyfills: Vec::new(),
             hosts,
+            fuller_host: None,
             second_opinion: Arc::new(SecondOpinion::new(registry.clone())),
         };
         for (name, is_subject) in
@@ -90,6 +93,8 @@ impl Panel {
                 polyjury_report::visible(&format!("{error:#}"))
             ),
         }
+        let node = panel.engines.iter().map(|engine| &engine.implementation).find(|engine| engine.name == "node");
+        panel.fuller_host = node.filter(|_| execution.host.is_none()).cloned();
         let named_subjects = subjects.iter().filter_map(|name| Some((name.strip_prefix(ENGINE_PREFIX)?, true)));
         for (name, is_subject) in
             named_subjects.chain(execution.engines.iter().map(|name| (name.trim_start_matches(ENGINE_PREFIX), false)))
@@ -169,9 +174,10 @@ impl Panel {
         &self,
         Participant { implementation: polyfill, is_subject }: &Participant<Polyfill>,
         ready: &Ready,
+        host: &Engine,
     ) -> Member {
         let role = Role::Polyfill {
-            host_family: self.hosts[0].family.clone(),
+            host_family: host.family.clone(),
             has_own_shape: ready.installation.has_own_shape,
             keeps_methods: ready.keeps_methods,
         };

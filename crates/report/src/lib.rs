@@ -18,6 +18,7 @@ mod template;
 pub mod terminal;
 pub mod test262;
 mod totals;
+pub mod wpt;
 
 pub use merge::merge;
 pub use model::*;

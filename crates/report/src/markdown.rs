@@ -40,6 +40,7 @@ pub fn render(report: &Report, finding: &Finding) -> String {
     let is_link =
         finding.specification.starts_with("https://") && !finding.specification.contains(['<', '>', ' ', '\n']);
     facts.extend(is_link.then(|| format!("Specification: <{}>", visible(&finding.specification))));
+    facts.extend(finding.stage_in_words().map(|stage| format!("Standard: {}", plain(&stage))));
     facts.extend(finding.step.as_ref().map(|step| format!("Step: {}", code(&step.to_string()))));
     facts.extend(finding.doubt_in_words().map(|doubt| format!("Not confirmed: {}", plain(doubt))));
     let is_polyfill = report.implementation(&finding.implementation).is_some_and(|known| !known.is_engine());

@@ -37,6 +37,16 @@ pub struct Report {
     /// Those that keep some of a subject's code from running on the host.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub feature_tests: Vec<FeatureTest>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub omissions: Vec<Omission>,
+}
+
+/// Functions that a subject has, and that are no built-ins of the catalogue.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Omission {
+    pub subject: String,
+    pub reason: String,
+    pub names: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -90,7 +100,13 @@ pub struct Target {
     /// What was concluded about the polyfill to load it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub conclusion: Option<String>,
+    /// The engine that a polyfill ran on, where that is not the run's host.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub host: Option<String>,
     pub forwards_to_native: bool,
+    /// Its definition was judged, and no call of it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub shape_only: bool,
     pub cases: usize,
     pub cases_by_source: BTreeMap<Source, usize>,
     /// Absent, as `distinct_paths` is, only in the report of a release that did not count them.
@@ -192,6 +208,9 @@ pub struct Finding {
     pub cases: usize,
     pub reproducer: String,
     pub specification: String,
+    /// For a proposal, whose text may have moved since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stage: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
     /// For an engine: the step of the specification at which it departs.
@@ -250,6 +269,12 @@ impl Finding {
     /// Why it is for review, also in the report of a release that told only of the second opinion.
     pub fn doubt_in_words(&self) -> Option<&str> {
         self.reason.as_deref().or(self.backed_by.as_ref().map(|_| Doubt::Backed.words()))
+    }
+
+    pub fn stage_in_words(&self) -> Option<String> {
+        let stage = self.stage.as_deref()?;
+        let warning = if stage == "4" { "" } else { ", so its text may have moved" };
+        Some(format!("a proposal at stage {stage}{warning}"))
     }
 
     pub fn in_words(&self) -> String {

@@ -28,6 +28,8 @@ pub enum Aspect {
     Aliased,
 
     Subclass,
+    /// A field or an option that the built-in is meant to read.
+    Given,
 
     // From the steps around the call.
     Further,
@@ -88,6 +90,7 @@ impl Aspect {
             Aspect::Meddles => "is changed during the call",
             Aspect::Buffer => "has an unusual buffer",
             Aspect::Aliased => "is another input",
+            Aspect::Given => "is given",
             Aspect::Subclass => "is a subclass",
             Aspect::Further => "is a further step",
             Aspect::Within => "is a step within the call",

@@ -44,6 +44,7 @@ pub(super) fn follow(base: &str, access: &Access, mut key: impl FnMut(&Key) -> S
         Access::Prototype => format!("Object.getPrototypeOf({base})"),
         Access::Extensible => format!("Object.isExtensible({base})"),
         Access::Class => format!("Object.prototype.toString.call({base}).slice(8, -1)"),
+        Access::Shown(shown) => shown.of(base),
         Access::Items(class) => match class.as_str() {
             "Map" => format!("[].concat.apply([], Array.from({base}))"),
             "Set" => format!("Array.from({base})"),

@@ -43,8 +43,9 @@ pub(super) fn symbol(symbol: &Symbol) -> String {
 
 /// An expression for a standard object, given its name in the catalogue.
 pub fn owner_expression(name: &str) -> String {
-    match catalogue::ITERATOR_PROTOTYPES.iter().find(|&&(prototype, _)| prototype == name) {
-        Some((_, instance)) => format!("Object.getPrototypeOf({instance})"),
+    let unnamed = |&(prototype, heir): &(&str, &str)| Some((heir.to_owned(), name.strip_prefix(prototype)?));
+    match catalogue::unnamed_prototypes().iter().find_map(unnamed) {
+        Some((heir, member)) => format!("Object.getPrototypeOf({heir}){member}"),
         None => name.replace("%TypedArray%", "Object.getPrototypeOf(Int8Array)"),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::literal::{self, property_name};
 use super::writer::{Fidelity, Logging, Writer};
-use crate::{Buffer, Content, Edge, Integrity, Key, Kind, Object, Property, Slot, Text, Value};
+use crate::{Buffer, Class, Content, Edge, Integrity, Key, Kind, Object, Property, Slot, Text, Value};
 
 /// Arrays up to this length are written as literals, holes and all.
 const LONGEST_LITERAL: u32 = 12;
@@ -93,6 +93,7 @@ impl Writer<'_> {
             Kind::RegExp { source, flags } if is_building => format!("new RegExp({source}, {flags})"),
             Kind::RegExp { source, flags } => literal::regexp(source, flags),
             Kind::Date => format!("new Date({list})"),
+            Kind::Instance { .. } => format!("{}({list})", object.class().map(Class::callee).unwrap_or_default()),
             Kind::Error => "new Error()".to_owned(),
             Kind::Map | Kind::WeakMap | Kind::Set | Kind::WeakSet if self.fidelity >= Fidelity::Trapping => {
                 return (filled(&object.kind, &items, statements), Vec::new());

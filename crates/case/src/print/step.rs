@@ -143,6 +143,7 @@ fn finds_builtin(builtin: &Builtin, receiver: &Value) -> bool {
         Value::Object(object) if object.prototype.is_none() && object.property(&builtin.key).is_none() => {
             match &object.kind {
                 Kind::Subclass => return finds_builtin(builtin, &object.items[0]),
+                Kind::Instance { .. } => return object.class().is_some_and(|class| class.prototype == builtin.owner),
                 Kind::Plain => "Object",
                 Kind::Array { .. } => "Array",
                 Kind::Function { .. } => "Function",

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::literal::{self, owner_expression};
-use crate::{Builtin, Case, Edge, Key, Slot, Step, Symbol, Value};
+use crate::{Builtin, Case, Edge, Key, Slot, Step, Symbol, Value, catalogue};
 
 /// How closely the text follows the harness. Each step reads worse than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -144,6 +144,7 @@ impl<'a> Writer<'a> {
             "typedarray" => "typed",
             "arraybuffer" => "buffer",
             "dataview" => "view",
+            class if catalogue::class(class).is_some() => "instance",
             other => other,
         };
         let name = self.fresh_name(stem);

@@ -14,6 +14,8 @@ function drive(start) {
   var pending = "", position = 0, replies = "";
   var afterJobs = setImmediate, leftRejection = false;
   process.on("unhandledRejection", function () { leftRejection = true; });
+  // What a callback of `queueMicrotask` throws is only to be reported.
+  process.on("uncaughtException", function () {});
 
   function retrying(operation, a, b, c, d, e) {
     for (;;) {

@@ -7,8 +7,8 @@ use std::fmt::{Display, Write};
 
 use polyjury_case::print::{ENGINE_JOBS, hot_caller};
 use polyjury_case::{
-    Action, Buffer, Builtin, Case, Content, Form, Integrity, Key, Kind, Manner, Number, Object, Property, Reply, Step,
-    Symbol, Text, Turn, Value, catalogue,
+    Action, Buffer, Builtin, Case, Class, Content, Form, Integrity, Key, Kind, Manner, Number, Object, Property, Reply,
+    Shown, Step, Symbol, Text, Turn, Value, catalogue,
 };
 
 pub struct Writer {
@@ -78,12 +78,36 @@ impl Writer {
     pub fn choice(&mut self, builtin: &Builtin) {
         self.record(|writer| {
             writer.place(builtin);
-            writer.list("instances", Case::instances(), |writer, (_, instance)| writer.value(&instance));
-            writer.list("iterators", catalogue::ITERATOR_PROTOTYPES, |writer, (name, instance)| {
+            writer.list("instances", Case::instances(builtin), |writer, (_, instance)| writer.value(&instance));
+            let classes =
+                catalogue::classes().iter().filter(|class| class.maker.is_none() && !builtin.standard.is_core);
+            writer.list("classes", classes, |writer, class| writer.record(|writer| writer.class(class, builtin)));
+            writer.list("prototypes", catalogue::unnamed_prototypes(), |writer, &(name, instance)| {
                 writer.record(|writer| {
                     writer.word("name", name);
                     writer.field("instance").put(Text::from(instance));
                 });
+            });
+        });
+    }
+
+    /// A built-in does not show the state of its own receiver, or a wrong result would look like a wrong input.
+    fn class(&mut self, class: &Class, builtin: &Builtin) {
+        self.word("name", class.name);
+        self.flag("isError", class.is_error);
+        self.list("shown", &class.shown, |writer, shown| {
+            let (how, key) = match *shown {
+                Shown::Getter(name) => ("get", Key::name(name)),
+                Shown::Method(name) => ("call", Key::name(name)),
+                Shown::Iterated => ("iterate", Key::well_known("iterator")),
+                Shown::Bytes => ("bytes", Key::name("byteLength")),
+            };
+            let is_tested = builtin.owner == class.prototype && builtin.key == key;
+            // A setter has nothing else to show what it did.
+            let is_hidden = is_tested && (builtin.form != Form::Accessor || builtin.parameters.is_empty());
+            writer.record(|writer| {
+                writer.word("how", if is_hidden { "hide" } else { how });
+                writer.field("key").key(&key);
             });
         });
     }
@@ -298,6 +322,14 @@ impl Writer {
             Kind::TypedArray { class, buffer } => self.binary("TypedArray", class, *buffer, object),
             Kind::ArrayBuffer { buffer } => self.binary("ArrayBuffer", "ArrayBuffer", *buffer, object),
             Kind::DataView { buffer } => self.binary("DataView", "DataView", *buffer, object),
+            Kind::Instance { class } => {
+                let own = catalogue::class(class);
+                own.and_then(|own| own.maker).into_iter().for_each(|maker| self.field("maker").put(Text::from(maker)));
+                // What a maker gives may be an instance of a class too.
+                let seen_as = own.and_then(|own| catalogue::class(own.prototype.strip_suffix(".prototype")?));
+                seen_as.into_iter().for_each(|class| self.word("className", class.name));
+                "Instance"
+            }
             Kind::Subclass => "Subclass",
             Kind::Boxed => "Boxed",
             Kind::Date => "Date",

@@ -23,6 +23,14 @@ fn is_acted_on(slot: &Slot) -> bool {
     matches!(slot.edges.last(), Some(Edge::Operand { position: 0, .. }))
 }
 
+/// Whether it is an argument that an instance is made with. Most changes would leave nothing to build.
+fn makes_instance(case: &Case, slot: &Slot) -> bool {
+    let is_instance = |outer: &Slot| case.at(outer).and_then(Value::as_object).is_some_and(|it| it.class().is_some());
+    slot.parent().is_some_and(|(outer, edge)| {
+        (matches!(edge, Edge::Item(_)) && is_instance(&outer)) || makes_instance(case, &outer)
+    })
+}
+
 /// The same value, but each conversion of it is an event.
 pub fn announcing(value: &Value) -> Value {
     converting(["valueOf", "toString"].map(|name| (Key::name(name), Value::returning(value.clone()))))
@@ -179,7 +187,9 @@ impl Mutator {
                     .nodes()
                     .into_iter()
                     .map(|(slot, _)| slot)
-                    .filter(|slot| slot.root() == Slot::input(input) && !is_acted_on(slot))
+                    .filter(|slot| {
+                        slot.root() == Slot::input(input) && !is_acted_on(slot) && !makes_instance(case, slot)
+                    })
                     .collect::<Vec<_>>(),
             )?,
         };

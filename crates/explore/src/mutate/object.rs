@@ -120,6 +120,7 @@ impl Mutator {
                 }
                 flags.0.sort_unstable();
             }
+            Kind::Instance { .. } => return None,
             Kind::Promise { rejected } => *rejected ^= true,
             Kind::TypedArray { class, .. } if self.one_in(3) => {
                 *class = self.pick(&TYPED_ARRAYS)?.to_owned();

@@ -14,6 +14,7 @@ mod representations;
 mod sequences;
 mod sift;
 mod specified;
+mod structures;
 mod symbolic;
 mod texts;
 
@@ -30,6 +31,7 @@ pub use self::repeats::Repeats;
 pub use self::representations::Representations;
 pub use self::sequences::Sequences;
 pub use self::specified::Specified;
+pub use self::structures::Structures;
 pub use self::symbolic::{Exploration, Symbolic, ThroughSteps};
 pub use self::texts::Texts;
 use crate::budget::Budget;

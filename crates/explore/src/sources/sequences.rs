@@ -1,7 +1,7 @@
 //! Programs that use the call's objects before and after it, with their own class's methods.
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Kind, Source, Value, Yields};
+use polyjury_case::{Builtin, Case, Kind, Source, Value, Yields, catalogue};
 use polyjury_engines::wire;
 
 use super::CaseSource;
@@ -37,7 +37,12 @@ impl<'a> Sequences<'a> {
         let mut starts: Vec<Start> = Vec::new();
         for call in self.seeds.iter().map(|seed| Case::from(seed.focal().clone())) {
             let outcome = search.screen.0.run(&wire::case(&call))?;
-            let like = outcome.observation().and_then(|seen| stand_in(seen.completions.first()?));
+            let like = match outcome.observation() {
+                Some(seen) => seen.completions.first().and_then(stand_in),
+                // Without a native, only a constructor's result is known.
+                None => catalogue::plainest_receiver(&format!("{}.prototype", self.builtin.name))
+                    .and_then(|instance| instance.as_object().cloned()),
+            };
             let result = match self.builtin.yields {
                 Yields::Iterator => Some(Handle::iterator(Value::Undefined)),
                 _ => like.map(|like| Handle { reference: Value::Undefined, like }),

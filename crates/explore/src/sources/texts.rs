@@ -4,11 +4,10 @@
 
 use anyhow::Result;
 use fastrand::Rng;
-use polyjury_case::{Builtin, Case, Kind, Object, Slot, Source, Text, Value};
+use polyjury_case::{Builtin, Case, Grammar, Kind, Object, Slot, Source, Text, Value};
 
 use super::CaseSource;
 use super::sift::sift_calls;
-use crate::grammar::Grammar;
 use crate::search::Search;
 
 /// In hundredths of the suite. Any text will do for a plain string, so those get fewer.
@@ -52,7 +51,7 @@ impl<'a> Texts<'a> {
             };
             Some(Input {
                 position,
-                grammar: Grammar::named(name)?,
+                grammar: Grammar::named(name).filter(|grammar| !grammar.gives_values())?,
                 flags: Grammar::named("flags").filter(|_| is_pattern(hint)),
             })
         };

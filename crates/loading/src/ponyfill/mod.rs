@@ -7,7 +7,7 @@ mod names;
 mod trial;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Form, catalogue};
+use polyjury_case::{Builtin, Form, Text, catalogue};
 use polyjury_polyfill::{Calling, Export, Installation, Offer, Polyfill};
 use serde::Deserialize;
 
@@ -55,14 +55,16 @@ pub struct Ponyfills<'a> {
 /// Whether an export can be put in its place. Cases are built from the other classes.
 fn can_replace(builtin: &Builtin) -> bool {
     let is_class = builtin.is_global() && builtin.form != Form::Method;
-    !is_class || builtin.name == "AggregateError" || Case::instance_shape(builtin).is_some()
+    !is_class || builtin.name == "AggregateError" || builtin.has_shared_state()
 }
 
 impl<'a> Ponyfills<'a> {
     /// `None` for a polyfill that has no exports, or does not load as a module.
     pub fn of(polyfill: &'a Polyfill) -> Result<Option<Ponyfills<'a>>> {
         let Some(Ok(script)) = polyfill.storing_exports(GLOBAL)?.map(loadable) else { return Ok(None) };
-        let lister = with_owners(include_str!("../../js/exports.js"), &format!("listExports(owners, () => {GLOBAL})"));
+        let namespaces = Vec::from_iter(catalogue::namespaces().iter().map(|one| Text::from(&*one.name).to_string()));
+        let call = format!("listExports(owners, () => {GLOBAL}, [{}])", namespaces.join(", "));
+        let lister = with_owners(include_str!("../../js/exports.js"), &call);
         let mut functions: Vec<Exported> = serde_json::from_str(&around(&script.source, &lister)?)?;
         let titles = polyfill.titles();
         // What a class holds is tested as a part of it.
@@ -135,7 +137,11 @@ impl<'a> Ponyfills<'a> {
         }
         let best = tried.iter().map(|(_, (_, share))| *share).fold(0.0, f64::max);
         let is_only = tried.len() == 1 && self.is_only(function);
-        let is_certain = best_naming == Some(Naming::InFull) || (is_only && best_naming == Some(Naming::Exactly));
+        // The engine here may lack a newer built-in, and its name is then all that there is to go by.
+        let is_newer = matches!(tried[..], [(builtin, _)] if !builtin.standard.is_core);
+        let is_certain = best_naming == Some(Naming::InFull)
+            || ((is_only || is_newer) && best_naming == Some(Naming::Exactly))
+            || (is_only && is_newer);
         if best > ENOUGH_AGREEMENT || is_certain {
             tried.retain(|(_, (_, share))| *share == best);
             // `is-nan` is about the method of `Number`, which is the newer.
@@ -152,7 +158,7 @@ impl<'a> Ponyfills<'a> {
     /// With no name to go by, it must get every ordinary call of one built-in right, and of no other.
     fn by_behaviour(&mut self, function: &Exported, show_life: &mut dyn FnMut()) -> Identity {
         let mut matching = Vec::new();
-        for builtin in catalogue::all().iter().filter(|builtin| builtin.form == Form::Method) {
+        for builtin in catalogue::all().iter().filter(|builtin| builtin.form == Form::Method && builtin.is_exact()) {
             show_life();
             let (calling, share) = self.try_as(function, builtin, true);
             matching.extend((share > 0.0).then_some((builtin, calling)));
@@ -192,11 +198,12 @@ impl<'a> Ponyfills<'a> {
                     for (builtin, _) in builtins {
                         let obstacle = "cases are built from this class, so an export cannot stand in for it";
                         // A library may hand on a native for which it has no fallback.
-                        offers.push(offer(
+                        let own = offer(
                             builtin,
                             (!can_replace(builtin)).then(|| obstacle.to_owned()),
                             function.natives.is_empty(),
-                        ));
+                        );
+                        offers.extend((!catalogue::namespaces().contains(builtin)).then_some(own));
                         offers.extend(Offer::members(&builtin.name).filter(|_| can_replace(builtin)));
                     }
                 }
@@ -231,7 +238,13 @@ impl<'a> Ponyfills<'a> {
             }
         }
         let Some((export, defined, calling, share)) = best else { return Ok(None) };
-        let installations = self.polyfill.ponyfills(&export, calling, defined, tested)?;
+        let as_companion = |function: &Exported| {
+            let class = function.class(&self.titles, &self.polyfill.declared)?;
+            let is_needed = !class.standard.is_core && class.standard == tested.standard && class != defined;
+            is_needed.then(|| (function.path.clone(), class))
+        };
+        let companions: Vec<_> = self.functions.iter().filter_map(as_companion).collect();
+        let installations = self.polyfill.ponyfills(&export, calling, defined, (tested, &companions))?;
         Ok(Some(Substitute { installations, works_beside_native: share > ENOUGH_AGREEMENT }))
     }
 }

@@ -1,6 +1,6 @@
 //! Which built-ins a function may be, by its names and by those of its package.
 
-use polyjury_case::{Builtin, Case, Form, Key, catalogue};
+use polyjury_case::{Builtin, Form, Key, catalogue};
 
 use super::Exported;
 
@@ -52,10 +52,14 @@ impl Exported {
                 (false, true) => Naming::Exactly,
                 (false, false) => Naming::Partly,
             };
-            // Typed arrays share their methods' names with arrays, and are seldom meant.
-            let is_rare = builtin.class() == "%TypedArray%" || builtin.form == Form::Accessor;
+            // Typed arrays and the newer classes share their methods' names with older ones, and are seldom meant.
+            let is_of_rare_class =
+                !builtin.is_global() && (builtin.class().starts_with('%') || !builtin.standard.is_core);
+            let is_rare = is_of_rare_class || builtin.form == Form::Accessor;
             let is_function = matches!(builtin.key, Key::Name(_))
-                && (builtin.form == Form::Method || !builtin.is_global() || builtin.name == "AggregateError");
+                && (builtin.form == Form::Method
+                    || !builtin.is_global()
+                    || super::can_replace(builtin) && builtin.name.ends_with("Error"));
             (is_named && is_function && (has_class || !is_rare)).then_some((builtin, naming))
         };
         let named: Vec<_> = catalogue::all().iter().filter_map(naming).collect();
@@ -73,15 +77,22 @@ impl Exported {
     /// The class that it is, among those that a polyfill can replace as a whole.
     pub fn class(&self, titles: &[String], declared: &[String]) -> Option<&'static Builtin> {
         let has = |keys: &[String], key: &str| keys.iter().any(|own| own == key);
-        let is_it = |class: &&str| {
-            let mut members = catalogue::all().iter().filter(|member| member.owner == format!("{class}.prototype"));
-            let has_member = members.any(|member| has(&self.members, &member.short_name()));
+        let is_it = |whole: &&Builtin| {
+            let class = whole.name.as_str();
+            let is_namespace = catalogue::namespaces().contains(whole);
+            let (owner, keys) = if is_namespace {
+                (class.to_owned(), &self.statics)
+            } else {
+                (format!("{class}.prototype"), &self.members)
+            };
+            let has_member =
+                catalogue::all().iter().any(|member| member.owner == owner && has(keys, &member.short_name()));
             let is_declared = self.path.is_main() && declared.iter().any(|name| name.split('.').next() == Some(class));
             // Libraries of promises have names of their own, and nothing else looks like one.
-            let is_promise = *class == "Promise" && has(&self.statics, "resolve") && has(&self.statics, "all");
+            let is_promise = class == "Promise" && has(&self.statics, "resolve") && has(&self.statics, "all");
             has_member && (is_promise || is_declared || self.labels(titles).any(|label| spells(label, class)))
         };
-        let classes = Case::instances().map(|(class, _)| class);
-        classes.into_iter().filter(is_it).max_by_key(|class| class.len()).and_then(catalogue::find)
+        let globals = catalogue::all().iter().chain(catalogue::namespaces()).filter(|global| global.is_global());
+        globals.filter(|global| global.has_shared_state()).filter(is_it).max_by_key(|class| class.name.len())
     }
 }

@@ -15,7 +15,7 @@ use crate::installation::Native;
 use crate::{DECLINED, Installation, Polyfill};
 
 /// Built-ins whose module has another name than theirs.
-const RENAMED: [(&str, &str); 22] = [
+const RENAMED: [(&str, &str); 26] = [
     ("Array.prototype.entries", "array.iterator"),
     ("Array.prototype.keys", "array.iterator"),
     ("Array.prototype.values", "array.iterator"),
@@ -37,6 +37,10 @@ const RENAMED: [(&str, &str); 22] = [
     ("Error", "error.cause"),
     ("TypeError", "error.cause"),
     ("RangeError", "error.cause"),
+    ("EvalError", "error.cause"),
+    ("ReferenceError", "error.cause"),
+    ("SyntaxError", "error.cause"),
+    ("URIError", "error.cause"),
     ("Promise.prototype.then", "promise"),
 ];
 
@@ -49,7 +53,8 @@ const TESTING_HELPERS: [(&str, &str); 2] =
 
 /// `es.set.union.v2.js` is the feature `set.union`.
 fn feature_of(file: &str) -> Option<&str> {
-    let feature = file.strip_prefix("es.").or_else(|| file.strip_prefix("esnext."))?.strip_suffix(".js")?;
+    let feature =
+        ["es.", "esnext.", "web."].iter().find_map(|prefix| file.strip_prefix(prefix))?.strip_suffix(".js")?;
     Some(feature.trim_end_matches(".v2").trim_end_matches(".constructor"))
 }
 
@@ -67,7 +72,10 @@ fn module_for<'f>(files: &'f [String], name: &str) -> Option<&'f String> {
 /// The module of a built-in's class, where that brings the members with it.
 fn class_module<'f>(files: &'f [String], builtin: &Builtin) -> Option<&'f String> {
     let file = format!("es.{}.js", builtin.class().replace("Weak", "Weak-").to_lowercase());
-    files.iter().find(|known| **known == file).filter(|_| Native::options(builtin).contains(&Native::ClassRemoved))
+    let of_core = files.iter().find(|known| **known == file);
+    of_core
+        .or_else(|| module_for(files, builtin.class()))
+        .filter(|_| Native::options(builtin).contains(&Native::ClassRemoved))
 }
 
 fn obstacle(builtin: &Builtin, pure: bool) -> Option<String> {
@@ -112,11 +120,14 @@ pub fn offers(polyfill: &Polyfill, pure: bool) -> Result<Offers> {
     }
     let is_new = |file: &&String| {
         feature_of(file).is_some_and(|feature| {
-            !known.contains(&feature) && feature.contains('.') && !feature.starts_with("symbol.")
+            let is_member = feature.contains('.') && !feature.starts_with("symbol.");
+            !known.contains(&feature) && (is_member || file.starts_with("web."))
         })
     };
-    let others: Vec<&String> = files.iter().filter(is_new).collect();
-    if !pure {
+    // Apart, so that a module which needs a browser does not hide the proposals.
+    let (of_web, of_language): (Vec<&String>, _) =
+        files.iter().filter(is_new).partition(|file| file.starts_with("web."));
+    for others in [of_language, of_web].into_iter().filter(|_| !pure) {
         let mut assembly = assemble(polyfill, &paths(polyfill, &others), 0)?;
         assembly.glue("})();");
         offers.unnamed.push(assembly.finish(None, Native::Kept));

@@ -54,7 +54,7 @@ impl Offer {
     fn by_name(name: &str) -> Offer {
         let is_standard = catalogue::resolve(name).is_ok_and(|builtin| catalogue::is_owner(&builtin.owner));
         let obstacle = (!is_standard && catalogue::find(name).is_none())
-            .then(|| "not part of ECMAScript: a DOM or other host polyfill".to_owned());
+            .then(|| "a DOM or other host polyfill, which is out of scope".to_owned());
         Offer { obstacle, ..Offer::promised(name) }
     }
 

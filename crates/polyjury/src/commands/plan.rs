@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use polyjury_case::{Source, stable_hash, stable_hash_of_bytes};
+use polyjury_case::{Source, catalogue, stable_hash, stable_hash_of_bytes};
 use polyjury_explore::Budget;
 use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_report::{FORMAT, Report, Status};
@@ -15,6 +15,7 @@ use crate::baseline_files::BaselineFiles;
 use crate::cli::{self, Execution, Scope};
 use crate::config::Config;
 use crate::gate::Gate;
+use crate::omissions;
 use crate::panel::Panel;
 use crate::pipeline::Pipeline;
 use crate::run_folder::RunFolder;
@@ -26,7 +27,7 @@ pub struct Plan<'a> {
     panel: Panel,
     spares: Spares,
     specification: Specification,
-    /// Differs between any two builds of polyjury, which a version number does not.
+    /// Differs between any two builds of polyjury, which a version number does not, and between catalogues.
     build: u64,
     gate: Gate<'a>,
     baseline: Option<&'a BaselineFiles>,
@@ -44,10 +45,15 @@ pub struct Results {
     pub code: AcceptedCode,
 }
 
+/// Stands for the user's entries in the catalogue.
+fn additions() -> u64 {
+    catalogue::additions().iter().fold(0, |hash: u64, (_, text)| hash.rotate_left(7) ^ stable_hash(text))
+}
+
 fn own_build() -> Result<u64> {
     let executable = crate::worker::executable()?;
     let bytes = std::fs::read(&executable).with_context(|| format!("cannot read {}", executable.display()))?;
-    Ok(stable_hash_of_bytes(&bytes))
+    Ok(stable_hash_of_bytes(&bytes) ^ additions())
 }
 
 impl<'a> Plan<'a> {
@@ -102,7 +108,7 @@ impl<'a> Plan<'a> {
         let implementations = (self.panel.describe(), &self.panel.hosts[0].name, self.spares.names());
         let judging = (&self.execution.ignore, self.execution.ulps, &self.execution.against, self.executes);
         let decisive = serde_json::to_string(&(implementations, &self.budget, judging, names, input))?;
-        Ok(format!("{:016x}", stable_hash(&(decisive + env!("CARGO_PKG_VERSION")))))
+        Ok(format!("{:016x}", stable_hash(&(decisive + env!("CARGO_PKG_VERSION"))) ^ additions()))
     }
 
     /// What a finished built-in must have been made with, besides its scripts, to be resumed from.
@@ -137,6 +143,8 @@ impl<'a> Plan<'a> {
         };
         let has_other_shares = self.scope.shard.is_some() && !tasks.is_empty();
         let tasks = selection::share(tasks, self.scope.shard);
+        // A run that names its built-ins, or has them from a suite, has asked for nothing else.
+        let is_whole = self.scope.builtins.is_empty() && self.budget.is_some();
         let mut report = Report {
             format: FORMAT,
             polyjury: env!("CARGO_PKG_VERSION").to_owned(),
@@ -145,6 +153,7 @@ impl<'a> Plan<'a> {
             host: Some(self.panel.hosts[0].name.clone()),
             shard: self.scope.shard,
             implementations: self.panel.describe(),
+            omissions: if is_whole { omissions::of_subjects(&self.panel)? } else { Vec::new() },
             ..Report::default()
         };
         let (mut cases, mut code) = (Vec::new(), AcceptedCode::default());

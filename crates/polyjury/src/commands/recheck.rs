@@ -1,6 +1,7 @@
 //! `recheck`: runs the last run's reproducers on the subjects as they are now. It generates and votes on nothing.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use anyhow::{Context, Result, bail, ensure};
 use polyjury_engines::{Implementation, Session};
@@ -65,19 +66,21 @@ impl Subject {
 
 pub fn recheck(arguments: cli::Recheck, config: &Config) -> Result<Ending> {
     let report = config.last_run(arguments.run)?;
-    let host =
-        config.execution(Execution { host: arguments.host, ..Execution::default() }).host.or(report.host.clone());
-    let (mut subjects, mut tasks) = (BTreeMap::new(), BTreeMap::<(&str, &str), Vec<&Finding>>::new());
+    let named_host = config.execution(Execution { host: arguments.host, ..Execution::default() }).host;
+    let (mut subjects, mut tasks) = (BTreeMap::new(), BTreeMap::<(_, &str), Vec<&Finding>>::new());
     for finding in chosen(&report, &arguments.ids)? {
         let label = finding.implementation.as_str();
-        if !subjects.contains_key(label) {
-            subjects.insert(label, Subject::open(&report, label, host.as_deref().unwrap_or("quickjs"), config)?);
+        let target = report.targets.iter().find(|target| target.subject == label && target.builtin == finding.builtin);
+        let own_host = target.and_then(|target| target.host.as_deref());
+        let host = named_host.as_deref().or(own_host).or(report.host.as_deref()).unwrap_or("quickjs");
+        if let Entry::Vacant(place) = subjects.entry((label, host)) {
+            place.insert(Subject::open(&report, label, host, config)?);
         }
-        tasks.entry((label, &finding.builtin)).or_default().push(finding);
+        tasks.entry(((label, host), &finding.builtin)).or_default().push(finding);
     }
     let results =
-        in_parallel(&Vec::from_iter(tasks), config.scope(Scope::default()).jobs(), |((label, builtin), own)| {
-            let implementation = subjects[label].providing(builtin)?;
+        in_parallel(&Vec::from_iter(tasks), config.scope(Scope::default()).jobs(), |((subject, builtin), own)| {
+            let implementation = subjects[subject].providing(builtin)?;
             let is_silent = |finding: &Finding| {
                 anyhow::Ok(Session::new(implementation.clone(), None).script(&finding.reproducer)?.passed())
             };

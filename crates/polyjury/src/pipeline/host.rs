@@ -10,12 +10,13 @@ use polyjury_loading::Ready;
 use polyjury_polyfill::Installation;
 use polyjury_report::FeatureTest;
 
+use crate::panel::Panel;
 use crate::worker::{self, Job};
 
 /// The harness cuts longer answers short.
 const DIGITS_PER_ANSWER: usize = 300;
 
-fn hosted(host: &Arc<Engine>, source: String) -> Implementation {
+pub fn hosted(host: &Arc<Engine>, source: &str) -> Implementation {
     Implementation { engine: Arc::clone(host), polyfill: Some(source.into()) }
 }
 
@@ -25,21 +26,31 @@ fn check_installs(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result
     let unchanged =
         "if (polyjuryHeld === polyjuryNative || !polyjuryHeld) throw 'that it does not install this built-in';";
     let watched = format!("var polyjuryNative = {held};\n{source}\n;var polyjuryHeld = {held}; {unchanged}");
-    Session::new(hosted(host, watched), None).script("").map(drop)
+    Session::new(hosted(host, &watched), None).script("").map(drop)
 }
 
-/// Why a polyfill that is ready on QuickJS cannot be judged on the host.
-pub fn obstacle(host: &Arc<Engine>, builtin: &Builtin, ready: &Ready) -> Option<String> {
-    let is_missing = |name: &&String| {
-        let has_it = format!("{} in Function('return this')()", Text::from(name.as_str()));
-        Session::new(Implementation::native(host), None).evaluate(&has_it).ok().is_none_or(|answer| answer != "true")
-    };
-    if let Some(name) = ready.lacks.as_ref().filter(is_missing) {
-        return Some(format!("it needs a real {name}, which {} lacks; --host names another engine", host.name));
+fn has_global(engine: &Arc<Engine>, name: &str) -> bool {
+    let has_it = format!("{} in Function('return this')()", Text::from(name));
+    Session::new(Implementation::native(engine), None).evaluate(&has_it).is_ok_and(|answer| answer == "true")
+}
+
+/// Where a polyfill that is ready on QuickJS runs, and where its faults are confirmed. Or why it cannot be judged.
+pub fn choose(panel: &Panel, builtin: &Builtin, ready: &mut Ready) -> Result<[Arc<Engine>; 2], String> {
+    let mut hosts = panel.hosts.clone();
+    if let Some(name) = ready.lacks.as_deref().filter(|name| !has_global(&hosts[0], name)) {
+        let Some(fuller) = panel.fuller_host.as_ref().filter(|engine| has_global(engine, name)) else {
+            return Err(format!("it needs a real {name}, which {} lacks; --host names another engine", hosts[0].name));
+        };
+        let moved = format!("it runs on {}, since it needs a real {name}", fuller.name);
+        let conclusion = &mut ready.installation.conclusion;
+        *conclusion = Some(conclusion.take().map_or(moved.clone(), |earlier| format!("{earlier}, and {moved}")));
+        hosts = [Arc::clone(fuller), Arc::clone(&hosts[0])];
     }
-    let failure =
-        (host.name != "quickjs").then(|| check_installs(host, builtin, &ready.installation.source).err())??;
-    Some(format!("{failure:#}; --host names another engine"))
+    if hosts[0].name != "quickjs" {
+        let installs = check_installs(&hosts[0], builtin, &ready.installation.source);
+        installs.map_err(|failure| format!("{failure:#}; --host names another engine"))?;
+    }
+    Ok(hosts)
 }
 
 /// A script's feature tests, and how they go on the host while it loads and answers the ordinary calls.
@@ -55,7 +66,7 @@ fn run_feature_tests(
     let pages = pages.map(|start| format!("{}.substr({start}, {DIGITS_PER_ANSWER})", tests.digits()));
     // The calls run twice, so that what they run is not taken for code that runs once.
     let seeds = samples::seeds(builtin);
-    let mut session = Session::new(hosted(host, tests.code.clone()), Some(builtin));
+    let mut session = Session::new(hosted(host, &tests.code), Some(builtin));
     let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &Vec::from_iter(pages))?.concat();
     Ok((tests, digits))
 }
@@ -78,15 +89,15 @@ fn pinned([first, second]: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -
     let (tests, digits) = run_feature_tests(first, builtin, &builtin.name, source).ok()?;
     let script = tests.pinned(&digits);
     check_installs(second, builtin, &script).ok()?;
-    let (pinned, seeds) = (hosted(second, script), samples::seeds(builtin));
+    let (pinned, seeds) = (hosted(second, &script), samples::seeds(builtin));
     let outcomes = |implementation| Session::new(implementation, Some(builtin)).run_cases(&Vec::from_iter(&seeds)).ok();
-    (outcomes(pinned.clone())? == outcomes(hosted(first, source.to_owned()))?).then_some(pinned)
+    (outcomes(pinned.clone())? == outcomes(hosted(first, source))?).then_some(pinned)
 }
 
 /// The polyfill on the host that can clear it. `None` if it does not load there, or keeps its native.
 ///
 /// A user names a host for the code that only runs there, so the second host has to run that code too.
 pub fn on_second(hosts: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<Implementation> {
-    let as_it_is = || check_installs(&hosts[1], builtin, source).ok().map(|()| hosted(&hosts[1], source.to_owned()));
+    let as_it_is = || check_installs(&hosts[1], builtin, source).ok().map(|()| hosted(&hosts[1], source));
     (hosts[0].name != "quickjs").then(|| pinned(hosts, builtin, source)).flatten().or_else(as_it_is)
 }

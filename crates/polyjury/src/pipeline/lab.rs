@@ -22,6 +22,8 @@ struct Processes {
     /// Scripts run in a process of their own, where no harness has touched the natives.
     scripts: Session,
     accepted: Accepted,
+    /// For a polyfill.
+    second_host: Option<Arc<Engine>>,
     on_second_host: OnceLock<Option<Implementation>>,
 }
 
@@ -38,7 +40,6 @@ pub struct Sessions {
     pub members: Vec<Member>,
     pub labels: Vec<String>,
     processes: Vec<Processes>,
-    hosts: [Arc<Engine>; 2],
     second_opinion: Arc<SecondOpinion>,
     builtin: Builtin,
 }
@@ -53,43 +54,50 @@ impl Sessions {
             members: Vec::new(),
             labels: Vec::new(),
             processes: Vec::new(),
-            hosts: panel.hosts.clone(),
             second_opinion: Arc::clone(&panel.second_opinion),
             builtin: builtin.clone(),
         };
         for participant in &panel.engines {
-            sessions.add(
-                panel.engine_member(participant),
-                engine_label(&participant.implementation),
-                Implementation::native(&participant.implementation),
-            );
+            sessions.add_engine(panel.engine_member(participant), &participant.implementation);
         }
-        for Loaded { position, ready, .. } in loaded {
+        for Loaded { position, ready, hosts: [host, second_host], .. } in loaded {
             let participant = &panel.polyfills[*position];
-            let member = panel.polyfill_member(participant, ready);
-            sessions.add(member, participant.implementation.label.clone(), sessions.hosted(&ready.installation.source));
+            let (member, label) = (panel.polyfill_member(participant, ready, host), &participant.implementation.label);
+            sessions.add(member, label.clone(), host::hosted(host, &ready.installation.source), Some(second_host));
         }
         sessions
     }
 
-    fn hosted(&self, source: &str) -> Implementation {
-        Implementation { engine: Arc::clone(&self.hosts[0]), polyfill: Some(source.into()) }
+    /// What stands behind a web API is the host's own library, and not the engine that it shares with others.
+    fn add_engine(&mut self, mut member: Member, engine: &Arc<Engine>) {
+        if self.builtin.standard.is_web() {
+            member.family = engine.name.split('@').next().unwrap_or_default().to_owned();
+        }
+        self.add(member, engine_label(engine), Implementation::native(engine), None);
     }
 
     /// `None` for an engine, and for a polyfill that does not load on the second host or keeps its native.
     fn on_second_host(&self, member: usize) -> Option<Implementation> {
         let own = &self.processes[member];
-        let find = || host::on_second(&self.hosts, &self.builtin, own.implementation.polyfill.as_deref()?);
+        let hosts = [Arc::clone(&own.implementation.engine), own.second_host.clone()?];
+        let find = || host::on_second(&hosts, &self.builtin, own.implementation.polyfill.as_deref()?);
         own.on_second_host.get_or_init(find).clone()
     }
 
-    fn add(&mut self, member: Member, label: String, implementation: Implementation) {
+    fn add(
+        &mut self,
+        member: Member,
+        label: String,
+        implementation: Implementation,
+        second_host: Option<&Arc<Engine>>,
+    ) {
         self.members.push(member);
         self.labels.push(label);
         self.processes.push(Processes {
             cases: Session::new(implementation.clone(), Some(&self.builtin)),
             scripts: Session::new(implementation.clone(), None),
             accepted: Accepted::Unknown,
+            second_host: second_host.cloned(),
             on_second_host: OnceLock::new(),
             implementation,
         });
@@ -97,7 +105,7 @@ impl Sessions {
 
     /// Adds an engine if it has the built-in, and says whether it has.
     pub fn add_spare(&mut self, member: Member, engine: &Arc<Engine>) -> Result<bool> {
-        self.add(member, engine_label(engine), Implementation::native(engine));
+        self.add_engine(member, engine);
         let has_builtin = self.has_builtin(self.members.len() - 1)?;
         if !has_builtin {
             self.members.pop();
@@ -115,7 +123,7 @@ impl Sessions {
             Code::Script(old) if self.processes[member].implementation.polyfill.as_deref() == Some(&old.source) => {
                 Accepted::Same
             }
-            Code::Script(old) => other(self.hosted(&old.source)),
+            Code::Script(old) => other(host::hosted(&self.processes[member].implementation.engine, &old.source)),
         };
     }
 

@@ -9,9 +9,11 @@ pub mod record;
 mod status;
 mod voters;
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
+use polyjury_engines::Engine;
 use polyjury_explore::{Budget, Exploration};
 use polyjury_loading::Ready;
 use polyjury_report::accepted_code::AcceptedCode;
@@ -64,6 +66,8 @@ pub struct Loaded {
     /// Its position in the panel.
     pub position: usize,
     pub ready: Ready,
+    /// Where it runs, and where its faults are confirmed.
+    pub hosts: [Arc<Engine>; 2],
     pub exploration: Exploration,
 }
 

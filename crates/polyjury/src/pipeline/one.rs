@@ -31,10 +31,10 @@ impl Pipeline<'_> {
                 None => worker::prepare_in_worker(&polyfill.implementation, &task.name)?,
             };
             let (status, reason) = match prepared {
-                Prepared::Ready(ready) => match host::obstacle(&self.panel.hosts[0], &task.builtin()?, &ready) {
-                    Some(reason) => (Status::Inconclusive, reason),
-                    None => {
-                        loaded.push(Loaded { position, ready, exploration: Exploration::default() });
+                Prepared::Ready(mut ready) => match host::choose(self.panel, &task.builtin()?, &mut ready) {
+                    Err(reason) => (Status::Inconclusive, reason),
+                    Ok(hosts) => {
+                        loaded.push(Loaded { position, ready, hosts, exploration: Exploration::default() });
                         continue;
                     }
                 },
@@ -130,7 +130,7 @@ impl Pipeline<'_> {
                 Generated::Whole
             }
             Some(generation) => {
-                let is_guided = generation.0.sources.has(Source::Specification);
+                let is_guided = generation.0.sources.has(Source::Specification) && !builtin.is_uncalled;
                 let guide = is_guided.then(|| self.specification.guide(&builtin)).flatten();
                 let (specified, coverage) = guide.map(|guide| (guide.cases, guide.coverage)).unzip();
                 let specified = specified.unwrap_or_default();

@@ -164,6 +164,7 @@ fn finding(
         cases: found.cases,
         reproducer: found.check.reproducer(),
         specification: builtin.specification_url(),
+        stage: builtin.standard.stage.map(str::to_owned),
         location,
         step,
         first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
@@ -219,6 +220,7 @@ pub fn record(
             specification_branches: specification.clone(),
             exceptions: record.exceptions,
             failed_runs: record.failed,
+            shape_only: builtin.is_uncalled,
             ..status::untested(label, &builtin.name, Status::Tested, String::new())
         };
         match pipeline.executes {
@@ -228,12 +230,14 @@ pub fn record(
         status::note_generation(&mut target, &generated);
         if let Some(polyfill) = polyfill {
             target = with_exploration(target, polyfill);
+            let host = &polyfill.hosts[0].name;
+            target.host = (*host != pipeline.panel.hosts[0].name).then(|| host.clone());
             part.files.extend(files(label, polyfill, &part.findings));
             let script = &polyfill.ready.installation;
             part.code.insert(&sessions.members[member].name, &builtin.name, script);
             // A polyfill that hangs or crashes the host has its findings for that.
             part.feature_tests
-                .extend(host::feature_tests(&pipeline.panel.hosts[0], builtin, label, script).unwrap_or_default());
+                .extend(host::feature_tests(&polyfill.hosts[0], builtin, label, script).unwrap_or_default());
         }
         part.targets.push(target);
     }

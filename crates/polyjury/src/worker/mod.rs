@@ -8,6 +8,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use polyjury_case::catalogue;
 use polyjury_loading::Prepared;
 use polyjury_polyfill::{Offer, Polyfill};
 use polyjury_system::{Child, Stop};
@@ -119,7 +120,8 @@ pub fn prepare_in_worker(polyfill: &Polyfill, builtin: &str) -> Result<Prepared>
 /// A job is deterministic. So when its process stops, it runs again naming each case, and then once more without the
 /// case that stopped it.
 pub fn stream<T: DeserializeOwned>(job: &Job, listener: &mut dyn Listener) -> Result<T, Failure> {
-    let mut request = Request { job, is_careful: false, skipped: Vec::new() };
+    let mut request =
+        Request { job, catalogue: catalogue::additions().to_vec(), is_careful: false, skipped: Vec::new() };
     loop {
         let mut last_case = None;
         let result = attempt(&request, &mut last_case, listener);

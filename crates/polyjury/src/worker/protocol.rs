@@ -6,6 +6,7 @@
 use std::path::PathBuf;
 
 use polyjury_case::Case;
+use polyjury_case::catalogue::Addition;
 use polyjury_explore::{Budget, Clue, Paths};
 use polyjury_polyfill::{Installation, Polyfill};
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,9 @@ pub enum Job {
     Offers {
         polyfill: Polyfill,
         discover: bool,
+    },
+    LeftOut {
+        polyfill: Polyfill,
     },
     Prepare {
         polyfill: Polyfill,
@@ -59,6 +63,8 @@ pub enum Job {
 #[derive(Serialize, Deserialize)]
 pub struct Request<J> {
     pub job: J,
+    /// The user's entries.
+    pub catalogue: Vec<Addition>,
     /// Name every case before running it, so that one that stops the process is known.
     pub is_careful: bool,
     pub skipped: Vec<u64>,

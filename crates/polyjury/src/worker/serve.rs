@@ -5,7 +5,7 @@ use std::io::{BufWriter, Stdout, Write};
 use anyhow::{Context, Result, anyhow, bail};
 use polyjury_case::{Case, Source, catalogue};
 use polyjury_explore::{Budget, Locator, Observer, Reference, cover_specification, generate};
-use polyjury_loading::{Prepared, expose, offers, prepare, script};
+use polyjury_loading::{Prepared, expose, left_out, offers, prepare, script};
 use polyjury_polyfill::Polyfill;
 use polyjury_specification::Trail;
 use serde_json::to_value;
@@ -66,7 +66,8 @@ impl Reference for Parent {
 pub fn serve() -> Result<()> {
     let work = || {
         let line = std::io::stdin().lines().next().context("no job was given")??;
-        let Request { job, is_careful, skipped } = serde_json::from_str(&line)?;
+        let Request { job, catalogue, is_careful, skipped } = serde_json::from_str(&line)?;
+        catalogue::extend(catalogue)?;
         let mut channel =
             Channel { output: BufWriter::new(std::io::stdout()), builtin: String::new(), is_careful, skipped, runs: 0 };
         match perform(job, &mut channel) {
@@ -81,6 +82,7 @@ pub fn serve() -> Result<()> {
 fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
     Ok(match job {
         Job::Offers { polyfill, discover } => to_value(offers(&polyfill, discover, &mut || channel.show_life())?)?,
+        Job::LeftOut { polyfill } => to_value(left_out(&polyfill)?)?,
         Job::Prepare { polyfill, builtin } => to_value(prepare(&polyfill, &catalogue::resolve(&builtin)?)?)?,
         Job::MarkFeatureTests { source } => to_value(polyjury_instrument::mark_feature_tests(&source)?)?,
         Job::Generate { builtin, scripts, specified, z3, budget } => {

@@ -41,6 +41,7 @@ fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
     text.extend(finding.doubt_in_words().map(|doubt| line("doubt", doubt)));
     text.extend(finding.location.as_ref().map(|location| line("at", &location.to_string())));
     text.extend(finding.step.as_ref().map(|step| line("step", &step.to_string())));
+    text.extend(finding.stage_in_words().map(|stage| line("standard", &stage)));
     text
 }
 

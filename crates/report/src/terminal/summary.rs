@@ -8,7 +8,7 @@ use polyjury_verdict::Verdict;
 use super::text::{Extent, inline, list};
 use crate::baseline::AS_BEFORE;
 use crate::totals::Totals;
-use crate::{Report, Status, count, loading, specification};
+use crate::{Omission, Report, Status, count, loading, specification};
 
 /// A short report has room for this many reasons, the commonest first.
 const MOST_REASONS: usize = 3;
@@ -73,6 +73,7 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
         (all_targets().filter(|target| target.status == Status::Inconclusive).count(), "inconclusive"),
         (all_targets().filter(|target| target.lost).count(), "no longer provided"),
         (targets().filter(|target| target.forwards_to_native).count(), "forwarding to the native"),
+        (targets().filter(|target| target.shape_only).count(), "judged by shape alone"),
         (targets().filter(|target| target.cut_short).count(), "cut short by --time"),
     ];
     parts.extend(others.into_iter().filter(|&(number, _)| number > 0).map(|(number, what)| format!("{number} {what}")));
@@ -83,12 +84,27 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
         text.extend(details.iter().map(|line| format!("    {}\n", style(inline(line)).dim())));
     }
     text.extend(specification::in_words(targets()).map(|words| format!("  {words}\n")));
+    text += &omissions(report, subject, extent);
     let conclusions = loading::conclusions(report, subject).into_iter().map(str::to_owned).collect();
     let notes = first_few(conclusions, "more conclusion", extent).into_iter();
     text.extend(
         notes.chain(loading::behind_feature_tests(report, subject)).map(|note| format!("  {}\n", inline(&note))),
     );
     text
+}
+
+/// A short report names a few, and a whole one gives every name with its reason.
+fn omissions(report: &Report, subject: &str, extent: Extent) -> String {
+    let own = || report.omissions.iter().filter(|omission| omission.subject == subject);
+    let names: Vec<&str> = own().flat_map(|omission| &omission.names).map(String::as_str).collect();
+    let with_reason = |omission: &Omission| {
+        let names: Vec<&str> = omission.names.iter().map(String::as_str).collect();
+        format!("  left out, as {}:\n{}", inline(&omission.reason), list("   ", names, extent))
+    };
+    match extent {
+        Extent::Short if !names.is_empty() => list("  left out, for reasons that --all gives:", names, extent),
+        _ => own().map(with_reason).collect(),
+    }
 }
 
 fn first_few(mut lines: Vec<String>, noun: &str, extent: Extent) -> Vec<String> {

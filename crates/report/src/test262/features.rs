@@ -66,6 +66,7 @@ const USED: &[(&str, &[&str])] = &[
     ("Reflect.construct", &["Reflect.construct", "isConstructor("]),
     ("resizable-arraybuffer", &["maxByteLength", ".resize("]),
     ("Set", &["new Set("]),
+    ("SharedArrayBuffer", &["SharedArrayBuffer"]),
     ("Symbol", &["Symbol(", "Symbol.for"]),
     ("Symbol.asyncIterator", &["Symbol.asyncIterator"]),
     ("Symbol.hasInstance", &["Symbol.hasInstance"]),
@@ -99,6 +100,7 @@ pub fn of(builtin: &Builtin, source: &str) -> Vec<&'static str> {
         .filter(|(_, patterns)| patterns.split(' ').any(|pattern| catalogue::matches(pattern, &builtin.name)));
     let used = USED.iter().filter(|(_, pieces)| pieces.iter().any(|piece| source.contains(piece)));
     let mut flags: Vec<&str> = tested.map(|&(flag, _)| flag).chain(used.map(|&(flag, _)| flag)).collect();
+    flags.extend(builtin.standard.feature);
     flags.extend(has_bigint_literal(source).then_some("BigInt"));
     flags.sort_unstable();
     flags.dedup();

@@ -33,7 +33,9 @@ pub fn folder(builtin: &Builtin) -> String {
     };
     let path = match builtin.name.as_str() {
         class if TYPED_ARRAYS.contains(&class) => format!("TypedArrayConstructors/{class}"),
-        "TypeError" | "RangeError" => format!("NativeErrors/{last}"),
+        "TypeError" | "RangeError" | "EvalError" | "ReferenceError" | "SyntaxError" | "URIError" => {
+            format!("NativeErrors/{last}")
+        }
         _ if builtin.is_global() => last.clone(),
         _ => format!("{}/{last}", builtin.owner.replace('%', "").replace('.', "/")),
     };
@@ -90,6 +92,11 @@ impl Dialect for Harness {
 impl Test<'_> {
     /// The path below `test`, without `.js`.
     pub fn stem(&self) -> String {
+        format!("{}/{}", folder(self.builtin), self.file_name())
+    }
+
+    /// The topic, in letters, digits and dashes.
+    pub(crate) fn file_name(&self) -> String {
         let topic = self
             .topic
             .replace("-0", "negative zero")
@@ -105,7 +112,7 @@ impl Test<'_> {
                 name += &format!("-{word}");
             }
         }
-        format!("{}/{}", folder(self.builtin), name.strip_prefix('-').unwrap_or("case"))
+        name.strip_prefix('-').unwrap_or("case").to_owned()
     }
 
     pub fn render(&self, copyright: &Copyright) -> String {

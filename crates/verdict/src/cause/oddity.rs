@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Number, Object, Reply, Slot, Value};
+use polyjury_case::{
+    Buffer, Builtin, Case, Content, Edge, Hint, Integrity, Key, Kind, Number, Object, Reply, Slot, Value,
+};
 
 use super::role::is_conversion;
 use super::steps;
@@ -19,6 +21,8 @@ pub struct Norms {
     is_free: Vec<bool>,
     /// For each input: whether it is a text with a grammar.
     is_parsed: Vec<bool>,
+    /// For each input: the values of every alternative of its grammar, if it is structured.
+    varieties: Vec<Vec<Value>>,
     reads_dates: bool,
     /// Whether an ordinary call has a first argument.
     needs_argument: bool,
@@ -30,6 +34,8 @@ struct Inspector<'a> {
     found: Vec<Oddity>,
     /// The ordinary values of the input that is being looked at.
     samples: &'a [Value],
+    /// Those of a structured input, whose fields and options tell one bug from another.
+    varieties: &'a [Value],
 }
 
 /// What the ordinary values hold under a key, at any depth.
@@ -74,6 +80,10 @@ impl Norms {
             .clone()
             .map(|input| builtin.hint(input).is_some_and(|hint| ["json", "numeral"].contains(&hint.0)))
             .collect();
+        let varieties = inputs.clone().map(|input| {
+            builtin.hint(input).and_then(Hint::structure).map_or_else(Vec::new, |grammar| grammar.varieties())
+        });
+        let varieties = varieties.collect();
         let is_free = inputs.map(|input| builtin.hint(input).is_some_and(|hint| ["any", "element"].contains(&hint.0)));
         let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
         let needs_argument = builtin.form == polyjury_case::Form::Method
@@ -83,6 +93,7 @@ impl Norms {
             samples: samples.collect(),
             is_free: is_free.collect(),
             is_parsed,
+            varieties,
             reads_dates,
             needs_argument,
             rest: builtin.rest,
@@ -97,10 +108,12 @@ impl Norms {
             let samples = self.samples.get(input).map_or(&[][..], Vec::as_slice);
             let fitting = samples.iter().find(|sample| sample.type_name() == value.type_name());
             let usual = fitting.or(samples.first()).filter(|_| !self.is_free[input]).map(Value::type_name);
-            let mut inspector = Inspector { found, samples };
+            let varieties = self.varieties.get(input).map_or(&[][..], Vec::as_slice);
+            let mut inspector = Inspector { found, samples, varieties };
             inspector.value(&Slot::input(input), value, usual);
             found = inspector.found;
-            if self.is_parsed.get(input) == Some(&true) {
+            let is_structured_text = !varieties.is_empty() && value.type_name() == "string";
+            if self.is_parsed.get(input) == Some(&true) || is_structured_text {
                 let signs = signs_within(value).into_iter();
                 found.extend(signs.map(|sign| Oddity { slot: Slot::input(input), aspect: Aspect::Sign(sign) }));
             }
@@ -235,7 +248,10 @@ impl Inspector<'_> {
             let key = &property.key;
             let own = slot.child(Edge::Property(key.clone()));
             let is_count = key.is("length") || key.is("lastIndex") || key.is("size");
-            let sampled = usual_under(self.samples, key);
+            let sampled = usual_under(self.samples, key).or_else(|| usual_under(self.varieties, key));
+            if object.kind == Kind::Plain && !key.is_arbitrary() && usual_under(self.varieties, key).is_some() {
+                self.note(&own, Aspect::Given);
+            }
             let usual = if is_count {
                 Some("number")
             } else {

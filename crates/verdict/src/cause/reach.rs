@@ -21,12 +21,14 @@ pub enum Reach {
 }
 
 fn of_oddity(oddity: &Oddity) -> Reach {
-    use Aspect::{Empty, NaN, NegativeZero, NonAscii, Nullish, Observed, OutOfBounds, OutOfRange, Present, Sign};
+    use Aspect::{
+        Empty, Given, NaN, NegativeZero, NonAscii, Nullish, Observed, OutOfBounds, OutOfRange, Present, Sign,
+    };
     match oddity.aspect {
         Present => Reach::Hostile,
         Nullish if oddity.slot == Slot::input(0) => Reach::Unusual,
         // The objects that observe are judged one by one.
-        Nullish | OutOfRange | OutOfBounds | NaN | NegativeZero | Empty | NonAscii | Sign(_) | Observed => {
+        Nullish | OutOfRange | OutOfBounds | NaN | NegativeZero | Empty | NonAscii | Sign(_) | Given | Observed => {
             Reach::Ordinary
         }
         _ => Reach::Unusual,

@@ -6,6 +6,7 @@
 mod comparisons;
 mod conversion;
 mod dates;
+mod free;
 mod hosts;
 mod limits;
 mod math;
@@ -19,6 +20,7 @@ mod sizes;
 mod sorting;
 mod spelling;
 mod table;
+mod temporal;
 mod undo;
 mod unicode;
 

@@ -3,8 +3,8 @@
 use polyjury_case::{Observation, catalogue};
 
 use super::{
-    Call, dates, hosts, limits, math, nan, numerals, primitives, programs, promise_try, regexp_source, sorting,
-    spelling, unicode,
+    Call, dates, free, hosts, limits, math, nan, numerals, primitives, programs, promise_try, regexp_source, sorting,
+    spelling, temporal, unicode,
 };
 
 pub struct Row {
@@ -177,14 +177,36 @@ pub const TABLE: &[Row] = &[
         rule: Rule::Open(primitives::has_symbol_method),
     },
     Row {
+        topic: "Results that the host, the locale or chance decides",
+        clause: "sec-implementation-defined",
+        builtins: "*",
+        rule: Rule::Allows { varies: free::has_free_result, undo: free::undo_free_result },
+    },
+    Row {
+        topic: "Locales and options for a locale method",
+        clause: "sec-number.prototype.tolocalestring",
+        builtins: "*ocale*",
+        rule: Rule::Open(free::has_locale_arguments),
+    },
+    Row {
+        topic: "The name of the time zone",
+        clause: "sec-timezoneestring",
+        builtins: "Date.prototype.toString Date.prototype.toTimeString",
+        rule: Rule::Allows { varies: free::shows_zone, undo: free::undo_zone_name },
+    },
+    Row {
+        topic: "Other calendars than ISO 8601, and time zones whose data may differ",
+        clause: "sec-time-zone-identifiers",
+        builtins: "Temporal.*",
+        rule: Rule::Open(temporal::depends_on_data),
+    },
+    Row {
         topic: "Further steps that share values with a call whose outcome is free",
         clause: "sec-conformance",
         builtins: "*",
         rule: Rule::Open(programs::spreads_freedom),
     },
-    not_observed("The source text of functions", "sec-function.prototype.tostring"),
-    not_observed("The time zone and its name", "sec-timezoneestring"),
-    not_observed("Locale methods", "sec-number.prototype.tolocalestring"),
+    not_observed("The host's time zone", "sec-systemtimezoneidentifier"),
     not_observed("Messages and `stack` of errors that a built-in throws", "sec-error-objects"),
     not_observed("The order of `for…in` on exotic objects", "sec-enumerate-object-properties"),
     not_observed("Garbage collection", "sec-weakref-processing-model"),

@@ -1,4 +1,4 @@
-//! `export`: Test262 files for findings, and on request for a subset of the suite.
+//! `export`: Test262 files for findings, or web-platform-tests for a web API, and on request for a subset of the suite.
 
 pub mod settle;
 mod subset;
@@ -11,7 +11,7 @@ use polyjury_case::print::Check;
 use polyjury_case::{Builtin, catalogue};
 use polyjury_report::coverage::{AddedTest, Coverage};
 use polyjury_report::test262::{Copyright, Test};
-use polyjury_report::{Finding, count, terminal};
+use polyjury_report::{Finding, count, terminal, wpt};
 use polyjury_system::text_file;
 use polyjury_verdict::{Kind, Verdict};
 
@@ -19,7 +19,7 @@ use crate::config::Config;
 use crate::run_folder::{REPORT, read_report};
 use crate::{cli, print};
 
-/// Writes tests into Test262's layout. It never replaces a file with other contents.
+/// Writes tests into each suite's layout. It never replaces a file with other contents.
 struct Writer {
     root: PathBuf,
     copyright: Copyright,
@@ -42,8 +42,12 @@ impl Writer {
         if !self.bodies.insert(test.check.reproducer()) {
             return Ok(());
         }
-        let (stem, text) = (test.stem(), test.render(&self.copyright));
-        let names = std::iter::once(format!("{stem}.js")).chain((2..).map(|number| format!("{stem}-{number}.js")));
+        let (stem, ending, text) = match test.builtin.standard.wpt_folder {
+            Some(folder) => (wpt::stem(test, folder), "any.js", wpt::render(test)),
+            None => (test.stem(), "js", test.render(&self.copyright)),
+        };
+        let numbered = (2..).map(|number| format!("{stem}-{number}.{ending}"));
+        let names = std::iter::once(format!("{stem}.{ending}")).chain(numbered);
         let is_free = |path: &PathBuf| !path.exists() || std::fs::read(path).is_ok_and(|old| old == text.as_bytes());
         let path = names.map(|name| self.root.join(name)).find(is_free).context("the names do not end")?;
         std::fs::create_dir_all(path.parent().unwrap_or(&path))
@@ -53,7 +57,7 @@ impl Writer {
     }
 }
 
-/// A finding's check, if the vote settled its outcome and ECMA-262 fixes it.
+/// A finding's check, if the vote settled its outcome and its standard fixes it.
 fn exportable(finding: &Finding) -> Option<(&'static Builtin, &Check)> {
     let check = finding
         .check
@@ -101,7 +105,7 @@ pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
     print(&format!("{} in {place}\n", parts.join(" and ")));
     if left_out > 0 {
         print(&format!(
-            "{} left out: unsettled, without an assertion, or not fixed by ECMA-262\n",
+            "{} left out: unsettled, without an assertion, or not fixed by a standard\n",
             count(left_out, "finding")
         ));
     }

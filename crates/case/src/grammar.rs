@@ -1,21 +1,30 @@
-//! Texts from the grammars in `texts.txt`: valid ones, and ones that miss in exactly one place.
+//! Texts and values from the catalogue's grammars: valid ones, and ones that miss in exactly one place.
+//!
+//! A hint's grammar derives a value's [notation](crate::notation), so values and texts share their rules.
 
-use std::collections::BTreeMap;
-use std::sync::LazyLock;
+use std::collections::{BTreeMap, BTreeSet};
 
+use anyhow::{Result, ensure};
 use fastrand::Rng;
-use polyjury_case::Text;
+
+use crate::{Case, Text, Value, catalogue, notation};
 
 /// From this depth on, each rule takes its first alternative, so that recursive rules end.
 const DEEPEST: usize = 7;
 
-static RULES: LazyLock<BTreeMap<&str, Rule>> = LazyLock::new(|| read(include_str!("texts.txt")));
+/// A rule as it is written.
+pub(crate) struct Definition {
+    pub name: &'static str,
+    pub words: Vec<&'static str>,
+    pub gives_values: bool,
+}
 
-#[derive(Default)]
-struct Rule {
+pub(crate) struct Rule {
     /// The valid ones, then the near misses.
     alternatives: Vec<Vec<Part>>,
     valid: usize,
+    /// Whether its texts are the notation of values.
+    pub gives_values: bool,
 }
 
 enum Part {
@@ -38,43 +47,57 @@ struct Turning {
     part: Option<usize>,
 }
 
-fn parts(mut word: &'static str, names: &[&'static str]) -> Vec<Part> {
+fn parts(mut word: &'static str, names: &BTreeSet<&'static str>) -> Vec<Part> {
     let mut parts = Vec::new();
     while let Some(first) = word.chars().next() {
-        let name =
-            word.strip_prefix('<').and_then(|rest| names.iter().find(|name| rest.split('>').next() == Some(name)));
+        let name = word.strip_prefix('<').and_then(|rest| names.get(rest.split_once('>')?.0));
         let unit = word.get(1..5).and_then(|digits| u16::from_str_radix(digits, 16).ok());
-        let (part, length) = match (first, name) {
-            (_, Some(name)) => (Some(Part::Rule(name)), name.len() + 2),
-            ('~', _) => (unit.map(Part::Unit), if unit.is_some() { 5 } else { 1 }),
-            _ => (Some(Part::Unit(first as u16)), 1),
+        let length = match (first, name) {
+            (_, Some(name)) => {
+                parts.push(Part::Rule(name));
+                name.len() + 2
+            }
+            ('~', _) => {
+                parts.extend(unit.map(Part::Unit));
+                if unit.is_some() { 5 } else { 1 }
+            }
+            _ => {
+                parts.extend(first.encode_utf16(&mut [0; 2]).iter().copied().map(Part::Unit));
+                first.len_utf8()
+            }
         };
-        parts.extend(part);
-        word = &word[length.min(word.len())..];
+        word = &word[length..];
     }
     parts
 }
 
-fn read(file: &'static str) -> BTreeMap<&'static str, Rule> {
-    let mut words: Vec<(&str, Vec<&str>)> = Vec::new();
-    for line in file.lines().filter(|line| !line.starts_with('#')) {
-        match (line.split_once(": ").filter(|_| !line.starts_with(' ')), words.last_mut()) {
-            (Some((name, rest)), _) => words.push((name, rest.split_whitespace().collect())),
-            (None, Some((_, own))) => own.extend(line.split_whitespace()),
-            (None, None) => {}
-        }
-    }
-    let names: Vec<&str> = words.iter().map(|&(name, _)| name).collect();
-    let rule = |words: Vec<&'static str>| Rule {
-        valid: words.iter().position(|&word| word == "!").unwrap_or(words.len()),
-        alternatives: words.into_iter().filter(|&word| word != "!").map(|word| parts(word, &names)).collect(),
+/// Whether taking the first alternatives ends. `above` are the rules that have led here.
+fn has_plainest(name: &str, rules: &BTreeMap<&str, Rule>, above: &[&str]) -> bool {
+    let ends = |part: &Part| match part {
+        Part::Unit(_) => true,
+        Part::Rule(inner) => has_plainest(inner, rules, &[above, &[name]].concat()),
     };
-    words.into_iter().map(|(name, words)| (name, rule(words))).collect()
+    !above.contains(&name) && rules[name].alternatives[0].iter().all(ends)
+}
+
+pub(crate) fn rules(definitions: Vec<Definition>) -> Result<BTreeMap<&'static str, Rule>> {
+    let names: BTreeSet<&str> = definitions.iter().map(|definition| definition.name).collect();
+    let mut rules = BTreeMap::new();
+    for Definition { name, words, gives_values } in definitions {
+        let valid = words.iter().position(|&word| word == "!").unwrap_or(words.len());
+        ensure!(valid > 0, "the rule {name} has no valid alternative");
+        let alternatives = words.into_iter().filter(|&word| word != "!").map(|word| parts(word, &names)).collect();
+        rules.insert(name, Rule { alternatives, valid, gives_values });
+    }
+    for name in rules.keys() {
+        ensure!(has_plainest(name, &rules, &[]), "the first alternative of the rule {name} never ends");
+    }
+    Ok(rules)
 }
 
 /// Follows the turnings, the last one first. Elsewhere it chooses at random, or without `random`, the plainest.
 fn derive(name: &str, turnings: &[Turning], depth: usize, random: &mut Option<&mut Rng>, text: &mut Vec<u16>) {
-    let (rule, turning) = (&RULES[name], turnings.split_last());
+    let (rule, turning) = (&catalogue::rules()[name], turnings.split_last());
     let chosen = match (turning, random.as_mut()) {
         (Some((turning, _)), _) => turning.alternative,
         (None, Some(random)) if depth < DEEPEST => random.usize(..rule.valid),
@@ -91,13 +114,13 @@ fn derive(name: &str, turnings: &[Turning], depth: usize, random: &mut Option<&m
 
 impl Grammar {
     pub fn named(name: &str) -> Option<Grammar> {
-        let start = *RULES.get_key_value(name)?.0;
+        let start = *catalogue::rules().get_key_value(name)?.0;
         let mut routes = BTreeMap::from([(start, None)]);
         // Valid alternatives go first, so that a rule is reached through a near miss only if there is no other way.
         for through_misses in [false, true] {
             let mut queue: std::collections::VecDeque<&str> = routes.keys().copied().collect();
             while let Some(rule) = queue.pop_front() {
-                let Rule { alternatives, valid } = &RULES[rule];
+                let Rule { alternatives, valid, .. } = &catalogue::rules()[rule];
                 let usable = alternatives.iter().enumerate().filter(|(position, _)| through_misses || position < valid);
                 for (alternative, parts) in usable {
                     for (part, inner) in parts.iter().enumerate() {
@@ -120,6 +143,33 @@ impl Grammar {
         Text(units)
     }
 
+    /// Whether it describes values of any type, and not the text of a string.
+    pub fn gives_values(&self) -> bool {
+        catalogue::rules()[self.start].gives_values
+    }
+
+    /// What one of its texts stands for. `None` for a notation that cannot be read.
+    pub fn value(&self, text: Text) -> Option<Value> {
+        if self.gives_values() { notation::read(&text).ok() } else { Some(Value::String(text)) }
+    }
+
+    /// The plainest value of each valid alternative.
+    pub(crate) fn samples(&self) -> Vec<Value> {
+        let turning = |alternative| Turning { rule: self.start, alternative, part: None };
+        let texts = (0..catalogue::rules()[self.start].valid).map(|one| self.text(&[turning(one)], None));
+        texts.filter_map(|text| self.value(text)).collect()
+    }
+
+    /// The plainest value with each alternative and near miss of each rule.
+    pub fn varieties(&self) -> Vec<Value> {
+        self.covering(None).into_iter().filter_map(|text| self.value(text)).collect()
+    }
+
+    /// An error tells of an alternative that is not the notation of a valid value.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.covering(None).iter().try_for_each(|text| Case::call(notation::read(text)?, Vec::new()).validate())
+    }
+
     pub fn valid(&self, random: &mut Rng) -> Text {
         self.text(&[], Some(random))
     }
@@ -128,7 +178,7 @@ impl Grammar {
     pub fn covering(&self, mut random: Option<&mut Rng>) -> Vec<Text> {
         let mut texts = Vec::new();
         for &rule in self.routes.keys() {
-            for alternative in 0..RULES[rule].alternatives.len() {
+            for alternative in 0..catalogue::rules()[rule].alternatives.len() {
                 let last = Turning { rule, alternative, part: None };
                 let turnings: Vec<Turning> =
                     std::iter::successors(Some(last), |later| self.routes[later.rule]).collect();
@@ -172,13 +222,16 @@ mod tests {
 
     #[test]
     fn every_rule_belongs_to_a_hint_and_none_is_misspelt() {
-        let is_start = |name: &&&'static str| !polyjury_case::Hint(name).samples().is_empty() || **name == "subject";
-        let starts = RULES.keys().filter(is_start);
+        let is_start = |name: &&&'static str| {
+            let hints = || catalogue::all().iter().flat_map(|one| one.receiver.iter().chain(&one.parameters));
+            hints().any(|hint| hint.0 == **name) || **name == "subject"
+        };
+        let starts = catalogue::rules().keys().filter(is_start);
         let reached: Vec<&str> = starts.flat_map(|name| Grammar::named(name).unwrap().routes.into_keys()).collect();
-        assert_eq!(Vec::from_iter(RULES.keys().filter(|name| !reached.contains(name))), [&""; 0]);
+        assert_eq!(Vec::from_iter(catalogue::rules().keys().filter(|name| !reached.contains(name))), [&""; 0]);
 
         // What is left between angle brackets is the name of a group in a pattern.
-        let texts = RULES.keys().flat_map(|name| covering(name));
+        let texts = catalogue::rules().keys().flat_map(|name| covering(name));
         let names = |text: String| {
             Vec::from_iter(text.split('<').skip(1).filter_map(|rest| Some(rest.split_once('>')?.0.to_owned())))
         };

@@ -1,0 +1,155 @@
+//! The standard library as data: built-ins, classes, and the grammars of their inputs.
+//!
+//! The files are in `catalogue/`, and `docs/catalogue.md` explains their layout. A user's own files are read in the
+//! same way, after them.
+
+mod read;
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::OnceLock;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::grammar::{Grammar, Rule};
+use crate::{Builtin, Class, Form, Hint, Standard, TYPED_ARRAYS, Value, samples};
+
+/// The first holds the built-ins that need no [`Class`].
+const FILES: [(&str, &str); 6] = [
+    ("core.txt", include_str!("../../catalogue/core.txt")),
+    ("texts.txt", include_str!("../../catalogue/texts.txt")),
+    ("classes.txt", include_str!("../../catalogue/classes.txt")),
+    ("temporal.txt", include_str!("../../catalogue/temporal.txt")),
+    ("proposals.txt", include_str!("../../catalogue/proposals.txt")),
+    ("web.txt", include_str!("../../catalogue/web.txt")),
+];
+
+/// A user's file: its name, and its text.
+pub type Addition = (String, String);
+
+#[derive(Default)]
+struct Catalogue {
+    builtins: Vec<Builtin>,
+    positions: HashMap<String, usize>,
+    /// Each owner with the hint for its methods' receiver.
+    owners: Vec<(&'static str, Option<Hint>)>,
+    classes: Vec<Class>,
+    /// The objects that hold classes, such as `Temporal`.
+    namespaces: Vec<Builtin>,
+    /// Prototypes that have no global name, each with an expression for an object that inherits from it.
+    unnamed_prototypes: Vec<(&'static str, &'static str)>,
+    rules: BTreeMap<&'static str, Rule>,
+    /// Patterns for what is left out on purpose, each with the reason.
+    omissions: Vec<(&'static str, &'static str)>,
+    additions: &'static [Addition],
+}
+
+static CATALOGUE: OnceLock<Catalogue> = OnceLock::new();
+
+fn catalogue() -> &'static Catalogue {
+    CATALOGUE.get_or_init(|| read::all(&FILES, &[]).expect("our own catalogue is valid"))
+}
+
+/// Adds a user's files. It must come before any other use of the catalogue.
+pub fn extend(additions: Vec<Addition>) -> Result<()> {
+    if additions.is_empty() {
+        return Ok(());
+    }
+    ensure!(CATALOGUE.set(read::all(&FILES, additions.leak())?).is_ok(), "the catalogue is in use already");
+    check()
+}
+
+/// Finds the mistakes that show only when entries are put to use.
+pub fn check() -> Result<()> {
+    for (name, _) in rules().iter().filter(|(_, rule)| rule.gives_values) {
+        Grammar::named(name).map_or(Ok(()), |grammar| grammar.check()).with_context(|| format!("the hint {name}"))?;
+    }
+    for builtin in all() {
+        for hint in builtin.receiver.iter().chain(&builtin.parameters) {
+            ensure!(!hint.samples().is_empty(), "{} uses the hint {}, which is not defined", builtin.name, hint.0);
+        }
+        let seeds = samples::seeds(builtin);
+        seeds.iter().try_for_each(|seed| seed.validate()).with_context(|| format!("a call of {}", builtin.name))?;
+    }
+    Ok(())
+}
+
+pub fn additions() -> &'static [Addition] {
+    catalogue().additions
+}
+
+pub fn all() -> &'static [Builtin] {
+    &catalogue().builtins
+}
+
+pub fn find(name: &str) -> Option<&'static Builtin> {
+    catalogue().positions.get(name).map(|&position| &all()[position])
+}
+
+/// The objects that hold built-ins, `globalThis` among them.
+pub fn owners() -> impl Iterator<Item = &'static str> {
+    catalogue().owners.iter().map(|&(owner, _)| owner)
+}
+
+pub fn classes() -> &'static [Class] {
+    &catalogue().classes
+}
+
+pub fn class(name: &str) -> Option<&'static Class> {
+    classes().iter().find(|class| class.name == name)
+}
+
+/// The plainest object that an owner's methods are called on.
+pub fn plainest_receiver(owner: &str) -> Option<Value> {
+    receiver_of(owner)?.samples().into_iter().next()
+}
+
+fn receiver_of(owner: &str) -> Option<Hint> {
+    catalogue().owners.iter().find(|&&(known, _)| known == owner)?.1
+}
+
+pub fn namespaces() -> &'static [Builtin] {
+    &catalogue().namespaces
+}
+
+/// Each name, with an expression for an object that inherits from it.
+pub fn unnamed_prototypes() -> &'static [(&'static str, &'static str)] {
+    &catalogue().unnamed_prototypes
+}
+
+pub(crate) fn rules() -> &'static BTreeMap<&'static str, Rule> {
+    &catalogue().rules
+}
+
+/// Whether a case may use this name as a [`crate::Value::Intrinsic`].
+pub fn is_owner(name: &str) -> bool {
+    TYPED_ARRAYS.contains(&name)
+        || unnamed_prototypes().iter().any(|&(prototype, _)| prototype == name)
+        || (name != "globalThis" && owners().any(|owner| owner == name))
+        || find(name).is_some_and(|builtin| builtin.form != Form::Method)
+}
+
+/// Why the catalogue leaves a function out, if it does so on purpose.
+pub fn omission(name: &str) -> Option<&'static str> {
+    let mut omissions = catalogue().omissions.iter().filter(|_| find(name).is_none());
+    omissions.find(|(pattern, _)| matches(pattern, name)).map(|&(_, reason)| reason)
+}
+
+/// The catalogue's entry, or for a name that it lacks, such as a proposal's, one with general-purpose parameters.
+pub fn resolve(name: &str) -> Result<Builtin> {
+    if let Some(builtin) = find(name).or_else(|| namespaces().iter().find(|namespace| namespace.name == name)) {
+        return Ok(builtin.clone());
+    }
+    let (owner, key) = Builtin::split(name)?;
+    let unknown = Builtin { receiver: receiver_of(owner), ..Builtin::at(owner, key) };
+    let sibling = all().iter().find(|sibling| sibling.owner == owner);
+    Ok(Builtin { standard: sibling.map_or(Standard::CORE, |sibling| sibling.standard), ..unknown })
+}
+
+/// Matches a name against a pattern in which `*` stands for any run of characters.
+pub fn matches(pattern: &str, name: &str) -> bool {
+    let Some((first, rest)) = pattern.split_once('*') else { return pattern == name };
+    let (middle, last) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let inner = name.strip_prefix(first).and_then(|name| name.strip_suffix(last));
+    let after = |text: &'_ str, part: &str| text.find(part).map(|at| at + part.len());
+    inner.is_some_and(|inner| middle.split('*').try_fold(0, |at, part| Some(at + after(&inner[at..], part)?)).is_some())
+}

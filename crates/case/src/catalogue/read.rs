@@ -1,0 +1,198 @@
+//! Reads the files of the catalogue.
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::{Addition, Catalogue};
+use crate::grammar::{self, Definition};
+use crate::{Builtin, Class, Form, Hint, Key, Shown, Standard, Text, Yields};
+
+/// What the lines that follow a heading are.
+#[derive(Clone, Copy)]
+enum Section {
+    None,
+    Builtins { owner: &'static str, receiver: Option<Hint> },
+    Rules { gives_values: bool },
+    Omissions,
+}
+
+struct Reader {
+    catalogue: Catalogue,
+    definitions: Vec<Definition>,
+    standard: Standard,
+    section: Section,
+}
+
+pub fn all(own: &[(&'static str, &'static str)], additions: &'static [Addition]) -> Result<Catalogue> {
+    let catalogue = Catalogue { additions, ..Catalogue::default() };
+    let mut reader = Reader { catalogue, definitions: Vec::new(), standard: Standard::CORE, section: Section::None };
+    let added = additions.iter().map(|(name, text)| (name.as_str(), text.as_str()));
+    for (position, (name, text)) in own.iter().copied().chain(added).enumerate() {
+        reader.section = Section::None;
+        reader.standard = if position == 0 { Standard::CORE } else { Standard::default() };
+        for (number, line) in (1..).zip(text.lines()) {
+            reader.line(line).with_context(|| format!("{name}:{number}"))?;
+        }
+    }
+    Ok(Catalogue { rules: grammar::rules(reader.definitions)?, ..reader.catalogue })
+}
+
+/// The first word, and the rest.
+fn first_word(text: &'static str) -> (&'static str, &'static str) {
+    text.split_once(char::is_whitespace).map_or((text, ""), |(first, rest)| (first, rest.trim_start()))
+}
+
+fn identifier(word: &'static str) -> Result<&'static str> {
+    ensure!(Text::from(word).is_identifier(), "{word:?} is not an identifier");
+    Ok(word)
+}
+
+/// Names go into scripts as they are, so each part is an identifier, or one between percent signs.
+fn path(word: &'static str) -> Result<&'static str> {
+    let bare = |part: &'static str| part.strip_prefix('%').and_then(|rest| rest.strip_suffix('%')).unwrap_or(part);
+    word.split('.').try_for_each(|part| identifier(bare(part)).map(drop))?;
+    Ok(word)
+}
+
+fn standard(words: &'static str) -> Result<Standard> {
+    let (url, words) = first_word(words);
+    ensure!(url.starts_with("https://"), "a standard starts with its address, such as https://tc39.es/ecma262/");
+    let mut standard = Standard { url, ..Standard::default() };
+    for word in words.split_whitespace() {
+        match word.split_once('=') {
+            Some(("stage", stage)) => standard.stage = Some(stage),
+            Some(("feature", flag)) => standard.feature = Some(flag),
+            Some(("needs", global)) => standard.needs = Some(identifier(global)?),
+            Some(("wpt", folder)) if folder.split('/').all(|part| !["", ".."].contains(&part)) => {
+                standard.wpt_folder = Some(folder)
+            }
+            _ => bail!("{word:?} is none of stage=N, feature=FLAG, needs=GLOBAL and wpt=FOLDER"),
+        }
+    }
+    Ok(standard)
+}
+
+fn shown(word: &'static str) -> Result<Shown> {
+    Ok(match (word, word.strip_suffix("()")) {
+        ("...", _) => Shown::Iterated,
+        ("...bytes", _) => Shown::Bytes,
+        (_, Some(method)) => Shown::Method(identifier(method)?),
+        (getter, None) => Shown::Getter(identifier(getter)?),
+    })
+}
+
+impl Reader {
+    fn line(&mut self, line: &'static str) -> Result<()> {
+        let text = line.trim();
+        match (first_word(text), self.section) {
+            _ if text.is_empty() || text.starts_with('#') => Ok(()),
+            (("==", heading), _) => self.owner(heading),
+            (("::", directive), _) => self.directive(directive),
+            (_, Section::Builtins { owner, receiver }) => self.builtins(text, owner, receiver),
+            (_, Section::Rules { gives_values }) => self.rule(line, gives_values),
+            (_, Section::Omissions) => {
+                let (patterns, reason) = text.split_once(": ").context("expected PATTERN...: REASON")?;
+                self.catalogue.omissions.extend(patterns.split_whitespace().map(|pattern| (pattern, reason)));
+                Ok(())
+            }
+            (_, Section::None) => bail!("a heading such as \"== Array.prototype array\" must come first"),
+        }
+    }
+
+    fn owner(&mut self, heading: &'static str) -> Result<()> {
+        let (owner, hint) = first_word(heading);
+        let known = self.catalogue.owners.iter().find(|&&(known, _)| known == owner).copied();
+        let receiver = (!hint.is_empty()).then_some(Hint(hint)).or(known.and_then(|(_, receiver)| receiver));
+        if known.is_none() {
+            self.catalogue.owners.push((path(owner)?, receiver));
+        }
+        self.section = Section::Builtins { owner, receiver };
+        Ok(())
+    }
+
+    fn directive(&mut self, directive: &'static str) -> Result<()> {
+        let (keyword, rest) = first_word(directive);
+        let (name, details) = first_word(rest);
+        match keyword {
+            "standard" => self.standard = standard(rest)?,
+            "texts" | "hints" => self.section = Section::Rules { gives_values: keyword == "hints" },
+            "omissions" => self.section = Section::Omissions,
+            "prototype" => self.catalogue.unnamed_prototypes.push((path(name)?, details)),
+            "class" => {
+                let words = || details.split_whitespace();
+                let shown = words().filter(|&word| word != "+error").map(shown).collect::<Result<_>>()?;
+                let is_error = words().any(|word| word == "+error");
+                let prototype = format!("{}.prototype", path(name)?);
+                self.add_class(Class { name, prototype, maker: None, shown, is_error })?;
+            }
+            "maker" => {
+                let (prototype, source) = first_word(details);
+                ensure!(source.starts_with('('), "expected :: maker NAME PROTOTYPE (FUNCTION)");
+                let (name, prototype) = (identifier(name)?, path(prototype)?.to_owned());
+                self.add_class(Class { name, prototype, maker: Some(source), shown: Vec::new(), is_error: false })?;
+            }
+            _ => bail!("{keyword:?} is none of standard, class, maker, prototype, hints, texts and omissions"),
+        }
+        Ok(())
+    }
+
+    fn add_class(&mut self, class: Class) -> Result<()> {
+        let Catalogue { classes, namespaces, .. } = &mut self.catalogue;
+        ensure!(classes.iter().all(|known| known.name != class.name), "{} is defined already", class.name);
+        if let Some((namespace, _)) = class.name.split_once('.')
+            && namespaces.iter().all(|known| known.name != namespace)
+        {
+            namespaces.push(Builtin { standard: self.standard, ..Builtin::at("globalThis", Key::name(namespace)) });
+        }
+        classes.push(class);
+        Ok(())
+    }
+
+    fn rule(&mut self, line: &'static str, gives_values: bool) -> Result<()> {
+        if line.starts_with(char::is_whitespace) {
+            self.definitions.last_mut().context("no rule comes before")?.words.extend(line.split_whitespace());
+            return Ok(());
+        }
+        let (name, rest) = line.split_once(": ").context("expected NAME: ALTERNATIVE...")?;
+        ensure!(self.definitions.iter().all(|known| known.name != name), "{name} is defined already");
+        self.definitions.push(Definition { name, words: rest.split_whitespace().collect(), gives_values });
+        Ok(())
+    }
+
+    fn builtins(&mut self, line: &'static str, owner: &str, receiver: Option<Hint>) -> Result<()> {
+        let (names, signature) = line.split_once(':').unwrap_or((line, ""));
+        for name in names.split_whitespace() {
+            let key = match name.strip_prefix('@') {
+                Some(symbol) => Key::well_known(identifier(symbol)?),
+                None => Key::name(identifier(name)?),
+            };
+            let (parameters, standard) = (Vec::new(), self.standard);
+            let mut builtin = Builtin { receiver, parameters, standard, ..Builtin::at(owner, key) };
+            signature.split_whitespace().try_for_each(|word| describe(&mut builtin, word))?;
+            let Catalogue { builtins, positions, .. } = &mut self.catalogue;
+            let is_new = positions.insert(builtin.name.clone(), builtins.len()).is_none();
+            ensure!(is_new, "{} is in the catalogue already", builtin.name);
+            builtins.push(builtin);
+        }
+        Ok(())
+    }
+}
+
+fn describe(builtin: &mut Builtin, word: &'static str) -> Result<()> {
+    match word {
+        "+accessor" => builtin.form = Form::Accessor,
+        "+new" => builtin.form = Form::Constructor,
+        "+conversion" => builtin.form = Form::Conversion,
+        "+rest" => builtin.rest = Some(builtin.parameters.len()),
+        "+changes" => builtin.changes_receiver = true,
+        "+free" => builtin.has_free_result = true,
+        "+uncalled" => builtin.is_uncalled = true,
+        ">iterator" => builtin.yields = Yields::Iterator,
+        ">promise" => builtin.yields = Yields::Promise,
+        ">function" => builtin.yields = Yields::Function,
+        ">job" => builtin.yields = Yields::Job,
+        _ if word.starts_with('#') => builtin.anchor = Some(&word[1..]),
+        _ if word.starts_with(['+', '>']) => bail!("{word:?} is not a known mark"),
+        hint => builtin.parameters.push(Hint(hint)),
+    }
+    Ok(())
+}

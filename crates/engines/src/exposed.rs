@@ -1,0 +1,36 @@
+//! What an engine has, whether or not the catalogue knows it.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use polyjury_case::print::owner_expression;
+use polyjury_case::{Text, catalogue};
+
+use crate::{Engine, Implementation, Session};
+
+/// The harness cuts longer answers short.
+const LONGEST_ANSWER: usize = 300;
+
+/// The names of its globals, and of the functions that it has on the catalogue's owners.
+pub fn exposed(engine: &Arc<Engine>) -> Result<Vec<String>> {
+    let finder = |owner: &str| {
+        let expression = if owner == "globalThis" { "this".to_owned() } else { owner_expression(owner) };
+        // An old engine lacks the syntax of some.
+        format!(
+            "[{}, function () {{ return Function({})(); }}]",
+            Text::from(owner),
+            Text::from(&*format!("return {expression}"))
+        )
+    };
+    let owners = catalogue::owners().map(finder).collect::<Vec<_>>().join(", ");
+    let lister = include_str!("../js/exposed.js");
+    let listing = format!(
+        "(polyjuryNames = (function () {{ {lister}\nreturn listExposed(Function('return this')(), [{owners}]); }})()).length"
+    );
+    let ask = |sources: &[String]| Session::new(Implementation::native(engine), None).evaluate_after(&[], sources);
+    let length: usize = ask(std::slice::from_ref(&listing))?.concat().parse()?;
+    let pages =
+        (0..length).step_by(LONGEST_ANSWER).map(|start| format!("polyjuryNames.substr({start}, {LONGEST_ANSWER})"));
+    let answers = ask(&Vec::from_iter(std::iter::once(listing).chain(pages)))?;
+    Ok(answers[1..].concat().split_whitespace().map(str::to_owned).collect())
+}

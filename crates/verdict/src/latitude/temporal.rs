@@ -1,0 +1,53 @@
+//! What Temporal takes from data outside its specification. The ISO calendar and fixed offsets are always exact.
+
+use polyjury_case::{Key, Value};
+
+use super::Call;
+
+/// Those that ECMA-402 defines. The variants of `islamic` and `ethiopic` start with these too.
+const CALENDARS: &str =
+    "buddhist chinese coptic dangi ethioaa ethiopic gregory hebrew indian islamic japanese persian roc";
+const AREAS: &str = "africa america antarctica arctic asia atlantic australia etc europe indian pacific";
+/// No release of the time zone database since 2022 has changed the past of these.
+const SETTLED_ZONES: &str =
+    "africa/monrovia america/new_york america/sao_paulo australia/lord_howe europe/london pacific/apia";
+/// After this year, a zone's rules are a forecast that the next release may change.
+const LAST_SETTLED_YEAR: f64 = 2025.0;
+/// In nanoseconds since the epoch: the end of that year.
+const LAST_SETTLED_INSTANT: f64 = 1.767e18;
+
+/// A text's own words, and those of its annotations.
+fn names(value: &Value) -> Vec<String> {
+    let Value::String(text) = value else { return Vec::new() };
+    text.to_lossy().to_ascii_lowercase().split(['[', ']', '!', '=']).map(str::to_owned).collect()
+}
+
+fn is_calendar(name: &str) -> bool {
+    CALENDARS.split(' ').any(|known| name.split('-').next() == Some(known) || name == "islamicc")
+}
+
+fn is_regional_zone(name: &str) -> bool {
+    name.split_once('/').is_some_and(|(area, _)| AREAS.split(' ').any(|known| known == area))
+}
+
+/// Whether it is, or has as its year, a time after the last settled one.
+fn is_late(value: &Value) -> bool {
+    let year = match value {
+        Value::BigInt(digits) => return digits.parse().is_ok_and(|instant: f64| instant > LAST_SETTLED_INSTANT),
+        Value::String(text) => {
+            let text = text.to_lossy();
+            let digits = text.strip_prefix('+').map_or(text.get(..4), |rest| rest.get(..6));
+            return digits.and_then(|digits| digits.parse().ok()).is_some_and(|year: f64| year > LAST_SETTLED_YEAR);
+        }
+        Value::Object(object) if value.type_name().starts_with("Temporal.PlainDate") => object.items.first(),
+        Value::Object(object) => object.child(&polyjury_case::Edge::Property(Key::name("year"))),
+        _ => None,
+    };
+    matches!(year, Some(Value::Number(year)) if year.0 > LAST_SETTLED_YEAR)
+}
+
+pub fn depends_on_data(call: &Call) -> bool {
+    let names_one = |test: &dyn Fn(&str) -> bool| call.case.any(|value| names(value).iter().any(|name| test(name)));
+    let is_unsettled = |name: &str| is_regional_zone(name) && SETTLED_ZONES.split(' ').all(|zone| zone != name);
+    names_one(&is_calendar) || names_one(&is_unsettled) || (names_one(&is_regional_zone) && call.case.any(is_late))
+}
