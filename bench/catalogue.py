@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from common import ROOT
 
-CATALOGUE = ROOT / "crates" / "case" / "src" / "catalogue.txt"
+CATALOGUE = ROOT / "crates" / "case" / "catalogue"
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Builtin:
     key: str
     # The rest of its line, such as "+accessor" and ">promise".
     words: tuple[str, ...]
+    owner_expression: str
 
     @property
     def name(self) -> str:
@@ -24,10 +25,6 @@ class Builtin:
         if self.key.startswith("@"):
             return f"{self.owner}[Symbol.{self.key[1:]}]"
         return self.key if self.owner == "globalThis" else f"{self.owner}.{self.key}"
-
-    @property
-    def owner_expression(self) -> str:
-        return self.owner.replace("%TypedArray%", "Object.getPrototypeOf(Int8Array)")
 
     @property
     def key_expression(self) -> str:
@@ -46,13 +43,21 @@ def matches(patterns: Sequence[str], name: str) -> bool:
 def builtins(patterns: Sequence[str]) -> list[Builtin]:
     """The built-ins that match a pattern, in the catalogue's order."""
     found: list[Builtin] = []
-    owner = ""
-    for line in map(str.strip, CATALOGUE.read_text().splitlines()):
+    owner, unnamed = "", {"%TypedArray%": "Object.getPrototypeOf(Int8Array)"}
+    # Every file names a prototype before it uses it, and the others use those of core.txt.
+    files = sorted(CATALOGUE.glob("*.txt"), key=lambda file: file.name != "core.txt")
+    for line in (line.strip() for file in files for line in file.read_text().splitlines()):
         if line.startswith("== "):
             owner = line.split()[1]
-        elif not line.startswith("#"):
+        elif line.startswith(":: prototype "):
+            _, _, name, heir = line.split(maxsplit=3)
+            unnamed[name] = f"Object.getPrototypeOf({heir})"
+        elif line in (":: hints", ":: texts", ":: omissions"):
+            owner = ""
+        elif owner and not line.startswith(("#", "::")):
             keys, _, words = line.partition(":")
-            found += [Builtin(owner, key, tuple(words.split())) for key in keys.split()]
+            first, dot, rest = owner.partition(".")
+            found += [Builtin(owner, key, tuple(words.split()), unnamed.get(first, first) + dot + rest) for key in keys.split()]
     for pattern in patterns:
         if not any(matches([pattern], builtin.name) for builtin in found):
             raise SystemExit(f"no built-in of the catalogue matches {pattern}")

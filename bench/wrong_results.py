@@ -6,6 +6,7 @@ It fails if polyjury passes a replacement, or cannot judge more than a few.
 
 import argparse
 import json
+import shlex
 import sys
 import tempfile
 import time
@@ -22,15 +23,23 @@ RESULT_KINDS = {"value", "accuracy"}
 
 def replacement(builtin: Builtin, is_control: bool) -> str:
     yields = next((word[1:] for word in builtin.words if word.startswith(">")), "")
-    change = "(result) => result" if is_control else f"(result) => wrong(result, {json.dumps(yields)})"
+    # Any result of its own type is right for a built-in that is free to choose one.
+    wrong = "null" if "+free" in builtin.words else f"wrong(result, {json.dumps(yields)})"
+    change = f"(result) => {'result' if is_control else wrong}"
     call = f"replace({builtin.owner_expression}, {builtin.key_expression}, {json.dumps(builtin.is_constructor)}, {change});"
     return f'(function () {{\n"use strict";\n{(BENCH / "wrong-result.js").read_text()}\n{call}\n}})();\n'
 
 
-def check(builtin: Builtin, folder: Path, is_control: bool) -> Run:
+def check(builtin: Builtin, folder: Path, options: argparse.Namespace) -> Run:
     file = folder / f"{builtin.name}.js"
-    file.write_text(replacement(builtin, is_control))
-    return check_alone(file, ["--builtin", builtin.name, "--ignore", "shape"])
+    file.write_text(replacement(builtin, options.control))
+    common = ["--builtin", builtin.name, "--ignore", "shape", *shlex.split(options.also)]
+    if not options.bun:
+        return check_alone(file, common)
+    config = file.with_suffix(".toml")
+    profile = {"programs": [str(options.bun.resolve())], "arguments": ["--preload", str(file), "{script}"], "driver": "node", "extension": "cjs"}
+    config.write_text("[engine.changed]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in profile.items()))
+    return check_alone("engine:changed", ["--config", config, *common])
 
 
 def outcome(run: Run) -> str:
@@ -53,10 +62,11 @@ def remark(run: Run, is_control: bool) -> str:
     return "" if kinds & RESULT_KINDS else f"caught, but only as {', '.join(sorted(kinds))}"
 
 
-def measure(chosen: list[Builtin], folder: Path, is_control: bool) -> bool:
+def measure(chosen: list[Builtin], folder: Path, options: argparse.Namespace) -> bool:
+    is_control = options.control
     started, cpu = time.monotonic(), children_cpu_seconds()
     counts = dict.fromkeys(["caught", "missed", "inconclusive", "skipped"], 0)
-    for builtin, run in zip(chosen, on_every_core(lambda builtin: check(builtin, folder, is_control), chosen)):
+    for builtin, run in zip(chosen, on_every_core(lambda builtin: check(builtin, folder, options), chosen)):
         counts[outcome(run)] += 1
         if text := remark(run, is_control):
             print(f"{builtin.name:44} {text}", flush=True)
@@ -76,11 +86,13 @@ def main() -> bool:
         action="store_true",
         help="leave the results right, and fail on any fault: it is the native's own, or the replacement is not faithful",
     )
+    parser.add_argument("--bun", type=Path, metavar="PROGRAM", help="replace them in this Bun, for those that QuickJS lacks")
+    parser.add_argument("--also", default="", metavar="OPTIONS", help="further options for polyjury")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         folder = (options.keep or Path(temporary)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
-        return measure(builtins(options.patterns), folder, options.control)
+        return measure(builtins(options.patterns), folder, options)
 
 
 if __name__ == "__main__":

@@ -173,10 +173,7 @@ impl Difference {
         let aspect =
             |root, path, expected| Difference { root, path, expected, actual: Expectation::Value(Seen::Opaque) };
         let members = |root, object: &Snapshot| {
-            // An instance's item is `undefined` where the built-in itself would have shown it.
-            let is_told =
-                |item: &Seen| catalogue::class(&object.class).is_none() || *item != Seen::Primitive(Value::Undefined);
-            let items = object.items.iter().enumerate().filter(|(_, item)| is_told(item));
+            let items = object.items.iter().enumerate().filter(|(_, item)| **item != Seen::Opaque);
             let items = items.map(|(index, item)| (to_item(object, index), item));
             let fields = object
                 .fields

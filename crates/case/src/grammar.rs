@@ -17,6 +17,8 @@ pub(crate) struct Definition {
     pub name: &'static str,
     pub words: Vec<&'static str>,
     pub gives_values: bool,
+    /// Whether it is a user's, and so sees the user's other rules before ours.
+    pub is_added: bool,
 }
 
 pub(crate) struct Rule {
@@ -47,14 +49,20 @@ struct Turning {
     part: Option<usize>,
 }
 
-fn parts(mut word: &'static str, names: &BTreeSet<&'static str>) -> Vec<Part> {
+/// The name under which a user's rule is kept, so that it never takes the place of one of ours.
+pub(crate) fn added_name(name: &str) -> String {
+    format!("{name} (added)")
+}
+
+/// `find` gives the rule that a name stands for.
+fn parts(mut word: &'static str, find: &dyn Fn(&str) -> Option<&'static str>) -> Vec<Part> {
     let mut parts = Vec::new();
     while let Some(first) = word.chars().next() {
-        let name = word.strip_prefix('<').and_then(|rest| names.get(rest.split_once('>')?.0));
+        let name = word.strip_prefix('<').and_then(|rest| Some(rest.split_once('>')?.0));
         let unit = word.get(1..5).and_then(|digits| u16::from_str_radix(digits, 16).ok());
-        let length = match (first, name) {
-            (_, Some(name)) => {
-                parts.push(Part::Rule(name));
+        let length = match (first, name.zip(name.and_then(find))) {
+            (_, Some((name, rule))) => {
+                parts.push(Part::Rule(rule));
                 name.len() + 2
             }
             ('~', _) => {
@@ -83,10 +91,12 @@ fn has_plainest(name: &str, rules: &BTreeMap<&str, Rule>, above: &[&str]) -> boo
 pub(crate) fn rules(definitions: Vec<Definition>) -> Result<BTreeMap<&'static str, Rule>> {
     let names: BTreeSet<&str> = definitions.iter().map(|definition| definition.name).collect();
     let mut rules = BTreeMap::new();
-    for Definition { name, words, gives_values } in definitions {
+    for Definition { name, words, gives_values, is_added } in definitions {
+        let added = |name: &str| names.get(added_name(name).as_str()).filter(|_| is_added);
+        let find = |name: &str| added(name).or(names.get(name)).copied();
         let valid = words.iter().position(|&word| word == "!").unwrap_or(words.len());
         ensure!(valid > 0, "the rule {name} has no valid alternative");
-        let alternatives = words.into_iter().filter(|&word| word != "!").map(|word| parts(word, &names)).collect();
+        let alternatives = words.into_iter().filter(|&word| word != "!").map(|word| parts(word, &find)).collect();
         rules.insert(name, Rule { alternatives, valid, gives_values });
     }
     for name in rules.keys() {

@@ -91,7 +91,8 @@ fn values() -> impl Strategy<Value = Value> {
         any::<u64>().prop_map(|bits| Value::Number(Number(f64::from_bits(bits)))),
         prop::sample::select(samples::numbers(&[0.0, -0.0, f64::NAN, f64::INFINITY, 3e9])),
         prop::collection::vec(any::<u16>(), 0..6).prop_map(|units| Value::String(Text(units))),
-        prop::sample::select(catalogue::all()).prop_filter_map("uncalled", |builtin| Some(seeds(&builtin).first()?.this().clone())),
+        prop::sample::select(catalogue::all())
+            .prop_filter_map("uncalled", |builtin| Some(seeds(&builtin).first()?.this().clone())),
     ];
     leaf.prop_recursive(3, 12, 3, |inner| {
         prop_oneof![prop::collection::vec(inner.clone(), 0..3).prop_map(Value::array), inner.prop_map(Value::returning)]

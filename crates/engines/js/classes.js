@@ -28,7 +28,7 @@ function createClasses(natives) {
     var descriptor = inherited(prototype, key), member = descriptor && (how === "get" ? descriptor.get : descriptor.value);
     return function (instance) {
       switch (how) {
-        case "hide": return undefined;
+        case "hide": return natives.UNSHOWN;
         case "get": return member ? apply(member, instance, NONE) : instance[key];
         case "bytes": return new natives.classes.Uint8Array.constructor(instance);
         case "iterate": return drain(apply(member || instance[key], instance, NONE));

@@ -102,7 +102,7 @@ function createEncoder(natives, described) {
         typeof object === "object" && getPrototype(object) === TYPE_ERROR) {
       return '["o","Error",["g","TypeError.prototype"],1,[]]';
     }
-    if (ancestors.length >= DEEPEST || indexOf(ancestors, object) >= 0) return '["x"]';
+    if (object === natives.UNSHOWN || ancestors.length >= DEEPEST || indexOf(ancestors, object) >= 0) return '["x"]';
     if (--objectsLeft < 0) throw TOO_LARGE;
     var depth = ancestors.length;
     ancestors[depth] = object;
@@ -242,6 +242,13 @@ function createEncoder(natives, described) {
     return false;
   }
 
+  /** Node and Bun put a prototype of their own, which holds its `code`, between a web API's error and its type. */
+  function prototypeOf(object, className, isInput) {
+    var prototype = getPrototype(object);
+    var isCoded = target.isWeb && className === "Error" && !isInput && prototype !== null && !reference(prototype);
+    return isCoded ? getPrototype(prototype) : prototype;
+  }
+
   function snapshot(object, className, isInput) {
     var kind = isInput ? className : undefined;
     var items = "", reader = readerOf(className);
@@ -253,7 +260,7 @@ function createEncoder(natives, described) {
         className = "Object";
       }
     }
-    var prototype = getPrototype(object), keys = keysOf(object, className, isInput);
+    var prototype = prototypeOf(object, className, isInput), keys = keysOf(object, className, isInput);
     if (keys.length > MOST_KEYS) throw TOO_LARGE;
     var text = '"' + className + '",' + (prototype === null ? "null" : reference(prototype) || '["x"]') +
       (isExtensible(object) ? ",1,[" : ",0,[") + items + "]";
@@ -263,7 +270,7 @@ function createEncoder(natives, described) {
       var key = keys[i], isName = typeof key === "string";
       if ((!isOrdinary && isHidden(className, key)) || (fields && indexOf(fields, key) >= 0)) continue;
       if (run.tags.length && isTag(object, key)) continue;
-      var descriptor = getDescriptor(object, key) || (reader || className === "Array" ? assumed(object, key) : undefined);
+      var descriptor = getDescriptor(object, key) || (READERS[className] || className === "Array" ? assumed(object, key) : undefined);
       if (descriptor === undefined) continue;
       var flags = (descriptor.enumerable ? 2 : 0) + (descriptor.configurable ? 4 : 0), writable = descriptor.writable;
       var field = ",[" + (isName ? strings[key] || string(key) : symbol(key)) + "," + (writable === undefined ?

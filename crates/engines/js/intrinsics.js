@@ -27,6 +27,8 @@ function captureIntrinsics(global) {
     global: global,
     // Thrown while a case is being built, where the engine lacks something that it needs.
     UNSUPPORTED: {},
+    // Stands for a part of an instance's state that only the built-in under test would show.
+    UNSHOWN: {},
     apply: reflect.apply || uncurry(Function.prototype.apply),
     bind: bind,
     Object: Object,

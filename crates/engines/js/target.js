@@ -4,20 +4,22 @@
 
 /**
  * @param {object} natives from intrinsics.js, after any polyfill has loaded
- * @param {{ owner: string, isAccessor: boolean }} choice
+ * @param {{ owner: string, isAccessor: boolean, isWeb: boolean }} choice
  * @param {string | symbol | undefined} key `undefined` where the realm lacks the symbol
  */
 function findTarget(natives, choice, key) {
   "use strict";
   var owner = key === undefined ? undefined : natives.resolve(choice.owner), isAccessor = !!choice.isAccessor;
   var descriptor = natives.Object(owner) === owner ? natives.getDescriptor(owner, key) : undefined;
-  var found = descriptor && (isAccessor ? descriptor.get : descriptor.value), setter = descriptor && descriptor.set;
+  // A host may define a global as a getter that loads it.
+  var isLazy = !isAccessor && owner === natives.global && descriptor && descriptor.get;
+  var found = isLazy ? owner[key] : descriptor && (isAccessor ? descriptor.get : descriptor.value), setter = descriptor && descriptor.set;
   var isGlobal = choice.owner === "globalThis";
 
   function shape() {
     var constructible = true, construct = natives.need(natives.reflect.construct);
     try { construct(natives.Object, [], found); } catch (error) { constructible = false; }
-    return { name: found.name, length: found.length, writable: descriptor.writable, enumerable: descriptor.enumerable,
+    return { name: found.name, length: found.length, writable: isLazy ? !!setter : descriptor.writable, enumerable: descriptor.enumerable,
       configurable: descriptor.configurable, constructible: constructible, hasPrototype: natives.hasOwn(found, "prototype") };
   }
 
@@ -31,6 +33,7 @@ function findTarget(natives, choice, key) {
     /** Whether turning an input into a string may run it. */
     converts: isAccessor || key === "toString" || key === "join" || key === "valueOf" || (isGlobal && key === "String"),
     makesErrors: isGlobal && typeof key === "string" && natives.slice(key, -5) === "Error",
+    isWeb: !!choice.isWeb,
     /** From fields.js. */
     holders: [],
     call: function (receiver, args) { return natives.apply(isAccessor && args.length ? setter : found, receiver, args); },

@@ -27,6 +27,8 @@ pub struct Profile {
     pub version_command: Vec<String>,
     /// The version of the code base, to compare with other members of the family.
     pub family_version_expression: Option<String>,
+    /// Its arguments keep scripts from files and the network, so it may host a polyfill without being asked to.
+    pub confined: bool,
     pub votes: bool,
     /// Major versions before this one are judged but do not vote.
     pub votes_from: u64,
@@ -80,6 +82,7 @@ impl Default for Profile {
             version_expression: None,
             version_command: Vec::new(),
             family_version_expression: None,
+            confined: false,
             votes: false,
             votes_from: 0,
             precedence: 0,

@@ -109,6 +109,10 @@ impl Registry {
         }
     }
 
+    pub fn is_confined(&self, name: &str) -> bool {
+        self.profile(name).is_ok_and(|(_, profile, _)| profile.confined)
+    }
+
     pub fn family(&self, name: &str) -> String {
         self.profile(name).ok().and_then(|(_, profile, _)| profile.family.clone()).unwrap_or_else(|| name.to_owned())
     }

@@ -112,7 +112,7 @@ impl Alteration {
     fn object(&mut self, object: &mut Snapshot) {
         self.value(&mut object.prototype);
         self.flag(&mut object.extensible);
-        object.items.iter_mut().for_each(|item| self.value(item));
+        object.items.iter_mut().filter(|item| **item != Seen::Opaque).for_each(|item| self.value(item));
         for field in &mut object.fields {
             self.value(&mut field.value);
             field.setter.iter_mut().for_each(|setter| self.value(setter));
@@ -202,7 +202,7 @@ impl Comparison {
         harness.ask(&wire::choose(builtin), u32::MAX);
         for (case, source) in cases {
             let reads_clock = builtin.name == "Date" && case.single_calls().iter().any(|call| call.args().is_empty());
-            if reads_clock {
+            if reads_clock || builtin.has_free_result {
                 continue;
             }
             let Some(seen) = Outcome::from_reply(&harness.ask(&wire::case(&case), CASE_BUDGET)).observation() else {
@@ -240,8 +240,15 @@ impl Comparison {
 fn the_harness_and_the_script_agree_on_generated_cases() {
     let mut comparison = Comparison::default();
     for (position, builtin) in catalogue::all().iter().enumerate() {
-        // Few other built-ins are ever given a weak set or a comparator.
-        let is_needed = [POLYFILL.0, "WeakSet.prototype.add", "Array.prototype.sort"].contains(&builtin.name.as_str());
+        // Few other built-ins are ever given a weak set or a comparator, or are of a class of errors.
+        let is_needed = [
+            POLYFILL.0,
+            "WeakSet.prototype.add",
+            "Array.prototype.sort",
+            "SuppressedError",
+            "DOMException.prototype.code",
+        ]
+        .contains(&builtin.name.as_str());
         if position % FRACTION == 0 || stored(builtin).next().is_some() || is_needed {
             comparison.run(builtin, stored(builtin).chain(generated(builtin)));
         }

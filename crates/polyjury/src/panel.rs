@@ -28,8 +28,7 @@ pub struct Panel {
     pub polyfills: Vec<Participant<Polyfill>>,
     /// Where polyfills run, and where their faults are confirmed.
     pub hosts: [Arc<Engine>; 2],
-    /// Takes the first place for a polyfill that needs more than QuickJS has, unless the user has named a host.
-    pub fuller_host: Option<Arc<Engine>>,
+    pub is_host_named: bool,
     pub second_opinion: Arc<SecondOpinion>,
 }
 
@@ -70,7 +69,7 @@ impl Panel {
             engines: [quickjs, boa].map(|implementation| Participant { implementation, is_subject: false }).into(),
             polyfills: Vec::new(),
             hosts,
-            fuller_host: None,
+            is_host_named: execution.host.is_some(),
             second_opinion: Arc::new(SecondOpinion::new(registry.clone())),
         };
         for (name, is_subject) in
@@ -93,8 +92,6 @@ impl Panel {
                 polyjury_report::visible(&format!("{error:#}"))
             ),
         }
-        let node = panel.engines.iter().map(|engine| &engine.implementation).find(|engine| engine.name == "node");
-        panel.fuller_host = node.filter(|_| execution.host.is_none()).cloned();
         let named_subjects = subjects.iter().filter_map(|name| Some((name.strip_prefix(ENGINE_PREFIX)?, true)));
         for (name, is_subject) in
             named_subjects.chain(execution.engines.iter().map(|name| (name.trim_start_matches(ENGINE_PREFIX), false)))

@@ -9,10 +9,12 @@ use polyjury_report::visible;
 /// Pinned, so that a verdict does not depend on the day. Bun has the most proposals, and Deno is of another family.
 pub const DEFAULT: [&str; 2] = ["bun@1.5.0", "deno@2.9.6"];
 
+/// A name, and the engine. That is looked for once, when a built-in first needs it.
+type Spare = (String, OnceLock<Option<Arc<Engine>>>);
+
 pub struct Spares {
     registry: Registry,
-    /// Each is looked for once, when a built-in first needs it.
-    engines: Vec<(String, OnceLock<Option<Arc<Engine>>>)>,
+    engines: Vec<Spare>,
 }
 
 impl Spares {
@@ -35,11 +37,18 @@ impl Spares {
 
     /// The engines that can be had, each fetched only when the iterator reaches it.
     pub fn engines<'a>(&'a self, builtin: &'a str) -> impl Iterator<Item = &'a Arc<Engine>> {
-        let or_warn = |name: &str| {
-            let warn = |error| eprintln!("warning: {}", visible(&format!("{name} does not vote: {error:#}")));
-            self.fetch(name, builtin).map(Arc::new).map_err(warn).ok()
-        };
-        self.engines.iter().filter_map(move |(name, engine)| engine.get_or_init(|| or_warn(name)).as_ref())
+        self.engines.iter().filter_map(move |spare| self.open(spare, builtin))
+    }
+
+    /// Those that keep a script from files and the network, as the embedded engines do.
+    pub fn confined<'a>(&'a self, builtin: &'a str) -> impl Iterator<Item = &'a Arc<Engine>> {
+        let confined = self.engines.iter().filter(|(name, _)| self.registry.is_confined(name));
+        confined.filter_map(move |spare| self.open(spare, builtin))
+    }
+
+    fn open<'a>(&self, (name, engine): &'a Spare, builtin: &str) -> Option<&'a Arc<Engine>> {
+        let warn = |error| eprintln!("warning: {}", visible(&format!("{name} does not vote: {error:#}")));
+        engine.get_or_init(|| self.fetch(name, builtin).map(Arc::new).map_err(warn).ok()).as_ref()
     }
 
     /// The command that fetches those which were needed and could not be had.

@@ -20,8 +20,11 @@ pub fn notes(report: &Report, subject: &str) -> Vec<String> {
 pub fn behind_feature_tests(report: &Report, subject: &str) -> Option<String> {
     let own = report.feature_tests.iter().filter(|test| test.subject == subject);
     let sizes: Vec<usize> = own.map(|test| test.unreached.iter().sum()).filter(|&size| size > 0).collect();
-    let (branches, host) = (sizes.iter().sum(), report.host.as_deref()?);
-    (branches > 0).then(|| {
+    let targets = report.tested().filter(|target| target.subject == subject);
+    let hosts: BTreeSet<&str> =
+        targets.filter_map(|target| target.host.as_deref().or(report.host.as_deref())).collect();
+    let (branches, host) = (sizes.iter().sum(), Vec::from_iter(hosts).join(" or "));
+    (branches > 0 && !host.is_empty()).then(|| {
         let noun = if branches == 1 { "branch" } else { "branches" };
         let tests = count(sizes.len(), "feature test");
         format!("{} {noun} behind {tests} did not run on {host}; --host names another engine", grouped(branches))

@@ -20,20 +20,36 @@ struct Reader {
     definitions: Vec<Definition>,
     standard: Standard,
     section: Section,
+    /// Once a user's files have begun: the built-ins that they have defined.
+    added: Option<Vec<String>>,
 }
 
 pub fn all(own: &[(&'static str, &'static str)], additions: &'static [Addition]) -> Result<Catalogue> {
     let catalogue = Catalogue { additions, ..Catalogue::default() };
-    let mut reader = Reader { catalogue, definitions: Vec::new(), standard: Standard::CORE, section: Section::None };
+    let mut reader =
+        Reader { catalogue, definitions: Vec::new(), standard: Standard::CORE, section: Section::None, added: None };
     let added = additions.iter().map(|(name, text)| (name.as_str(), text.as_str()));
     for (position, (name, text)) in own.iter().copied().chain(added).enumerate() {
         reader.section = Section::None;
+        if position == own.len() {
+            reader.added = Some(Vec::new());
+        }
         reader.standard = if position == 0 { Standard::CORE } else { Standard::default() };
         for (number, line) in (1..).zip(text.lines()) {
             reader.line(line).with_context(|| format!("{name}:{number}"))?;
         }
     }
-    Ok(Catalogue { rules: grammar::rules(reader.definitions)?, ..reader.catalogue })
+    let mut catalogue = Catalogue { rules: grammar::rules(reader.definitions)?, ..reader.catalogue };
+    for name in reader.added.unwrap_or_default() {
+        let builtin = &mut catalogue.builtins[catalogue.positions[&name]];
+        let owners = catalogue.owners.iter_mut().filter(|(owner, _)| *owner == builtin.owner);
+        let of_owner = owners.filter_map(|(_, receiver)| receiver.as_mut());
+        for hint in builtin.receiver.iter_mut().chain(&mut builtin.parameters).chain(of_owner) {
+            let added = catalogue.rules.get_key_value(grammar::added_name(hint.0).as_str());
+            *hint = added.map_or(*hint, |(name, _)| Hint(name));
+        }
+    }
+    Ok(catalogue)
 }
 
 /// The first word, and the rest.
@@ -137,7 +153,7 @@ impl Reader {
 
     fn add_class(&mut self, class: Class) -> Result<()> {
         let Catalogue { classes, namespaces, .. } = &mut self.catalogue;
-        ensure!(classes.iter().all(|known| known.name != class.name), "{} is defined already", class.name);
+        classes.retain(|known| known.name != class.name);
         if let Some((namespace, _)) = class.name.split_once('.')
             && namespaces.iter().all(|known| known.name != namespace)
         {
@@ -153,8 +169,10 @@ impl Reader {
             return Ok(());
         }
         let (name, rest) = line.split_once(": ").context("expected NAME: ALTERNATIVE...")?;
-        ensure!(self.definitions.iter().all(|known| known.name != name), "{name} is defined already");
-        self.definitions.push(Definition { name, words: rest.split_whitespace().collect(), gives_values });
+        let is_added = self.added.is_some();
+        let name = if is_added { grammar::added_name(name).leak() } else { name };
+        ensure!(self.definitions.iter().all(|known| known.name != name), "the rule {name} is defined twice");
+        self.definitions.push(Definition { name, words: rest.split_whitespace().collect(), gives_values, is_added });
         Ok(())
     }
 
@@ -168,10 +186,21 @@ impl Reader {
             let (parameters, standard) = (Vec::new(), self.standard);
             let mut builtin = Builtin { receiver, parameters, standard, ..Builtin::at(owner, key) };
             signature.split_whitespace().try_for_each(|word| describe(&mut builtin, word))?;
-            let Catalogue { builtins, positions, .. } = &mut self.catalogue;
-            let is_new = positions.insert(builtin.name.clone(), builtins.len()).is_none();
-            ensure!(is_new, "{} is in the catalogue already", builtin.name);
-            builtins.push(builtin);
+            self.add_builtin(builtin)?;
+        }
+        Ok(())
+    }
+
+    /// A user's entry replaces ours, so that it keeps working when a later release has the built-in too.
+    fn add_builtin(&mut self, builtin: Builtin) -> Result<()> {
+        let Catalogue { builtins, positions, .. } = &mut self.catalogue;
+        let position = *positions.entry(builtin.name.clone()).or_insert(builtins.len());
+        let is_first = self.added.as_ref().map_or(position == builtins.len(), |added| !added.contains(&builtin.name));
+        ensure!(is_first, "{} is defined twice", builtin.name);
+        self.added.iter_mut().for_each(|added| added.push(builtin.name.clone()));
+        match builtins.get_mut(position) {
+            Some(ours) => *ours = builtin,
+            None => builtins.push(builtin),
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 //!
 //! A check asserts one thing: the place where the outcomes differ. A [`super::Dialect`] gives it its final form.
 
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
@@ -239,8 +240,16 @@ impl Builder<'_> {
         }
         let empty_log = if case.patch().is_some() { SAFE_LOG } else { "[]" };
         let log = (self.writer.logging != Logging::Off).then(|| format!("var log = {empty_log};"));
-        let setup = log.into_iter().chain(self.writer.setup.clone()).map(Line::Statement);
+        let declarations = self.results_of_functions().into_iter().map(|name| format!("var {name};"));
+        let setup = log.into_iter().chain(declarations).chain(self.writer.setup.clone()).map(Line::Statement);
         Check { lines: setup.chain(lines).collect(), later, needs_strict: self.writer.needs_strict, ..Check::default() }
+    }
+
+    /// The variables that the case's functions read. A check may never come to the step that would declare one.
+    fn results_of_functions(&mut self) -> BTreeSet<String> {
+        let within = self.writer.case.nodes().into_iter().filter(|(slot, _)| !slot.edges.is_empty());
+        let steps = within.filter_map(|(_, value)| if let Value::Result(step) = value { Some(*step) } else { None });
+        steps.map(|step| self.writer.result(step)).collect()
     }
 
     /// How the script waits before its assertions.
@@ -369,9 +378,14 @@ impl Builder<'_> {
 
     fn assertion(&mut self, base: &str, path: &[Access], difference: &Difference) -> Line {
         let uses_methods = self.writer.fidelity >= Fidelity::Trapping;
+        // The harness reads descriptors, which a new proxy's `get` trap does not see.
+        let makes_proxy = uses_methods && self.writer.builtin.class() == "Proxy";
         let actual = path.iter().fold(base.to_owned(), |base, access| match access {
-            Access::Items(class) if uses_methods && class == "Map" => format!("{}({base})", items("key, value")),
-            Access::Items(class) if uses_methods && class == "Set" => format!("{}({base})", items("value")),
+            Access::Property(key) if makes_proxy && path.iter().all(|one| matches!(one, Access::Property(_))) => {
+                follow(&base, &Access::Attribute(key.clone(), "value"), |key| self.writer.key(key))
+            }
+            Access::Items(class) if uses_methods && class == "Map" => format!("{}({base})", items(class, "key, value")),
+            Access::Items(class) if uses_methods && class == "Set" => format!("{}({base})", items(class, "value")),
             Access::Items(class) if uses_methods && class == "RegExp" => format!("{SOURCE_AND_FLAGS}({base})"),
             Access::Items(class) if uses_methods && class == "DataView" => format!("{BYTES_OF_VIEW}({base})"),
             _ => follow(&base, access, |key| self.writer.key(key)),
@@ -429,9 +443,9 @@ impl Builder<'_> {
 }
 
 /// A function that lists a collection's contents as the harness does.
-fn items(pushed: &str) -> String {
+fn items(class: &str, pushed: &str) -> String {
     format!(
-        "(function (all) {{ var items = []; all.forEach(function (value, key) {{ items.push({pushed}); }}); return items; }})"
+        "(function (all) {{ var items = []; {class}.prototype.forEach.call(all, function (value, key) {{ items.push({pushed}); }}); return items; }})"
     )
 }
 

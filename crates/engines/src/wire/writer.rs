@@ -78,6 +78,7 @@ impl Writer {
     pub fn choice(&mut self, builtin: &Builtin) {
         self.record(|writer| {
             writer.place(builtin);
+            writer.flag("isWeb", builtin.standard.is_web());
             writer.list("instances", Case::instances(builtin), |writer, (_, instance)| writer.value(&instance));
             let classes =
                 catalogue::classes().iter().filter(|class| class.maker.is_none() && !builtin.standard.is_core);

@@ -10,7 +10,7 @@ use polyjury_loading::Ready;
 use polyjury_polyfill::Installation;
 use polyjury_report::FeatureTest;
 
-use crate::panel::Panel;
+use super::Pipeline;
 use crate::worker::{self, Job};
 
 /// The harness cuts longer answers short.
@@ -35,11 +35,16 @@ fn has_global(engine: &Arc<Engine>, name: &str) -> bool {
 }
 
 /// Where a polyfill that is ready on QuickJS runs, and where its faults are confirmed. Or why it cannot be judged.
-pub fn choose(panel: &Panel, builtin: &Builtin, ready: &mut Ready) -> Result<[Arc<Engine>; 2], String> {
-    let mut hosts = panel.hosts.clone();
+pub fn choose(pipeline: &Pipeline<'_>, builtin: &Builtin, ready: &mut Ready) -> Result<[Arc<Engine>; 2], String> {
+    let mut hosts = pipeline.panel.hosts.clone();
     if let Some(name) = ready.lacks.as_deref().filter(|name| !has_global(&hosts[0], name)) {
-        let Some(fuller) = panel.fuller_host.as_ref().filter(|engine| has_global(engine, name)) else {
-            return Err(format!("it needs a real {name}, which {} lacks; --host names another engine", hosts[0].name));
+        // Such a built-in has the spare engines fetched for its vote in any case.
+        let may_move = !pipeline.panel.is_host_named && !builtin.standard.is_core;
+        let find = || pipeline.spares.confined(&builtin.name).find(|engine| has_global(engine, name));
+        let Some(fuller) = may_move.then(find).flatten() else {
+            let fetching = pipeline.spares.advice().filter(|_| may_move).map(|command| format!(", or run {command}"));
+            let (host, fetching) = (&hosts[0].name, fetching.unwrap_or_default());
+            return Err(format!("it needs a real {name}, which {host} lacks; --host names another engine{fetching}"));
         };
         let moved = format!("it runs on {}, since it needs a real {name}", fuller.name);
         let conclusion = &mut ready.installation.conclusion;

@@ -31,7 +31,7 @@ impl Pipeline<'_> {
                 None => worker::prepare_in_worker(&polyfill.implementation, &task.name)?,
             };
             let (status, reason) = match prepared {
-                Prepared::Ready(mut ready) => match host::choose(self.panel, &task.builtin()?, &mut ready) {
+                Prepared::Ready(mut ready) => match host::choose(self, &task.builtin()?, &mut ready) {
                     Err(reason) => (Status::Inconclusive, reason),
                     Ok(hosts) => {
                         loaded.push(Loaded { position, ready, hosts, exploration: Exploration::default() });

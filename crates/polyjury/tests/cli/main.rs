@@ -1,6 +1,7 @@
 //! polyjury as its users meet it. The first run fetches Z3 and a few npm packages into the cache.
 
 mod accounting;
+mod catalogue;
 mod check;
 mod ci;
 mod coverage;

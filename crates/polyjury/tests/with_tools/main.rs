@@ -4,6 +4,8 @@
 mod support;
 mod surroundings;
 
+use std::collections::BTreeSet;
+
 use support::*;
 
 const ENGINES: [&str; 10] =
@@ -33,6 +35,23 @@ fn every_profile_runs_its_real_engine() {
     }
     let listing = project.run("engines").ends_with(0).out;
     assert!(!listing.contains("not installed") && !listing.contains("broken"), "{listing}");
+}
+
+#[test]
+fn the_catalogue_has_what_current_engines_expose() {
+    let project = Project::with(&[]);
+    // One shard of many has the whole list of what is left out.
+    project.run("generate engine:bun@1.5.0 engine:deno@2.9.6 engine:quickjs --max-cases 1 --shard 1/400 --without specification").ends_with(0);
+    let report = project.report();
+    let names = |reason: &str| {
+        let omissions = list(&report["omissions"]).iter().filter(|omission| text(&omission["reason"]).contains(reason));
+        BTreeSet::from_iter(omissions.flat_map(|omission| list(&omission["names"])).map(text))
+    };
+    assert_eq!(
+        Vec::from_iter(names("the catalogue lacks it")),
+        ["URLSearchParams.prototype.length", "URLSearchParams.prototype.toJSON"]
+    );
+    assert!(names("a specification of its own").contains("Intl") && names("the DOM").contains("fetch"));
 }
 
 #[test]

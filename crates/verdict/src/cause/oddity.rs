@@ -47,6 +47,12 @@ fn usual_under<'a>(samples: &'a [Value], key: &Key) -> Option<&'a Value> {
     })
 }
 
+/// Whether it is a field or an option of a structured input, and no part of a protocol.
+fn is_field(key: &Key, varieties: &[Value]) -> bool {
+    let is_of_result = key.is("value") || key.is("done");
+    !key.is_arbitrary() && !is_of_result && usual_under(varieties, key).is_some_and(|value| !value.is_function())
+}
+
 /// The first number in a value, which is what a wrapper converts to.
 fn number_within(value: &Value) -> Option<f64> {
     let mut found = if let Value::Number(number) = value { Some(number.0) } else { None };
@@ -249,7 +255,7 @@ impl Inspector<'_> {
             let own = slot.child(Edge::Property(key.clone()));
             let is_count = key.is("length") || key.is("lastIndex") || key.is("size");
             let sampled = usual_under(self.samples, key).or_else(|| usual_under(self.varieties, key));
-            if object.kind == Kind::Plain && !key.is_arbitrary() && usual_under(self.varieties, key).is_some() {
+            if is_field(key, self.varieties) {
                 self.note(&own, Aspect::Given);
             }
             let usual = if is_count {

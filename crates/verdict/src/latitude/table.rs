@@ -195,6 +195,12 @@ pub const TABLE: &[Row] = &[
         rule: Rule::Allows { varies: free::shows_zone, undo: free::undo_zone_name },
     },
     Row {
+        topic: "Future changes of a time zone's clocks",
+        clause: "sec-getnamedtimezoneoffsetnanoseconds",
+        builtins: "Temporal.*",
+        rule: Rule::Allows { varies: temporal::reaches_forecast, undo: temporal::undo_forecast },
+    },
+    Row {
         topic: "Other calendars than ISO 8601, and time zones whose data may differ",
         clause: "sec-time-zone-identifiers",
         builtins: "Temporal.*",

@@ -1,8 +1,8 @@
 //! What Temporal takes from data outside its specification. The ISO calendar and fixed offsets are always exact.
 
-use polyjury_case::{Key, Value};
+use polyjury_case::{Edge, Key, Observation, Seen, Value};
 
-use super::Call;
+use super::{Call, undo};
 
 /// Those that ECMA-402 defines. The variants of `islamic` and `ethiopic` start with these too.
 const CALENDARS: &str =
@@ -40,14 +40,37 @@ fn is_late(value: &Value) -> bool {
             return digits.and_then(|digits| digits.parse().ok()).is_some_and(|year: f64| year > LAST_SETTLED_YEAR);
         }
         Value::Object(object) if value.type_name().starts_with("Temporal.PlainDate") => object.items.first(),
-        Value::Object(object) => object.child(&polyjury_case::Edge::Property(Key::name("year"))),
+        Value::Object(object) => object.child(&Edge::Property(Key::name("year"))),
         _ => None,
     };
     matches!(year, Some(Value::Number(year)) if year.0 > LAST_SETTLED_YEAR)
 }
 
+fn names_one(call: &Call, test: &dyn Fn(&str) -> bool) -> bool {
+    call.case.any(|value| names(value).iter().any(|name| test(name)))
+}
+
 pub fn depends_on_data(call: &Call) -> bool {
-    let names_one = |test: &dyn Fn(&str) -> bool| call.case.any(|value| names(value).iter().any(|name| test(name)));
     let is_unsettled = |name: &str| is_regional_zone(name) && SETTLED_ZONES.split(' ').all(|zone| zone != name);
-    names_one(&is_calendar) || names_one(&is_unsettled) || (names_one(&is_regional_zone) && call.case.any(is_late))
+    names_one(call, &is_calendar)
+        || names_one(call, &is_unsettled)
+        || (names_one(call, &is_regional_zone) && call.case.any(is_late))
+}
+
+fn late_instant(seen: &Seen) -> Option<i128> {
+    match seen {
+        Seen::Primitive(value @ Value::BigInt(digits)) if is_late(value) => digits.parse().ok(),
+        _ => None,
+    }
+}
+
+pub fn reaches_forecast(call: &Call, observation: &Observation) -> bool {
+    names_one(call, &is_regional_zone) && undo::holds(observation, &|seen| late_instant(seen).is_some())
+}
+
+/// Clocks in the settled zones change by half an hour or a whole one.
+pub fn undo_forecast(_: &Call, expected: &Observation, actual: &mut Observation) {
+    const HALF_AN_HOUR: u128 = 1_800_000_000_000;
+    let is_a_change_apart = |(a, b): (i128, i128)| [HALF_AN_HOUR, HALF_AN_HOUR * 2].contains(&a.abs_diff(b));
+    undo::everywhere(expected, actual, &|a, b| late_instant(a).zip(late_instant(b)).is_some_and(is_a_change_apart));
 }

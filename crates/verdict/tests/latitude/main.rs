@@ -1,5 +1,6 @@
 //! Each rule lets a right implementation pass, and still catches a wrong one.
 
+mod hosts;
 mod numbers;
 mod objects;
 mod programs;
@@ -14,10 +15,18 @@ use polyjury_verdict::latitude::{Latitude, TABLE};
 use support::{Example, Judgement, call, number, returns, throws};
 
 fn examples() -> Vec<Example> {
-    [numbers::examples, objects::examples, programs::examples, sizes::examples, sorts::examples, texts::examples]
-        .into_iter()
-        .flat_map(|examples| examples())
-        .collect()
+    [
+        hosts::examples,
+        numbers::examples,
+        objects::examples,
+        programs::examples,
+        sizes::examples,
+        sorts::examples,
+        texts::examples,
+    ]
+    .into_iter()
+    .flat_map(|examples| examples())
+    .collect()
 }
 
 /// Fails with every example of this judgement that does not pass the test.

@@ -1,0 +1,124 @@
+//! Classes as data: a user's entries, instances, web APIs, and what is left out.
+
+use crate::support::*;
+
+const FRACTION: &str = "\
+:: standard https://example.org/fractions/ stage=1
+:: class Fraction numerator denominator
+
+== globalThis
+Fraction: term term +new
+
+== Fraction.prototype fraction
+numerator denominator: +accessor
+times: fraction
+
+:: hints
+fraction: Fraction(<term>,<term>)
+term: 2 3 7 ! 0
+";
+
+/// Its state is in no property, so two instances differ only in what their getters give.
+fn fraction(denominator: &str) -> String {
+    format!(
+        "globalThis.Fraction = class Fraction {{
+          #n; #d;
+          constructor(n, d) {{ this.#n = +n; this.#d = +d; }}
+          get numerator() {{ return this.#n; }}
+          get denominator() {{ return this.#d; }}
+          times(other) {{ return new Fraction(this.#n * other.#n, {denominator}); }}
+        }};"
+    )
+}
+
+fn with_catalogue(catalogue: &str) -> Project {
+    let (right, wrong) = (fraction("this.#d * other.#d"), fraction("this.#d * Math.min(other.#d, 3)"));
+    let config = "catalogue = ['fraction.txt']\nspare-engines = []";
+    let files = [
+        ("polyjury.toml", config),
+        ("fraction.txt", catalogue),
+        ("a.js", &right),
+        ("b.js", &right),
+        ("wrong.js", &wrong),
+    ];
+    Project::with(&files)
+}
+
+#[test]
+fn a_users_class_is_compared_through_its_getters() {
+    let project = with_catalogue(FRACTION);
+    let options = "--builtin Fraction.prototype.times --without specification --ignore hostile";
+    project.check(&format!("./a.js ./b.js {options} --strict")).ends_with(0);
+    assert_eq!(project.targets("status"), ["tested"; 2]);
+
+    let out = project.check(&format!("./wrong.js --guide ./a.js --guide ./b.js {options}")).ends_with(1).out;
+    assert!(out.contains("a proposal at stage 1, so its text may have moved"), "{out}");
+    assert_eq!(project.faults("specification")[0], "https://example.org/fractions/#sec-fraction.prototype.times");
+    let reproducer = &project.faults("reproducer")[0];
+    assert!(reproducer.contains("result.denominator !== "), "{reproducer}");
+    assert!(project.passes_on_node(&[&project.read("a.js"), reproducer]));
+    assert!(!project.passes_on_node(&[&project.read("wrong.js"), reproducer]));
+}
+
+#[test]
+fn a_mistake_in_an_entry_is_named() {
+    for (right, wrong, complaint) in [
+        ("times: fraction", "times: fractoin", "the hint fractoin, which is not defined"),
+        ("times: fraction", "times: +fast", "fraction.txt:9: \"+fast\" is not a known mark"),
+        ("times: fraction", "times(): fraction", "is not an identifier"),
+        ("Fraction(<term>,<term>)", "Fraktion(1)", "Fraktion is not a class"),
+        ("Fraction(<term>,<term>)", "Fraction(1", "expected a comma"),
+        ("term: 2 3", "term: <term>0 3", "never ends"),
+        ("term: 2 3 7", "term:", "has no valid alternative"),
+        ("Fraction: term", "Fraction Fraction: term", "Fraction is defined twice"),
+        ("https://example.org", "javascript:1", "a standard starts with its address"),
+    ] {
+        with_catalogue(&FRACTION.replace(right, wrong)).check("./a.js").refuses(&["polyjury.toml", complaint]);
+    }
+}
+
+#[test]
+fn two_dates_are_told_apart_on_a_host_with_time_zones() {
+    let project = Project::with(&[]);
+    let date = r#"{"object":{"kind":{"instance":{"class":"Temporal.Duration"}},"items":[{"number":0},{"number":0},{"number":0},{"number":200000},{"number":0},{"number":0},{"number":0},{"number":0},{"number":0},{"number":1}]}}"#;
+    let options = r#"{"object":{"properties":[{"key":"smallestUnit","value":{"string":"day"}},{"key":"roundingMode","value":{"string":"ceil"}}]}}"#;
+    project.write(
+        "suite.jsonl",
+        case("Temporal.Duration.prototype.round", date, options).replace(":1,", ":2,").as_bytes(),
+    );
+    project.run("run suite.jsonl temporal-polyfill@1.0.9").ends_with(0);
+    assert_eq!(
+        (project.targets("status"), project.targets("host")),
+        (vec!["tested".to_owned()], vec!["deno@2.9.6".to_owned()])
+    );
+    project.run("run suite.jsonl temporal-polyfill@0.3.0").ends_with(1);
+    assert!(project.faults("reproducer")[0].contains("result.days !== "), "{:?}", project.faults("reproducer"));
+    assert!(project.run("recheck").ends_with(1).out.contains("still fails"));
+}
+
+#[test]
+fn a_web_apis_finding_links_to_its_clause_and_is_exported_for_its_own_suite() {
+    let params = r#"{"object":{"kind":{"instance":{"class":"URLSearchParams"}},"items":[{"string":"a=1&a=1"}]}}"#;
+    let deleting = |this| case("URLSearchParams.prototype.delete", this, r#"{"string":"a"},{"string":"1"}"#);
+    let project = Project::with(&[("suite.jsonl", &(deleting(params) + &deleting(r#""null""#)))]);
+    project.run("run suite.jsonl core-js@3.48.0").ends_with(1);
+    assert_eq!(project.faults("specification")[0], "https://url.spec.whatwg.org/#dom-urlsearchparams-delete");
+    // A host's error with a code is still a TypeError.
+    assert_eq!(project.report()["targets"][0]["dispositions"]["agreed"], 1);
+    project.run("export polyjury-out --to tests").ends_with(0);
+    let file = std::fs::read_dir(project.path("tests/wpt/url")).unwrap().next().unwrap().unwrap().path();
+    assert!(file.to_string_lossy().ends_with(".any.js") && !project.path("tests/built-ins").exists(), "{file:?}");
+    let (test, harness) = (std::fs::read_to_string(file).unwrap(), "function test(body) { body(); }");
+    let holding = |condition: &str| format!("function assert_equals(a, b) {{ if (!({condition})) throw a; }}");
+    assert!(project.passes_on_node(&[harness, &holding("a === b"), &test]), "{test}");
+    assert!(!project.passes_on_node(&[harness, &holding("false"), &test]), "{test}");
+}
+
+#[test]
+fn what_a_polyfill_installs_and_is_not_tested_is_listed() {
+    let extras = "globalThis.fetch = function () {}; Error.captureStackTrace = function () {};";
+    let project = Project::with(&[("sign.js", &(sign("false") + extras))]);
+    let out = project.check("./sign.js --all").ends_with(0).out;
+    assert!(out.contains("left out, as no standard says what it does:\n    Error.captureStackTrace\n"), "{out}");
+    assert!(out.contains("which is out of scope:\n    fetch\n"), "{out}");
+}

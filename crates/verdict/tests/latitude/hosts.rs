@@ -1,0 +1,67 @@
+//! What hosts, locales and the data of time zones decide.
+
+use polyjury_case::{Value, catalogue};
+
+use crate::support::{Example, Examples, call, number, object, returns, text, throws};
+
+fn zoned(instant: &str, zone: &str) -> Value {
+    catalogue::class("Temporal.ZonedDateTime")
+        .unwrap()
+        .instance(vec![Value::BigInt(instant.into()), Value::string(zone)])
+}
+
+pub fn examples() -> Vec<Example> {
+    let mut examples = Examples::default();
+    let says = |result: &str| returns(&text(result));
+
+    examples.topic("Results that the host, the locale or chance decides");
+    let localized = call("Number.prototype.toLocaleString", []).on(Value::number(1000));
+    examples.right(&localized, says("1,000"), says("1000"));
+    examples.wrong(&localized, says("1,000"), returns("1000"));
+    examples.wrong(&localized, says("1,000"), throws("TypeError"));
+    examples.right(&call("Math.random", []), returns(&number(0.5)), returns("0"));
+    examples.wrong(&call("Math.random", []), returns(&number(0.5)), returns(&number(f64::NAN)));
+    examples.wrong(&call("Number.prototype.toString", []).on(Value::number(1000)), says("1000"), says("1,000"));
+    let element = Value::plain([("toLocaleString", Value::function([]))]);
+    let list = call("Array.prototype.toLocaleString", []).on(Value::array([element]));
+    let calling = |arguments: &str| says("a").after(&[&format!(r#"[2,"call",["i",1]{arguments}]"#)]);
+    examples.right(&list, calling(""), calling(r#",["u"],["u"]"#));
+    examples.wrong(&list, calling(""), calling(",0"));
+    examples.wrong(&list, calling(""), says("a"));
+
+    examples.topic("Locales and options for a locale method");
+    examples.open(&call("Number.prototype.toLocaleString", [Value::string("de")]).on(Value::number(1)));
+    examples.wrong(
+        &call("String.prototype.localeCompare", [Value::string("de")]).on(Value::string("a")),
+        returns("1"),
+        says("1"),
+    );
+
+    examples.topic("The name of the time zone");
+    let written = call("Date.prototype.toTimeString", []).on(catalogue::plainest_receiver("Date.prototype").unwrap());
+    examples.right(&written, says("00:00:00 GMT+0000 (UTC)"), says("00:00:00 GMT+0000"));
+    examples.wrong(&written, says("00:00:00 GMT+0000 (UTC)"), says("00:00:00 GMT+00 (UTC)"));
+    examples.wrong(&written, says("00:00:00 GMT+0000 (UTC)"), says("00:00:00 GMT+0000 UTC"));
+
+    examples.topic("Future changes of a time zone's clocks");
+    let add = |zone| call("Temporal.ZonedDateTime.prototype.add", [Value::string("P99Y")]).on(zoned("0", zone));
+    let at = |seconds: i64| {
+        let class = "Temporal.ZonedDateTime";
+        returns(&object(class, class, &format!(r#"["b","{seconds}000000000"]"#), ""))
+    };
+    examples.right(&add("Europe/London"), at(3_000_000_000), at(3_000_003_600));
+    examples.wrong(&add("Europe/London"), at(3_000_000_000), at(3_000_000_001));
+    examples.wrong(&add("Europe/London"), at(1_000_000_000), at(1_000_003_600));
+    examples.wrong(&add("+01:00"), at(3_000_000_000), at(3_000_003_600));
+
+    examples.topic("Other calendars than ISO 8601, and time zones whose data may differ");
+    let hour = |instant, zone| call("Temporal.ZonedDateTime.prototype.hour", []).on(zoned(instant, zone));
+    examples.open(&hour("0", "Asia/Gaza"));
+    examples.open(&hour("3000000000000000000", "Europe/London"));
+    examples.open(&call("Temporal.PlainDate.from", [Value::string("2001-01-01[u-ca=hebrew]")]));
+    examples.wrong(&hour("0", "Europe/London"), returns("1"), returns("0"));
+    examples.wrong(&hour("3000000000000000000", "+01:00"), returns("1"), returns("0"));
+    let iso = call("Temporal.PlainDate.from", [Value::string("2999-01-01[u-ca=iso8601]")]);
+    examples.wrong(&iso, throws("RangeError"), throws("TypeError"));
+    examples.all
+}
