@@ -38,7 +38,8 @@ pub fn with_owners(file: &str, call: &str) -> String {
 /// The names of the functions that a script adds or replaces, after `removal` has run.
 pub fn changes(source: &str, removal: &str) -> Result<Vec<String>> {
     let watcher = with_owners(include_str!("../js/watch.js"), &format!("watch(owners, () => {{ {removal} }})"));
-    Ok(around(source, &watcher)?.split_whitespace().map(str::to_owned).collect())
+    // The harness fills in a missing `queueMicrotask` as the script starts, so the removal is made again.
+    Ok(around(&format!("{removal}{source}"), &watcher)?.split_whitespace().map(str::to_owned).collect())
 }
 
 /// Whether a script holds on to a standard method other than the named one, as it must to survive their replacement.

@@ -16,6 +16,7 @@ mod primitives;
 mod programs;
 mod promise_try;
 mod regexp_source;
+mod sequences;
 mod sizes;
 mod sorting;
 mod spelling;

@@ -3,8 +3,8 @@
 use polyjury_case::{Observation, catalogue};
 
 use super::{
-    Call, dates, free, hosts, limits, math, nan, numerals, primitives, programs, promise_try, regexp_source, sorting,
-    spelling, temporal, unicode,
+    Call, dates, free, hosts, limits, math, nan, numerals, primitives, programs, promise_try, regexp_source, sequences,
+    sorting, spelling, temporal, unicode,
 };
 
 pub struct Row {
@@ -193,6 +193,12 @@ pub const TABLE: &[Row] = &[
         clause: "sec-timezoneestring",
         builtins: "Date.prototype.toString Date.prototype.toTimeString",
         rule: Rule::Allows { varies: free::shows_zone, undo: free::undo_zone_name },
+    },
+    Row {
+        topic: "Closing an iterator when a web API fails",
+        clause: "sec-iteratorclose",
+        builtins: "URLSearchParams structuredClone",
+        rule: Rule::Allows { varies: sequences::may_close, undo: sequences::undo_closing },
     },
     Row {
         topic: "Future changes of a time zone's clocks",

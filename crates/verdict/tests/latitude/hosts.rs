@@ -2,7 +2,7 @@
 
 use polyjury_case::{Value, catalogue};
 
-use crate::support::{Example, Examples, call, number, object, returns, text, throws};
+use crate::support::{Example, Examples, call, construct, number, object, returns, text, throws};
 
 fn zoned(instant: &str, zone: &str) -> Value {
     catalogue::class("Temporal.ZonedDateTime")
@@ -42,6 +42,17 @@ pub fn examples() -> Vec<Example> {
     examples.right(&written, says("00:00:00 GMT+0000 (UTC)"), says("00:00:00 GMT+0000"));
     examples.wrong(&written, says("00:00:00 GMT+0000 (UTC)"), says("00:00:00 GMT+00 (UTC)"));
     examples.wrong(&written, says("00:00:00 GMT+0000 (UTC)"), says("00:00:00 GMT+0000 UTC"));
+
+    examples.topic("Closing an iterator when a web API fails");
+    let iterator = Value::plain([("next", Value::function([])), ("return", Value::function([]))]);
+    let (next, close) = (r#"[2,"call",["i",1]]"#, r#"[3,"call",["i",1]]"#);
+    let reading = construct("URLSearchParams", [iterator.clone()]);
+    let fails_after = |events: &[&str]| throws("TypeError").after(events);
+    examples.right(&reading, fails_after(&[next]), fails_after(&[next, close]));
+    examples.wrong(&reading, fails_after(&[next]), fails_after(&[close, next]));
+    examples.wrong(&reading, fails_after(&[next]), fails_after(&[next, next]));
+    examples.wrong(&reading, returns("0").after(&[next]), returns("0").after(&[next, close]));
+    examples.wrong(&construct("Map", [iterator]), fails_after(&[next, close]), fails_after(&[next]));
 
     examples.topic("Future changes of a time zone's clocks");
     let add = |zone| call("Temporal.ZonedDateTime.prototype.add", [Value::string("P99Y")]).on(zoned("0", zone));
