@@ -96,11 +96,12 @@ impl Case {
     /// The classes with a [`Kind`] of their own that polyfills replace as a whole.
     pub const CORE_CLASSES: [&str; 5] = ["Map", "WeakMap", "Set", "WeakSet", "Promise"];
 
-    /// The shape of an instance of the built-in's class, if polyfills replace that class as a whole.
+    /// The shape of an instance of the built-in's class, if polyfills replace that class as a whole. Most hosts keep a
+    /// web API's state in own fields too, so their majority would blame one that has none.
     pub fn instance_shape(builtin: &Builtin) -> Option<Case> {
         let is_own = |class: &str| class == builtin.name || (builtin.standard.is_core && class == builtin.class());
         let instance = Case::instances(builtin).into_iter().find(|(class, _)| is_own(class))?.1;
-        Some(Step::on(instance, Action::Shape).into())
+        (!builtin.standard.is_web()).then(|| Step::on(instance, Action::Shape).into())
     }
 
     /// One instance of each such class that the built-in may meet. Some fields appear only with the first entry.

@@ -67,6 +67,13 @@ fn every_builtin_has_valid_seeds() {
 }
 
 #[test]
+fn an_instances_own_fields_are_judged_once_and_not_for_a_web_api() {
+    let is_judged = |name| Case::instance_shape(catalogue::find(name).unwrap()).is_some();
+    let names = ["Temporal.PlainDate", "Temporal.PlainDate.prototype.add", "Map.prototype.get", "TextEncoder"];
+    assert_eq!(names.map(is_judged), [true, false, true, false]);
+}
+
+#[test]
 fn patterns_match_whole_names() {
     assert!(catalogue::matches("String.*", "String.prototype.at"));
     assert!(catalogue::matches("*.find*Index", "Array.prototype.findLastIndex"));
