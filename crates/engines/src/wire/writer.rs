@@ -104,10 +104,8 @@ impl Writer {
                 Shown::Bytes => ("bytes", Key::name("byteLength")),
             };
             let is_tested = builtin.owner == class.prototype && builtin.key == key;
-            // A setter has nothing else to show what it did.
-            let is_hidden = is_tested && (builtin.form != Form::Accessor || builtin.parameters.is_empty());
             writer.record(|writer| {
-                writer.word("how", if is_hidden { "hide" } else { how });
+                writer.word("how", if is_tested { "hide" } else { how });
                 writer.field("key").key(&key);
             });
         });
