@@ -8,9 +8,6 @@ use polyjury_case::{Text, catalogue};
 
 use crate::{Engine, Implementation, Session};
 
-/// The harness cuts longer answers short.
-const LONGEST_ANSWER: usize = 300;
-
 /// The names of its globals, and of the functions that it has on the catalogue's owners.
 pub fn exposed(engine: &Arc<Engine>) -> Result<Vec<String>> {
     let finder = |owner: &str| {
@@ -29,8 +26,6 @@ pub fn exposed(engine: &Arc<Engine>) -> Result<Vec<String>> {
     );
     let ask = |sources: &[String]| Session::new(Implementation::native(engine), None).evaluate_after(&[], sources);
     let length: usize = ask(std::slice::from_ref(&listing))?.concat().parse()?;
-    let pages =
-        (0..length).step_by(LONGEST_ANSWER).map(|start| format!("polyjuryNames.substr({start}, {LONGEST_ANSWER})"));
-    let answers = ask(&Vec::from_iter(std::iter::once(listing).chain(pages)))?;
+    let answers = ask(&[vec![listing], Session::pages("polyjuryNames", length)].concat())?;
     Ok(answers[1..].concat().split_whitespace().map(str::to_owned).collect())
 }

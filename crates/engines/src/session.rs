@@ -174,6 +174,12 @@ impl Session {
         replies.into_iter().skip(cases.len()).map(value).collect()
     }
 
+    /// Expressions whose values, joined, are a string of this length. The harness cuts a longer answer short.
+    pub fn pages(string: &str, length: usize) -> Vec<String> {
+        const LONGEST_ANSWER: usize = 300;
+        (0..length).step_by(LONGEST_ANSWER).map(|start| format!("{string}.substr({start}, {LONGEST_ANSWER})")).collect()
+    }
+
     fn exchange(&mut self, requests: &[&str]) -> Result<Vec<Result<String, Stop>>> {
         let mut replies = Vec::with_capacity(requests.len());
         let (mut batch_size, mut suspects) = (LARGEST_BATCH, 0usize);

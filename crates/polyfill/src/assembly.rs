@@ -74,17 +74,16 @@ impl<'a> Assembly<'a> {
 
     /// The script, after statements that prepare the global object.
     pub fn finish(&self, builtin: Option<&Builtin>, native: Native) -> Installation {
+        let kin = builtin.map(kin).unwrap_or_default();
         let removal = match (builtin, native) {
             (Some(builtin), Native::Removed) => {
                 format!("delete {}[{}];", owner_expression(&builtin.owner), key_expression(&builtin.key))
             }
-            (Some(builtin), Native::ClassRemoved) => {
-                kin(builtin).into_iter().map(|class| format!("delete globalThis.{class};")).collect()
-            }
+            (_, Native::ClassRemoved) => kin.iter().map(|class| format!("delete globalThis.{class};")).collect(),
             _ => String::new(),
         };
         let mut names = self.expected.without_asking();
-        names.retain(|name| builtin.is_none_or(|builtin| !kin(builtin).contains(name)));
+        names.retain(|name| !kin.contains(name));
         let stand_ins = if self.has_stand_ins || !names.is_empty() { host::stand_ins(names) } else { String::new() };
         let prelude = format!(
             "{stand_ins}(function (globalThis) {{ {}\ntry {{ {removal} }} catch (error) {{}} }})(Function('return this')());\n",

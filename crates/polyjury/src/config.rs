@@ -63,8 +63,11 @@ impl Config {
             config.rebase(folder);
         }
         let read = |file: &PathBuf| Ok((file.display().to_string(), text_file::read(file)?));
-        let additions = config.catalogue.iter().map(read).collect::<Result<_>>()?;
-        catalogue::extend(additions).with_context(|| format!("the catalogue of {} is not valid", path.display()))?;
+        if !config.catalogue.is_empty() {
+            let additions = config.catalogue.iter().map(read).collect::<Result<_>>()?;
+            let checked = catalogue::extend(additions).and_then(|()| catalogue::check());
+            checked.with_context(|| format!("the catalogue of {} is not valid", path.display()))?;
+        }
         Ok(config)
     }
 

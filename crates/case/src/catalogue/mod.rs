@@ -49,13 +49,13 @@ fn catalogue() -> &'static Catalogue {
     CATALOGUE.get_or_init(|| read::all(&FILES, &[]).expect("our own catalogue is valid"))
 }
 
-/// Adds a user's files. It must come before any other use of the catalogue.
+/// Adds a user's files. It must come before any other use of the catalogue, and leaves [`check`] to the caller.
 pub fn extend(additions: Vec<Addition>) -> Result<()> {
     if additions.is_empty() {
         return Ok(());
     }
     ensure!(CATALOGUE.set(read::all(&FILES, additions.leak())?).is_ok(), "the catalogue is in use already");
-    check()
+    Ok(())
 }
 
 /// Finds the mistakes that show only when entries are put to use.

@@ -13,9 +13,6 @@ use polyjury_report::FeatureTest;
 use super::Pipeline;
 use crate::worker::{self, Job};
 
-/// The harness cuts longer answers short.
-const DIGITS_PER_ANSWER: usize = 300;
-
 pub fn hosted(host: &Arc<Engine>, source: &str) -> Implementation {
     Implementation { engine: Arc::clone(host), polyfill: Some(source.into()) }
 }
@@ -67,12 +64,11 @@ fn run_feature_tests(
 ) -> Result<(FeatureTests, String)> {
     let job = Job::MarkFeatureTests { source: source.to_owned() };
     let tests: FeatureTests = worker::ask(&job).map_err(|failure| failure.about(subject))?;
-    let pages = (0..tests.length()).step_by(DIGITS_PER_ANSWER);
-    let pages = pages.map(|start| format!("{}.substr({start}, {DIGITS_PER_ANSWER})", tests.digits()));
+    let pages = Session::pages(&tests.digits(), tests.length());
     // The calls run twice, so that what they run is not taken for code that runs once.
     let seeds = samples::seeds(builtin);
     let mut session = Session::new(hosted(host, &tests.code), Some(builtin));
-    let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &Vec::from_iter(pages))?.concat();
+    let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &pages)?.concat();
     Ok((tests, digits))
 }
 
