@@ -25,6 +25,8 @@ pub struct Builtin {
     pub has_free_result: bool,
     /// Whether only its definition is looked at, since no call of it has an outcome that could be judged.
     pub is_uncalled: bool,
+    /// A rule of latitude leaves a part of every result to the host.
+    pub is_partly_free: bool,
     pub standard: Standard,
     /// The identifier of its clause, where that keeps to no pattern. `{name}` and `{Name}` stand for its last name.
     pub anchor: Option<&'static str>,
@@ -43,6 +45,8 @@ pub struct Standard {
     pub wpt_folder: Option<&'static str>,
     /// A global that polyfills get their data from, and that no stand-in will do for.
     pub needs: Option<&'static str>,
+    /// The engine that gives the second opinion, where that is not engine262.
+    pub reference: Option<&'static str>,
     /// Whether its built-ins neither take nor give an instance of a [`crate::Class`].
     pub is_core: bool,
 }
@@ -54,6 +58,7 @@ impl Standard {
         feature: None,
         wpt_folder: None,
         needs: None,
+        reference: None,
         is_core: true,
     };
 
@@ -107,6 +112,7 @@ impl Builtin {
             changes_receiver: false,
             has_free_result: false,
             is_uncalled: false,
+            is_partly_free: false,
             standard: Standard::CORE,
             anchor: None,
         }
@@ -137,9 +143,7 @@ impl Builtin {
 
     /// Whether a call of it can be a step of another built-in's case, where no rule of latitude would apply to it.
     pub fn is_exact(&self) -> bool {
-        let names_time_zone =
-            self.owner == "Date.prototype" && (self.key.is("toString") || self.key.is("toTimeString"));
-        !(self.has_free_result || self.is_uncalled || names_time_zone)
+        !(self.has_free_result || self.is_uncalled || self.is_partly_free)
     }
 
     pub fn is_global(&self) -> bool {

@@ -98,8 +98,6 @@ impl Case {
 
     /// Each use of the built-in as one call, the focus first.
     pub fn single_calls(&self) -> Vec<Case> {
-        let functions = self.nodes().into_iter().filter_map(|(_, value)| value.as_object());
-        let inner = functions.flat_map(|function| &function.turns).flat_map(|turn| &turn.steps);
         let with_follow_ups = |(position, step): (usize, &Step)| {
             let uses = self
                 .steps
@@ -108,8 +106,14 @@ impl Case {
             Some(self.alone(step)?.then(uses.map(|later| Step { this: Value::Result(0), ..later.clone() })).one_call())
         };
         let others = self.other_steps().filter(|(_, step)| step.uses_builtin()).filter_map(with_follow_ups);
-        let inner = inner.filter(|step| step.uses_builtin()).filter_map(|step| self.alone(step));
-        std::iter::once(self.one_call()).chain(others).chain(inner).collect()
+        std::iter::once(self.one_call()).chain(others).chain(self.inner_calls()).collect()
+    }
+
+    /// Each use of the built-in that a function of the case makes, as one call.
+    pub fn inner_calls(&self) -> impl Iterator<Item = Case> {
+        let functions = self.nodes().into_iter().filter_map(|(_, value)| value.as_object());
+        let steps = functions.flat_map(|function| &function.turns).flat_map(|turn| &turn.steps);
+        steps.filter(|step| step.uses_builtin()).filter_map(|step| self.alone(step))
     }
 
     /// This case after the steps of another, which keeps its own values. `None` if the two cannot be joined.

@@ -15,6 +15,8 @@ pub enum Outcome {
     Finished(Arc<str>),
     /// The implementation lacks the built-in, or something that the case is built from.
     Unsupported,
+    /// The other voters had settled the case, so this one did not run it.
+    Unasked,
     /// It ended so after turning a function or a date into text, which the specification leaves open.
     Open(Box<Outcome>),
     /// It ended so, in a way that looks like the end of memory or stack, or like a size limit.

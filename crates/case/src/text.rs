@@ -71,22 +71,25 @@ impl Text {
 /// Writes a literal that is valid in JavaScript and in JSON, is printable ASCII, and cannot end a `<script>`.
 impl fmt::Display for Text {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_char('"')?;
+        // A whole library passes through here, and a formatter is slow over single characters.
+        let mut literal = String::with_capacity(self.0.len() + 2);
+        literal.push('"');
         let mut previous = 0;
         for &unit in &self.0 {
             match unit {
-                0x22 => out.write_str("\\\"")?,
-                0x5c => out.write_str("\\\\")?,
-                0x0a => out.write_str("\\n")?,
-                0x09 => out.write_str("\\t")?,
-                0x2f if previous == 0x3c => out.write_str("\\/")?,
-                0x21 if previous == 0x3c => out.write_str("\\u0021")?,
-                0x20..0x7f => out.write_char(char::from(unit as u8))?,
-                _ => write!(out, "\\u{unit:04x}")?,
+                0x22 => literal.push_str("\\\""),
+                0x5c => literal.push_str("\\\\"),
+                0x0a => literal.push_str("\\n"),
+                0x09 => literal.push_str("\\t"),
+                0x2f if previous == 0x3c => literal.push_str("\\/"),
+                0x21 if previous == 0x3c => literal.push_str("\\u0021"),
+                0x20..0x7f => literal.push(char::from(unit as u8)),
+                _ => write!(literal, "\\u{unit:04x}")?,
             }
             previous = unit;
         }
-        out.write_char('"')
+        literal.push('"');
+        out.write_str(&literal)
     }
 }
 

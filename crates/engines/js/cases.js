@@ -242,6 +242,14 @@ function createRunner(global, later, isEmbedded) {
       steps.unpatch(run);
       return !!isolation && !run.isWatched && isolation.undo(run.borrowed, []);
     },
+    /**
+     * For a host with natives that do the slowest work. Outcomes are the same without them.
+     * @param {object} shortcuts
+     * @param {function(object, object): (string | undefined | null)} shortcuts.outcome as in encode.js, or `null` to decline
+     * @param {function(number, object)} shortcuts.copy notes how the object at a position is now
+     * @param {function(number, number): number} shortcuts.firstTouched the first position in a range whose object may have changed
+     */
+    useShortcuts: function (shortcuts) { natives.shortcuts = shortcuts; },
     /** For the symbolic executor, which must know the objects of a case, its steps, and when its functions are called. */
     observe: function (callbacks) { observer = callbacks; }
   };

@@ -339,6 +339,19 @@ function createEncoder(natives, described) {
     return typeof value === "string" ? string(value) : symbol(value);
   }
 
+  /** What a host's own encoder may ask of this one. */
+  var lent = { named: named, names: names, encode: encode, classOf: classOf, itemsOf: function (className, object) {
+    var reader = readerOf(className), items = reader && reader(object), known = described[className];
+    if (known && (known.isError || indexOf(items, natives.UNSHOWN) >= 0)) throw natives.UNSUPPORTED;
+    return items;
+  } };
+
+  /** A host's encoder knows nothing of polyfills' own fields, or of errors that are shown in full. */
+  function byShortcut() {
+    var isUsual = !showsMessage && !target.isWeb && !target.holders.length && !run.tags.length && classes.RegExp.member("source");
+    return natives.shortcuts && isUsual ? natives.shortcuts.outcome(run, lent) : null;
+  }
+
   return {
     key: key,
     /**
@@ -354,7 +367,8 @@ function createEncoder(natives, described) {
       // The messages of errors are specified only where making them is the built-in's job.
       showsMessage = target.makesErrors;
       try {
-        return outcome();
+        var text = byShortcut();
+        return text === null ? outcome() : text;
       } catch (error) {
         return undefined;
       }

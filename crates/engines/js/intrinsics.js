@@ -72,6 +72,8 @@ function captureIntrinsics(global) {
     classes: Object.create(null),
     unnamedPrototypes: Object.create(null),
     hasReplacedClass: false,
+    // From the host, if it has any; see `useShortcuts` in cases.js.
+    shortcuts: undefined,
     named: [],
     names: []
   };

@@ -72,7 +72,15 @@ function createIsolation(natives, hasPolyfill) {
   }
 
   var standardCount = hasPolyfill ? natives.named.length : 0;
-  for (var position = 0; position < standardCount; position++) watch(natives.named[position]);
+  var shortcuts = natives.shortcuts;
+  for (var position = 0; position < standardCount; position++) {
+    watch(natives.named[position]);
+    if (shortcuts) shortcuts.copy(position, objects[position]);
+  }
+
+  function nextToCheck(start) {
+    return shortcuts && start < standardCount ? shortcuts.firstTouched(start, standardCount) : start;
+  }
 
   return {
     watch: watch,
@@ -85,7 +93,10 @@ function createIsolation(natives, hasPolyfill) {
       var i;
       try {
         for (i = 0; i < borrowed.length; i++) restore(borrowed[i], copies[natives.indexOf(objects, borrowed[i])], ignore);
-        for (i = 0; i < standardCount; i++) if (!looksUntouched(objects[i], copies[i])) restoreStandard(i, leaks);
+        for (i = nextToCheck(0); i < standardCount; i = nextToCheck(i + 1)) {
+          if (!looksUntouched(objects[i], copies[i])) restoreStandard(i, leaks);
+          if (shortcuts) shortcuts.copy(i, objects[i]);
+        }
         return true;
       } catch (error) {
         return false;

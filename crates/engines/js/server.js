@@ -85,18 +85,18 @@ function createServer(global, createRunner, isEmbedded) {
   }
 
   /** No timer outlives its request. */
-  function handle(line, reply) {
-    return dispatch(line, function (text) { return firstTimer ? later(function () { reply(text); }) : reply(text); });
+  function handle(line, reply, compiled) {
+    return dispatch(line, function (text) { return firstTimer ? later(function () { reply(text); }) : reply(text); }, compiled);
   }
 
-  function dispatch(line, reply) {
+  function dispatch(line, reply, compiled) {
     var kind = line[0], payload = parse(slice(line, 1)), text = "ok";
     if (kind === "S") return runScript(payload, reply);
     if (kind !== "L" && kind !== "E") return runner.handle(kind, payload, reply);
     if (kind === "L") provideHostGlobals();
     if (kind === "L" && runner) runner.expectPolyfill();
     try {
-      var value = evaluate(payload);
+      var value = compiled ? compiled() : evaluate(payload);
       if (kind === "E") text += " " + describe(value);
     } catch (error) {
       text = "threw " + describe(error);
@@ -108,10 +108,14 @@ function createServer(global, createRunner, isEmbedded) {
 
   return {
     runner: runner,
-    /** For an embedded engine. Where this gives `undefined`, run the job queue and call `answer`. */
-    ask: function (line) {
+    /**
+     * For an embedded engine. Where this gives `undefined`, run the job queue and call `answer`.
+     * @param {string} line
+     * @param {function()} [compiled] stands for the source of a polyfill
+     */
+    ask: function (line, compiled) {
       answer = undefined;
-      handle(line, keep);
+      handle(line, keep, compiled);
       return answer;
     },
     answer: function () { return answer; },

@@ -27,6 +27,12 @@ impl Engine {
         EMBEDDED.contains(&self.name.as_str())
     }
 
+    /// Differs between two builds of an engine that give the same version.
+    pub fn build(&self) -> String {
+        let file = std::fs::metadata(&self.program).ok().filter(|_| !self.is_embedded());
+        format!("{} {} {:?}", self.name, self.version, file.map(|file| (file.len(), file.modified().ok())))
+    }
+
     /// The folder of an engine that is a library.
     pub fn package(&self) -> Option<&Path> {
         self.package.as_deref()
@@ -48,6 +54,7 @@ impl Engine {
                 ("{package}", Some(package)) => command.arg(package),
                 ("{pythonmonkey.py}", _) => command.arg(include_str!("../js/hosts/pythonmonkey.py")),
                 ("{engine262.js}", _) => command.arg(include_str!("../js/hosts/engine262.js")),
+                ("{whatwg-url.js}", _) => command.arg(include_str!("../js/hosts/whatwg-url.js")),
                 _ => command.arg(argument.replace("{script}", &script.to_string_lossy())),
             };
         }

@@ -94,6 +94,9 @@ impl Session {
     /// Turns a session that was made for one built-in to another, and keeps its process.
     pub fn turn_to(&mut self, builtin: &Builtin) -> Result<()> {
         let request = wire::choose(builtin);
+        if self.preamble.contains(&request) {
+            return Ok(());
+        }
         self.preamble.retain(|earlier| earlier.starts_with('L'));
         self.preamble.push(request.clone());
         (self.lacks_builtin, self.timeouts) = (false, 0);
@@ -109,6 +112,11 @@ impl Session {
             self.process = (!self.engine.profile.batch).then_some(process);
         }
         Ok(!self.lacks_builtin)
+    }
+
+    /// How many requests its process has answered, if it has one.
+    pub fn answers(&self) -> Option<usize> {
+        self.process.as_ref().map(|process| process.answered)
     }
 
     /// Ends the process, so that the next request meets nothing that earlier ones left.
@@ -289,8 +297,8 @@ impl Session {
         }
         let mut command = self.engine.command(script.as_ref().map_or("".as_ref(), |file| file.path()));
         command.args((self.engine.is_embedded() && !self.runs_cases).then_some(crate::worker::SCRIPTS_ONLY));
-        let mut child =
-            Child::spawn(command, MEMORY_LIMIT).with_context(|| format!("cannot start {}", self.engine.name))?;
+        let spawn = if self.engine.is_embedded() { Child::spawn_worker } else { Child::spawn };
+        let mut child = spawn(command, MEMORY_LIMIT).with_context(|| format!("cannot start {}", self.engine.name))?;
         if !profile.batch {
             self.preamble.iter().for_each(|request| child.send(request));
         }

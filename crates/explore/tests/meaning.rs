@@ -1,7 +1,7 @@
 //! A value means one thing: a case does the same in the harness as in the script that is printed for it.
 //!
 //! Each generated case runs in the harness. Scripts that assert parts of that outcome must then pass, and a script
-//! that asserts another value must fail.
+//! that asserts another value must fail. QuickJS's shortcuts must give the very outcome that the harness gives without them.
 
 use std::collections::BTreeSet;
 use std::mem::ManuallyDrop;
@@ -10,7 +10,7 @@ use std::time::Duration;
 use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{
     Action, Builtin, Case, Completion, Kind, Observation, Outcome, Reply, Seen, Snapshot, Source, Step, Text, Value,
-    catalogue,
+    catalogue, samples,
 };
 use polyjury_engines::quickjs::{CASE_BUDGET, Realm};
 use polyjury_engines::wire;
@@ -199,13 +199,17 @@ impl Comparison {
     /// Leaves out the cases whose outcome the harness calls open or cannot record.
     fn run(&mut self, builtin: &Builtin, cases: impl IntoIterator<Item = (Case, Source)>) {
         let (harness, mut scripts, mut random) = (realm(true), realm(false), fastrand::Rng::with_seed(SEED));
+        let portable = ManuallyDrop::new(Realm::without_shortcuts(256 << 20, true).unwrap());
         harness.ask(&wire::choose(builtin), u32::MAX);
+        portable.ask(&wire::choose(builtin), u32::MAX);
         for (case, source) in cases {
             let reads_clock = builtin.name == "Date" && case.single_calls().iter().any(|call| call.args().is_empty());
             if reads_clock || builtin.has_free_result {
                 continue;
             }
-            let Some(seen) = Outcome::from_reply(&harness.ask(&wire::case(&case), CASE_BUDGET)).observation() else {
+            let reply = harness.ask(&wire::case(&case), CASE_BUDGET);
+            assert_eq!(reply, portable.ask(&wire::case(&case), CASE_BUDGET), "{}", print::call(builtin, &case));
+            let Some(seen) = Outcome::from_reply(&reply).observation() else {
                 continue;
             };
             self.note(&case, source);
@@ -274,4 +278,20 @@ fn the_harness_and_the_script_hash_a_long_string_alike() {
     comparison.run(builtin, lengths.map(|length| (Case::call(text(length), Vec::new()), Source::Seed)));
     comparison.assert_agreement();
     assert_eq!(comparison.cases, lengths.len());
+}
+
+/// Otherwise a short run would pass a built-in whose every result is wrong.
+#[test]
+fn every_builtin_has_an_ordinary_call_that_returns() {
+    let never_returns = |builtin: &&Builtin| {
+        let harness = realm(true);
+        let returns = |seed: &Case| {
+            let outcome = Outcome::from_reply(harness.ask(&wire::case(seed), CASE_BUDGET).trim_start_matches('!'));
+            outcome.literal().is_finished() && !outcome.literal().threw()
+        };
+        harness.ask(&wire::choose(builtin), u32::MAX) == "ok" && !samples::seeds(builtin).iter().any(returns)
+    };
+    // `Iterator` is abstract, so it has no ordinary call.
+    let called = catalogue::all().iter().filter(|builtin| !builtin.is_uncalled && builtin.name != "Iterator");
+    assert_eq!(Vec::from_iter(called.filter(never_returns).map(|builtin| &builtin.name[..])), [""; 0]);
 }

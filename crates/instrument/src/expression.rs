@@ -72,9 +72,9 @@ impl<'a> Rewriter<'_> {
         }
         let (value, kept_shadow) = (self.temporary(), self.temporary());
         let Rewritten { code, shadow } = self.scoped(|this| this.expression(expression));
-        // Assigned directly, an anonymous function would take the temporary's name.
-        let comma = if expression.is_anonymous_function_definition() { "0," } else { "" };
-        steps.push(format!("{value}=({comma}{code})"));
+        // Assigned directly, an anonymous function would take the temporary's name. And where a parenthesis comes first,
+        // QuickJS reads ahead to its end in search of an arrow, once for each level of nesting.
+        steps.push(format!("{value}=0||({code})"));
         if shadow == NONE {
             return Operand { value, shadow };
         }

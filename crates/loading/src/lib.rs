@@ -11,4 +11,5 @@ mod realm;
 
 pub use discover::{left_out, offers};
 pub use function::expose;
+pub use ponyfill::basis;
 pub use prepare::{NOT_INSTALLED, Prepared, Ready, prepare, script};

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::discover::behind_other_test;
 use crate::failure::loadable;
 use crate::ponyfill::{Ponyfills, Substitute};
-use crate::realm::keeps_methods;
+use crate::realm::{keeps_methods, leaves_native};
 
 pub const NOT_INSTALLED: &str = "it does not install this built-in";
 
@@ -48,8 +48,18 @@ fn mostly_throws(evidence: &Evidence) -> bool {
     evidence.throwing * 2 > evidence.returning
 }
 
-fn is_broken(installation: &Installation, evidence: &Evidence) -> bool {
-    installation.may_need_native && installation.native != Native::Kept && mostly_throws(evidence)
+/// Whether `Object.prototype` has a method that shows through once the built-in is removed.
+fn hides_inherited(builtin: &Builtin) -> bool {
+    let is_inherited = ["toString", "toLocaleString", "valueOf"].iter().any(|name| builtin.key.is(name));
+    is_inherited && builtin.owner != "Object.prototype"
+}
+
+/// A library that wraps the native throws without it, or wraps the inherited method and gives its results.
+fn is_broken(builtin: &Builtin, installation: &Installation, evidence: &Evidence) -> bool {
+    let wraps_inherited = installation.native == Native::Removed
+        && hides_inherited(builtin)
+        && evidence.disagreeing * 2 > evidence.returning;
+    installation.may_need_native && installation.native != Native::Kept && (mostly_throws(evidence) || wraps_inherited)
 }
 
 fn load_failure(native: Native, error: &anyhow::Error) -> Prepared {
@@ -63,13 +73,21 @@ fn load_failure(native: Native, error: &anyhow::Error) -> Prepared {
 }
 
 fn examined(builtin: &Builtin, installation: Installation) -> Result<Examined, Prepared> {
-    let look = |installation: &Installation| examine(builtin, script(installation)?, host::LAST_USED);
     let native = installation.native;
-    let with_evidence = match look(&installation) {
-        Ok(evidence) => Ok((installation, evidence)),
-        Err(_) => loadable(installation).and_then(|mended| look(&mended).map(|evidence| (mended, evidence))),
+    let look = || {
+        let (is_idle, installation) = match leaves_native(&installation.source, builtin) {
+            Ok(is_idle) => (is_idle, installation),
+            Err(_) => {
+                let mended = loadable(installation)?;
+                (leaves_native(&mended.source, builtin)?, mended)
+            }
+        };
+        // Instrumented code takes many times as long to compile, and most scripts that are tried install nothing.
+        let evidence =
+            if is_idle { Evidence::default() } else { examine(builtin, script(&installation)?, host::LAST_USED)? };
+        Ok((installation, evidence))
     };
-    with_evidence.map_err(|error| load_failure(native, &error))
+    look().map_err(|error| load_failure(native, &error))
 }
 
 /// The best of the scripts in which the polyfill installs the built-in itself.
@@ -87,10 +105,12 @@ fn installed(builtin: &Builtin, installations: Vec<Installation>, obstacle: &mut
             }
         };
         has_installed |= evidence.installs;
-        let is_worse = |(_, known): &Examined| evidence.calls_native || evidence.does_worse_than(known);
+        // What called the native may now call the inherited method, which need not show in ordinary calls.
+        let may_wrap = evidence.calls_native || hides_inherited(builtin);
+        let is_worse = |(_, known): &Examined| may_wrap || evidence.does_worse_than(known);
         if !evidence.installs || best.as_ref().is_some_and(is_worse) {
             continue;
-        } else if is_broken(&installation, &evidence) {
+        } else if is_broken(builtin, &installation, &evidence) {
             let reason = "it keeps the native where there is one, and cannot work without it";
             *obstacle = Some(Prepared::Failed(reason.to_owned()));
         } else if !evidence.own_code_ran {
@@ -123,8 +143,9 @@ fn exported(builtin: &Builtin, substitute: Substitute, obstacle: &mut Option<Pre
     throwing.or(alias)
 }
 
-pub fn prepare(polyfill: &Polyfill, builtin: &Builtin) -> Result<Prepared> {
-    let (installations, mut obstacle) = (polyfill.installations(builtin)?, None);
+/// `installations` are those that the polyfill has for the built-in.
+pub fn prepare(polyfill: &Polyfill, builtin: &Builtin, installations: Vec<Installation>) -> Result<Prepared> {
+    let mut obstacle = None;
     let without_native =
         installations.iter().find(|one| one.native == Native::Removed && polyfill.is_one_script()).cloned();
     let mut chosen = installed(builtin, installations, &mut obstacle);

@@ -1,8 +1,8 @@
 //! Loads a script in a realm of its own, and looks at what it did.
 
 use anyhow::Result;
-use polyjury_case::print::owner_expression;
-use polyjury_case::{Text, catalogue};
+use polyjury_case::print::{installation_test, owner_expression};
+use polyjury_case::{Builtin, Text, catalogue};
 use polyjury_engines::quickjs::{self, Realm};
 
 pub const MEMORY_LIMIT: usize = 256 << 20;
@@ -38,8 +38,16 @@ pub fn with_owners(file: &str, call: &str) -> String {
 /// The names of the functions that a script adds or replaces, after `removal` has run.
 pub fn changes(source: &str, removal: &str) -> Result<Vec<String>> {
     let watcher = with_owners(include_str!("../js/watch.js"), &format!("watch(owners, () => {{ {removal} }})"));
-    // The harness fills in a missing `queueMicrotask` as the script starts, so the removal is made again.
-    Ok(around(&format!("{removal}{source}"), &watcher)?.split_whitespace().map(str::to_owned).collect())
+    // The harness fills in a missing `queueMicrotask` as the script starts. Other removals leave the source as it is,
+    // so that it is compiled only once.
+    let again = if removal.contains("queueMicrotask") { removal } else { "" };
+    Ok(around(&format!("{again}{source}"), &watcher)?.split_whitespace().map(str::to_owned).collect())
+}
+
+/// Whether a script leaves the engine's own function or none in the built-in's place. An error means that it does not load.
+pub fn leaves_native(source: &str, builtin: &Builtin) -> Result<bool> {
+    let watcher = format!("(installs => () => installs() ? 'true' : '')({})", installation_test(builtin));
+    Ok(around(source, &watcher)?.is_empty())
 }
 
 /// Whether a script holds on to a standard method other than the named one, as it must to survive their replacement.

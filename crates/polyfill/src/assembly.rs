@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use polyjury_case::print::{key_expression, owner_expression};
+use polyjury_case::print::{DECLARES_NOTHING, key_expression, owner_expression};
 use polyjury_case::{Builtin, Form, Text, catalogue};
 
 use crate::host::{self, Expected};
@@ -45,6 +45,11 @@ impl<'a> Assembly<'a> {
 
     pub fn glue(&mut self, code: &str) {
         self.source.push_str(code);
+    }
+
+    /// Ends the function that the script began with, and calls it.
+    pub fn close(&mut self) {
+        self.source.extend(["})();", DECLARES_NOTHING]);
     }
 
     pub fn file(&mut self, path: &Path, module: &Module) {

@@ -37,6 +37,8 @@ pub enum Command {
     Show(Show),
     /// Run the last run's findings on the subject as it is now
     Recheck(Recheck),
+    /// Run a piece of code on subjects and engines, and show each one's answer
+    Eval(Eval),
     /// Show the paths of a JavaScript function
     Explore(Explore),
     /// Write a run's findings, or the tests that coverage picked, as Test262 files
@@ -106,6 +108,9 @@ pub struct Scope {
     /// Do only the Ith of N shares of the built-ins, counted from 1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<Shard>,
+    /// Neither use nor keep the results for built-ins whose code has not changed
+    #[arg(long)]
+    pub fresh: bool,
 }
 
 #[derive(Args, Default)]
@@ -205,6 +210,28 @@ pub struct Recheck {
     pub host: Option<String>,
     #[command(flatten)]
     pub run: LastRun,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// JavaScript. The answer is the value of its last statement, what it throws, or how its promise settles
+    #[arg(allow_hyphen_values = true)]
+    pub code: String,
+    /// As for check
+    #[arg(value_name = "SUBJECT")]
+    pub subjects: Vec<String>,
+    /// The built-in that polyfills are loaded for
+    #[arg(long, value_name = "NAME")]
+    pub builtin: Option<String>,
+    /// An engine to add to QuickJS, Boa and the Node on PATH; repeatable
+    #[arg(long = "engine", value_name = "NAME")]
+    pub engines: Vec<String>,
+    /// The engine that runs polyfills [default: quickjs]
+    #[arg(long, value_name = "NAME")]
+    pub host: Option<String>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

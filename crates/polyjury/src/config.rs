@@ -97,6 +97,10 @@ impl Config {
         or_list(given, &self.subjects)
     }
 
+    pub fn has_own_engines(&self) -> bool {
+        !self.engine.is_empty()
+    }
+
     pub fn scope(&self, given: Scope) -> Scope {
         Scope {
             builtins: or_list(given.builtins, &self.builtins),

@@ -9,12 +9,14 @@ mod omissions;
 mod panel;
 mod parallel;
 mod pipeline;
+mod reuse;
 mod run_folder;
 mod second_opinion;
 mod selection;
 mod spares;
 mod specification;
 mod suite;
+mod warm;
 mod worker;
 
 use std::io::Write;
@@ -22,6 +24,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
+use polyjury_system::{shared, tie};
 
 use crate::cli::{Cli, Command};
 use crate::config::Config;
@@ -51,6 +54,7 @@ fn run(cli: Cli) -> Result<Ending> {
         Command::Recheck(arguments) => return commands::recheck::recheck(arguments, &config()?),
         Command::Show(arguments) => commands::show::show(arguments, &config()?)?,
         Command::Generate(arguments) => commands::check::generate(arguments, config()?)?,
+        Command::Eval(arguments) => commands::eval::eval(arguments, &config()?)?,
         Command::Explore(arguments) => commands::explore::explore(arguments)?,
         Command::Export(arguments) => commands::export::export(arguments, config()?)?,
         Command::Coverage(arguments) => commands::coverage::coverage(arguments, config()?)?,
@@ -69,11 +73,16 @@ fn main() -> ExitCode {
         std::env::args_os().skip(1).take(3).map(|argument| argument.to_string_lossy().into_owned()).collect();
     let result = match arguments.as_slice() {
         [command, rest @ ..] if command == polyjury_engines::worker::COMMAND => {
+            tie::from_inside();
             polyjury_engines::worker::serve(rest).map(|()| Ending::Clean)
         }
-        [command] if command == worker::COMMAND => worker::serve().map(|()| Ending::Clean),
+        [command] if command == worker::COMMAND => {
+            tie::from_inside();
+            worker::serve().map(|()| Ending::Clean)
+        }
         _ => run(Cli::parse()),
     };
+    shared::remove();
     match result {
         Ok(Ending::Clean) => ExitCode::SUCCESS,
         Ok(Ending::Faults) => ExitCode::from(1),

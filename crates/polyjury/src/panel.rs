@@ -1,5 +1,6 @@
 //! The implementations that take part in a run: subjects, guides and engines.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
@@ -11,9 +12,13 @@ use polyjury_report::Implementation;
 use polyjury_verdict::{Member, Role};
 
 use crate::cli::Execution;
+use crate::parallel::in_parallel;
 use crate::second_opinion::SecondOpinion;
+use crate::warm::Warm;
 
 pub const ENGINE_PREFIX: &str = "engine:";
+/// Fetching a package is mostly waiting, but each npm takes about 100 MiB.
+const FETCHES_AT_ONCE: usize = 6;
 
 /// Something that takes part, and whether it is a subject.
 pub struct Participant<T> {
@@ -30,6 +35,7 @@ pub struct Panel {
     pub hosts: [Arc<Engine>; 2],
     pub is_host_named: bool,
     pub second_opinion: Arc<SecondOpinion>,
+    pub warm: Arc<Warm>,
 }
 
 pub fn engine_label(engine: &Engine) -> String {
@@ -71,12 +77,18 @@ impl Panel {
             hosts,
             is_host_named: execution.host.is_some(),
             second_opinion: Arc::new(SecondOpinion::new(registry.clone())),
+            warm: Arc::default(),
         };
+        let names: Vec<&String> =
+            subjects.iter().chain(guides).filter(|name| !name.starts_with(ENGINE_PREFIX)).collect();
+        // Each failure is kept for its turn, so that the error is that of the first subject which has one.
+        let opened = in_parallel(&names, FETCHES_AT_ONCE, |name| Ok(Polyfill::open(name)))?;
+        let opened: Vec<Polyfill> = opened.into_iter().collect::<Result<_>>()?;
+        let opened: HashMap<&String, Polyfill> = names.into_iter().zip(opened).collect();
         for (name, is_subject) in
             subjects.iter().map(|name| (name, true)).chain(guides.iter().map(|name| (name, false)))
         {
-            if !name.starts_with(ENGINE_PREFIX) {
-                let polyfill = Polyfill::open(name)?;
+            if let Some(polyfill) = opened.get(name).cloned() {
                 let other_half = polyfill.import_half().filter(|_| is_subject);
                 [polyfill].into_iter().chain(other_half).for_each(|polyfill| panel.add_polyfill(polyfill, is_subject));
             }

@@ -1,9 +1,10 @@
 //! Decides which built-ins a run works on, and which polyfill is asked for which.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Result, bail};
-use polyjury_case::{Builtin, catalogue, stable_hash};
+use polyjury_case::{Builtin, Yields, catalogue};
 use polyjury_loading::NOT_INSTALLED;
 use polyjury_polyfill::Offer;
 use polyjury_report::{Report, Shard, Target};
@@ -105,13 +106,32 @@ pub fn select(
     Ok(names.into_iter().filter(|name| is_wanted(patterns, name)).map(task).collect())
 }
 
-/// Deals the built-ins out in an order that spreads each class over the shards.
+/// How long a built-in takes beside others. Every shard must reckon alike, so this goes by the catalogue alone. The
+/// weights are rounded from the times of the engines' sweep, where inputs and waiting for jobs mattered most.
+fn cost(name: &str) -> usize {
+    match catalogue::find(name) {
+        Some(builtin) if builtin.is_uncalled => 1,
+        Some(builtin) => {
+            let calling = 5 + 4 * builtin.parameters.len().min(3);
+            if builtin.yields == Yields::Promise { calling * 2 } else { calling }
+        }
+        None => 13,
+    }
+}
+
+/// Gives each built-in, the dearest first, to the shard that has least so far. Neighbours in a class are often alike in
+/// ways that `cost` cannot see, and this parts them too.
 pub fn share(mut tasks: Vec<Task>, shard: Option<Shard>) -> Vec<Task> {
     let Some(shard) = shard else { return tasks };
-    tasks.sort_by_key(|task| stable_hash(&task.name));
-    let mut own: Vec<Task> = tasks.into_iter().skip(shard.index - 1).step_by(shard.count).collect();
-    own.sort_by(|a, b| a.name.cmp(&b.name));
-    own
+    tasks.sort_by_cached_key(|task| (Reverse(cost(&task.name)), task.name.clone()));
+    let mut loads = vec![0; shard.count.min(tasks.len())];
+    tasks.retain(|task| {
+        let lightest = (0..loads.len()).min_by_key(|&position| loads[position]).unwrap_or_default();
+        loads[lightest] += cost(&task.name);
+        lightest + 1 == shard.index
+    });
+    tasks.sort_by(|a, b| a.name.cmp(&b.name));
+    tasks
 }
 
 /// Why a run tested nothing, and what the user can do about it.
@@ -158,4 +178,32 @@ pub fn nothing_tested(report: &Report) -> anyhow::Error {
         "nothing was tested{}",
         if lines.is_empty() { "\n  no case is for a built-in that was asked for".to_owned() } else { lines.concat() }
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn shares(names: &[&str], count: usize) -> Vec<Vec<String>> {
+        let task = |name: &&str| Task { name: (*name).to_owned(), offers: BTreeMap::new(), owed: Vec::new() };
+        let own = |index| share(names.iter().map(task).collect(), Some(Shard { index, count }));
+        (1..=count).map(|index| own(index).into_iter().map(|task| task.name).collect()).collect()
+    }
+
+    #[test]
+    fn one_dear_builtin_is_a_share_beside_several_cheap_ones() {
+        let cheap = ["Map.prototype.size", "Math.abs", "Set.prototype.size"];
+        assert_eq!(shares(&[&cheap[..], &["Array.fromAsync"]].concat(), 2), [&["Array.fromAsync"][..], &cheap]);
+    }
+
+    #[test]
+    fn every_builtin_is_in_one_shard() {
+        let mut all = Vec::from_iter(catalogue::all().iter().map(|builtin| builtin.name.as_str()));
+        all.sort_unstable();
+        for (names, count) in [(&all[..], 7), (&all[..3], 5), (&[], 2)] {
+            let mut dealt = shares(names, count).concat();
+            dealt.sort_unstable();
+            assert_eq!(dealt, names);
+        }
+    }
 }

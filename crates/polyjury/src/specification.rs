@@ -81,6 +81,10 @@ impl Specification {
         result.map_err(warn).ok()
     }
 
+    pub fn has_failed(&self) -> bool {
+        self.warned.is_completed()
+    }
+
     fn engine(&self) -> Option<&Arc<Engine>> {
         self.engine.get_or_init(|| self.or_warn(self.registry.fetch_untested(SECOND_OPINION)).map(Arc::new)).as_ref()
     }

@@ -5,12 +5,11 @@
 
 use std::io::{ErrorKind, Read, Write};
 use std::os::fd::AsRawFd;
-use std::os::unix::process::CommandExt;
 use std::process::{ChildStderr, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::{LazyLock, mpsc};
 use std::time::{Duration, Instant};
 
-use crate::usage;
+use crate::{shared, tie, usage};
 
 const TICK: Duration = Duration::from_millis(20);
 const LONGEST_LINE: usize = 16 << 20;
@@ -59,27 +58,6 @@ fn set_nonblocking(pipe: &impl AsRawFd) {
     unsafe { libc::fcntl(pipe.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) };
 }
 
-#[cfg(target_os = "linux")]
-fn tie_to_parent(command: &mut Command) {
-    let parent = std::process::id() as libc::pid_t;
-    command.process_group(0);
-    // SAFETY: the closure makes only async-signal-safe system calls.
-    unsafe {
-        command.pre_exec(move || {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-            libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
-            if libc::getppid() != parent {
-                libc::_exit(1);
-            }
-            Ok(())
-        });
-    }
-}
-
-/// Elsewhere the child stays in our process group, so that Ctrl-C reaches it.
-#[cfg(not(target_os = "linux"))]
-fn tie_to_parent(_: &mut Command) {}
-
 /// Linux kills a tied child when the *thread* that started it ends, so one thread that never ends starts them all.
 fn spawn_from_lasting_thread(command: Command) -> std::io::Result<std::process::Child> {
     type Request = (Command, mpsc::Sender<std::io::Result<std::process::Child>>);
@@ -97,7 +75,18 @@ fn spawn_from_lasting_thread(command: Command) -> std::io::Result<std::process::
 
 impl Child {
     pub fn spawn(mut command: Command, memory_limit: u64) -> std::io::Result<Child> {
-        tie_to_parent(&mut command);
+        tie::from_outside(&mut command);
+        Child::start(command, memory_limit)
+    }
+
+    /// For a program that calls [`tie::from_inside`] as it starts, which spares copying this process.
+    pub fn spawn_worker(mut command: Command, memory_limit: u64) -> std::io::Result<Child> {
+        tie::announce(&mut command);
+        shared::announce(&mut command);
+        Child::start(command, memory_limit)
+    }
+
+    fn start(mut command: Command, memory_limit: u64) -> std::io::Result<Child> {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut process = spawn_from_lasting_thread(command)?;
         let pipes = (process.stdin.take(), process.stdout.take(), process.stderr.take());

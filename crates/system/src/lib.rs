@@ -5,7 +5,10 @@
 pub mod cache;
 mod child;
 pub mod fetch;
+pub mod shared;
+pub mod store;
 pub mod text_file;
+pub mod tie;
 mod usage;
 pub mod workspace;
 

@@ -52,7 +52,12 @@ impl<'a> Collector<'a> {
         for (case, outcomes) in cases.iter().zip(rows) {
             let ballot = Ballot::new(latitude, case, members, outcomes);
             for (member, ledger) in self.ledgers.iter_mut().enumerate() {
-                match ballot.judge(member) {
+                let judgement = ballot.judge(member);
+                if !case.is_shape() && outcomes[member].is_finished() && !outcomes[member].threw() {
+                    *ledger.account.has_agreed_result.get_or_insert(false) |=
+                        matches!(judgement, Judgement::Closed(Disposition::Agreed));
+                }
+                match judgement {
                     Judgement::Closed(disposition) => ledger.account.add(disposition, 1),
                     Judgement::Dissent(dissent) => {
                         disagreements[member].push(Disagreement::new(case, member, outcomes, dissent))

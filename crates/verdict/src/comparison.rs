@@ -74,7 +74,7 @@ impl Comparison<'_> {
         match self.actual {
             _ if self.accepted.is_some_and(fails_alike) => None,
             Outcome::Crash(_) => Some(Departure::of(Kind::Crash)),
-            Outcome::Unsupported | Outcome::Open(_) | Outcome::Limit(_) => None,
+            Outcome::Unsupported | Outcome::Unasked | Outcome::Open(_) | Outcome::Limit(_) => None,
             _ if !self.expected.is_finished() || self.expected == self.actual => None,
             _ if self.latitude.open_rule(self.case).is_some() => None,
             Outcome::Timeout => (!self.latitude.may_meet_limit(self.case)).then_some(Departure::of(Kind::Hang)),

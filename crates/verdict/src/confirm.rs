@@ -5,6 +5,7 @@ use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{Case, Completion, Outcome, ScriptEnd};
 
 use crate::disagreement::{Disagreement, Rules};
+use crate::latitude::missed_type;
 use crate::reduce::calmed;
 use crate::{Doubt, Kind, Lab, Role};
 
@@ -80,10 +81,18 @@ fn checks(disagreement: &Disagreement, rules: Rules<'_>, fidelity: Fidelity) -> 
     if let Some(inaccuracy) = comparison.inaccuracy().filter(|_| disagreement.kind() == Kind::Accuracy) {
         return vec![Check::within(builtin, case, (inaccuracy.step, &inaccuracy.allowed), fidelity)];
     }
-    let difference =
-        comparison.observations().and_then(|(_, actual)| Check::against(builtin, case, &expected, &actual, fidelity));
-    if let Some(check) = difference {
-        return vec![check];
+    let actual = comparison.observations().map(|(_, actual)| actual);
+    if let Some(type_name) = actual.as_ref().and_then(|actual| missed_type(builtin, case, [&expected, actual])) {
+        return vec![Check::of_type(builtin, case, type_name, fidelity)];
+    }
+    if let Some(actual) = actual
+        && let Some(check) = Check::against(builtin, case, &expected, &actual, fidelity)
+    {
+        // Where the voters have different right results, the first check passes on only some of them.
+        let has_other_result = actual.completions.get(case.focus) != expected.completions.get(case.focus);
+        let may_vary = has_other_result && !rules.latitude.is_exact(case, &expected);
+        let refusing = may_vary.then(|| Check::refusing(builtin, case, &actual, fidelity)).flatten();
+        return std::iter::once(check).chain(refusing).collect();
     }
     // The member gave nothing to compare. The harness also gives up on a call that only takes far too many steps.
     let tracing = Check::tracing(builtin, case, &expected, fidelity);

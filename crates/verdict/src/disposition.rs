@@ -25,6 +25,8 @@ pub enum Disposition {
 pub enum Doubt {
     Unsettled,
     Backed,
+    Unchecked,
+    EarlyPrototype,
     NoReproducer,
     OneHost,
     InputsDiffer,
@@ -47,7 +49,15 @@ impl Doubt {
     pub fn words(self) -> &'static str {
         match self {
             Doubt::Unsettled => "the vote does not settle the expected outcome",
-            Doubt::Backed => "engine262, which follows the specification step by step, gives this too",
+            Doubt::Backed => {
+                "the reference implementation, which follows the specification step by step, gives this too"
+            }
+            Doubt::Unchecked => {
+                "only two families outvote a current engine, and no reference implementation can run the case"
+            }
+            Doubt::EarlyPrototype => {
+                "the majority reads the prototype of new.target first, and Web IDL converts the arguments before that"
+            }
             Doubt::NoReproducer => "the harness sees this, and no stand-alone script shows it",
             Doubt::OneHost => "it shows on only one of the two hosts, so it may be the host's",
             Doubt::InputsDiffer => "the inputs differ before the call, so another built-in may be at fault",
@@ -59,9 +69,14 @@ impl Doubt {
         }
     }
 
+    /// With the reference implementation by name.
+    pub fn naming(self, reference: &str) -> String {
+        self.words().replace("the reference implementation", reference)
+    }
+
     /// Whether the expectation is settled, and only a reproducer is lacking.
     pub fn lacks_reproducer(self) -> bool {
-        !matches!(self, Doubt::Unsettled | Doubt::Backed | Doubt::Unguarded)
+        !matches!(self, Doubt::Unsettled | Doubt::Backed | Doubt::Unchecked | Doubt::EarlyPrototype | Doubt::Unguarded)
     }
 }
 
@@ -90,15 +105,19 @@ impl Gap {
 
 /// How many of one implementation's cases have each disposition.
 #[derive(Clone, Debug, Default)]
-pub struct Account(BTreeMap<Disposition, usize>);
+pub struct Account {
+    cases: BTreeMap<Disposition, usize>,
+    /// Whether any call that returned was agreed. `None` if none returned.
+    pub has_agreed_result: Option<bool>,
+}
 
 impl Account {
     pub fn add(&mut self, disposition: Disposition, cases: usize) {
-        *self.0.entry(disposition).or_default() += cases;
+        *self.cases.entry(disposition).or_default() += cases;
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (Disposition, usize)> {
-        self.0.iter().map(|(&disposition, &cases)| (disposition, cases)).filter(|&(_, cases)| cases > 0)
+        self.cases.iter().map(|(&disposition, &cases)| (disposition, cases)).filter(|&(_, cases)| cases > 0)
     }
 
     pub fn count(&self, test: impl Fn(Disposition) -> bool) -> usize {

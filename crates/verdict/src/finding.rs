@@ -94,6 +94,7 @@ fn in_words(case: &Case, outcome: &Outcome) -> String {
             Some(seen) => Describer::new(case).summary(&seen),
             None => in_words(case, &Outcome::GARBLED),
         },
+        Outcome::Unasked => "not asked: the others had settled it".to_owned(),
         Outcome::Unsupported => "abstains: lacks a feature".to_owned(),
         Outcome::Open(_) => "abstains: left open by the specification".to_owned(),
         Outcome::Limit(_) => "abstains: met a limit".to_owned(),

@@ -73,7 +73,7 @@ impl<'a> Ballot<'a> {
     fn other_engines(&self, member: usize) -> impl Iterator<Item = &Outcome> {
         let all = self.members.iter().zip(self.outcomes).enumerate();
         all.filter(move |&(other, (engine, outcome))| {
-            other != member && !engine.is_polyfill() && *outcome != Outcome::Unsupported
+            other != member && !engine.is_polyfill() && !matches!(outcome, Outcome::Unsupported | Outcome::Unasked)
         })
         .map(|(_, (_, outcome))| outcome)
     }
@@ -100,7 +100,7 @@ impl<'a> Ballot<'a> {
         let gives_up = is_exhausted(own) || own.threw_like_a_limit();
         if is_definition && matches!(who.role, Role::Polyfill { has_own_shape: false, .. }) {
             Some(Disposition::Unjudged(Gap::OurDefinition))
-        } else if *own == Outcome::Unsupported {
+        } else if matches!(own, Outcome::Unsupported | Outcome::Unasked) {
             Some(Disposition::Unjudged(if count(|_| true) == 0 { Gap::NoVoter } else { Gap::Unbuildable }))
         } else if matches!(own, Outcome::Crash(_)) {
             None

@@ -26,7 +26,7 @@ mod triage;
 mod vote;
 
 use anyhow::Result;
-use polyjury_case::{Case, Outcome, ScriptEnd};
+use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
 
 pub use cause::{Reach, describe_inputs};
 pub use collector::{Collector, Findings};
@@ -36,10 +36,15 @@ pub use disposition::{Account, Disposition, Doubt, Gap};
 pub use finding::{Age, Finding, id_of};
 pub use ignored::Ignored;
 pub use judge::{Ballot, Judgement, Verdict};
-pub use vote::{Member, Role, Tally, vote};
+pub use vote::{Member, Role, Tally, needs_last_voter, vote};
 
-/// The engine that gives the second opinion, which is also its family.
+/// The engine that gives the second opinion on ECMAScript, which is also its family.
 pub const SECOND_OPINION: &str = "engine262";
+
+/// The engine that gives the second opinion on a built-in.
+pub fn reference_for(builtin: &Builtin) -> &'static str {
+    builtin.standard.reference.unwrap_or(SECOND_OPINION)
+}
 
 pub enum AcceptedOutcomes {
     /// There is no accepted code.
@@ -73,6 +78,9 @@ pub trait Lab {
 
     /// Runs cases on an engine that follows the specification step by step. Gives nothing if there is none.
     fn second_opinion(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>>;
+
+    /// Whether a script that changes no standard object passes on that engine.
+    fn passes_second_opinion(&mut self, source: &str) -> bool;
 
     /// Runs a script in a process that may have run others.
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd>;

@@ -3,6 +3,8 @@
 //! Engines that share a code base share their bugs, so each family has one vote, cast by its most senior member
 //! that answered. Polyfills vote only when fewer than three engine families do.
 
+use std::cell::RefCell;
+
 use polyjury_case::{Case, Outcome};
 
 use crate::latitude::Latitude;
@@ -75,16 +77,44 @@ pub fn engine_voters(members: &[Member], outcomes: &[Outcome]) -> Vec<usize> {
     })
 }
 
+/// Whether one more voter, whose outcome is still [`Outcome::Unasked`], could change how the case ends for a subject.
+///
+/// It cannot where all other engines, of two families at least, have the very same outcome. Polyfills do not count
+/// towards that, since one may only be passing on its host's answer. The last voter could still side with a polyfill that
+/// differs, which calls for the second opinion. That is seen to for each finding, whose case all voters run.
+pub fn needs_last_voter(members: &[Member], outcomes: &[Outcome]) -> bool {
+    let engines = members.iter().zip(outcomes).filter(|(member, _)| !member.is_polyfill()).map(|(_, outcome)| outcome);
+    let mut answers = engines.filter(|outcome| !matches!(outcome, Outcome::Unasked | Outcome::Unsupported));
+    let Some(agreed) = answers.next().filter(|first| first.is_finished()) else { return true };
+    // Whether a polyfill may give up depends on whether any engine does.
+    let gives_up = |outcome: &Outcome| outcome != agreed && (outcome.threw_like_a_limit() || !outcome.is_finished());
+    answers.any(|other| other != agreed)
+        || engine_voters(members, outcomes).len() < ENOUGH_FAMILIES - 1
+        || members.iter().zip(outcomes).any(|(member, outcome)| member.is_polyfill() && gives_up(outcome))
+}
+
 /// `None` if no voter finished, or if the specification leaves the case's outcome open.
 pub fn vote(latitude: Latitude<'_>, case: &Case, members: &[Member], outcomes: &[Outcome]) -> Option<Tally> {
     if latitude.open_rule(case).is_some() {
         return None;
     }
     let mut voters = engine_voters(members, outcomes);
-    if voters.len() < ENOUGH_FAMILIES {
+    if voters.len() + usize::from(outcomes.contains(&Outcome::Unasked)) < ENOUGH_FAMILIES {
         voters.extend(speakers(members, outcomes, |member| member.is_polyfill().then(Default::default)));
     }
-    let agree = |a: usize, b: usize| latitude.are_equivalent(case, &outcomes[a], &outcomes[b]);
+    // Decoding two outcomes costs more than all the rest of a vote, so no pair is compared twice.
+    let known = RefCell::new(Vec::<(&Outcome, &Outcome, bool)>::new());
+    let agree = |a: usize, b: usize| {
+        let (a, b, mut known) = (&outcomes[a], &outcomes[b], known.borrow_mut());
+        if a == b {
+            return true;
+        }
+        known.iter().find(|pair| (pair.0, pair.1) == (a, b)).map(|pair| pair.2).unwrap_or_else(|| {
+            let are_equivalent = latitude.are_equivalent(case, a, b);
+            known.push((a, b, are_equivalent));
+            are_equivalent
+        })
+    };
     let sides = voters.iter().map(|&voter| {
         let others = voters.iter().copied().filter(|&other| other != voter && agree(voter, other));
         std::iter::once(voter).chain(others).collect::<Vec<usize>>()

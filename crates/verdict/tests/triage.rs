@@ -71,6 +71,10 @@ impl Lab for Engines {
         Ok(Vec::new())
     }
 
+    fn passes_second_opinion(&mut self, _: &str) -> bool {
+        false
+    }
+
     fn script(&mut self, _: usize, _: &str) -> Result<ScriptEnd> {
         Ok(ScriptEnd::Silent)
     }

@@ -2,7 +2,7 @@ mod support;
 
 use polyjury_case::{Case, catalogue};
 use polyjury_verdict::latitude::Latitude;
-use polyjury_verdict::vote;
+use polyjury_verdict::{needs_last_voter, vote};
 
 /// `expected` names who differs, after `settled` or `review`.
 fn check(ballots: &str, expected: &str) {
@@ -54,4 +54,32 @@ fn polyfills_vote_only_when_engines_are_few() {
 #[test]
 fn a_polyfill_and_its_host_do_not_outvote_an_engine() {
     check("a=1 b=2 ~p=1", "review b");
+}
+
+#[test]
+fn a_voter_that_was_not_asked_gives_polyfills_no_vote() {
+    check("a=1 b=? c=1 ~p=2 ~q=2", "settled ~p ~q");
+}
+
+#[test]
+fn the_last_voter_is_spared_only_what_two_families_have_settled() {
+    let is_asked = |ballots: &str| {
+        let (members, outcomes) = support::ballots(ballots);
+        needs_last_voter(&members, &outcomes)
+    };
+    for spared in ["a=1 b=? c=1", "a=1 b=? c=1 ~p=2", "a=range b=? c=range ~p=range", "a=1 b=? c=1 d=unsupported"] {
+        assert!(!is_asked(spared), "{spared}");
+    }
+    for asked in [
+        "a=1 b=? c=2",
+        "a=1 b=? c=1 !x=2",
+        "a=1 b=? c=unsupported ~p=1",
+        "a=1 b=? c/a=1",
+        "a=1 b=? !x=1",
+        "a=open:1 b=? c=open:1",
+        "a=1 b=? c=1 ~p=timeout",
+        "a=1 b=? c=1 ~p=range",
+    ] {
+        assert!(is_asked(asked), "{asked}");
+    }
 }

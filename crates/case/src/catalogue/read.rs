@@ -77,11 +77,12 @@ fn standard(words: &'static str) -> Result<Standard> {
         match word.split_once('=') {
             Some(("stage", stage)) => standard.stage = Some(stage),
             Some(("feature", flag)) => standard.feature = Some(flag),
+            Some(("reference", engine)) => standard.reference = Some(engine),
             Some(("needs", global)) => standard.needs = Some(identifier(global)?),
             Some(("wpt", folder)) if folder.split('/').all(|part| !["", ".."].contains(&part)) => {
                 standard.wpt_folder = Some(folder)
             }
-            _ => bail!("{word:?} is none of stage=N, feature=FLAG, needs=GLOBAL and wpt=FOLDER"),
+            _ => bail!("{word:?} is none of stage=N, feature=FLAG, needs=GLOBAL, reference=ENGINE and wpt=FOLDER"),
         }
     }
     Ok(standard)
@@ -214,6 +215,7 @@ fn describe(builtin: &mut Builtin, word: &'static str) -> Result<()> {
         "+rest" => builtin.rest = Some(builtin.parameters.len()),
         "+changes" => builtin.changes_receiver = true,
         "+free" => builtin.has_free_result = true,
+        "+partly-free" => builtin.is_partly_free = true,
         "+uncalled" => builtin.is_uncalled = true,
         ">iterator" => builtin.yields = Yields::Iterator,
         ">promise" => builtin.yields = Yields::Promise,

@@ -103,14 +103,41 @@ impl Check {
         (position, allowed): (usize, &RangeInclusive<f64>),
         fidelity: Fidelity,
     ) -> Check {
+        let [lowest, highest] = [allowed.start(), allowed.end()].map(|&end| Number(end).to_string());
+        Check::about_result(builtin, case, position, fidelity, |actual| Assertion::Between { actual, lowest, highest })
+    }
+
+    /// Asserts only the type of the focus's result, where the host chooses its value. A number must be finite too.
+    pub fn of_type(builtin: &Builtin, case: &Case, type_name: &str, fidelity: Fidelity) -> Check {
+        let assertion = |result: String| match type_name {
+            "number" => Assertion::Same { actual: format!("Number.isFinite({result})"), expected: "true".to_owned() },
+            _ => Assertion::Same { actual: format!("typeof {result}"), expected: Text::from(type_name).to_string() },
+        };
+        Check::about_result(builtin, case, case.focus, fidelity, assertion)
+    }
+
+    /// Asserts only that the focus does not give the primitive that it gave, where several results are right.
+    pub fn refusing(builtin: &Builtin, case: &Case, actual: &Observation, fidelity: Fidelity) -> Option<Check> {
+        let Completion::Return(Seen::Primitive(value)) = actual.completions.get(case.focus)? else { return None };
+        let unexpected = literal::primitive(value)?;
+        let assertion = |actual| Assertion::NotSame { actual, unexpected };
+        Some(Check::about_result(builtin, case, case.focus, fidelity, assertion))
+    }
+
+    /// Runs the steps up to a position, and makes an assertion from the name of that step's result.
+    fn about_result(
+        builtin: &Builtin,
+        case: &Case,
+        position: usize,
+        fidelity: Fidelity,
+        assertion: impl FnOnce(String) -> Assertion,
+    ) -> Check {
         let mut writer = Writer::new(builtin, case, fidelity);
-        let actual = writer.result(position);
+        let assertion = Line::Assert(assertion(writer.result(position)));
         let program = writer.program(&|_| false);
         let steps = program.steps[..=position].iter().enumerate().filter(|(_, step)| step.place == Place::Statement);
         let steps = steps.map(|(at, step)| if at < position { step.attempt() } else { step.statement() });
         let statements = program.setup.iter().cloned().chain(program.patched(steps.collect()));
-        let [lowest, highest] = [allowed.start(), allowed.end()].map(|&end| Number(end).to_string());
-        let assertion = Line::Assert(Assertion::Between { actual, lowest, highest });
         let lines = statements.map(Line::Statement).chain([assertion]).collect();
         Check { lines, needs_strict: program.needs_strict, ..Check::default() }
     }

@@ -36,6 +36,21 @@ pub fn held_function(builtin: &Builtin) -> String {
     format!("(function () {{ try {{ return {descriptor}.{part}; }} catch (error) {{}} }})()")
 }
 
+/// An expression for a function that tells whether another function has come to stand under the built-in's name. It
+/// works after a script that has replaced the standard methods.
+pub fn installation_test(builtin: &Builtin) -> String {
+    let part = if builtin.form == Form::Accessor { "get" } else { "value" };
+    let (owner, key) = (check::standard(&builtin.owner), key_expression(&builtin.key));
+    format!(
+        "(function (describe, owner) {{ function held() {{ try {{ owner = {owner}; }} catch (error) {{}} \
+         try {{ return describe(owner, {key}).{part}; }} catch (error) {{}} }} var first = held(); \
+         return function () {{ return !!held() && held() !== first; }}; }})(Object.getOwnPropertyDescriptor)"
+    )
+}
+
+/// Ends a polyfill's script in which all code stands inside functions of ours.
+pub const DECLARES_NOTHING: &str = "/* declares nothing */";
+
 /// A script that fails where a constructor leaves out the entries that the case's collections are written with.
 pub fn constructors_fill(case: &Case) -> Option<String> {
     let classes = [

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use anyhow::Result;
 use polyjury_case::{Builtin, Key, Number, print};
 use polyjury_engines::quickjs::evaluate;
+use polyjury_engines::quickjs::properties::{address, length_of, with_units};
 use polyjury_instrument::{Hook, SiteKind};
 use rquickjs::function::Rest;
 use rquickjs::object::Property;
@@ -14,7 +15,7 @@ use rquickjs::{Array, Ctx, Function, Object, Type, Value, qjs};
 use super::steps::Place;
 use super::{Address, Concrete, Heap, Operand, Tracer, natives};
 
-const LONGEST_TEXT: i64 = 4096;
+const LONGEST_TEXT: usize = 4096;
 const MOST_ELEMENTS: u32 = 32;
 const WELL_KNOWN: [&str; 12] = [
     "iterator",
@@ -33,29 +34,11 @@ const WELL_KNOWN: [&str; 12] = [
 /// A global that keeps the natives alive, so that their addresses stay theirs, and holds the one JS helper.
 const KEPT: &str = "$pjKept";
 
-fn address(value: &Value<'_>) -> Address {
-    // SAFETY: this only reads the value's payload.
-    unsafe { qjs::JS_VALUE_GET_PTR(value.as_raw()) as Address }
-}
-
 fn text(value: &Value<'_>) -> Concrete {
-    let (context, raw) = (value.ctx().as_raw().as_ptr(), value.as_raw());
-    let (mut length, mut count) = (0, 0);
-    // SAFETY: `value` is a live string of this context, so neither call runs JavaScript. The buffer holds `count`
-    // units, and is copied before it is freed.
-    unsafe {
-        if qjs::JS_GetLength(context, raw, &mut length) < 0 || length > LONGEST_TEXT {
-            return Concrete::Other;
-        }
-        let units = qjs::JS_ToCStringLenUTF16(context, &mut count, raw);
-        if units.is_null() {
-            value.ctx().catch();
-            return Concrete::Other;
-        }
-        let text = Concrete::Text(std::slice::from_raw_parts(units, count as usize).into());
-        qjs::JS_FreeCStringUTF16(context, units);
-        text
-    }
+    let is_short = length_of(value).is_ok_and(|length| length <= LONGEST_TEXT);
+    let text =
+        is_short.then(|| with_units(value, |units| Concrete::Text(units.into())).map_err(|_| value.ctx().catch()));
+    text.and_then(Result::ok).unwrap_or(Concrete::Other)
 }
 
 fn concrete(value: &Value<'_>) -> Concrete {

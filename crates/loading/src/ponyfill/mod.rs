@@ -9,7 +9,7 @@ mod trial;
 use anyhow::Result;
 use polyjury_case::{Builtin, Form, Text, catalogue};
 use polyjury_polyfill::{Calling, Export, Installation, Offer, Polyfill};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use self::names::Naming;
 use self::trial::Trials;
@@ -56,6 +56,12 @@ pub struct Ponyfills<'a> {
 fn can_replace(builtin: &Builtin) -> bool {
     let is_class = builtin.is_global() && builtin.form != Form::Method;
     !is_class || builtin.name == "AggregateError" || builtin.has_shared_state()
+}
+
+/// All that is read from a polyfill's files to tell what its exports stand for.
+pub fn basis(polyfill: &Polyfill) -> impl Serialize + use<> {
+    let script = polyfill.storing_exports(GLOBAL).ok().flatten();
+    script.map(|script| (script, polyfill.titles(), polyfill.keywords()))
 }
 
 impl<'a> Ponyfills<'a> {

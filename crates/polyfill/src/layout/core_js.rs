@@ -100,7 +100,9 @@ fn assemble<'a>(polyfill: &'a Polyfill, modules: &[PathBuf], forced: usize) -> R
     let mut assembly = Assembly::new(polyfill);
     assembly.glue(concat!("(function () {\n", include_str!("../../js/force_core_js.js")));
     assembly.modules(modules, &format!("force({forced})"))?;
+    assembly.glue("var withdrawKeys = lendKeys();\n");
     assembly.glue(&format!("for (var index = 0, last; index < {}; index++) last = exportsOf(index);\n", modules.len()));
+    assembly.glue("withdrawKeys();\nisLoading = false;\n");
     Ok(assembly)
 }
 
@@ -129,7 +131,7 @@ pub fn offers(polyfill: &Polyfill, pure: bool) -> Result<Offers> {
         files.iter().filter(is_new).partition(|file| file.starts_with("web."));
     for others in [of_language, of_web].into_iter().filter(|_| !pure) {
         let mut assembly = assemble(polyfill, &paths(polyfill, &others), 0)?;
-        assembly.glue("})();");
+        assembly.close();
         offers.unnamed.push(assembly.finish(None, Native::Kept));
     }
     Ok(offers)

@@ -55,7 +55,7 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin) -> Result<Vec<Insta
     assembly.glue("(function () {\n");
     assembly.modules(std::slice::from_ref(file), "null")?;
     assembly.define(&catalogue::resolve(name)?, "exportsOf(0)");
-    assembly.glue("})();");
+    assembly.close();
     let script = |native| Installation {
         has_own_shape: *name != builtin.name,
         is_fallback: native != Native::Kept,

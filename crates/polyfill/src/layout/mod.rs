@@ -36,7 +36,7 @@ pub struct Offer {
     pub is_promised: bool,
 }
 
-#[derive(Default)]
+#[derive(Default, Serialize)]
 pub struct Offers {
     pub named: Vec<Offer>,
     /// Scripts that must be run to see what they add that the catalogue lacks.

@@ -41,7 +41,7 @@ pub fn assemble<'a>(
             has_strict_by_package |= assembly.modules_by(reading, &[file.to_owned()], "null")?;
             assembly.glue("var exported = Object(exportsOf(0));\n");
             finish(&mut assembly, module.kind);
-            assembly.glue("})();");
+            assembly.close();
         }
     }
     Ok(Assembled { assembly, has_strict_by_package })

@@ -4,6 +4,7 @@ pub mod check;
 mod conclude;
 pub mod coverage;
 pub mod engines;
+pub mod eval;
 pub mod explore;
 pub mod export;
 pub mod merge;

@@ -18,6 +18,7 @@ use crate::gate::Gate;
 use crate::omissions;
 use crate::panel::Panel;
 use crate::pipeline::Pipeline;
+use crate::reuse;
 use crate::run_folder::RunFolder;
 use crate::selection::{self, Task};
 use crate::spares::Spares;
@@ -69,8 +70,12 @@ impl<'a> Plan<'a> {
         let scope = config.scope(scope);
         let mut panel = Panel::assemble(&registry, subjects, guides, &execution)?;
         panel.declare(&scope.builtins);
-        let gate = Gate::open(&registry, &panel, execution.against.as_deref(), baseline)?;
         let build = own_build()?;
+        // What a program of the user's own does may depend on any file.
+        if !scope.fresh && !config.has_own_engines() {
+            reuse::allow(build);
+        }
+        let gate = Gate::open(&registry, &panel, execution.against.as_deref(), baseline)?;
         let specification = Specification::new(registry.clone(), build);
         let spares = Spares::new(registry, config.spare_engines());
         Ok(Plan { panel, spares, specification, build, gate, baseline, scope, execution, budget: None, executes: true })
@@ -117,6 +122,16 @@ impl<'a> Plan<'a> {
         Ok(stable_hash(&serde_json::to_string(&(settings, self.build, baseline, self.gate.versions()))?))
     }
 
+    /// What a result from another run must have been made with, besides its scripts and its budget. `None` where an
+    /// engine is judged, which its maker may have changed in ways that cannot be seen.
+    fn lasting_key(&self) -> Result<Option<u64>> {
+        let engines = self.panel.engines.iter().map(|engine| &engine.implementation).chain(&self.panel.hosts);
+        let builds: Vec<String> = engines.map(|engine| engine.build()).collect();
+        let is_of_polyfills = self.panel.has_subjects() && !self.panel.has_engine_subjects();
+        let key = self.key(&serde_json::to_string(&(self.settings(&[], 0)?, builds))?)?;
+        Ok((is_of_polyfills && self.budget.is_some() && self.gate.versions().is_empty()).then_some(key))
+    }
+
     fn generation(&self, tasks: &[Task]) -> Result<Option<(Budget, PathBuf)>> {
         let Some(budget) = self.budget.clone() else { return Ok(None) };
         let has_polyfills = !self.panel.polyfills.is_empty() || self.gate.has_polyfills();
@@ -140,6 +155,7 @@ impl<'a> Plan<'a> {
             ulps: self.execution.ulps.unwrap_or(Latitude::DEFAULT_ULPS),
             jobs: self.scope.jobs(),
             key: self.key(&settings)?,
+            lasting_key: self.lasting_key()?,
         };
         let has_other_shares = self.scope.shard.is_some() && !tasks.is_empty();
         let tasks = selection::share(tasks, self.scope.shard);
@@ -167,6 +183,7 @@ impl<'a> Plan<'a> {
             report.feature_tests.extend(part.feature_tests);
             part.spares.into_iter().for_each(|spare| report.add_spare(spare));
         }
+        reuse::tidy();
         report.sort();
         let is_worth_reporting = |status| status == Status::Tested || (status == Status::Inconclusive && self.executes);
         if !report.targets.iter().any(|target| is_worth_reporting(target.status)) && !has_other_shares {

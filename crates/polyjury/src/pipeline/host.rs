@@ -10,7 +10,8 @@ use polyjury_loading::Ready;
 use polyjury_polyfill::Installation;
 use polyjury_report::FeatureTest;
 
-use super::Pipeline;
+use crate::panel::Panel;
+use crate::spares::Spares;
 use crate::worker::{self, Job};
 
 pub fn hosted(host: &Arc<Engine>, source: &str) -> Implementation {
@@ -19,10 +20,8 @@ pub fn hosted(host: &Arc<Engine>, source: &str) -> Implementation {
 
 /// An error says why the script does not put the polyfill in the built-in's place on this engine.
 fn check_installs(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<()> {
-    let held = print::held_function(builtin);
-    let unchanged =
-        "if (polyjuryHeld === polyjuryNative || !polyjuryHeld) throw 'that it does not install this built-in';";
-    let watched = format!("var polyjuryNative = {held};\n{source}\n;var polyjuryHeld = {held}; {unchanged}");
+    let unchanged = "if (!polyjuryInstalls()) throw 'that it does not install this built-in';";
+    let watched = format!("var polyjuryInstalls = {};\n{source}\n;{unchanged}", print::installation_test(builtin));
     Session::new(hosted(host, &watched), None).script("").map(drop)
 }
 
@@ -32,14 +31,19 @@ fn has_global(engine: &Arc<Engine>, name: &str) -> bool {
 }
 
 /// Where a polyfill that is ready on QuickJS runs, and where its faults are confirmed. Or why it cannot be judged.
-pub fn choose(pipeline: &Pipeline<'_>, builtin: &Builtin, ready: &mut Ready) -> Result<[Arc<Engine>; 2], String> {
-    let mut hosts = pipeline.panel.hosts.clone();
+pub fn choose(
+    panel: &Panel,
+    spares: &Spares,
+    builtin: &Builtin,
+    ready: &mut Ready,
+) -> Result<[Arc<Engine>; 2], String> {
+    let mut hosts = panel.hosts.clone();
     if let Some(name) = ready.lacks.as_deref().filter(|name| !has_global(&hosts[0], name)) {
         // Such a built-in has the spare engines fetched for its vote in any case.
-        let may_move = !pipeline.panel.is_host_named && !builtin.standard.is_core;
-        let find = || pipeline.spares.confined(&builtin.name).find(|engine| has_global(engine, name));
+        let may_move = !panel.is_host_named && !builtin.standard.is_core;
+        let find = || spares.confined(&builtin.name).find(|engine| has_global(engine, name));
         let Some(fuller) = may_move.then(find).flatten() else {
-            let fetching = pipeline.spares.advice().filter(|_| may_move).map(|command| format!(", or run {command}"));
+            let fetching = spares.advice().filter(|_| may_move).map(|command| format!(", or run {command}"));
             let (host, fetching) = (&hosts[0].name, fetching.unwrap_or_default());
             return Err(format!("it needs a real {name}, which {host} lacks; --host names another engine{fetching}"));
         };

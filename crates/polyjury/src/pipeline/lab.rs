@@ -1,24 +1,30 @@
 //! The processes that run one built-in's cases: one session for each member of its vote.
 
+use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
 use polyjury_engines::{Engine, Implementation, Session, wire};
-use polyjury_verdict::{AcceptedOutcomes, Lab, Member};
+use polyjury_verdict::{AcceptedOutcomes, Lab, Member, needs_last_voter};
 
 use super::{Loaded, host};
 use crate::gate::Code;
 use crate::panel::{Panel, engine_label};
 use crate::second_opinion::SecondOpinion;
+use crate::warm::Warm;
 
 /// The embedded engines, QuickJS and Boa, which both have the probes that tell a light case from a heavy one.
 const SCREENS: [usize; 2] = [0, 1];
+/// Boa takes longer over a case than all the others together, so it is asked last, and only where that matters.
+const SLOW_VOTER: usize = 1;
 
 /// One member's processes.
 struct Processes {
     implementation: Implementation,
     cases: Session,
+    /// A voter's outcomes on single cases. Triage comes back to the same few many times.
+    recalled: HashMap<Case, Outcome>,
     /// Scripts run in a process of their own, where no harness has touched the natives.
     scripts: Session,
     accepted: Accepted,
@@ -41,11 +47,36 @@ pub struct Sessions {
     pub labels: Vec<String>,
     processes: Vec<Processes>,
     second_opinion: Arc<SecondOpinion>,
+    opinions: HashMap<Case, Outcome>,
+    warm: Arc<Warm>,
     builtin: Builtin,
 }
 
 fn requests(cases: &[&Case]) -> Vec<String> {
     cases.iter().map(|case| wire::case(case)).collect()
+}
+
+fn recall(
+    known: &mut HashMap<Case, Outcome>,
+    case: &Case,
+    run: impl FnOnce() -> Result<Vec<Outcome>>,
+) -> Result<Vec<Outcome>> {
+    if !known.contains_key(case) {
+        known.extend(run()?.pop().map(|outcome| (case.clone(), outcome)));
+    }
+    Ok(Vec::from_iter(known.get(case).cloned()))
+}
+
+fn stays_warm(member: &Member) -> bool {
+    !member.is_subject && !member.is_polyfill()
+}
+
+impl Drop for Sessions {
+    fn drop(&mut self) {
+        while !self.members.is_empty() {
+            self.remove_last();
+        }
+    }
 }
 
 impl Sessions {
@@ -55,6 +86,8 @@ impl Sessions {
             labels: Vec::new(),
             processes: Vec::new(),
             second_opinion: Arc::clone(&panel.second_opinion),
+            opinions: HashMap::new(),
+            warm: Arc::clone(&panel.warm),
             builtin: builtin.clone(),
         };
         for participant in &panel.engines {
@@ -91,10 +124,15 @@ impl Sessions {
         implementation: Implementation,
         second_host: Option<&Arc<Engine>>,
     ) {
+        let cases = match stays_warm(&member) {
+            true => self.warm.take(&implementation.engine, &self.builtin),
+            false => Session::new(implementation.clone(), Some(&self.builtin)),
+        };
         self.members.push(member);
         self.labels.push(label);
         self.processes.push(Processes {
-            cases: Session::new(implementation.clone(), Some(&self.builtin)),
+            cases,
+            recalled: HashMap::new(),
             scripts: Session::new(implementation.clone(), None),
             accepted: Accepted::Unknown,
             second_host: second_host.cloned(),
@@ -108,11 +146,16 @@ impl Sessions {
         self.add_engine(member, engine);
         let has_builtin = self.has_builtin(self.members.len() - 1)?;
         if !has_builtin {
-            self.members.pop();
-            self.labels.pop();
-            self.processes.pop();
+            self.remove_last();
         }
         Ok(has_builtin)
+    }
+
+    fn remove_last(&mut self) {
+        self.labels.pop();
+        if let Some((_, own)) = self.members.pop().zip(self.processes.pop()).filter(|(member, _)| stays_warm(member)) {
+            self.warm.put_back(&own.implementation.engine, &self.builtin, own.cases);
+        }
     }
 
     pub fn hold_against(&mut self, member: usize, code: &Code) {
@@ -127,6 +170,17 @@ impl Sessions {
         };
     }
 
+    /// For each member, how its accepted code stands to its own.
+    pub fn accepted_sorts(&self) -> Vec<&'static str> {
+        let sort = |own: &Processes| match own.accepted {
+            Accepted::Unknown => "unknown",
+            Accepted::Absent => "absent",
+            Accepted::Same => "same",
+            Accepted::Other(_) => "other",
+        };
+        self.processes.iter().map(sort).collect()
+    }
+
     pub fn has_builtin(&mut self, member: usize) -> Result<bool> {
         Ok(self.members[member].is_polyfill() || self.processes[member].cases.has_builtin()?)
     }
@@ -139,14 +193,22 @@ impl Sessions {
         }
     }
 
-    /// Runs the cases on every member, and gives one row of outcomes for each case.
-    pub fn run_everywhere(&mut self, cases: &[&Case], at_once: bool) -> Result<Vec<Vec<Outcome>>> {
+    /// Gives one row of outcomes for each case.
+    pub fn run_everywhere(&mut self, cases: &[&Case]) -> Result<Vec<Vec<Outcome>>> {
+        self.run_on_all_but(None, cases, false)
+    }
+
+    fn run_on_all_but(&mut self, left_out: Option<usize>, cases: &[&Case], at_once: bool) -> Result<Vec<Vec<Outcome>>> {
         let requests = &requests(cases);
+        let run = |(member, own): (usize, &mut Processes)| match left_out == Some(member) {
+            true => Ok(vec![Outcome::Unasked; cases.len()]),
+            false => own.cases.run(requests),
+        };
+        let all = self.processes.iter_mut().enumerate();
         let columns: Result<Vec<Vec<Outcome>>> = match at_once {
-            false => self.processes.iter_mut().map(|own| own.cases.run(requests)).collect(),
+            false => all.map(run).collect(),
             true => std::thread::scope(|scope| {
-                let threads: Vec<_> =
-                    self.processes.iter_mut().map(|own| scope.spawn(move || own.cases.run(requests))).collect();
+                let threads: Vec<_> = all.map(|own| scope.spawn(move || run(own))).collect();
                 threads
                     .into_iter()
                     .map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
@@ -156,11 +218,28 @@ impl Sessions {
         let mut columns: Vec<_> = columns?.into_iter().map(Vec::into_iter).collect();
         Ok(cases.iter().map(|_| columns.iter_mut().filter_map(Iterator::next).collect()).collect())
     }
+
+    /// As [`Self::run_everywhere`], but the slow voter runs only the cases that the others leave open.
+    pub fn run_for_vote(&mut self, cases: &[&Case], at_once: bool) -> Result<Vec<Vec<Outcome>>> {
+        let may_wait = !self.members[SLOW_VOTER].is_subject && self.has_builtin(SLOW_VOTER)?;
+        let mut rows = self.run_on_all_but(may_wait.then_some(SLOW_VOTER), cases, at_once)?;
+        let open: Vec<usize> =
+            (0..rows.len()).filter(|&at| may_wait && needs_last_voter(&self.members, &rows[at])).collect();
+        let outcomes = self.run(SLOW_VOTER, &Vec::from_iter(open.iter().map(|&at| cases[at])))?;
+        open.into_iter().zip(outcomes).for_each(|(at, outcome)| rows[at][SLOW_VOTER] = outcome);
+        Ok(rows)
+    }
 }
 
 impl Lab for Sessions {
     fn run(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<Outcome>> {
-        self.processes[member].cases.run_cases(cases)
+        let own = &mut self.processes[member];
+        match cases {
+            [case] if stays_warm(&self.members[member]) => {
+                recall(&mut own.recalled, case, || own.cases.run_cases(cases))
+            }
+            _ => own.cases.run_cases(cases),
+        }
     }
 
     fn run_accepted(&mut self, member: usize, cases: &[&Case]) -> Result<AcceptedOutcomes> {
@@ -179,6 +258,7 @@ impl Lab for Sessions {
     fn restart(&mut self, member: usize) {
         let own = &mut self.processes[member];
         own.cases.restart();
+        own.recalled.clear();
         if let Accepted::Other(session) = &mut own.accepted {
             session.restart();
         }
@@ -197,7 +277,15 @@ impl Lab for Sessions {
     }
 
     fn second_opinion(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {
-        Ok(self.second_opinion.run(&self.builtin, cases))
+        let ask = || Ok(self.second_opinion.run(&self.builtin, cases));
+        match cases {
+            [case] => recall(&mut self.opinions, case, ask),
+            _ => ask(),
+        }
+    }
+
+    fn passes_second_opinion(&mut self, source: &str) -> bool {
+        self.second_opinion.passes(&self.builtin, source)
     }
 
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd> {

@@ -1,8 +1,9 @@
 //! Takes each built-in through the stages, on every core, and gathers the results into a report.
 
+mod earlier;
 mod execute;
 mod generate;
-mod host;
+pub mod host;
 pub mod lab;
 mod one;
 pub mod record;
@@ -44,6 +45,15 @@ pub struct Pipeline<'a> {
     pub jobs: usize,
     /// Stands for the settings and for this build of polyjury. Parts that were made with another are not resumed from.
     pub key: u64,
+    /// The same for parts from other runs, if any may be used.
+    pub lasting_key: Option<u64>,
+}
+
+/// How many built-ins needed no work.
+#[derive(Default)]
+struct Spared {
+    resumed: AtomicUsize,
+    unchanged: AtomicUsize,
 }
 
 /// What one built-in adds to the report.
@@ -74,11 +84,11 @@ pub struct Loaded {
 impl Pipeline<'_> {
     pub fn run(&self, tasks: &[Task]) -> Result<Vec<Part>> {
         let bar = progress_bar(tasks.len())?;
-        let (resumed, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let (spared, done) = (Spared::default(), AtomicUsize::new(0));
         let has_idle_core = || tasks.len() - done.load(Ordering::Relaxed) < self.jobs;
         let parts = in_parallel(tasks, self.jobs, |task| {
             bar.set_message(polyjury_report::visible(&task.name));
-            let part = self.one(task, &has_idle_core, &resumed)?;
+            let part = self.one(task, &has_idle_core, &spared)?;
             bar.inc(1);
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
             if bar.is_hidden() && tasks.len() > 10 && done * 10 / tasks.len() > (done - 1) * 10 / tasks.len() {
@@ -87,9 +97,16 @@ impl Pipeline<'_> {
             Ok(part)
         });
         bar.finish_and_clear();
-        match resumed.into_inner() {
+        match spared.resumed.into_inner() {
             0 => {}
             count => eprintln!("resumed: {} had been finished before", polyjury_report::count(count, "built-in")),
+        }
+        match spared.unchanged.into_inner() {
+            0 => {}
+            count => eprintln!(
+                "unchanged since an earlier run: {}; --fresh runs all",
+                polyjury_report::count(count, "built-in")
+            ),
         }
         parts
     }

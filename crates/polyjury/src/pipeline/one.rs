@@ -1,9 +1,7 @@
 //! One built-in's way through the stages: load, resume or generate, execute, record.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use anyhow::Result;
-use polyjury_case::{Case, Source, stable_hash};
+use polyjury_case::{Case, Source};
 use polyjury_explore::Exploration;
 use polyjury_loading::{NOT_INSTALLED, Prepared};
 use polyjury_polyfill::Installation;
@@ -11,11 +9,12 @@ use polyjury_report::{SpecificationBranches, Status};
 use polyjury_system::text_file;
 use polyjury_verdict::Lab;
 
+use super::earlier::Places;
 use super::generate::{Generated, generate};
 use super::lab::Sessions;
 use super::record::{Stages, record};
 use super::voters::Voters;
-use super::{Loaded, Part, Pipeline, execute, host, status};
+use super::{Loaded, Part, Pipeline, Spared, execute, host, status};
 use crate::gate::Code;
 use crate::selection::Task;
 use crate::worker;
@@ -31,7 +30,8 @@ impl Pipeline<'_> {
                 None => worker::prepare_in_worker(&polyfill.implementation, &task.name)?,
             };
             let (status, reason) = match prepared {
-                Prepared::Ready(mut ready) => match host::choose(self, &task.builtin()?, &mut ready) {
+                Prepared::Ready(mut ready) => match host::choose(self.panel, self.spares, &task.builtin()?, &mut ready)
+                {
                     Err(reason) => (Status::Inconclusive, reason),
                     Ok(hosts) => {
                         loaded.push(Loaded { position, ready, hosts, exploration: Exploration::default() });
@@ -96,12 +96,7 @@ impl Pipeline<'_> {
         Ok(())
     }
 
-    pub(super) fn one(
-        &self,
-        task: &Task,
-        has_idle_core: &(dyn Fn() -> bool + Sync),
-        resumed: &AtomicUsize,
-    ) -> Result<Part> {
+    pub(super) fn one(&self, task: &Task, has_idle_core: &(dyn Fn() -> bool + Sync), spared: &Spared) -> Result<Part> {
         let mut part = Part::default();
         let mut loaded = self.load(task, &mut part)?;
         let is_for_engines = self.panel.has_engine_subjects() || !self.panel.has_subjects();
@@ -111,22 +106,18 @@ impl Pipeline<'_> {
         let builtin = task.builtin()?;
         let mut sessions = Sessions::new(self.panel, &builtin, &loaded);
         let earlier = self.hold_against_accepted(&task.name, &loaded, &mut sessions)?;
-        let scripts = loaded.iter().map(|polyfill| &polyfill.ready.installation).chain(&earlier);
-        part.key = scripts.fold(self.key, |key, script| key.rotate_left(7) ^ stable_hash(&script.source));
-        let (result, cases) = (self.folder.result_of(&task.name), self.folder.cases_of(&task.name));
-        let finished = std::fs::read(&result).ok().and_then(|bytes| serde_json::from_slice::<Part>(&bytes).ok());
-        if let Some(finished) = finished.filter(|finished| finished.key == part.key && cases.is_file()) {
-            resumed.fetch_add(1, Ordering::Relaxed);
+        let scripts: Vec<_> = loaded.iter().map(|one| (one.position, &one.ready, &one.hosts[0].name)).collect();
+        let places = Places::new(self, &task.name, &(scripts, &earlier, sessions.accepted_sorts(), &part.targets))?;
+        if let Some(finished) = places.finished(spared)? {
             return Ok(finished);
         }
-        // The old result must not outlive the cases that it was made from.
-        let _ = std::fs::remove_file(&result);
+        let cases = &places.cases;
 
         let voters = self.executes.then(|| Voters::gather(self, &task.name, &mut sessions)).transpose()?;
         let mut specification = None;
         let generated = match &self.generation {
             Some(_) if voters.as_ref().is_some_and(|voters| !voters.can_compare(&sessions.members)) => {
-                text_file::write(&cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n"))?;
+                text_file::write(cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n"))?;
                 Generated::Whole
             }
             Some(generation) => {
@@ -134,17 +125,17 @@ impl Pipeline<'_> {
                 let guide = is_guided.then(|| self.specification.guide(&builtin)).flatten();
                 let (specified, coverage) = guide.map(|guide| (guide.cases, guide.coverage)).unzip();
                 let specified = specified.unwrap_or_default();
-                let (generated, kept) = generate(&builtin, &mut loaded, &earlier, specified, generation, &cases)?;
+                let (generated, kept) = generate(&builtin, &mut loaded, &earlier, specified, generation, cases)?;
                 specification = coverage.map(|coverage| SpecificationBranches::of(&coverage, &kept));
                 generated
             }
             None => Generated::Whole,
         };
-        let execution = execute::execute(self, &builtin, &mut sessions, &cases, has_idle_core)?;
+        let execution = execute::execute(self, &builtin, &mut sessions, cases, has_idle_core)?;
         let stages = Stages { loaded: &loaded, voters, generated, specification, execution };
         record(self, &builtin, &mut sessions, stages, &mut part)?;
         self.recheck(&task.name, &mut sessions, &mut part)?;
-        text_file::write(&result, &serde_json::to_string(&part)?)?;
+        places.keep(self, &mut part)?;
         Ok(part)
     }
 }

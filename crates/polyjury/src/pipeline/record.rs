@@ -9,7 +9,7 @@ use polyjury_polyfill::{Installation, Location};
 use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, SpecificationBranches, Status, Target};
 use polyjury_specification::Step;
-use polyjury_verdict::{Age, Doubt, Kind, SECOND_OPINION};
+use polyjury_verdict::{Age, Doubt, Kind, reference_for};
 
 use super::execute::Execution;
 use super::generate::Generated;
@@ -148,7 +148,7 @@ fn finding(
         builtin: builtin.name.clone(),
         verdict: found.verdict(),
         doubt: found.doubt,
-        reason: found.doubt.map(|doubt| doubt.words().to_owned()),
+        reason: found.doubt.map(|doubt| doubt.naming(reference_for(builtin))),
         kind: found.kind,
         cause: found.cause.clone(),
         summary: Some(found.summary.clone()),
@@ -160,7 +160,7 @@ fn finding(
         actual: found.actual.clone(),
         ulps: found.ulps,
         votes: labels.iter().cloned().zip(found.outcomes.iter().cloned()).collect(),
-        agreeing: agreeing.chain(found.needed_opinion.then(|| SECOND_OPINION.to_owned())).collect(),
+        agreeing: agreeing.chain(found.needed_opinion.then(|| reference_for(builtin).to_owned())).collect(),
         cases: found.cases,
         reproducer: found.check.reproducer(),
         specification: builtin.specification_url(),
@@ -168,7 +168,7 @@ fn finding(
         location,
         step,
         first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
-        backed_by: (found.doubt == Some(Doubt::Backed)).then(|| SECOND_OPINION.to_owned()),
+        backed_by: (found.doubt == Some(Doubt::Backed)).then(|| reference_for(builtin).to_owned()),
         new: (found.age != Age::Unknown).then_some(found.age == Age::New),
         formerly: found.formerly.clone(),
         accepted: (found.age == Age::Old).then(|| AS_BEFORE.to_owned()),
@@ -227,6 +227,7 @@ pub fn record(
             true => status::account_for(&mut target, &findings.accounts[member], pipeline.spares.advice()),
             false => status::leave_unrun(&mut target),
         }
+        status::note_ignored_shape(&mut target, pipeline.ignore);
         status::note_generation(&mut target, &generated);
         if let Some(polyfill) = polyfill {
             target = with_exploration(target, polyfill);

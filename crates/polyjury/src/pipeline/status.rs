@@ -1,7 +1,7 @@
 //! Whether a built-in counts as tested, and what became of its cases.
 
 use polyjury_report::{Dispositions, Status, Target};
-use polyjury_verdict::{Account, Disposition, Doubt, Gap};
+use polyjury_verdict::{Account, Disposition, Doubt, Gap, Ignored, Kind};
 
 use super::generate::Generated;
 
@@ -22,12 +22,13 @@ pub fn lost(subject: &str, builtin: &str, reason: &str) -> Target {
     Target { lost: true, ..untested(subject, builtin, Status::Inconclusive, reason) }
 }
 
-/// Why most cases were not judged, with the way out. `fetching` is the command for spare engines that are missing.
-fn main_obstacle(account: &Account, fetching: Option<String>) -> Option<String> {
+/// Why cases were not judged, with the way out. `fetching` is the command for spare engines that are missing.
+fn main_obstacle(account: &Account, what: &str, fetching: Option<String>) -> Option<String> {
     let obstacles = account.entries().filter_map(|(disposition, cases)| {
         let (why, advice) = match disposition {
             Disposition::Agreed | Disposition::Ignored | Disposition::Fault => return None,
             Disposition::Review(Doubt::Unsettled) => (Doubt::Unsettled.words(), Gap::Divided.advice()),
+            Disposition::Review(Doubt::Unchecked) => (Doubt::Unchecked.words(), Gap::Divided.advice()),
             Disposition::Review(doubt) => (doubt.words(), "read its findings for review"),
             Disposition::Open(_) => ("the specification leaves their outcome open", "run a suite of other cases"),
             Disposition::Unjudged(gap) => (gap.words(), gap.advice()),
@@ -35,7 +36,7 @@ fn main_obstacle(account: &Account, fetching: Option<String>) -> Option<String> 
         let needs_voters =
             matches!(disposition, Disposition::Review(Doubt::Unsettled) | Disposition::Unjudged(Gap::NoVoter));
         let fetching = fetching.as_ref().filter(|_| needs_voters).map(|command| format!(", or run {command}"));
-        Some((cases, format!("most cases were not judged: {why}; {advice}{}", fetching.unwrap_or_default())))
+        Some((cases, format!("{what}: {why}; {advice}{}", fetching.unwrap_or_default())))
     });
     obstacles.max_by_key(|&(cases, _)| cases).map(|(_, reason)| reason)
 }
@@ -70,8 +71,21 @@ pub fn account_for(target: &mut Target, account: &Account, fetching: Option<Stri
         }
     }
     target.dispositions = Some(sum);
-    if (sum.agreed + sum.fault) * 2 < target.cases {
-        (target.status, target.reason) = (Status::Inconclusive, main_obstacle(account, fetching));
+    // Most calls of a getter throw, for their receiver. That those agree says nothing of its results.
+    let lacks_result = account.has_agreed_result == Some(false) && sum.fault == 0 && sum.review > 0;
+    let what = match (sum.agreed + sum.fault) * 2 < target.cases {
+        true => "most cases were not judged",
+        false if lacks_result => "none of its results was judged",
+        false => return,
+    };
+    (target.status, target.reason) = (Status::Inconclusive, main_obstacle(account, what, fetching));
+}
+
+/// An ignored difference counts as agreement, which must not make a built-in pass on which nothing else is judged.
+pub fn note_ignored_shape(target: &mut Target, ignored: &[Ignored]) {
+    if target.shape_only && ignored.contains(&Ignored::Kind(Kind::Shape)) {
+        let reason = "only its shape can be judged, and that is ignored; leave out --ignore shape";
+        (target.status, target.reason) = (Status::Inconclusive, Some(reason.to_owned()));
     }
 }
 

@@ -80,7 +80,7 @@ fn attempt<T: DeserializeOwned>(
     let start = || {
         let mut command = Command::new(executable()?);
         command.arg(COMMAND).env("TZ", "UTC").env_remove("RUST_BACKTRACE");
-        let mut child = Child::spawn(command, MEMORY_LIMIT).context("cannot start a worker")?;
+        let mut child = Child::spawn_worker(command, MEMORY_LIMIT).context("cannot start a worker")?;
         child.send(&serde_json::to_string(request)?);
         anyhow::Ok(child)
     };
@@ -120,8 +120,13 @@ pub fn prepare_in_worker(polyfill: &Polyfill, builtin: &str) -> Result<Prepared>
 /// A job is deterministic. So when its process stops, it runs again naming each case, and then once more without the
 /// case that stopped it.
 pub fn stream<T: DeserializeOwned>(job: &Job, listener: &mut dyn Listener) -> Result<T, Failure> {
-    let mut request =
-        Request { job, catalogue: catalogue::additions().to_vec(), is_careful: false, skipped: Vec::new() };
+    let mut request = Request {
+        job,
+        catalogue: catalogue::additions().to_vec(),
+        build: crate::reuse::build(),
+        is_careful: false,
+        skipped: Vec::new(),
+    };
     loop {
         let mut last_case = None;
         let result = attempt(&request, &mut last_case, listener);

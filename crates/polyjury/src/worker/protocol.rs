@@ -65,6 +65,8 @@ pub struct Request<J> {
     pub job: J,
     /// The user's entries.
     pub catalogue: Vec<Addition>,
+    /// For `reuse::allow`.
+    pub build: Option<u64>,
     /// Name every case before running it, so that one that stops the process is known.
     pub is_careful: bool,
     pub skipped: Vec<u64>,

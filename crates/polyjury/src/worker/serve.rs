@@ -5,12 +5,13 @@ use std::io::{BufWriter, Stdout, Write};
 use anyhow::{Context, Result, anyhow, bail};
 use polyjury_case::{Case, Source, catalogue};
 use polyjury_explore::{Budget, Locator, Observer, Reference, cover_specification, generate};
-use polyjury_loading::{Prepared, expose, left_out, offers, prepare, script};
+use polyjury_loading::{Prepared, basis, expose, left_out, offers, prepare, script};
 use polyjury_polyfill::Polyfill;
 use polyjury_specification::Trail;
 use serde_json::to_value;
 
 use super::protocol::{Explored, Job, PREFIX, Request};
+use crate::reuse::{self, Entry};
 
 /// Room for the parser to recurse well past the depth that is accepted. Untouched pages cost nothing.
 const STACK: usize = 256 << 20;
@@ -66,8 +67,9 @@ impl Reference for Parent {
 pub fn serve() -> Result<()> {
     let work = || {
         let line = std::io::stdin().lines().next().context("no job was given")??;
-        let Request { job, catalogue, is_careful, skipped } = serde_json::from_str(&line)?;
+        let Request { job, catalogue, build, is_careful, skipped } = serde_json::from_str(&line)?;
         catalogue::extend(catalogue)?;
+        build.into_iter().for_each(reuse::allow);
         let mut channel =
             Channel { output: BufWriter::new(std::io::stdout()), builtin: String::new(), is_careful, skipped, runs: 0 };
         match perform(job, &mut channel) {
@@ -81,9 +83,20 @@ pub fn serve() -> Result<()> {
 
 fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
     Ok(match job {
-        Job::Offers { polyfill, discover } => to_value(offers(&polyfill, discover, &mut || channel.show_life())?)?,
-        Job::LeftOut { polyfill } => to_value(left_out(&polyfill)?)?,
-        Job::Prepare { polyfill, builtin } => to_value(prepare(&polyfill, &catalogue::resolve(&builtin)?)?)?,
+        Job::Offers { polyfill, discover } => {
+            let entry = Entry::of(&("offers", &polyfill, discover, polyfill.offers()?, basis(&polyfill)));
+            to_value(Entry::or_make(entry, || offers(&polyfill, discover, &mut || channel.show_life()))?)?
+        }
+        Job::LeftOut { polyfill } => {
+            let entry = Entry::of(&("left out", polyfill.offers()?));
+            to_value(Entry::or_make(entry, || left_out(&polyfill))?)?
+        }
+        Job::Prepare { polyfill, builtin } => {
+            let resolved = catalogue::resolve(&builtin)?;
+            let scripts = polyfill.installations(&resolved)?;
+            let entry = Entry::of(&("prepared", &polyfill, &builtin, &scripts, basis(&polyfill)));
+            to_value(Entry::or_make(entry, || prepare(&polyfill, &resolved, scripts))?)?
+        }
         Job::MarkFeatureTests { source } => to_value(polyjury_instrument::mark_feature_tests(&source)?)?,
         Job::Generate { builtin, scripts, specified, z3, budget } => {
             let scripts = scripts.iter().map(script).collect::<Result<_>>()?;
@@ -127,7 +140,8 @@ fn explore(
     let (target, installation, name) = match builtin {
         Some(name) => {
             let builtin = catalogue::resolve(&name)?;
-            match prepare(&polyfill.declaring(&name), &builtin)? {
+            let polyfill = polyfill.declaring(&name);
+            match prepare(&polyfill, &builtin, polyfill.installations(&builtin)?)? {
                 Prepared::Ready(ready) => (builtin, ready.installation, name),
                 Prepared::Skipped(reason) | Prepared::Failed(reason) => {
                     bail!("cannot explore {name} in {}: {reason}", polyfill.label)

@@ -278,3 +278,20 @@ fn paths_that_go_the_same_way_count_once() {
     // Positive, negative, neither, and a conversion that throws.
     assert_eq!((figure("distinct_paths"), figure("paths") > 100), (4, true));
 }
+
+#[test]
+fn a_getter_does_not_pass_on_the_calls_that_throw_alone() {
+    // Only QuickJS has this one, so nothing settles a difference.
+    let getter = |result: &str| {
+        format!(
+            "var native = Object.getOwnPropertyDescriptor(ArrayBuffer.prototype, 'immutable').get;
+             Object.defineProperty(ArrayBuffer.prototype, 'immutable', {{ get() {{ 'use strict'; return {result}; }} }});"
+        )
+    };
+    let (right, wrong) = (getter("native.call(this)"), getter("!native.call(this)"));
+    let project = Project::with(&[("right.js", &right), ("wrong.js", &wrong), ("polyjury.toml", "spare-engines = []")]);
+    let options = "--builtin ArrayBuffer.prototype.immutable --ignore shape --max-cases 40";
+    project.run(&format!("check ./right.js {options}")).ends_with(0);
+    let ran = project.run(&format!("check ./wrong.js {options}")).ends_with(2);
+    assert!(ran.err.contains("none of its results was judged"), "{}", ran.err);
+}

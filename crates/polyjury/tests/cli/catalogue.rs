@@ -122,3 +122,64 @@ fn what_a_polyfill_installs_and_is_not_tested_is_listed() {
     assert!(out.contains("left out, as no standard says what it does:\n    Error.captureStackTrace\n"), "{out}");
     assert!(out.contains("which is out of scope:\n    fetch\n"), "{out}");
 }
+
+/// Node as an engine without a vote, after a script.
+fn changed_node(project: &Project, script: &str) {
+    project.write("first.cjs", script.as_bytes());
+    let profile = "programs = ['node']\narguments = ['--require', './first.cjs', '{script}']\ndriver = 'node'";
+    project.write("polyjury.toml", format!("[engine.node]\n{profile}").as_bytes());
+}
+
+#[test]
+fn whatwg_url_checks_a_majority_of_hosts() {
+    // The standard makes `a|` a drive letter. Bun and Deno both leave it as it is.
+    let parsing = |text: &str| case("URL.parse", r#"{"intrinsic":"URL"}"#, &format!(r#"{{"string":"{text}"}}"#));
+    let project = Project::with(&[("suite.jsonl", &(parsing("file://h/a|") + &parsing("a:") + &parsing("b:")))]);
+    changed_node(&project, "");
+    project.run("run suite.jsonl engine:node").ends_with(0);
+    assert_eq!(project.findings(&["doubt", "backed_by"]), ["backed whatwg-url"]);
+    changed_node(&project, "URL.parse = { parse: (text) => new URL(text.replace('|', '!')) }.parse;");
+    project.run("run suite.jsonl engine:node").ends_with(1);
+}
+
+#[test]
+fn two_families_alone_do_not_outvote_a_current_engine() {
+    // Web IDL asks for a TypeError, and QuickJS encodes "undefined".
+    let calls = [r#"{"string":"a"}"#, r#"{"string":"b"}"#, ""].map(|args| case("btoa", r#""undefined""#, args));
+    let project = Project::with(&[("suite.jsonl", &calls.concat())]);
+    changed_node(&project, "");
+    project.run("run suite.jsonl engine:quickjs").ends_with(0);
+    assert_eq!(project.findings(&["doubt"]), ["unchecked"]);
+    // A third family settles it, and two are enough against what no current engine does.
+    changed_node(&project, "const { btoa } = globalThis; globalThis.btoa = (...all) => btoa(...all) + '=';");
+    project.run("run suite.jsonl engine:node").ends_with(1);
+    project.write("polyjury.toml", b"engines = ['bun@1.5.0', 'deno@2.9.6']");
+    project.run("run suite.jsonl engine:quickjs").ends_with(1);
+}
+
+#[test]
+fn a_constructor_that_converts_its_arguments_first_is_not_outvoted_by_classes() {
+    let new_target = r#"{"object":{"kind":{"proxy":{"revoked":false}},"items":[{"object":{"kind":{"function":{"constructor":true}}}}]}}"#;
+    let constructing =
+        |(this, args)| case("DOMException", this, args).replace(r#""this""#, r#""invocation":"construct","this""#);
+    let plain = r#""undefined""#;
+    let calls =
+        [(new_target, r#"{"symbol":{"fresh":""}}"#), (plain, r#"{"string":"a"}"#), (plain, "")].map(constructing);
+    let project = Project::with(&[("suite.jsonl", &calls.concat())]);
+    project.run("run suite.jsonl engine:bun@1.5.0 --engine deno@2.9.6").ends_with(0);
+    assert_eq!(project.findings(&["doubt"]), ["early_prototype"]);
+    // One that takes the symbol is wrong in any order.
+    changed_node(
+        &project,
+        "const Own = DOMException; globalThis.DOMException = new Proxy(Own, { construct: (_, all) => new Own(...all.map(String)) });",
+    );
+    project.run("run suite.jsonl engine:node --engine bun@1.5.0 --engine deno@2.9.6").ends_with(1);
+}
+
+#[test]
+fn a_builtin_of_which_only_the_ignored_shape_is_judged_does_not_pass() {
+    let project = Project::with(&[]);
+    project.check("engine:boa --builtin Atomics.wait").ends_with(0);
+    project.check("engine:boa --builtin Atomics.wait --ignore shape").ends_with(2);
+    assert_eq!(project.targets("status"), ["inconclusive"]);
+}

@@ -61,3 +61,18 @@ fn case_mapping_is_judged_beyond_latin() {
     }";
     check_fails("String.prototype.toUpperCase", skips_astral, &["value"]);
 }
+
+#[test]
+fn a_result_that_the_host_chooses_must_still_have_its_type() {
+    check_passes("Math.random", "random() { return 0.5; }");
+    check_fails("Math.random", "random() { return NaN; }", &["value"]);
+    check_passes("Number.prototype.toLocaleString", "toLocaleString() { return `on ${native.call(this)}`; }");
+    check_fails("Number.prototype.toLocaleString", "toLocaleString() { native.call(this); return null; }", &["value"]);
+}
+
+#[test]
+fn a_wrong_text_is_a_fault_where_the_voters_have_different_right_ones() {
+    let ending = |end: &str| format!("toTimeString() {{ return native.call(this).replace(/0000$/, '0000{end}'); }}");
+    check_passes("Date.prototype.toTimeString", &ending(" (any name)"));
+    check_fails("Date.prototype.toTimeString", &ending(" any name"), &["value"]);
+}

@@ -65,6 +65,20 @@ fn core_js_is_not_blamed_for_what_the_engines_or_the_loader_do() {
 }
 
 #[test]
+fn our_way_of_loading_core_js_breaks_nothing() {
+    let project = Project::with(&[]);
+    let eval = |builtin: &str, code: &str| project.run(&format!("eval {code} core-js@3.52.0 --builtin {builtin}"));
+    for (builtin, code) in [
+        ("Number", "typeof(Number.call(Object(0)))==='number'"),
+        ("Array.prototype.keys", "[].keys()instanceof(Iterator)"),
+    ] {
+        let out = eval(builtin, code).ends_with(0).out;
+        assert!(out.lines().next().is_some_and(|line| line.ends_with(" true")), "{out}");
+    }
+    eval("Date.prototype.toString", "0").refuses(&["cannot work without it"]);
+}
+
+#[test]
 fn forcing_the_regular_expressions_of_core_js_breaks_none() {
     let regexp = r#"{"object":{"kind":{"regexp":{"source":"b","flags":""}}}}"#;
     let methods = ["RegExp.prototype.exec", "RegExp.prototype[Symbol.match]"];

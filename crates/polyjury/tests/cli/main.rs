@@ -6,6 +6,7 @@ mod check;
 mod ci;
 mod coverage;
 mod errors;
+mod eval;
 mod explore;
 mod export;
 mod formats;
@@ -21,6 +22,7 @@ mod ponyfills;
 mod programs;
 mod reading;
 mod reproducers;
+mod reuse;
 mod specification;
 #[path = "../support/mod.rs"]
 mod support;

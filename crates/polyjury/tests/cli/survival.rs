@@ -142,8 +142,10 @@ fn a_polyfill_that_overwrites_intrinsics() {
     let vandal: String =
         names.split_whitespace().map(|name| format!("{name} = function () {{ throw 'broken'; }};\n")).collect();
     let project = Project::with(&[("sign.js", &(sign(NEEDLE) + &vandal))]);
-    project.check("./sign.js --builtin Math.sign").ends_with(1);
-    assert!(project.faults("call").contains(&"Math.sign(12345)".to_owned()));
+    for host in ["quickjs", "boa"] {
+        project.check(&format!("./sign.js --builtin Math.sign --host {host}")).ends_with(1);
+        assert!(project.faults("call").contains(&"Math.sign(12345)".to_owned()));
+    }
 }
 
 #[test]

@@ -82,7 +82,8 @@ impl Project {
 
     pub fn program(&self, name: &str) -> Command {
         let mut command = Command::new(name);
-        command.current_dir(self.0.path()).env_remove("CLICOLOR_FORCE");
+        // A test that runs twice means both runs to do the work.
+        command.current_dir(self.0.path()).env_remove("CLICOLOR_FORCE").env("POLYJURY_FRESH", "1");
         command
     }
 

@@ -8,8 +8,19 @@ use std::collections::BTreeSet;
 
 use support::*;
 
-const ENGINES: [&str; 10] =
-    ["bun", "deno", "duktape", "engine262", "hermes", "jsc", "mujs", "node@8.12.0", "pythonmonkey", "spidermonkey"];
+const ENGINES: [&str; 11] = [
+    "bun",
+    "deno",
+    "duktape",
+    "engine262",
+    "hermes",
+    "jsc",
+    "mujs",
+    "node@8.12.0",
+    "pythonmonkey",
+    "spidermonkey",
+    "whatwg-url",
+];
 
 #[test]
 fn every_profile_runs_its_real_engine() {

@@ -1,19 +1,37 @@
 //! Results that are left to the host, the locale or chance.
 
-use polyjury_case::{Observation, Seen, Value};
+use polyjury_case::{Builtin, Case, Completion, Event, Observation, Seen, Value};
 
 use super::Call;
+use super::conversion::is_proxy;
 use super::undo::{self, number, result, text, text_length};
 
 pub fn has_free_result(call: &Call, observation: &Observation) -> bool {
     call.builtin.has_free_result && (result(observation).is_some() || !observation.trace.is_empty())
 }
 
+/// The type of a value that a free result can have.
+fn type_of(seen: &Seen) -> Option<&'static str> {
+    let is_boolean = matches!(seen, Seen::Primitive(Value::Boolean(_)));
+    let types = [
+        (is_boolean, "boolean"),
+        (text_length(seen).is_some(), "string"),
+        (number(seen).is_some_and(f64::is_finite), "number"),
+    ];
+    types.into_iter().find_map(|(is_it, name)| is_it.then_some(name))
+}
+
 fn are_of_one_type(expected: &Seen, actual: &Seen) -> bool {
-    let is_boolean = |seen: &Seen| matches!(seen, Seen::Primitive(Value::Boolean(_)));
-    let is_string = |seen: &Seen| text_length(seen).is_some();
-    let is_finite = |seen: &Seen| number(seen).is_some_and(f64::is_finite);
-    [is_boolean, is_string, is_finite].iter().any(|test| test(expected) && test(actual))
+    type_of(expected).is_some() && type_of(expected) == type_of(actual)
+}
+
+/// The type that the built-in's free result must have, where the actual one has another, or there is none.
+pub fn missed_type(builtin: &Builtin, case: &Case, [expected, actual]: [&Observation; 2]) -> Option<&'static str> {
+    let type_in = |observation: &Observation| match observation.completions.get(case.focus)? {
+        Completion::Return(seen) => type_of(seen),
+        _ => None,
+    };
+    type_in(expected).filter(|&wanted| builtin.has_free_result && type_in(actual) != Some(wanted))
 }
 
 pub fn undo_free_result(_: &Call, expected: &Observation, actual: &mut Observation) {
@@ -25,6 +43,18 @@ pub fn undo_free_result(_: &Call, expected: &Observation, actual: &mut Observati
         if own == other {
             actual.values.clone_from(&expected.values);
         }
+    }
+}
+
+pub fn writes_proxy(call: &Call, observation: &Observation) -> bool {
+    is_proxy(call.case.this()) && result(observation).is_some()
+}
+
+/// The text is the engine's choice and may hold a name, which only the proxy can tell.
+pub fn undo_name_read(_: &Call, expected: &Observation, actual: &mut Observation) {
+    let is_other = |event: &&Event| event.action != "get" || !event.key().is_some_and(|key| key.is("name"));
+    if expected.trace.iter().filter(is_other).eq(actual.trace.iter().filter(is_other)) {
+        actual.trace.clone_from(&expected.trace);
     }
 }
 

@@ -14,8 +14,8 @@ const EXTRA_KEYS: &str =
 /// The built-ins that return an object's keys, enumerable or not.
 const LISTS_KEYS: &str = "getOwnPropertyNames getOwnPropertySymbols getOwnPropertyDescriptors ownKeys";
 /// The other built-ins that visit all of an object's keys.
-const VISITS_KEYS: &str =
-    "assign create defineProperties entries keys values freeze seal isFrozen isSealed parse stringify";
+const VISITS_KEYS: &str = "assign create defineProperties entries keys values freeze seal isFrozen isSealed parse stringify \
+    allKeyed allSettledKeyed zipKeyed";
 
 fn is_one_of(names: &str, key: &Key) -> bool {
     names.split(' ').any(|name| key.is(name))

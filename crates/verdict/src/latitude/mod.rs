@@ -30,6 +30,7 @@ use std::ops::RangeInclusive;
 use polyjury_case::{Builtin, Case, Observation, Outcome, Value};
 
 pub(crate) use dates::is_out_of_bounds;
+pub(crate) use free::missed_type;
 use programs::View;
 use table::Rule;
 pub use table::{Row, TABLE};

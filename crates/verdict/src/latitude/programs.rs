@@ -58,12 +58,15 @@ pub fn spreads_freedom(call: &Call) -> bool {
     let is_shared =
         case.any(runs_steps) || case.other_steps().any(shares) || (has_further_steps && case.any(Value::is_function));
     let returned = Observation { completions: vec![Completion::Return(Seen::Opaque)], ..Observation::default() };
-    let is_free = |view: View| {
-        let call = Call { case: &view.case, ..*call };
+    let is_free = |alone: &Case| {
+        let call = Call { case: alone, ..*call };
         let mut rules = TABLE.iter().filter(|row| row.covers(&call)).map(|row| &row.rule);
         rules.any(|rule| matches!(rule, Rule::Allows { varies, .. } if varies(&call, &returned)))
     };
-    (is_shared && View::all(case).any(is_free)) || (APPROXIMATED.covers(call) && passes_result_on(case))
+    // No rule can find the events of a call that a function makes, so such a call must have no free ones.
+    let traces_freely = |inner: Case| inner.any(Value::is_function) && is_free(&inner);
+    (is_shared && (View::all(case).any(|view| is_free(&view.case)) || case.inner_calls().any(traces_freely)))
+        || (APPROXIMATED.covers(call) && passes_result_on(case))
 }
 
 /// An approximated number changes no object, so it spreads only as the input of another step.

@@ -143,13 +143,13 @@ pub const TABLE: &[Row] = &[
     Row {
         topic: "Extra own properties of functions, errors and standard objects",
         clause: "sec-ecmascript-standard-built-in-objects",
-        builtins: "Object.* Reflect.* JSON.*",
+        builtins: "Object.* Reflect.* JSON.* *Keyed",
         rule: Rule::Allows { varies: hosts::shows_extras, undo: hosts::undo_extras },
     },
     Row {
         topic: "Using such a property by name, or handing it to a proxy's own trap",
         clause: "sec-ecmascript-standard-built-in-objects",
-        builtins: "Object.* Reflect.* JSON.*",
+        builtins: "Object.* Reflect.* JSON.* *Keyed",
         rule: Rule::Open(hosts::depends_on_extras),
     },
     Row {
@@ -181,6 +181,12 @@ pub const TABLE: &[Row] = &[
         clause: "sec-implementation-defined",
         builtins: "*",
         rule: Rule::Allows { varies: free::has_free_result, undo: free::undo_free_result },
+    },
+    Row {
+        topic: "The name in a proxy's source text",
+        clause: "sec-function.prototype.tostring",
+        builtins: "Function.prototype.toString",
+        rule: Rule::Allows { varies: free::writes_proxy, undo: free::undo_name_read },
     },
     Row {
         topic: "Locales and options for a locale method",

@@ -66,11 +66,15 @@ impl Triage<'_> {
         let mut proof = confirm(&disagreement, self.rules, self.lab)?;
         let is_settled = disagreement.dissent.verdict == Verdict::Fault;
         let is_worth_asking = is_settled || self.rules.members[self.member].is_subject;
-        if is_worth_asking && second_opinion::backs(&disagreement, self.rules, self.lab)? {
-            proof.doubt = Some(Doubt::Backed);
-        } else if !is_settled {
-            proof.doubt = Some(Doubt::Unsettled);
-        }
+        let doubt = match is_worth_asking {
+            true => second_opinion::doubt(&disagreement, &proof, self.rules, self.lab)?,
+            false => None,
+        };
+        proof.doubt = match doubt {
+            Some(Doubt::Backed) => doubt,
+            _ if !is_settled => Some(Doubt::Unsettled),
+            _ => proof.doubt.or(doubt),
+        };
         Ok((disagreement, proof))
     }
 
@@ -149,7 +153,8 @@ impl Triage<'_> {
     /// Counts the cases that the second opinion backs towards the finding, and returns the rest of the pile.
     fn take_backed(&mut self, pile: Pile, backed: &Finding) -> Result<Option<Pile>> {
         let cases: Vec<&Case> = std::iter::once(&pile.example.case).chain(&pile.others).collect();
-        let opinions = second_opinion::backs_each(&cases, [pile.example.reference(), self.member], self.lab)?;
+        let opinions =
+            second_opinion::backs_each(&cases, [pile.example.reference(), self.member], self.rules, self.lab)?;
         let mut rest: Vec<Case> =
             cases.iter().zip(opinions).filter(|(_, is_backed)| !is_backed).map(|(&case, _)| case.clone()).collect();
         let taken = cases.len() - rest.len();

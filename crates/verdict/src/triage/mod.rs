@@ -18,6 +18,7 @@ use crate::departure::Departure;
 use crate::disagreement::{Disagreement, Rules};
 use crate::judge::{Ballot, Judgement};
 use crate::pile::Piles;
+use crate::second_opinion::opinions;
 use crate::{AcceptedOutcomes, Age, Doubt, Finding, Lab, Role, Verdict};
 
 /// What the triage of every member starts from.
@@ -101,7 +102,7 @@ impl<'a> Triage<'a> {
         let Judgement::Dissent(dissent) = ballot.judge(self.member) else { return Ok(None) };
         let mut disagreement = Disagreement::new(case, self.member, &outcomes, dissent);
         if disagreement.dissent.verdict == Verdict::Review && !ballot.awaiting_opinion(self.member).is_empty() {
-            let opinion = self.lab.second_opinion(&[case])?.pop();
+            let opinion = opinions(&[case], self.rules, self.lab)?.pop();
             if let Some(dissent) = opinion.and_then(|opinion| ballot.settled_by(&opinion, self.member)) {
                 (disagreement.dissent, disagreement.needed_opinion) = (dissent, true);
             }

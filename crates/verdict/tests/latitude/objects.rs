@@ -32,6 +32,16 @@ fn hosts(examples: &mut Examples) {
     let visits = |events: &[&str]| keys(r#""a""#).after(events);
     examples.right(&visit, visits(&[listing, own]), visits(&[listing, extra, own]));
     examples.wrong(&visit, visits(&[listing, own]), visits(&[listing, extra]));
+    let keyed = call("Promise.allKeyed", [proxy().into()]);
+    examples.right(&keyed, visits(&[listing, own]), visits(&[listing, extra, own]));
+    examples.wrong(&keyed, visits(&[listing, own]), visits(&[listing, extra]));
+
+    examples.topic("The name in a proxy's source text");
+    let callable = Object::new(Kind::Proxy { revoked: false }, vec![Value::function([])]);
+    let source = call("Function.prototype.toString", []).on(callable.into());
+    let reading = |events: &[&str]| returns(r#""f""#).after(events);
+    examples.right(&source, reading(&[]), reading(&[r#"[1,"get","name"]"#]));
+    examples.wrong(&source, reading(&[]), reading(&[r#"[1,"get","length"]"#]));
 
     examples.topic("Using such a property by name, or handing it to a proxy's own trap");
     examples.open(&call("Object.hasOwn", [error().into(), Value::string("stack")]));

@@ -21,6 +21,13 @@ pub fn examples() -> Vec<Example> {
     let drops_result = Value::running([Turn { steps: vec![cos(1)], reply: Reply::Return(Value::number(1)) }]);
     let reentered = call("Math.cos", [Value::plain([("valueOf", drops_result)])]);
     examples.wrong(&reentered, returns(&number(exact)), returns(&number(far)));
+    let sorting_inside = |comparators: Vec<Value>| {
+        let inner = Step::new(Action::Call, Value::array([0, 1].map(Value::number)), comparators);
+        let length = Value::running([Turn { steps: vec![inner], reply: Reply::Return(Value::number(0)) }]);
+        call("Array.prototype.toSorted", []).on(Value::plain([("length", Value::plain([("valueOf", length)]))]))
+    };
+    examples.open(&sorting_inside(vec![Value::function([])]));
+    examples.wrong(&sorting_inside(Vec::new()), returns(&array("1")), returns(&array("1,1")));
     let reversed = call("Array.prototype.toReversed", []).on(Value::array([1, 2].map(Value::number)));
     let reads = |element| returns(&array("2,1")).then(returns(element));
     examples.wrong(&reversed.followed_by(first_element()), reads("2"), reads("1"));

@@ -14,7 +14,7 @@ pub fn member(text: &str) -> Member {
     Member { name: name.to_owned(), family: family.to_owned(), role, is_subject: false }
 }
 
-/// A number is returned. `-` meets a limit, `range` throws, and `open:` or `limit:` is the harness's remark.
+/// A number is returned. `-` meets a limit, `?` was not asked, `range` throws, and `open:` or `limit:` is the harness's remark.
 pub fn outcome(answer: &str) -> Outcome {
     let ending = |how: &str, value: &str| format!("[[[\"{how}\",{value}]],\t[],\t[]]");
     let reply = |answer: &str| match answer {
@@ -24,6 +24,7 @@ pub fn outcome(answer: &str) -> Outcome {
         word => word.to_owned(),
     };
     match answer.split_once(':') {
+        None if answer == "?" => Outcome::Unasked,
         None if answer == "crash" => Outcome::Crash("signal".into()),
         None => Outcome::from_reply(&reply(answer)),
         Some(("limit", "crash")) => Outcome::Limit(Box::new(outcome("crash"))),

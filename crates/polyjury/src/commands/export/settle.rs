@@ -28,7 +28,7 @@ impl<'a> Settler<'a> {
     }
 
     pub fn settle(&mut self, cases: &[&Case]) -> Result<Vec<Option<Settled>>> {
-        let (latitude, rows) = (Latitude::of(self.builtin), self.sessions.run_everywhere(cases, false)?);
+        let (latitude, rows) = (Latitude::of(self.builtin), self.sessions.run_everywhere(cases)?);
         let settle = |(case, outcomes): (&&Case, Vec<Outcome>)| {
             let tally = vote(latitude, case, &self.sessions.members, &outcomes)
                 .filter(|tally| tally.is_settled && tally.minority.is_empty())?;

@@ -2,6 +2,13 @@
 //!
 //! Only worker processes use it: QuickJS can be interrupted between bytecodes, but not inside every native.
 
+mod compiled;
+mod encode;
+mod layout;
+pub mod properties;
+mod shared_memory;
+mod shortcuts;
+
 use std::cell::Cell;
 use std::rc::Rc;
 
@@ -14,13 +21,27 @@ use crate::{harness, wire};
 /// QuickJS calls the interrupt handler every 10,000 calls or jumps. Counting those makes the limit repeatable.
 pub const CASE_BUDGET: u32 = 40;
 const MOST_JOBS: u32 = 20_000;
+/// QuickJS collects whenever its heap has grown by half, and so would mark the harness again every hundred cases.
+const SMALLEST_COLLECTED_HEAP: rquickjs::qjs::size_t = 4 << 20;
+
+/// How many more interrupts a request may take.
+#[derive(Clone)]
+struct Budget(Rc<Cell<u32>>);
+
+impl Budget {
+    /// Returns whether nothing is left.
+    fn spend(&self) -> bool {
+        self.0.set(self.0.get().saturating_sub(1));
+        self.0.get() == 0
+    }
+}
 
 pub struct Realm {
     // Values must be dropped before their context.
     harness: Persistent<Object<'static>>,
     ask: Persistent<Function<'static>>,
     context: Context,
-    budget: Rc<Cell<u32>>,
+    budget: Budget,
 }
 
 pub fn version() -> String {
@@ -35,19 +56,38 @@ pub fn evaluate<'js, T: rquickjs::FromJs<'js>>(ctx: &Ctx<'js>, source: &str) -> 
     ctx.eval_with_options(source, options).catch(ctx).map_err(|error| anyhow!("{}", error.to_string().trim()))
 }
 
+fn postpone_collection(ctx: &Ctx<'_>) {
+    // SAFETY: the runtime is locked for as long as `ctx` lives, and these calls only read and set a number.
+    unsafe {
+        let runtime = rquickjs::qjs::JS_GetRuntime(ctx.as_raw().as_ptr());
+        rquickjs::qjs::JS_SetGCThreshold(
+            runtime,
+            rquickjs::qjs::JS_GetGCThreshold(runtime).max(SMALLEST_COLLECTED_HEAP),
+        );
+    }
+}
+
 impl Realm {
     pub fn new(memory_limit: usize, runs_cases: bool) -> Result<Realm> {
+        let realm = Realm::without_shortcuts(memory_limit, runs_cases)?;
+        realm.with(|ctx, harness| {
+            let Some(runner) = harness.get::<_, Option<Object<'_>>>("runner")? else { return Ok(()) };
+            Ok(runner.get::<_, Function<'_>>("useShortcuts")?.call((shortcuts::shortcuts(&ctx, &realm.budget)?,))?)
+        })?;
+        Ok(realm)
+    }
+
+    /// With the harness as every other engine runs it.
+    pub fn without_shortcuts(memory_limit: usize, runs_cases: bool) -> Result<Realm> {
         let runtime = Runtime::new()?;
         runtime.set_memory_limit(memory_limit);
         runtime.set_max_stack_size(1 << 20);
-        let budget = Rc::new(Cell::new(u32::MAX));
-        let left = Rc::clone(&budget);
-        runtime.set_interrupt_handler(Some(Box::new(move || {
-            left.set(left.get().saturating_sub(1));
-            left.get() == 0
-        })));
+        let budget = Budget(Rc::new(Cell::new(u32::MAX)));
+        let left = budget.clone();
+        runtime.set_interrupt_handler(Some(Box::new(move || left.spend())));
         let context = Context::full(&runtime)?;
         let (harness, ask) = context.with(|ctx| {
+            shared_memory::provide(&ctx);
             let harness: Object<'_> = evaluate(&ctx, &harness::expression(runs_cases))?;
             let ask: Function<'_> = harness.get("ask")?;
             anyhow::Ok((Persistent::save(&ctx, harness), Persistent::save(&ctx, ask)))
@@ -71,15 +111,16 @@ impl Realm {
 
     /// The harness's reply. It starts with `!` if this realm must not be used again.
     pub fn ask(&self, request: &str, budget: u32) -> String {
-        self.budget.set(budget);
+        self.budget.0.set(budget);
         let reply = self.context.with(|ctx| {
+            postpone_collection(&ctx);
             let reply = self.ask_in(&ctx, request);
             if reply.is_err() {
                 ctx.catch();
             }
             reply
         });
-        let interrupted = self.budget.replace(u32::MAX) == 0;
+        let interrupted = self.budget.0.replace(u32::MAX) == 0;
         match reply {
             Ok(Some(reply)) if !interrupted => reply,
             Err(_) if !interrupted => "!limit".to_owned(),
@@ -88,7 +129,11 @@ impl Realm {
     }
 
     fn ask_in(&self, ctx: &Ctx<'_>, request: &str) -> rquickjs::Result<Option<String>> {
-        let reply: Option<String> = self.ask.clone().restore(ctx)?.call((request,))?;
+        let ask = self.ask.clone().restore(ctx)?;
+        let reply: Option<String> = match compiled::loader(ctx, request) {
+            Some(loader) => ask.call((wire::load(""), loader))?,
+            None => ask.call((request,))?,
+        };
         if !self.run_jobs(ctx) {
             return Ok(None);
         }
@@ -114,7 +159,7 @@ impl Realm {
                 ..0 => drop(ctx.catch()),
                 _ => {}
             }
-            if self.budget.get() == 0 {
+            if self.budget.0.get() == 0 {
                 break;
             }
         }

@@ -1,0 +1,85 @@
+//! `eval`: runs a piece of code on each implementation, and shows the answers side by side. It judges nothing.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+use polyjury_case::{Builtin, ScriptEnd, Text, catalogue};
+use polyjury_engines::{Implementation, Session};
+use polyjury_loading::Prepared;
+use polyjury_polyfill::Polyfill;
+use polyjury_report::visible;
+use serde::Serialize;
+
+use crate::cli::{self, Execution};
+use crate::config::Config;
+use crate::panel::{Panel, engine_label};
+use crate::parallel::in_parallel;
+use crate::pipeline::host;
+use crate::spares::Spares;
+use crate::{print, worker};
+
+#[derive(Serialize)]
+struct Answer {
+    implementation: String,
+    subject: bool,
+    result: String,
+}
+
+/// A label, whether it is a subject's, and what runs the code.
+type Asked = (String, bool, Implementation);
+
+fn loaded(polyfill: &Polyfill, builtin: Option<&Builtin>, panel: &Panel, spares: &Spares) -> Result<Implementation> {
+    let label = &polyfill.label;
+    let builtin = builtin.with_context(|| {
+        format!("{label} is a polyfill, and is loaded for one built-in\n  name it with --builtin NAME")
+    })?;
+    let hosted = match worker::prepare_in_worker(polyfill, &builtin.name)? {
+        Prepared::Ready(mut ready) => host::choose(panel, spares, builtin, &mut ready)
+            .map(|[engine, _]| host::hosted(&engine, &ready.installation.source)),
+        Prepared::Skipped(reason) | Prepared::Failed(reason) => Err(reason),
+    };
+    hosted.or_else(|reason| bail!("cannot load {} from {label}: {reason}", builtin.name))
+}
+
+fn result_of(code: &str, implementation: &Implementation) -> Result<String> {
+    // MuJS has only the direct `eval`. It stands outside `showEnding`, so that the code sees none of our names.
+    let show = include_str!("../../js/show.js");
+    let script = format!("({show}\n)(function () {{ return eval({}); }})", Text::from(code));
+    Ok(match Session::new(implementation.clone(), None).script(&script)? {
+        ScriptEnd::Threw(words) => words,
+        ScriptEnd::Hung => "hangs".to_owned(),
+        ScriptEnd::Crashed(how) => format!("crashes: {how}"),
+        ScriptEnd::Undecided | ScriptEnd::Silent | ScriptEnd::LeftRejection => "gives no answer".to_owned(),
+    })
+}
+
+fn table(answers: &[Answer]) -> String {
+    let width = answers.iter().map(|answer| visible(&answer.implementation).chars().count()).max().unwrap_or(0);
+    let line = |answer: &Answer| format!("{:width$}  {}\n", visible(&answer.implementation), visible(&answer.result));
+    answers.iter().map(line).collect()
+}
+
+pub fn eval(arguments: cli::Eval, config: &Config) -> Result<()> {
+    let cli::Eval { code, subjects, builtin, engines, host, json } = arguments;
+    let execution = config.execution(Execution { engines, host, ..Execution::default() });
+    let registry = config.registry()?;
+    let mut panel = Panel::assemble(&registry, &config.subjects(subjects), &[], &execution)?;
+    panel.declare(builtin.as_slice());
+    let builtin = builtin.as_deref().map(catalogue::resolve).transpose()?;
+    let spares = Spares::new(registry, config.spare_engines());
+    let mut asked: Vec<Asked> = Vec::new();
+    for polyfill in panel.polyfills.iter().map(|participant| &participant.implementation) {
+        asked.push((polyfill.label.clone(), true, loaded(polyfill, builtin.as_ref(), &panel, &spares)?));
+    }
+    for participant in &panel.engines {
+        let engine: &Arc<_> = &participant.implementation;
+        asked.push((engine_label(engine), participant.is_subject, Implementation::native(engine)));
+    }
+    asked.sort_by_key(|(_, is_subject, _)| !is_subject);
+    let answer = |(label, subject, implementation): &Asked| {
+        Ok(Answer { implementation: label.clone(), subject: *subject, result: result_of(&code, implementation)? })
+    };
+    let answers = in_parallel(&asked, config.scope(cli::Scope::default()).jobs(), answer)?;
+    print(&if json { serde_json::to_string_pretty(&answers)? + "\n" } else { table(&answers) });
+    Ok(())
+}
