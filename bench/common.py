@@ -17,6 +17,9 @@ BENCH = Path(__file__).resolve().parent
 ROOT = BENCH.parent
 POLYJURY = os.environ.get("POLYJURY", str(ROOT / "target" / "release" / "polyjury"))
 
+# No figure may come from an earlier run's results.
+os.environ["POLYJURY_FRESH"] = "1"
+
 # polyjury's exit statuses. The last means that nothing was tested, or that the job could not be done.
 PASSED, FAULTY, UNDECIDED = 0, 1, 2
 
@@ -93,6 +96,11 @@ def on_every_core(work: Callable[[Item], Result], items: Iterable[Item]) -> Iter
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     with ThreadPoolExecutor(cores) as pool:
         yield from pool.map(work, items)
+
+
+def listed(name: str) -> list[str]:
+    """The lines of a file in fixtures/, without its comments."""
+    return [line for line in (BENCH / "fixtures" / name).read_text().splitlines() if not line.startswith("#")]
 
 
 def builtin_options(names: Sequence[str]) -> list[str]:

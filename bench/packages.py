@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import BENCH, Run, attempt, on_every_core
+from common import Run, attempt, listed, on_every_core
 
 EFFORT = ["--max-cases", "40", "--time", "60", "--ignore", "shape", "--ignore", "patched", "--jobs", "1"]
 # These bundle a whole library, of which a share is enough.
@@ -39,9 +39,7 @@ def describe(package: str, run: Run) -> str:
 
 
 def main() -> None:
-    lines = (BENCH / "fixtures" / "packages.txt").read_text().splitlines()
-    packages = [line for line in lines if not line.startswith("#")]
-    packages = [package for package in packages if name_of(package) in sys.argv[1:] or not sys.argv[1:]]
+    packages = [package for package in listed("packages.txt") if name_of(package) in sys.argv[1:] or not sys.argv[1:]]
     tested = 0
     for package, run in zip(packages, on_every_core(check, packages)):
         print(describe(package, run), flush=True)

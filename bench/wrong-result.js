@@ -87,5 +87,6 @@ function replace(owner, key, isConstructor, change) {
   const descriptor = getOwnPropertyDescriptor(owner, key);
   if (!descriptor) return;
   const part = descriptor.get ? "get" : "value";
-  defineProperty(owner, key, { [part]: (isConstructor ? changedConstructor : changedMethod)(descriptor[part], change) });
+  const changed = (isConstructor ? changedConstructor : changedMethod)(descriptor[part], change);
+  if (!defineProperty(owner, key, { [part]: changed })) throw new Error("it cannot be replaced");
 }

@@ -12,7 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from catalogue import Builtin, builtins
+from catalogue import Builtin, builtins, matches
 from common import BENCH, FAULTY, PASSED, Run, check_alone, children_cpu_seconds, on_every_core, table
 
 # About 2% of the catalogue: room for built-ins that the host or the other voters lack, but not for a whole class.
@@ -26,6 +26,9 @@ def replacement(builtin: Builtin, is_control: bool) -> str:
     # Any result of its own type is right for a built-in that is free to choose one.
     wrong = "null" if "+free" in builtin.words else f"wrong(result, {json.dumps(yields)})"
     change = f"(result) => {'result' if is_control else wrong}"
+    # These have no result to change, so the wrong one takes the place of the exception.
+    if not is_control and matches(["Temporal.*.valueOf"], builtin.name):
+        return f"{builtin.owner_expression}.valueOf = {{ valueOf() {{ return 0; }} }}.valueOf;\n"
     call = f"replace({builtin.owner_expression}, {builtin.key_expression}, {json.dumps(builtin.is_constructor)}, {change});"
     return f'(function () {{\n"use strict";\n{(BENCH / "wrong-result.js").read_text()}\n{call}\n}})();\n'
 
@@ -34,10 +37,10 @@ def check(builtin: Builtin, folder: Path, options: argparse.Namespace) -> Run:
     file = folder / f"{builtin.name}.js"
     file.write_text(replacement(builtin, options.control))
     common = ["--builtin", builtin.name, "--ignore", "shape", *shlex.split(options.also)]
-    if not options.bun:
+    if not options.host:
         return check_alone(file, common)
     config = file.with_suffix(".toml")
-    profile = {"programs": [str(options.bun.resolve())], "arguments": ["--preload", str(file), "{script}"], "driver": "node", "extension": "cjs"}
+    profile = {"programs": [str(options.host.resolve())], "arguments": ["--require", str(file), "{script}"], "driver": "node", "extension": "cjs"}
     config.write_text("[engine.changed]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in profile.items()))
     return check_alone("engine:changed", ["--config", config, *common])
 
@@ -86,7 +89,7 @@ def main() -> bool:
         action="store_true",
         help="leave the results right, and fail on any fault: it is the native's own, or the replacement is not faithful",
     )
-    parser.add_argument("--bun", type=Path, metavar="PROGRAM", help="replace them in this Bun, for those that QuickJS lacks")
+    parser.add_argument("--in", dest="host", type=Path, metavar="PROGRAM", help="replace them in this Bun or Node, where QuickJS lacks them")
     parser.add_argument("--also", default="", metavar="OPTIONS", help="further options for polyjury")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:

@@ -1,0 +1,130 @@
+#!/usr/bin/env python3
+"""Runs every row of bugs/*.toml on the newest releases, and writes docs/bugs.md from those that still stand.
+
+A file has a `title`, a `subject`, perhaps a `note`, and a `[[bug]]` table for each cause:
+
+  builtin      for a polyfill: what it is loaded for
+  code         JavaScript, for `polyjury eval`
+  expected     the right answer, in the words of `polyjury eval`
+  actual       the subject's answer
+  clause       the address of the text that decides it
+  report       "None found", "Not searched", or a few words on the existing report, with its address in `link`
+  subject      where it is not the file's
+  witnesses    the engines that must give `expected`, where engine262 cannot
+
+It exits 1 if a row no longer stands. Given files, it checks only those and writes nothing. It needs Python 3.11.
+"""
+
+import argparse
+import json
+import re
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import tomllib
+from common import BENCH, POLYJURY, ROOT, Json, on_every_core, table
+
+ENGINES = ["bun", "deno", "engine262", "pythonmonkey", "whatwg-url"]
+BROWSER_ENGINES = ("V8", "JavaScriptCore", "SpiderMonkey")
+NO_REPORT = "None found"
+
+INTRODUCTION = """\
+# Bugs found
+
+Each row is one cause that polyjury found, most in [the sweep](measurements.md#the-sweep), and is model-labelled. We have reported
+none of them upstream. `bench/bugs.py` writes this page from `bench/bugs/`: it runs each row's code on the newest release, and
+on engine262, which must give the expected result. Where engine262 cannot, the row names the engines that do.
+
+There are {rows} rows. For {unreported} we found no report, and {in_browsers} of those are in V8, JavaScriptCore or SpiderMonkey. The search
+covered a stored copy of GitHub's issues and pull requests. It did not cover the trackers of Chromium, WebKit and Mozilla, and
+some searches were for several rows at once, so "none found" is weak evidence. Hermes has no rows: the newest that npm has is 0.12.0, and far behind.
+"""
+
+
+@dataclass
+class Row:
+    bug: Json
+    # The subject with its version.
+    label: str = ""
+    # Why it no longer stands, if it does not.
+    failure: str = ""
+
+
+def rerun(bug: Json) -> Row:
+    witnesses = bug.get("witnesses", ["engine262"])
+    engines = [word for name in witnesses for word in ("--engine", name)]
+    loading = ["--builtin", bug["builtin"]] if "builtin" in bug else []
+    command = [POLYJURY, "eval", "--json", *loading, *engines, "--", bug["code"], bug["subject"]]
+    process = subprocess.run(command, capture_output=True, text=True, check=False)
+    if process.returncode:
+        return Row(bug, failure=" ".join(process.stderr.split()))
+    subject, *others = json.loads(process.stdout)
+    row = Row(bug, subject["implementation"])
+    results = {other["implementation"].removeprefix("engine:").partition("@")[0]: other["result"] for other in others}
+    dissent = [name for name in witnesses if results.get(name) != bug["expected"]]
+    # A crash comes with the engine's own message.
+    actual = "crashes" if subject["result"].startswith("crashes: ") else subject["result"]
+    if actual != bug["actual"] or actual == bug["expected"]:
+        row.failure = f"{row.label} gives {subject['result']}"
+    elif dissent:
+        row.failure = f"{dissent[0]} gives {results.get(dissent[0])}"
+    return row
+
+
+def code_cell(text: str) -> str:
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    padding = " " if "`" in text else ""
+    return fence + padding + text.replace("|", "\\|") + padding + fence
+
+
+def cells(row: Row, has_own_subjects: bool) -> list[str]:
+    bug = row.bug
+    witnesses = f" by {' and '.join(bug['witnesses'])}" if "witnesses" in bug else ""
+    clause = bug["clause"].partition("#")[2].removeprefix("sec-").replace("%25", "%")
+    report = f"[{bug['report']}]({bug['link']})" if "link" in bug else bug["report"]
+    results = [code_cell(bug["expected"]) + witnesses, code_cell(bug["actual"])]
+    return [row.label] * has_own_subjects + [code_cell(bug["code"]), *results, f"[{clause}]({bug['clause']})", report]
+
+
+def section(file: Json, rows: list[Row]) -> str:
+    has_own_subjects = "subject" not in file
+    version = "" if has_own_subjects else " " + rows[0].label.rpartition("@")[2]
+    header = ["Subject"] * has_own_subjects + ["Code", "Expected", "Actual", "Clause", "Existing report"]
+    note = [file["note"]] if "note" in file else []
+    return "\n\n".join([f"## {file['title']}{version}", *note, table(header, [cells(row, has_own_subjects) for row in rows])])
+
+
+def page(sections: list[tuple[Json, list[Row]]]) -> str:
+    unreported = [file["title"] for file, rows in sections for row in rows if row.bug["report"] == NO_REPORT]
+    introduction = INTRODUCTION.format(
+        rows=sum(len(rows) for _, rows in sections),
+        unreported=len(unreported),
+        in_browsers=sum(title.startswith(BROWSER_ENGINES) for title in unreported),
+    )
+    return introduction + "".join(f"\n{section(file, rows)}\n" for file, rows in sections if rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
+    named: list[Path] = parser.parse_args().files
+    if not named:
+        subprocess.run([POLYJURY, "engines", "install", *ENGINES], check=True)
+    sections, fallen = [], 0
+    for path in named or sorted((BENCH / "bugs").glob("*.toml")):
+        file = tomllib.loads(path.read_text())
+        rows = list(on_every_core(rerun, [{"subject": file.get("subject"), **bug} for bug in file["bug"]]))
+        standing = [row for row in rows if not row.failure]
+        print(f"{path.name}: {len(standing)} of {len(rows)} stand", flush=True)
+        for row in (row for row in rows if row.failure):
+            print(f"  {row.bug['code']}\n    {row.failure}", flush=True)
+        fallen += len(rows) - len(standing)
+        sections.append((file, standing))
+    if not named:
+        (ROOT / "docs" / "bugs.md").write_text(page(sections))
+    raise SystemExit(1 if fallen else 0)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,51 @@
+#!/usr/bin/env python3
+"""Checks the newest releases of libraries and engines on the whole catalogue, and keeps a run folder for each part."""
+
+import argparse
+import subprocess
+from pathlib import Path
+
+from common import POLYJURY, Run, listed, polyjury, table
+
+ENGINES = ["bun", "deno", "pythonmonkey", "hermes"]
+
+PARTS = {
+    "engines": [f"engine:{name}" for name in ["quickjs", "boa", *ENGINES]],
+    "core-js": ["core-js"],
+    "es-shims": listed("es-shims.txt"),
+    "polyfill-library": ["@mrhenry/polyfill-library"],
+    "temporal-polyfill": ["temporal-polyfill"],
+    "js-temporal": ["@js-temporal/polyfill"],
+}
+
+
+def rows(part: str, run: Run) -> list[list[object]]:
+    """One row for each engine, and one for all the packages of a part."""
+    labels = [entry["label"] for entry in run.report["implementations"] if entry["subject"]]
+    groups = {label: [label] for label in labels} if part == "engines" else {part: labels}
+
+    def row(name: str, members: list[str]) -> list[object]:
+        targets = [target for target in run.tested() if target["subject"] in members]
+        faults = [fault for fault in run.faults() if fault["implementation"] in members]
+        cases = sum(target["cases"] for target in targets)
+        return [name, len({target["builtin"] for target in targets}), f"{cases:,}", len(faults), f"{run.seconds / 60:.0f}"]
+
+    return [row(name, members) for name, members in groups.items()]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Other options go to polyjury check, as --option=VALUE.")
+    parser.add_argument("out", type=Path, metavar="DIR")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)} (default: all)")
+    options, further = parser.parse_known_args()
+    if unknown := set(options.parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    subprocess.run([POLYJURY, "engines", "install", *ENGINES], check=True)
+    results = []
+    for part in options.parts or PARTS:
+        results += rows(part, polyjury(["check", *PARTS[part], *further], options.out / part))
+    print(table(["Subject", "Built-ins tested", "Cases", "Faults", "Minutes"], results))
+
+
+if __name__ == "__main__":
+    main()
