@@ -6,7 +6,7 @@
  * @param {object} natives from intrinsics.js
  * @param {{ callable: function, loggingHandler: function }} functions from functions.js
  * @param {{ make: function }} catalogued from classes.js
- * @returns {function(*, object): *} builds a value for a run, and adds its objects to the run's lists
+ * @returns {{ value: function(*, object): * }} `value` builds one for a run, and adds its objects to the run's lists
  */
 function createBuilder(natives, functions, catalogued) {
   "use strict";
@@ -15,6 +15,7 @@ function createBuilder(natives, functions, catalogued) {
   // most general way. Natives learn nothing, so an array that they make and fill is stored as its own elements suggest.
   var NativeArray = Array, store = reflect.set || function (target, key, item) { target[key] = item; };
   var BOXES = { string: "String", number: "Number", boolean: "Boolean" }, NONE = [];
+  var standards = natives.create(null);
 
   function member(className, name) {
     return need(need(classes[className]).member(name));
@@ -46,23 +47,34 @@ function createBuilder(natives, functions, catalogued) {
     return symbols["$" + description] || (symbols["$" + description] = description ? create(description) : create());
   }
 
+  function standard(name, run) {
+    return (run.borrowed[run.borrowed.length] = standards[name] || (standards[name] = need(natives.resolve(name))));
+  }
+
+  /** A value that a text is enough to describe. */
+  function named(sort, text, run) {
+    switch (sort) {
+      case "standard": return standard(text, run);
+      case "well-known": return need(need(natives.Symbol)[text]);
+      case "symbol": return freshSymbol(text, run);
+      case "registered": return need(natives.symbolFor)(text);
+      default: return need(natives.BigInt)(text);
+    }
+  }
+
   function value(wire, run) {
     if (typeof wire !== "object" || wire === null) return wire;
     if (wire.node !== undefined) return object(wire, run);
     switch (wire.is) {
       case "undefined": return undefined;
       case "number": return number(wire);
-      case "standard": return (run.borrowed[run.borrowed.length] = need(natives.resolve(wire.name)));
-      case "well-known": return need(need(natives.Symbol)[wire.name]);
       case "string": return string(wire.units);
-      case "symbol": return freshSymbol(value(wire.description, run), run);
-      case "registered": return need(natives.symbolFor)(value(wire.description, run));
-      case "bigint": return need(natives.BigInt)(wire.digits);
       case "input": return run.inputs[wire.position];
       case "NaN": return NaN;
       case "-0": return -1 / Infinity;
       case "Infinity": return Infinity;
-      default: return -Infinity;
+      case "-Infinity": return -Infinity;
+      default: return named(wire.is, value(wire.text, run), run);
     }
   }
 
@@ -73,15 +85,15 @@ function createBuilder(natives, functions, catalogued) {
   }
 
   /** A typed array, a DataView or, for the class "ArrayBuffer", the buffer itself. */
-  function binary(wire, items) {
-    var View = construct(wire.className), Buffer = construct("ArrayBuffer");
-    if (wire.mostBytes) member("ArrayBuffer", "resize");
-    var buffer = wire.mostBytes ? new Buffer(wire.bytes, { maxByteLength: wire.mostBytes }) : new Buffer(wire.bytes);
-    var elements = new (wire.is === "TypedArray" ? View : construct("Uint8Array"))(buffer, wire.offset);
+  function binary(kind, details, items) {
+    var View = construct(details.className), Buffer = construct("ArrayBuffer");
+    if (details.mostBytes) member("ArrayBuffer", "resize");
+    var buffer = details.mostBytes ? new Buffer(details.bytes, { maxByteLength: details.mostBytes }) : new Buffer(details.bytes);
+    var elements = new (kind === "TypedArray" ? View : construct("Uint8Array"))(buffer, details.offset);
     for (var i = 0; i < items.length; i++) elements[i] = items[i];
-    var result = wire.is === "ArrayBuffer" ? buffer : wire.isBounded ? new View(buffer, 0, items.length) :
-      wire.offset ? new View(buffer, wire.offset) : new View(buffer);
-    if (wire.isDetached) member("ArrayBuffer", "transfer")(buffer);
+    var result = kind === "ArrayBuffer" ? buffer : details.isBounded ? new View(buffer, 0, items.length) :
+      details.offset ? new View(buffer, details.offset) : new View(buffer);
+    if (details.isDetached) member("ArrayBuffer", "transfer")(buffer);
     return result;
   }
 
@@ -124,40 +136,53 @@ function createBuilder(natives, functions, catalogued) {
         return array;
       case "Function": return functions.callable(wire, run, isTrap);
       case "Proxy": return functions.loggingHandler(wire.node, run);
-      case "Subclass": return need(natives.makeSubclass)(items[0]);
-      case "Boxed": return natives.Object(items[0]);
-      case "RegExp": return new (construct("RegExp"))(value(wire.source, run), value(wire.flags, run));
-      case "Instance": return catalogued.make(wire, items);
-      case "Date": return new (construct("Date"))(items[0]);
-      case "Error": return new (construct("Error"))();
-      case "Map": case "WeakMap": return collection(wire.is, "set", 2, items, run);
-      case "Set": case "WeakSet": return collection(wire.is, "add", 1, items, run);
-      case "Arguments": return apply(getArguments, undefined, items);
-      case "Iterator": return need(natives.arrayIterator)(items === NONE ? [] : items);
-      case "Promise": return promise(wire.isRejected, items[0]);
-      default: return binary(wire, items);
+      default: return withSlots(wire.is, wire.details, items, run);
     }
   }
 
+  function withSlots(kind, details, items, run) {
+    switch (kind) {
+      case "Subclass": return need(natives.makeSubclass)(items[0]);
+      case "Boxed": return natives.Object(items[0]);
+      case "RegExp": return new (construct("RegExp"))(value(details.source, run), value(details.flags, run));
+      case "Instance": return catalogued.make(details, items);
+      case "Date": return new (construct("Date"))(items[0]);
+      case "Error": return new (construct("Error"))();
+      case "Map": case "WeakMap": return collection(kind, "set", 2, items, run);
+      case "Set": case "WeakSet": return collection(kind, "add", 1, items, run);
+      case "Arguments": return apply(getArguments, undefined, items);
+      case "Iterator": return need(natives.arrayIterator)(items === NONE ? [] : items);
+      case "Promise": return promise(details.isRejected, items[0]);
+      default: return binary(kind, details, items);
+    }
+  }
+
+  /** The handler of every probe inherits these traps. */
+  var probingTraps = natives.create(null);
+  ["get", "has", "set"].forEach(function (trap) {
+    var forward = reflect[trap];
+    probingTraps[trap] = function (inner, key) {
+      this.missed(this.node, key);
+      return apply(forward, undefined, arguments);
+    };
+  });
+
   /** Slips a proxy in as the prototype, which sees every key that the object lacks and leaves its slots alone. */
   function probe(target, node, missed) {
-    var handler = natives.create(null);
-    function add(trap) {
-      handler[trap] = function (inner, key) {
-        missed(node, key);
-        return apply(reflect[trap], undefined, arguments);
-      };
-    }
-    add("get");
-    add("has");
-    add("set");
+    var handler = natives.create(probingTraps);
+    handler.node = node;
+    handler.missed = missed;
     natives.setPrototype(target, new natives.Proxy(natives.create(natives.getPrototype(target)), handler));
+  }
+
+  /** A polyfill's class may keep its state under a key that a case wants. The shape of an instance reports that. */
+  function needFreeKey(target, className, key) {
+    if (classes[className] && classes[className].keepsFields && natives.hasOwn(target, key)) throw natives.UNSUPPORTED;
   }
 
   function addProperty(target, kind, property, run) {
     var key = typeof property.key === "object" ? value(property.key, run) : property.key, held = property.value;
-    // A polyfill's class may keep its state under this key. The shape of an instance reports that.
-    if (classes[kind] && classes[kind].keepsFields && natives.hasOwn(target, key)) throw natives.UNSUPPORTED;
+    needFreeKey(target, kind, key);
     if (property.getter) {
       return define(target, key, { get: value(property.getter, run), set: value(property.setter, run), enumerable: !property.isHidden, configurable: !property.isPermanent });
     }
@@ -170,12 +195,12 @@ function createBuilder(natives, functions, catalogued) {
   }
 
   /** The class that an input's state is read as. */
-  function seenAs(wire, items) {
-    switch (wire.is) {
+  function seenAs(kind, details, items) {
+    switch (kind) {
       case "Boxed": return BOXES[typeof items[0]] || "Object";
       case "Subclass": return "Function";
-      case "Instance": return wire.className || "Object";
-      default: return wire.is;
+      case "Instance": return details.className || "Object";
+      default: return kind;
     }
   }
 
@@ -186,7 +211,7 @@ function createBuilder(natives, functions, catalogued) {
       var element = typeof elements[i] === "object" ? value(elements[i], run) : elements[i];
       if (kind === "Array") store(result, i, element); else result[i] = element;
     }
-    for (i = 0; i < properties.length; i++) addProperty(result, kind === "Instance" ? wire.className : kind, properties[i], run);
+    for (i = 0; i < properties.length; i++) addProperty(result, kind === "Instance" ? wire.details.className : kind, properties[i], run);
     if (wire.parent !== undefined) need(natives.setPrototype)(result, value(wire.parent, run));
     if (kind === "Proxy") {
       var revocable = need(natives.revocable)(items[0], result);
@@ -199,9 +224,9 @@ function createBuilder(natives, functions, catalogued) {
     var position = run.objects.length;
     run.objects[position] = result;
     run.nodes[position] = wire.node;
-    run.kinds[position] = seenAs(wire, items);
+    run.kinds[position] = seenAs(kind, wire.details, items);
     return result;
   }
 
-  return value;
+  return { value: value, named: named, withSlots: withSlots, seenAs: seenAs, needFreeKey: needFreeKey, probe: probe };
 }

@@ -6,7 +6,7 @@
 // only a remark, which counts when others are judged; a polyfill's outcome never has one.
 
 /* global captureIntrinsics, createBuilder, createClasses, createEncoder, createFunctions, createIsolation, createSteps */
-/* global findOwnFields, findTarget, watchStandardMethods */
+/* global createWatch, findOwnFields, findTarget, lendToHost */
 /* exported createRunner */
 
 /**
@@ -21,20 +21,23 @@ function createRunner(global, later, isEmbedded) {
   var LIMITS = new RegExp("out of memory|string (length|too long|size)|alloc(ation| failed)|bigint (size|is too|too)|" +
     "too (big|many arguments)|call ?stack|stack overflow|recursi", "i");
   var limitMessages = natives.create(null);
-  var hasPolyfill = false, target, isolation, observer, unmarks = [], run = newRun();
+  var hasPolyfill = false, target, isolation, watch, observer, lent, unmarks = [], run = newRun();
   var functions = createFunctions(natives, function () { return steps; });
   var catalogued = createClasses(natives), encoder = createEncoder(natives, catalogued.described);
-  var build = createBuilder(natives, functions, catalogued), steps = createSteps(natives, build, !isEmbedded);
+  var builder = createBuilder(natives, functions, catalogued), steps = createSteps(natives, builder.value, !isEmbedded);
+  /** A case that the host runs has few fields of its own, and inherits the rest from this. */
+  var inHost;
 
   /** All that is known of one case. Every field is there from the start, so that no patch can answer for one. */
   function newRun() {
     return { target: target, steps: [], innerSteps: [], inputs: [], patches: undefined,
       objects: [], nodes: [], kinds: [], symbols: undefined, borrowed: [], tags: [], trace: [], probes: NONE,
-      observer: undefined, missed: undefined, isIdle: false, isWatched: false, failure: undefined, remark: "", over: true };
+      observer: undefined, missed: undefined, isIdle: false, isWatched: false, isInHost: false,
+      failure: undefined, remark: "", over: true };
   }
 
-  function mentionsLimit(error) {
-    var isEngineError = typeof error === "object" && error !== null && natives.indexOf(run.objects, error) < 0;
+  function mentionsLimit(error, isInput) {
+    var isEngineError = typeof error === "object" && error !== null && !isInput;
     var descriptor = isEngineError && natives.getDescriptor(error, "message");
     var message = typeof error === "string" ? error : descriptor && natives.hasOwn(descriptor, "value") && descriptor.value;
     if (typeof message !== "string") return false;
@@ -43,9 +46,13 @@ function createRunner(global, later, isEmbedded) {
     return limitMessages[message] === true;
   }
 
+  function noteThrow(error, isInput) {
+    if (error === natives.UNSUPPORTED) run.failure = "unsupported";
+    if (!hasPolyfill && mentionsLimit(error, isInput)) run.remark = run.remark || "limit ";
+  }
+
   function end(step, how, value) {
-    if (how === "t" && value === natives.UNSUPPORTED) run.failure = "unsupported";
-    if (how === "t" && !hasPolyfill && mentionsLimit(value)) run.remark = run.remark || "limit ";
+    if (how === "t") noteThrow(value, natives.indexOf(run.objects, value) >= 0);
     step.how = how;
     step.value = value;
     return step;
@@ -65,7 +72,7 @@ function createRunner(global, later, isEmbedded) {
   }
 
   function buildAlone(wire) {
-    return build(wire, newRun());
+    return builder.value(wire, newRun());
   }
 
   function choose(choice) {
@@ -80,6 +87,10 @@ function createRunner(global, later, isEmbedded) {
     markOpen(natives.classes.Function.prototype, "toString");
     markOpen(natives.classes.Date.prototype, "toString");
     isolation = createIsolation(natives, hasPolyfill);
+    watch = undefined;
+    // A polyfill's collections may mark their keys while a case is built, which the host would not note.
+    inHost = lent && target.value && !natives.hasReplacedClass ? newRun() : undefined;
+    if (inHost) inHost.isInHost = true;
     return target.value ? "ok" : "unsupported";
   }
 
@@ -89,16 +100,27 @@ function createRunner(global, later, isEmbedded) {
     run.probes[run.probes.length] = { node: node, key: key };
   }
 
+  function useProbes() {
+    run.missed = missed;
+    run.probes = [];
+  }
+
+  function watchBorrowed() {
+    for (var i = 0; i < run.borrowed.length; i++) isolation.watch(run.borrowed[i]);
+  }
+
+  /** Inputs cannot be built for lack of a feature, or perhaps because a polyfill's class fails. */
+  function unbuilt(error) {
+    return natives.hasReplacedClass && error !== natives.UNSUPPORTED ? "unbuilt" : "unsupported";
+  }
+
   /** Builds every value. The focus comes first among the wire's steps. */
   function prepare(wire, kind) {
     var hasPatch = false;
     run = newRun();
     run.isIdle = kind === "I";
     run.isWatched = kind === "W";
-    if (kind === "P") {
-      run.missed = missed;
-      run.probes = [];
-    }
+    if (kind === "P") useProbes();
     for (var i = 0; i < wire.steps.length; i++) {
       var position = wire.steps[i].position || 0, place = position ? { node: -1, turn: 0, position: position } : FIRST_PLACE;
       var step = (run.steps[position] = steps.compile(wire.steps[i], run, place, i ? undefined : run.inputs));
@@ -108,7 +130,7 @@ function createRunner(global, later, isEmbedded) {
     // These two grow while the patches are in place.
     if (hasPatch) natives.need(natives.setPrototype)(run.trace, null);
     if (hasPatch && run.missed) natives.setPrototype(run.probes, null);
-    for (i = 0; i < run.borrowed.length; i++) isolation.watch(run.borrowed[i]);
+    watchBorrowed();
     run.observer = observer;
     if (observer) observer.built(run.objects, run.nodes, target.value);
   }
@@ -201,13 +223,15 @@ function createRunner(global, later, isEmbedded) {
   }
 
   function listReads() {
-    var text = "", stop = watchStandardMethods(natives, function (owner, key) {
+    var text = "";
+    watch = watch || createWatch(natives);
+    watch.start(function (owner, key) {
       var entry = run.over ? "" : '["' + owner + '",' + encoder.key(key) + "]";
       if (natives.search(text, entry) < 0) text += (text ? "," : "") + entry;
     });
     runSteps(false);
     run.over = true;
-    stop();
+    watch.stop();
     return (isolation.undo(run.borrowed, []) ? "[" : "![") + text + "]";
   }
 
@@ -216,8 +240,7 @@ function createRunner(global, later, isEmbedded) {
     try {
       prepare(wire, kind);
     } catch (error) {
-      // Inputs cannot be built for lack of a feature, or perhaps because a polyfill's class fails.
-      return reply(natives.hasReplacedClass && error !== natives.UNSUPPORTED ? "unbuilt" : "unsupported");
+      return reply(unbuilt(error));
     }
     if (kind === "W") return reply(listReads());
     var waiting = runSteps(kind === "C" && wire.waitsPatched);
@@ -226,7 +249,22 @@ function createRunner(global, later, isEmbedded) {
     return waiting.action === "await" ? awaitResult(waiting, reply) : countJobs(waiting, reply);
   }
 
+  function beginInHost(hasProbes) {
+    run = natives.create(inHost);
+    run.borrowed = [];
+    if (hasProbes) useProbes();
+    return run;
+  }
+
+  function startInHost() {
+    watchBorrowed();
+    run.over = false;
+    return target.value;
+  }
+
   return {
+    /** The reply to a request, if the host can give it by itself. */
+    runInHost: function (line) { return inHost && natives.shortcuts.run(line, lent); },
     handle: function (kind, payload, reply) {
       return kind === "B" ? reply(choose(payload)) : runCase(kind, payload, reply);
     },
@@ -242,14 +280,12 @@ function createRunner(global, later, isEmbedded) {
       steps.unpatch(run);
       return !!isolation && !run.isWatched && isolation.undo(run.borrowed, []);
     },
-    /**
-     * For a host with natives that do the slowest work. Outcomes are the same without them.
-     * @param {object} shortcuts
-     * @param {function(object, object): (string | undefined | null)} shortcuts.outcome as in encode.js, or `null` to decline
-     * @param {function(number, object)} shortcuts.copy notes how the object at a position is now
-     * @param {function(number, number): number} shortcuts.firstTouched the first position in a range whose object may have changed
-     */
-    useShortcuts: function (shortcuts) { natives.shortcuts = shortcuts; },
+    /** For a host with the natives that shortcuts.js lists. */
+    useShortcuts: function (shortcuts) {
+      natives.shortcuts = shortcuts;
+      lent = lendToHost(natives, { builder: builder, functions: functions, steps: steps },
+        { begin: beginInHost, unbuilt: unbuilt, start: startInHost, noteThrow: noteThrow, conclude: conclude });
+    },
     /** For the symbolic executor, which must know the objects of a case, its steps, and when its functions are called. */
     observe: function (callbacks) { observer = callbacks; }
   };

@@ -55,10 +55,10 @@ function createClasses(natives) {
       }
     },
     /** Arguments that a constructor refuses are for that built-in's own cases to find. */
-    make: function (wire, args) {
-      var maker = wire.maker && natives.need(makers[wire.maker] || (makers[wire.maker] = natives.attempt("return " + wire.maker)));
+    make: function (details, args) {
+      var source = details.maker, maker = source && natives.need(makers[source] || (makers[source] = natives.attempt("return " + source)));
       try {
-        return maker ? apply(maker, undefined, args) : natives.construct(natives.classes[wire.className].constructor, args, undefined);
+        return maker ? apply(maker, undefined, args) : natives.construct(natives.classes[details.className].constructor, args, undefined);
       } catch (error) {
         throw natives.UNSUPPORTED;
       }

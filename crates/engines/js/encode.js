@@ -368,7 +368,9 @@ function createEncoder(natives, described) {
       showsMessage = target.makesErrors;
       try {
         var text = byShortcut();
-        return text === null ? outcome() : text;
+        if (text !== null) return text;
+        if (run.isInHost) natives.shortcuts.handOver();
+        return outcome();
       } catch (error) {
         return undefined;
       }

@@ -24,7 +24,7 @@ function findOwnFields(natives, instances, build) {
   }
 
   for (var i = 0; i < instances.length; i++) {
-    var name = instances[i].className || instances[i].is, known = natives.classes[name];
+    var name = (instances[i].details && instances[i].details.className) || instances[i].is, known = natives.classes[name];
     if (!known || !known.hidesFields) continue;
     known.keepsFields = true;
     try {

@@ -15,9 +15,14 @@ function createFunctions(natives, getSteps) {
 
   /** `args` are those of the call. For a trap, the first is its target. */
   function record(run, node, action, receiver, args) {
+    if (run.isInHost) return natives.shortcuts.record(node, action, args);
     if (run.trace.length >= MOST_EVENTS) natives.giveUp(run);
     if (run.observer) run.observer.noticed(node, action === "set" || action === "deleteProperty");
-    run.trace[run.trace.length] = { node: node, action: action, receiver: receiver, args: args };
+    return (run.trace[run.trace.length] = event(node, action, receiver, args));
+  }
+
+  function event(node, action, receiver, args) {
+    return { node: node, action: action, receiver: receiver, args: args };
   }
 
   function compileTurn(wire, position, node, run) {
@@ -31,44 +36,56 @@ function createFunctions(natives, getSteps) {
     return { steps: own, reply: wire.reply, operand: steps.operand(wire.value, run), argument: wire.argument };
   }
 
-  function runSteps(list, state, run) {
+  function runSteps(list, own) {
     var last;
     // A setter that sets itself ends where the stack does, which no two runs agree on.
-    if (++state.nested > MOST_NESTED_STEPS) natives.giveUp(run);
+    if (++own.nested > MOST_NESTED_STEPS) natives.giveUp(own.run);
     try {
-      for (var i = 0; i < list.length; i++) last = getSteps().perform(list[i], run);
+      for (var i = 0; i < list.length; i++) last = getSteps().perform(list[i], own.run);
     } finally {
-      state.nested--;
+      own.nested--;
     }
     return last;
   }
 
-  function callable(wire, run, isTrap) {
-    var node = wire.node, turns = [], state = { calls: 0, nested: 0 };
-    for (var i = 0; wire.turns && i < wire.turns.length; i++) turns[i] = compileTurn(wire.turns[i], i, node, run);
+  function compare(args) {
+    return args[0] < args[1] ? 1 : args[0] > args[1] ? -1 : 0;
+  }
 
-    function invoke(receiver, args) {
-      if (run.over) return undefined;
-      // A trap's receiver is its handler, which is ours.
-      record(run, node, "call", isTrap ? undefined : receiver, args);
-      var call = state.calls++, turn = turns.length ? turns[call < turns.length ? call : turns.length - 1] : undefined;
-      var last = turn && turn.steps.length ? runSteps(turn.steps, state, run) : undefined;
-      if (run.observer) run.observer.called(node, call);
-      if (!turn) return undefined;
-      var value = turn.operand.reference ? getSteps().lookUp(turn.operand.reference, run) : turn.operand.value;
-      switch (turn.reply) {
-        case "return": return value;
-        case "throw": throw value;
-        case "argument": return args[turn.argument];
-        case "this": return receiver;
-        case "last": return last;
-        case "compare": return args[0] < args[1] ? 1 : args[0] > args[1] ? -1 : 0;
-        default:
-          apply(args[turn.argument], undefined, [value]);
-          return undefined;
-      }
+  function callArgument(args, position, value) {
+    apply(args[position], undefined, [value]);
+  }
+
+  function takeTurn(own, receiver, args) {
+    var run = own.run, turns = own.turns;
+    if (run.over) return undefined;
+    // A trap's receiver is its handler, which is ours.
+    record(run, own.node, "call", own.isTrap ? undefined : receiver, args);
+    var call = own.calls++, turn = turns.length ? turns[call < turns.length ? call : turns.length - 1] : undefined;
+    var last = turn && turn.steps.length ? runSteps(turn.steps, own) : undefined;
+    if (run.observer) run.observer.called(own.node, call);
+    if (!turn) return undefined;
+    var value = turn.operand.reference ? getSteps().lookUp(turn.operand.reference, run) : turn.operand.value;
+    switch (turn.reply) {
+      case "return": return value;
+      case "throw": throw value;
+      case "argument": return args[turn.argument];
+      case "this": return receiver;
+      case "last": return last;
+      case "compare": return compare(args);
+      default: return callArgument(args, turn.argument, value);
     }
-    return wire.isMethod ? natives.need(natives.makeMethod)(invoke) : function () { return invoke(this, arguments); };
+  }
+
+  /** A function of the case, which passes each call on to `invoke`. */
+  function wrap(invoke, own, isMethod) {
+    return isMethod ? natives.need(natives.makeMethod)(invoke, own) : function () { return invoke(own, this, arguments); };
+  }
+
+  function callable(wire, run, isTrap) {
+    var turns = [];
+    for (var i = 0; wire.turns && i < wire.turns.length; i++) turns[i] = compileTurn(wire.turns[i], i, wire.node, run);
+    return wrap(takeTurn, { run: run, node: wire.node, isTrap: isTrap, turns: turns, calls: 0, nested: 0 }, wire.isMethod);
   }
 
   /** Every proxy's handler inherits these traps, which log and forward. */
@@ -88,5 +105,6 @@ function createFunctions(natives, getSteps) {
     return handler;
   }
 
-  return { record: record, callable: callable, loggingHandler: loggingHandler };
+  return { record: record, callable: callable, loggingHandler: loggingHandler,
+    event: event, wrap: wrap, compare: compare, callArgument: callArgument };
 }

@@ -60,7 +60,7 @@ function captureIntrinsics(global) {
     symbolText: global.Symbol && uncurry(global.Symbol.prototype.toString),
     arrayIterator: global.Symbol && uncurry([][global.Symbol.iterator]),
     makeMethod: attempt(
-      "var make = function (run) { 'use strict'; return { ''() { return run(this, arguments); } }['']; };" +
+      "var make = function (invoke, own) { 'use strict'; return { ''() { return invoke(own, this, arguments); } }['']; };" +
       "try { new (make(Object))(); } catch (error) { return make; }"),
     makeSubclass: attempt("return function (Class) { return class extends Class {}; };"),
     attempt: attempt,
@@ -72,7 +72,7 @@ function captureIntrinsics(global) {
     classes: Object.create(null),
     unnamedPrototypes: Object.create(null),
     hasReplacedClass: false,
-    // From the host, if it has any; see `useShortcuts` in cases.js.
+    // From the host, if it has any; see shortcuts.js.
     shortcuts: undefined,
     named: [],
     names: []

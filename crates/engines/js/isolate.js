@@ -10,7 +10,7 @@
 function createIsolation(natives, hasPolyfill) {
   "use strict";
   var ownKeys = natives.ownKeys, getDescriptor = natives.getDescriptor, isExtensible = natives.isExtensible;
-  var objects = [], copies = [];
+  var objects = [], copies = [], shortcuts = natives.shortcuts;
 
   function copyOf(object) {
     var keys = ownKeys(object), descriptors = [], dataKeys = [], values = [];
@@ -28,6 +28,7 @@ function createIsolation(natives, hasPolyfill) {
   function watch(object) {
     if (natives.indexOf(objects, object) >= 0) return;
     copies[objects.length] = copyOf(object);
+    if (shortcuts) shortcuts.copy(objects.length, object);
     objects[objects.length] = object;
   }
 
@@ -72,14 +73,17 @@ function createIsolation(natives, hasPolyfill) {
   }
 
   var standardCount = hasPolyfill ? natives.named.length : 0;
-  var shortcuts = natives.shortcuts;
-  for (var position = 0; position < standardCount; position++) {
-    watch(natives.named[position]);
-    if (shortcuts) shortcuts.copy(position, objects[position]);
+  for (var position = 0; position < standardCount; position++) watch(natives.named[position]);
+
+  /** The first position in a range whose object may have changed, or else the range's end. */
+  function firstTouched(start, end) {
+    return shortcuts && start < end ? shortcuts.firstTouched(start, end) : start;
   }
 
-  function nextToCheck(start) {
-    return shortcuts && start < standardCount ? shortcuts.firstTouched(start, standardCount) : start;
+  function giveBack(at) {
+    if (firstTouched(at, at + 1) !== at) return;
+    restore(objects[at], copies[at], ignore);
+    if (shortcuts) shortcuts.copy(at, objects[at]);
   }
 
   return {
@@ -92,8 +96,8 @@ function createIsolation(natives, hasPolyfill) {
     undo: function (borrowed, leaks) {
       var i;
       try {
-        for (i = 0; i < borrowed.length; i++) restore(borrowed[i], copies[natives.indexOf(objects, borrowed[i])], ignore);
-        for (i = nextToCheck(0); i < standardCount; i = nextToCheck(i + 1)) {
+        for (i = 0; i < borrowed.length; i++) giveBack(natives.indexOf(objects, borrowed[i]));
+        for (i = firstTouched(0, standardCount); i < standardCount; i = firstTouched(i + 1, standardCount)) {
           if (!looksUntouched(objects[i], copies[i])) restoreStandard(i, leaks);
           if (shortcuts) shortcuts.copy(i, objects[i]);
         }

@@ -90,7 +90,9 @@ function createServer(global, createRunner, isEmbedded) {
   }
 
   function dispatch(line, reply, compiled) {
-    var kind = line[0], payload = parse(slice(line, 1)), text = "ok";
+    var kind = line[0], early = runner && runner.runInHost(line);
+    if (early) return reply(early);
+    var payload = parse(slice(line, 1)), text = "ok";
     if (kind === "S") return runScript(payload, reply);
     if (kind !== "L" && kind !== "E") return runner.handle(kind, payload, reply);
     if (kind === "L") provideHostGlobals();

@@ -157,5 +157,5 @@ function createSteps(natives, value, mayCompile) {
   }
 
   return { operand: operand, lookUp: lookUp, compile: compile, resolve: resolve, act: act, perform: perform,
-    usesBuiltin: usesBuiltin, unpatch: unpatch };
+    usesBuiltin: usesBuiltin, unpatch: unpatch, ACTIONS: ACTIONS };
 }

@@ -14,6 +14,7 @@ const RUNNER: &str = concat!(
     include_str!("../js/isolate.js"),
     include_str!("../js/watch.js"),
     include_str!("../js/target.js"),
+    include_str!("../js/shortcuts.js"),
     include_str!("../js/cases.js"),
 );
 

@@ -63,9 +63,7 @@ impl Runner {
         if let (Some(tracer), Some(script)) = (&self.tracer, &self.script) {
             tracer.take();
             tracer.borrow_mut().realm.sites = Rc::clone(&script.sites);
-            realm.with(|ctx, harness| {
-                hooks::install(&ctx, tracer).and_then(|()| hooks::observe(&ctx, &harness, &self.builtin, tracer))
-            })?;
+            hooks::connect(&realm, &self.builtin, tracer)?;
         }
         if let Some(source) = source {
             realm.load(source, LOAD_BUDGET)?;

@@ -46,7 +46,7 @@ fn place(installation: &Installation) -> Option<Location> {
     let source = &installation.source;
     let catching =
         format!("try {{ (0, eval)({}); '' }} catch (error) {{ '' + error.stack }}", Text::from(source.as_str()));
-    let stack: String = realm.with(|ctx, _| quickjs::evaluate(&ctx, &catching)).ok()?;
+    let stack: String = realm.in_context(|ctx| quickjs::evaluate(ctx, &catching)).ok()?;
     let locate = |frame: &str| {
         let (line, column) = frame.split_once("<input>:")?.1.trim_end_matches(')').split_once(':')?;
         let start: usize =

@@ -12,11 +12,11 @@ pub const LOAD_BUDGET: u32 = 3000;
 /// Runs `before`, loads the polyfill, and gives the string that the function made by `before` returns.
 pub fn around(source: &str, before: &str) -> Result<String> {
     let realm = Realm::new(MEMORY_LIMIT, false)?;
-    realm.with(|ctx, _| quickjs::evaluate::<()>(&ctx, &format!("const polyjuryAfter = {before};")))?;
+    realm.in_context(|ctx| quickjs::evaluate::<()>(ctx, &format!("const polyjuryAfter = {before};")))?;
     realm.load(source, LOAD_BUDGET)?;
-    realm.with(|ctx, _| {
+    realm.in_context(|ctx| {
         ctx.run_gc();
-        quickjs::evaluate(&ctx, "polyjuryAfter()")
+        quickjs::evaluate(ctx, "polyjuryAfter()")
     })
 }
 

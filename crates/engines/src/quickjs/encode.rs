@@ -5,11 +5,15 @@
 
 use std::fmt::Write;
 
-use rquickjs::{Array, Function, Object, Type, Value, qjs};
+use rquickjs::{Array, Object, Type, Value, qjs};
 use rustc_hash::FxHashMap;
 
 use super::Budget;
-use super::properties::{Keys, Property, address, length_of, own_keys, own_property, prototype_of, with_units};
+use super::lent::Lent;
+use super::properties::{
+    Keys, Property, address, length_of, own_keys, own_property, prototype_of, with_bytes, with_units,
+};
+use super::record::{Ending, Event, Record};
 
 // These five are those of `js/encode.js`.
 const LONGEST_STRING: usize = 200;
@@ -50,11 +54,11 @@ impl Names {
 struct Encoder<'a, 'js> {
     out: String,
     /// What `js/encode.js` lends.
-    script: &'a Object<'js>,
+    script: &'a Lent<'js>,
     names: &'a Names,
     budget: &'a Budget,
     /// Each input's address and number.
-    inputs: Vec<(usize, i32)>,
+    inputs: Vec<(usize, usize)>,
     /// The address of what the first step threw.
     thrown: Option<usize>,
     ancestors: Vec<usize>,
@@ -63,18 +67,15 @@ struct Encoder<'a, 'js> {
 }
 
 /// The completions, the state and the trace of a finished case.
-pub fn outcome<'js>(run: &Object<'js>, script: &Object<'js>, names: &mut Names, budget: &Budget) -> Done<String> {
-    names.catch_up(script)?;
-    let (objects, nodes): (Vec<Value<'js>>, Vec<i32>) = (run.get("objects")?, run.get("nodes")?);
-    let ending = |step: rquickjs::Result<Object<'js>>| step.and_then(|step| Ok((step.get("how")?, step.get("value")?)));
-    let steps: Vec<(char, Value<'js>)> =
-        run.get::<_, Array<'js>>("steps")?.iter().map(ending).collect::<Result<_, _>>()?;
+pub fn outcome<'js>(record: &Record<'js>, script: &Lent<'js>, names: &mut Names, budget: &Budget) -> Done<String> {
+    names.catch_up(&script.0)?;
+    let Record { inputs, endings: steps, trace } = record;
     let mut encoder = Encoder {
         out: String::with_capacity(512),
         script,
         names,
         budget,
-        inputs: objects.iter().map(address).zip(nodes.iter().copied()).collect(),
+        inputs: inputs.iter().map(|input| (address(&input.object), input.node)).collect(),
         thrown: steps.first().filter(|(how, value)| *how == 't' && value.is_object()).map(|(_, value)| address(value)),
         ancestors: Vec::new(),
         objects: 0,
@@ -84,14 +85,15 @@ pub fn outcome<'js>(run: &Object<'js>, script: &Object<'js>, names: &mut Names, 
     let count = steps.iter().rposition(|(how, _)| *how != 's').map_or(0, |last| last + 1);
     encoder.list(0..count, |encoder, position| encoder.completion(&steps[..=position]))?;
     encoder.out.push_str(",\t");
-    let kinds: Vec<String> = run.get("kinds")?;
-    encoder.list((0..objects.len()).filter(|&at| kinds[at] != "Proxy"), |encoder, at| {
-        encoder.put(format_args!("[{},", nodes[at]));
-        encoder.snapshot(&objects[at], &kinds[at], true)?;
+    encoder.list(inputs.iter().filter(|input| input.class != "Proxy"), |encoder, input| {
+        encoder.out.push('[');
+        encoder.integer(input.node);
+        encoder.out.push(',');
+        encoder.snapshot(&input.object, &input.class, true)?;
         encoder.close()
     })?;
     encoder.out.push_str(",\t");
-    encoder.list(run.get::<_, Array<'js>>("trace")?.iter(), |encoder, event| encoder.event(&event?))?;
+    encoder.list(trace.iter(), Encoder::event)?;
     Ok(encoder.out)
 }
 
@@ -111,6 +113,11 @@ impl<'js> Encoder<'_, 'js> {
         let _ = write!(self.out, "{text}");
     }
 
+    /// Several times faster than a formatter.
+    fn integer(&mut self, integer: impl itoa::Integer) {
+        self.out.push_str(itoa::Buffer::new().format(integer));
+    }
+
     fn close(&mut self) -> Done {
         self.out.push(']');
         Ok(())
@@ -125,21 +132,16 @@ impl<'js> Encoder<'_, 'js> {
         self.close()
     }
 
-    fn lent(&self, name: &str) -> Done<Function<'js>> {
-        Ok(self.script.get(name)?)
-    }
-
     /// The last of these steps. An object that an earlier one returned too is given as that step's result.
-    fn completion(&mut self, steps: &[(char, Value<'js>)]) -> Done {
+    fn completion(&mut self, steps: &[Ending<'js>]) -> Done {
         let [earlier @ .., (how, value)] = steps else { return Ok(()) };
-        self.put(format_args!("[\"{how}\""));
+        self.out.extend(['[', '"', *how, '"']);
         if !matches!(how, 'r' | 't') {
             return self.close();
         }
         self.out.push(',');
         let may_recur = *how == 'r' && value.is_object() && !self.is_known(address(value));
-        let gave_it =
-            |(how, other): &(char, Value<'js>)| *how == 'r' && other.is_object() && address(other) == address(value);
+        let gave_it = |(how, other): &Ending<'js>| *how == 'r' && other.is_object() && address(other) == address(value);
         match earlier.iter().position(gave_it).filter(|_| may_recur) {
             Some(position) => self.put(format_args!("[\"r\",{position}]")),
             None => self.value(value)?,
@@ -147,15 +149,15 @@ impl<'js> Encoder<'_, 'js> {
         self.close()
     }
 
-    fn event(&mut self, event: &Object<'js>) -> Done {
-        let (node, action, args): (i32, String, Object<'js>) =
-            (event.get("node")?, event.get("action")?, event.get("args")?);
-        self.put(format_args!("[{node},\"{action}\""));
+    fn event(&mut self, Event { node, action, receiver, args }: &Event<'js>) -> Done {
+        self.out.push('[');
+        self.integer(*node);
+        self.out.extend([",\"", action, "\""]);
         if action == "call" {
             self.out.push(',');
-            self.value(&event.get("receiver")?)?;
+            self.value(receiver)?;
         }
-        for position in u32::from(action != "call")..self.count(&args)? {
+        for position in u32::from(action != "call")..self.count(args)? {
             self.out.push(',');
             self.value(&args.get(position)?)?;
         }
@@ -180,7 +182,7 @@ impl<'js> Encoder<'_, 'js> {
             (Type::Undefined, _) => self.out.push_str("[\"u\"]"),
             (Type::Null, _) => self.out.push_str("null"),
             (Type::Bool, _) => self.put(value.as_bool() == Some(true)),
-            _ => self.put(self.lent("encode")?.call::<_, String>((value.clone(),))?),
+            _ => self.put(self.script.call::<String>("encode", (value,))?),
         }
         Ok(())
     }
@@ -190,7 +192,7 @@ impl<'js> Encoder<'_, 'js> {
         if number == 0.0 && number.is_sign_negative() {
             return self.out.push_str("[\"n\",\"-0\"]");
         } else if f64::from(small) == number {
-            return self.put(small);
+            return self.integer(small);
         } else if !number.is_finite() {
             return self.put(format_args!("[\"n\",\"{}\"]", polyjury_case::Number(number)));
         }
@@ -204,23 +206,29 @@ impl<'js> Encoder<'_, 'js> {
     }
 
     fn string(&mut self, text: &Value<'js>) -> Done {
-        if length_of(text)? > HUGE_STRING {
+        let length = length_of(text)?;
+        if length > HUGE_STRING {
             return Err(Stop::TooLarge);
+        } else if length > LONGEST_STRING {
+            return Ok(with_units(text, |units| self.long_string(units))?);
+        } else if with_bytes(text, |bytes| self.plain_string(bytes))? {
+            return Ok(());
         }
-        let is_plain = |&unit: &u16| (32..=126).contains(&unit) && unit != 34 && unit != 92;
-        Ok(with_units(text, |units| {
-            if units.len() > LONGEST_STRING {
-                self.long_string(units);
-            } else if units.iter().all(is_plain) {
-                self.out.push('"');
-                self.out.extend(units.iter().map(|&unit| char::from(unit as u8)));
-                self.out.push('"');
-            } else {
-                self.out.push_str("[\"s\"");
-                units.iter().for_each(|unit| self.put(format_args!(",{unit}")));
-                self.out.push(']');
+        self.out.push_str("[\"s\"");
+        with_units(text, |units| {
+            for &unit in units {
+                self.out.push(',');
+                self.integer(unit);
             }
-        })?)
+        })?;
+        self.close()
+    }
+
+    /// Writes a string that needs no escapes, and says whether it is one.
+    fn plain_string(&mut self, bytes: &[u8]) -> bool {
+        let is_plain = |&byte: &u8| (32..=126).contains(&byte) && byte != b'"' && byte != b'\\';
+        let text = str::from_utf8(bytes).ok().filter(|_| bytes.iter().all(is_plain));
+        text.map(|text| self.out.extend(["\"", text, "\""])).is_some()
     }
 
     fn long_string(&mut self, units: &[u16]) {
@@ -240,7 +248,9 @@ impl<'js> Encoder<'_, 'js> {
     /// Writes an input by its number or a standard object by its name, and says whether it is either.
     fn reference(&mut self, object: usize) -> bool {
         if let Some(&(_, node)) = self.inputs.iter().find(|&&(input, _)| input == object) {
-            self.put(format_args!("[\"i\",{node}]"));
+            self.out.push_str("[\"i\",");
+            self.integer(node);
+            self.out.push(']');
             return true;
         }
         self.names.0.get(&object).map(|name| self.out.extend(["[\"g\",\"", name, "\"]"])).is_some()
@@ -267,7 +277,7 @@ impl<'js> Encoder<'_, 'js> {
             _ if is_function => "Function".into(),
             _ if object.is_array() => "Array".into(),
             Some("Object.prototype") => "Object".into(),
-            _ => self.lent("classOf")?.call((object.clone(),))?,
+            _ => self.script.call("classOf", (object,))?,
         };
         self.ancestors.push(address(object));
         self.out.push_str("[\"o\",");
@@ -279,7 +289,7 @@ impl<'js> Encoder<'_, 'js> {
     fn snapshot(&mut self, object: &Value<'js>, class: &str, is_input: bool) -> Done {
         let items: Option<Object<'js>> = match class {
             "Object" | "Array" | "Function" | "Error" | "Arguments" => None,
-            _ => self.lent("itemsOf")?.call((class, object.clone()))?,
+            _ => self.script.call("itemsOf", (class, object))?,
         };
         self.out.extend(["\"", class, "\","]);
         let prototype = prototype_of(object)?;
@@ -320,7 +330,7 @@ impl<'js> Encoder<'_, 'js> {
             let Some(Property { flags, value, setter }) = own_property(object, key)? else { continue };
             self.out.push_str(",[");
             self.value(&name)?;
-            self.put(format_args!(",{flags},"));
+            self.out.extend([',', char::from(b'0' + flags), ',']);
             self.value(&value)?;
             if let Some(setter) = setter {
                 self.out.push(',');

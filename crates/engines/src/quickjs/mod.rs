@@ -2,20 +2,27 @@
 //!
 //! Only worker processes use it: QuickJS can be interrupted between bytecodes, but not inside every native.
 
+mod build;
 mod compiled;
 mod encode;
 mod layout;
+mod lent;
+mod make;
+mod observer;
 pub mod properties;
+mod record;
+mod run;
 mod shared_memory;
 mod shortcuts;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use anyhow::{Result, anyhow, bail};
 use rquickjs::context::EvalOptions;
 use rquickjs::{CatchResultExt, Context, Ctx, Function, Object, Persistent, Runtime};
 
+pub use self::observer::{Observer, Place};
 use crate::{harness, wire};
 
 /// QuickJS calls the interrupt handler every 10,000 calls or jumps. Counting those makes the limit repeatable.
@@ -42,6 +49,7 @@ pub struct Realm {
     ask: Persistent<Function<'static>>,
     context: Context,
     budget: Budget,
+    observer: Rc<OnceCell<Rc<dyn Observer>>>,
 }
 
 pub fn version() -> String {
@@ -72,7 +80,8 @@ impl Realm {
         let realm = Realm::without_shortcuts(memory_limit, runs_cases)?;
         realm.with(|ctx, harness| {
             let Some(runner) = harness.get::<_, Option<Object<'_>>>("runner")? else { return Ok(()) };
-            Ok(runner.get::<_, Function<'_>>("useShortcuts")?.call((shortcuts::shortcuts(&ctx, &realm.budget)?,))?)
+            let shortcuts = shortcuts::shortcuts(&ctx, &realm.budget, &realm.observer)?;
+            Ok(runner.get::<_, Function<'_>>("useShortcuts")?.call((shortcuts,))?)
         })?;
         Ok(realm)
     }
@@ -92,11 +101,24 @@ impl Realm {
             let ask: Function<'_> = harness.get("ask")?;
             anyhow::Ok((Persistent::save(&ctx, harness), Persistent::save(&ctx, ask)))
         })?;
-        Ok(Realm { harness, ask, context, budget })
+        Ok(Realm { harness, ask, context, budget, observer: Rc::default() })
+    }
+
+    /// A realm has one observer at most.
+    pub fn observe(&self, observer: Rc<dyn Observer>) -> Result<()> {
+        let observer = self.observer.get_or_init(|| observer);
+        self.with(|ctx, harness| {
+            let observe: Function<'_> = harness.get::<_, Object<'_>>("runner")?.get("observe")?;
+            Ok(observe.call((observer::callbacks(&ctx, observer)?,))?)
+        })
+    }
+
+    pub fn in_context<T>(&self, action: impl for<'js> FnOnce(&Ctx<'js>) -> Result<T>) -> Result<T> {
+        self.context.with(|ctx| action(&ctx))
     }
 
     /// Gives access to the context and the harness object.
-    pub fn with<T>(&self, action: impl for<'js> FnOnce(Ctx<'js>, Object<'js>) -> Result<T>) -> Result<T> {
+    fn with<T>(&self, action: impl for<'js> FnOnce(Ctx<'js>, Object<'js>) -> Result<T>) -> Result<T> {
         self.context.with(|ctx| action(ctx.clone(), self.harness.clone().restore(&ctx)?))
     }
 

@@ -14,7 +14,7 @@ pub fn is_proxy(value: &Value<'_>) -> bool {
     unsafe { qjs::JS_IsProxy(value.as_raw()) }
 }
 
-fn context(value: &Value<'_>) -> *mut qjs::JSContext {
+pub(super) fn context(value: &Value<'_>) -> *mut qjs::JSContext {
     value.ctx().as_raw().as_ptr()
 }
 
@@ -44,6 +44,21 @@ pub fn with_units<T>(text: &Value<'_>, read: impl FnOnce(&[u16]) -> T) -> Result
         }
         let result = read(std::slice::from_raw_parts(units, count as usize));
         qjs::JS_FreeCStringUTF16(context(text), units);
+        Ok(result)
+    }
+}
+
+/// Lends a string as UTF-8, in which a lone surrogate takes three bytes. One that is all ASCII is not copied.
+pub fn with_bytes<T>(text: &Value<'_>, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
+    let mut count = 0;
+    // SAFETY: the value is alive. The buffer holds `count` bytes, and is freed only after it has been read.
+    unsafe {
+        let bytes = qjs::JS_ToCStringLen2(context(text), &mut count, text.as_raw(), false);
+        if bytes.is_null() {
+            return Err(Error::Exception);
+        }
+        let result = read(std::slice::from_raw_parts(bytes.cast(), count as usize));
+        qjs::JS_FreeCString(context(text), bytes);
         Ok(result)
     }
 }

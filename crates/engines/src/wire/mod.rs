@@ -1,5 +1,6 @@
 //! Requests to the harness, as ASCII lines. `js/server.js` and `js/cases.js` list them.
 
+pub(crate) mod reader;
 mod writer;
 
 use polyjury_case::{Builtin, Case, Key, Symbol, Text};

@@ -1,4 +1,4 @@
-//! Cases as the JSON that `js/build.js` and `js/steps.js` read.
+//! Cases as the JSON that `js/build.js`, `js/steps.js` and [`super::reader`] read.
 //!
 //! This is not the suite's format, and may change with any release. It numbers the objects, spells numbers in binary
 //! and strings in code units, and leaves out every field that has its usual value.
@@ -27,6 +27,10 @@ impl Writer {
 
     fn put(&mut self, text: impl Display) {
         let _ = write!(self.out, "{text}");
+    }
+
+    fn integer(&mut self, integer: impl itoa::Integer) {
+        self.out.push_str(itoa::Buffer::new().format(integer));
     }
 
     fn record(&mut self, write: impl FnOnce(&mut Writer)) {
@@ -192,7 +196,7 @@ impl Writer {
 
     fn number(&mut self, number: Number) {
         if let Some(small) = number.as_i32() {
-            return self.put(small);
+            return self.integer(small);
         }
         if !number.0.is_finite() || number.0 == 0.0 {
             return self.tagged(&number.to_string(), |_| {});
@@ -209,9 +213,9 @@ impl Writer {
 
     fn symbol(&mut self, symbol: &Symbol) {
         match symbol {
-            Symbol::WellKnown(name) => self.tagged("well-known", |writer| writer.word("name", name)),
-            Symbol::Fresh(text) => self.tagged("symbol", |writer| writer.field("description").text(text)),
-            Symbol::Registered(text) => self.tagged("registered", |writer| writer.field("description").text(text)),
+            Symbol::WellKnown(name) => self.tagged("well-known", |writer| writer.word("text", name)),
+            Symbol::Fresh(text) => self.tagged("symbol", |writer| writer.field("text").text(text)),
+            Symbol::Registered(text) => self.tagged("registered", |writer| writer.field("text").text(text)),
         }
     }
 
@@ -238,14 +242,14 @@ impl Writer {
             Value::Boolean(value) => self.put(value),
             Value::Number(number) => self.number(*number),
             Value::String(text) => self.text(text),
-            Value::BigInt(digits) => self.tagged("bigint", |writer| writer.word("digits", digits)),
+            Value::BigInt(digits) => self.tagged("bigint", |writer| writer.word("text", digits)),
             Value::Symbol(symbol) => self.symbol(symbol),
-            Value::Intrinsic(name) => self.tagged("standard", |writer| writer.word("name", name)),
+            Value::Intrinsic(name) => self.tagged("standard", |writer| writer.word("text", name)),
             Value::Same(input) => self.tagged("input", |writer| writer.field("position").put(input)),
             Value::Result(step) => self.tagged("result", |writer| writer.field("position").put(step)),
             Value::Object(object) => self.record(|writer| {
                 writer.kind(object);
-                writer.field("node").put(node);
+                writer.field("node").integer(node);
                 writer.contents(case, object);
             }),
         }
@@ -291,6 +295,11 @@ impl Writer {
         self.flag("isPermanent", property.permanent);
     }
 
+    /// What it takes, beside its items, to make an object with internal slots.
+    fn details(&mut self, write: impl FnOnce(&mut Writer)) {
+        self.field("details").record(write);
+    }
+
     fn kind(&mut self, object: &Object) {
         let name = match &object.kind {
             Kind::Plain => "Object",
@@ -302,8 +311,10 @@ impl Writer {
                 "Array"
             }
             Kind::RegExp { source, flags } => {
-                self.field("source").text(source);
-                self.field("flags").text(flags);
+                self.details(|writer| {
+                    writer.field("source").text(source);
+                    writer.field("flags").text(flags);
+                });
                 "RegExp"
             }
             Kind::Function { constructor } => {
@@ -311,7 +322,7 @@ impl Writer {
                 "Function"
             }
             Kind::Promise { rejected } => {
-                self.flag("isRejected", *rejected);
+                self.details(|writer| writer.flag("isRejected", *rejected));
                 "Promise"
             }
             Kind::Proxy { revoked } => {
@@ -323,10 +334,13 @@ impl Writer {
             Kind::DataView { buffer } => self.binary("DataView", "DataView", *buffer, object),
             Kind::Instance { class } => {
                 let own = catalogue::class(class);
-                own.and_then(|own| own.maker).into_iter().for_each(|maker| self.field("maker").put(Text::from(maker)));
+                let maker = own.and_then(|own| own.maker);
                 // What a maker gives may be an instance of a class too.
                 let seen_as = own.and_then(|own| catalogue::class(own.prototype.strip_suffix(".prototype")?));
-                seen_as.into_iter().for_each(|class| self.word("className", class.name));
+                self.details(|writer| {
+                    maker.into_iter().for_each(|maker| writer.field("maker").put(Text::from(maker)));
+                    seen_as.into_iter().for_each(|class| writer.word("className", class.name));
+                });
                 "Instance"
             }
             Kind::Subclass => "Subclass",
@@ -347,14 +361,16 @@ impl Writer {
     fn binary(&mut self, kind: &'static str, class: &str, buffer: Buffer, object: &Object) -> &'static str {
         let offset = if buffer == Buffer::Offset && kind != "ArrayBuffer" { Buffer::OFFSET } else { 0 };
         let bytes = object.items.len() * object.element_size() + offset;
-        self.word("className", class);
-        self.field("bytes").put(bytes);
-        self.field("offset").put(offset);
-        if matches!(buffer, Buffer::Resizable | Buffer::Bounded) {
-            self.field("mostBytes").put(bytes + Buffer::GROWTH);
-        }
-        self.flag("isBounded", buffer == Buffer::Bounded);
-        self.flag("isDetached", buffer == Buffer::Detached);
+        self.details(|writer| {
+            writer.word("className", class);
+            writer.field("bytes").put(bytes);
+            writer.field("offset").put(offset);
+            if matches!(buffer, Buffer::Resizable | Buffer::Bounded) {
+                writer.field("mostBytes").put(bytes + Buffer::GROWTH);
+            }
+            writer.flag("isBounded", buffer == Buffer::Bounded);
+            writer.flag("isDetached", buffer == Buffer::Detached);
+        });
         kind
     }
 

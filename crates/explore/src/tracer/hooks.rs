@@ -5,14 +5,13 @@ use std::rc::Rc;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Key, Number, print};
-use polyjury_engines::quickjs::evaluate;
 use polyjury_engines::quickjs::properties::{address, length_of, with_units};
+use polyjury_engines::quickjs::{Observer, Place, Realm, evaluate};
 use polyjury_instrument::{Hook, SiteKind};
 use rquickjs::function::Rest;
 use rquickjs::object::Property;
 use rquickjs::{Array, Ctx, Function, Object, Type, Value, qjs};
 
-use super::steps::Place;
 use super::{Address, Concrete, Heap, Operand, Tracer, natives};
 
 const LONGEST_TEXT: usize = 4096;
@@ -164,8 +163,8 @@ fn dispatch(hook: Hook, tracer: &mut Tracer, given: &Given<'_, '_>) -> u32 {
     tracer.shadow(result)
 }
 
-/// Defines the hooks, and finds the natives. Call it before the polyfill loads.
-pub fn install<'js>(ctx: &Ctx<'js>, tracer: &Rc<RefCell<Tracer>>) -> Result<()> {
+/// Defines the hooks, and finds the natives.
+fn install<'js>(ctx: &Ctx<'js>, tracer: &Rc<RefCell<Tracer>>) -> Result<()> {
     evaluate::<()>(ctx, Hook::PRELUDE)?;
     for hook in Hook::ALL {
         let tracer = Rc::clone(tracer);
@@ -193,50 +192,46 @@ pub fn install<'js>(ctx: &Ctx<'js>, tracer: &Rc<RefCell<Tracer>>) -> Result<()> 
     Ok(ctx.globals().prop(KEPT, Property::from(kept))?)
 }
 
-/// Reads a step's place, as the harness gives it. A step of the case itself has a negative node.
-fn place(at: &Object<'_>) -> rquickjs::Result<Place> {
-    let position = at.get("position")?;
-    Ok(match usize::try_from(at.get::<_, i32>("node")?) {
-        Ok(node) => Place::InFunction { node, turn: at.get("turn")?, position },
-        Err(_) => Place::InCase { position },
-    })
+struct Observing(Rc<RefCell<Tracer>>);
+
+impl Observer for Observing {
+    fn built(&self, objects: Vec<(usize, Address)>, builtin: Address) {
+        let mut tracer = self.0.borrow_mut();
+        tracer.trace.is_native = Some(builtin) == tracer.realm.original;
+        tracer.built(objects);
+    }
+
+    fn stepping<'js>(&self, place: Place, receiver: &Value<'js>, args: &[Value<'js>]) -> usize {
+        self.0.borrow_mut().step(place, std::iter::once(receiver).chain(args).map(concrete).collect())
+    }
+
+    fn returned(&self, token: usize, place: Place, result: &Value<'_>) {
+        self.0.borrow_mut().step_returned(token, place, concrete(result));
+    }
+
+    fn noticed(&self, node: usize, is_write: bool) {
+        self.0.borrow_mut().noticed(node, is_write);
+    }
+
+    fn called(&self, node: usize, call: usize) {
+        self.0.borrow_mut().input_called(node, call);
+    }
 }
 
-/// Notes the built-in as the engine has it, and gives the harness its callbacks.
-pub fn observe<'js>(
-    ctx: &Ctx<'js>,
-    harness: &Object<'js>,
-    builtin: &Builtin,
-    tracer: &Rc<RefCell<Tracer>>,
-) -> Result<()> {
+/// Notes the built-in as the engine has it.
+fn find_original<'js>(ctx: &Ctx<'js>, builtin: &Builtin, tracer: &mut Tracer) -> Result<()> {
     let (owner, key) = (print::owner_expression(&builtin.owner), print::key_expression(&builtin.key));
     let lookup = format!("(d => d.get ?? d.value)(Object.getOwnPropertyDescriptor({owner}, {key}))");
     if let Ok(original) = evaluate::<Function<'js>>(ctx, &lookup) {
-        tracer.borrow_mut().realm.original = Some(address(&original));
+        tracer.realm.original = Some(address(&original));
         ctx.globals().get::<_, Object<'js>>(KEPT)?.set("original", original)?;
     }
-    let callbacks = Object::new(ctx.clone())?;
-    let [for_built, for_called, for_step, for_returned, for_noticed] = [0; 5].map(|_| Rc::clone(tracer));
-    let built = move |objects: Vec<Value<'js>>, nodes: Vec<usize>, target: Value<'js>| {
-        let mut tracer = for_built.borrow_mut();
-        tracer.trace.is_native = Some(address(&target)) == tracer.realm.original;
-        tracer.built(nodes.into_iter().zip(objects.iter().map(address)).collect());
-    };
-    let stepping = move |at: Object<'js>, receiver: Value<'js>, args: Vec<Value<'js>>| {
-        let operands = std::iter::once(&receiver).chain(&args).map(concrete).collect();
-        place(&at).map(|place| for_step.borrow_mut().step(place, operands))
-    };
-    let returned = move |token: usize, at: Object<'js>, value: Value<'js>| {
-        place(&at).map(|place| for_returned.borrow_mut().step_returned(token, place, concrete(&value)))
-    };
-    let noticed = move |node: usize, is_write: bool| for_noticed.borrow_mut().noticed(node, is_write);
-    callbacks.set("noticed", Function::new(ctx.clone(), noticed)?)?;
-    callbacks.set("stepping", Function::new(ctx.clone(), stepping)?)?;
-    callbacks.set("returned", Function::new(ctx.clone(), returned)?)?;
-    callbacks.set("built", Function::new(ctx.clone(), built)?)?;
-    callbacks.set(
-        "called",
-        Function::new(ctx.clone(), move |node: usize, call: usize| for_called.borrow_mut().input_called(node, call))?,
-    )?;
-    Ok(harness.get::<_, Object<'js>>("runner")?.get::<_, Function<'js>>("observe")?.call((callbacks,))?)
+    Ok(())
+}
+
+/// Call it before the polyfill loads.
+pub fn connect(realm: &Realm, builtin: &Builtin, tracer: &Rc<RefCell<Tracer>>) -> Result<()> {
+    realm
+        .in_context(|ctx| install(ctx, tracer).and_then(|()| find_original(ctx, builtin, &mut tracer.borrow_mut())))?;
+    realm.observe(Rc::new(Observing(Rc::clone(tracer))))
 }

@@ -1,6 +1,7 @@
 //! Carries symbols into each step of a case, and from its result into later ones.
 
 use polyjury_case::{Action, Edge, Slot, Step, Value};
+use polyjury_engines::quickjs::Place;
 use polyjury_solver::{Constant, Domain};
 
 use super::calls::{Arguments, Frame};
@@ -8,13 +9,6 @@ use super::{Concrete, Operand, Tracer};
 use crate::trace::{ChoiceKind, Meaning, NO_SITE};
 
 const MOST_ARGUMENTS: u32 = 8;
-
-/// Where a step stands.
-#[derive(Clone, Copy)]
-pub enum Place {
-    InCase { position: usize },
-    InFunction { node: usize, turn: usize, position: usize },
-}
 
 impl Tracer {
     fn step_at(&self, place: Place) -> Option<&Step> {

@@ -46,7 +46,7 @@ pub fn execute(
     cases: &Path,
     has_idle_core: &(dyn Fn() -> bool + Sync),
 ) -> Result<Execution> {
-    let (members, latitude) = (sessions.members.clone(), Latitude { builtin, ulps: pipeline.ulps });
+    let (members, latitude) = (sessions.members.clone(), Latitude::of(builtin).with_ulps(pipeline.ulps));
     let mut collector = Collector::new(Rules { latitude, members: &members, ignored: pipeline.ignore });
     let (mut cases_by_source, mut records) = (BTreeMap::new(), vec![Record::default(); members.len()]);
     let (mut reader, mut seen, hasher) = (Reader::open(cases)?.peekable(), HashSet::new(), RandomState::new());

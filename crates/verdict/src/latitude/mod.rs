@@ -32,8 +32,8 @@ use polyjury_case::{Builtin, Case, Observation, Outcome, Value};
 pub(crate) use dates::is_out_of_bounds;
 pub(crate) use free::missed_type;
 use programs::View;
-use table::Rule;
 pub use table::{Row, TABLE};
+use table::{Rows, Rule};
 
 /// What the specification allows one built-in to do.
 #[derive(Clone, Copy)]
@@ -41,6 +41,7 @@ pub struct Latitude<'a> {
     pub builtin: &'a Builtin,
     /// How far an approximated result may be from the expected one, in units in the last place.
     pub ulps: u64,
+    rows: Rows,
 }
 
 /// An approximated result that is too far from the expected one.
@@ -58,6 +59,7 @@ struct Call<'a> {
     builtin: &'a Builtin,
     case: &'a Case,
     ulps: u64,
+    rows: Rows,
 }
 
 impl<'a> Latitude<'a> {
@@ -66,42 +68,46 @@ impl<'a> Latitude<'a> {
     pub const DEFAULT_ULPS: u64 = 4096;
 
     pub fn of(builtin: &'a Builtin) -> Latitude<'a> {
-        Latitude { builtin, ulps: Latitude::DEFAULT_ULPS }
+        Latitude { builtin, ulps: Latitude::DEFAULT_ULPS, rows: Rows::of(builtin) }
+    }
+
+    pub fn with_ulps(self, ulps: u64) -> Latitude<'a> {
+        Latitude { ulps, ..self }
     }
 
     fn call<'b>(&'b self, case: &'b Case) -> Call<'b> {
-        Call { builtin: self.builtin, case, ulps: self.ulps }
+        Call { builtin: self.builtin, case, ulps: self.ulps, rows: self.rows }
     }
 
     /// The topic of the rule that leaves the case's whole outcome open, if one does.
     pub fn open_rule(&self, case: &Case) -> Option<&'static str> {
         let call = self.call(case);
-        let is_open = |row: &&Row| matches!(row.rule, Rule::Open(is_open) if row.covers(&call) && is_open(&call));
-        TABLE.iter().find(is_open).map(|row| row.topic)
+        let is_open = |row: &&Row| matches!(row.rule, Rule::Open(is_open) if is_open(&call));
+        call.rows().find(is_open).map(|row| row.topic)
     }
 
     /// The actual observation, with every difference that is allowed undone. What still differs is not allowed.
-    pub fn remainder(&self, case: &Case, expected: &Observation, actual: &Observation) -> Observation {
-        let mut remainder = actual.clone();
+    pub fn remainder(&self, case: &Case, expected: &Observation, mut actual: Observation) -> Observation {
         for view in View::all(case) {
             let (call, expected) = (self.call(&view.case), view.of(expected));
-            let mut own = view.of(&remainder).into_owned();
-            for row in TABLE.iter().filter(|row| row.covers(&call)) {
+            for row in call.rows() {
                 if let Rule::Allows { varies, undo } = row.rule
-                    && own != *expected
                     && varies(&call, &expected)
+                    && let own = view.of(&actual)
+                    && own != expected
                 {
+                    let mut own = own.into_owned();
                     undo(&call, &expected, &mut own);
+                    view.put_back(own, &mut actual);
                 }
             }
-            view.put_back(own, &mut remainder);
         }
-        remainder
+        actual
     }
 
     /// Whether the second outcome is allowed where the first is the expected one.
     pub fn are_equivalent(&self, case: &Case, expected: &Outcome, actual: &Outcome) -> bool {
-        let is_allowed = |(expected, actual)| self.remainder(case, &expected, &actual) == expected;
+        let is_allowed = |(expected, actual)| self.remainder(case, &expected, actual) == expected;
         expected == actual || expected.observation().zip(actual.observation()).is_some_and(is_allowed)
     }
 
@@ -110,7 +116,8 @@ impl<'a> Latitude<'a> {
         let differs = |view: &View| expected.completions.get(view.step) != actual.completions.get(view.step);
         let view = View::all(case).find(differs)?;
         let (call, expected) = (self.call(&view.case), view.of(expected));
-        let is_approximated = table::APPROXIMATED.covers(&call) && math::is_approximated(&call, &expected);
+        let is_approximated =
+            !case.is_shape() && table::APPROXIMATED.is_for(self.builtin) && math::is_approximated(&call, &expected);
         let inaccuracy = is_approximated.then(|| math::inaccuracy(&call, &expected, &view.of(actual)))??;
         Some(Inaccuracy { step: view.step, ..inaccuracy })
     }
@@ -129,7 +136,7 @@ impl<'a> Latitude<'a> {
     pub fn is_exact(&self, case: &Case, expected: &Observation) -> bool {
         let is_exact = |view: View| {
             let (call, expected) = (self.call(&view.case), view.of(expected));
-            !TABLE.iter().filter(|row| row.covers(&call)).any(|row| match row.rule {
+            !call.rows().any(|row| match row.rule {
                 Rule::Allows { varies, .. } => varies(&call, &expected),
                 Rule::Open(is_open) => is_open(&call),
                 Rule::NotObserved => false,
@@ -140,6 +147,11 @@ impl<'a> Latitude<'a> {
 }
 
 impl<'a> Call<'a> {
+    /// No rule applies to a built-in's shape.
+    fn rows(&self) -> impl Iterator<Item = &'static Row> {
+        self.rows.iter().filter(|_| !self.case.is_shape())
+    }
+
     /// A missing argument is `undefined`.
     fn argument(&self, position: usize) -> &'a Value {
         self.case.resolve(self.case.args().get(position).unwrap_or(&Value::Undefined))

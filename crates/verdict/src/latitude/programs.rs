@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use polyjury_case::{Case, Completion, Observation, Reply, Seen, Step, Turn, Value};
 
 use super::Call;
-use super::table::{APPROXIMATED, Rule, TABLE};
+use super::table::{APPROXIMATED, Rule};
 
 /// One use of the built-in, as a rule expects to find it: its completion comes first.
 pub struct View<'a> {
@@ -60,13 +60,13 @@ pub fn spreads_freedom(call: &Call) -> bool {
     let returned = Observation { completions: vec![Completion::Return(Seen::Opaque)], ..Observation::default() };
     let is_free = |alone: &Case| {
         let call = Call { case: alone, ..*call };
-        let mut rules = TABLE.iter().filter(|row| row.covers(&call)).map(|row| &row.rule);
+        let mut rules = call.rows().map(|row| &row.rule);
         rules.any(|rule| matches!(rule, Rule::Allows { varies, .. } if varies(&call, &returned)))
     };
     // No rule can find the events of a call that a function makes, so such a call must have no free ones.
     let traces_freely = |inner: Case| inner.any(Value::is_function) && is_free(&inner);
     (is_shared && (View::all(case).any(|view| is_free(&view.case)) || case.inner_calls().any(traces_freely)))
-        || (APPROXIMATED.covers(call) && passes_result_on(case))
+        || (passes_result_on(case) && APPROXIMATED.is_for(call.builtin))
 }
 
 /// An approximated number changes no object, so it spreads only as the input of another step.

@@ -1,6 +1,6 @@
 //! The one table of latitude. `docs/latitude.md` shows the same rows, and a test keeps the two in step.
 
-use polyjury_case::{Observation, catalogue};
+use polyjury_case::{Builtin, Observation, catalogue};
 
 use super::{
     Call, dates, free, hosts, limits, math, nan, numerals, primitives, programs, promise_try, regexp_source, sequences,
@@ -34,9 +34,24 @@ impl Row {
         !matches!(self.rule, Rule::NotObserved)
     }
 
-    pub(super) fn covers(&self, call: &Call) -> bool {
-        !call.case.is_shape()
-            && self.builtins.split_whitespace().any(|pattern| catalogue::matches(pattern, &call.builtin.name))
+    pub(super) fn is_for(&self, builtin: &Builtin) -> bool {
+        self.builtins.split_whitespace().any(|pattern| catalogue::matches(pattern, &builtin.name))
+    }
+}
+
+/// The rows that are for one built-in, a bit for each. Matching their patterns for every case would be slow.
+#[derive(Clone, Copy)]
+pub(super) struct Rows(u64);
+
+const _: () = assert!(TABLE.len() <= u64::BITS as usize);
+
+impl Rows {
+    pub fn of(builtin: &Builtin) -> Rows {
+        Rows(TABLE.iter().enumerate().map(|(position, row)| u64::from(row.is_for(builtin)) << position).sum())
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = &'static Row> {
+        TABLE.iter().enumerate().filter(move |(position, _)| self.0 >> position & 1 == 1).map(|(_, row)| row)
     }
 }
 

@@ -10,19 +10,35 @@ use crate::cause::Norms;
 
 const TWO_32: f64 = 4_294_967_296.0;
 
-pub fn of(norms: &Norms, case: &Case) -> Vec<Case> {
-    let mut all = steps::fewer(case);
-    all.extend((0..case.args().len()).map(|count| case.with_args(&case.args()[..count])));
+/// Most candidates are never tried, so one that changes a single value is not made until it is.
+pub enum Candidate {
+    Whole(Case),
+    With(Slot, Value),
+}
+
+impl Candidate {
+    pub fn made_from(self, case: &Case) -> Option<Case> {
+        match self {
+            Candidate::Whole(whole) => Some(whole),
+            Candidate::With(slot, value) => case.with(&slot, value),
+        }
+    }
+}
+
+pub fn of(norms: &Norms, case: &Case) -> Vec<Candidate> {
+    let mut shorter = steps::fewer(case);
+    shorter.extend((0..case.args().len()).map(|count| case.with_args(&case.args()[..count])));
+    let mut all = Vec::from_iter(shorter.into_iter().map(Candidate::Whole));
     let first = norms.samples.get(1).and_then(|samples| samples.first()).filter(|_| case.args().is_empty());
-    all.extend(first.and_then(|ordinary| case.with(&Slot::input(1), ordinary.clone())));
+    all.extend(first.map(|ordinary| Candidate::With(Slot::input(1), ordinary.clone())));
     let nodes = case.nodes();
     for (slot, value) in &nodes {
         let is_for_builtin = slot.edges.is_empty() && slot.step.is_none_or(|step| case.steps[step].uses_builtin());
         let ordinary = norms.samples.get(slot.input).filter(|_| is_for_builtin).into_iter().flatten().take(2).cloned();
-        all.extend(ordinary.chain(replacements(case, slot, value)).filter_map(|simpler| case.with(slot, simpler)));
+        let simpler = ordinary.chain(replacements(case, &nodes, slot, value));
+        all.extend(simpler.map(|simpler| Candidate::With(slot.clone(), simpler)));
     }
-    all.extend(everywhere(case, &nodes));
-    all.extend(renamed_everywhere(case, &nodes));
+    all.extend(everywhere(case, &nodes).into_iter().chain(renamed_everywhere(case, &nodes)).map(Candidate::Whole));
     all
 }
 
@@ -60,7 +76,7 @@ fn without_some<T: Clone>(items: &[T], width: usize) -> Vec<Vec<T>> {
     halves.chain(singles).map(|cut| [&items[..cut.start], &items[cut.end..]].concat()).collect()
 }
 
-fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
+fn replacements(case: &Case, nodes: &[(Slot, &Value)], slot: &Slot, value: &Value) -> Vec<Value> {
     let mut values = vec![Value::Undefined, Value::number(0), Value::number(1)];
     match value {
         Value::Number(number) => values.extend(smaller_numbers(number.0)),
@@ -80,14 +96,14 @@ fn replacements(case: &Case, slot: &Slot, value: &Value) -> Vec<Value> {
                 [("valueOf", Value::number(1)), ("toString", Value::string("a")), ("valueOf", Value::string("a"))];
             values.extend(converted.map(|(method, primitive)| Value::plain([(method, Value::returning(primitive))])));
             values.extend([Value::string("a"), Value::array([]), Value::plain([]), Value::function([])]);
-            let inside = case.nodes().into_iter().filter(|(inner, _)| {
+            let inside = nodes.iter().filter(|(inner, _)| {
                 inner.is_within(slot) && !matches!(inner.edges.last(), Some(Edge::Operand { position: 0, .. }))
             });
             values.extend(
                 inside
                     .filter(|(inner, _)| (1..=2).contains(&(inner.edges.len() - slot.edges.len())))
                     .take(8)
-                    .map(|(_, inner)| inner.clone()),
+                    .map(|&(_, inner)| inner.clone()),
             );
             values.extend(simpler_objects(object).into_iter().map(Value::from));
         }

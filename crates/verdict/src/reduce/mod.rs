@@ -10,6 +10,7 @@ mod weight;
 use anyhow::Result;
 use polyjury_case::Case;
 
+use self::candidates::Candidate;
 pub use self::candidates::calmed;
 use crate::cause::{Cause, Norms};
 
@@ -42,11 +43,12 @@ pub fn reduce(
                 && candidate.validate().is_ok()
         };
         let mut candidates = candidates::of(norms, &case);
-        candidates.extend(closed_up.iter().cloned());
+        candidates.extend(closed_up.iter().cloned().map(Candidate::Whole));
         // Candidates that failed before the last success will most likely fail again, so they go last.
         let count = candidates.len();
         candidates.rotate_left(resume.min(count));
-        let mut simpler = candidates.into_iter().enumerate().filter(|(_, candidate)| is_simpler(candidate));
+        let make = |(position, candidate): (usize, Candidate)| Some((position, candidate.made_from(&case)?));
+        let mut simpler = candidates.into_iter().enumerate().filter_map(make).filter(|(_, made)| is_simpler(made));
         let (mut neighbours, mut size) = (Vec::new(), FIRST_BATCH);
         loop {
             let batch: Vec<(usize, Case)> = simpler.by_ref().take(size).collect();

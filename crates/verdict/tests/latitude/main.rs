@@ -51,7 +51,7 @@ fn a_right_outcome_passes_whichever_is_expected() {
 #[test]
 fn a_wrong_outcome_leaves_a_difference() {
     check(Judgement::Wrong, |Example { call, expected, actual, .. }, latitude| {
-        let remainder = latitude.remainder(&call.case, &expected.observation(), &actual.observation());
+        let remainder = latitude.remainder(&call.case, &expected.observation(), actual.observation());
         latitude.open_rule(&call.case).is_none()
             && !latitude.are_equivalent(&call.case, &expected.outcome(), &actual.outcome())
             && Difference::between(&expected.observation(), &remainder).is_some()
@@ -88,7 +88,7 @@ fn an_inaccuracy_has_its_error_and_the_range_that_passes() {
     let inaccuracy = |ulps, argument: f64, expected: f64, actual: f64| {
         let call = call("Math.log10", [Value::number(argument)]);
         let [expected, actual] = [expected, actual].map(|result| returns(&number(result)).observation());
-        let found = Latitude { ulps, ..call.latitude() }.inaccuracy(&call.case, &expected, &actual);
+        let found = call.latitude().with_ulps(ulps).inaccuracy(&call.case, &expected, &actual);
         found.map(|found| (found.ulps, found.allowed))
     };
     let two_above = 3f64.next_up().next_up();
@@ -118,7 +118,7 @@ fn what_the_specification_fixes_is_exact() {
 fn a_sort_that_loses_an_element_is_told_so_and_not_about_its_order() {
     let call = sorts::to_sorted(sorts::always_greater());
     let [expected, actual] = ["1,2,3", "3,1,1"].map(|elements| returns(&support::array(elements)).observation());
-    let remainder = call.latitude().remainder(&call.case, &expected, &actual);
+    let remainder = call.latitude().remainder(&call.case, &expected, actual.clone());
     let difference = Difference::between(&expected, &remainder).unwrap();
     assert_eq!(difference.path, [Access::Property(Key::Index(1))]);
 }

@@ -1,0 +1,54 @@
+// What the harness lends to a host that has natives for its slowest work. Outcomes are the same without them.
+// Such a host builds and runs the usual cases by itself, and comes back here for all that is rare. It provides:
+//   run(line, lent)             the reply to a request, or `null` to decline it
+//   record(node, action, args)  notes an event in the case that it runs
+//   handOver()                  passes that case to `adopt`
+//   outcome(run, lent)          as in encode.js, or `null` to decline
+//   copy(position, object)      notes how an object is now
+//   firstTouched(start, end)    the first position in a range whose object may have changed since
+
+/* exported lendToHost */
+
+/**
+ * @param {object} natives from intrinsics.js
+ * @param {{ builder: object, functions: object, steps: object }} parts from the files of those names
+ * @param {object} runner the stages of a case, from cases.js
+ */
+function lendToHost(natives, parts, runner) {
+  "use strict";
+  var builder = parts.builder, functions = parts.functions, ACTIONS = parts.steps.ACTIONS, run;
+
+  return {
+    begin: function (hasProbes) { run = runner.begin(hasProbes); },
+    unbuilt: runner.unbuilt,
+    start: runner.start,
+    noteThrow: runner.noteThrow,
+    conclude: runner.conclude,
+    giveUp: function () { natives.giveUp(run); },
+
+    named: function (sort, text) { return builder.named(sort, text, run); },
+    withSlots: function (kind, details, items) {
+      return [builder.withSlots(kind, details, items, run), builder.seenAs(kind, details, items)];
+    },
+    needFreeKey: builder.needFreeKey,
+    handler: function (node) { return functions.loggingHandler(node, run); },
+    revocable: natives.revocable,
+    probe: function (target, node) { builder.probe(target, node, run.missed); },
+    lock: function (how, target) { natives.locks[how](target); },
+
+    wrap: functions.wrap,
+    compare: functions.compare,
+    callArgument: functions.callArgument,
+    act: function (action, key, receiver, args) { return ACTIONS[action](receiver, args, { key: key }, run); },
+
+    event: functions.event,
+    ending: function (action, how, value) { return { action: action, how: how, value: value }; },
+    adopt: function (objects, nodes, kinds, steps, trace) {
+      run.objects = objects;
+      run.nodes = nodes;
+      run.kinds = kinds;
+      run.steps = steps;
+      run.trace = trace;
+    }
+  };
+}
