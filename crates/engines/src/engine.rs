@@ -27,6 +27,11 @@ impl Engine {
         EMBEDDED.contains(&self.name.as_str())
     }
 
+    /// Boa takes about ten times as long over a case as QuickJS or Node, and engine262 longer still.
+    pub fn is_slow(&self) -> bool {
+        self.name == "boa" || self.profile.slowness > 1
+    }
+
     /// Differs between two builds of an engine that give the same version.
     pub fn build(&self) -> String {
         let file = std::fs::metadata(&self.program).ok().filter(|_| !self.is_embedded());

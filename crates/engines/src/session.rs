@@ -12,6 +12,7 @@ use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
 use polyjury_system::{Child, Stop};
 
 use crate::harness::{self, REPLY_PREFIX};
+use crate::worker::{COPY_FAILED, IN_COPY};
 use crate::{Engine, wire};
 
 const START_LIMIT: Duration = Duration::from_secs(5);
@@ -73,6 +74,21 @@ fn outcome_of(stop: Stop) -> Outcome {
             let is_limit = OUT_OF_MEMORY.iter().any(|phrase| stderr.to_lowercase().contains(phrase));
             if is_limit { Outcome::Limit(Box::new(crash)) } else { crash }
         }
+    }
+}
+
+fn end_of_script(reply: Result<String, Stop>) -> ScriptEnd {
+    match reply {
+        Ok(reply) if reply == "ok" => ScriptEnd::Silent,
+        Ok(reply) if reply == "rejection" => ScriptEnd::LeftRejection,
+        Ok(reply) => {
+            reply.strip_prefix("threw ").map_or(ScriptEnd::Undecided, |text| ScriptEnd::Threw(wire::read_message(text)))
+        }
+        Err(stop) => match outcome_of(stop).literal() {
+            Outcome::Timeout => ScriptEnd::Hung,
+            Outcome::Crash(how) => ScriptEnd::Crashed(how.to_string()),
+            _ => ScriptEnd::Undecided,
+        },
     }
 }
 
@@ -150,18 +166,22 @@ impl Session {
     }
 
     pub fn script(&mut self, source: &str) -> Result<ScriptEnd> {
-        Ok(match self.exchange(&[&wire::script(source)])?.remove(0) {
-            Ok(reply) if reply == "ok" => ScriptEnd::Silent,
-            Ok(reply) if reply == "rejection" => ScriptEnd::LeftRejection,
-            Ok(reply) => reply
-                .strip_prefix("threw ")
-                .map_or(ScriptEnd::Undecided, |text| ScriptEnd::Threw(wire::read_message(text))),
-            Err(stop) => match outcome_of(stop).literal() {
-                Outcome::Timeout => ScriptEnd::Hung,
-                Outcome::Crash(how) => ScriptEnd::Crashed(how.to_string()),
-                _ => ScriptEnd::Undecided,
-            },
-        })
+        Ok(end_of_script(self.exchange(&[&wire::script(source)])?.remove(0)))
+    }
+
+    /// Runs a script in a process that has run no other. The session must be used for nothing else.
+    ///
+    /// For an embedded engine, that is a copy of one that has only loaded the polyfill.
+    pub fn script_alone(&mut self, source: &str) -> Result<ScriptEnd> {
+        if self.engine.is_embedded() {
+            let reply = self.exchange(&[&format!("{IN_COPY}{}", wire::script(source))])?.remove(0);
+            if reply.as_ref().is_ok_and(|reply| reply != COPY_FAILED) {
+                return Ok(end_of_script(reply));
+            }
+        }
+        let end = self.script(source);
+        self.restart();
+        end
     }
 
     /// The value of an expression, as a short string.
@@ -191,7 +211,7 @@ impl Session {
     fn exchange(&mut self, requests: &[&str]) -> Result<Vec<Result<String, Stop>>> {
         let mut replies = Vec::with_capacity(requests.len());
         let (mut batch_size, mut suspects) = (LARGEST_BATCH, 0usize);
-        let is_script = requests.first().is_some_and(|request| request.starts_with(['S', 'E']));
+        let is_script = requests.first().is_some_and(|request| request.starts_with(['S', 'E', IN_COPY]));
         let is_batch = self.engine.profile.batch;
         while replies.len() < requests.len() {
             let batch = &requests[replies.len()..requests.len().min(replies.len() + batch_size)];

@@ -1,8 +1,10 @@
 //! The process side of an embedded engine: `polyjury __engine NAME` answers requests on standard input.
 
 use std::io::{BufRead, BufReader, Write};
+use std::time::Duration;
 
 use anyhow::{Result, bail};
+use polyjury_system::fork;
 
 use crate::harness::REPLY_PREFIX;
 use crate::{boa, quickjs};
@@ -14,6 +16,13 @@ const QUICKJS_MEMORY: usize = 256 << 20;
 
 /// Follows the engine's name in a process that runs no cases.
 pub(crate) const SCRIPTS_ONLY: &str = "scripts";
+
+/// Goes before a request that is to be answered by a copy of the process, and so leaves no trace.
+pub(crate) const IN_COPY: char = 'F';
+/// The reply where the copy has died or taken too long. Only a process that is supervised can tell why.
+pub(crate) const COPY_FAILED: &str = "copy failed";
+/// Nearly every script ends within milliseconds. Nothing limits a copy's memory but this.
+const COPY_TIME: Duration = Duration::from_millis(200);
 
 /// `arguments` are those after [`COMMAND`].
 pub fn serve(arguments: &[String]) -> Result<()> {
@@ -42,7 +51,11 @@ fn answer(mut ask: impl FnMut(&str) -> String) -> Result<()> {
     let (mut input, mut output) = (BufReader::with_capacity(1 << 14, std::io::stdin()), std::io::stdout());
     let (mut request, mut replies) = (String::new(), String::new());
     while input.read_line(&mut request)? > 0 {
-        let reply = ask(request.trim_end());
+        let reply = match request.trim_end().strip_prefix(IN_COPY) {
+            // SAFETY: a worker has one thread.
+            Some(inner) => unsafe { fork::in_copy(COPY_TIME, || ask(inner)) }.unwrap_or_else(|| COPY_FAILED.to_owned()),
+            None => ask(request.trim_end()),
+        };
         replies.extend([REPLY_PREFIX, &reply, "\n"]);
         if !input.buffer().contains(&b'\n') || !reply.starts_with('[') {
             output.write_all(std::mem::take(&mut replies).as_bytes())?;

@@ -6,34 +6,48 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use anyhow::Result;
 use polyjury_case::Builtin;
 use polyjury_engines::{Engine, Implementation, Session};
 
 /// Engines hold on to memory, so a process is let go after about as many cases as twenty built-ins have.
 const MOST_ANSWERS: usize = 60_000;
 
-/// The engine's name, and whether the built-in is of the core. For any other, the harness learns more classes for good.
-type Purpose = (String, bool);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Purpose {
+    Scripts,
+    /// For a built-in that is not of the core, the harness learns more classes for good.
+    Cases {
+        is_core: bool,
+    },
+}
+
+/// An engine's name, and what its process is for.
+type Key = (String, Purpose);
 
 #[derive(Default)]
-pub struct Warm(Mutex<HashMap<Purpose, Vec<Session>>>);
+pub struct Warm(Mutex<HashMap<Key, Vec<Session>>>);
+
+fn key(engine: &Engine, builtin: Option<&Builtin>) -> Key {
+    let purpose = builtin.map_or(Purpose::Scripts, |builtin| Purpose::Cases { is_core: builtin.standard.is_core });
+    (engine.name.clone(), purpose)
+}
 
 impl Warm {
-    fn idle(&self) -> MutexGuard<'_, HashMap<Purpose, Vec<Session>>> {
+    fn idle(&self) -> MutexGuard<'_, HashMap<Key, Vec<Session>>> {
         self.0.lock().expect("no thread panics with the lock")
     }
 
-    pub fn take(&self, engine: &Arc<Engine>, builtin: &Builtin) -> Session {
-        let idle = self.idle().get_mut(&(engine.name.clone(), builtin.standard.is_core)).and_then(Vec::pop);
-        let turn = |mut session: Session| -> Result<Session> { session.turn_to(builtin).map(|()| session) };
-        let turned = idle.and_then(|session| turn(session).ok());
-        turned.unwrap_or_else(|| Session::new(Implementation::native(engine), Some(builtin)))
+    /// Without a built-in, the session runs only scripts.
+    pub fn take(&self, engine: &Arc<Engine>, builtin: Option<&Builtin>) -> Session {
+        let idle = self.idle().get_mut(&key(engine, builtin)).and_then(Vec::pop);
+        let turn =
+            |mut session: Session| builtin.is_none_or(|builtin| session.turn_to(builtin).is_ok()).then_some(session);
+        idle.and_then(turn).unwrap_or_else(|| Session::new(Implementation::native(engine), builtin))
     }
 
-    pub fn put_back(&self, engine: &Engine, builtin: &Builtin, session: Session) {
+    pub fn put_back(&self, engine: &Engine, builtin: Option<&Builtin>, session: Session) {
         if session.answers().is_some_and(|answers| answers < MOST_ANSWERS) {
-            self.idle().entry((engine.name.clone(), builtin.standard.is_core)).or_default().push(session);
+            self.idle().entry(key(engine, builtin)).or_default().push(session);
         }
     }
 }

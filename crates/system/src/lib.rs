@@ -5,6 +5,7 @@
 pub mod cache;
 mod child;
 pub mod fetch;
+pub mod fork;
 pub mod shared;
 pub mod store;
 pub mod text_file;

@@ -130,7 +130,7 @@ impl<'a> Ballot<'a> {
         let alone = || unjudged(if self.other_engines(member).any(is_exhausted) { Gap::Limit } else { Gap::NoVoter });
         let Some(tally) = &self.tally else { return alone() };
         let mut is_settled = tally.is_settled;
-        let mut reference = tally.majority[0];
+        let mut reference = self.quickest_like(&tally.majority);
         if own.is_finished() && !tally.differing.contains(&member) {
             let is_other_engine = |&voter: &usize| voter != member && !self.members[voter].is_polyfill();
             // With no majority at all, a subject is in doubt whichever side it is on.
@@ -154,6 +154,15 @@ impl<'a> Ballot<'a> {
             None if is_settled => Judgement::Closed(Disposition::Agreed),
             None => unjudged(Gap::Divided),
         }
+    }
+
+    /// The first of the voters, or a quicker engine among them with the very same outcome. Reduction asks it often.
+    fn quickest_like(&self, voters: &[usize]) -> usize {
+        let will_do = |&voter: &usize| {
+            let member = &self.members[voter];
+            !member.is_slow && !member.is_polyfill() && self.outcomes[voter] == self.outcomes[voters[0]]
+        };
+        voters.iter().copied().find(will_do).unwrap_or(voters[0])
     }
 
     fn comparison(&self, reference: usize, member: usize) -> Comparison<'_> {

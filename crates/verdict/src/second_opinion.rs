@@ -77,7 +77,11 @@ fn reads_prototype_early(disagreement: &Disagreement, builtin: &Builtin) -> bool
 pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, lab: &mut dyn Lab) -> Result<Option<Doubt>> {
     let (builtin, case) = (rules.latitude.builtin, &disagreement.case);
     let is_a_matter_of_steps = !matches!(disagreement.kind(), Kind::Shape | Kind::Crash | Kind::Hang | Kind::Leak);
-    if !is_a_matter_of_steps || rules.members[disagreement.member].family == SECOND_OPINION {
+    // Where the inputs differ, so would any opinion on the call.
+    if !is_a_matter_of_steps
+        || proof.doubt == Some(Doubt::InputsDiffer)
+        || rules.members[disagreement.member].family == SECOND_OPINION
+    {
         return Ok(None);
     }
     if reads_prototype_early(disagreement, builtin) {

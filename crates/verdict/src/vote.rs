@@ -19,6 +19,8 @@ pub struct Member {
     pub family: String,
     pub role: Role,
     pub is_subject: bool,
+    /// It takes many times as long over a case as the others, so it is asked only where none of them will do.
+    pub is_slow: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,4 +1,4 @@
-//! Compiles a large polyfill once for all the realms and processes of a run. Compiling is most of what loading takes.
+//! Compiles the harness and each large polyfill once for all the realms and processes of a run. Compiling is most of what setting up a realm takes.
 
 use polyjury_case::print::DECLARES_NOTHING;
 use polyjury_system::shared;
@@ -10,8 +10,8 @@ use super::properties::owned;
 /// A smaller script compiles in about the time that it takes to store one.
 const SMALLEST: usize = 16 << 10;
 
-fn compile(ctx: &Ctx<'_>, request: &str) -> Option<Vec<u8>> {
-    let source = std::ffi::CString::new(serde_json::from_str::<String>(&request[1..]).ok()?).ok()?;
+fn compile(ctx: &Ctx<'_>, source: String) -> Option<Vec<u8>> {
+    let source = std::ffi::CString::new(source).ok()?;
     let (context, flags) = (ctx.as_raw().as_ptr(), qjs::JS_EVAL_TYPE_GLOBAL | qjs::JS_EVAL_FLAG_COMPILE_ONLY);
     let mut length = 0;
     // SAFETY: the source is terminated, and the buffer of `length` bytes is copied before it is freed.
@@ -35,16 +35,13 @@ fn run<'js>(ctx: &Ctx<'js>, bytes: &[u8]) -> Result<Value<'js>> {
     }
 }
 
-/// A function that does what the request to load a polyfill asks. `None` leaves the request to the harness.
-///
-/// The harness loads with `eval`, whose code QuickJS cannot store. A script does the same only if it declares nothing.
-pub fn loader<'js>(ctx: &Ctx<'js>, request: &str) -> Option<Function<'js>> {
-    let source = request.strip_prefix('L')?.strip_suffix('"')?;
-    let store = shared::open().filter(|_| source.len() >= SMALLEST && source.ends_with(DECLARES_NOTHING))?;
-    let key = Store::key(source.as_bytes());
+/// The bytecode of the script that `text` stands for. `None` if it is not worth storing, or does not compile.
+fn stored(ctx: &Ctx<'_>, text: &str, source: impl FnOnce() -> Option<String>) -> Option<Vec<u8>> {
+    let store = shared::open().filter(|_| text.len() >= SMALLEST)?;
+    let key = Store::key(text.as_bytes());
     let compile_and_keep = || {
-        let Some(bytes) = compile(ctx, request) else {
-            // The harness meets the same error, and reports it.
+        let Some(bytes) = compile(ctx, source()?) else {
+            // The caller meets the same error, and reports it.
             ctx.catch();
             return None;
         };
@@ -52,6 +49,21 @@ pub fn loader<'js>(ctx: &Ctx<'js>, request: &str) -> Option<Function<'js>> {
         store.trim(shared::MOST_BYTES);
         Some(bytes)
     };
-    let bytes = store.get(&key).or_else(compile_and_keep)?;
+    store.get(&key).or_else(compile_and_keep)
+}
+
+/// The value of a script. `None` leaves it to the caller to evaluate.
+pub fn value_of<'js>(ctx: &Ctx<'js>, source: &str) -> Option<Result<Value<'js>>> {
+    stored(ctx, source, || Some(source.to_owned())).map(|bytes| run(ctx, &bytes))
+}
+
+/// A function that does what the request to load a polyfill asks. `None` leaves the request to the harness.
+///
+/// The harness loads with `eval`, whose code QuickJS cannot store. A script does the same only if it declares nothing.
+pub fn loader<'js>(ctx: &Ctx<'js>, request: &str) -> Option<Function<'js>> {
+    let declares_nothing =
+        |literal: &&str| literal.strip_suffix('"').is_some_and(|text| text.ends_with(DECLARES_NOTHING));
+    let literal = request.strip_prefix('L').filter(declares_nothing)?;
+    let bytes = stored(ctx, literal, || serde_json::from_str(literal).ok())?;
     Function::new(ctx.clone(), move |ctx: Ctx<'js>| run(&ctx, &bytes)).ok()
 }

@@ -97,7 +97,11 @@ impl Realm {
         let context = Context::full(&runtime)?;
         let (harness, ask) = context.with(|ctx| {
             shared_memory::provide(&ctx);
-            let harness: Object<'_> = evaluate(&ctx, &harness::expression(runs_cases))?;
+            let source = harness::expression(runs_cases);
+            let harness: Object<'_> = match compiled::value_of(&ctx, &source) {
+                Some(value) => value?.get()?,
+                None => evaluate(&ctx, &source)?,
+            };
             let ask: Function<'_> = harness.get("ask")?;
             anyhow::Ok((Persistent::save(&ctx, harness), Persistent::save(&ctx, ask)))
         })?;

@@ -188,8 +188,9 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
             polyjury_case::print::key_expression(&builtin.key)
         );
         assembly.glue(&format!(
-            "if ({installed}.sham) throw '{DECLINED}a sham, which core-js does not claim to be correct';\n}})();"
+            "if ({installed}.sham) throw '{DECLINED}a sham, which core-js does not claim to be correct';\n"
         ));
+        assembly.close();
         installations.push(Installation {
             has_own_shape: !pure,
             may_need_native: true,

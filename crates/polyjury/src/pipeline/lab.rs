@@ -1,7 +1,7 @@
 //! The processes that run one built-in's cases: one session for each member of its vote.
 
 use std::collections::HashMap;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
@@ -27,10 +27,13 @@ struct Processes {
     recalled: HashMap<Case, Outcome>,
     /// Scripts run in a process of their own, where no harness has touched the natives.
     scripts: Session,
+    /// For scripts that each get a new process.
+    lone_scripts: Session,
     accepted: Accepted,
     /// For a polyfill.
     second_host: Option<Arc<Engine>>,
-    on_second_host: OnceLock<Option<Implementation>>,
+    /// The polyfill there, and its session for scripts, once they have been asked for.
+    on_second_host: Option<Option<(Implementation, Session)>>,
 }
 
 enum Accepted {
@@ -110,11 +113,14 @@ impl Sessions {
     }
 
     /// `None` for an engine, and for a polyfill that does not load on the second host or keeps its native.
-    fn on_second_host(&self, member: usize) -> Option<Implementation> {
-        let own = &self.processes[member];
+    fn on_second_host(&mut self, member: usize) -> Option<&mut (Implementation, Session)> {
+        let own = &mut self.processes[member];
         let hosts = [Arc::clone(&own.implementation.engine), own.second_host.clone()?];
-        let find = || host::on_second(&hosts, &self.builtin, own.implementation.polyfill.as_deref()?);
-        own.on_second_host.get_or_init(find).clone()
+        let find = || {
+            let hosted = host::on_second(&hosts, &self.builtin, own.implementation.polyfill.as_deref()?)?;
+            Some((hosted.clone(), Session::new(hosted, None)))
+        };
+        own.on_second_host.get_or_insert_with(find).as_mut()
     }
 
     fn add(
@@ -124,19 +130,20 @@ impl Sessions {
         implementation: Implementation,
         second_host: Option<&Arc<Engine>>,
     ) {
-        let cases = match stays_warm(&member) {
-            true => self.warm.take(&implementation.engine, &self.builtin),
-            false => Session::new(implementation.clone(), Some(&self.builtin)),
-        };
+        let [cases, scripts] = [Some(&self.builtin), None].map(|builtin| match stays_warm(&member) {
+            true => self.warm.take(&implementation.engine, builtin),
+            false => Session::new(implementation.clone(), builtin),
+        });
         self.members.push(member);
         self.labels.push(label);
         self.processes.push(Processes {
             cases,
             recalled: HashMap::new(),
-            scripts: Session::new(implementation.clone(), None),
+            scripts,
+            lone_scripts: Session::new(implementation.clone(), None),
             accepted: Accepted::Unknown,
             second_host: second_host.cloned(),
-            on_second_host: OnceLock::new(),
+            on_second_host: None,
             implementation,
         });
     }
@@ -154,7 +161,8 @@ impl Sessions {
     fn remove_last(&mut self) {
         self.labels.pop();
         if let Some((_, own)) = self.members.pop().zip(self.processes.pop()).filter(|(member, _)| stays_warm(member)) {
-            self.warm.put_back(&own.implementation.engine, &self.builtin, own.cases);
+            self.warm.put_back(&own.implementation.engine, Some(&self.builtin), own.cases);
+            self.warm.put_back(&own.implementation.engine, None, own.scripts);
         }
     }
 
@@ -252,7 +260,7 @@ impl Lab for Sessions {
     }
 
     fn run_on_second_host(&mut self, member: usize, cases: &[&Case]) -> Option<Vec<Outcome>> {
-        Session::new(self.on_second_host(member)?, Some(&self.builtin)).run_cases(cases).ok()
+        Session::new(self.on_second_host(member)?.0.clone(), Some(&self.builtin)).run_cases(cases).ok()
     }
 
     fn restart(&mut self, member: usize) {
@@ -300,10 +308,10 @@ impl Lab for Sessions {
     }
 
     fn script_alone(&mut self, member: usize, source: &str) -> Result<ScriptEnd> {
-        Session::new(self.processes[member].implementation.clone(), None).script(source)
+        self.processes[member].lone_scripts.script_alone(source)
     }
 
     fn script_on_second_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd> {
-        Session::new(self.on_second_host(member)?, None).script(source).ok()
+        self.on_second_host(member)?.1.script_alone(source).ok()
     }
 }

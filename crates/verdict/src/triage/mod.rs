@@ -42,6 +42,8 @@ pub struct Triage<'a> {
     history: &'a [Case],
     /// While this is set, each case that reduction tries gets a new process, up to this many more.
     fresh_trials: Option<usize>,
+    /// On how many of reduction's trials the member has hung or crashed.
+    stalls: usize,
     findings: Vec<Finding>,
 }
 
@@ -57,6 +59,7 @@ impl<'a> Triage<'a> {
             second_tries: if rules.members[member].is_subject { conclude::MOST_SECOND_TRIES } else { 0 },
             history: &seen.history,
             fresh_trials: None,
+            stalls: 0,
             findings: Vec::new(),
         }
     }

@@ -14,6 +14,8 @@ use crate::{Kind, Verdict};
 
 /// Each trial that still hangs or crashes costs a time limit or a process.
 const MOST_SLOW_TRIALS: usize = 16;
+/// Such a trial can take a second, which a finding in an engine that only votes is not worth many times over.
+const MOST_STALLS_OF_OTHERS: usize = 2;
 
 /// A reduced case.
 pub struct Example {
@@ -120,11 +122,13 @@ impl Triage<'_> {
             if case.is_program() && !is_slow { self.departures(reference, &[&case], false)?.remove(0) } else { None };
         let keeps_course = start.is_some_and(|start| start.changes_course);
         let holds = |seen: &Departure| seen.symptom == symptom && (seen.changes_course || !keeps_course);
-        let mut is_over = false;
+        let (mut is_over, earlier_stalls) = (false, self.stalls);
+        let most_stalls = if self.rules.members[self.member].is_subject { usize::MAX } else { MOST_STALLS_OF_OTHERS };
         reduce(self.norms, case, |cases| {
             // Slow trials go one by one, so that none is paid for after the first that holds.
             let size = if is_slow { 1 } else { cases.len() };
             for (number, batch) in cases.chunks(size).enumerate() {
+                is_over |= !is_slow && self.stalls - earlier_stalls >= most_stalls;
                 let departures = if is_over { Vec::new() } else { self.departures(reference, batch, is_slow)? };
                 for (at, seen) in departures.iter().enumerate() {
                     if is_over || !seen.as_ref().is_some_and(holds) {
@@ -173,6 +177,7 @@ impl Triage<'_> {
                 .into_iter()
                 .for_each(|outcomes| accepted.get_or_insert_default().extend(outcomes));
         }
+        self.stalls += actual.iter().filter(|outcome| matches!(outcome, Outcome::Timeout | Outcome::Crash(_))).count();
         let (latitude, known) = (self.rules.latitude, self.known.entry(reference).or_default());
         for (at, &case) in unknown.iter().enumerate() {
             let is_excused = !who.is_subject || (actual[at].is_limit() && latitude.may_run_out_of_memory(case));
