@@ -85,20 +85,20 @@ function createServer(global, createRunner, isEmbedded) {
   }
 
   /** No timer outlives its request. */
-  function handle(line, reply, compiled) {
-    return dispatch(line, function (text) { return firstTimer ? later(function () { reply(text); }) : reply(text); }, compiled);
+  function handle(line, reply, prepared) {
+    return dispatch(line, function (text) { return firstTimer ? later(function () { reply(text); }) : reply(text); }, prepared);
   }
 
-  function dispatch(line, reply, compiled) {
+  function dispatch(line, reply, prepared) {
     var kind = line[0], early = runner && runner.runInHost(line);
     if (early) return reply(early);
-    var payload = parse(slice(line, 1)), text = "ok";
+    var payload = prepared || parse(slice(line, 1)), text = "ok";
     if (kind === "S") return runScript(payload, reply);
     if (kind !== "L" && kind !== "E") return runner.handle(kind, payload, reply);
     if (kind === "L") provideHostGlobals();
     if (kind === "L" && runner) runner.expectPolyfill();
     try {
-      var value = compiled ? compiled() : evaluate(payload);
+      var value = prepared ? prepared() : evaluate(payload);
       if (kind === "E") text += " " + describe(value);
     } catch (error) {
       text = "threw " + describe(error);
@@ -113,11 +113,11 @@ function createServer(global, createRunner, isEmbedded) {
     /**
      * For an embedded engine. Where this gives `undefined`, run the job queue and call `answer`.
      * @param {string} line
-     * @param {function()} [compiled] stands for the source of a polyfill
+     * @param {object | function()} [prepared] stands for the line's JSON: a case that is parsed, or a polyfill that is compiled
      */
-    ask: function (line, compiled) {
+    ask: function (line, prepared) {
       answer = undefined;
-      handle(line, keep, compiled);
+      handle(line, keep, prepared);
       return answer;
     },
     answer: function () { return answer; },

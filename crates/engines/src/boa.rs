@@ -28,7 +28,13 @@ impl Realm {
     }
 
     fn try_ask(&mut self, request: &str) -> JsResult<Option<String>> {
-        let mut reply = self.call("ask", &[JsString::from(request).into()])?;
+        // Boa's own `JSON.parse` compiles the text as a script, which takes longer than running most cases.
+        let case = request.strip_prefix(['C', 'P', 'I']).and_then(|json| serde_json::from_str(json).ok());
+        let args = match case {
+            Some(case) => [JsString::from(&request[..1]).into(), JsValue::from_json(&case, &mut self.context)?],
+            None => [JsString::from(request).into(), JsValue::undefined()],
+        };
+        let mut reply = self.call("ask", &args)?;
         self.context.run_jobs()?;
         if reply.is_undefined() {
             reply = self.call("answer", &[])?;

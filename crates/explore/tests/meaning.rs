@@ -209,6 +209,8 @@ impl Comparison {
             }
             let reply = harness.ask(&wire::case(&case), CASE_BUDGET);
             assert_eq!(reply, portable.ask(&wire::case(&case), CASE_BUDGET), "{}", print::call(builtin, &case));
+            let probing = wire::probing(&wire::case(&case));
+            assert_eq!(harness.ask(&probing, CASE_BUDGET), portable.ask(&probing, CASE_BUDGET), "{probing}");
             let Some(seen) = Outcome::from_reply(&reply).observation() else {
                 continue;
             };

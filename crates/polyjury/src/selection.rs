@@ -109,13 +109,14 @@ pub fn select(
 /// How long a built-in takes beside others. Every shard must reckon alike, so this goes by the catalogue alone. The
 /// weights are rounded from the times of the engines' sweep, where inputs and waiting for jobs mattered most.
 fn cost(name: &str) -> usize {
-    match catalogue::find(name) {
+    /// For a function that the catalogue lacks.
+    const USUAL_PARAMETERS: usize = 2;
+    let builtin = catalogue::find(name);
+    let calling = 5 + 4 * builtin.map_or(USUAL_PARAMETERS, |builtin| builtin.parameters.len().min(3));
+    match builtin {
         Some(builtin) if builtin.is_uncalled => 1,
-        Some(builtin) => {
-            let calling = 5 + 4 * builtin.parameters.len().min(3);
-            if builtin.yields == Yields::Promise { calling * 2 } else { calling }
-        }
-        None => 13,
+        Some(builtin) if builtin.yields == Yields::Promise => calling * 2,
+        _ => calling,
     }
 }
 

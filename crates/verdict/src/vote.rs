@@ -81,16 +81,17 @@ pub fn engine_voters(members: &[Member], outcomes: &[Outcome]) -> Vec<usize> {
 
 /// Whether one more voter, whose outcome is still [`Outcome::Unasked`], could change how the case ends for a subject.
 ///
-/// It cannot where all other engines, of two families at least, have the very same outcome. Polyfills do not count
+/// It cannot where all other engines, of two families at least, agree. Polyfills do not count
 /// towards that, since one may only be passing on its host's answer. The last voter could still side with a polyfill that
 /// differs, which calls for the second opinion. That is seen to for each finding, whose case all voters run.
-pub fn needs_last_voter(members: &[Member], outcomes: &[Outcome]) -> bool {
+pub fn needs_last_voter(latitude: Latitude<'_>, case: &Case, members: &[Member], outcomes: &[Outcome]) -> bool {
     let engines = members.iter().zip(outcomes).filter(|(member, _)| !member.is_polyfill()).map(|(_, outcome)| outcome);
     let mut answers = engines.filter(|outcome| !matches!(outcome, Outcome::Unasked | Outcome::Unsupported));
     let Some(agreed) = answers.next().filter(|first| first.is_finished()) else { return true };
     // Whether a polyfill may give up depends on whether any engine does.
     let gives_up = |outcome: &Outcome| outcome != agreed && (outcome.threw_like_a_limit() || !outcome.is_finished());
-    answers.any(|other| other != agreed)
+    let agrees = |other| latitude.are_equivalent(case, agreed, other) && latitude.are_equivalent(case, other, agreed);
+    !answers.all(agrees)
         || engine_voters(members, outcomes).len() < ENOUGH_FAMILIES - 1
         || members.iter().zip(outcomes).any(|(member, outcome)| member.is_polyfill() && gives_up(outcome))
 }

@@ -99,3 +99,16 @@ fn the_second_opinion_settles_only_beside_every_other_engine() {
     assert!(!settles("old/s=1 s=2", "1"), "the only other engine is of the subject's family");
     assert!(!settles("a=1 b=1 c=2 d=2 ~p=3", "1"), "enough families have the built-in");
 }
+
+#[test]
+fn a_slow_voter_is_the_reference_only_where_no_other_engine_will_do() {
+    let reference = |ballots: &str| {
+        let (mut members, outcomes) = support::ballots(ballots);
+        members[1].is_slow = true;
+        let (latitude, case) = (Latitude::of(catalogue::find("Math.abs").unwrap()), Case::default());
+        let Judgement::Dissent(dissent) = Ballot::new(latitude, &case, &members, &outcomes).judge(0) else { panic!() };
+        members[dissent.reference.unwrap()].name.clone()
+    };
+    assert_eq!(reference("a=2 b=1 c=1"), "c");
+    assert_eq!(reference("a=2 b=1 ~p=1"), "b");
+}

@@ -1,6 +1,6 @@
 mod support;
 
-use polyjury_case::{Case, catalogue};
+use polyjury_case::{Case, Outcome, Value, catalogue};
 use polyjury_verdict::latitude::Latitude;
 use polyjury_verdict::{needs_last_voter, vote};
 
@@ -65,7 +65,7 @@ fn a_voter_that_was_not_asked_gives_polyfills_no_vote() {
 fn the_last_voter_is_spared_only_what_two_families_have_settled() {
     let is_asked = |ballots: &str| {
         let (members, outcomes) = support::ballots(ballots);
-        needs_last_voter(&members, &outcomes)
+        needs_last_voter(Latitude::of(catalogue::find("Math.abs").unwrap()), &Case::default(), &members, &outcomes)
     };
     for spared in ["a=1 b=? c=1", "a=1 b=? c=1 ~p=2", "a=range b=? c=range ~p=range", "a=1 b=? c=1 d=unsupported"] {
         assert!(!is_asked(spared), "{spared}");
@@ -82,4 +82,18 @@ fn the_last_voter_is_spared_only_what_two_families_have_settled() {
     ] {
         assert!(is_asked(asked), "{asked}");
     }
+}
+
+#[test]
+fn the_last_voter_is_spared_a_difference_only_where_it_is_allowed() {
+    let is_asked = |name: &str, low_bits: u32| {
+        let (members, mut outcomes) = support::ballots("a=1 b=? c=1");
+        let result = |low_bits| Outcome::from_reply(&format!("[[[\"r\",[\"n\",91210402,{low_bits},-51]]],\t[],\t[]]"));
+        (outcomes[0], outcomes[2]) = (result(0), result(low_bits));
+        let case = Case::call(Value::intrinsic("Math"), vec![Value::number(1)]);
+        needs_last_voter(Latitude::of(catalogue::find(name).unwrap()), &case, &members, &outcomes)
+    };
+    assert!(!is_asked("Math.exp", 1));
+    assert!(is_asked("Math.exp", 1 << 20));
+    assert!(is_asked("Math.abs", 1));
 }

@@ -110,7 +110,10 @@ impl Check {
     /// Asserts only the type of the focus's result, where the host chooses its value. A number must be finite too.
     pub fn of_type(builtin: &Builtin, case: &Case, type_name: &str, fidelity: Fidelity) -> Check {
         let assertion = |result: String| match type_name {
-            "number" => Assertion::Same { actual: format!("Number.isFinite({result})"), expected: "true".to_owned() },
+            "number" => {
+                let actual = format!("typeof {result} === \"number\" && isFinite({result})");
+                Assertion::Same { actual, expected: "true".to_owned() }
+            }
             _ => Assertion::Same { actual: format!("typeof {result}"), expected: Text::from(type_name).to_string() },
         };
         Check::about_result(builtin, case, case.focus, fidelity, assertion)

@@ -157,7 +157,7 @@ impl Realm {
     fn ask_in(&self, ctx: &Ctx<'_>, request: &str) -> rquickjs::Result<Option<String>> {
         let ask = self.ask.clone().restore(ctx)?;
         let reply: Option<String> = match compiled::loader(ctx, request) {
-            Some(loader) => ask.call((wire::load(""), loader))?,
+            Some(loader) => ask.call(("L", loader))?,
             None => ask.call((request,))?,
         };
         if !self.run_jobs(ctx) {

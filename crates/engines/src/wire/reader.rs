@@ -159,3 +159,16 @@ impl<'de: 'a, 'a> Deserialize<'de> for Value<'a> {
         from.deserialize_any(ValueVisitor)
     }
 }
+
+#[test]
+fn a_usual_case_is_read_and_a_rare_one_is_not() {
+    use polyjury_case::{Action, Manner, catalogue, samples};
+
+    let is_read = |case: &polyjury_case::Case| Case::read(&super::case(case)[1..]).is_some();
+    let mut seeds = samples::seeds(catalogue::find("Array.prototype.map").unwrap());
+    assert!(seeds.iter().all(is_read));
+    for rare in [Action::CallAs(Manner::Hot), Action::Detach] {
+        seeds[0].steps[0].action = rare;
+        assert!(!is_read(&seeds[0]));
+    }
+}

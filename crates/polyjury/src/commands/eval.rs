@@ -1,7 +1,5 @@
 //! `eval`: runs a piece of code on each implementation, and shows the answers side by side. It judges nothing.
 
-use std::sync::Arc;
-
 use anyhow::{Context, Result, bail};
 use polyjury_case::{Builtin, ScriptEnd, Text, catalogue};
 use polyjury_engines::{Implementation, Session};
@@ -72,7 +70,7 @@ pub fn eval(arguments: cli::Eval, config: &Config) -> Result<()> {
         asked.push((polyfill.label.clone(), true, loaded(polyfill, builtin.as_ref(), &panel, &spares)?));
     }
     for participant in &panel.engines {
-        let engine: &Arc<_> = &participant.implementation;
+        let engine = &participant.implementation;
         asked.push((engine_label(engine), participant.is_subject, Implementation::native(engine)));
     }
     asked.sort_by_key(|(_, is_subject, _)| !is_subject);

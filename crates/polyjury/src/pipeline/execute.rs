@@ -59,7 +59,7 @@ pub fn execute(
             let chunk: Vec<&Case> = lines.iter().map(|line| line.case.as_ref()).collect();
             has_patched |= chunk.iter().any(|case| case.patch().is_some());
             let rows = sessions
-                .run_for_vote(&chunk, has_idle_core())
+                .run_for_vote(latitude, &chunk, has_idle_core())
                 .with_context(|| format!("cannot run the cases of {}", builtin.name))?;
             rows.iter().for_each(|row| records.iter_mut().zip(row).for_each(|(record, outcome)| record.add(outcome)));
             collector.add(&chunk, &rows, sessions)?;

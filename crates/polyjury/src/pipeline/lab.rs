@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
 use polyjury_engines::{Engine, Implementation, Session, wire};
+use polyjury_verdict::latitude::Latitude;
 use polyjury_verdict::{AcceptedOutcomes, Lab, Member, needs_last_voter};
 
 use super::{Loaded, host};
@@ -228,11 +229,16 @@ impl Sessions {
     }
 
     /// As [`Self::run_everywhere`], but the slow voter runs only the cases that the others leave open.
-    pub fn run_for_vote(&mut self, cases: &[&Case], at_once: bool) -> Result<Vec<Vec<Outcome>>> {
+    pub fn run_for_vote(
+        &mut self,
+        latitude: Latitude<'_>,
+        cases: &[&Case],
+        at_once: bool,
+    ) -> Result<Vec<Vec<Outcome>>> {
         let may_wait = !self.members[SLOW_VOTER].is_subject && self.has_builtin(SLOW_VOTER)?;
         let mut rows = self.run_on_all_but(may_wait.then_some(SLOW_VOTER), cases, at_once)?;
-        let open: Vec<usize> =
-            (0..rows.len()).filter(|&at| may_wait && needs_last_voter(&self.members, &rows[at])).collect();
+        let is_open = |&at: &usize| may_wait && needs_last_voter(latitude, cases[at], &self.members, &rows[at]);
+        let open: Vec<usize> = (0..rows.len()).filter(is_open).collect();
         let outcomes = self.run(SLOW_VOTER, &Vec::from_iter(open.iter().map(|&at| cases[at])))?;
         open.into_iter().zip(outcomes).for_each(|(at, outcome)| rows[at][SLOW_VOTER] = outcome);
         Ok(rows)

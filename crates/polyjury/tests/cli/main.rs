@@ -16,6 +16,7 @@ mod inputs;
 mod latitude;
 mod libraries;
 mod loading;
+mod lone_scripts;
 mod output;
 mod planned;
 mod ponyfills;

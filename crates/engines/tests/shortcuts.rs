@@ -1,0 +1,70 @@
+//! QuickJS's shortcuts change no outcome of a polyfill that does what no native would.
+//!
+//! `explore/tests/meaning.rs` holds them to the same on the natives, with every sort of case.
+
+use polyjury_case::{Action, Case, Reply, Step, Turn, Value, catalogue};
+use polyjury_engines::quickjs::{CASE_BUDGET, Realm};
+use polyjury_engines::wire;
+
+/// Runs the case twice with `body` as `Array.from`. Each reply must hold its part of `expected`.
+#[track_caller]
+fn check_case(body: &str, case: &Case, expected: [&str; 2]) {
+    let replies = [Realm::new, Realm::without_shortcuts].map(|start| {
+        let realm = start(64 << 20, true).unwrap();
+        realm.load(&format!("(function (kept) {{ Array.from = function (f) {{ {body} }}; }})()"), u32::MAX).unwrap();
+        assert_eq!(realm.ask(&wire::choose(catalogue::find("Array.from").unwrap()), u32::MAX), "ok");
+        [0; 2].map(|_| realm.ask(&wire::case(case), CASE_BUDGET))
+    });
+    assert_eq!(replies[0], replies[1]);
+    for (reply, part) in replies[0].iter().zip(expected) {
+        assert!(reply.contains(part), "{reply}");
+    }
+}
+
+#[track_caller]
+fn check(body: &str, expected: [&str; 2]) {
+    check_case(body, &Case::call(Value::intrinsic("Array"), vec![Value::returning(Value::number(7))]), expected);
+}
+
+#[test]
+fn a_function_of_an_earlier_case_does_nothing() {
+    check("return (kept = kept || f)();", [r#"["r",7]"#, r#"["r",["u"]]"#]);
+}
+
+#[test]
+fn a_call_after_the_case_has_ended_is_no_event() {
+    check("return new Proxy({}, { ownKeys: function () { f(); return []; } });", ["\t[]]"; 2]);
+}
+
+#[test]
+fn a_result_that_only_the_script_can_describe_keeps_its_events() {
+    check("return new Proxy([f()], {});", [r#"[[1,"call","#; 2]);
+}
+
+#[test]
+fn a_write_to_a_borrowed_object_is_undone() {
+    check("return (this.count = (this.count || 0) + 1);", [r#"["r",1]"#; 2]);
+}
+
+#[test]
+fn a_write_to_any_other_standard_object_is_a_leak() {
+    check("Math.count = 1;", [r#"["Math","count","adds"]"#; 2]);
+}
+
+#[test]
+fn an_interrupt_is_no_exception_and_spoils_nothing() {
+    check("if (kept) return this.left; kept = this.left = 1; for (;;);", ["timeout", r#"["r",["u"]]"#]);
+}
+
+#[test]
+fn a_flood_of_calls_ends_the_case_though_the_polyfill_catches_that() {
+    check("for (var i = 0; i < 1201; i++) try { f(); } catch (error) {}", ["timeout"; 2]);
+}
+
+#[test]
+fn a_function_that_calls_itself_ends_the_case() {
+    let turn = Turn { steps: vec![Step::new(Action::Apply, Value::Same(1), Vec::new())], reply: Reply::Last };
+    let mut function = Value::function([]);
+    function.as_object_mut().unwrap().turns.push(turn);
+    check_case("return f();", &Case::call(Value::Undefined, vec![function]), ["timeout"; 2]);
+}
