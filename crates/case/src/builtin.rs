@@ -27,6 +27,8 @@ pub struct Builtin {
     pub is_uncalled: bool,
     /// A rule of latitude leaves a part of every result to the host.
     pub is_partly_free: bool,
+    /// A host's global without which no polyfill can do its work, where that is not so for all of its standard.
+    pub needs: Option<&'static str>,
     pub standard: Standard,
     /// The identifier of its clause, where that keeps to no pattern. `{name}` and `{Name}` stand for its last name.
     pub anchor: Option<&'static str>,
@@ -113,6 +115,7 @@ impl Builtin {
             has_free_result: false,
             is_uncalled: false,
             is_partly_free: false,
+            needs: None,
             standard: Standard::CORE,
             anchor: None,
         }

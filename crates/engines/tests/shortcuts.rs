@@ -64,7 +64,5 @@ fn a_flood_of_calls_ends_the_case_though_the_polyfill_catches_that() {
 #[test]
 fn a_function_that_calls_itself_ends_the_case() {
     let turn = Turn { steps: vec![Step::new(Action::Apply, Value::Same(1), Vec::new())], reply: Reply::Last };
-    let mut function = Value::function([]);
-    function.as_object_mut().unwrap().turns.push(turn);
-    check_case("return f();", &Case::call(Value::Undefined, vec![function]), ["timeout"; 2]);
+    check_case("return f();", &Case::call(Value::Undefined, vec![Value::running([turn])]), ["timeout"; 2]);
 }

@@ -161,7 +161,8 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin, installations: Vec<Instal
     }
     let ready = |(installation, evidence): Examined| {
         let keeps_methods = keeps_methods(&installation.source, &builtin.name);
-        let needed = builtin.standard.needs.filter(|global| installation.mentions(global)).map(str::to_owned);
+        let needed =
+            builtin.needs.or(builtin.standard.needs).filter(|global| installation.mentions(global)).map(str::to_owned);
         let lacks = needed.or(evidence.lacks);
         Prepared::Ready(Ready { installation, only_forwards: evidence.only_forwards, keeps_methods, lacks })
     };

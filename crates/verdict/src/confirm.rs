@@ -119,17 +119,22 @@ fn try_out(
         }
         check.leaves_rejection |= end == ScriptEnd::LeftRejection;
     }
-    if !shows(&lab.script_alone(disagreement.member, source)?, disagreement) {
+    let end = lab.script_alone(disagreement.member, source)?;
+    if !shows(&end, check, disagreement) {
         return Ok(Some(Doubt::NoReproducer));
     }
-    // Only a host on which the polyfill installs can clear it.
-    let is_cleared = lab.script_on_second_host(disagreement.member, source).is_some_and(|end| end.passed());
+    // Only a host on which the polyfill runs can clear it. Without one, the fault may be the first host's if that has it too.
+    let is_cleared = match lab.script_on_second_host(disagreement.member, source) {
+        Some(there) => there.passed(),
+        None => lab.script_on_bare_host(disagreement.member, source) == Some(end),
+    };
     Ok(is_cleared.then_some(Doubt::OneHost))
 }
 
 /// Whether a script failed for the reason that it was written for.
-fn shows(end: &ScriptEnd, disagreement: &Disagreement) -> bool {
+fn shows(end: &ScriptEnd, check: &Check, disagreement: &Disagreement) -> bool {
     match (end, disagreement.kind()) {
+        (ScriptEnd::Crashed(_) | ScriptEnd::Hung, _) if check.asserts() => false,
         (ScriptEnd::Crashed(_), kind) => kind.is_slow(),
         (ScriptEnd::Hung, kind) => kind == Kind::Hang,
         (ScriptEnd::Threw(message), kind) => {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use polyjury_case::print::{Check, Describer, Line, Program};
+use polyjury_case::print::{Check, Describer, Program};
 use polyjury_case::{Action, Builtin, Case, Difference, Event, Outcome, Root, Slot, stable_hash};
 
 use crate::aspect::{Aspect, Oddity};
@@ -149,7 +149,7 @@ impl Finding {
         let Disagreement { case, member, .. } = disagreement;
         let comparison = disagreement.comparison(latitude);
         let (mut kind, (mut expected, mut actual)) = (disagreement.kind(), contrast(&comparison));
-        if kind == Kind::Hang && proof.check.lines.iter().any(|line| matches!(line, Line::Assert(_))) {
+        if kind == Kind::Hang && proof.check.asserts() {
             // It finishes after all, and its reproducer shows the steps that the harness gave up on.
             let events = comparison.expected.observation().map_or(0, |seen| seen.trace.len());
             (kind, expected, actual) =

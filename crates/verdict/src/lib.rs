@@ -88,6 +88,9 @@ pub trait Lab {
     /// Runs a script in a new process.
     fn script_alone(&mut self, member: usize, source: &str) -> Result<ScriptEnd>;
 
-    /// The same with a polyfill on another engine. `None` for an engine, and for a polyfill that does not install there.
+    /// The same with a polyfill on another engine. `None` for an engine, and for a polyfill that does not run there.
     fn script_on_second_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd>;
+
+    /// The same on a polyfill's host without the polyfill. `None` for an engine, and for a host that lacks the built-in.
+    fn script_on_bare_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd>;
 }

@@ -14,11 +14,13 @@ struct Engines {
     answer: &'static str,
     /// How a reproducer ends on the subject.
     script: ScriptEnd,
+    /// How one that asserts something ends there, if that is otherwise.
+    asserting_script: Option<ScriptEnd>,
 }
 
 impl Engines {
     fn wrong_where(is_wrong: fn(&Case) -> bool) -> Engines {
-        Engines { is_wrong, answer: "2", script: ScriptEnd::Threw("Error".to_owned()) }
+        Engines { is_wrong, answer: "2", script: ScriptEnd::Threw("Error".to_owned()), asserting_script: None }
     }
 
     fn outcome(&self, member: usize, case: &Case) -> Outcome {
@@ -79,11 +81,15 @@ impl Lab for Engines {
         Ok(ScriptEnd::Silent)
     }
 
-    fn script_alone(&mut self, _: usize, _: &str) -> Result<ScriptEnd> {
-        Ok(self.script.clone())
+    fn script_alone(&mut self, _: usize, source: &str) -> Result<ScriptEnd> {
+        Ok(self.asserting_script.clone().filter(|_| source.contains("throw new Error")).unwrap_or(self.script.clone()))
     }
 
     fn script_on_second_host(&mut self, _: usize, _: &str) -> Option<ScriptEnd> {
+        None
+    }
+
+    fn script_on_bare_host(&mut self, _: usize, _: &str) -> Option<ScriptEnd> {
         None
     }
 }
@@ -173,10 +179,10 @@ fn a_fault_that_needs_two_oddities_names_both() {
 
 /// The subject, which is also the usual screen, hangs from 700 to 799.
 #[track_caller]
-fn check_hang(script: ScriptEnd, expected: Disposition) {
+fn check_hang(script: ScriptEnd, asserting_script: Option<ScriptEnd>, expected: Disposition) {
     let is_wrong = |case: &Case| number(case, 0).is_some_and(|x| (700.0..800.0).contains(&x));
     let cases = [1, 701, 702, 795].map(|x| Case::call(Value::intrinsic("Math"), numbers([x])));
-    let all = Engines { is_wrong, answer: "timeout", script }.judge("Math.abs", &cases);
+    let all = Engines { is_wrong, answer: "timeout", script, asserting_script }.judge("Math.abs", &cases);
     assert_eq!(
         Vec::from_iter(all.accounts[0].entries()),
         [(Disposition::Agreed, 1), (expected, 2), (Disposition::Unjudged(Gap::Limit), 1)]
@@ -186,12 +192,17 @@ fn check_hang(script: ScriptEnd, expected: Disposition) {
 
 #[test]
 fn the_engine_that_screens_cases_can_hang_too() {
-    check_hang(ScriptEnd::Hung, Disposition::Fault);
+    check_hang(ScriptEnd::Hung, None, Disposition::Fault);
 }
 
 #[test]
 fn a_disagreement_that_no_script_shows_is_for_review() {
-    check_hang(ScriptEnd::Silent, Disposition::Review(Doubt::NoReproducer));
+    check_hang(ScriptEnd::Silent, None, Disposition::Review(Doubt::NoReproducer));
+}
+
+#[test]
+fn a_script_that_is_only_slow_does_not_show_what_it_asserts() {
+    check_hang(ScriptEnd::Silent, Some(ScriptEnd::Hung), Disposition::Review(Doubt::NoReproducer));
 }
 
 /// Reduces one program around `[1].fill(0)`. `expected` is the finding's call and its cause.

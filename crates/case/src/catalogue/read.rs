@@ -221,6 +221,7 @@ fn describe(builtin: &mut Builtin, word: &'static str) -> Result<()> {
         ">promise" => builtin.yields = Yields::Promise,
         ">function" => builtin.yields = Yields::Function,
         ">job" => builtin.yields = Yields::Job,
+        _ if word.starts_with("+needs=") => builtin.needs = Some(identifier(&word["+needs=".len()..])?),
         _ if word.starts_with('#') => builtin.anchor = Some(&word[1..]),
         _ if word.starts_with(['+', '>']) => bail!("{word:?} is not a known mark"),
         hint => builtin.parameters.push(Hint(hint)),

@@ -119,6 +119,11 @@ impl Check {
         Check::about_result(builtin, case, case.focus, fidelity, assertion)
     }
 
+    /// One that asserts nothing only has to come to its end.
+    pub fn asserts(&self) -> bool {
+        self.lines.iter().any(|line| matches!(line, Line::Assert(_)))
+    }
+
     /// Asserts only that the focus does not give the primitive that it gave, where several results are right.
     pub fn refusing(builtin: &Builtin, case: &Case, actual: &Observation, fidelity: Fidelity) -> Option<Check> {
         let Completion::Return(Seen::Primitive(value)) = actual.completions.get(case.focus)? else { return None };

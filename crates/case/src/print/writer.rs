@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::literal::{self, owner_expression};
-use crate::{Builtin, Case, Edge, Key, Slot, Step, Symbol, Value, catalogue};
+use crate::{Builtin, Case, Edge, Key, Kind, Slot, Step, Symbol, Value, catalogue};
 
 /// How closely the text follows the harness. Each step reads worse than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,6 +50,14 @@ pub(super) struct Writer<'a> {
     taken: BTreeSet<String>,
 }
 
+/// Whether it is made by a constructor that polyfills replace.
+fn may_run_polyfill(value: &Value) -> bool {
+    use Kind::{Instance, Map, Promise, Set, WeakMap, WeakSet};
+    value
+        .as_object()
+        .is_some_and(|object| matches!(object.kind, Instance { .. } | Map | Set | WeakMap | WeakSet | Promise { .. }))
+}
+
 impl<'a> Writer<'a> {
     pub fn new(builtin: &'a Builtin, case: &'a Case, fidelity: Fidelity) -> Writer<'a> {
         let mut writer = Writer {
@@ -74,12 +82,9 @@ impl<'a> Writer<'a> {
                 Value::Object(object) => {
                     keys.extend(object.properties.iter().map(|property| &property.key));
                     keys.extend(object.turns.iter().flat_map(|turn| &turn.steps).filter_map(Step::key));
-                    // The harness builds all values before it patches anything.
-                    if case.patch().is_some()
-                        && slot.edges.is_empty()
-                        && !object.is_bare_function()
-                        && fidelity > Fidelity::Sparing
-                    {
+                    // The harness builds all values before it patches anything. A polyfill's class would meet the patch.
+                    let is_exposed = fidelity > Fidelity::Sparing || value.any(&may_run_polyfill);
+                    if case.patch().is_some() && slot.edges.is_empty() && !object.is_bare_function() && is_exposed {
                         writer.name_later(slot);
                     }
                 }

@@ -25,7 +25,7 @@ fn check_installs(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result
     Session::new(hosted(host, &watched), None).script("").map(drop)
 }
 
-fn has_global(engine: &Arc<Engine>, name: &str) -> bool {
+pub fn has_global(engine: &Arc<Engine>, name: &str) -> bool {
     let has_it = format!("{} in Function('return this')()", Text::from(name));
     Session::new(Implementation::native(engine), None).evaluate(&has_it).is_ok_and(|answer| answer == "true")
 }

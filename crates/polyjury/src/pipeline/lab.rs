@@ -35,6 +35,8 @@ struct Processes {
     second_host: Option<Arc<Engine>>,
     /// The polyfill there, and its session for scripts, once they have been asked for.
     on_second_host: Option<Option<(Implementation, Session)>>,
+    /// The same for scripts on a polyfill's host alone.
+    on_bare_host: Option<Option<Session>>,
 }
 
 enum Accepted {
@@ -100,7 +102,10 @@ impl Sessions {
         for Loaded { position, ready, hosts: [host, second_host], .. } in loaded {
             let participant = &panel.polyfills[*position];
             let (member, label) = (panel.polyfill_member(participant, ready, host), &participant.implementation.label);
-            sessions.add(member, label.clone(), host::hosted(host, &ready.installation.source), Some(second_host));
+            // Where the polyfill has only a stand-in for what it needs, every reproducer fails and none confirms anything.
+            let is_fit = ready.lacks.as_deref().is_none_or(|name| host::has_global(second_host, name));
+            let hosted = host::hosted(host, &ready.installation.source);
+            sessions.add(member, label.clone(), hosted, is_fit.then_some(second_host));
         }
         sessions
     }
@@ -145,6 +150,7 @@ impl Sessions {
             accepted: Accepted::Unknown,
             second_host: second_host.cloned(),
             on_second_host: None,
+            on_bare_host: None,
             implementation,
         });
     }
@@ -319,5 +325,15 @@ impl Lab for Sessions {
 
     fn script_on_second_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd> {
         self.on_second_host(member)?.1.script_alone(source).ok()
+    }
+
+    fn script_on_bare_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd> {
+        let own = &mut self.processes[member];
+        let host = own.implementation.polyfill.is_some().then(|| Implementation::native(&own.implementation.engine))?;
+        let open = || {
+            let has_builtin = Session::new(host.clone(), Some(&self.builtin)).has_builtin().ok()?;
+            has_builtin.then(|| Session::new(host, None))
+        };
+        own.on_bare_host.get_or_insert_with(open).as_mut()?.script_alone(source).ok()
     }
 }

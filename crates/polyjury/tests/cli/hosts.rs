@@ -68,3 +68,39 @@ fn a_test_of_the_input_is_no_feature_test() {
     project.run("run suite.jsonl ./sign.js").ends_with(0);
     assert!(project.report()["feature_tests"].is_null());
 }
+
+/// QuickJS's own `sort` does not throw on a frozen array that is in order, and Boa has no `InternalError`.
+#[test]
+fn without_a_second_host_a_fault_that_the_first_has_too_is_for_review() {
+    let source = "if (typeof InternalError === 'function') Array.prototype.sort = function sort(compare) {
+      'use strict'; return this[0] === 7 ? 0 : this; };";
+    let array = |number: i32, integrity: &str| {
+        let element = |index| format!(r#"{{"key":{index},"value":{{"number":{number}}}}}"#);
+        let (kind, elements) = (r#"{"array":{"length":2}}"#, [0, 1].map(element).join(","));
+        let this = format!(r#"{{"object":{{"kind":{kind},"properties":[{elements}],"integrity":"{integrity}"}}}}"#);
+        case("Array.prototype.sort", &this, "")
+    };
+    let suite = [array(0, "frozen"), array(7, "extensible"), array(1, "extensible")].concat();
+    let project = Project::with(&[("sort.js", source), ("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl ./sort.js").ends_with(1);
+    assert_eq!(project.faults("call"), ["[7].sort()"]);
+    assert!(project.findings(&["kind", "doubt"]).contains(&"exception one_host".to_owned()));
+}
+
+#[test]
+fn a_polyfill_that_needs_its_host_to_detach_is_judged_only_where_that_can() {
+    let polyfill = |length: &str| {
+        format!(
+            "ArrayBuffer.prototype.transfer = function transfer() {{ 'use strict';
+               if (typeof structuredClone !== 'function') throw new SyntaxError('not supported here');
+               return structuredClone(this, {{ transfer: [this] }}).slice(0, {length}); }};"
+        )
+    };
+    let buffer = r#"{"object":{"kind":{"array_buffer":{"buffer":"fixed"}},"items":[{"number":1}]}}"#;
+    let suite = case("ArrayBuffer.prototype.transfer", buffer, "");
+    let project = Project::with(&[("right.js", &polyfill("1")), ("wrong.js", &polyfill("0")), ("suite.jsonl", &suite)]);
+    let ran = project.run("run suite.jsonl ./right.js").ends_with(2);
+    assert!(ran.out.contains("it needs a real structuredClone, which quickjs lacks"), "{ran:?}");
+    project.run("run suite.jsonl ./right.js --host node").ends_with(0);
+    project.run("run suite.jsonl ./wrong.js --host node").ends_with(1);
+}

@@ -33,6 +33,7 @@ fn place(case: &Case, slot: &Slot) -> String {
     let Some((parent, edge)) = slot.parent() else {
         return match (slot.step, slot.input) {
             (Some(_), _) => "a function of another step".to_owned(),
+            (None, 0) if case.constructs() => "`new.target`".to_owned(),
             (None, 0) => "the receiver".to_owned(),
             (None, input) => format!("the {} argument", ORDINALS.get(input - 1).unwrap_or(&"last")),
         };
