@@ -32,8 +32,9 @@ fn a_function_of_an_earlier_case_does_nothing() {
 }
 
 #[test]
-fn a_call_after_the_case_has_ended_is_no_event() {
-    check("return new Proxy({}, { ownKeys: function () { f(); return []; } });", ["\t[]]"; 2]);
+fn a_function_does_nothing_once_the_case_has_ended() {
+    let body = "return new Proxy({}, { getPrototypeOf: function () { return f() ? null : Map.prototype; } });";
+    check(body, ["Map.prototype"; 2]);
 }
 
 #[test]
