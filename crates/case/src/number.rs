@@ -53,6 +53,13 @@ impl Number {
         }))
     }
 
+    /// A number as engines send and get it: the mantissa without its last 26 bits, those bits, and a power of two.
+    pub fn from_parts(high: i64, low: i64, exponent: i32) -> Number {
+        let mantissa = high as f64 * 2f64.powi(26) + low as f64;
+        // The whole power may be too small to stand alone.
+        Number(mantissa * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2))
+    }
+
     pub fn as_i32(self) -> Option<i32> {
         let small = self.0 as i32;
         (Number(small.into()) == self).then_some(small)

@@ -76,6 +76,12 @@ impl Outcome {
         matches!(self, Outcome::Finished(encoded) if encoded.starts_with("[[[\"t\""))
     }
 
+    /// The positions of the steps that threw.
+    pub fn throwing_steps(&self) -> Vec<usize> {
+        let completions = self.observation().map_or(Vec::new(), |seen| seen.completions);
+        (0..completions.len()).filter(|&step| matches!(completions[step], Completion::Throw(_))).collect()
+    }
+
     /// The type of the error that the call threw, if it threw one of the standard types.
     pub fn thrown_error(&self) -> Option<&str> {
         let Outcome::Finished(encoded) = self else { return None };
@@ -277,9 +283,8 @@ impl Seen {
                 (Some("u"), []) => Value::Undefined,
                 (Some("n"), [name]) => Value::Number(Number::special(&word(name)?).context("expected a number")?),
                 (Some("n"), [high, low, exponent]) => {
-                    let mantissa = integer(high)? as f64 * 2f64.powi(26) + integer(low)? as f64;
                     let exponent = integer(exponent)?.clamp(-2000, 2000) as i32;
-                    Value::number(mantissa * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2))
+                    Value::Number(Number::from_parts(integer(high)?, integer(low)?, exponent))
                 }
                 (Some("s"), units) => Value::String(Text(each(units, |unit| Ok(integer(unit)? as u16))?)),
                 (Some("b"), [digits]) => Value::BigInt(word(digits)?),

@@ -193,6 +193,7 @@ impl Finding {
             },
         );
         let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
+        let throwing = [comparison.expected, comparison.actual].map(Outcome::throwing_steps).concat();
         Finding {
             id: id_of(&members[*member].name, &latitude.builtin.name, &cause.to_string()),
             member: *member,
@@ -204,7 +205,7 @@ impl Finding {
             reach: Reach::of(case, oddities, kind),
             aspects: cause.aspects(),
             case: case.clone(),
-            call: Program::new(latitude.builtin, case, proof.fidelity).one_line(),
+            call: Program::new(latitude.builtin, case, proof.fidelity).one_line(&throwing),
             formerly: formerly.map(|formerly| contrast(&formerly).1),
             ulps: comparison.inaccuracy().filter(|_| kind == Kind::Accuracy).map(|inaccuracy| inaccuracy.ulps),
             first_effect: first_effect(&comparison),

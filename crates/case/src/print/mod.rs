@@ -26,7 +26,7 @@ use crate::{Builtin, Case, Form, Kind};
 
 /// The case on one line: any set-up statements, then the steps.
 pub fn call(builtin: &Builtin, case: &Case) -> String {
-    Program::new(builtin, case, Fidelity::Sparing).one_line()
+    Program::new(builtin, case, Fidelity::Sparing).one_line(&[])
 }
 
 /// An expression for the function that stands under the built-in's name, or `undefined`.

@@ -42,8 +42,12 @@ impl Written {
 
     /// The statement for a step that may throw.
     pub fn attempt(&self) -> String {
-        format!("try {{ {} }} catch (error) {{}}", self.statement())
+        guarded(&self.statement())
     }
+}
+
+fn guarded(statement: &str) -> String {
+    format!("try {{ {statement} }} catch (error) {{}}")
 }
 
 impl Program {
@@ -69,8 +73,8 @@ impl Program {
         if making.is_empty() {
             return statements;
         }
-        let guarded = format!("try {{ {} }} finally {{ {} }}", statements.join(" "), undoing.join(" "));
-        making.iter().cloned().chain([guarded]).collect()
+        let undone = format!("try {{ {} }} finally {{ {} }}", statements.join(" "), undoing.join(" "));
+        making.iter().cloned().chain([undone]).collect()
     }
 
     /// A script that tries each step, checks nothing and does not wait. `between` follows the set-up.
@@ -80,14 +84,22 @@ impl Program {
         format!("(function () {{ \"use strict\"; {} {between} {steps} }})();", self.setup.join(" "))
     }
 
-    /// For people to read. It leaves the patches in place.
-    pub fn one_line(&self) -> String {
-        let steps = self.steps.iter().filter_map(|step| match step.place {
-            Place::Statement | Place::Patching => Some(step.statement()),
-            Place::Wait => Some(format!("await {};", step.expression)),
-            Place::Elsewhere => None,
-        });
-        let text = self.setup.iter().cloned().chain(steps).collect::<Vec<_>>().join(" ");
+    /// For people to read. It leaves the patches in place, and goes on past the `throwing` steps before the last.
+    pub fn one_line(&self, throwing: &[usize]) -> String {
+        let mut statements = self.setup.clone();
+        let mut may_throw = false;
+        for (position, step) in self.steps.iter().enumerate() {
+            may_throw |= throwing.contains(&position);
+            let statement = match step.place {
+                Place::Statement | Place::Patching => step.statement(),
+                Place::Wait => format!("await {};", step.expression),
+                Place::Elsewhere => continue,
+            };
+            let is_last = position + 1 == self.steps.len();
+            statements.push(if may_throw && !is_last { guarded(&statement) } else { statement });
+            may_throw = false;
+        }
+        let text = statements.join(" ");
         text.strip_suffix(';').unwrap_or(&text).to_owned()
     }
 }

@@ -5,6 +5,7 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
+use polyjury_case::Number;
 use rquickjs::{Array, Ctx, Function, IntoJs, Object, Result, Value};
 
 use super::lent::Lent;
@@ -60,12 +61,6 @@ pub struct Builder<'a, 'js> {
     pub first_function: usize,
     pub has_probes: bool,
     pub built: Built<'js>,
-}
-
-fn number(wire: &Tagged<'_>) -> f64 {
-    let mantissa = f64::from(wire.high) * 2f64.powi(26) + f64::from(wire.low);
-    // The whole power may be too small to stand alone.
-    mantissa * 2f64.powi(wire.exponent / 2) * 2f64.powi(wire.exponent - wire.exponent / 2)
 }
 
 impl<'js> Builder<'_, 'js> {
@@ -127,7 +122,7 @@ impl<'js> Builder<'_, 'js> {
         let ctx = self.ctx();
         Ok(match wire.is {
             "undefined" => Value::new_undefined(ctx),
-            "number" => Value::new_float(ctx, number(wire)),
+            "number" => Value::new_float(ctx, Number::from_parts(wire.high.into(), wire.low.into(), wire.exponent).0),
             "NaN" => Value::new_float(ctx, f64::NAN),
             "-0" => Value::new_float(ctx, -0.0),
             "Infinity" => Value::new_float(ctx, f64::INFINITY),

@@ -80,10 +80,8 @@ pub fn recheck(arguments: cli::Recheck, config: &Config) -> Result<Ending> {
     }
     let results =
         in_parallel(&Vec::from_iter(tasks), config.scope(Scope::default()).jobs(), |((subject, builtin), own)| {
-            let implementation = subjects[subject].providing(builtin)?;
-            let is_silent = |finding: &Finding| {
-                anyhow::Ok(Session::new(implementation.clone(), None).script(&finding.reproducer)?.passed())
-            };
+            let mut session = Session::new(subjects[subject].providing(builtin)?, None);
+            let mut is_silent = |finding: &Finding| anyhow::Ok(session.script_alone(&finding.reproducer)?.passed());
             own.iter().map(|&finding| Ok((finding, is_silent(finding)?))).collect::<Result<Vec<_>>>()
         })?
         .concat();

@@ -16,9 +16,7 @@ use crate::second_opinion::SecondOpinion;
 use crate::warm::Warm;
 
 /// The embedded engines, QuickJS and Boa, which both have the probes that tell a light case from a heavy one.
-const SCREENS: [usize; 2] = [0, 1];
-/// Boa takes longer over a case than all the others together, so it is asked last, and only where that matters.
-const SLOW_VOTER: usize = 1;
+const EMBEDDED: [usize; 2] = [0, 1];
 
 /// One member's processes.
 struct Processes {
@@ -32,11 +30,18 @@ struct Processes {
     lone_scripts: Session,
     accepted: Accepted,
     /// For a polyfill.
-    second_host: Option<Arc<Engine>>,
+    second_host: Option<SecondHost>,
     /// The polyfill there, and its session for scripts, once they have been asked for.
     on_second_host: Option<Option<(Implementation, Session)>>,
     /// The same for scripts on a polyfill's host alone.
     on_bare_host: Option<Option<Session>>,
+}
+
+/// Where a polyfill's faults are confirmed.
+struct SecondHost {
+    engine: Arc<Engine>,
+    /// A global that the polyfill needs. With only a stand-in for it, every reproducer fails and none confirms anything.
+    needed_global: Option<String>,
 }
 
 enum Accepted {
@@ -102,10 +107,9 @@ impl Sessions {
         for Loaded { position, ready, hosts: [host, second_host], .. } in loaded {
             let participant = &panel.polyfills[*position];
             let (member, label) = (panel.polyfill_member(participant, ready, host), &participant.implementation.label);
-            // Where the polyfill has only a stand-in for what it needs, every reproducer fails and none confirms anything.
-            let is_fit = ready.lacks.as_deref().is_none_or(|name| host::has_global(second_host, name));
             let hosted = host::hosted(host, &ready.installation.source);
-            sessions.add(member, label.clone(), hosted, is_fit.then_some(second_host));
+            let second_host = SecondHost { engine: Arc::clone(second_host), needed_global: ready.lacks.clone() };
+            sessions.add(member, label.clone(), hosted, Some(second_host));
         }
         sessions
     }
@@ -121,21 +125,19 @@ impl Sessions {
     /// `None` for an engine, and for a polyfill that does not load on the second host or keeps its native.
     fn on_second_host(&mut self, member: usize) -> Option<&mut (Implementation, Session)> {
         let own = &mut self.processes[member];
-        let hosts = [Arc::clone(&own.implementation.engine), own.second_host.clone()?];
+        let SecondHost { engine, needed_global } = own.second_host.as_ref()?;
         let find = || {
+            if needed_global.as_deref().is_some_and(|name| !host::has_global(engine, name)) {
+                return None;
+            }
+            let hosts = [Arc::clone(&own.implementation.engine), Arc::clone(engine)];
             let hosted = host::on_second(&hosts, &self.builtin, own.implementation.polyfill.as_deref()?)?;
             Some((hosted.clone(), Session::new(hosted, None)))
         };
         own.on_second_host.get_or_insert_with(find).as_mut()
     }
 
-    fn add(
-        &mut self,
-        member: Member,
-        label: String,
-        implementation: Implementation,
-        second_host: Option<&Arc<Engine>>,
-    ) {
+    fn add(&mut self, member: Member, label: String, implementation: Implementation, second_host: Option<SecondHost>) {
         let [cases, scripts] = [Some(&self.builtin), None].map(|builtin| match stays_warm(&member) {
             true => self.warm.take(&implementation.engine, builtin),
             false => Session::new(implementation.clone(), builtin),
@@ -148,7 +150,7 @@ impl Sessions {
             scripts,
             lone_scripts: Session::new(implementation.clone(), None),
             accepted: Accepted::Unknown,
-            second_host: second_host.cloned(),
+            second_host,
             on_second_host: None,
             on_bare_host: None,
             implementation,
@@ -234,19 +236,23 @@ impl Sessions {
         Ok(cases.iter().map(|_| columns.iter_mut().filter_map(Iterator::next).collect()).collect())
     }
 
-    /// As [`Self::run_everywhere`], but the slow voter runs only the cases that the others leave open.
+    /// As [`Self::run_everywhere`], but an embedded voter that is slow runs only the cases that the others leave open.
     pub fn run_for_vote(
         &mut self,
         latitude: Latitude<'_>,
         cases: &[&Case],
         at_once: bool,
     ) -> Result<Vec<Vec<Outcome>>> {
-        let may_wait = !self.members[SLOW_VOTER].is_subject && self.has_builtin(SLOW_VOTER)?;
-        let mut rows = self.run_on_all_but(may_wait.then_some(SLOW_VOTER), cases, at_once)?;
-        let is_open = |&at: &usize| may_wait && needs_last_voter(latitude, cases[at], &self.members, &rows[at]);
+        let is_slow_voter = |&member: &usize| self.members[member].is_slow && !self.members[member].is_subject;
+        let last = match EMBEDDED.into_iter().find(is_slow_voter) {
+            Some(member) if self.has_builtin(member)? => member,
+            _ => return self.run_on_all_but(None, cases, at_once),
+        };
+        let mut rows = self.run_on_all_but(Some(last), cases, at_once)?;
+        let is_open = |&at: &usize| needs_last_voter(latitude, cases[at], &self.members, &rows[at]);
         let open: Vec<usize> = (0..rows.len()).filter(is_open).collect();
-        let outcomes = self.run(SLOW_VOTER, &Vec::from_iter(open.iter().map(|&at| cases[at])))?;
-        open.into_iter().zip(outcomes).for_each(|(at, outcome)| rows[at][SLOW_VOTER] = outcome);
+        let outcomes = self.run(last, &Vec::from_iter(open.iter().map(|&at| cases[at])))?;
+        open.into_iter().zip(outcomes).for_each(|(at, outcome)| rows[at][last] = outcome);
         Ok(rows)
     }
 }
@@ -289,7 +295,7 @@ impl Lab for Sessions {
     }
 
     fn screen(&self, other_than: Option<usize>) -> usize {
-        if other_than == Some(SCREENS[0]) { SCREENS[1] } else { SCREENS[0] }
+        if other_than == Some(EMBEDDED[0]) { EMBEDDED[1] } else { EMBEDDED[0] }
     }
 
     fn are_light(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<bool>> {

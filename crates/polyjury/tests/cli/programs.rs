@@ -264,6 +264,16 @@ fn a_result_that_depends_on_an_earlier_case_is_reproduced_with_both_calls() {
 }
 
 #[test]
+fn the_call_that_is_shown_goes_on_past_a_step_that_throws() {
+    let stuck = "abs(x) { if (state.busy) return 1; state.busy = true; x = native(x); state.busy = false; return x; }";
+    let call = |argument| case("Math.abs", r#"{"intrinsic":"Math"}"#, argument);
+    let suite = call(r#"{"bigint":"0"}"#) + &call(r#"{"number":0}"#);
+    let project = Project::with(&[("polyfill.js", &polyfill("Math.abs", stuck)), ("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl ./polyfill.js").ends_with(1);
+    assert_eq!(project.faults("call"), ["try { Math.abs(0n); } catch (error) {} Math.abs(0)"]);
+}
+
+#[test]
 fn the_solver_follows_a_value_from_an_earlier_step() {
     let source = format!(
         "(function (Native, owner, x) {{ globalThis.Set = class Set extends Native {{
