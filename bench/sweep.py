@@ -7,10 +7,17 @@ from pathlib import Path
 
 from common import POLYJURY, Run, listed, polyjury, table
 
-ENGINES = ["bun", "deno", "pythonmonkey", "hermes"]
+FETCHED = ["bun", "deno", "engine262", "hermes", "node@latest", "pythonmonkey"]
 
+ENGINE_PARTS = {
+    "engines": ["quickjs", "boa", "bun", "deno", "node@latest", "pythonmonkey"],
+    # These do not vote. Duktape and MuJS must be on PATH.
+    "small-engines": ["hermes", "duktape", "mujs"],
+    # It is slow, and needs a smaller effort than the others.
+    "engine262": ["engine262"],
+}
 PARTS = {
-    "engines": [f"engine:{name}" for name in ["quickjs", "boa", *ENGINES]],
+    **{part: [f"engine:{name}" for name in names] for part, names in ENGINE_PARTS.items()},
     "core-js": ["core-js"],
     "es-shims": listed("es-shims.txt"),
     "polyfill-library": ["@mrhenry/polyfill-library"],
@@ -22,13 +29,15 @@ PARTS = {
 def rows(part: str, run: Run) -> list[list[object]]:
     """One row for each engine, and one for all the packages of a part."""
     labels = [entry["label"] for entry in run.report["implementations"] if entry["subject"]]
-    groups = {label: [label] for label in labels} if part == "engines" else {part: labels}
+    groups = {label: [label] for label in labels} if part in ENGINE_PARTS else {part: labels}
 
     def row(name: str, members: list[str]) -> list[object]:
         targets = [target for target in run.tested() if target["subject"] in members]
         faults = [fault for fault in run.faults() if fault["implementation"] in members]
         cases = sum(target["cases"] for target in targets)
-        return [name, len({target["builtin"] for target in targets}), f"{cases:,}", len(faults), f"{run.seconds / 60:.0f}"]
+        judged = sum(target["dispositions"]["agreed"] + target["dispositions"]["fault"] for target in targets)
+        builtins = {target["builtin"] for target in targets}
+        return [name, len(builtins), f"{cases:,}", f"{judged / max(cases, 1):.1%}", len(faults), f"{run.seconds / 60:.0f}"]
 
     return [row(name, members) for name, members in groups.items()]
 
@@ -40,11 +49,11 @@ def main() -> None:
     options, further = parser.parse_known_args()
     if unknown := set(options.parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
-    subprocess.run([POLYJURY, "engines", "install", *ENGINES], check=True)
+    subprocess.run([POLYJURY, "engines", "install", *FETCHED], check=True)
     results = []
     for part in options.parts or PARTS:
         results += rows(part, polyjury(["check", *PARTS[part], *further], options.out / part))
-    print(table(["Subject", "Built-ins tested", "Cases", "Faults", "Minutes"], results))
+    print(table(["Subject", "Built-ins tested", "Cases", "Judged", "Faults", "Minutes"], results))
 
 
 if __name__ == "__main__":

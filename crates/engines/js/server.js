@@ -15,6 +15,7 @@ function createServer(global, createRunner, isEmbedded) {
   var call = Function.prototype.call, Compile = Function, parse = JSON.parse, define = Object.defineProperty, Text = String;
   // MuJS has `eval` only as a keyword.
   var evaluate = global.eval || function (source) { return Compile(source)(); };
+  var compute = global.eval || function (expression) { return Compile("return (" + expression + "\n);")(); };
   var slice = call.bind(String.prototype.slice), charCodeAt = call.bind(String.prototype.charCodeAt);
   var resolved = global.Promise && global.Promise.resolve(), then = resolved && call.bind(global.Promise.prototype.then);
   var TURNS = 60, LONGEST_MESSAGE = 300;
@@ -98,7 +99,7 @@ function createServer(global, createRunner, isEmbedded) {
     if (kind === "L") provideHostGlobals();
     if (kind === "L" && runner) runner.expectPolyfill();
     try {
-      var value = prepared ? prepared() : evaluate(payload);
+      var value = prepared ? prepared() : kind === "E" ? compute(payload) : evaluate(payload);
       if (kind === "E") text += " " + describe(value);
     } catch (error) {
       text = "threw " + describe(error);

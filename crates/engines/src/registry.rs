@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -28,7 +28,8 @@ fn numeric_parts(version: &str) -> Vec<u64> {
 /// The first run of digits and dots, as in `JavaScript-C102.15.1`.
 fn version_in(text: &str) -> Option<String> {
     let mut runs = text.split(|c: char| !c.is_ascii_digit() && c != '.');
-    runs.find(|run| run.starts_with(|first: char| first.is_ascii_digit()) && run.contains('.')).map(str::to_owned)
+    runs.find(|run| run.starts_with(|first: char| first.is_ascii_digit()) && run.contains('.'))
+        .map(|run| run.trim_end_matches('.').to_owned())
 }
 
 impl Engine {
@@ -66,7 +67,9 @@ impl Engine {
         let program = if program == "{program}" { self.program.as_path() } else { Path::new(program) };
         let mut command = Command::new(program);
         environment::apply(&self.profile, &mut command);
-        version_in(&fetch::run(command.args(arguments)).ok()?)
+        // MuJS prints its version and then fails, so the exit status does not count.
+        let output = command.args(arguments).stdin(Stdio::null()).output().ok()?;
+        version_in(&String::from_utf8_lossy(&output.stdout))
     }
 }
 
@@ -129,16 +132,18 @@ impl Registry {
         }
     }
 
-    pub fn install(&self, name: &str) -> Result<()> {
+    /// Returns the name that finds what was fetched: a tag or a range in it has become the exact version.
+    pub fn install(&self, name: &str) -> Result<String> {
         if EMBEDDED.contains(&name) {
-            return Ok(());
+            return Ok(name.to_owned());
         }
         match self.profile(name)? {
-            (_, Profile { npm: Some(npm), .. }, version) => {
-                fetch::npm(&for_this_platform(&npm.package), version.or(npm.version.as_deref())).map(drop)
+            (known, Profile { npm: Some(npm), .. }, version) => {
+                let package = fetch::npm(&for_this_platform(&npm.package), version.or(npm.version.as_deref()))?;
+                Ok(if version.is_some() { format!("{known}@{}", package.version) } else { name.to_owned() })
             }
             (_, Profile { pypi: Some(pypi), .. }, version) => {
-                fetch::pip(&pypi.package, version.unwrap_or(&pypi.version)).map(drop)
+                fetch::pip(&pypi.package, version.unwrap_or(&pypi.version)).map(|_| name.to_owned())
             }
             _ => bail!("neither npm nor PyPI carries {name}\n  {}", self.advice(name)),
         }
@@ -149,10 +154,8 @@ impl Registry {
         if let Some(engine) = self.find(name)? {
             return Ok(engine);
         }
-        if name.contains('@') {
-            self.install(name)?;
-        }
-        self.find(name)?.with_context(|| format!("the engine {name} is not on this machine\n  {}", self.advice(name)))
+        let fetched = if name.contains('@') { self.find(&self.install(name)?)? } else { None };
+        fetched.with_context(|| format!("the engine {name} is not on this machine\n  {}", self.advice(name)))
     }
 
     /// `None` if the engine is known but not on this machine.

@@ -196,7 +196,11 @@ impl Session {
         let requests: Vec<String> = requests.collect();
         let replies = self.exchange(&requests.iter().map(String::as_str).collect::<Vec<_>>())?;
         let value = |reply: Result<String, Stop>| match reply {
-            Ok(reply) => reply.strip_prefix("ok ").map(wire::read_message).with_context(|| reply.clone()),
+            Ok(reply) => match reply.split_once(' ') {
+                Some(("ok", text)) => Ok(wire::read_message(text)),
+                Some(("threw", text)) => bail!("threw {}", wire::read_message(text)),
+                _ => bail!("{reply}"),
+            },
             Err(stop) => bail!("{stop}"),
         };
         replies.into_iter().skip(cases.len()).map(value).collect()
@@ -205,7 +209,8 @@ impl Session {
     /// Expressions whose values, joined, are a string of this length. The harness cuts a longer answer short.
     pub fn pages(string: &str, length: usize) -> Vec<String> {
         const LONGEST_ANSWER: usize = 300;
-        (0..length).step_by(LONGEST_ANSWER).map(|start| format!("{string}.substr({start}, {LONGEST_ANSWER})")).collect()
+        let page = |start| format!("{string}.slice({start}, {})", start + LONGEST_ANSWER);
+        (0..length).step_by(LONGEST_ANSWER).map(page).collect()
     }
 
     fn exchange(&mut self, requests: &[&str]) -> Result<Vec<Result<String, Stop>>> {

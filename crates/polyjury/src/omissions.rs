@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use polyjury_case::catalogue;
 use polyjury_engines::exposed;
 use polyjury_report::Omission;
@@ -35,7 +35,9 @@ fn by_reason(subject: &str, names: Vec<String>) -> Vec<Omission> {
 pub fn of_subjects(panel: &Panel) -> Result<Vec<Omission>> {
     let mut omissions = Vec::new();
     for engine in panel.engines.iter().filter(|engine| engine.is_subject).map(|engine| &engine.implementation) {
-        omissions.extend(by_reason(&engine_label(engine), exposed(engine)?));
+        let label = engine_label(engine);
+        let names = exposed(engine).with_context(|| format!("cannot list the built-ins of {label}"))?;
+        omissions.extend(by_reason(&label, names));
     }
     for polyfill in panel.polyfills.iter().filter(|one| one.is_subject).map(|one| &one.implementation) {
         // A script that cannot be loaded has that said of each of its built-ins.

@@ -31,8 +31,7 @@ impl Spares {
             return Ok(engine);
         }
         eprintln!("note: fetching {}, since too few of the engines have {}", visible(name), visible(builtin));
-        self.registry.install(name)?;
-        self.registry.require(name)
+        self.registry.require(&self.registry.install(name)?)
     }
 
     /// The engines that can be had, each fetched only when the iterator reaches it.

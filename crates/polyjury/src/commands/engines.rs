@@ -31,7 +31,7 @@ pub fn engines(arguments: Engines, config: &Config) -> Result<()> {
         None => in_parallel(&registry.names(), 4, |name| Ok(describe(&registry, name)))?,
         Some(EnginesAction::Install { names }) => {
             let install = |name: &String| {
-                registry.install(name).and_then(|()| registry.require(name)).map(|engine| present(&engine))
+                registry.install(name).and_then(|name| registry.require(&name)).map(|engine| present(&engine))
             };
             names.iter().map(install).collect::<Result<_>>()?
         }

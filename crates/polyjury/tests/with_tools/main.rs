@@ -34,10 +34,8 @@ fn every_profile_runs_its_real_engine() {
     for engine in ENGINES {
         project.run(&format!("run suite.jsonl engine:{engine}")).ends_with(0);
         let report = project.report();
-        assert!(
-            text(&report["implementations"][0]["version"]).starts_with(|first: char| first.is_ascii_digit()),
-            "{engine}"
-        );
+        let version = text(&report["implementations"][0]["version"]);
+        assert!(version.split('.').all(|part| part.parse::<u32>().is_ok()), "{engine}: {version}");
         assert_eq!(
             (text(&report["targets"][0]["status"]), &report["targets"][0]["failed_runs"]),
             ("tested", &0.into()),
@@ -46,6 +44,15 @@ fn every_profile_runs_its_real_engine() {
     }
     let listing = project.run("engines").ends_with(0).out;
     assert!(!listing.contains("not installed") && !listing.contains("broken"), "{listing}");
+}
+
+#[test]
+fn a_range_in_the_name_of_an_engine_becomes_the_version_that_it_fetches() {
+    let project = Project::with(&[]);
+    let listing = project.run("engines install node@8.12").ends_with(0).out;
+    assert!(listing.contains("node@8.12.0 "), "{listing}");
+    let answers = project.run("eval 1 engine:node@~8.12").ends_with(0).out;
+    assert!(answers.contains("node@8.12.0 "), "{answers}");
 }
 
 #[test]
@@ -63,6 +70,17 @@ fn the_catalogue_has_what_current_engines_expose() {
         ["URLSearchParams.prototype.length", "URLSearchParams.prototype.toJSON"]
     );
     assert!(names("a specification of its own").contains("Intl") && names("the DOM").contains("fetch"));
+}
+
+#[test]
+fn the_built_ins_of_every_engine_can_be_listed() {
+    let project = Project::with(&[]);
+    for engine in ENGINES {
+        project
+            .run(&format!("generate engine:{engine} --max-cases 1 --shard 1/400 --without specification"))
+            .ends_with(0);
+        assert!(!list(&project.report()["omissions"]).is_empty(), "{engine}");
+    }
 }
 
 #[test]
