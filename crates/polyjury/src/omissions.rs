@@ -2,10 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Context, Result};
 use polyjury_case::catalogue;
 use polyjury_engines::exposed;
-use polyjury_report::Omission;
+use polyjury_report::{Omission, visible};
 
 use crate::panel::{Panel, engine_label};
 use crate::worker::{self, Job};
@@ -32,17 +31,20 @@ fn by_reason(subject: &str, names: Vec<String>) -> Vec<Omission> {
     groups.into_iter().map(omission).collect()
 }
 
-pub fn of_subjects(panel: &Panel) -> Result<Vec<Omission>> {
+pub fn of_subjects(panel: &Panel) -> Vec<Omission> {
     let mut omissions = Vec::new();
     for engine in panel.engines.iter().filter(|engine| engine.is_subject).map(|engine| &engine.implementation) {
         let label = engine_label(engine);
-        let names = exposed(engine).with_context(|| format!("cannot list the built-ins of {label}"))?;
-        omissions.extend(by_reason(&label, names));
+        // A fault that stops the listing must not stop the search for faults.
+        match exposed(engine) {
+            Ok(names) => omissions.extend(by_reason(&label, names)),
+            Err(error) => eprintln!("warning: {}", visible(&format!("cannot list what else {label} has: {error:#}"))),
+        }
     }
     for polyfill in panel.polyfills.iter().filter(|one| one.is_subject).map(|one| &one.implementation) {
         // A script that cannot be loaded has that said of each of its built-ins.
         let names = worker::ask(&Job::LeftOut { polyfill: polyfill.clone() }).unwrap_or_default();
         omissions.extend(by_reason(&polyfill.label, names));
     }
-    Ok(omissions)
+    omissions
 }

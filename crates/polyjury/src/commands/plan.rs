@@ -169,7 +169,7 @@ impl<'a> Plan<'a> {
             host: Some(self.panel.hosts[0].name.clone()),
             shard: self.scope.shard,
             implementations: self.panel.describe(),
-            omissions: if is_whole { omissions::of_subjects(&self.panel)? } else { Vec::new() },
+            omissions: if is_whole { omissions::of_subjects(&self.panel) } else { Vec::new() },
             ..Report::default()
         };
         let (mut cases, mut code) = (Vec::new(), AcceptedCode::default());

@@ -167,6 +167,17 @@ fn a_generator_that_dies_is_not_blamed_on_the_clock() {
 }
 
 #[test]
+fn an_engine_that_cannot_list_its_built_ins_is_still_run() {
+    let config =
+        "[engine.mine]\nprograms = ['node']\narguments = ['--require', './broken.cjs', '{script}']\ndriver = 'node'";
+    let broken = "const join = Array.prototype.join;
+      Array.prototype.join = function (...args) { if (this.includes('Math.abs')) throw 'no listing'; return join.apply(this, args); };";
+    let project = Project::with(&[("polyjury.toml", config), ("broken.cjs", broken)]);
+    let ran = project.run("generate engine:mine --max-cases 1 --shard 1/400 --without specification").ends_with(0);
+    assert!(ran.err.contains("cannot list what else engine:mine") && ran.err.contains("threw no listing"), "{ran:?}");
+}
+
+#[test]
 fn the_second_opinion_demotes_only_the_cases_that_it_backs() {
     let project = with_sign("x >= 2");
     project.write("opinion.cjs", sign("x === 2 || x === 3").as_bytes());
