@@ -4,7 +4,7 @@
 //! runs the reduced ones, and then all that would share the fate of one that it doubts.
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Difference, Outcome, Value};
+use polyjury_case::{Builtin, Case, Completion, Difference, Form, Key, Outcome, Seen, Value};
 
 use crate::confirm::Proof;
 use crate::disagreement::{Disagreement, Rules};
@@ -73,9 +73,27 @@ fn reads_prototype_early(disagreement: &Disagreement, builtin: &Builtin) -> bool
     converts && is_about_order && starts_with_new_target(disagreement.reference()) && !starts_with_new_target(*member)
 }
 
+/// Whether the majority's shape of a web API's method or getter is that of a constructor, which Web IDL rules out. Such hosts
+/// have written it as a plain JavaScript function, so its other attributes are no evidence either.
+fn expects_a_constructor(disagreement: &Disagreement, builtin: &Builtin) -> bool {
+    let is_operation = builtin.standard.is_web() && matches!(builtin.form, Form::Method | Form::Accessor);
+    if !is_operation || disagreement.kind() != Kind::Shape {
+        return false;
+    }
+    let expected = disagreement.outcomes[disagreement.reference()].observation();
+    let Some(Completion::Return(Seen::Object(shape))) = expected.as_ref().and_then(|seen| seen.completions.first())
+    else {
+        return false;
+    };
+    shape.field(&Key::name("constructible")).is_some_and(|field| field.value == Seen::Primitive(Value::Boolean(true)))
+}
+
 /// Why the majority cannot be relied on, if it cannot.
 pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, lab: &mut dyn Lab) -> Result<Option<Doubt>> {
     let (builtin, case) = (rules.latitude.builtin, &disagreement.case);
+    if expects_a_constructor(disagreement, builtin) {
+        return Ok(Some(Doubt::Unsettled));
+    }
     let is_a_matter_of_steps = !matches!(disagreement.kind(), Kind::Shape | Kind::Crash | Kind::Hang | Kind::Leak);
     // Where the inputs differ, so would any opinion on the call.
     if !is_a_matter_of_steps

@@ -177,6 +177,26 @@ fn a_constructor_that_converts_its_arguments_first_is_not_outvoted_by_classes() 
 }
 
 #[test]
+fn hosts_that_write_a_web_api_as_a_plain_function_do_not_settle_its_shape() {
+    let shape = |name: &str| format!(r#"{{"format":1,"builtin":"{name}","source":"seed","invocation":"shape"}}"#);
+    let cloning = calls("structuredClone", 1..=3) + &shape("structuredClone");
+    let project = Project::with(&[("clone.jsonl", &cloning), ("json.jsonl", &shape("URL.prototype.toJSON"))]);
+    let plain_functions = "
+      for (const [owner, name, length] of [[globalThis, 'structuredClone', 2], [URL.prototype, 'toJSON', 0]]) {
+        const own = owner[name], value = function () { 'use strict'; return own.apply(this, arguments); };
+        Object.defineProperties(value, { name: { value: name }, length: { value: length } });
+        Object.defineProperty(owner, name, { value, writable: true, enumerable: true, configurable: true });
+      }";
+    changed_node(&project, plain_functions);
+    let config = project.read("polyjury.toml") + "\nvotes = true";
+    project.write("polyjury.toml", config.as_bytes());
+    project.run("run clone.jsonl engine:bun@1.5.0 --engine deno@2.9.6").ends_with(0);
+    assert_eq!(project.findings(&["kind", "doubt"]), ["shape unsettled"]);
+    // A plain function that is outvoted is still at fault.
+    project.run("run json.jsonl engine:node --engine bun@1.5.0 --engine deno@2.9.6").ends_with(1);
+}
+
+#[test]
 fn a_builtin_of_which_only_the_ignored_shape_is_judged_does_not_pass() {
     let project = Project::with(&[]);
     project.check("engine:boa --builtin Atomics.wait").ends_with(0);
