@@ -16,11 +16,16 @@ function findTarget(natives, choice, key) {
   var found = isLazy ? owner[key] : descriptor && (isAccessor ? descriptor.get : descriptor.value), setter = descriptor && descriptor.set;
   var isGlobal = choice.owner === "globalThis";
 
+  function isConstructor(candidate) {
+    try { natives.reflect.construct(natives.Object, [], candidate); } catch (error) { return false; }
+    return true;
+  }
+
   function shape() {
-    var constructible = true, construct = natives.need(natives.reflect.construct);
-    try { construct(natives.Object, [], found); } catch (error) { constructible = false; }
+    // Some engines have no `Reflect.construct`, and Duktape's refuses every new target.
+    natives.need(isConstructor(function () {}));
     return { name: found.name, length: found.length, writable: isLazy ? !!setter : descriptor.writable, enumerable: descriptor.enumerable,
-      configurable: descriptor.configurable, constructible: constructible, hasPrototype: natives.hasOwn(found, "prototype") };
+      configurable: descriptor.configurable, constructible: isConstructor(found), hasPrototype: natives.hasOwn(found, "prototype") };
   }
 
   function instanceShape(instance) {

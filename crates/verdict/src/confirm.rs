@@ -120,7 +120,7 @@ fn try_out(
         check.leaves_rejection |= end == ScriptEnd::LeftRejection;
     }
     let end = lab.script_alone(disagreement.member, source)?;
-    if !shows(&end, check, disagreement) {
+    if !shows(&end, check, disagreement) || is_unparsed(&end, source, disagreement.member, lab)? {
         return Ok(Some(Doubt::NoReproducer));
     }
     // Only a host on which the polyfill runs can clear it. Without one, the fault may be the first host's if that has it too.
@@ -129,6 +129,12 @@ fn try_out(
         None => lab.script_on_bare_host(disagreement.member, source) == Some(end),
     };
     Ok(is_cleared.then_some(Doubt::OneHost))
+}
+
+/// Whether a SyntaxError is the script's own. A built-in such as `JSON.parse` throws them too.
+fn is_unparsed(end: &ScriptEnd, source: &str, member: usize, lab: &mut dyn Lab) -> Result<bool> {
+    let is_syntax_error = matches!(end, ScriptEnd::Threw(message) if message.starts_with("SyntaxError"));
+    Ok(is_syntax_error && !lab.script(member, &format!("void function () {{\n{source}\n}};"))?.passed())
 }
 
 /// Whether a script failed for the reason that it was written for.

@@ -46,15 +46,15 @@ pub fn opinions(cases: &[&Case], rules: Rules<'_>, lab: &mut dyn Lab) -> Result<
     Ok(cases.iter().zip(lab.second_opinion(cases)?).map(usable).collect())
 }
 
-/// Whether a current engine has the member's outcome, and no more than two families have the expected one. Outside the
-/// core of the language, where implementations are young and copy each other, two are too often both wrong.
+/// Whether a current engine has the member's outcome, and no more than two families have the expected one. Engines copy
+/// each other, so without a reference to check them, two are too often both wrong.
 fn is_narrow(disagreement: &Disagreement, Rules { latitude, members, .. }: Rules<'_>) -> bool {
     let Disagreement { case, outcomes, member, .. } = disagreement;
     let voters = engine_voters(members, outcomes);
     let with = |one: usize| {
         voters.iter().filter(|&&voter| latitude.are_equivalent(case, &outcomes[one], &outcomes[voter])).count()
     };
-    !latitude.builtin.standard.is_core && with(*member) > 0 && with(disagreement.reference()) < ENOUGH_FAMILIES
+    with(*member) > 0 && with(disagreement.reference()) < ENOUGH_FAMILIES
 }
 
 /// Whether a web API's constructor turns to `new.target` first in the majority, and not in the member. A JavaScript class

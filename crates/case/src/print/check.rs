@@ -111,7 +111,7 @@ impl Check {
     pub fn of_type(builtin: &Builtin, case: &Case, type_name: &str, fidelity: Fidelity) -> Check {
         let assertion = |result: String| match type_name {
             "number" => {
-                let actual = format!("typeof {result} === \"number\" && isFinite({result})");
+                let actual = format!("(typeof {result} === \"number\" && isFinite({result}))");
                 Assertion::Same { actual, expected: "true".to_owned() }
             }
             _ => Assertion::Same { actual: format!("typeof {result}"), expected: Text::from(type_name).to_string() },

@@ -158,6 +158,20 @@ fn two_families_alone_do_not_outvote_a_current_engine() {
 }
 
 #[test]
+fn nor_do_they_on_a_method_of_the_language_that_engine262_lacks() {
+    let calls = ["a", "b", "c"].map(|text| case("String.prototype.bold", &format!(r#"{{"string":"{text}"}}"#), ""));
+    let project = Project::with(&[("suite.jsonl", &calls.concat())]);
+    let shared = "const { bold } = String.prototype;
+      String.prototype.bold = { bold() { return this == 'c' ? '' : bold.call(this); } }.bold;";
+    changed_node(&project, shared);
+    let profile = project.read("polyjury.toml");
+    project.write("polyjury.toml", format!("{profile}\nvotes = true").as_bytes());
+    project.run("run suite.jsonl engine:node").ends_with(0);
+    assert_eq!(project.findings(&["doubt"]), ["unchecked"]);
+    project.run("run suite.jsonl engine:node --engine bun@1.5.0").ends_with(1);
+}
+
+#[test]
 fn a_constructor_that_converts_its_arguments_first_is_not_outvoted_by_classes() {
     let new_target = r#"{"object":{"kind":{"proxy":{"revoked":false}},"items":[{"object":{"kind":{"function":{"constructor":true}}}}]}}"#;
     let constructing =

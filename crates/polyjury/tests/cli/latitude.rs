@@ -66,6 +66,7 @@ fn case_mapping_is_judged_beyond_latin() {
 fn a_result_that_the_host_chooses_must_still_have_its_type() {
     check_passes("Math.random", "random() { return 0.5; }");
     check_fails("Math.random", "random() { return NaN; }", &["value"]);
+    check_fails("Math.random", "random() { return '0.5'; }", &["value"]);
     check_passes("Number.prototype.toLocaleString", "toLocaleString() { return `on ${native.call(this)}`; }");
     check_fails("Number.prototype.toLocaleString", "toLocaleString() { native.call(this); return null; }", &["value"]);
 }

@@ -118,6 +118,27 @@ fn reduction_does_not_stray_to_a_bug_in_what_cases_are_built_from() {
 }
 
 #[test]
+fn an_engine_that_cannot_tell_a_constructor_is_not_judged_on_shape() {
+    let shape = r#"{"format":1,"builtin":"Array","source":"seed","invocation":"shape"}"#;
+    let project = Project::with(&[("suite.jsonl", shape)]);
+    project.run("run suite.jsonl engine:duktape").ends_with(2);
+    assert_eq!(project.report()["targets"][0]["dispositions"]["unjudged"], 1);
+}
+
+#[test]
+fn a_reproducer_that_the_engine_cannot_parse_confirms_nothing() {
+    // Duktape passes the key to a getter, and has no computed getters in literals.
+    let getter = r#"{"get":{"object":{"kind":{"function":{"constructor":true}}}},"set":"undefined"}"#;
+    let text =
+        format!(r#"{{"object":{{"properties":[{{"key":{{"well_known":"toPrimitive"}},"accessor":{getter}}}]}}}}"#);
+    let project = Project::with(&[("suite.jsonl", &case("JSON.parse", r#"{"intrinsic":"JSON"}"#, &text))]);
+    project.run("run suite.jsonl engine:duktape").ends_with(1);
+    let reproducers = project.faults("reproducer");
+    assert!(reproducers.iter().any(|script| script.contains("Symbol.toPrimitive")), "{reproducers:#?}");
+    assert!(!reproducers.iter().any(|script| script.contains("get [")), "{reproducers:#?}");
+}
+
+#[test]
 fn the_html_report_filters_in_chromium() {
     let project = Project::with(&[("two.js", &(sign(NEEDLE) + "Math.trunc = function (x) { return x | 0; };"))]);
     project.check("./two.js").ends_with(1);
