@@ -2,7 +2,7 @@
 //!
 //! A *tripwire* is an accessor that throws. Placed where a long loop starts, it shows that the loop was entered.
 
-use crate::{Case, Content, Key, Kind, Value};
+use crate::{Case, Content, Key, Kind, Step, Value};
 
 const LARGE: f64 = 500.0;
 
@@ -20,6 +20,17 @@ impl Case {
     /// Whether anything in the case could convert to a large number.
     pub fn may_loop_long(&self) -> bool {
         self.any(may_be_large)
+    }
+
+    /// Whether a polyfill may loop for long where a native does not: `>>> 0` makes a negative length huge.
+    pub fn may_wrap_long(&self) -> bool {
+        let is_negative = |value: &Value| matches!(value, Value::Number(number) if number.0 <= -1.0);
+        self.steps.iter().flat_map(Step::operands).any(|value| !value.is_primitive() && value.any(&is_negative))
+    }
+
+    /// Whether it may loop for long, and has an object on which a probe would see that.
+    pub fn needs_probes(&self) -> bool {
+        self.any(|value| value.as_object().is_some()) && self.may_loop_long()
     }
 
     /// Whether a typed array claims a large `length`. It answers for every index itself, so neither a probe nor a
@@ -71,4 +82,12 @@ impl Case {
         variants.retain(|variant| variant != self && variant.validate().is_ok());
         variants
     }
+}
+
+#[test]
+fn only_an_object_can_wrap_or_be_probed() {
+    let with_length = |length: i32| Case::call(Value::plain([("length", Value::number(length))]), Vec::new());
+    let with_count = |count: i32| Case::call(Value::string("a"), vec![Value::number(count)]);
+    assert!(with_length(-1).may_wrap_long() && !with_length(3).may_wrap_long() && !with_count(-1).may_wrap_long());
+    assert!(with_length(501).needs_probes() && !with_length(3).needs_probes() && !with_count(501).needs_probes());
 }

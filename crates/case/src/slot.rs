@@ -180,7 +180,7 @@ impl Value {
     /// Whether this value, or any that it holds, passes the test.
     pub fn any(&self, test: &impl Fn(&Value) -> bool) -> bool {
         let mut found = test(self);
-        if let Value::Object(object) = self {
+        if !found && let Value::Object(object) = self {
             object.for_each_child(|_, child| found = found || child.any(test));
         }
         found

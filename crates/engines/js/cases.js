@@ -21,7 +21,7 @@ function createRunner(global, later, isEmbedded) {
   var LIMITS = new RegExp("out of memory|string (length|too long|size)|alloc(ation| failed)|bigint (size|is too|too)|" +
     "too (big|many arguments)|call ?stack|stack overflow|recursi", "i");
   var limitMessages = natives.create(null);
-  var hasPolyfill = false, target, isolation, watch, observer, lent, unmarks = [], run = newRun();
+  var hasPolyfill = false, target, isolation, watch, observer, unmarks = [], run = newRun();
   var functions = createFunctions(natives, function () { return steps; });
   var catalogued = createClasses(natives), encoder = createEncoder(natives, catalogued.described);
   var builder = createBuilder(natives, functions, catalogued), steps = createSteps(natives, builder.value, !isEmbedded);
@@ -89,7 +89,7 @@ function createRunner(global, later, isEmbedded) {
     isolation = createIsolation(natives, hasPolyfill);
     watch = undefined;
     // A polyfill's collections may mark their keys while a case is built, which the host would not note.
-    inHost = lent && target.value && !natives.hasReplacedClass ? newRun() : undefined;
+    inHost = natives.shortcuts && target.value && !natives.hasReplacedClass ? newRun() : undefined;
     if (inHost) inHost.isInHost = true;
     return target.value ? "ok" : "unsupported";
   }
@@ -171,8 +171,12 @@ function createRunner(global, later, isEmbedded) {
   function conclude() {
     run.over = true;
     steps.unpatch(run);
-    var encoded = run.failure ? undefined : encoder.outcome(run, target), leaks = [];
-    var isUsable = isolation.undo(run.borrowed, leaks);
+    return close(run.failure ? undefined : encoder.outcome(run, target));
+  }
+
+  /** Undoes what the case did, and makes the reply from as much of the outcome as the encoder gives. */
+  function close(encoded) {
+    var leaks = [], isUsable = isolation.undo(run.borrowed, leaks);
     var text = encoded ? run.remark + encoder.close(encoded, leaks) : run.failure || "limit";
     return (isUsable ? "" : "!") + (run.missed ? listProbes() : "") + text;
   }
@@ -250,6 +254,7 @@ function createRunner(global, later, isEmbedded) {
   }
 
   function beginInHost(hasProbes) {
+    if (!inHost) return undefined;
     run = natives.create(inHost);
     run.borrowed = [];
     if (hasProbes) useProbes();
@@ -262,9 +267,12 @@ function createRunner(global, later, isEmbedded) {
     return target.value;
   }
 
+  function stopInHost() {
+    run.over = true;
+    return !run.failure && encoder.isUsual(run, target);
+  }
+
   return {
-    /** The reply to a request, if the host can give it by itself. */
-    runInHost: function (line) { return inHost && natives.shortcuts.run(line, lent); },
     handle: function (kind, payload, reply) {
       return kind === "B" ? reply(choose(payload)) : runCase(kind, payload, reply);
     },
@@ -280,11 +288,11 @@ function createRunner(global, later, isEmbedded) {
       steps.unpatch(run);
       return !!isolation && !run.isWatched && isolation.undo(run.borrowed, []);
     },
-    /** For a host with the natives that shortcuts.js lists. */
+    /** For a host with the natives that shortcuts.js lists. Returns what is lent to it. */
     useShortcuts: function (shortcuts) {
       natives.shortcuts = shortcuts;
-      lent = lendToHost(natives, { builder: builder, functions: functions, steps: steps },
-        { begin: beginInHost, unbuilt: unbuilt, start: startInHost, noteThrow: noteThrow, conclude: conclude });
+      return lendToHost(natives, { builder: builder, functions: functions, steps: steps, encoder: encoder },
+        { begin: beginInHost, unbuilt: unbuilt, start: startInHost, noteThrow: noteThrow, stop: stopInHost, close: close, conclude: conclude });
     },
     /** For the symbolic executor, which must know the objects of a case, its steps, and when its functions are called. */
     observe: function (callbacks) { observer = callbacks; }

@@ -11,7 +11,7 @@
 function createEncoder(natives, described) {
   "use strict";
   var indexOf = natives.indexOf, charCodeAt = natives.charCodeAt, getDescriptor = natives.getDescriptor;
-  var getPrototype = natives.getPrototype, named = natives.named, names = natives.names, classes = natives.classes;
+  var getPrototype = natives.getPrototype, nameOf = natives.nameOf, classes = natives.classes;
   var LONGEST_STRING = 200, HUGE_STRING = 262144, MOST_KEYS = 3000, MOST_OBJECTS = 2000, DEEPEST = 16;
   var TOO_LARGE = {}, OBJECT_PROTOTYPE = Object.prototype, ARRAY_PROTOTYPE = Array.prototype, FUNCTION_PROTOTYPE = Function.prototype;
   var TYPE_ERROR = TypeError.prototype, isExtensible = natives.isExtensible, enumerableKeys = natives.enumerableKeys;
@@ -80,8 +80,8 @@ function createEncoder(natives, described) {
     if (object === ARRAY_PROTOTYPE) return '["g","Array.prototype"]';
     var position = indexOf(run.objects, object);
     if (position >= 0) return '["i",' + run.nodes[position] + "]";
-    position = indexOf(named, object);
-    return position >= 0 ? '["g","' + names[position] + '"]' : undefined;
+    var name = nameOf(object);
+    return name && '["g","' + name + '"]';
   }
 
   function encode(value) {
@@ -121,9 +121,9 @@ function createEncoder(natives, described) {
     if (typeof object === "function") return "Function";
     if (natives.isArray(object)) return "Array";
     for (var prototype = getPrototype(object), steps = 0; prototype !== null && steps < 16; steps++) {
-      var position = indexOf(named, prototype);
-      if (position >= 0) {
-        var name = natives.slice(names[position], 0, -10);
+      var standard = nameOf(prototype);
+      if (standard) {
+        var name = natives.slice(standard, 0, -10);
         if (described[name]) return name;
         if (natives.slice(name, -5) === "Error") return "Error";
         if (name !== "Array" && natives.search(name, "Array") > 0) return "TypedArray";
@@ -339,21 +339,21 @@ function createEncoder(natives, described) {
     return typeof value === "string" ? string(value) : symbol(value);
   }
 
-  /** What a host's own encoder may ask of this one. */
-  var lent = { named: named, names: names, encode: encode, classOf: classOf, itemsOf: function (className, object) {
+  function itemsOf(className, object) {
     var reader = readerOf(className), items = reader && reader(object), known = described[className];
     if (known && (known.isError || indexOf(items, natives.UNSHOWN) >= 0)) throw natives.UNSUPPORTED;
     return items;
-  } };
+  }
 
   /** A host's encoder knows nothing of polyfills' own fields, or of errors that are shown in full. */
-  function byShortcut() {
-    var isUsual = !showsMessage && !target.isWeb && !target.holders.length && !run.tags.length && classes.RegExp.member("source");
-    return natives.shortcuts && isUsual ? natives.shortcuts.outcome(run, lent) : null;
+  function isUsual(finished, chosen) {
+    return !chosen.makesErrors && !chosen.isWeb && !chosen.holders.length && !finished.tags.length && !!classes.RegExp.member("source");
   }
 
   return {
     key: key,
+    // For a host's own encoder.
+    isUsual: isUsual, encode: encode, classOf: classOf, itemsOf: itemsOf,
     /**
      * The completions, the state and the trace, or `undefined` if they are too large. `close` must follow.
      * @param {object} finished the case
@@ -367,10 +367,9 @@ function createEncoder(natives, described) {
       // The messages of errors are specified only where making them is the built-in's job.
       showsMessage = target.makesErrors;
       try {
-        var text = byShortcut();
-        if (text !== null) return text;
-        if (run.isInHost) natives.shortcuts.handOver();
-        return outcome();
+        // A host that ran the case has already tried.
+        var text = natives.shortcuts && !run.isInHost && isUsual(run, target) ? natives.shortcuts.outcome(run) : null;
+        return text === null ? outcome() : text;
       } catch (error) {
         return undefined;
       }

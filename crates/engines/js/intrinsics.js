@@ -77,8 +77,6 @@ function captureIntrinsics(global) {
     named: [],
     names: []
   };
-  natives.named[0] = global;
-  natives.names[0] = "globalThis";
 
   natives.need = function (feature) {
     if (!feature) throw natives.UNSUPPORTED;
@@ -136,8 +134,20 @@ function captureIntrinsics(global) {
     return value;
   };
 
+  // Searching the list takes an interpreter longer than most of a case does.
+  var nameTable = global.Map && new global.Map();
+  var lookUp = nameTable && uncurry(nameTable.get), enter = nameTable && uncurry(nameTable.set);
+
+  /** The name of a standard object, or `undefined` for any other. */
+  natives.nameOf = function (object) {
+    if (nameTable) return lookUp(nameTable, object);
+    var position = natives.indexOf(natives.named, object);
+    return position >= 0 ? natives.names[position] : undefined;
+  };
+
   function remember(value, name) {
-    if (natives.Object(value) !== value || natives.indexOf(natives.named, value) >= 0) return;
+    if (natives.Object(value) !== value || natives.nameOf(value)) return;
+    if (nameTable) enter(nameTable, value, name);
     natives.names[natives.named.length] = name;
     natives.named[natives.named.length] = value;
   }
@@ -186,6 +196,7 @@ function captureIntrinsics(global) {
       if (hasPolyfill) natives.hasReplacedClass = true;
     }
   };
+  remember(global, "globalThis");
   natives.captureClasses(false);
   return natives;
 }

@@ -91,9 +91,7 @@ function createServer(global, createRunner, isEmbedded) {
   }
 
   function dispatch(line, reply, prepared) {
-    var kind = line[0], early = runner && runner.runInHost(line);
-    if (early) return reply(early);
-    var payload = prepared || parse(slice(line, 1)), text = "ok";
+    var kind = line[0], payload = prepared || parse(slice(line, 1)), text = "ok";
     if (kind === "S") return runScript(payload, reply);
     if (kind !== "L" && kind !== "E") return runner.handle(kind, payload, reply);
     if (kind === "L") provideHostGlobals();
@@ -122,6 +120,8 @@ function createServer(global, createRunner, isEmbedded) {
       return answer;
     },
     answer: function () { return answer; },
+    /** For a host that has run a case by itself, and runs the job queue next. */
+    fireTimers: function () { if (firstTimer) later(keep); },
     /**
      * For a shell: answers until `readLine` gives nothing.
      * @param {function(): (string | undefined)} readLine

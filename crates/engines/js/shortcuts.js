@@ -1,9 +1,7 @@
 // What the harness lends to a host that has natives for its slowest work. Outcomes are the same without them.
 // Such a host builds and runs the usual cases by itself, and comes back here for all that is rare. It provides:
-//   run(line, lent)             the reply to a request, or `null` to decline it
 //   record(node, action, args)  notes an event in the case that it runs
-//   handOver()                  passes that case to `adopt`
-//   outcome(run, lent)          as in encode.js, or `null` to decline
+//   outcome(run)                as in encode.js for any other case, or `null` to decline
 //   copy(position, object)      notes how an object is now
 //   firstTouched(start, end)    the first position in a range whose object may have changed since
 
@@ -11,7 +9,7 @@
 
 /**
  * @param {object} natives from intrinsics.js
- * @param {{ builder: object, functions: object, steps: object }} parts from the files of those names
+ * @param {{ builder: object, functions: object, steps: object, encoder: object }} parts from the files of those names
  * @param {object} runner the stages of a case, from cases.js
  */
 function lendToHost(natives, parts, runner) {
@@ -19,12 +17,17 @@ function lendToHost(natives, parts, runner) {
   var builder = parts.builder, functions = parts.functions, ACTIONS = parts.steps.ACTIONS, run;
 
   return {
-    begin: function (hasProbes) { run = runner.begin(hasProbes); },
+    /** Returns whether the host may run the case. */
+    begin: function (hasProbes) { return !!(run = runner.begin(hasProbes)); },
     unbuilt: runner.unbuilt,
     start: runner.start,
     noteThrow: runner.noteThrow,
-    conclude: runner.conclude,
     giveUp: function () { natives.giveUp(run); },
+    /** Returns whether the host may encode the outcome. If it does not, `adopt` and `conclude` follow. */
+    stop: runner.stop,
+    /** The reply, with a line break where the host's text goes. There is no such text if it was too large. */
+    close: function (isEncoded) { return runner.close(isEncoded ? "\n" : undefined); },
+    conclude: runner.conclude,
 
     named: function (sort, text) { return builder.named(sort, text, run); },
     withSlots: function (kind, details, items) {
@@ -39,7 +42,14 @@ function lendToHost(natives, parts, runner) {
     wrap: functions.wrap,
     compare: functions.compare,
     callArgument: functions.callArgument,
+    callee: function (hasArguments) { return run.target.callee(hasArguments); },
     act: function (action, key, receiver, args) { return ACTIONS[action](receiver, args, { key: key }, run); },
+
+    standardObjects: natives.named,
+    standardNames: natives.names,
+    encode: parts.encoder.encode,
+    classOf: parts.encoder.classOf,
+    itemsOf: parts.encoder.itemsOf,
 
     event: functions.event,
     ending: function (action, how, value) { return { action: action, how: how, value: value }; },

@@ -33,6 +33,10 @@ function findTarget(natives, choice, key) {
     return { fieldsOfInstance: natives.ownKeys(instance).length, fieldsOfIterator: natives.ownKeys(iterator).length };
   }
 
+  function callee(hasArguments) {
+    return isAccessor && hasArguments ? setter : found;
+  }
+
   return {
     value: typeof found === "function" ? found : undefined,
     /** Whether turning an input into a string may run it. */
@@ -41,7 +45,8 @@ function findTarget(natives, choice, key) {
     isWeb: !!choice.isWeb,
     /** From fields.js. */
     holders: [],
-    call: function (receiver, args) { return natives.apply(isAccessor && args.length ? setter : found, receiver, args); },
+    callee: callee,
+    call: function (receiver, args) { return natives.apply(callee(args.length > 0), receiver, args); },
     shape: function (receiver) { return receiver === undefined ? shape() : instanceShape(receiver); }
   };
 }

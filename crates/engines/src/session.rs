@@ -3,6 +3,7 @@
 //! A request that stops a process costs only itself. It is blamed only once it has done so alone, and for a crash,
 //! in a new process. That covers both buffered output and damage left by an earlier case.
 
+use std::collections::HashMap;
 use std::io::Write;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -53,6 +54,8 @@ pub struct Session {
     process: Option<Process>,
     /// The implementation lacks the built-in, so there is no need to ask.
     lacks_builtin: bool,
+    /// How each script ended that ran alone. Many cases reduce to the same one.
+    lone_ends: HashMap<String, ScriptEnd>,
 }
 
 struct Process {
@@ -104,6 +107,7 @@ impl Session {
             bare_start: None,
             process: None,
             lacks_builtin: false,
+            lone_ends: HashMap::new(),
         }
     }
 
@@ -170,9 +174,17 @@ impl Session {
     }
 
     /// Runs a script in a process that has run no other. The session must be used for nothing else.
-    ///
-    /// For an embedded engine, that is a copy of one that has only loaded the polyfill.
     pub fn script_alone(&mut self, source: &str) -> Result<ScriptEnd> {
+        if let Some(end) = self.lone_ends.get(source) {
+            return Ok(end.clone());
+        }
+        let end = self.script_in_new_process(source)?;
+        self.lone_ends.insert(source.to_owned(), end.clone());
+        Ok(end)
+    }
+
+    /// For an embedded engine, that is a copy of one that has only loaded the polyfill.
+    fn script_in_new_process(&mut self, source: &str) -> Result<ScriptEnd> {
         if self.engine.is_embedded() {
             let reply = self.exchange(&[&format!("{IN_COPY}{}", wire::script(source))])?.remove(0);
             if reply.as_ref().is_ok_and(|reply| reply != COPY_FAILED) {

@@ -67,3 +67,21 @@ fn a_function_that_calls_itself_ends_the_case() {
     let turn = Turn { steps: vec![Step::new(Action::Apply, Value::Same(1), Vec::new())], reply: Reply::Last };
     check_case("return f();", &Case::call(Value::Undefined, vec![Value::running([turn])]), ["timeout"; 2]);
 }
+
+#[test]
+fn a_timer_fires_before_the_next_case() {
+    check("setTimeout(function () { kept = 5; }); return kept;", [r#"["r",["u"]]"#, r#"["r",5]"#]);
+}
+
+#[test]
+fn a_huge_string_is_refused_only_with_probes_or_on_request() {
+    let realm = Realm::new(64 << 20, true).unwrap();
+    realm.load("Array.from = function () { return 'a'.repeat(3e6).length; };", u32::MAX).unwrap();
+    realm.ask(&wire::choose(catalogue::find("Array.from").unwrap()), u32::MAX);
+    let request = wire::case(&Case::call(Value::Undefined, Vec::new()));
+    let is_made = |request: &str| realm.ask(request, CASE_BUDGET).contains("3000000");
+    assert!(!is_made(&wire::probing(&request)));
+    assert!(is_made(&request));
+    realm.refuse_large_blocks();
+    assert!(!is_made(&wire::probing(&request)) && !is_made(&request));
+}

@@ -80,7 +80,7 @@ pub fn paths(
         if case.validate().is_err() || !tried.insert(id) || !observer.may_run(id) {
             continue;
         }
-        let (outcome, case) = (plain.run_guarded(&case, &request)?, Rc::new(case));
+        let (outcome, case) = (plain.run_guarded(&case, &wire::Parsed::new(&request))?, Rc::new(case));
         if !outcome.is_finished() {
             continue;
         }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use anyhow::{Result, bail};
 use polyjury_case::{Builtin, Case, Key, Outcome};
 use polyjury_engines::quickjs::Realm;
-use polyjury_engines::wire;
+use polyjury_engines::wire::{self, Parsed};
 
 use crate::script::Script;
 use crate::trace::Trace;
@@ -69,13 +69,20 @@ impl Runner {
             realm.load(source, LOAD_BUDGET)?;
         }
         self.has_builtin = realm.ask(&wire::choose(&self.builtin), LOAD_BUDGET) == "ok";
+        realm.refuse_large_blocks();
         Ok(realm)
     }
 
     /// The harness's reply, and whether the case spoiled the realm.
     pub fn ask(&mut self, request: &str) -> Result<(String, bool)> {
+        self.answer(&Parsed::new(request), false)
+    }
+
+    /// As [`Self::ask`], for a case that other runners get too.
+    pub fn answer(&mut self, request: &Parsed<'_>, has_probes: bool) -> Result<(String, bool)> {
         let realm = self.realm.take().map_or_else(|| self.start(), Ok)?;
-        let reply = realm.ask(request, if self.tracer.is_some() { INSTRUMENTED_BUDGET } else { PLAIN_BUDGET });
+        let budget = if self.tracer.is_some() { INSTRUMENTED_BUDGET } else { PLAIN_BUDGET };
+        let reply = realm.answer(request, has_probes, budget);
         if let Some(reply) = reply.strip_prefix('!') {
             return Ok((reply.to_owned(), true));
         }
@@ -101,11 +108,11 @@ impl Runner {
 
     /// As [`Self::run`], but a case that may loop for long runs with probes first. A polyfill can loop inside a
     /// native, where it cannot be interrupted.
-    pub fn run_guarded(&mut self, case: &Case, request: &str) -> Result<Outcome> {
-        if case.may_loop_long() && self.ask(&wire::probing(request))?.0.ends_with("timeout") {
+    pub fn run_guarded(&mut self, case: &Case, request: &Parsed<'_>) -> Result<Outcome> {
+        if case.needs_probes() && self.answer(request, true)?.0.ends_with("timeout") {
             return Ok(Outcome::Timeout);
         }
-        self.run(request)
+        Ok(Outcome::from_reply(&self.answer(request, false)?.0))
     }
 
     /// Runs a case symbolically. The runner must be an instrumented one.

@@ -5,7 +5,7 @@
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Key, Outcome};
-use polyjury_engines::wire;
+use polyjury_engines::wire::{self, Parsed};
 
 use crate::runner::Runner;
 
@@ -31,19 +31,19 @@ impl Screen {
     }
 
     /// The keys that the native looked for and the inputs lack, each with its object's number, and how it ended.
-    pub fn probe(&mut self, request: &str) -> Result<(Vec<(usize, Key)>, Outcome)> {
-        let (reply, _) = self.0.ask(&wire::probing(request))?;
+    pub fn probe(&mut self, request: &Parsed<'_>) -> Result<(Vec<(usize, Key)>, Outcome)> {
+        let (reply, _) = self.0.answer(request, true)?;
         let (keys, outcome) = reply.split_once('\t').unwrap_or(("[]", &reply));
         let keys: Vec<(usize, serde_json::Value)> = serde_json::from_str(keys).unwrap_or_default();
         let decode = |(node, key)| Some((node, wire::read_key(&key)?));
         Ok((keys.into_iter().filter_map(decode).collect(), Outcome::from_reply(outcome)))
     }
 
-    pub fn check(&mut self, case: &Case, request: &str) -> Result<Screened> {
+    pub fn check(&mut self, case: &Case, request: &Parsed<'_>) -> Result<Screened> {
         if case.may_loop_unseen() {
             return Ok(Screened::Heavy { stuck_on: None });
         }
-        if case.may_loop_long() {
+        if case.needs_probes() {
             let (keys, outcome) = self.probe(request)?;
             if outcome == Outcome::Timeout {
                 return Ok(Screened::Heavy {
@@ -51,7 +51,7 @@ impl Screen {
                 });
             }
         }
-        let (reply, spoiled) = self.0.ask(request)?;
+        let (reply, spoiled) = self.0.answer(request, false)?;
         Ok(match Outcome::from_reply(&reply) {
             Outcome::Timeout => Screened::Heavy { stuck_on: None },
             Outcome::Unsupported if self.has_builtin() => Screened::Unusable,

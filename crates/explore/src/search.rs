@@ -160,7 +160,8 @@ impl<'a> Search<'a> {
         if !self.observer.may_run(id) {
             return self.emit(case, Source::Mutation).map(|()| Attempt::Unusable);
         }
-        let native = match self.screen.check(case, &request)? {
+        let parsed = wire::Parsed::new(&request);
+        let native = match self.screen.check(case, &parsed)? {
             Screened::Light(outcome) => outcome,
             Screened::Unusable => return Ok(Attempt::Unusable),
             Screened::Heavy { stuck_on } => {
@@ -173,7 +174,7 @@ impl<'a> Search<'a> {
             }
         };
         let polyfills =
-            self.polyfills.iter_mut().map(|runner| runner.run_guarded(case, &request)).collect::<Result<Vec<_>>>()?;
+            self.polyfills.iter_mut().map(|runner| runner.run_guarded(case, &parsed)).collect::<Result<Vec<_>>>()?;
         if self.polyfills.iter().zip(&polyfills).any(|(runner, outcome)| runner.cannot_build(outcome)) {
             return Ok(Attempt::Unusable);
         }
@@ -184,6 +185,7 @@ impl<'a> Search<'a> {
                 case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
             return Ok(Attempt::Loops { variants, is_worth_keeping: native.is_finished() && !has_huge_array });
         }
+        drop(parsed);
         let trial = Trial { case: Rc::clone(case), request, native, polyfills };
         let is_program = case.is_program();
         if is_program && trial.disagrees() && blame::lies_elsewhere(&trial, &mut self.screen.0, &mut self.polyfills)? {

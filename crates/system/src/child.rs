@@ -149,12 +149,16 @@ impl Child {
     }
 
     fn take_line(&mut self, prefix: &str) -> Option<String> {
-        while let Some(offset) = self.received[self.searched..].iter().position(|&byte| byte == b'\n') {
+        while let Some(offset) = memchr::memchr(b'\n', &self.received[self.searched..]) {
             let line = &self.received[self.consumed..self.searched + offset];
             self.consumed = self.searched + offset + 1;
             self.searched = self.consumed;
             if let Some(rest) = line.strip_prefix(prefix.as_bytes()) {
-                return Some(String::from_utf8_lossy(rest.strip_suffix(b"\r").unwrap_or(rest)).into_owned());
+                let bytes = rest.strip_suffix(b"\r").unwrap_or(rest);
+                // The strict check is several times as fast.
+                return Some(
+                    str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes).into(), str::to_owned),
+                );
             }
         }
         self.received.drain(..self.consumed);

@@ -131,7 +131,7 @@ impl<'js> Builder<'_, 'js> {
             "input" => self.built.inputs.get(wire.position).cloned().unwrap_or_else(|| Value::new_undefined(ctx)),
             sort => {
                 let text = self.value(&wire.text)?;
-                self.lent.call("named", (sort, text))?
+                self.lent.named.call((sort, text))?
             }
         })
     }
@@ -145,7 +145,7 @@ impl<'js> Builder<'_, 'js> {
         }
         let number = self.first_function + self.built.functions.len();
         self.built.functions.push(Callable { node, is_trap, turns, calls: Cell::new(0), nested: Cell::new(0) });
-        self.lent.call("wrap", (self.invoke.as_value(), number as f64, wire.is_method))
+        self.lent.wrap.call((self.invoke.as_value(), number as f64, wire.is_method))
     }
 
     /// The object without its properties, and the class that its state is read as. For a proxy, this is the handler.
@@ -166,11 +166,11 @@ impl<'js> Builder<'_, 'js> {
                 (array.into_value(), "Array".into())
             }
             "Function" => (self.function(wire, node, is_trap)?, "Function".into()),
-            "Proxy" => (self.lent.call("handler", (node,))?, "Proxy".into()),
+            "Proxy" => (self.lent.handler.call((node,))?, "Proxy".into()),
             kind => {
                 let ctx = self.lent.ctx();
                 let details = wire.details.as_ref().map(|details| ctx.json_parse(details.to_string())).transpose()?;
-                let made: Array<'js> = self.lent.call("withSlots", (kind, details, array_of(ctx, items.to_vec())?))?;
+                let made: Array<'js> = self.lent.with_slots.call((kind, details, array_of(ctx, items.to_vec())?))?;
                 (made.get(0)?, made.get::<String>(1)?.into())
             }
         })
@@ -179,7 +179,7 @@ impl<'js> Builder<'_, 'js> {
     fn property(&mut self, target: &Value<'js>, class: &str, wire: &reader::Property<'_>) -> Result<()> {
         let key = self.value(&wire.key)?;
         if !matches!(class, "Object" | "Array" | "Function" | "Proxy") {
-            self.lent.call::<()>("needFreeKey", (target, class, &key))?;
+            self.lent.need_free_key.call::<_, ()>((target, class, &key))?;
         }
         let attributes =
             Attributes { writable: !wire.is_read_only, enumerable: !wire.is_hidden, configurable: !wire.is_permanent };
@@ -206,16 +206,16 @@ impl<'js> Builder<'_, 'js> {
             make::set_prototype(&object, &self.value(&wire.parent)?)?;
         }
         if wire.is == "Proxy" {
-            let revocable: Object<'js> = self.lent.call("revocable", (items.first(), object))?;
+            let revocable: Object<'js> = self.lent.revocable.call((items.first(), object))?;
             if wire.is_revoked {
                 revocable.get::<_, Function<'js>>("revoke")?.call::<_, ()>(())?;
             }
             object = revocable.get("proxy")?;
         } else if self.has_probes && wire.is != "Subclass" {
-            self.lent.call::<()>("probe", (&object, node))?;
+            self.lent.probe.call::<_, ()>((&object, node))?;
         }
         if let Some(lock) = wire.lock {
-            self.lent.call::<()>("lock", (lock, &object))?;
+            self.lent.lock.call::<_, ()>((lock, &object))?;
         }
         self.built.objects.push(Input { object: object.clone(), node, class });
         Ok(object)

@@ -3,15 +3,16 @@
 //! That file says what an outcome is. Whatever is rare is left to it: what a class shows of itself, symbols, and the
 //! whole of an outcome in which anything throws, or a proxy has to be looked into.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
-use rquickjs::{Array, Object, Type, Value, qjs};
+use rquickjs::{Object, Value, qjs};
 use rustc_hash::FxHashMap;
 
 use super::Budget;
 use super::lent::Lent;
 use super::properties::{
-    Keys, Property, address, length_of, own_keys, own_property, prototype_of, with_bytes, with_units,
+    Key, Keys, Property, address, length_of, own_keys, own_property, prototype_of, with_bytes, with_units,
 };
 use super::record::{Ending, Event, Record};
 
@@ -42,10 +43,9 @@ type Done<T = ()> = Result<T, Stop>;
 pub struct Names(FxHashMap<usize, String>);
 
 impl Names {
-    fn catch_up(&mut self, script: &Object<'_>) -> Done {
-        let (named, names): (Array<'_>, Array<'_>) = (script.get("named")?, script.get("names")?);
-        for at in self.0.len()..named.len() {
-            self.0.insert(address(&named.get(at)?), names.get(at)?);
+    fn catch_up(&mut self, lent: &Lent<'_>) -> Done {
+        for at in self.0.len()..length_of(&lent.standard_objects)? {
+            self.0.insert(address(&lent.standard_objects.get(at)?), lent.standard_names.get(at)?);
         }
         Ok(())
     }
@@ -53,8 +53,7 @@ impl Names {
 
 struct Encoder<'a, 'js> {
     out: String,
-    /// What `js/encode.js` lends.
-    script: &'a Lent<'js>,
+    lent: &'a Lent<'js>,
     names: &'a Names,
     budget: &'a Budget,
     /// Each input's address and number.
@@ -67,12 +66,12 @@ struct Encoder<'a, 'js> {
 }
 
 /// The completions, the state and the trace of a finished case.
-pub fn outcome<'js>(record: &Record<'js>, script: &Lent<'js>, names: &mut Names, budget: &Budget) -> Done<String> {
-    names.catch_up(&script.0)?;
+pub fn outcome<'js>(record: &Record<'js>, lent: &Lent<'js>, names: &mut Names, budget: &Budget) -> Done<String> {
+    names.catch_up(lent)?;
     let Record { inputs, endings: steps, trace } = record;
     let mut encoder = Encoder {
         out: String::with_capacity(512),
-        script,
+        lent,
         names,
         budget,
         inputs: inputs.iter().map(|input| (address(&input.object), input.node)).collect(),
@@ -98,8 +97,8 @@ pub fn outcome<'js>(record: &Record<'js>, script: &Lent<'js>, names: &mut Names,
 }
 
 /// Own keys that the items already cover, or that depend on the engine's edition.
-fn is_hidden(class: &str, key: &Value<'_>) -> Done<bool> {
-    let name = || key.as_string().map(rquickjs::String::to_string).transpose();
+fn is_hidden(class: &str, key: &Key<'_, '_>) -> Done<bool> {
+    let name = || key.to_value()?.as_string().map(rquickjs::String::to_string).transpose();
     let is_index = |name: &str| name.parse::<u32>().is_ok_and(|index| index.to_string() == name);
     Ok(match class {
         "Arguments" => name()?.is_none_or(|name| name == "callee" || name == "caller"),
@@ -168,23 +167,45 @@ impl<'js> Encoder<'_, 'js> {
         Some(length_of(list)?).filter(|&length| length <= MOST_KEYS).map(|length| length as u32).ok_or(Stop::TooLarge)
     }
 
-    fn value(&mut self, value: &Value<'js>) -> Done {
+    fn count_value(&mut self) -> Done {
         self.values += 1;
-        if self.values.is_multiple_of(VALUES_PER_INTERRUPT) && self.budget.spend() {
-            return Err(Stop::LeftToScript);
-        }
+        let is_late = self.values.is_multiple_of(VALUES_PER_INTERRUPT) && self.budget.spend();
+        if is_late { Err(Stop::LeftToScript) } else { Ok(()) }
+    }
+
+    fn value(&mut self, value: &Value<'js>) -> Done {
+        self.count_value()?;
         if value.is_object() {
             return if self.reference(address(value)) { Ok(()) } else { self.object(value) };
         }
-        match (value.type_of(), value.as_number()) {
-            (_, Some(number)) => self.number(number),
-            (Type::String, _) => self.string(value)?,
-            (Type::Undefined, _) => self.out.push_str("[\"u\"]"),
-            (Type::Null, _) => self.out.push_str("null"),
-            (Type::Bool, _) => self.put(value.as_bool() == Some(true)),
-            _ => self.put(self.script.call::<String>("encode", (value,))?),
+        if let Some(small) = value.as_int() {
+            self.integer(small);
+        } else if value.is_string() {
+            self.string(value)?;
+        } else if value.is_undefined() {
+            self.out.push_str("[\"u\"]");
+        } else if let Some(number) = value.as_float() {
+            self.number(number);
+        } else if let Some(boolean) = value.as_bool() {
+            self.out.push_str(if boolean { "true" } else { "false" });
+        } else if value.is_null() {
+            self.out.push_str("null");
+        } else {
+            self.put(self.lent.encode.call::<_, String>((value,))?);
         }
         Ok(())
+    }
+
+    /// Most keys are spared being made into a string.
+    fn key(&mut self, key: &Key<'_, 'js>) -> Done {
+        if let Some(index) = key.as_small_index() {
+            self.out.extend(["\"", itoa::Buffer::new().format(index), "\""]);
+        } else if key.is_length() {
+            self.out.push_str("\"length\"");
+        } else {
+            return self.value(&key.to_value()?);
+        }
+        self.count_value()
     }
 
     fn number(&mut self, number: f64) {
@@ -273,11 +294,11 @@ impl<'js> Encoder<'_, 'js> {
         if self.objects > MOST_OBJECTS {
             return Err(Stop::TooLarge);
         }
-        let class: String = match prototype {
+        let class: Cow<'_, str> = match prototype {
             _ if is_function => "Function".into(),
             _ if object.is_array() => "Array".into(),
             Some("Object.prototype") => "Object".into(),
-            _ => self.script.call("classOf", (object,))?,
+            _ => self.lent.class_of.call::<_, String>((object,))?.into(),
         };
         self.ancestors.push(address(object));
         self.out.push_str("[\"o\",");
@@ -289,7 +310,7 @@ impl<'js> Encoder<'_, 'js> {
     fn snapshot(&mut self, object: &Value<'js>, class: &str, is_input: bool) -> Done {
         let items: Option<Object<'js>> = match class {
             "Object" | "Array" | "Function" | "Error" | "Arguments" => None,
-            _ => self.script.call("itemsOf", (class, object))?,
+            _ => self.lent.items_of.call((class, object))?,
         };
         self.out.extend(["\"", class, "\","]);
         let prototype = prototype_of(object)?;
@@ -323,13 +344,12 @@ impl<'js> Encoder<'_, 'js> {
             keys.sort_by_key(|key| key.is_length());
         }
         for key in &keys {
-            let name = key.to_value()?;
-            if is_hidden(class, &name)? {
+            if is_hidden(class, key)? {
                 continue;
             }
             let Some(Property { flags, value, setter }) = own_property(object, key)? else { continue };
             self.out.push_str(",[");
-            self.value(&name)?;
+            self.key(key)?;
             self.out.extend([',', char::from(b'0' + flags), ',']);
             self.value(&value)?;
             if let Some(setter) = setter {

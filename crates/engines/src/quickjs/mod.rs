@@ -2,6 +2,7 @@
 //!
 //! Only worker processes use it: QuickJS can be interrupted between bytecodes, but not inside every native.
 
+mod allocator;
 mod build;
 mod compiled;
 mod encode;
@@ -22,7 +23,10 @@ use anyhow::{Result, anyhow, bail};
 use rquickjs::context::EvalOptions;
 use rquickjs::{CatchResultExt, Context, Ctx, Function, Object, Persistent, Runtime};
 
+use self::allocator::Blocks;
 pub use self::observer::{Observer, Place};
+use self::shortcuts::Host;
+use crate::wire::Parsed;
 use crate::{harness, wire};
 
 /// QuickJS calls the interrupt handler every 10,000 calls or jumps. Counting those makes the limit repeatable.
@@ -49,6 +53,7 @@ pub struct Realm {
     ask: Persistent<Function<'static>>,
     context: Context,
     budget: Budget,
+    blocks: Blocks,
     observer: Rc<OnceCell<Rc<dyn Observer>>>,
 }
 
@@ -78,17 +83,14 @@ fn postpone_collection(ctx: &Ctx<'_>) {
 impl Realm {
     pub fn new(memory_limit: usize, runs_cases: bool) -> Result<Realm> {
         let realm = Realm::without_shortcuts(memory_limit, runs_cases)?;
-        realm.with(|ctx, harness| {
-            let Some(runner) = harness.get::<_, Option<Object<'_>>>("runner")? else { return Ok(()) };
-            let shortcuts = shortcuts::shortcuts(&ctx, &realm.budget, &realm.observer)?;
-            Ok(runner.get::<_, Function<'_>>("useShortcuts")?.call((shortcuts,))?)
-        })?;
+        realm.with(|_, harness| Ok(Host::install(&harness, &realm.budget, &realm.observer)?))?;
         Ok(realm)
     }
 
     /// With the harness as every other engine runs it.
     pub fn without_shortcuts(memory_limit: usize, runs_cases: bool) -> Result<Realm> {
-        let runtime = Runtime::new()?;
+        let blocks = Blocks::default();
+        let runtime = Runtime::new_with_alloc(blocks.clone())?;
         runtime.set_memory_limit(memory_limit);
         runtime.set_max_stack_size(1 << 20);
         let budget = Budget(Rc::new(Cell::new(u32::MAX)));
@@ -105,7 +107,13 @@ impl Realm {
             let ask: Function<'_> = harness.get("ask")?;
             anyhow::Ok((Persistent::save(&ctx, harness), Persistent::save(&ctx, ask)))
         })?;
-        Ok(Realm { harness, ask, context, budget, observer: Rc::default() })
+        Ok(Realm { harness, ask, context, budget, blocks, observer: Rc::default() })
+    }
+
+    /// From now on, a request that needs more memory in one piece than any outcome can show runs out of it at once.
+    /// One with probes always does.
+    pub fn refuse_large_blocks(&self) {
+        self.blocks.keep_small(true);
     }
 
     /// A realm has one observer at most.
@@ -137,15 +145,24 @@ impl Realm {
 
     /// The harness's reply. It starts with `!` if this realm must not be used again.
     pub fn ask(&self, request: &str, budget: u32) -> String {
+        self.answer(&Parsed::new(request), request.starts_with('P'), budget)
+    }
+
+    /// As [`Self::ask`], for a case that other realms run too.
+    pub fn answer(&self, request: &Parsed<'_>, has_probes: bool, budget: u32) -> String {
         self.budget.0.set(budget);
+        let were_small = has_probes && self.blocks.keep_small(true);
         let reply = self.context.with(|ctx| {
             postpone_collection(&ctx);
-            let reply = self.ask_in(&ctx, request);
+            let reply = self.ask_in(&ctx, request, has_probes);
             if reply.is_err() {
                 ctx.catch();
             }
             reply
         });
+        if has_probes {
+            self.blocks.keep_small(were_small);
+        }
         let interrupted = self.budget.0.replace(u32::MAX) == 0;
         match reply {
             Ok(Some(reply)) if !interrupted => reply,
@@ -154,12 +171,19 @@ impl Realm {
         }
     }
 
-    fn ask_in(&self, ctx: &Ctx<'_>, request: &str) -> rquickjs::Result<Option<String>> {
-        let ask = self.ask.clone().restore(ctx)?;
-        let reply: Option<String> = match compiled::loader(ctx, request) {
-            Some(loader) => ask.call(("L", loader))?,
-            None => ask.call((request,))?,
+    fn ask_in(&self, ctx: &Ctx<'_>, request: &Parsed<'_>, has_probes: bool) -> rquickjs::Result<Option<String>> {
+        let mut reply = match (&request.case, ctx.userdata::<Host<'_>>()) {
+            (Some(case), Some(host)) => host.run(case, has_probes)?,
+            _ => None,
         };
+        if reply.is_none() {
+            let ask = self.ask.clone().restore(ctx)?;
+            reply = match compiled::loader(ctx, request.line) {
+                Some(loader) => ask.call(("L", loader))?,
+                None if has_probes => ask.call((wire::probing(request.line),))?,
+                None => ask.call((request.line,))?,
+            };
+        }
         if !self.run_jobs(ctx) {
             return Ok(None);
         }

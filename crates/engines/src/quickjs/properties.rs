@@ -82,6 +82,11 @@ impl<'js> Key<'_, 'js> {
         self.atom == qjs::JS_ATOM_length as qjs::JSAtom
     }
 
+    /// QuickJS keeps an index below 2^31 in the atom itself, with the highest bit set.
+    pub fn as_small_index(&self) -> Option<u32> {
+        self.atom.checked_sub(1 << 31)
+    }
+
     /// A string or a symbol.
     pub fn to_value(&self) -> Result<Value<'js>> {
         // SAFETY: the atom is ours, and QuickJS gives a reference of our own.

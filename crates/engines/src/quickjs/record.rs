@@ -57,10 +57,9 @@ impl<'js> Record<'js> {
     pub fn hand_over(&self, actions: impl Iterator<Item = &'static str>, lent: &Lent<'js>) -> Result<()> {
         let ctx = lent.ctx();
         let list = |items: &mut dyn Iterator<Item = Result<Value<'js>>>| array_of(ctx, items.collect::<Result<_>>()?);
-        let ending = |(action, (how, value)): (&str, &Ending<'js>)| lent.call("ending", (action, *how, value));
-        let event = |event: &Event<'js>| {
-            lent.call("event", (event.node, &*event.action, &event.receiver, event.args.as_value()))
-        };
+        let ending = |(action, (how, value)): (&str, &Ending<'js>)| lent.ending.call((action, *how, value));
+        let event =
+            |event: &Event<'js>| lent.event.call((event.node, &*event.action, &event.receiver, event.args.as_value()));
         let lists = (
             list(&mut self.inputs.iter().map(|input| Ok(input.object.clone())))?,
             list(&mut self.inputs.iter().map(|input| input.node.into_js(ctx)))?,
@@ -68,6 +67,6 @@ impl<'js> Record<'js> {
             list(&mut actions.zip(&self.endings).map(ending))?,
             list(&mut self.trace.iter().map(event))?,
         );
-        lent.call("adopt", lists)
+        lent.adopt.call(lists)
     }
 }

@@ -1,12 +1,13 @@
 //! Runs the steps and the functions of a case as `js/cases.js` and `js/functions.js` would. A test holds the two together.
 //!
-//! What each action does is left to `js/steps.js`.
+//! What each action other than a call does is left to `js/steps.js`.
 
 use std::borrow::Cow;
 use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 
-use rquickjs::{Error, Object, Result, Value};
+use rquickjs::function::Args;
+use rquickjs::{Error, Function, Object, Result, Value};
 
 use super::build::{Built, Callable, Operand, Step};
 use super::lent::Lent;
@@ -21,7 +22,7 @@ const MOST_EVENTS: usize = 1200;
 const MOST_NESTED_STEPS: usize = 8;
 
 pub struct Run<'js> {
-    lent: Lent<'js>,
+    lent: Rc<Lent<'js>>,
     observer: Option<Rc<dyn Observer>>,
     steps: Vec<Step<'js>>,
     inputs: Vec<Value<'js>>,
@@ -37,7 +38,7 @@ pub fn caught<'js>(lent: &Lent<'js>, error: Error) -> Result<Value<'js>> {
 }
 
 impl<'js> Run<'js> {
-    pub fn new(built: Built<'js>, lent: Lent<'js>, observer: Option<Rc<dyn Observer>>) -> Run<'js> {
+    pub fn new(built: Built<'js>, lent: Rc<Lent<'js>>, observer: Option<Rc<dyn Observer>>) -> Run<'js> {
         let Built { steps, inputs, functions, objects } = built;
         let endings = vec![('s', Value::new_undefined(lent.ctx().clone())); steps.len()];
         let record = RefCell::new(Record { inputs: objects, endings, trace: Vec::new() });
@@ -52,9 +53,8 @@ impl<'js> Run<'js> {
         self.record().hand_over(self.steps.iter().map(|step| step.action), &self.lent)
     }
 
-    /// Gives the harness's reply.
-    pub fn perform(&self) -> Result<Value<'js>> {
-        let builtin: Value<'js> = self.lent.call("start", ())?;
+    pub fn perform(&self) -> Result<()> {
+        let builtin: Value<'js> = self.lent.start.call(())?;
         if let Some(observer) = &self.observer {
             let objects = self.record().inputs.iter().map(|input| (input.node, address(&input.object))).collect();
             observer.built(objects, address(&builtin));
@@ -72,12 +72,12 @@ impl<'js> Run<'js> {
             self.record.borrow_mut().endings[position] = ending;
         }
         self.is_over.set(true);
-        self.lent.call("conclude", ())
+        Ok(())
     }
 
     fn note_throw(&self, thrown: Value<'js>) -> Result<Value<'js>> {
         let is_input = self.record().inputs.iter().any(|input| input.object == thrown);
-        self.lent.call::<()>("noteThrow", (&thrown, is_input))?;
+        self.lent.note_throw.call::<_, ()>((&thrown, is_input))?;
         Ok(thrown)
     }
 
@@ -103,16 +103,28 @@ impl<'js> Run<'js> {
         let args: Vec<Value<'js>> = step.operands[1..].iter().map(|operand| self.look_up(operand)).collect();
         let observed =
             self.observer.as_ref().map(|observer| (observer, observer.stepping(step.place, &receiver, &args)));
-        let result = self.lent.call("act", (step.action, &step.key, receiver, array_of(self.lent.ctx(), args)?))?;
+        let result = self.apply(step, receiver, args)?;
         if let Some((observer, token)) = observed {
             observer.returned(token, step.place, &result);
         }
         Ok(result)
     }
 
+    fn apply(&self, step: &Step<'js>, receiver: Value<'js>, args: Vec<Value<'js>>) -> Result<Value<'js>> {
+        if step.action == "call"
+            && let Some(callee) = self.lent.callee.call::<_, Option<Function<'js>>>((!args.is_empty(),))?
+        {
+            let mut given = Args::new(self.lent.ctx().clone(), args.len());
+            given.this(receiver)?;
+            given.push_args(args)?;
+            return callee.call_arg(given);
+        }
+        self.lent.act.call((step.action, &step.key, receiver, array_of(self.lent.ctx(), args)?))
+    }
+
     pub fn note(&self, node: usize, action: Cow<'static, str>, receiver: Value<'js>, args: Object<'js>) -> Result<()> {
         if self.record().trace.len() >= MOST_EVENTS {
-            return self.lent.call("giveUp", ());
+            return self.lent.give_up.call(());
         }
         if let Some(observer) = &self.observer {
             observer.noticed(node, action == "set" || action == "deleteProperty");
@@ -128,7 +140,7 @@ impl<'js> Run<'js> {
         }
         function.nested.update(|nested| nested + 1);
         if function.nested.get() > MOST_NESTED_STEPS {
-            return self.lent.call("giveUp", ());
+            return self.lent.give_up.call(());
         }
         let last = steps.iter().try_fold(self.undefined(), |_, step| self.act(step));
         function.nested.update(|nested| nested - 1);
@@ -155,8 +167,8 @@ impl<'js> Run<'js> {
             Reply::Argument => args.get(turn.argument),
             Reply::This => Ok(receiver),
             Reply::Last => Ok(last),
-            Reply::Compare => self.lent.call("compare", (args,)),
-            Reply::Call => self.lent.call("callArgument", (args, turn.argument, self.look_up(&turn.operand))),
+            Reply::Compare => self.lent.compare.call((args,)),
+            Reply::Call => self.lent.call_argument.call((args, turn.argument, self.look_up(&turn.operand))),
         }
     }
 }

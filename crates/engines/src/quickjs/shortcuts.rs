@@ -1,10 +1,9 @@
-//! The natives that the harness is given in QuickJS. `js/shortcuts.js` says what each does.
+//! Runs the usual cases with natives, and gives the harness those that `js/shortcuts.js` lists.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
-use rquickjs::function::This;
-use rquickjs::{Ctx, Function, IntoJs, Object, Result, Value};
+use rquickjs::{Ctx, Error, Function, IntoJs, JsLifetime, Object, Result, Value};
 
 use super::Budget;
 use super::build::{Builder, Built};
@@ -16,8 +15,13 @@ use super::record::Record;
 use super::run::{Run, caught};
 use crate::wire::reader;
 
-/// Holds values only while a case runs, since QuickJS's collector does not see them here.
-struct Host<'js> {
+/// The runtime owns it, and lets go of its values before it ends. No native may own it: QuickJS's collector would
+/// not see the cycle.
+pub struct Host<'js> {
+    lent: Rc<Lent<'js>>,
+    /// What the functions of a case pass their calls on to.
+    invoke: Function<'js>,
+    fire_timers: Function<'js>,
     running: RefCell<Option<Rc<Run<'js>>>>,
     /// Functions are numbered across cases, so that one which a polyfill has kept is never taken for a new one.
     first_function: Cell<usize>,
@@ -26,31 +30,80 @@ struct Host<'js> {
     budget: Budget,
 }
 
+// SAFETY: `'js` is its only lifetime.
+unsafe impl<'js> JsLifetime<'js> for Host<'js> {
+    type Changed<'to> = Host<'to>;
+}
+
 impl<'js> Host<'js> {
+    /// `harness` is what `js/server.js` returns.
+    pub fn install(harness: &Object<'js>, budget: &Budget, observer: &Rc<OnceCell<Rc<dyn Observer>>>) -> Result<()> {
+        let ctx = harness.ctx();
+        let Some(runner) = harness.get::<_, Option<Object<'js>>>("runner")? else { return Ok(()) };
+        let lent = runner.get::<_, Function<'js>>("useShortcuts")?.call((shortcuts(ctx)?,))?;
+        let invoke = |number: f64, receiver: Value<'js>, args: Object<'js>| {
+            with_host(&args.ctx().clone(), |host| host.invoke(number, receiver, args))
+        };
+        let host = Host {
+            lent: Rc::new(Lent::of(&lent)?),
+            invoke: Function::new(ctx.clone(), invoke)?,
+            fire_timers: harness.get("fireTimers")?,
+            running: RefCell::default(),
+            first_function: Cell::default(),
+            observer: Rc::clone(observer),
+            names: RefCell::default(),
+            budget: budget.clone(),
+        };
+        ctx.store_userdata(host).map(drop).map_err(|_| Error::Unknown)
+    }
+
     fn running(&self) -> Option<Rc<Run<'js>>> {
         self.running.borrow().clone()
     }
 
-    fn run(&self, request: &str, lent: Lent<'js>, invoke: &Function<'js>) -> Result<Value<'js>> {
-        let Some(case) = request.strip_prefix(['C', 'P']).and_then(reader::Case::read) else {
-            return Ok(Value::new_null(lent.ctx().clone()));
-        };
-        let (has_probes, first_function) = (request.starts_with('P'), self.first_function.get());
-        lent.call::<()>("begin", (has_probes,))?;
-        let mut builder = Builder { lent: &lent, invoke, first_function, has_probes, built: Built::default() };
-        let (status, built) = (builder.case(&case), builder.built);
+    /// The harness's reply, or `None` if the harness keeps this realm's cases to itself. Jobs may be pending after it.
+    pub fn run(&self, case: &reader::Case<'_>, has_probes: bool) -> Result<Option<String>> {
+        let (lent, first_function) = (&self.lent, self.first_function.get());
+        if !lent.begin.call::<_, bool>((has_probes,))? {
+            return Ok(None);
+        }
+        let mut builder = Builder { lent, invoke: &self.invoke, first_function, has_probes, built: Built::default() };
+        let (status, built) = (builder.case(case), builder.built);
         let functions = built.functions.len();
         let reply = match status {
             Ok(()) => {
-                let run = Rc::new(Run::new(built, lent, self.observer.get().cloned()));
+                let run = Rc::new(Run::new(built, Rc::clone(lent), self.observer.get().cloned()));
                 self.running.replace(Some(Rc::clone(&run)));
-                run.perform()
+                run.perform().and_then(|()| self.conclude(&run))
             }
-            Err(error) => caught(&lent, error).and_then(|thrown| lent.call("unbuilt", (thrown,))),
+            Err(error) => caught(lent, error).and_then(|thrown| lent.unbuilt.call((thrown,))),
         };
         self.running.take();
         self.first_function.set(first_function + functions);
-        reply
+        reply.and_then(|reply| self.fire_timers.call(()).map(|()| Some(reply)))
+    }
+
+    fn conclude(&self, run: &Run<'js>) -> Result<String> {
+        let is_usual = self.lent.stop.call(())?;
+        match if is_usual { self.encode(&run.record()) } else { Err(Stop::LeftToScript) } {
+            Ok(mut reply) => {
+                let frame: String = self.lent.close.call((true,))?;
+                let (before, after) = frame.split_once('\n').ok_or(Error::Unknown)?;
+                reply.insert_str(0, before);
+                reply.push_str(after);
+                Ok(reply)
+            }
+            Err(Stop::TooLarge) => self.lent.close.call((false,)),
+            Err(Stop::LeftToScript) => {
+                self.lent.ctx().catch();
+                run.hand_over()?;
+                self.lent.conclude.call(())
+            }
+        }
+    }
+
+    fn encode(&self, record: &Record<'js>) -> std::result::Result<String, Stop> {
+        encode::outcome(record, &self.lent, &mut self.names.borrow_mut(), &self.budget)
     }
 
     fn invoke(&self, number: f64, receiver: Value<'js>, args: Object<'js>) -> Result<Value<'js>> {
@@ -65,14 +118,9 @@ impl<'js> Host<'js> {
         self.running().map_or(Ok(()), |run| run.note(node, action.into(), receiver, args))
     }
 
-    fn outcome(&self, run: &Object<'js>, lent: &Lent<'js>) -> Result<Value<'js>> {
-        let encode = |record: &Record<'js>| encode::outcome(record, lent, &mut self.names.borrow_mut(), &self.budget);
-        let text = match self.running() {
-            Some(own) => encode(&own.record()),
-            None => Record::of(run).map_err(Stop::from).and_then(|record| encode(&record)),
-        };
-        let ctx = lent.ctx();
-        match text {
+    fn outcome(&self, run: &Object<'js>) -> Result<Value<'js>> {
+        let ctx = run.ctx();
+        match Record::of(run).map_err(Stop::from).and_then(|record| self.encode(&record)) {
             Ok(text) => text.into_js(ctx),
             Err(Stop::TooLarge) => Ok(Value::new_undefined(ctx.clone())),
             Err(Stop::LeftToScript) => {
@@ -83,31 +131,22 @@ impl<'js> Host<'js> {
     }
 }
 
-pub fn shortcuts<'js>(
-    ctx: &Ctx<'js>,
-    budget: &Budget,
-    observer: &Rc<OnceCell<Rc<dyn Observer>>>,
-) -> Result<Object<'js>> {
-    let (running, first_function, names) = Default::default();
-    let host = Rc::new(Host { running, first_function, observer: Rc::clone(observer), names, budget: budget.clone() });
-    let [for_run, for_invoke, for_record, for_hand_over, for_outcome] = [0; 5].map(|_| Rc::clone(&host));
-    let run = move |This(all): This<Object<'js>>, request: String, lent: Object<'js>| {
-        for_run.run(&request, Lent(lent), &all.get("invoke")?)
+fn with_host<'js, T>(ctx: &Ctx<'js>, action: impl FnOnce(&Host<'js>) -> Result<T>) -> Result<T> {
+    action(&*ctx.userdata::<Host<'js>>().ok_or(Error::Unknown)?)
+}
+
+fn shortcuts<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
+    let record = |node: usize, action: String, args: Object<'js>| {
+        with_host(&args.ctx().clone(), |host| host.record(node, action, args))
     };
-    let invoke = move |number: f64, receiver: Value<'js>, args: Object<'js>| for_invoke.invoke(number, receiver, args);
-    let record = move |node: usize, action: String, args: Object<'js>| for_record.record(node, action, args);
-    let hand_over = move || for_hand_over.running().map_or(Ok(()), |run| run.hand_over());
-    let outcome = move |run: Object<'js>, lent: Object<'js>| for_outcome.outcome(&run, &Lent(lent));
+    let outcome = |run: Object<'js>| with_host(run.ctx(), |host| host.outcome(&run));
     let copies = Rc::new(RefCell::new(Copies::new()));
     let taken = Rc::clone(&copies);
     let copy = move |position: usize, object: Value<'js>| taken.borrow_mut().take(position, &object);
     let first_touched = move |start: usize, end: usize| copies.borrow().first_touched(start, end);
 
     let shortcuts = Object::new(ctx.clone())?;
-    shortcuts.set("run", Function::new(ctx.clone(), run)?)?;
-    shortcuts.set("invoke", Function::new(ctx.clone(), invoke)?)?;
     shortcuts.set("record", Function::new(ctx.clone(), record)?)?;
-    shortcuts.set("handOver", Function::new(ctx.clone(), hand_over)?)?;
     shortcuts.set("outcome", Function::new(ctx.clone(), outcome)?)?;
     shortcuts.set("copy", Function::new(ctx.clone(), copy)?)?;
     shortcuts.set("firstTouched", Function::new(ctx.clone(), first_touched)?)?;

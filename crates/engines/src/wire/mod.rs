@@ -7,6 +7,19 @@ use polyjury_case::{Builtin, Case, Key, Symbol, Text};
 
 use self::writer::Writer;
 
+/// A request as QuickJS's natives read it.
+pub struct Parsed<'a> {
+    pub line: &'a str,
+    /// Present for one of the usual cases.
+    pub(crate) case: Option<reader::Case<'a>>,
+}
+
+impl Parsed<'_> {
+    pub fn new(line: &str) -> Parsed<'_> {
+        Parsed { line, case: line.strip_prefix(['C', 'P']).and_then(reader::Case::read) }
+    }
+}
+
 pub fn load(source: &str) -> String {
     format!("L{}", Text::from(source))
 }

@@ -143,7 +143,7 @@ impl CaseSource for Interference<'_> {
             return Ok(());
         };
         let most = search.budget.max_cases * TRIES / 100;
-        let (missed, _) = search.screen.probe(&wire::case(full))?;
+        let (missed, _) = search.screen.probe(&wire::Parsed::new(&wire::case(full)))?;
         let receivers =
             receivers::varied(self.seeds, missed.iter().any(|(node, key)| *node == 0 && key.is("constructor")));
         let mut effects = self.with_effects(full, &receivers, most * 2).into_iter();

@@ -89,7 +89,7 @@ impl Probes {
     fn next(&mut self, screen: &mut Screen) -> Result<Option<Case>> {
         while let Some(case) = self.unprobed.pop_front() {
             let nodes = case.nodes();
-            for (node, key) in screen.probe(&wire::case(&case))?.0 {
+            for (node, key) in screen.probe(&wire::Parsed::new(&wire::case(&case)))?.0 {
                 let Some((owner, value)) = nodes.get(node).filter(|(owner, _)| owner.edges.len() < DEEPEST) else {
                     continue;
                 };

@@ -3,11 +3,12 @@
 //! **A shadow is trusted only while its recorded value matches the real one**, and a model only if its term
 //! evaluates to the real result. So a missing or wrong model costs precision, never correctness.
 //!
-//! This module and its children do not touch the engine, except for [`hooks`], which feeds them.
+//! This module and its children do not touch the engine, except for [`hooks`] and `given`, which feed them.
 
 mod calls;
 mod convert;
 mod events;
+mod given;
 pub mod hooks;
 mod inputs;
 mod lists;

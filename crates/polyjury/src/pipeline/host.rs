@@ -14,15 +14,22 @@ use crate::panel::Panel;
 use crate::spares::Spares;
 use crate::worker::{self, Job};
 
+pub struct OnSecondHost {
+    pub implementation: Implementation,
+    pub scripts: Session,
+}
+
 pub fn hosted(host: &Arc<Engine>, source: &str) -> Implementation {
     Implementation { engine: Arc::clone(host), polyfill: Some(source.into()) }
 }
 
-/// An error says why the script does not put the polyfill in the built-in's place on this engine.
-fn check_installs(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<()> {
-    let unchanged = "if (!polyjuryInstalls()) throw 'that it does not install this built-in';";
-    let watched = format!("var polyjuryInstalls = {};\n{source}\n;{unchanged}", print::installation_test(builtin));
-    Session::new(hosted(host, &watched), None).script("").map(drop)
+/// A session for scripts that has loaded the polyfill. An error says why it is not in the built-in's place on this engine.
+fn installed(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<Session> {
+    let unchanged = "if (!polyjuryInstalls()) throw 'that it does not install this built-in'; delete polyjuryInstalls;";
+    let watched = format!("polyjuryInstalls = {};\n{source}\n;{unchanged}", print::installation_test(builtin));
+    let mut session = Session::new(hosted(host, &watched), None);
+    session.script("")?;
+    Ok(session)
 }
 
 pub fn has_global(engine: &Arc<Engine>, name: &str) -> bool {
@@ -53,8 +60,8 @@ pub fn choose(
         hosts = [Arc::clone(fuller), Arc::clone(&hosts[0])];
     }
     if hosts[0].name != "quickjs" {
-        let installs = check_installs(&hosts[0], builtin, &ready.installation.source);
-        installs.map_err(|failure| format!("{failure:#}; --host names another engine"))?;
+        installed(&hosts[0], builtin, &ready.installation.source)
+            .map_err(|failure| format!("{failure:#}; --host names another engine"))?;
     }
     Ok(hosts)
 }
@@ -90,19 +97,23 @@ pub fn feature_tests(
 }
 
 /// The script with its feature tests going as on the first host. `None` if it does not work so on the second.
-fn pinned([first, second]: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<Implementation> {
+fn pinned([first, second]: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<OnSecondHost> {
     let (tests, digits) = run_feature_tests(first, builtin, &builtin.name, source).ok()?;
     let script = tests.pinned(&digits);
-    check_installs(second, builtin, &script).ok()?;
+    let scripts = installed(second, builtin, &script).ok()?;
     let (pinned, seeds) = (hosted(second, &script), samples::seeds(builtin));
     let outcomes = |implementation| Session::new(implementation, Some(builtin)).run_cases(&Vec::from_iter(&seeds)).ok();
-    (outcomes(pinned.clone())? == outcomes(hosted(first, source))?).then_some(pinned)
+    (outcomes(pinned.clone())? == outcomes(hosted(first, source))?)
+        .then_some(OnSecondHost { implementation: pinned, scripts })
 }
 
 /// The polyfill on the host that can clear it. `None` if it does not load there, or keeps its native.
 ///
 /// A user names a host for the code that only runs there, so the second host has to run that code too.
-pub fn on_second(hosts: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<Implementation> {
-    let as_it_is = || check_installs(&hosts[1], builtin, source).ok().map(|()| hosted(&hosts[1], source));
+pub fn on_second(hosts: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<OnSecondHost> {
+    let as_it_is = || {
+        let scripts = installed(&hosts[1], builtin, source).ok()?;
+        Some(OnSecondHost { implementation: hosted(&hosts[1], source), scripts })
+    };
     (hosts[0].name != "quickjs").then(|| pinned(hosts, builtin, source)).flatten().or_else(as_it_is)
 }

@@ -9,7 +9,8 @@ use polyjury_engines::{Engine, Implementation, Session, wire};
 use polyjury_verdict::latitude::Latitude;
 use polyjury_verdict::{AcceptedOutcomes, Lab, Member, needs_last_voter};
 
-use super::{Loaded, host};
+use super::Loaded;
+use super::host::{self, OnSecondHost};
 use crate::gate::Code;
 use crate::panel::{Panel, engine_label};
 use crate::second_opinion::SecondOpinion;
@@ -31,8 +32,8 @@ struct Processes {
     accepted: Accepted,
     /// For a polyfill.
     second_host: Option<SecondHost>,
-    /// The polyfill there, and its session for scripts, once they have been asked for.
-    on_second_host: Option<Option<(Implementation, Session)>>,
+    /// The polyfill there, once it has been asked for.
+    on_second_host: Option<Option<OnSecondHost>>,
     /// The same for scripts on a polyfill's host alone.
     on_bare_host: Option<Option<Session>>,
 }
@@ -59,6 +60,8 @@ pub struct Sessions {
     processes: Vec<Processes>,
     second_opinion: Arc<SecondOpinion>,
     opinions: HashMap<Case, Outcome>,
+    /// Whether each script passes there.
+    script_opinions: HashMap<String, bool>,
     warm: Arc<Warm>,
     builtin: Builtin,
 }
@@ -98,6 +101,7 @@ impl Sessions {
             processes: Vec::new(),
             second_opinion: Arc::clone(&panel.second_opinion),
             opinions: HashMap::new(),
+            script_opinions: HashMap::new(),
             warm: Arc::clone(&panel.warm),
             builtin: builtin.clone(),
         };
@@ -123,7 +127,7 @@ impl Sessions {
     }
 
     /// `None` for an engine, and for a polyfill that does not load on the second host or keeps its native.
-    fn on_second_host(&mut self, member: usize) -> Option<&mut (Implementation, Session)> {
+    fn on_second_host(&mut self, member: usize) -> Option<&mut OnSecondHost> {
         let own = &mut self.processes[member];
         let SecondHost { engine, needed_global } = own.second_host.as_ref()?;
         let find = || {
@@ -131,8 +135,7 @@ impl Sessions {
                 return None;
             }
             let hosts = [Arc::clone(&own.implementation.engine), Arc::clone(engine)];
-            let hosted = host::on_second(&hosts, &self.builtin, own.implementation.polyfill.as_deref()?)?;
-            Some((hosted.clone(), Session::new(hosted, None)))
+            host::on_second(&hosts, &self.builtin, own.implementation.polyfill.as_deref()?)
         };
         own.on_second_host.get_or_insert_with(find).as_mut()
     }
@@ -278,7 +281,7 @@ impl Lab for Sessions {
     }
 
     fn run_on_second_host(&mut self, member: usize, cases: &[&Case]) -> Option<Vec<Outcome>> {
-        Session::new(self.on_second_host(member)?.0.clone(), Some(&self.builtin)).run_cases(cases).ok()
+        Session::new(self.on_second_host(member)?.implementation.clone(), Some(&self.builtin)).run_cases(cases).ok()
     }
 
     fn restart(&mut self, member: usize) {
@@ -311,7 +314,8 @@ impl Lab for Sessions {
     }
 
     fn passes_second_opinion(&mut self, source: &str) -> bool {
-        self.second_opinion.passes(&self.builtin, source)
+        let ask = || self.second_opinion.passes(&self.builtin, source);
+        *self.script_opinions.entry(source.to_owned()).or_insert_with(ask)
     }
 
     fn script(&mut self, member: usize, source: &str) -> Result<ScriptEnd> {
@@ -330,7 +334,7 @@ impl Lab for Sessions {
     }
 
     fn script_on_second_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd> {
-        self.on_second_host(member)?.1.script_alone(source).ok()
+        self.on_second_host(member)?.scripts.script_alone(source).ok()
     }
 
     fn script_on_bare_host(&mut self, member: usize, source: &str) -> Option<ScriptEnd> {

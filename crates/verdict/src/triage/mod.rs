@@ -8,10 +8,9 @@ mod group;
 mod history;
 mod shrink;
 
-use std::collections::HashMap;
-
 use anyhow::Result;
 use polyjury_case::{Case, Outcome, Patch};
+use rustc_hash::FxHashMap;
 
 use crate::cause::Norms;
 use crate::departure::Departure;
@@ -35,7 +34,7 @@ pub struct Triage<'a> {
     /// Where it is [`Age::New`], every case is also run on the accepted code, and stays new through reduction.
     age: Age,
     /// Reductions pass through the same small cases again and again. By reference, then by case.
-    known: HashMap<usize, HashMap<Case, Option<Departure>>>,
+    known: FxHashMap<usize, FxHashMap<Case, Option<Departure>>>,
     /// How many more piles may be examined on their own, after their group's example fell short.
     second_tries: usize,
     /// The first cases of the suite, in the order in which they ran.
@@ -55,7 +54,7 @@ impl<'a> Triage<'a> {
             lab,
             member,
             age,
-            known: HashMap::new(),
+            known: FxHashMap::default(),
             second_tries: if rules.members[member].is_subject { conclude::MOST_SECOND_TRIES } else { 0 },
             history: &seen.history,
             fresh_trials: None,

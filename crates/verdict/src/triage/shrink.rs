@@ -152,18 +152,23 @@ impl Triage<'_> {
         Ok(is_alike && !differ_when_idle(self.lab, [seen.reference(), self.member], case)?)
     }
 
+    /// Of the cases that are suspect, drops those that do not run to their end with probes.
+    fn keep_light(&mut self, screen: usize, cases: &mut Vec<&Case>, is_suspect: fn(&Case) -> bool) -> Result<()> {
+        let suspects: Vec<&Case> = cases.extract_if(.., |case| is_suspect(case)).collect();
+        let are_light = self.lab.are_light(screen, &suspects)?;
+        cases.extend(suspects.into_iter().zip(are_light).filter_map(|(case, is_light)| is_light.then_some(case)));
+        Ok(())
+    }
+
     /// How the member departs from one other member on each case. Cases that would loop for long are not run.
     fn departures(&mut self, reference: usize, cases: &[&Case], may_hang: bool) -> Result<Vec<Option<Departure>>> {
         let known = self.known.entry(reference).or_default();
-        let (mut large, mut unknown): (Vec<&Case>, Vec<&Case>) =
-            cases.iter().filter(|case| !known.contains_key(case)).partition(|case| case.may_loop_long());
+        let mut unknown: Vec<&Case> = cases.iter().copied().filter(|case| !known.contains_key(case)).collect();
         let who = &self.rules.members[self.member];
-        let screen = self.lab.screen(may_hang.then_some(self.member));
-        for screen in std::iter::once(screen).chain((who.is_polyfill() && !may_hang).then_some(self.member)) {
-            let mut are_light = self.lab.are_light(screen, &large)?.into_iter();
-            large.retain(|_| are_light.next() == Some(true));
+        self.keep_light(self.lab.screen(may_hang.then_some(self.member)), &mut unknown, Case::may_loop_long)?;
+        if who.is_polyfill() && !may_hang {
+            self.keep_light(self.member, &mut unknown, |case| case.may_loop_long() || case.may_wrap_long())?;
         }
-        unknown.extend(large);
         if let Some(left) = &mut self.fresh_trials {
             unknown.truncate(*left);
             *left -= unknown.len();
