@@ -25,7 +25,7 @@ from pathlib import Path
 import tomllib
 from common import BENCH, POLYJURY, ROOT, Json, on_every_core, table
 
-ENGINES = ["bun", "deno", "engine262", "pythonmonkey", "whatwg-url"]
+ENGINES = ["bun", "deno", "engine262", "node@latest", "pythonmonkey", "whatwg-url"]
 BROWSER_ENGINES = ("V8", "JavaScriptCore", "SpiderMonkey")
 NO_REPORT = "None found"
 
