@@ -26,10 +26,12 @@ pub struct Budget {
     pub sources: Sources,
 }
 
-/// The sources of cases that are switched off.
+/// Which sources of cases are used.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
     pub without: Vec<Source>,
+    /// Whether `specification` stays on for polyfills, whatever the size of the run.
+    pub with_specification: bool,
 }
 
 impl Budget {
@@ -45,7 +47,8 @@ impl Budget {
         }
         self.stops_early &= builtins > 1;
         let is_in_depth = builtins <= MOST_GUIDED_POLYFILLS && self.max_cases >= FEWEST_GUIDED_CASES;
-        self.sources.without.extend((!self.is_for_engines && !is_in_depth).then_some(Source::Specification));
+        let is_guided = self.is_for_engines || is_in_depth || self.sources.with_specification;
+        self.sources.without.extend((!is_guided).then_some(Source::Specification));
         self
     }
 }

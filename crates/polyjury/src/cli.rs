@@ -124,6 +124,9 @@ pub struct Generation {
     /// Switch a source of cases off; repeatable
     #[arg(long, value_name = "SOURCE", value_parser = named::<Source>(&Source::OPTIONAL))]
     pub without: Vec<Source>,
+    /// Follow the specification for polyfills also in a large or quick run, where that source is off by default
+    #[arg(long)]
+    pub with_specification: bool,
 }
 
 #[derive(Args, Default)]

@@ -35,6 +35,7 @@ pub struct Config {
     seed: Option<u64>,
     jobs: Option<NonZeroUsize>,
     without: Vec<Source>,
+    with_specification: bool,
     ignore: Vec<Ignored>,
     ulps: Option<u64>,
     against: Option<String>,
@@ -119,6 +120,7 @@ impl Config {
         Generation {
             guides: or_list(given.guides, &self.guides),
             without: or_list(given.without, &self.without),
+            with_specification: given.with_specification || self.with_specification,
             effort: Effort {
                 time: time.or(self.time),
                 max_cases: max_cases.or(self.max_cases),
@@ -150,7 +152,7 @@ impl Config {
 
 impl Effort {
     /// Of the time and the number of cases, one that is not given follows from the other.
-    pub fn budget(&self, without: Vec<Source>) -> Budget {
+    pub fn budget(&self, sources: Sources) -> Budget {
         let cases = self.max_cases.map(NonZeroUsize::get);
         let seconds = self.time.unwrap_or_else(|| {
             cases.map_or(DEFAULT_SECONDS, |cases| (cases as f64 / CASES_PER_SECOND).clamp(DEFAULT_SECONDS, 86_400.0))
@@ -161,7 +163,7 @@ impl Effort {
             stops_early: self.time.is_none() && cases.is_none(),
             is_for_engines: false,
             seed: self.seed.unwrap_or(0),
-            sources: Sources { without },
+            sources,
         }
     }
 }

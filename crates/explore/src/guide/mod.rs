@@ -232,7 +232,8 @@ impl Guide<'_> {
 }
 
 fn budget(max_cases: usize) -> Budget {
-    let sources = Sources { without: vec![Source::Patch, Source::Repeat, Source::Representation] };
+    let without = vec![Source::Patch, Source::Repeat, Source::Representation];
+    let sources = Sources { without, ..Sources::default() };
     Budget { max_cases, time: TIME, stops_early: false, is_for_engines: true, seed: 0, sources }
 }
 

@@ -121,7 +121,7 @@ pub fn explore(arguments: cli::Explore) -> Result<()> {
     let is_file = std::path::Path::new(&arguments.file).exists() && !arguments.file.starts_with(['.', '/']);
     let polyfill = Polyfill::open(&if is_file { format!("./{}", arguments.file) } else { arguments.file })?;
     let (label, z3, budget) =
-        (polyfill.label.clone(), polyjury_solver::z3::locate()?, arguments.effort.budget(Vec::new()));
+        (polyfill.label.clone(), polyjury_solver::z3::locate()?, arguments.effort.budget(Default::default()));
     let job = Job::Explore { polyfill, function: arguments.function, builtin: arguments.builtin, z3, budget };
     let explored: Explored = worker::ask(&job).map_err(|failure| failure.about(&label))?;
     let output = Output {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use polyjury_case::{Source, catalogue, stable_hash, stable_hash_of_bytes};
-use polyjury_explore::Budget;
+use polyjury_explore::{Budget, Sources};
 use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_report::{FORMAT, Report, Status};
 use polyjury_verdict::latitude::Latitude;
@@ -99,7 +99,8 @@ impl<'a> Plan<'a> {
         let mut without = generation.without;
         let is_patched = |class: &Ignored| matches!(class, Ignored::Patched | Ignored::Reach(Reach::Hostile));
         without.extend(plan.execution.ignore.iter().any(is_patched).then_some(Source::Patch));
-        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(without) }), ..plan })
+        let sources = Sources { without, with_specification: generation.with_specification };
+        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(sources) }), ..plan })
     }
 
     /// `suite` holds the names in a suite that is being run.

@@ -30,6 +30,20 @@ fn a_missing_check_is_found_from_the_branch_that_the_specification_has_for_it() 
 }
 
 #[test]
+fn a_quick_run_on_a_polyfill_follows_the_specification_only_when_asked() {
+    let project = Project::with(&[("polyfill.js", "Math.sign = function (x) { return x > 0 ? 1 : -1; };")]);
+    let is_followed = |options: &str| {
+        project.run(&format!("generate ./polyfill.js --max-cases 200 --time 600{options}")).ends_with(0);
+        project.read("polyjury-out/suite.jsonl").contains(r#""source":"specification""#)
+    };
+    assert!(!is_followed(""));
+    assert!(is_followed(" --with-specification"));
+    project.write("polyjury.toml", b"with-specification = true");
+    assert!(is_followed(""));
+    assert!(!is_followed(" --without specification"));
+}
+
+#[test]
 fn the_report_counts_the_branches_of_the_cases_that_are_in_the_suite() {
     let project = Project::with(&[]);
     project.run(&format!("{AT} --max-cases 1000")).ends_with(0);
