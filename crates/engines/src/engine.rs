@@ -15,6 +15,8 @@ pub struct Engine {
     pub version: String,
     pub family: String,
     pub votes: bool,
+    /// Whether it takes many times as long over a case as QuickJS or Node.
+    pub is_slow: bool,
     /// Within a family, the engine with the greatest seniority speaks.
     pub seniority: (u32, Vec<u64>),
     pub(crate) profile: Profile,
@@ -25,11 +27,6 @@ pub struct Engine {
 impl Engine {
     pub fn is_embedded(&self) -> bool {
         EMBEDDED.contains(&self.name.as_str())
-    }
-
-    /// Boa takes about ten times as long over a case as QuickJS or Node, and engine262 longer still.
-    pub fn is_slow(&self) -> bool {
-        self.name == "boa" || self.profile.slowness > 1
     }
 
     /// Differs between two builds of an engine that give the same version.

@@ -181,6 +181,7 @@ impl Registry {
             version: version.to_owned(),
             family: self.family(known),
             votes: false,
+            is_slow: profile.slowness > 1,
             seniority: Default::default(),
             profile: profile.clone(),
             program,
@@ -215,11 +216,16 @@ impl Registry {
     }
 
     fn embedded(&self, name: &str) -> Engine {
+        let (version, is_slow) = match name {
+            "boa" => (boa::VERSION.to_owned(), true),
+            _ => (quickjs::version(), false),
+        };
         Engine {
             name: name.to_owned(),
-            version: if name == "boa" { boa::VERSION.to_owned() } else { quickjs::version() },
+            version,
             family: name.to_owned(),
             votes: true,
+            is_slow,
             seniority: Default::default(),
             profile: Profile { arguments: vec![worker::COMMAND.to_owned(), name.to_owned()], ..Profile::default() },
             program: self.executable.clone(),

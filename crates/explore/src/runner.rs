@@ -75,14 +75,14 @@ impl Runner {
 
     /// The harness's reply, and whether the case spoiled the realm.
     pub fn ask(&mut self, request: &str) -> Result<(String, bool)> {
-        self.answer(&Parsed::new(request), false)
+        self.answer(&Parsed::new(request))
     }
 
     /// As [`Self::ask`], for a case that other runners get too.
-    pub fn answer(&mut self, request: &Parsed<'_>, has_probes: bool) -> Result<(String, bool)> {
+    pub fn answer(&mut self, request: &Parsed<'_>) -> Result<(String, bool)> {
         let realm = self.realm.take().map_or_else(|| self.start(), Ok)?;
         let budget = if self.tracer.is_some() { INSTRUMENTED_BUDGET } else { PLAIN_BUDGET };
-        let reply = realm.answer(request, has_probes, budget);
+        let reply = realm.answer(request, budget);
         if let Some(reply) = reply.strip_prefix('!') {
             return Ok((reply.to_owned(), true));
         }
@@ -96,7 +96,11 @@ impl Runner {
     }
 
     pub fn run(&mut self, request: &str) -> Result<Outcome> {
-        Ok(Outcome::from_reply(&self.ask(request)?.0))
+        self.outcome(&Parsed::new(request))
+    }
+
+    fn outcome(&mut self, request: &Parsed<'_>) -> Result<Outcome> {
+        Ok(Outcome::from_reply(&self.answer(request)?.0))
     }
 
     /// The standard methods that are read while a case runs, each with its owner's name.
@@ -109,10 +113,10 @@ impl Runner {
     /// As [`Self::run`], but a case that may loop for long runs with probes first. A polyfill can loop inside a
     /// native, where it cannot be interrupted.
     pub fn run_guarded(&mut self, case: &Case, request: &Parsed<'_>) -> Result<Outcome> {
-        if case.needs_probes() && self.answer(request, true)?.0.ends_with("timeout") {
+        if case.needs_probes() && self.answer(&request.with_probes())?.0.ends_with("timeout") {
             return Ok(Outcome::Timeout);
         }
-        Ok(Outcome::from_reply(&self.answer(request, false)?.0))
+        self.outcome(request)
     }
 
     /// Runs a case symbolically. The runner must be an instrumented one.

@@ -32,7 +32,7 @@ impl Screen {
 
     /// The keys that the native looked for and the inputs lack, each with its object's number, and how it ended.
     pub fn probe(&mut self, request: &Parsed<'_>) -> Result<(Vec<(usize, Key)>, Outcome)> {
-        let (reply, _) = self.0.answer(request, true)?;
+        let (reply, _) = self.0.answer(&request.with_probes())?;
         let (keys, outcome) = reply.split_once('\t').unwrap_or(("[]", &reply));
         let keys: Vec<(usize, serde_json::Value)> = serde_json::from_str(keys).unwrap_or_default();
         let decode = |(node, key)| Some((node, wire::read_key(&key)?));
@@ -51,7 +51,7 @@ impl Screen {
                 });
             }
         }
-        let (reply, spoiled) = self.0.answer(request, false)?;
+        let (reply, spoiled) = self.0.answer(request)?;
         Ok(match Outcome::from_reply(&reply) {
             Outcome::Timeout => Screened::Heavy { stuck_on: None },
             Outcome::Unsupported if self.has_builtin() => Screened::Unusable,

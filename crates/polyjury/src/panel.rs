@@ -165,7 +165,7 @@ impl Panel {
             family: engine.family.clone(),
             role: Role::Engine { votes: engine.votes, seniority: engine.seniority.clone() },
             is_subject: *is_subject || !self.has_subjects(),
-            is_slow: engine.is_slow(),
+            is_slow: engine.is_slow,
         }
     }
 
@@ -196,7 +196,7 @@ impl Panel {
             family: polyfill.family.clone(),
             role,
             is_subject: *is_subject,
-            is_slow: host.is_slow(),
+            is_slow: host.is_slow,
         }
     }
 

@@ -145,22 +145,22 @@ impl Realm {
 
     /// The harness's reply. It starts with `!` if this realm must not be used again.
     pub fn ask(&self, request: &str, budget: u32) -> String {
-        self.answer(&Parsed::new(request), request.starts_with('P'), budget)
+        self.answer(&Parsed::new(request), budget)
     }
 
     /// As [`Self::ask`], for a case that other realms run too.
-    pub fn answer(&self, request: &Parsed<'_>, has_probes: bool, budget: u32) -> String {
+    pub fn answer(&self, request: &Parsed<'_>, budget: u32) -> String {
         self.budget.0.set(budget);
-        let were_small = has_probes && self.blocks.keep_small(true);
+        let were_small = request.has_probes && self.blocks.keep_small(true);
         let reply = self.context.with(|ctx| {
             postpone_collection(&ctx);
-            let reply = self.ask_in(&ctx, request, has_probes);
+            let reply = self.ask_in(&ctx, request);
             if reply.is_err() {
                 ctx.catch();
             }
             reply
         });
-        if has_probes {
+        if request.has_probes {
             self.blocks.keep_small(were_small);
         }
         let interrupted = self.budget.0.replace(u32::MAX) == 0;
@@ -171,16 +171,16 @@ impl Realm {
         }
     }
 
-    fn ask_in(&self, ctx: &Ctx<'_>, request: &Parsed<'_>, has_probes: bool) -> rquickjs::Result<Option<String>> {
+    fn ask_in(&self, ctx: &Ctx<'_>, request: &Parsed<'_>) -> rquickjs::Result<Option<String>> {
         let mut reply = match (&request.case, ctx.userdata::<Host<'_>>()) {
-            (Some(case), Some(host)) => host.run(case, has_probes)?,
+            (Some(case), Some(host)) => host.run(case, request.has_probes)?,
             _ => None,
         };
         if reply.is_none() {
             let ask = self.ask.clone().restore(ctx)?;
             reply = match compiled::loader(ctx, request.line) {
                 Some(loader) => ask.call(("L", loader))?,
-                None if has_probes => ask.call((wire::probing(request.line),))?,
+                None if request.has_probes => ask.call((wire::probing(request.line),))?,
                 None => ask.call((request.line,))?,
             };
         }

@@ -77,7 +77,17 @@ pub struct Key<'a, 'js> {
     atom: qjs::JSAtom,
 }
 
-impl<'js> Key<'_, 'js> {
+impl<'a, 'js> Key<'a, 'js> {
+    pub fn named(ctx: &'a Ctx<'js>, name: &str) -> Self {
+        // SAFETY: the pointer and the length describe the name.
+        Key { ctx, atom: unsafe { qjs::JS_NewAtomLen(ctx.as_raw().as_ptr(), name.as_ptr().cast(), name.len() as _) } }
+    }
+
+    pub fn index(ctx: &'a Ctx<'js>, index: u32) -> Self {
+        // SAFETY: the context is alive.
+        Key { ctx, atom: unsafe { qjs::JS_NewAtomUInt32(ctx.as_raw().as_ptr(), index) } }
+    }
+
     pub fn is_length(&self) -> bool {
         self.atom == qjs::JS_ATOM_length as qjs::JSAtom
     }
@@ -115,11 +125,7 @@ pub fn own_keys<'a, 'js>(object: &'a Value<'js>, wanted: Keys) -> Result<Vec<Key
     let mask = match wanted {
         Keys::All => qjs::JS_GPN_STRING_MASK | qjs::JS_GPN_SYMBOL_MASK,
         Keys::Enumerable => qjs::JS_GPN_STRING_MASK | qjs::JS_GPN_ENUM_ONLY,
-        Keys::Named(names) => {
-            // SAFETY: the pointer and the length describe the name.
-            let atom = |name: &str| unsafe { qjs::JS_NewAtomLen(context, name.as_ptr().cast(), name.len() as _) };
-            return Ok(names.iter().map(|name| Key { ctx, atom: atom(name) }).collect());
-        }
+        Keys::Named(names) => return Ok(names.iter().map(|name| Key::named(ctx, name)).collect()),
     };
     let (mut table, mut count) = (std::ptr::null_mut(), 0);
     // SAFETY: the object is alive. On success the table has `count` entries, whose atoms pass to the keys.

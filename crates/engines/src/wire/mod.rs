@@ -3,6 +3,8 @@
 pub(crate) mod reader;
 mod writer;
 
+use std::rc::Rc;
+
 use polyjury_case::{Builtin, Case, Key, Symbol, Text};
 
 use self::writer::Writer;
@@ -11,12 +13,19 @@ use self::writer::Writer;
 pub struct Parsed<'a> {
     pub line: &'a str,
     /// Present for one of the usual cases.
-    pub(crate) case: Option<reader::Case<'a>>,
+    pub(crate) case: Option<Rc<reader::Case<'a>>>,
+    pub(crate) has_probes: bool,
 }
 
 impl Parsed<'_> {
     pub fn new(line: &str) -> Parsed<'_> {
-        Parsed { line, case: line.strip_prefix(['C', 'P']).and_then(reader::Case::read) }
+        let case = line.strip_prefix(['C', 'P']).and_then(reader::Case::read).map(Rc::new);
+        Parsed { line, case, has_probes: line.starts_with('P') }
+    }
+
+    /// As [`probing`], without reading the case again.
+    pub fn with_probes(&self) -> Parsed<'_> {
+        Parsed { line: self.line, case: self.case.clone(), has_probes: true }
     }
 }
 

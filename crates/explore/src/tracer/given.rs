@@ -1,7 +1,7 @@
 //! Reads the values that a hook is given. Nothing here runs any of the polyfill's JavaScript.
 
 use polyjury_case::Number;
-use polyjury_engines::quickjs::properties::{address, is_proxy, length_of, with_units};
+use polyjury_engines::quickjs::properties::{Key, address, is_proxy, length_of, own_property, with_units};
 use rquickjs::{Ctx, Function, Object, Value, qjs};
 
 use super::hooks::KEPT;
@@ -22,23 +22,10 @@ pub fn concrete(value: &Value<'_>) -> Concrete {
 }
 
 /// An own data property of an object that is no proxy: `Some(None)` if it is absent, `None` if it is an accessor.
-fn own_value<'js>(object: &Value<'js>, key: Result<u32, &std::ffi::CStr>) -> Option<Option<Value<'js>>> {
-    let context = object.ctx().as_raw().as_ptr();
-    // SAFETY: the object is live and no proxy, so no JavaScript runs. QuickJS fills the descriptor when it returns 1,
-    // and hands over its three values, which `Value` then frees.
-    unsafe {
-        let atom = key
-            .map_or_else(|name| qjs::JS_NewAtom(context, name.as_ptr()), |index| qjs::JS_NewAtomUInt32(context, index));
-        let mut descriptor = std::mem::MaybeUninit::<qjs::JSPropertyDescriptor>::uninit();
-        let found = qjs::JS_GetOwnProperty(context, descriptor.as_mut_ptr(), object.as_raw(), atom);
-        qjs::JS_FreeAtom(context, atom);
-        if found != 1 {
-            return Some(None);
-        }
-        let descriptor = descriptor.assume_init();
-        let [value, _, _] = [descriptor.value, descriptor.getter, descriptor.setter]
-            .map(|raw| Value::from_raw(object.ctx().clone(), raw));
-        (descriptor.flags & qjs::JS_PROP_GETSET as i32 == 0).then_some(Some(value))
+fn own_value<'js>(object: &Value<'js>, key: Key<'_, 'js>) -> Option<Option<Value<'js>>> {
+    match own_property(object, &key).map_err(|_| object.ctx().catch()).ok()? {
+        Some(property) => property.setter.is_none().then_some(Some(property.value)),
+        None => Some(None),
     }
 }
 
@@ -108,8 +95,12 @@ impl<'a, 'js> Given<'a, 'js> {
 impl Heap for Given<'_, '_> {
     fn elements(&self, object: Address) -> Option<Vec<Concrete>> {
         let object = &self.object(object)?;
-        let length = own_value(object, Err(c"length"))??.as_int().and_then(|length| u32::try_from(length).ok())?;
-        let element = |index| Some(own_value(object, Ok(index))?.as_ref().map(concrete).unwrap_or_default());
+        let length = own_value(object, Key::named(object.ctx(), "length"))??
+            .as_int()
+            .and_then(|length| u32::try_from(length).ok())?;
+        let element = |index| {
+            Some(own_value(object, Key::index(object.ctx(), index))?.as_ref().map(concrete).unwrap_or_default())
+        };
         (length <= MOST_ELEMENTS).then(|| (0..length).map(element).collect())?
     }
 
@@ -119,6 +110,6 @@ impl Heap for Given<'_, '_> {
         let describe: Function<'_> = object.ctx().globals().get::<_, Object<'_>>(KEPT).ok()?.get("describe").ok()?;
         let described: Vec<String> = describe.call((object.clone(),)).ok()?;
         let [source, flags] = <[String; 2]>::try_from(described).ok()?;
-        Some((source, flags, own_value(object, Err(c"lastIndex"))??.as_number()?))
+        Some((source, flags, own_value(object, Key::named(object.ctx(), "lastIndex"))??.as_number()?))
     }
 }

@@ -33,7 +33,7 @@ const WELL_KNOWN: [&str; 12] = [
 /// A global that keeps the natives alive, so that their addresses stay theirs, and holds the one JS helper.
 pub const KEPT: &str = "$pjKept";
 
-/// Returns the number that the hook gives back: a shadow or a token.
+/// Returns the number that the hook gives back: a shadow, a token, or for a branch whether it is taken.
 fn dispatch(hook: Hook, tracer: &mut Tracer, given: &Given<'_, '_>) -> u32 {
     let site = given.integer(0) as u32;
     let operand = |tracer: &Tracer, position| given.operand(tracer, position);
@@ -51,8 +51,9 @@ fn dispatch(hook: Hook, tracer: &mut Tracer, given: &Given<'_, '_>) -> u32 {
             return tracer.call(site, operand(tracer, 1), operand(tracer, 3), values, given) as u32;
         }
         Hook::Branch => {
-            tracer.branch(site, &operand(tracer, 1), given.is_truthy(1));
-            return 0;
+            let is_taken = given.is_truthy(1);
+            tracer.branch(site, &operand(tracer, 1), is_taken);
+            return is_taken.into();
         }
         Hook::Set => {
             tracer.at(site);
@@ -92,10 +93,8 @@ unsafe extern "C" fn call_hook(
         let ctx = Ctx::from_raw(NonNull::new_unchecked(context));
         let given = Given::new(&ctx, if count > 0 { std::slice::from_raw_parts(values, count as usize) } else { &[] });
         let number = dispatch(hook, &mut (*tracer.cast::<RefCell<Tracer>>()).borrow_mut(), &given);
-        match hook {
-            Hook::Branch => qjs::JS_MKVAL(qjs::JS_TAG_BOOL, given.is_truthy(1).into()),
-            _ => qjs::JS_MKVAL(qjs::JS_TAG_INT, number as i32),
-        }
+        let tag = if matches!(hook, Hook::Branch) { qjs::JS_TAG_BOOL } else { qjs::JS_TAG_INT };
+        qjs::JS_MKVAL(tag, number as i32)
     }
 }
 

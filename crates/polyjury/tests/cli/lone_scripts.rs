@@ -17,10 +17,20 @@ const COUNT: &str = "throw Math.next();";
 fn each_script_starts_from_the_loaded_polyfill() {
     for engine in ["quickjs", "boa", "node"] {
         let mut session = session(engine);
-        for _ in 0..2 {
-            assert_eq!(session.script_alone(COUNT).unwrap(), ScriptEnd::Threw("1".to_owned()), "{engine}");
+        // The texts differ, since no script runs twice.
+        for script in [COUNT, &format!("{COUNT};")] {
+            assert_eq!(session.script_alone(script).unwrap(), ScriptEnd::Threw("1".to_owned()), "{engine}");
         }
     }
+}
+
+#[test]
+fn a_script_is_not_run_a_second_time() {
+    let mut session = session("node");
+    let mut end = |script: &str| session.script_alone(script).unwrap();
+    let first = end("throw Math.random()");
+    assert_eq!(end("throw Math.random()"), first);
+    assert_ne!(end("throw Math.random();"), first);
 }
 
 #[test]
