@@ -13,7 +13,6 @@ ENGINE_PARTS = {
     "engines": ["quickjs", "boa", "bun", "deno", "node@latest", "pythonmonkey"],
     # These do not vote. Duktape and MuJS must be on PATH.
     "small-engines": ["hermes", "duktape", "mujs"],
-    # It is slow, and needs a smaller effort than the others.
     "engine262": ["engine262"],
 }
 PARTS = {
@@ -24,6 +23,16 @@ PARTS = {
     "temporal-polyfill": ["temporal-polyfill"],
     "js-temporal": ["@js-temporal/polyfill"],
 }
+# The most cases for one built-in. They keep the whole sweep to about an hour and a half on 2 cores.
+USUAL_CASES = 400
+CASES_OF_SLOW_PARTS = {"engine262": 30, "temporal-polyfill": 150, "js-temporal": 100}
+
+
+def effort(part: str, further: list[str]) -> list[str]:
+    """Every source, with the part's own number of cases and a generous time unless the user gave others."""
+    given = {option.partition("=")[0] for option in further}
+    defaults = {"--max-cases": CASES_OF_SLOW_PARTS.get(part, USUAL_CASES), "--time": 10}
+    return ["--with-specification", *(f"{name}={value}" for name, value in defaults.items() if name not in given), *further]
 
 
 def rows(part: str, run: Run) -> list[list[object]]:
@@ -52,7 +61,7 @@ def main() -> None:
     subprocess.run([POLYJURY, "engines", "install", *FETCHED], check=True)
     results = []
     for part in options.parts or PARTS:
-        results += rows(part, polyjury(["check", *PARTS[part], *further], options.out / part))
+        results += rows(part, polyjury(["check", *PARTS[part], *effort(part, further)], options.out / part))
     print(table(["Subject", "Built-ins tested", "Cases", "Judged", "Faults", "Minutes"], results))
 
 
