@@ -21,6 +21,7 @@ mod stored;
 mod text;
 mod validate;
 mod value;
+pub mod zones;
 
 pub use builtin::{Builtin, Form, Hint, Standard, Yields};
 pub use case::{Case, Source};

@@ -14,6 +14,7 @@ mod registry;
 mod session;
 pub mod wire;
 pub mod worker;
+mod zones;
 
 pub use engine::Engine;
 pub use exposed::exposed;

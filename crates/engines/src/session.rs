@@ -14,7 +14,7 @@ use polyjury_system::{Child, Stop};
 
 use crate::harness::{self, REPLY_PREFIX};
 use crate::worker::{COPY_FAILED, IN_COPY};
-use crate::{Engine, wire};
+use crate::{Engine, wire, zones};
 
 const START_LIMIT: Duration = Duration::from_secs(5);
 /// Cases are screened to take well under a millisecond on an engine that is right.
@@ -47,13 +47,16 @@ pub struct Session {
     engine: Arc<Engine>,
     /// What each new process is asked first.
     preamble: Vec<String>,
-    runs_cases: bool,
+    /// The name of the built-in whose cases it runs.
+    builtin: Option<String>,
     timeouts: usize,
     /// How long a batch engine took over the preamble alone, once that has had to be tried.
     bare_start: Option<Duration>,
     process: Option<Process>,
     /// The implementation lacks the built-in, so there is no need to ask.
     lacks_builtin: bool,
+    /// Whether it has no time zone but UTC, once that has mattered.
+    is_utc_only: Option<bool>,
     /// How each script ended that ran alone. Many cases reduce to the same one.
     lone_ends: HashMap<String, ScriptEnd>,
 }
@@ -102,11 +105,12 @@ impl Session {
         Session {
             engine: implementation.engine,
             preamble: preamble.collect(),
-            runs_cases: builtin.is_some(),
+            builtin: builtin.map(|builtin| builtin.name.clone()),
             timeouts: 0,
             bare_start: None,
             process: None,
             lacks_builtin: false,
+            is_utc_only: None,
             lone_ends: HashMap::new(),
         }
     }
@@ -119,6 +123,7 @@ impl Session {
         }
         self.preamble.retain(|earlier| earlier.starts_with('L'));
         self.preamble.push(request.clone());
+        self.builtin = Some(builtin.name.clone());
         (self.lacks_builtin, self.timeouts) = (false, 0);
         if self.process.is_some() {
             self.lacks_builtin = self.exchange(&[&request])?.remove(0).is_ok_and(|reply| reply == "unsupported");
@@ -146,7 +151,29 @@ impl Session {
 
     pub fn run_cases(&mut self, cases: &[&Case]) -> Result<Vec<Outcome>> {
         let requests: Vec<String> = cases.iter().map(|case| wire::case(case)).collect();
-        self.run(&requests)
+        self.run_encoded(cases, &requests)
+    }
+
+    /// As [`Self::run_cases`], with each case's request at hand.
+    pub fn run_encoded(&mut self, cases: &[&Case], requests: &[String]) -> Result<Vec<Outcome>> {
+        let mut outcomes = self.run(requests)?;
+        for (case, outcome) in cases.iter().zip(&mut outcomes) {
+            if self.lacks_zone_of(case, outcome)? {
+                *outcome = Outcome::Unsupported;
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn lacks_zone_of(&mut self, case: &Case, outcome: &Outcome) -> Result<bool> {
+        let may_be_refusal = |builtin: &str| zones::may_be_refusal(builtin, case, outcome);
+        if self.is_utc_only == Some(false) || !self.builtin.as_deref().is_some_and(may_be_refusal) {
+            return Ok(false);
+        }
+        if self.is_utc_only.is_none() {
+            self.is_utc_only = Some(self.script(&zones::utc_only_test())?.passed());
+        }
+        Ok(self.is_utc_only == Some(true))
     }
 
     /// Runs requests made by [`wire::case`]. An error means that no process can be started.
@@ -317,7 +344,7 @@ impl Session {
     fn start_limit(&self, requests: usize) -> Duration {
         let slowness = self.engine.profile.slowness;
         let full = START_LIMIT * slowness;
-        let Some(bare) = self.bare_start.filter(|_| self.runs_cases && requests > 0) else { return full };
+        let Some(bare) = self.bare_start.filter(|_| self.builtin.is_some() && requests > 0) else { return full };
         full.min(bare * 2 + (self.case_limit() + SHARE_OF_BATCH * requests as u32) * slowness)
     }
 
@@ -326,14 +353,15 @@ impl Session {
         let mut script = None;
         if !self.engine.is_embedded() {
             let requests: Vec<&str> = self.preamble.iter().map(String::as_str).chain(batch.iter().copied()).collect();
-            let source = harness::script(profile.driver.source(), self.runs_cases, profile.batch.then_some(&requests));
+            let source =
+                harness::script(profile.driver.source(), self.builtin.is_some(), profile.batch.then_some(&requests));
             let mut file =
                 tempfile::Builder::new().prefix("polyjury-").suffix(&format!(".{}", profile.extension)).tempfile()?;
             file.write_all(source.as_bytes()).with_context(|| format!("cannot write {}", file.path().display()))?;
             script = Some(file);
         }
         let mut command = self.engine.command(script.as_ref().map_or("".as_ref(), |file| file.path()));
-        command.args((self.engine.is_embedded() && !self.runs_cases).then_some(crate::worker::SCRIPTS_ONLY));
+        command.args((self.engine.is_embedded() && self.builtin.is_none()).then_some(crate::worker::SCRIPTS_ONLY));
         let spawn = if self.engine.is_embedded() { Child::spawn_worker } else { Child::spawn };
         let mut child = spawn(command, MEMORY_LIMIT).with_context(|| format!("cannot start {}", self.engine.name))?;
         if !profile.batch {

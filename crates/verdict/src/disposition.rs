@@ -53,7 +53,7 @@ impl Doubt {
                 "the reference implementation, which follows the specification step by step, gives this too"
             }
             Doubt::Unchecked => {
-                "only two families outvote a current engine, and no reference implementation can run the case"
+                "only two families outvote a current engine, and no reference implementation can check them"
             }
             Doubt::EarlyPrototype => {
                 "the majority reads the prototype of new.target first, and Web IDL converts the arguments before that"

@@ -96,17 +96,20 @@ pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, lab: 
     }
     let is_a_matter_of_steps = !matches!(disagreement.kind(), Kind::Shape | Kind::Crash | Kind::Hang | Kind::Leak);
     // Where the inputs differ, so would any opinion on the call.
-    if !is_a_matter_of_steps
-        || proof.doubt == Some(Doubt::InputsDiffer)
-        || rules.members[disagreement.member].family == SECOND_OPINION
-    {
+    if !is_a_matter_of_steps || proof.doubt == Some(Doubt::InputsDiffer) {
         return Ok(None);
+    }
+    // Nothing checks a majority against the reference itself.
+    if rules.members[disagreement.member].family == SECOND_OPINION {
+        return Ok(is_narrow(disagreement, rules).then_some(Doubt::Unchecked));
     }
     if reads_prototype_early(disagreement, builtin) {
         return Ok(Some(Doubt::EarlyPrototype));
     }
     // A reproducer asserts the expected outcome where the two first part, and takes a fraction of the harness's time.
-    let has_script = proof.doubt.is_none() && can_be_asked(builtin, case) && !may_change_standard(builtin, case);
+    // It would pass for the wrong reason where it expects a RangeError, and the reference lacks the case's time zone.
+    let is_fit = !may_change_standard(builtin, case) && !case.needs_regional_zone(&builtin.name);
+    let has_script = proof.doubt.is_none() && can_be_asked(builtin, case) && is_fit;
     if has_script && lab.passes_second_opinion(&proof.check.reproducer()) {
         return Ok(None);
     }

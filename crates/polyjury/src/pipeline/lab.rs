@@ -222,7 +222,7 @@ impl Sessions {
         let requests = &requests(cases);
         let run = |(member, own): (usize, &mut Processes)| match left_out == Some(member) {
             true => Ok(vec![Outcome::Unasked; cases.len()]),
-            false => own.cases.run(requests),
+            false => own.cases.run_encoded(cases, requests),
         };
         let all = self.processes.iter_mut().enumerate();
         let columns: Result<Vec<Vec<Outcome>>> = match at_once {

@@ -172,6 +172,34 @@ fn nor_do_they_on_a_method_of_the_language_that_engine262_lacks() {
 }
 
 #[test]
+fn nor_do_they_outvote_engine262_itself() {
+    // Awaiting this promise throws, which must reject the result. QuickJS and Bun both throw it at the caller.
+    let function = |reply: &str| {
+        format!(r#"{{"object":{{"kind":{{"function":{{"constructor":true}}}},"steps":[{{"reply":{reply}}}]}}}}"#)
+    };
+    let getter = function(r#"{"throw":{"number":0}}"#);
+    let constructor = format!(r#"{{"key":"constructor","accessor":{{"get":{getter},"set":"undefined"}}}}"#);
+    let promise = format!(
+        r#"{{"kind":{{"promise":{{"rejected":false}}}},"items":[{{"number":0}}],"properties":[{constructor}]}}"#
+    );
+    let disposing = |reply: &str| {
+        let defer = r#""action":{"member":"AsyncDisposableStack.prototype.defer"},"this":{"same":0}"#;
+        let stack = r#"{"object":{"kind":{"instance":{"class":"AsyncDisposableStack"}}}}"#;
+        let before = format!(r#":2,"before":[{{{defer},"args":[{}]}}],"#, function(reply));
+        case("AsyncDisposableStack.prototype.disposeAsync", stack, "").replacen(":1,", &before, 1)
+    };
+    let replies = [&format!(r#"{{"return":{{"object":{promise}}}}}"#), r#"{"return":"null"}"#, r#"{"throw":"null"}"#];
+    let project = Project::with(&[("suite.jsonl", &replies.map(disposing).concat())]);
+    project.write("polyjury.toml", b"spare-engines = ['bun@1.5.0']");
+    project.run("engines install engine262").ends_with(0);
+    project.run("run suite.jsonl engine:engine262").ends_with(0);
+    assert_eq!(project.findings(&["doubt"]), ["unchecked"]);
+    // Three families do: it ignores the month of a date without a day.
+    project.write("suite.jsonl", case("Date.parse", r#""undefined""#, r#"{"string":"2000-02"}"#).as_bytes());
+    project.run("run suite.jsonl engine:engine262").ends_with(1);
+}
+
+#[test]
 fn a_constructor_that_converts_its_arguments_first_is_not_outvoted_by_classes() {
     let new_target = r#"{"object":{"kind":{"proxy":{"revoked":false}},"items":[{"object":{"kind":{"function":{"constructor":true}}}}]}}"#;
     let constructing =

@@ -29,3 +29,4 @@ mod specification;
 mod support;
 mod surroundings;
 mod survival;
+mod zones;

@@ -1,5 +1,6 @@
 //! What Temporal takes from data outside its specification. The ISO calendar and fixed offsets are always exact.
 
+use polyjury_case::zones::{SETTLED_ZONES, is_regional_zone};
 use polyjury_case::{Edge, Key, Observation, Seen, Value};
 
 use super::{Call, undo};
@@ -7,27 +8,13 @@ use super::{Call, undo};
 /// Those that ECMA-402 defines. The variants of `islamic` and `ethiopic` start with these too.
 const CALENDARS: &str =
     "buddhist chinese coptic dangi ethioaa ethiopic gregory hebrew indian islamic japanese persian roc";
-const AREAS: &str = "africa america antarctica arctic asia atlantic australia etc europe indian pacific";
-/// No release of the time zone database since 2022 has changed the past of these.
-const SETTLED_ZONES: &str =
-    "africa/monrovia america/new_york america/sao_paulo australia/lord_howe europe/london pacific/apia";
 /// After this year, a zone's rules are a forecast that the next release may change.
 const LAST_SETTLED_YEAR: f64 = 2025.0;
 /// In nanoseconds since the epoch: the end of that year.
 const LAST_SETTLED_INSTANT: f64 = 1.767e18;
 
-/// A text's own words, and those of its annotations.
-fn names(value: &Value) -> Vec<String> {
-    let Value::String(text) = value else { return Vec::new() };
-    text.to_lossy().to_ascii_lowercase().split(['[', ']', '!', '=']).map(str::to_owned).collect()
-}
-
 fn is_calendar(name: &str) -> bool {
     CALENDARS.split(' ').any(|known| name.split('-').next() == Some(known) || name == "islamicc")
-}
-
-fn is_regional_zone(name: &str) -> bool {
-    name.split_once('/').is_some_and(|(area, _)| AREAS.split(' ').any(|known| known == area))
 }
 
 /// Whether it is, or has as its year, a time after the last settled one.
@@ -46,15 +33,12 @@ fn is_late(value: &Value) -> bool {
     matches!(year, Some(Value::Number(year)) if year.0 > LAST_SETTLED_YEAR)
 }
 
-fn names_one(call: &Call, test: &dyn Fn(&str) -> bool) -> bool {
-    call.case.any(|value| names(value).iter().any(|name| test(name)))
-}
-
 pub fn depends_on_data(call: &Call) -> bool {
-    let is_unsettled = |name: &str| is_regional_zone(name) && SETTLED_ZONES.split(' ').all(|zone| zone != name);
-    names_one(call, &is_calendar)
-        || names_one(call, &is_unsettled)
-        || (names_one(call, &is_regional_zone) && call.case.any(is_late))
+    let is_unsettled =
+        |name: &str| is_regional_zone(name) && !SETTLED_ZONES.iter().any(|zone| zone.eq_ignore_ascii_case(name));
+    call.case.names_one(&is_calendar)
+        || call.case.names_one(&is_unsettled)
+        || (call.case.names_one(&is_regional_zone) && call.case.any(is_late))
 }
 
 fn late_instant(seen: &Seen) -> Option<i128> {
@@ -65,7 +49,7 @@ fn late_instant(seen: &Seen) -> Option<i128> {
 }
 
 pub fn reaches_forecast(call: &Call, observation: &Observation) -> bool {
-    names_one(call, &is_regional_zone) && undo::holds(observation, &|seen| late_instant(seen).is_some())
+    call.case.names_one(&is_regional_zone) && undo::holds(observation, &|seen| late_instant(seen).is_some())
 }
 
 /// Clocks in the settled zones change by half an hour or a whole one.
