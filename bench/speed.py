@@ -70,7 +70,10 @@ def after_edit(executable: str, library: Library) -> list[object]:
             file.write("\nvoid 0;\n")
         second = check(executable, copy, builtin_options(library.builtins))
         os.environ["POLYJURY_FRESH"] = fresh
-    return [library.label, f"{first.cpu_seconds:.0f}", f"{second.cpu_seconds:.1f}", f"{second.cpu_seconds / first.cpu_seconds:.3f}"]
+    # These are not kept, so the second run repeats them.
+    cut_short = sum(target["cut_short"] for target in first.tested())
+    ratio = second.cpu_seconds / first.cpu_seconds
+    return [library.label, f"{first.cpu_seconds:.0f}", cut_short, f"{second.cpu_seconds:.1f}", f"{ratio:.3f}"]
 
 
 def main() -> None:
@@ -80,7 +83,7 @@ def main() -> None:
     if old:
         header = ["Subject", "Old CPU-seconds", "Cases", "Faults", "New CPU-seconds", "Cases", "Faults", "Ratio"]
         print(table(header, [beside_old(new, old, library) for library in LIBRARIES]), "\n", flush=True)
-    header = ["Subject", "First run, CPU-seconds", "After the edit", "Ratio"]
+    header = ["Subject", "First run, CPU-seconds", "Built-ins cut short", "After the edit", "Ratio"]
     print(table(header, [after_edit(new, library) for library in LIBRARIES]))
 
 

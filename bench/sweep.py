@@ -23,7 +23,7 @@ PARTS = {
     "temporal-polyfill": ["temporal-polyfill"],
     "js-temporal": ["@js-temporal/polyfill"],
 }
-# The most cases for one built-in. They keep the whole sweep under two hours on 2 cores.
+# The most cases for one built-in. They keep the whole sweep to about two hours on 2 cores.
 USUAL_CASES = 400
 CASES_OF_SLOW_PARTS = {"engine262": 30, "temporal-polyfill": 150, "js-temporal": 100}
 
