@@ -29,10 +29,10 @@ CASES_OF_SLOW_PARTS = {"engine262": 30, "temporal-polyfill": 150, "js-temporal":
 
 
 def effort(part: str, further: list[str]) -> list[str]:
-    """Every source, with the part's own number of cases and a generous time unless the user gave others."""
-    given = {option.partition("=")[0] for option in further}
-    defaults = {"--max-cases": CASES_OF_SLOW_PARTS.get(part, USUAL_CASES), "--time": 10}
-    return ["--with-specification", *(f"{name}={value}" for name, value in defaults.items() if name not in given), *further]
+    """Every source, with the part's own number of cases unless the user gave another."""
+    is_given = any(option.partition("=")[0] == "--max-cases" for option in further)
+    cases = [] if is_given else [f"--max-cases={CASES_OF_SLOW_PARTS.get(part, USUAL_CASES)}"]
+    return ["--with-specification", *cases, *further]
 
 
 def rows(part: str, run: Run) -> list[list[object]]:

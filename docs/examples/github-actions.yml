@@ -15,7 +15,7 @@ jobs:
       # Status 1 means a new fault, which the merge reports.
       - run: >-
           npx --no polyjury check . --baseline polyjury-baseline.json
-          --max-cases 3000 --time 60 --shard ${{ matrix.shard }}/4 --out shard || [ $? = 1 ]
+          --shard ${{ matrix.shard }}/4 --out shard || [ $? = 1 ]
       - uses: actions/upload-artifact@v4
         with:
           name: shard-${{ matrix.shard }}

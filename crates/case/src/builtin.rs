@@ -30,6 +30,8 @@ pub struct Builtin {
     /// A host's global without which no polyfill can do its work, where that is not so for all of its standard.
     pub needs: Option<&'static str>,
     pub standard: Standard,
+    /// Members through which instances are not seen in this built-in's cases, because a subject lacks them.
+    pub unshown: Vec<&'static str>,
     /// The identifier of its clause, where that keeps to no pattern. `{name}` and `{Name}` stand for its last name.
     pub anchor: Option<&'static str>,
 }
@@ -117,6 +119,7 @@ impl Builtin {
             is_partly_free: false,
             needs: None,
             standard: Standard::CORE,
+            unshown: Vec::new(),
             anchor: None,
         }
     }

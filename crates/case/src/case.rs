@@ -32,6 +32,8 @@ pub enum Source {
     Representation,
     Sequence,
     Reentry,
+    /// In a gate: it runs changed code, or the two versions differ on it.
+    Change,
     Jobs,
     Repeat,
     Patch,

@@ -4,13 +4,18 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use fastrand::Rng;
 
 use crate::{Case, Text, Value, catalogue, notation};
 
 /// From this depth on, each rule takes its first alternative, so that recursive rules end.
 const DEEPEST: usize = 7;
+
+/// The most code units and rule uses in one derivation, and the most rules inside one another. A rule that uses
+/// another twice doubles the size, so a few lines could otherwise stand for more text than there is memory.
+const LARGEST_DERIVATION: usize = 100_000;
+const MOST_NESTED_RULES: usize = 100;
 
 /// A rule as it is written.
 pub(crate) struct Definition {
@@ -38,7 +43,9 @@ enum Part {
 pub struct Grammar {
     start: &'static str,
     /// Each rule that it reaches through valid alternatives, with the step that leads there on a shortest way.
-    routes: BTreeMap<&'static str, Option<Turning>>,
+    routes: Routes,
+    /// For the rules of a text that its plainest form uses: the last turning on the way there.
+    plain_routes: Routes,
 }
 
 /// An alternative of a rule, and the part of it at which a derivation goes on.
@@ -79,13 +86,37 @@ fn parts(mut word: &'static str, find: &dyn Fn(&str) -> Option<&'static str>) ->
     parts
 }
 
-/// Whether taking the first alternatives ends. `above` are the rules that have led here.
-fn has_plainest(name: &str, rules: &BTreeMap<&str, Rule>, above: &[&str]) -> bool {
-    let ends = |part: &Part| match part {
-        Part::Unit(_) => true,
-        Part::Rule(inner) => has_plainest(inner, rules, &[above, &[name]].concat()),
-    };
-    !above.contains(&name) && rules[name].alternatives[0].iter().all(ends)
+type Routes = BTreeMap<&'static str, Option<Turning>>;
+type Sizes = BTreeMap<&'static str, usize>;
+
+/// The size of an alternative, where its rules have these sizes. `None` if one of them has none yet.
+fn size_of(alternative: &[Part], sizes: &Sizes) -> Option<usize> {
+    alternative.iter().try_fold(1, |sum: usize, part| match part {
+        Part::Unit(_) => Some(sum.saturating_add(1)),
+        Part::Rule(inner) => Some(sum.saturating_add(*sizes.get(inner)?)),
+    })
+}
+
+/// Refuses rules whose plainest texts never end or are too large. Other derivations are cut off by [`derive`].
+fn check_sizes(rules: &BTreeMap<&'static str, Rule>) -> Result<()> {
+    let mut sizes = Sizes::new();
+    for _ in 0..MOST_NESTED_RULES {
+        let unknown = rules.iter().filter(|(name, _)| !sizes.contains_key(*name));
+        let found: Sizes =
+            unknown.filter_map(|(&name, rule)| Some((name, size_of(&rule.alternatives[0], &sizes)?))).collect();
+        if found.is_empty() {
+            break;
+        }
+        sizes.extend(found);
+    }
+    if let Some(name) = rules.keys().find(|name| !sizes.contains_key(*name)) {
+        bail!("the first alternative of the rule {name} never ends, or nests more than {MOST_NESTED_RULES} rules");
+    }
+    for (name, rule) in rules {
+        let fits = |alternative: &Vec<Part>| size_of(alternative, &sizes) <= Some(LARGEST_DERIVATION);
+        ensure!(rule.alternatives.iter().all(fits), "the rule {name} expands to more than {LARGEST_DERIVATION} parts");
+    }
+    Ok(())
 }
 
 pub(crate) fn rules(definitions: Vec<Definition>) -> Result<BTreeMap<&'static str, Rule>> {
@@ -99,14 +130,21 @@ pub(crate) fn rules(definitions: Vec<Definition>) -> Result<BTreeMap<&'static st
         let alternatives = words.into_iter().filter(|&word| word != "!").map(|word| parts(word, &find)).collect();
         rules.insert(name, Rule { alternatives, valid, gives_values });
     }
-    for name in rules.keys() {
-        ensure!(has_plainest(name, &rules, &[]), "the first alternative of the rule {name} never ends");
-    }
+    check_sizes(&rules)?;
     Ok(rules)
 }
 
+/// A text as it is being derived.
+#[derive(Default)]
+struct Derivation {
+    text: Vec<u16>,
+    /// How many code units and rule uses it has.
+    size: usize,
+}
+
 /// Follows the turnings, the last one first. Elsewhere it chooses at random, or without `random`, the plainest.
-fn derive(name: &str, turnings: &[Turning], depth: usize, random: &mut Option<&mut Rng>, text: &mut Vec<u16>) {
+/// Random choices in a recursive rule can add up to any size, so the text is cut off at the limit.
+fn derive(name: &str, turnings: &[Turning], depth: usize, random: &mut Option<&mut Rng>, made: &mut Derivation) {
     let (rule, turning) = (&catalogue::rules()[name], turnings.split_last());
     let chosen = match (turning, random.as_mut()) {
         (Some((turning, _)), _) => turning.alternative,
@@ -115,42 +153,55 @@ fn derive(name: &str, turnings: &[Turning], depth: usize, random: &mut Option<&m
     };
     for (position, part) in rule.alternatives[chosen].iter().enumerate() {
         let further = turning.filter(|(turning, _)| turning.part == Some(position)).map_or(&[][..], |(_, rest)| rest);
+        made.size += 1;
         match part {
-            Part::Unit(unit) => text.push(*unit),
-            Part::Rule(inner) => derive(inner, further, depth + 1, random, text),
+            _ if made.size > LARGEST_DERIVATION || depth > 2 * MOST_NESTED_RULES => return,
+            Part::Unit(unit) => made.text.push(*unit),
+            Part::Rule(inner) => derive(inner, further, depth + 1, random, made),
         }
     }
+}
+
+/// The shortest way to each rule, through at most so many of each rule's alternatives. Each limit is tried in turn for
+/// the rules that are left.
+fn routes(start: &'static str, limits: &[fn(&Rule) -> usize]) -> Routes {
+    let mut routes = BTreeMap::from([(start, None)]);
+    for limit in limits {
+        let mut queue: std::collections::VecDeque<&str> = routes.keys().copied().collect();
+        while let Some(rule) = queue.pop_front() {
+            let own = &catalogue::rules()[rule];
+            for (alternative, parts) in own.alternatives.iter().enumerate().take(limit(own)) {
+                for (part, inner) in parts.iter().enumerate() {
+                    if let Part::Rule(inner) = inner
+                        && !routes.contains_key(inner)
+                    {
+                        routes.insert(inner, Some(Turning { rule, alternative, part: Some(part) }));
+                        queue.push_back(inner);
+                    }
+                }
+            }
+        }
+    }
+    routes
+}
+
+fn turnings_to(routes: &Routes, last: Turning) -> Vec<Turning> {
+    std::iter::successors(Some(last), |later| routes[later.rule]).collect()
 }
 
 impl Grammar {
     pub fn named(name: &str) -> Option<Grammar> {
         let start = *catalogue::rules().get_key_value(name)?.0;
-        let mut routes = BTreeMap::from([(start, None)]);
         // Valid alternatives go first, so that a rule is reached through a near miss only if there is no other way.
-        for through_misses in [false, true] {
-            let mut queue: std::collections::VecDeque<&str> = routes.keys().copied().collect();
-            while let Some(rule) = queue.pop_front() {
-                let Rule { alternatives, valid, .. } = &catalogue::rules()[rule];
-                let usable = alternatives.iter().enumerate().filter(|(position, _)| through_misses || position < valid);
-                for (alternative, parts) in usable {
-                    for (part, inner) in parts.iter().enumerate() {
-                        if let Part::Rule(inner) = inner
-                            && !routes.contains_key(inner)
-                        {
-                            routes.insert(inner, Some(Turning { rule, alternative, part: Some(part) }));
-                            queue.push_back(inner);
-                        }
-                    }
-                }
-            }
-        }
-        Some(Grammar { start, routes })
+        let all = routes(start, &[|rule| rule.valid, |rule| rule.alternatives.len()]);
+        let plain = if catalogue::rules()[start].gives_values { Routes::new() } else { routes(start, &[|_| 1]) };
+        Some(Grammar { start, routes: all, plain_routes: plain })
     }
 
     fn text(&self, turnings: &[Turning], mut random: Option<&mut Rng>) -> Text {
-        let mut units = Vec::new();
-        derive(self.start, turnings, 0, &mut random, &mut units);
-        Text(units)
+        let mut derivation = Derivation::default();
+        derive(self.start, turnings, 0, &mut random, &mut derivation);
+        Text(derivation.text)
     }
 
     /// Whether it describes values of any type, and not the text of a string.
@@ -190,9 +241,12 @@ impl Grammar {
         for &rule in self.routes.keys() {
             for alternative in 0..catalogue::rules()[rule].alternatives.len() {
                 let last = Turning { rule, alternative, part: None };
-                let turnings: Vec<Turning> =
-                    std::iter::successors(Some(last), |later| self.routes[later.rule]).collect();
-                texts.push(self.text(&turnings, random.as_deref_mut()));
+                let shortest = turnings_to(&self.routes, last);
+                // A year alone may be read in any way, and the same year in a whole timestamp in only one.
+                let plain = self.plain_routes.contains_key(rule).then(|| turnings_to(&self.plain_routes, last));
+                for turnings in plain.filter(|plain| plain.len() > shortest.len()).into_iter().chain([shortest]) {
+                    texts.push(self.text(&turnings, random.as_deref_mut()));
+                }
             }
         }
         texts
@@ -212,6 +266,8 @@ mod tests {
         for (name, text) in [
             ("timestamp", "2001-01-01T00:00+00:00"),
             ("timestamp", "2001-13-01T00:00Z"),
+            ("timestamp", "0099"),
+            ("timestamp", "0099-01-01T00:00Z"),
             ("numeral", "\u{feff}1"),
             ("numeral", "inf"),
             ("source", "(?<m>a)"),

@@ -237,7 +237,7 @@ pub fn follow_ups(yields: Yields, result: &Value) -> Vec<Vec<Step>> {
             vec![draw(&["next"; 5]), draw(&["next", "return", "return", "next"]), draw(&["return", "next"])]
         }
         Yields::Promise => vec![vec![Step::on(result.clone(), Action::Await)]],
-        Yields::Job => vec![vec![Step::on(Value::Undefined, Action::Jobs(2))]],
+        Yields::Job => vec![vec![Step::on(Value::Undefined, Action::Jobs(2))], Vec::new()],
         Yields::Function => vec![apply(Action::Apply), apply(Action::New)],
     }
 }

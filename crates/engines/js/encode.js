@@ -242,11 +242,12 @@ function createEncoder(natives, described) {
     return false;
   }
 
-  /** Node and Bun put a prototype of their own, which holds its `code`, between a web API's error and its type. */
+  /** Node and Bun put prototypes of their own, which hold its `code`, between a web API's error and its type. */
   function prototypeOf(object, className, isInput) {
     var prototype = getPrototype(object);
-    var isCoded = target.isWeb && className === "Error" && !isInput && prototype !== null && !reference(prototype);
-    return isCoded ? getPrototype(prototype) : prototype;
+    var mayBeCoded = target.isWeb && className === "Error" && !isInput, MOST_SKIPPED = 2;
+    for (var i = 0; mayBeCoded && i < MOST_SKIPPED && prototype !== null && !reference(prototype); i++) prototype = getPrototype(prototype);
+    return prototype;
   }
 
   function snapshot(object, className, isInput) {

@@ -14,6 +14,15 @@ function findOwnFields(natives, instances, build) {
   "use strict";
   var holders = [];
 
+  /** A class may keep what a getter has worked out in a field of the instance. */
+  function readGetters(instance) {
+    var prototype = natives.getPrototype(instance), keys = natives.ownKeys(prototype);
+    for (var i = 0; i < keys.length; i++) {
+      var getter = natives.getDescriptor(prototype, keys[i]).get;
+      try { if (getter) natives.apply(getter, instance, []); } catch (error) { /* that is for the getter's own cases */ }
+    }
+  }
+
   function note(name, states) {
     var keys = [], prototype = natives.getPrototype(states[0]);
     for (var i = 0; i < states.length; i++) {
@@ -33,6 +42,7 @@ function findOwnFields(natives, instances, build) {
       if (instance.then) (states[1] = instance.then()).then();
       // A collection may get some only once it has been walked, as it is for every outcome.
       if (instance.forEach) instance.forEach(function () {});
+      readGetters(instance);
       note(name, states);
       if (instance.entries) note(name + " Iterator", [instance.entries()]);
     } catch (error) { /* a class that cannot do this much has its fields compared */ }

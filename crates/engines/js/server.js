@@ -18,7 +18,7 @@ function createServer(global, createRunner, isEmbedded) {
   var compute = global.eval || function (expression) { return Compile("return (" + expression + "\n);")(); };
   var slice = call.bind(String.prototype.slice), charCodeAt = call.bind(String.prototype.charCodeAt);
   var resolved = global.Promise && global.Promise.resolve(), then = resolved && call.bind(global.Promise.prototype.then);
-  var TURNS = 60, LONGEST_MESSAGE = 300;
+  var TURNS = 60, LONGEST_MESSAGE = 300, LONGEST_VALUE = 1000000;
   // A polyfill may set a timer for each of its jobs. The longest chain that a case starts has a few hundred.
   var MOST_TIMERS = 1000, TURNS_AFTER_TIMER = 2;
   var runner = createRunner && createRunner(global, resolved && later, isEmbedded), answer, firstTimer, lastTimer;
@@ -49,10 +49,10 @@ function createServer(global, createRunner, isEmbedded) {
   }
 
   /** Any value as a string, in the form that `wire::read_text` takes. */
-  function describe(value) {
+  function describe(value, longest) {
     var text, units = "";
     try { text = Text(value); } catch (error) { text = "an exception"; }
-    for (var i = 0; i < text.length && i < LONGEST_MESSAGE; i++) units += "," + charCodeAt(text, i);
+    for (var i = 0; i < text.length && i < (longest || LONGEST_MESSAGE); i++) units += "," + charCodeAt(text, i);
     return '["s"' + units + "]";
   }
 
@@ -98,7 +98,7 @@ function createServer(global, createRunner, isEmbedded) {
     if (kind === "L" && runner) runner.expectPolyfill();
     try {
       var value = prepared ? prepared() : kind === "E" ? compute(payload) : evaluate(payload);
-      if (kind === "E") text += " " + describe(value);
+      if (kind === "E") text += " " + describe(value, LONGEST_VALUE);
     } catch (error) {
       text = "threw " + describe(error);
     }

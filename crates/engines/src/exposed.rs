@@ -21,11 +21,7 @@ pub fn exposed(engine: &Arc<Engine>) -> Result<Vec<String>> {
     };
     let owners = catalogue::owners().map(finder).collect::<Vec<_>>().join(", ");
     let lister = include_str!("../js/exposed.js");
-    let listing = format!(
-        "(polyjuryNames = (function () {{ {lister}\nreturn listExposed(Function('return this')(), [{owners}]); }})()).length"
-    );
-    let ask = |sources: &[String]| Session::new(Implementation::native(engine), None).evaluate_after(&[], sources);
-    let length: usize = ask(std::slice::from_ref(&listing))?.concat().parse()?;
-    let answers = ask(&[vec![listing], Session::pages("polyjuryNames", length)].concat())?;
-    Ok(answers[1..].concat().split_whitespace().map(str::to_owned).collect())
+    let listing = format!("(function () {{ {lister}\nreturn listExposed(Function('return this')(), [{owners}]); }})()");
+    let names = Session::new(Implementation::native(engine), None).evaluate(&listing)?;
+    Ok(names.split_whitespace().map(str::to_owned).collect())
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
-use polyjury_system::{Child, Stop};
+use polyjury_system::{Child, Stop, temporary};
 
 use crate::harness::{self, REPLY_PREFIX};
 use crate::worker::{COPY_FAILED, IN_COPY};
@@ -83,10 +83,26 @@ fn outcome_of(stop: Stop) -> Outcome {
     }
 }
 
+fn outcome_from(reply: Result<String, Stop>) -> Outcome {
+    reply.map_or_else(outcome_of, |reply| Outcome::from_reply(&reply))
+}
+
+fn value_of(reply: Result<String, Stop>) -> Result<String> {
+    let reply = reply?;
+    match reply.split_once(' ') {
+        Some(("ok", text)) => Ok(wire::read_message(text)),
+        Some(("threw", text)) => bail!("threw {}", wire::read_message(text)),
+        _ => bail!("{reply}"),
+    }
+}
+
 fn end_of_script(reply: Result<String, Stop>) -> ScriptEnd {
     match reply {
         Ok(reply) if reply == "ok" => ScriptEnd::Silent,
         Ok(reply) if reply == "rejection" => ScriptEnd::LeftRejection,
+        // An embedded engine gives up on a job queue that never runs dry.
+        Ok(reply) if reply == "timeout" => ScriptEnd::Hung,
+        Ok(reply) if reply == "limit" => ScriptEnd::Crashed("it runs out of memory".to_owned()),
         Ok(reply) => {
             reply.strip_prefix("threw ").map_or(ScriptEnd::Undecided, |text| ScriptEnd::Threw(wire::read_message(text)))
         }
@@ -179,10 +195,7 @@ impl Session {
     /// Runs requests made by [`wire::case`]. An error means that no process can be started.
     pub fn run(&mut self, requests: &[String]) -> Result<Vec<Outcome>> {
         let replies = self.exchange(&requests.iter().map(String::as_str).collect::<Vec<_>>())?;
-        Ok(replies
-            .into_iter()
-            .map(|reply| reply.map_or_else(outcome_of, |reply| Outcome::from_reply(&reply)))
-            .collect())
+        Ok(replies.into_iter().map(outcome_from).collect())
     }
 
     /// For each case, whether it runs with probes to its end. See `Screen` in the explore crate.
@@ -223,39 +236,30 @@ impl Session {
         end
     }
 
-    /// The value of an expression, as a short string.
+    /// The value of an expression, as a string.
     pub fn evaluate(&mut self, source: &str) -> Result<String> {
-        Ok(self.evaluate_after(&[], &[source.to_owned()])?.remove(0))
+        self.evaluate_after(&[], source)
     }
 
-    /// Runs cases, and then evaluates expressions. They go as one batch, so that a batch engine has them in one process.
-    pub fn evaluate_after(&mut self, cases: &[&Case], sources: &[String]) -> Result<Vec<String>> {
-        let requests =
-            cases.iter().map(|case| wire::case(case)).chain(sources.iter().map(|source| wire::expression(source)));
-        let requests: Vec<String> = requests.collect();
-        let replies = self.exchange(&requests.iter().map(String::as_str).collect::<Vec<_>>())?;
-        let value = |reply: Result<String, Stop>| match reply {
-            Ok(reply) => match reply.split_once(' ') {
-                Some(("ok", text)) => Ok(wire::read_message(text)),
-                Some(("threw", text)) => bail!("threw {}", wire::read_message(text)),
-                _ => bail!("{reply}"),
-            },
-            Err(stop) => bail!("{stop}"),
-        };
-        replies.into_iter().skip(cases.len()).map(value).collect()
+    /// Runs cases, and then evaluates an expression. They go as one batch, so that a batch engine has them in one process.
+    pub fn evaluate_after(&mut self, cases: &[&Case], source: &str) -> Result<String> {
+        let requests: Vec<String> =
+            cases.iter().map(|case| wire::case(case)).chain([wire::expression(source)]).collect();
+        value_of(self.exchange(&requests.iter().map(String::as_str).collect::<Vec<_>>())?.remove(cases.len()))
     }
 
-    /// Expressions whose values, joined, are a string of this length. The harness cuts a longer answer short.
-    pub fn pages(string: &str, length: usize) -> Vec<String> {
-        const LONGEST_ANSWER: usize = 300;
-        let page = |start| format!("{string}.slice({start}, {})", start + LONGEST_ANSWER);
-        (0..length).step_by(LONGEST_ANSWER).map(page).collect()
+    /// Evaluates an expression before the first case, and gives its value after each. One that cannot be had is empty.
+    pub fn evaluate_between(&mut self, cases: &[&Case], source: &str) -> Result<Vec<String>> {
+        let (expression, cases) = (wire::expression(source), Vec::from_iter(cases.iter().map(|case| wire::case(case))));
+        let pairs = cases.iter().flat_map(|case| [case.as_str(), &expression]);
+        let replies = self.exchange(&Vec::from_iter([expression.as_str()].into_iter().chain(pairs)))?;
+        Ok(replies.into_iter().step_by(2).skip(1).map(|reply| value_of(reply).unwrap_or_default()).collect())
     }
 
     fn exchange(&mut self, requests: &[&str]) -> Result<Vec<Result<String, Stop>>> {
         let mut replies = Vec::with_capacity(requests.len());
         let (mut batch_size, mut suspects) = (LARGEST_BATCH, 0usize);
-        let is_script = requests.first().is_some_and(|request| request.starts_with(['S', 'E', IN_COPY]));
+        let is_script = requests.iter().all(|request| request.starts_with(['S', 'E', IN_COPY]));
         let is_batch = self.engine.profile.batch;
         while replies.len() < requests.len() {
             let batch = &requests[replies.len()..requests.len().min(replies.len() + batch_size)];
@@ -355,8 +359,7 @@ impl Session {
             let requests: Vec<&str> = self.preamble.iter().map(String::as_str).chain(batch.iter().copied()).collect();
             let source =
                 harness::script(profile.driver.source(), self.builtin.is_some(), profile.batch.then_some(&requests));
-            let mut file =
-                tempfile::Builder::new().prefix("polyjury-").suffix(&format!(".{}", profile.extension)).tempfile()?;
+            let mut file = temporary::file(&profile.extension)?;
             file.write_all(source.as_bytes()).with_context(|| format!("cannot write {}", file.path().display()))?;
             script = Some(file);
         }

@@ -1,6 +1,6 @@
-//! How much work generation may do. Counts decide; the clock only cuts a run short.
+//! How much work generation may do. Counts decide, and there is a deadline only if the user sets one.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use polyjury_case::Source;
 use serde::{Deserialize, Serialize};
@@ -14,14 +14,21 @@ const FACTOR_FOR_ENGINES: usize = 2;
 const MOST_GUIDED_POLYFILLS: usize = 8;
 const FEWEST_GUIDED_CASES: usize = 3000;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A harmless edit pays for every aimed pass, and each takes about as long as the first. Where many built-ins run the
+/// changed code, their first passes add up to more than that anyway.
+const AIMED_PASSES_PER_RUN: usize = 8;
+const MOST_AIMED_PASSES: usize = 2;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Budget {
     pub max_cases: usize,
-    pub time: Duration,
+    pub time: Option<Duration>,
     /// Whether to stop once neither coverage nor disagreement has grown for a while.
     pub stops_early: bool,
     /// Whether an engine is among the subjects.
     pub is_for_engines: bool,
+    /// In a gate: how often the search may be repeated from the cases that run changed code.
+    pub aimed_passes: usize,
     pub seed: u64,
     pub sources: Sources,
 }
@@ -34,18 +41,31 @@ pub struct Sources {
     pub with_specification: bool,
 }
 
+#[derive(Clone, Copy)]
+pub struct Deadline(Option<Instant>);
+
+impl Deadline {
+    pub fn after(time: Option<Duration>) -> Deadline {
+        Deadline(time.map(|time| Instant::now() + time))
+    }
+
+    pub fn has_passed(self) -> bool {
+        self.0.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}
+
 impl Budget {
     /// With default effort a whole library should still take minutes, so many built-ins share one number of cases.
     /// One that is checked alone has no others to save time for.
     pub fn shared_by(mut self, builtins: usize) -> Budget {
         if self.stops_early && self.is_for_engines {
             self.max_cases *= FACTOR_FOR_ENGINES;
-            self.time *= FACTOR_FOR_ENGINES as u32;
         }
         if self.stops_early {
             self.max_cases = self.max_cases.min((CASES_PER_RUN / builtins.max(1)).max(FEWEST_CASES));
         }
         self.stops_early &= builtins > 1;
+        self.aimed_passes = (AIMED_PASSES_PER_RUN / builtins.max(1)).min(MOST_AIMED_PASSES);
         let is_in_depth = builtins <= MOST_GUIDED_POLYFILLS && self.max_cases >= FEWEST_GUIDED_CASES;
         let is_guided = self.is_for_engines || is_in_depth || self.sources.with_specification;
         self.sources.without.extend((!is_guided).then_some(Source::Specification));

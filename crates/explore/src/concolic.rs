@@ -4,18 +4,18 @@ use std::collections::VecDeque;
 use std::hash::BuildHasher;
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Instant;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, Source, Value};
 use polyjury_solver::{Effort, Model, Op, Solver, TermId, Terms};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::budget::{Budget, Sources};
+use crate::budget::{Budget, Deadline, Sources};
 use crate::choices::alternatives;
 use crate::frontier::{Frontier, Offer, Point, Turn};
 use crate::runner::Runner;
 use crate::script::{Coverage, Script};
+use crate::search::Observer;
 use crate::trace::{ChoiceKind, Decision, DecisionKind, NO_SITE, Trace};
 
 /// A site in a loop is a goal of its own for this many rounds. All later rounds share one more.
@@ -42,6 +42,10 @@ pub struct Concolic {
     depths: FxHashSet<((u32, bool), u32)>,
     /// How often a value was made concrete, by site.
     concretized: FxHashMap<u32, u64>,
+    /// The changed sites that some case has run.
+    reached_changes: FxHashSet<u32>,
+    /// Whether only executions that run changed code are varied, once there is one.
+    is_aimed: bool,
 }
 
 pub struct Candidate {
@@ -57,6 +61,10 @@ pub struct Execution {
     pub covers_more: bool,
     /// Equal for executions that go each way of each branch equally often, and both return or both throw.
     pub path: u64,
+    /// It ran changed code on a route that no case took before.
+    pub reaches_change: bool,
+    /// It ran changed code that no case ran before.
+    pub reaches_more_change: bool,
 }
 
 /// 1, 2, 3, 4 to 7, 8 to 15, and so on.
@@ -89,6 +97,8 @@ impl Concolic {
             returning: Coverage::default(),
             depths: FxHashSet::default(),
             concretized: FxHashMap::default(),
+            reached_changes: FxHashSet::default(),
+            is_aimed: false,
         })
     }
 
@@ -106,10 +116,23 @@ impl Concolic {
         let goes_deeper =
             counts.fold(false, |new, &(way, count)| self.depths.insert((way, count.min(UNROLLED + 2))) | new);
         let path = FxBuildHasher.hash_one((&trace.visits, outcome.threw()));
-        if self.signatures.insert(signature(&trace, &outcome)) || goes_deeper {
-            self.make_offers(&trace, ending(&outcome), covers_more || goes_deeper);
+        let sites = trace.sites.iter().copied().chain(trace.visits.iter().map(|&((site, _), _)| site));
+        let changes: Vec<u32> = sites.filter(|&site| self.script.is_changed(site)).collect();
+        let reaches_more_change = changes.iter().fold(false, |new, &site| self.reached_changes.insert(site) | new);
+        let is_off_target = self.is_aimed && changes.is_empty() && !self.reached_changes.is_empty();
+        let is_new = self.signatures.insert(signature(&trace, &outcome)) || goes_deeper;
+        if is_new && (covers_more || !is_off_target) {
+            self.make_offers(&trace, ending(&outcome), covers_more || goes_deeper || reaches_more_change);
         }
-        Ok(Some(Execution { trace, covers_more, path }))
+        let reaches_change = is_new && !changes.is_empty();
+        Ok(Some(Execution { trace, covers_more, path, reaches_change, reaches_more_change }))
+    }
+
+    /// Starts a new search, from the executions that run changed code.
+    pub fn aim(&mut self, budget: &Budget) {
+        self.start_afresh();
+        self.solver.renew_allowance(budget.max_cases / CASES_PER_Z3_QUERY);
+        self.is_aimed = true;
     }
 
     /// Drops every goal, so that the cases that are executed next are the only ones to be varied.
@@ -149,6 +172,8 @@ impl Concolic {
             };
             // The same flip is wanted once for each way of ending, since what follows it is kept where possible.
             let key = (site, class, (*round).min(UNROLLED), if class < 2 { ending } else { 0 }, variant);
+            // A changed condition is where the two versions most likely part.
+            let cost = if self.script.is_changed(site) { 0 } else { cost };
             if self.sources.has(source) && *round <= UNROLLED * 4 {
                 self.frontier.offer(key, cost + 2 * key.2, offer(Point::Decision(index)), &mut self.random);
             }
@@ -161,7 +186,7 @@ impl Concolic {
                 let (key, cost) = if own > 0 && choice.kind == ChoiceKind::Type {
                     ((NO_SITE, own), 4)
                 } else {
-                    ((choice.site, 0), cost)
+                    ((choice.site, 0), if self.script.is_changed(choice.site) { 0 } else { cost })
                 };
                 self.frontier.offer(
                     (key, choice.kind, choice.slot.role()),
@@ -174,8 +199,9 @@ impl Concolic {
     }
 
     /// The next case to try, or `None` when every alternative has been.
-    pub fn next(&mut self, deadline: Instant) -> Option<Candidate> {
-        while self.ready.is_empty() && Instant::now() < deadline {
+    pub fn next(&mut self, deadline: Deadline, observer: &mut dyn Observer) -> Option<Candidate> {
+        while self.ready.is_empty() && !deadline.has_passed() {
+            observer.show_life();
             let turn = self.frontier.next()?;
             let trace = &turn.offer.trace;
             match turn.offer.point {

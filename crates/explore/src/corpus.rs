@@ -22,6 +22,8 @@ pub struct Corpus {
     pub parents: Vec<(Rc<Case>, Source)>,
     /// The seeds, and the cases that reached new code.
     pub notable: Vec<Rc<Case>>,
+    /// In a gate: single calls that run changed code, each on a path of its own.
+    pub reaching_change: Vec<Rc<Case>>,
     /// The kept cases with several steps. They are no parents, since changing one call is the better way to search it.
     pub programs: Vec<Rc<Case>>,
     /// The keys that a polyfill was seen to miss or to write, each with a few cases in which it did.

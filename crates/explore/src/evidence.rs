@@ -25,8 +25,12 @@ pub struct Evidence {
     pub throwing: usize,
     /// How many ordinary calls have another outcome than on the engine.
     pub disagreeing: usize,
-    /// The stand-in that one of those has called, where it returns on the engine or the engine lacks the built-in.
-    pub lacks: Option<String>,
+    /// The stand-in that each of those has called, where it returns on the engine or the engine lacks the built-in.
+    pub stand_ins: Vec<String>,
+    /// How many ordinary calls were made.
+    pub calls: usize,
+    /// Whether the engine has the built-in.
+    pub has_native: bool,
 }
 
 impl Evidence {
@@ -42,7 +46,7 @@ pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result
     let (mut native, mut polyfill) = (Runner::native(builtin)?, Runner::instrumented(builtin, &script)?);
     // What was called while the script loaded has done its work.
     polyfill.ask(&wire::expression(last_stand_in))?;
-    let mut evidence = Evidence { only_forwards: true, ..Evidence::default() };
+    let mut evidence = Evidence { only_forwards: true, has_native: native.has_builtin, ..Evidence::default() };
     // A function that is never judged by its calls must still be seen to answer.
     let seeds = samples::seeds(&Builtin { is_uncalled: false, ..builtin.clone() });
     for seed in seeds.into_iter().filter(|_| polyfill.has_builtin).collect::<Vec<_>>() {
@@ -52,6 +56,7 @@ pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result
             continue;
         }
         evidence.installs = true;
+        evidence.calls += 1;
         evidence.own_code_ran |= trace.visits.iter().any(|&((site, _), _)| script.offset(site).is_some());
         evidence.calls_native |= trace.called_native;
         evidence.only_forwards &= trace.called_native || outcome.threw();
@@ -59,10 +64,10 @@ pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result
         let expected = native.run(&request)?;
         evidence.disagreeing += usize::from(expected.is_finished() && expected != outcome);
         if !native.has_builtin {
-            evidence.lacks = evidence.lacks.or(stand_in.filter(|name| !name.is_empty()));
+            evidence.stand_ins.extend(stand_in.filter(|name| !name.is_empty()));
         } else if expected.is_finished() && !expected.threw() {
             evidence.returning += 1;
-            evidence.lacks = evidence.lacks.or(stand_in.filter(|name| !name.is_empty() && expected != outcome));
+            evidence.stand_ins.extend(stand_in.filter(|name| !name.is_empty() && expected != outcome));
             evidence.throwing += usize::from(outcome.threw());
         }
     }

@@ -11,6 +11,7 @@ mod compose;
 mod concolic;
 mod corpus;
 mod covering;
+mod differences;
 mod edges;
 mod evidence;
 mod frontier;
@@ -34,8 +35,9 @@ mod user_code;
 
 pub use breeder::Breeder;
 pub use budget::{Budget, Sources};
+pub use differences::Versions;
 pub use evidence::{Evidence, examine};
-pub use generator::{Generation, generate};
+pub use generator::{Generation, Polyfills, generate};
 pub use guide::{Followed, Reference, cover_specification};
 pub use locate::{Clue, Locator};
 pub use paths::{Path, Paths, paths};

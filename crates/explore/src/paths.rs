@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::time::Instant;
 
 use anyhow::Result;
 use polyjury_case::print::Describer;
@@ -11,7 +10,7 @@ use polyjury_engines::wire;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Deadline};
 use crate::concolic::{Concolic, conditions};
 use crate::runner::Runner;
 use crate::script::{BranchCoverage, Script};
@@ -66,15 +65,15 @@ pub fn paths(
     budget: &Budget,
     observer: &mut dyn Observer,
 ) -> Result<Paths> {
-    let deadline = Instant::now() + budget.time;
+    let deadline = Deadline::after(budget.time);
     let script = Rc::new(script);
     let mut plain = Runner::plain(function, &script)?;
     let mut concolic = Concolic::new(function, script, z3, budget, budget.seed)?;
     let mut seeds = samples::seeds(function).into_iter();
     let (mut found, mut tried, mut by_route) = (Paths::default(), FxHashSet::default(), FxHashMap::default());
     let mut weights = FxHashMap::default();
-    while (found.executions as usize) < budget.max_cases && Instant::now() < deadline {
-        let Some(case) = seeds.next().or_else(|| Some(concolic.next(deadline)?.case)) else { break };
+    while (found.executions as usize) < budget.max_cases && !deadline.has_passed() {
+        let Some(case) = seeds.next().or_else(|| Some(concolic.next(deadline, observer)?.case)) else { break };
         let request = wire::case(&case);
         let id = stable_hash(&request);
         if case.validate().is_err() || !tried.insert(id) || !observer.may_run(id) {

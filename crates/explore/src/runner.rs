@@ -2,11 +2,13 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 use polyjury_case::{Builtin, Case, Key, Outcome};
 use polyjury_engines::quickjs::Realm;
 use polyjury_engines::wire::{self, Parsed};
+use polyjury_system::fork;
 
 use crate::script::Script;
 use crate::trace::Trace;
@@ -20,6 +22,9 @@ const LOAD_BUDGET: u32 = 3000;
 const PLAIN_BUDGET: u32 = 5;
 /// Every hook is a call, and calls use up the budget.
 const INSTRUMENTED_BUDGET: u32 = PLAIN_BUDGET * 20;
+
+/// CPU time. A case within the budget takes a few milliseconds, unless it loops inside a native.
+const TIME_IN_COPY: Duration = Duration::from_millis(50);
 
 pub struct Runner {
     builtin: Builtin,
@@ -117,6 +122,17 @@ impl Runner {
             return Ok(Outcome::Timeout);
         }
         self.outcome(request)
+    }
+
+    /// Whether a copy of this process gets through the case. Nothing else can end a loop inside a native, such as that
+    /// of `new Array(2 ** 31).join("")`, where no probe sees it.
+    pub fn finishes_in_copy(&mut self, request: &Parsed<'_>) -> Result<bool> {
+        if self.realm.is_none() {
+            self.realm = Some(self.start()?);
+        }
+        let run = || self.answer(request).map(|_| String::new()).unwrap_or_default();
+        // SAFETY: a worker's other threads only wait, for this one and for requests to start a process.
+        Ok(unsafe { fork::in_copy(TIME_IN_COPY, run) }.is_some())
     }
 
     /// Runs a case symbolically. The runner must be an instrumented one.

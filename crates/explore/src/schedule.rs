@@ -1,9 +1,8 @@
 //! Gives each source a turn, and then what room is left to those that still find something.
 
-use std::time::Instant;
-
 use anyhow::Result;
 
+use crate::budget::Deadline;
 use crate::search::Search;
 use crate::sources::CaseSource;
 
@@ -21,7 +20,7 @@ struct Standing {
 
 fn take_turn(source: &mut dyn CaseSource, standing: &mut Standing, search: &mut Search<'_>) -> Result<bool> {
     let before = search.finds();
-    search.deadline = Instant::now() + search.budget.time / FRACTION_OF_TIME;
+    search.deadline = Deadline::after(search.budget.time.map(|time| time / FRACTION_OF_TIME));
     standing.turns += 1;
     source.draw(search, standing.turns)?;
     standing.finds = search.finds() - before;
@@ -58,7 +57,6 @@ pub fn run(
 mod tests {
     use std::cell::RefCell;
     use std::rc::Rc;
-    use std::time::Duration;
 
     use polyjury_case::{Case, Source, catalogue};
 
@@ -91,8 +89,8 @@ mod tests {
 
     #[track_caller]
     fn check(finds: [&[usize]; 2], expected: &str) {
-        let (time, sources) = (Duration::from_secs(600), Sources::default());
-        let budget = Budget { max_cases: 100, time, stops_early: false, is_for_engines: false, seed: 0, sources };
+        let (time, sources) = (None, Sources::default());
+        let budget = Budget { max_cases: 100, time, sources, ..Budget::default() };
         let (log, mut nobody) = (RefCell::default(), Nobody);
         let mut search = Search::new(&catalogue::resolve("Math.abs").unwrap(), &[], budget, &mut nobody).unwrap();
         let [mut a, mut b, mut z] =

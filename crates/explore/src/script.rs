@@ -13,6 +13,8 @@ pub struct Script {
     pub(crate) sites: Rc<[Site]>,
     /// The parts of the source that are the polyfill's, as opposed to our own loading code.
     own: Vec<Range<u32>>,
+    /// In a gate, for each site: whether it is in code that the other version lacks.
+    changed: Vec<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,7 +46,35 @@ impl Coverage {
 impl Script {
     pub fn new(source: String, own: Vec<Range<u32>>) -> Result<Script> {
         let instrumented = instrument(&source)?;
-        Ok(Script { source, instrumented: instrumented.code, sites: instrumented.sites.into(), own })
+        Ok(Script {
+            source,
+            instrumented: instrumented.code,
+            sites: instrumented.sites.into(),
+            own,
+            changed: Vec::new(),
+        })
+    }
+
+    /// `ranges` are the parts of the source in which it differs from the other version.
+    pub fn with_changes(self, ranges: &[Range<u32>]) -> Script {
+        let is_changed = |site: &Site| ranges.iter().any(|range| range.contains(&site.offset));
+        let mut changed: Vec<bool> = self.sites.iter().map(is_changed).collect();
+        // A line such as `break;` has no site, so the last one before it stands for it.
+        for range in ranges.iter().filter(|range| self.sites.iter().all(|site| !range.contains(&site.offset))) {
+            let before = (0..self.sites.len()).filter(|&site| self.sites[site].offset < range.start);
+            before.max_by_key(|&site| self.sites[site].offset).into_iter().for_each(|site| changed[site] = true);
+        }
+        Script { changed, ..self }
+    }
+
+    pub(crate) fn is_changed(&self, site: u32) -> bool {
+        self.changed.get(site as usize) == Some(&true)
+    }
+
+    /// Whether a call has entered a function with changed code in it.
+    pub(crate) fn has_entered_change(&self, coverage: &Coverage) -> bool {
+        let changed = (0..).zip(self.sites.iter()).filter(|&(id, _)| self.is_changed(id));
+        changed.flat_map(|(id, site)| site.function.into_iter().chain([id])).any(|site| coverage.has(site, true))
     }
 
     pub(crate) fn offset(&self, site: u32) -> Option<u32> {

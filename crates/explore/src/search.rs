@@ -2,7 +2,6 @@
 
 use std::hash::BuildHasher;
 use std::rc::Rc;
-use std::time::Instant;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, Source, stable_hash};
@@ -10,8 +9,9 @@ use polyjury_engines::wire;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::blame;
-use crate::budget::Budget;
+use crate::budget::{Budget, Deadline};
 use crate::corpus::Corpus;
+use crate::differences::Differences;
 use crate::runner::Runner;
 use crate::screen::{Screen, Screened};
 use crate::script::Script;
@@ -27,16 +27,25 @@ pub trait Observer {
     /// past one that took down an earlier process.
     fn may_run(&mut self, case: u64) -> bool;
     fn keep(&mut self, case: &Case, source: Source) -> Result<()>;
+
+    /// Called between steps that run no case.
+    fn show_life(&mut self) {}
+
+    /// Whether some case has taken down an earlier process.
+    fn is_careful(&self) -> bool {
+        false
+    }
 }
 
 pub struct Search<'a> {
     pub budget: Budget,
-    pub deadline: Instant,
+    pub deadline: Deadline,
     pub observer: &'a mut dyn Observer,
     pub screen: Screen,
     /// The polyfills as they were published.
     pub polyfills: Vec<Runner>,
     pub corpus: Corpus,
+    pub differences: Differences,
     progress: Progress,
 }
 
@@ -45,7 +54,10 @@ struct Progress {
     tried: FxHashSet<u64>,
     kept: usize,
     kept_cases: FxHashSet<u64>,
-    slow_cases: usize,
+    /// Those on which only a new version hangs are counted apart, second, so that old hangs cannot crowd them out.
+    slow_cases: [usize; 2],
+    /// In an aimed pass, sources count their cases as usual, and none of those goes to the suite.
+    is_aimed: bool,
     /// Each with whether it was a program's.
     disagreements: FxHashSet<(u64, bool)>,
     /// Candidates tried since one reached new code or disagreed in a new way.
@@ -62,6 +74,8 @@ enum Attempt {
     Loops {
         variants: Vec<Case>,
         is_worth_keeping: bool,
+        /// The accepted code finishes it.
+        is_new: bool,
     },
 }
 
@@ -73,10 +87,11 @@ impl<'a> Search<'a> {
         observer: &'a mut dyn Observer,
     ) -> Result<Search<'a>> {
         Ok(Search {
-            deadline: Instant::now() + budget.time,
+            deadline: Deadline::after(budget.time),
             screen: Screen::new(builtin)?,
             polyfills: scripts.iter().map(|script| Runner::plain(builtin, script)).collect::<Result<_>>()?,
             corpus: Corpus::default(),
+            differences: Differences::default(),
             progress: Progress::default(),
             budget,
             observer,
@@ -97,7 +112,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn is_late(&self) -> bool {
-        Instant::now() >= self.deadline
+        self.deadline.has_passed()
     }
 
     pub fn is_over(&self) -> bool {
@@ -119,8 +134,30 @@ impl<'a> Search<'a> {
     pub fn emit(&mut self, case: &Case, source: Source) -> Result<()> {
         if self.kept() < self.budget.max_cases {
             self.progress.kept += 1;
-            self.progress.kept_cases.insert(FxBuildHasher.hash_one(case));
-            self.observer.keep(case, source)?;
+            if !self.progress.is_aimed {
+                self.progress.kept_cases.insert(FxBuildHasher.hash_one(case));
+                self.observer.keep(case, source)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn is_aimed(&self) -> bool {
+        self.progress.is_aimed
+    }
+
+    /// Gives the sources their whole budget again, only to look for differences between versions.
+    pub fn begin_aimed_pass(&mut self) {
+        (self.progress.is_aimed, self.progress.kept) = (true, 0);
+        self.deadline = Deadline::after(self.budget.time);
+    }
+
+    /// Ends the suite with up to this many of the cases on which versions differ.
+    pub fn emit_differences(&mut self, most: usize) -> Result<()> {
+        for case in self.differences.best(most) {
+            if !self.has_kept(&case) {
+                self.observer.keep(&case, Source::Change)?;
+            }
         }
         Ok(())
     }
@@ -138,11 +175,15 @@ impl<'a> Search<'a> {
             match self.attempt(&case)? {
                 Attempt::Ran(trial) => return Ok(Some(trial)),
                 Attempt::Unusable => {}
-                Attempt::Loops { variants, is_worth_keeping } => {
+                Attempt::Loops { variants, is_worth_keeping, is_new } => {
                     candidates.extend(variants.into_iter().filter(|_| is_original));
-                    if is_worth_keeping && candidates.is_empty() && self.progress.slow_cases < MOST_SLOW_CASES {
-                        self.progress.slow_cases += 1;
-                        self.emit(&case, Source::Mutation)?;
+                    let slow_cases = &mut self.progress.slow_cases[usize::from(is_new)];
+                    if is_worth_keeping && candidates.is_empty() && *slow_cases < MOST_SLOW_CASES {
+                        *slow_cases += 1;
+                        match is_new {
+                            true => self.differences.note_essential(&case),
+                            false => self.emit(&case, Source::Mutation)?,
+                        }
                     }
                 }
             }
@@ -170,11 +211,16 @@ impl<'a> Search<'a> {
                 return Ok(Attempt::Loops {
                     variants,
                     is_worth_keeping: self.budget.is_for_engines && !case.may_loop_long(),
+                    is_new: false,
                 });
             }
         };
-        let polyfills =
-            self.polyfills.iter_mut().map(|runner| runner.run_guarded(case, &parsed)).collect::<Result<Vec<_>>>()?;
+        let may_stop_process = self.observer.is_careful() && (case.may_loop_long() || case.may_wrap_long());
+        let run = |runner: &mut Runner| match may_stop_process && !runner.finishes_in_copy(&parsed)? {
+            true => Ok(Outcome::Timeout),
+            false => runner.run_guarded(case, &parsed),
+        };
+        let polyfills = self.polyfills.iter_mut().map(run).collect::<Result<Vec<_>>>()?;
         if self.polyfills.iter().zip(&polyfills).any(|(runner, outcome)| runner.cannot_build(outcome)) {
             return Ok(Attempt::Unusable);
         }
@@ -183,7 +229,9 @@ impl<'a> Search<'a> {
             // Anything that walks a huge array is slow, and a tripwire shows that better than a time limit does.
             let has_huge_array =
                 case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
-            return Ok(Attempt::Loops { variants, is_worth_keeping: native.is_finished() && !has_huge_array });
+            let is_new = self.differences.is_new_hang(&polyfills);
+            let is_worth_keeping = (native.is_finished() || is_new) && !has_huge_array;
+            return Ok(Attempt::Loops { variants, is_worth_keeping, is_new });
         }
         drop(parsed);
         let trial = Trial { case: Rc::clone(case), request, native, polyfills };
@@ -191,6 +239,7 @@ impl<'a> Search<'a> {
         if is_program && trial.disagrees() && blame::lies_elsewhere(&trial, &mut self.screen.0, &mut self.polyfills)? {
             return Ok(Attempt::Unusable);
         }
+        self.differences.note(&trial);
         let is_new = trial.disagreement().is_some_and(|way| self.progress.disagreements.insert((way, is_program)));
         self.progress.finds += usize::from(is_new);
         self.progress.idle = if is_new { 0 } else { self.progress.idle + 1 };

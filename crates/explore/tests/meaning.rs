@@ -5,7 +5,6 @@
 
 use std::collections::BTreeSet;
 use std::mem::ManuallyDrop;
-use std::time::Duration;
 
 use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{
@@ -52,7 +51,8 @@ fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
     let budget = Budget {
         // Symbolic execution flips the language's own decisions last.
         max_cases: CASES_PER_BUILTIN * if builtin.name == POLYFILL.0 { 4 } else { 1 },
-        time: Duration::from_secs(600),
+        time: None,
+        aimed_passes: 0,
         stops_early: false,
         is_for_engines: true,
         seed: SEED,
@@ -62,8 +62,8 @@ fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
     let mut suite = Suite::default();
     // The specification's search only varies cases of the other sources, so any case can stand for its own.
     let specified = [Case::call(Value::Null, vec![Value::symbol(); 5])];
-    generate(builtin, Vec::from_iter(script), &specified, &polyjury_solver::z3::locate().unwrap(), budget, &mut suite)
-        .unwrap();
+    let polyfills = polyjury_explore::Polyfills { scripts: Vec::from_iter(script), versions: Vec::new() };
+    generate(builtin, polyfills, &specified, &polyjury_solver::z3::locate().unwrap(), budget, &mut suite).unwrap();
     suite.0
 }
 
@@ -266,7 +266,8 @@ fn the_harness_and_the_script_agree_on_generated_cases() {
         missing::<Reply>(&comparison.replies),
         missing::<Source>(&comparison.sources),
     ];
-    assert_eq!(left_out.concat(), [""; 0]);
+    // That source only picks among the cases of the others, in a gate.
+    assert_eq!(left_out.concat(), ["change"]);
     assert!(comparison.cases > catalogue::all().len() / FRACTION * CASES_PER_BUILTIN / 2, "{}", comparison.cases);
 }
 

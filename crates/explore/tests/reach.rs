@@ -1,7 +1,5 @@
 //! What symbolic execution can reach. Mutation and probes play no part here.
 
-use std::time::Duration;
-
 use polyjury_case::{Builtin, Case, Hint, Source, catalogue};
 use polyjury_explore::{Budget, Observer, Paths, Script, Sources, paths};
 
@@ -22,7 +20,8 @@ fn explore(source: &str) -> Paths {
     let script = Script::new(source.to_owned(), std::iter::once(0..source.len() as u32).collect()).unwrap();
     let budget = Budget {
         max_cases: 1500,
-        time: Duration::from_secs(300),
+        time: None,
+        aimed_passes: 0,
         stops_early: false,
         is_for_engines: false,
         seed: 0,

@@ -3,6 +3,8 @@
 //! Such a test reads only globals, and variables that are set once, in code that runs once. Whether code runs once is
 //! seen only when it runs, so the functions in question count their calls. The output is ES5 as far as the input is.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use oxc::allocator::Allocator;
 use oxc::ast::AstKind;
@@ -12,6 +14,7 @@ use oxc::semantic::Scoping;
 use oxc::span::{GetSpan, Span};
 use serde::{Deserialize, Serialize};
 
+use crate::insertions::Insertions;
 use crate::syntax::{self, Goal};
 
 /// `$pjSeen[n]` has the bit 1 if the test `n` was false and 2 if it was true. `$pjRuns[n]` counts calls up to 2.
@@ -21,9 +24,18 @@ const PRELUDE: &str = "Object.defineProperties(Function('return this')(), { $pjS
 const PINNING_PRELUDE: &str = "Object.defineProperties(Function('return this')(), { $pjRun: { value: function () {} }, \
     $pjTest: { value: function (n, value) { return 'WAYS'[n] === (value ? '1' : '2') ? !value : value; } } });\n";
 
+/// What counts as one test in `if (!A && B)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Grain {
+    /// `!A && B` and `!A`, each of which decides whether some code runs.
+    Conditions,
+    /// `A` and `B`, which other conditions may share.
+    Operands,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Candidate {
-    offset: u32,
+    range: Range<u32>,
     /// The function that holds it, and those that declare what it reads. The script itself is no function.
     holder: Option<usize>,
     declarers: Vec<usize>,
@@ -57,11 +69,6 @@ pub struct FeatureTests {
 }
 
 impl FeatureTests {
-    /// How many digits [`Self::digits`] has.
-    pub fn length(&self) -> usize {
-        self.candidates.len() + self.functions
-    }
-
     /// An expression for what has been noted, as a string of digits.
     pub fn digits(&self) -> String {
         let listed = |list: &str, count: usize| format!("for (i = 0; i < {count}; i++) text += {list}[i] || 0;");
@@ -89,6 +96,19 @@ impl FeatureTests {
         PINNING_PRELUDE.replace("WAYS", &ways) + &self.code[PRELUDE.len()..]
     }
 
+    /// Where the tests are that may be feature tests, the outer ones first.
+    pub fn ranges(&self) -> Vec<Range<u32>> {
+        let mut ranges = Vec::from_iter(self.candidates.iter().map(|test| test.range.clone()));
+        ranges.sort_by_key(|range| (range.start, std::cmp::Reverse(range.end)));
+        ranges
+    }
+
+    /// Each feature test that always went one way, with that way.
+    pub fn one_sided(&self, digits: &str) -> Vec<(Range<u32>, bool)> {
+        let runs = self.runs(digits).into_iter().flatten().filter(|run| run.digit != b'3');
+        runs.map(|run| (run.test.range.clone(), run.digit == b'2')).collect()
+    }
+
     /// Each feature test that ran: its offset, and how many branches it kept from running, first by being true.
     pub fn read(&self, digits: &str) -> Vec<(u32, [usize; 2])> {
         let unreached = |Run { test, digit, is_loading }| {
@@ -97,7 +117,7 @@ impl FeatureTests {
                 region if digit & (1 << way) != 0 || !region.has_code || (is_loading && !region.has_function) => 0,
                 region => region.branches + usize::from(!is_loading),
             };
-            (test.offset, [size(0), size(1)])
+            (test.range.start, [size(0), size(1)])
         };
         self.runs(digits).into_iter().flatten().map(unreached).collect()
     }
@@ -112,6 +132,8 @@ struct Marker {
     bodies: Vec<Option<u32>>,
     /// Each test, with the code that it leads to when false and when true.
     tests: Vec<(Span, [Span; 2])>,
+    /// The parts of those tests between `!`, `&&` and `||`.
+    operands: Vec<Span>,
     /// Each use of a variable: where it is, where the variable is declared, and whether this writes it.
     uses: Vec<(Span, Option<u32>, bool)>,
     /// `this` and `arguments`.
@@ -139,7 +161,18 @@ impl Marker {
         self.bodies.push(body.and_then(|body| Some(body.statements.first()?.span().start)));
     }
 
+    fn add_operands(&mut self, test: &Expression<'_>) {
+        match test.without_parentheses() {
+            Expression::UnaryExpression(not) if not.operator.is_not() => self.add_operands(&not.argument),
+            Expression::LogicalExpression(both) => {
+                [&both.left, &both.right].into_iter().for_each(|side| self.add_operands(side))
+            }
+            operand => self.operands.push(operand.span()),
+        }
+    }
+
     fn choice(&mut self, whole: Span, test: &Expression<'_>, when_true: Span, when_false: Option<Span>) {
+        self.add_operands(test);
         let first = first_condition(test).span();
         self.decisions.push(whole);
         self.tests.push((test.span(), [when_false.unwrap_or_default(), when_true]));
@@ -181,7 +214,7 @@ impl Marker {
         let holder = self.holder(test.start);
         let declarers = variables.iter().filter_map(|&(_, declared)| self.holder(declared));
         Some(Candidate {
-            offset: test.start,
+            range: test.start..test.end,
             holder,
             declarers: declarers.chain(holder.filter(|_| own.first().is_some_and(inside))).collect(),
             reads_member: variables
@@ -212,6 +245,7 @@ impl<'a> Visit<'a> for Walk<'_> {
                 let (right, none) = (logical.right.span(), Span::default());
                 let ways = if logical.operator == LogicalOperator::And { [none, right] } else { [right, none] };
                 marker.tests.push((logical.left.span(), ways));
+                marker.add_operands(&logical.left);
             }
             AstKind::ForStatement(_)
             | AstKind::WhileStatement(_)
@@ -232,7 +266,7 @@ impl<'a> Visit<'a> for Walk<'_> {
     }
 }
 
-pub fn mark_feature_tests(source: &str) -> Result<FeatureTests> {
+pub fn mark_feature_tests(source: &str, grain: Grain) -> Result<FeatureTests> {
     let allocator = Allocator::default();
     let (program, scoping) = syntax::parse(&allocator, source, Goal::Script)?;
     let mut walk = Walk { scoping: &scoping, marker: Marker::default() };
@@ -246,23 +280,22 @@ pub fn mark_feature_tests(source: &str) -> Result<FeatureTests> {
     let mut changing: Vec<u32> = writes.filter(is_foreign).map(|(_, declared)| declared).collect();
     changing.sort_unstable();
 
-    // Each insertion has a rank, so that those at one offset nest.
-    let (mut candidates, mut insertions) = (Vec::new(), Vec::<(u32, i64, String)>::new());
+    let (mut candidates, mut insertions) = (Vec::new(), Insertions::default());
+    for (function, start) in
+        marker.bodies.iter().enumerate().filter_map(|(function, start)| Some((function, (*start)?)))
+    {
+        insertions.surround(Span::new(start, marker.functions[function].end), format!(";$pjRun({function});"), "");
+    }
+    let tests = match grain {
+        Grain::Conditions => marker.tests.clone(),
+        Grain::Operands => marker.operands.iter().map(|&operand| (operand, Default::default())).collect(),
+    };
     let mut marked = rustc_hash::FxHashSet::default();
-    for &(test, ways) in marker.tests.iter().filter(|(test, _)| marked.insert(*test)) {
+    for (test, ways) in tests.into_iter().filter(|(test, _)| marked.insert(*test)) {
         let Some(candidate) = marker.candidate(test, ways, &changing) else { continue };
-        insertions.push((test.start, -i64::from(test.end), format!(" $pjTest({}, (", candidates.len())));
-        insertions.push((test.end, i64::MIN, "))".to_owned()));
+        insertions.surround(test, format!(" $pjTest({}, (", candidates.len()), "))");
         candidates.push(candidate);
     }
-    let bodies = marker.bodies.iter().enumerate().filter_map(|(function, start)| Some((function, (*start)?)));
-    insertions.extend(bodies.map(|(function, start)| (start, i64::MIN + 1, format!(";$pjRun({function});"))));
-    insertions.sort();
-    let (mut code, mut copied) = (PRELUDE.to_owned(), 0);
-    for (offset, _, text) in insertions {
-        code += &source[copied..offset as usize];
-        code += &text;
-        copied = offset as usize;
-    }
-    Ok(FeatureTests { code: code + &source[copied..], candidates, functions: marker.functions.len() })
+    let code = PRELUDE.to_owned() + &insertions.apply(source);
+    Ok(FeatureTests { code, candidates, functions: marker.functions.len() })
 }

@@ -10,9 +10,12 @@
 
 mod assignment;
 mod call;
+mod coverage;
+mod definitions;
 mod expression;
 mod feature_tests;
 mod function;
+mod insertions;
 mod rewriter;
 mod site;
 mod statement;
@@ -21,7 +24,9 @@ pub mod syntax;
 use anyhow::{Result, ensure};
 use oxc::allocator::Allocator;
 
-pub use feature_tests::{FeatureTests, mark_feature_tests};
+pub use coverage::{Covered, Unit, UnitKind, mark_coverage};
+pub use definitions::{Definition, definitions};
+pub use feature_tests::{FeatureTests, Grain, mark_feature_tests};
 pub use oxc::syntax::operator::{BinaryOperator, UnaryOperator};
 pub use site::{Hook, Site, SiteKind};
 

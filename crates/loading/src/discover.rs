@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 use polyjury_case::{Builtin, catalogue};
 use polyjury_polyfill::{Installation, Offer, Polyfill, is_basic, removal};
 
+use crate::crash;
 use crate::failure::loadable;
 use crate::ponyfill::Ponyfills;
 use crate::realm::changes;
@@ -31,7 +32,7 @@ fn namespace_removals() -> impl Iterator<Item = Builtin> {
 }
 
 struct Discovery<'a> {
-    source: &'a str,
+    script: &'a Installation,
     show_life: &'a mut dyn FnMut(),
     offers: Vec<Offer>,
 }
@@ -41,9 +42,10 @@ impl Discovery<'_> {
     fn try_without(&mut self, group: &[&Builtin]) {
         (self.show_life)();
         let removals: String = group.iter().copied().map(removal).collect();
-        let Ok(names) = changes(self.source, &removals) else {
-            if group.len() > 1 {
-                group.chunks(group.len().div_ceil(2)).for_each(|half| self.try_without(half));
+        let Ok(names) = changes(&self.script.source, &removals) else {
+            match group {
+                [only] => self.offers.extend(crash::find(self.script, only).map(|_| offer(&only.name, true))),
+                _ => group.chunks(group.len().div_ceil(2)).for_each(|half| self.try_without(half)),
             }
             return;
         };
@@ -58,7 +60,7 @@ impl Discovery<'_> {
 
     fn try_each(&mut self, is_candidate: impl Fn(&Builtin) -> bool) {
         let candidates: Vec<&Builtin> = catalogue::all().iter().filter(|builtin| is_candidate(builtin)).collect();
-        let is_large = self.source.len() > SMALL;
+        let is_large = self.script.source.len() > SMALL;
         let go_together =
             |a: &&Builtin, b: &&Builtin| is_large && a.owner == b.owner && !a.is_global() && a.owner != "Object";
         candidates.chunk_by(go_together).for_each(|group| self.try_without(group));
@@ -66,8 +68,8 @@ impl Discovery<'_> {
 }
 
 /// Most polyfills define a built-in only where it is missing, so each is removed in turn.
-fn discover(source: &str, show_life: &mut dyn FnMut()) -> Vec<Offer> {
-    let mut discovery = Discovery { source, show_life, offers: Vec::new() };
+fn discover(script: &Installation, show_life: &mut dyn FnMut()) -> Vec<Offer> {
+    let (mut discovery, source) = (Discovery { script, show_life, offers: Vec::new() }, script.source.as_str());
     discovery.try_each(|builtin| is_mentioned(source, builtin));
     // A name can be computed, as in `"pad" + side`.
     if discovery.offers.is_empty() || source.len() < SMALL {
@@ -110,23 +112,35 @@ pub fn left_out(polyfill: &Polyfill) -> Result<Vec<String>> {
     Ok(names)
 }
 
+/// The web APIs for want of which a script does not load on QuickJS, although it is there to provide them.
+fn crashing(script: &Installation) -> Vec<Offer> {
+    let globals = catalogue::all().iter().filter(|builtin| builtin.is_global() && !builtin.standard.is_core);
+    let crashing =
+        globals.filter(|global| is_mentioned(&script.source, global) && crash::find(script, global).is_some());
+    crashing.map(|global| offer(&global.name, true)).collect()
+}
+
 /// With `is_thorough`, scripts are run to see what they install. `show_life` is called between the runs.
 pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut()) -> Result<Vec<Offer>> {
     let listed = polyfill.offers()?;
     let mut offers = listed.named;
     for script in listed.unnamed.into_iter().filter(|_| is_thorough) {
-        let source = match listed.must_discover {
-            true => loadable(script).with_context(|| format!("cannot load {}", polyfill.label))?.source,
-            false => script.source,
+        let script = match listed.must_discover.then(|| loadable(script.clone())) {
+            Some(Err(error)) => {
+                let crashing = Some(crashing(&script)).filter(|offers| !offers.is_empty());
+                return crashing.ok_or(error).with_context(|| format!("cannot load {}", polyfill.label));
+            }
+            Some(Ok(mended)) => mended,
+            None => script,
         };
         let is_wanted = |name: &&String| match catalogue::find(name) {
             Some(_) => listed.must_discover,
             None => is_like_a_proposal(name),
         };
-        let changed = changes(&source, "").unwrap_or_default();
+        let changed = changes(&script.source, "").unwrap_or_default();
         offers.extend(changed.iter().filter(is_wanted).map(|name| offer(name, listed.must_discover)));
         if listed.must_discover {
-            offers.extend(discover(&source, show_life));
+            offers.extend(discover(&script, show_life));
             let installs = !offers.is_empty();
             offers.extend(
                 Ponyfills::of(polyfill)?.map(|mut found| found.offers(installs, show_life)).unwrap_or_default(),

@@ -40,7 +40,7 @@ pub fn loadable(installation: Installation) -> Result<Installation> {
 }
 
 /// The innermost place in the polyfill's own files on the stack of what the script throws.
-fn place(installation: &Installation) -> Option<Location> {
+pub fn place(installation: &Installation) -> Option<Location> {
     let realm = Realm::new(MEMORY_LIMIT, false).ok()?;
     realm.load("", LOAD_BUDGET).ok()?;
     let source = &installation.source;

@@ -11,8 +11,10 @@ use polyjury_explore::{Evidence, Script, examine};
 use polyjury_polyfill::{DECLINED, Installation, Native, Polyfill, host};
 use serde::{Deserialize, Serialize};
 
+use crate::crash::{self, Crash};
 use crate::discover::behind_other_test;
 use crate::failure::loadable;
+use crate::gaps::{missing_members, needed_global};
 use crate::ponyfill::{Ponyfills, Substitute};
 use crate::realm::{keeps_methods, leaves_native};
 
@@ -20,14 +22,16 @@ pub const NOT_INSTALLED: &str = "it does not install this built-in";
 
 #[derive(Serialize, Deserialize)]
 pub enum Prepared {
-    Ready(Ready),
+    Ready(Box<Ready>),
+    /// It is there to provide the built-in, and throws while it loads on an engine that lacks that.
+    Crashes(Box<Crash>),
     /// There is nothing of the polyfill's to test.
     Skipped(String),
     /// There is, and the polyfill's own behaviour keeps us from it.
     Failed(String),
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Ready {
     pub installation: Installation,
     pub only_forwards: bool,
@@ -35,6 +39,35 @@ pub struct Ready {
     pub keeps_methods: bool,
     /// Something of a host's that it cannot be right without.
     pub lacks: Option<String>,
+    /// The script that leaves the native in place, where this one runs without a native and may yet be a wrapper of it.
+    pub with_native: Option<Installation>,
+    /// The members that instances are seen through and that its classes lack.
+    pub missing_members: Vec<String>,
+}
+
+impl Prepared {
+    /// An error says why there is nothing to run.
+    pub fn ready(self) -> Result<Ready, String> {
+        match self {
+            Prepared::Ready(ready) => Ok(*ready),
+            Prepared::Crashes(crash) => Err(format!("without the native, loading it {}", crash.message)),
+            Prepared::Skipped(reason) | Prepared::Failed(reason) => Err(reason),
+        }
+    }
+}
+
+impl Ready {
+    /// For a script of which nothing more is known.
+    pub fn of(installation: Installation) -> Ready {
+        let (lacks, with_native, missing_members) = Default::default();
+        Ready { installation, only_forwards: false, keeps_methods: true, lacks, with_native, missing_members }
+    }
+
+    pub fn keep_native(&mut self) {
+        if let Some(script) = self.with_native.take() {
+            self.installation = script;
+        }
+    }
 }
 
 type Examined = (Installation, Evidence);
@@ -148,7 +181,9 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin, installations: Vec<Instal
     let mut obstacle = None;
     let without_native =
         installations.iter().find(|one| one.native == Native::Removed && polyfill.is_one_script()).cloned();
+    let beside_native = installations.iter().find(|one| one.native == Native::Kept).cloned();
     let mut chosen = installed(builtin, installations, &mut obstacle);
+    let is_exported = chosen.is_none();
     if chosen.is_none()
         && let Some(mut ponyfills) = Ponyfills::of(polyfill)?
         && let Some(substitute) = ponyfills.substitute(builtin)?
@@ -159,12 +194,21 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin, installations: Vec<Instal
         let guarded = without_native.and_then(|script| behind_other_test(&loadable(script).ok()?, builtin));
         chosen = installed(builtin, Vec::from_iter(guarded), &mut obstacle);
     }
-    let ready = |(installation, evidence): Examined| {
-        let keeps_methods = keeps_methods(&installation.source, &builtin.name);
-        let needed =
-            builtin.needs.or(builtin.standard.needs).filter(|global| installation.mentions(global)).map(str::to_owned);
-        let lacks = needed.or(evidence.lacks);
-        Prepared::Ready(Ready { installation, only_forwards: evidence.only_forwards, keeps_methods, lacks })
+    let Some((installation, evidence)) = chosen else {
+        let crash = beside_native.filter(|_| obstacle.is_some()).and_then(|script| crash::find(&script, builtin));
+        let obstacle = crash.map(|crash| Prepared::Crashes(Box::new(crash))).or(obstacle);
+        return Ok(obstacle.unwrap_or(Prepared::Skipped(NOT_INSTALLED.to_owned())));
     };
-    Ok(chosen.map(ready).or(obstacle).unwrap_or(Prepared::Skipped(NOT_INSTALLED.to_owned())))
+    let with_native = match installation.native {
+        Native::Kept => (!evidence.has_native).then(|| installation.clone()),
+        _ => beside_native.filter(|_| !is_exported),
+    };
+    Ok(Prepared::Ready(Box::new(Ready {
+        only_forwards: evidence.only_forwards,
+        keeps_methods: keeps_methods(&installation.source, &builtin.name),
+        lacks: needed_global(builtin, &installation, &evidence),
+        missing_members: missing_members(builtin, &installation),
+        with_native,
+        installation,
+    })))
 }

@@ -24,6 +24,13 @@ pub fn evaluate(source: &str, expression: &str) -> Result<String> {
     around(source, &format!("() => {expression}"))
 }
 
+/// As [`evaluate`], also after a script that throws.
+pub fn evaluate_regardless(source: &str, expression: &str) -> Result<String> {
+    let realm = Realm::new(MEMORY_LIMIT, false)?;
+    let _ = realm.load(source, LOAD_BUDGET);
+    realm.in_context(|ctx| quickjs::evaluate(ctx, expression))
+}
+
 /// An expression that defines what a file of `js/` does, and then makes a call. `owners` there lists the standard objects.
 pub fn with_owners(file: &str, call: &str) -> String {
     let has_name = |owner: &&str| catalogue::unnamed_prototypes().iter().all(|(prototype, _)| prototype != owner);

@@ -24,6 +24,8 @@ function lendKeys() {
 /** @param {number} entries how many modules, from the first, are under test */
 function force(entries) {
   return function (importer, specifier, exported) {
+    // The wrappers around the typed arrays' constructors are made by an internal, which has their feature test too.
+    if (specifier === "../internals/typed-array-constructors-require-wrappers") return true;
     if (importer >= entries) return exported;
     if (specifier === "../internals/is-forced") return function () { return true; };
     if (specifier === "../internals/fails") return function (attempt) { return isLoading || exported(attempt); };

@@ -1,11 +1,10 @@
 //! Puts a script together from a polyfill's files and our own glue.
 
-use std::path::Path;
-
 use polyjury_case::print::{DECLARES_NOTHING, key_expression, owner_expression};
 use polyjury_case::{Builtin, Form, Text, catalogue};
 
 use crate::host::{self, Expected};
+use crate::installation::namespace_of;
 use crate::module::Module;
 use crate::{Installation, Native, Polyfill, SourceFile};
 
@@ -16,6 +15,7 @@ pub struct Assembly<'a> {
     files: Vec<SourceFile>,
     expected: Expected,
     has_stand_ins: bool,
+    pub conclusion: Option<String>,
 }
 
 /// A statement that takes a built-in away, if the engine has it.
@@ -40,6 +40,7 @@ impl<'a> Assembly<'a> {
             files: Vec::new(),
             expected: Expected::default(),
             has_stand_ins: false,
+            conclusion: None,
         }
     }
 
@@ -52,18 +53,21 @@ impl<'a> Assembly<'a> {
         self.source.extend(["})();", DECLARES_NOTHING]);
     }
 
-    pub fn file(&mut self, path: &Path, module: &Module) {
+    pub fn file(&mut self, module: &Module) {
         let start = self.source.len() as u32;
         self.source.push_str(&module.text);
-        let (name, range) = (self.polyfill.file_name(path), start..self.source.len() as u32);
+        let (name, range) = (module.name.clone(), start..self.source.len() as u32);
         self.files.push(SourceFile { name, range, original: module.original.clone() });
         self.expected.extend(&module.expected);
     }
 
-    /// An expression for the stand-in for one of Node's modules.
-    pub fn stand_in(&mut self, name: &str) -> String {
+    /// Adds a module to a bundle that exports only a stand-in.
+    pub fn stand_in(&mut self, name: &str) {
         self.has_stand_ins = true;
-        format!("polyjuryStandIn({})", Text::from(name))
+        self.glue(&format!(
+            "[function (module) {{ module.exports = polyjuryStandIn({}); }}, {{}}],\n",
+            Text::from(name)
+        ));
     }
 
     /// Adds a statement that makes a function the built-in, with the attributes that the standard gives it.
@@ -82,7 +86,9 @@ impl<'a> Assembly<'a> {
         let kin = builtin.map(kin).unwrap_or_default();
         let removal = match (builtin, native) {
             (Some(builtin), Native::Removed) => {
-                format!("delete {}[{}];", owner_expression(&builtin.owner), key_expression(&builtin.key))
+                let statement =
+                    |one: &Builtin| format!("delete {}[{}];", owner_expression(&one.owner), key_expression(&one.key));
+                namespace_of(builtin).into_iter().chain([builtin]).map(statement).collect()
             }
             (_, Native::ClassRemoved) => kin.iter().map(|class| format!("delete globalThis.{class};")).collect(),
             _ => String::new(),
@@ -101,7 +107,7 @@ impl<'a> Assembly<'a> {
             has_own_shape: true,
             may_need_native: false,
             is_fallback: false,
-            conclusion: None,
+            conclusion: self.conclusion.clone(),
         };
         bare.after(&prelude)
     }

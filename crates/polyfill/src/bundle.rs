@@ -2,16 +2,34 @@
 //!
 //! Each file has a function of its own, so its mode is kept and offsets map back to lines.
 
+use std::cell::{OnceCell, RefCell};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use anyhow::{Result, ensure};
 use polyjury_case::Text;
 
 use crate::assembly::Assembly;
+use crate::confinement::package_of;
 use crate::module::{Kind, Module, Reading};
 use crate::resolve::{Condition, Files, Target};
 
 const MOST_MODULES: usize = 5000;
+
+struct Source {
+    module: Rc<Module>,
+    /// What each of its specifiers names, once that has been needed.
+    links: OnceCell<Vec<(String, Target)>>,
+}
+
+/// A polyfill's root, one of its files, and how that is read.
+type SourceKey = (PathBuf, PathBuf, Reading);
+
+thread_local! {
+    /// The scripts of a library share most of their files. A worker lives for one job, so none goes stale.
+    static SOURCES: RefCell<HashMap<SourceKey, Rc<Source>>> = RefCell::default();
+}
 
 impl Assembly<'_> {
     /// Adds statements that define `exportsOf(index)`, where the entries have the first indices.
@@ -23,9 +41,10 @@ impl Assembly<'_> {
 
     /// As [`Self::modules`]. Returns whether a package made any of them strict.
     pub fn modules_by(&mut self, reading: Reading, entries: &[PathBuf], intercept: &str) -> Result<bool> {
-        let files = Files::around(&self.polyfill.root);
+        let files = OnceCell::new();
         self.glue(concat!(include_str!("../js/modules.js"), "var exportsOf = load([\n"));
         let mut targets: Vec<Target> = entries.iter().cloned().map(Target::File).collect();
+        let mut indices: HashMap<Target, usize> = targets.iter().cloned().zip(0..targets.len()).rev().collect();
         let mut next = 0;
         let mut has_strict_by_package = false;
         while let Some(target) = targets.get(next).cloned() {
@@ -38,35 +57,71 @@ impl Assembly<'_> {
                     continue;
                 }
                 Target::OfNode(name) => {
-                    let stand_in = self.stand_in(&name);
-                    self.glue(&format!("[function (module) {{ module.exports = {stand_in}; }}, {{}}],\n"));
+                    self.stand_in(&name);
                     continue;
                 }
             };
-            let module = self.read_by(reading, &path)?;
+            let source = match (self.source_at(reading, &path), self.dependency_with(&path)) {
+                (Ok(source), _) => source,
+                (Err(error), None) => return Err(error),
+                // Its maintainer cannot mend another package, and may hardly use it.
+                (Err(error), Some(dependency)) => {
+                    self.conclusion = Some(format!("{dependency} has a stand-in, since it cannot be read: {error}"));
+                    self.stand_in(&dependency);
+                    continue;
+                }
+            };
+            let (module, mut links) = (&source.module, Vec::new());
             has_strict_by_package |= module.is_strict_by_package();
-            let condition = if module.kind == Kind::Module { Condition::Import } else { Condition::Require };
-            let mut links = Vec::new();
-            for specifier in &module.specifiers {
-                // A module that is missing may be asked for inside a `try`, so it is for the loader to report.
-                let Some(target) = files.resolve(&path, specifier, condition) else { continue };
-                let index = targets.iter().position(|known| *known == target).unwrap_or(targets.len());
-                targets.extend((index == targets.len()).then_some(target));
-                links.push(format!("{}: {index}", Text::from(specifier.as_str())));
+            let resolve = || self.links(files.get_or_init(|| Files::around(&self.polyfill.root)), &path, module);
+            for (specifier, target) in source.links.get_or_init(resolve) {
+                if !indices.contains_key(target) {
+                    indices.insert(target.clone(), targets.len());
+                    targets.push(target.clone());
+                }
+                links.push(format!("{}: {}", Text::from(specifier.as_str()), indices[target]));
             }
             self.glue(&format!("[function (module, exports, require) {{{}", module.preamble));
-            self.file(&path, &module);
+            self.file(module);
             self.glue(&format!("{}\n}}, {{ {} }}],\n", module.postamble(), links.join(", ")));
         }
         self.glue(&format!("], {intercept});\n"));
         Ok(has_strict_by_package)
     }
 
-    pub fn read(&self, path: &Path) -> Result<Module> {
+    /// A module that is missing may be asked for inside a `try`, so it is left out here, for the loader to report.
+    fn links(&self, files: &Files, importer: &Path, module: &Module) -> Vec<(String, Target)> {
+        let condition = if module.kind == Kind::Module { Condition::Import } else { Condition::Require };
+        let link = |specifier: &String| match files.resolve(importer, specifier, condition)? {
+            Target::File(path) if !self.polyfill.may_import(importer, specifier, &path) => None,
+            target => Some((specifier.clone(), target)),
+        };
+        module.specifiers.iter().filter_map(link).collect()
+    }
+
+    /// The name of the installed package that holds a file, unless that is the polyfill's own.
+    fn dependency_with(&self, path: &Path) -> Option<String> {
+        let (folder, name) = package_of(path)?;
+        (!self.polyfill.root.starts_with(folder)).then_some(name)
+    }
+
+    fn source_at(&self, reading: Reading, path: &Path) -> Result<Rc<Source>> {
+        let key = (self.polyfill.root.clone(), path.to_owned(), reading);
+        if let Some(source) = SOURCES.with_borrow(|sources| sources.get(&key).cloned()) {
+            return Ok(source);
+        }
+        let name = self.polyfill.file_name(path);
+        ensure!(self.polyfill.may_read(path), "{name} is outside the package and its dependencies");
+        let source = Rc::new(Source { module: Rc::new(Module::read(path, name, reading)?), links: OnceCell::new() });
+        SOURCES.with_borrow_mut(|sources| sources.insert(key, Rc::clone(&source)));
+        Ok(source)
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Rc<Module>> {
         self.read_by(Reading::ByPackage, path)
     }
 
-    pub fn read_by(&self, reading: Reading, path: &Path) -> Result<Module> {
-        Module::read(path, &self.polyfill.file_name(path), reading)
+    pub fn read_by(&self, reading: Reading, path: &Path) -> Result<Rc<Module>> {
+        Ok(Rc::clone(&self.source_at(reading, path)?.module))
     }
 }

@@ -60,14 +60,14 @@ fn storing(global: &str, expression: &str) -> String {
 impl Polyfill {
     /// A script that stores the module's exports in a global. `None` for a classic script or a known layout.
     pub fn storing_exports(&self, global: &str) -> Result<Option<Installation>> {
-        if !self.is_one_script() || matches!(Assembly::new(self).read(&self.entry()?)?.kind, Kind::Script { .. }) {
+        if !self.is_one_script() || matches!(Assembly::new(self).read(&self.main_entry()?)?.kind, Kind::Script { .. }) {
             return Ok(None);
         }
         Ok(Some(self.ending_with(&storing(global, "exported"))?.finish(None, Native::Kept)))
     }
 
     fn ending_with(&self, statements: &str) -> Result<Assembly<'_>> {
-        Ok(assemble(self, &self.entry()?, Reading::ByPackage, |assembly, _| assembly.glue(statements))?.assembly)
+        Ok(assemble(self, &self.main_entry()?, Reading::ByPackage, |assembly, _| assembly.glue(statements))?.assembly)
     }
 
     /// The scripts that make an export the built-in `defined`, which is `tested` or its class. The best comes first.
@@ -92,14 +92,16 @@ impl Polyfill {
         let manner = if calling == Calling::ReceiverFirst { ", with the receiver as the first argument" } else { "" };
         let conclusion = format!("{export} is taken for {}{manner}", defined.name);
         let script = |(function, native): (String, Native)| {
-            let assembled = assemble(self, &self.entry()?, Reading::ByPackage, |assembly, _| {
+            let assembled = assemble(self, &self.main_entry()?, Reading::ByPackage, |assembly, _| {
                 for (export, class) in companions {
                     assembly.define(class, &export.expression("exported", Calling::AsTheBuiltin));
                 }
                 assembly.define(defined, &function);
             })?;
-            let conclusion = Some(conclusion.clone());
-            Ok(Installation { has_own_shape: is_member, conclusion, ..assembled.assembly.finish(Some(tested), native) })
+            let mut script =
+                Installation { has_own_shape: is_member, ..assembled.assembly.finish(Some(tested), native) };
+            script.conclude(conclusion.clone());
+            Ok(script)
         };
         ways.into_iter().map(script).collect()
     }
@@ -108,7 +110,7 @@ impl Polyfill {
     ///
     /// Without a name, that is the module's export, or the script's last top-level function.
     pub fn exposing(&self, function: Option<&str>, global: &str) -> Result<(Installation, String)> {
-        let module = Assembly::new(self).read(&self.entry()?)?;
+        let module = Assembly::new(self).read(&self.main_entry()?)?;
         let (expression, name) = match (module.kind, function.or(module.functions.last().map(String::as_str))) {
             (Kind::Script { .. }, None) => {
                 bail!("{} declares no function\n  for a built-in that it installs, pass --builtin NAME", self.label)

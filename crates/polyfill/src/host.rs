@@ -10,14 +10,16 @@ use oxc::ast_visit::{Visit, walk};
 use oxc::semantic::Scoping;
 use polyjury_case::Text;
 
-/// The globals that hosts add to ECMAScript's. The harness has real timers and a `console`.
-const GLOBALS: &str = "process Buffer __dirname __filename Intl WebAssembly \
-    document navigator location history screen performance crypto localStorage sessionStorage customElements \
-    addEventListener removeEventListener dispatchEvent requestAnimationFrame cancelAnimationFrame \
-    setInterval clearInterval getComputedStyle matchMedia fetch atob btoa structuredClone \
+/// The globals that hosts add to ECMAScript's, as far as a confined Deno has them. The harness has real timers and a `console`.
+const OF_SERVERS: &str = "Buffer Intl WebAssembly performance crypto atob btoa structuredClone \
     URL URLSearchParams TextEncoder TextDecoder AbortController AbortSignal Blob File FileReader FormData \
-    Headers Request Response XMLHttpRequest ReadableStream WritableStream TransformStream DOMException \
-    Event CustomEvent MouseEvent KeyboardEvent EventTarget Window Node NodeList Element HTMLElement SVGElement \
+    Headers Request Response ReadableStream WritableStream TransformStream DOMException Event CustomEvent EventTarget";
+/// Those that no host here has, or that would reach outside it.
+const OF_OTHER_HOSTS: &str = "process __dirname __filename \
+    document navigator location history screen localStorage sessionStorage customElements \
+    addEventListener removeEventListener dispatchEvent requestAnimationFrame cancelAnimationFrame \
+    setInterval clearInterval getComputedStyle matchMedia fetch XMLHttpRequest \
+    MouseEvent KeyboardEvent Window Node NodeList Element HTMLElement SVGElement \
     HTMLCollection HTMLCanvasElement HTMLFormElement Document DocumentFragment DocumentType CharacterData Text \
     DOMTokenList DOMParser CSS Image";
 
@@ -29,7 +31,12 @@ const NODE_MODULES: &str = "assert async_hooks buffer child_process console cons
 pub const LAST_USED: &str = "typeof polyjuryStandIn === 'function' ? polyjuryStandIn.lastUsed() : ''";
 
 pub fn globals() -> impl Iterator<Item = &'static str> {
-    GLOBALS.split_whitespace()
+    OF_SERVERS.split_whitespace().chain(OF_OTHER_HOSTS.split_whitespace())
+}
+
+/// Whether it is worth fetching an engine to have the real thing in place of a stand-in.
+pub fn is_on_servers(name: &str) -> bool {
+    OF_SERVERS.split_whitespace().any(|known| known == name)
 }
 
 pub(crate) fn node_module(specifier: &str) -> Option<&str> {

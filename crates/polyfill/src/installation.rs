@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use polyjury_case::Builtin;
+use polyjury_case::{Builtin, catalogue};
 use polyjury_instrument::syntax::position;
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +18,12 @@ const PROPERTY_MODEL: &str = "create defineProperty defineProperties getOwnPrope
 
 pub fn is_basic(builtin: &Builtin) -> bool {
     builtin.owner == "Object" && PROPERTY_MODEL.split_whitespace().any(|name| builtin.key.is(name))
+}
+
+/// `Date.prototype.toTemporalInstant` comes with `Temporal`, and polyfills look only for that.
+pub(crate) fn namespace_of(builtin: &Builtin) -> Option<&'static Builtin> {
+    let comes_with = |whole: &&Builtin| whole.standard == builtin.standard && whole.name != builtin.class();
+    catalogue::namespaces().iter().find(comes_with).filter(|_| !builtin.standard.is_core)
 }
 
 /// What is done with the engine's own built-in before the polyfill loads.
@@ -37,7 +43,7 @@ impl Native {
         let mut options = vec![Native::Kept, Native::Removed];
         options.extend(is_member.then_some(Native::ClassRemoved));
         // Scripts are chosen on an engine that may lack such a class, and must work on a host that has it.
-        if builtin.has_shared_state() && !builtin.standard.is_core {
+        if (builtin.has_shared_state() && !builtin.standard.is_core) || namespace_of(builtin).is_some() {
             options.reverse();
         }
         options
@@ -121,7 +127,13 @@ impl Installation {
         file.original.as_ref().map_or(own, |original| &original.text)
     }
 
-    fn file_at(&self, offset: u32) -> Option<&SourceFile> {
+    /// Adds to what was concluded about the polyfill.
+    pub fn conclude(&mut self, conclusion: String) {
+        self.conclusion =
+            Some(self.conclusion.take().map_or(conclusion.clone(), |known| format!("{known}, and {conclusion}")));
+    }
+
+    pub fn file_at(&self, offset: u32) -> Option<&SourceFile> {
         self.files.iter().find(|file| file.range.contains(&offset))
     }
 

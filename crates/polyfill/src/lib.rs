@@ -4,7 +4,9 @@
 //! candidates, and the pipeline keeps the one whose own code is seen to run.
 
 mod assembly;
+mod assumption;
 mod bundle;
+mod confinement;
 mod esm;
 mod exports;
 pub mod host;
@@ -20,6 +22,7 @@ mod subject;
 mod typescript;
 
 pub use assembly::removal;
+pub use assumption::Assumption;
 pub use exports::{Calling, Export};
 pub use installation::{DECLINED, Installation, Location, Native, SourceFile, is_basic};
 pub use layout::{Offer, Offers};

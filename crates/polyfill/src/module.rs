@@ -18,7 +18,7 @@ const COMMON_JS_NAMES: [&str; 3] = ["require", "module", "exports"];
 const USE_STRICT: &str = "'use strict';";
 
 /// What decides the mode of a file that has no `import` or `export`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Reading {
     /// Its package, as in Node: under `"type": "module"` it is strict.
     ByPackage,
@@ -34,6 +34,8 @@ pub enum Kind {
 }
 
 pub struct Module {
+    /// For messages and reports.
+    pub name: String,
     pub kind: Kind,
     /// Goes before the text, inside the module's function.
     pub preamble: String,
@@ -96,7 +98,6 @@ fn can_be_module(text: &str) -> bool {
     tests.0 || !uses_common_js(&scoping)
 }
 
-/// Bytes that are not UTF-8 are passed over in comments, where no guess at their encoding can change the code.
 /// Bytes that are not UTF-8 do no harm in a comment, and elsewhere their meaning would be a guess.
 fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
     // Each chunk's offset in the text, and its start in the bytes.
@@ -126,9 +127,9 @@ fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
 }
 
 impl Module {
-    /// `name` is for messages.
-    pub fn read(path: &Path, name: &str, reading: Reading) -> Result<Module> {
-        let module = Module::read_by_text(path, name)?;
+    pub fn read(path: &Path, name: String, reading: Reading) -> Result<Module> {
+        let module = Module::read_by_text(path, &name)?;
+        let module = Module { name, ..module };
         let is_open = reading == Reading::ByPackage && module.kind != Kind::Module;
         if !(is_open && package_type::declares_module(path) && can_be_module(&module.text)) {
             return Ok(module);
@@ -185,8 +186,8 @@ impl Module {
     }
 
     fn plain(kind: Kind, text: String) -> Module {
-        let (specifiers, functions, expected) = Default::default();
-        Module { kind, preamble: String::new(), text, original: None, expected, specifiers, functions }
+        let (name, specifiers, functions, expected) = Default::default();
+        Module { name, kind, preamble: String::new(), text, original: None, expected, specifiers, functions }
     }
 
     fn new(text: &str, original: Option<Original>, program: &Program<'_>, scoping: &Scoping, goal: Goal) -> Module {
@@ -198,7 +199,14 @@ impl Module {
                 esm::to_common_js(text, program, scoping);
             let original = Some(Original::of(text, original, marks));
             specifiers.extend(requires.0);
-            return Module { kind: Kind::Module, preamble, text: rewritten, original, expected, specifiers, functions };
+            return Module {
+                preamble,
+                original,
+                expected,
+                specifiers,
+                functions,
+                ..Module::plain(Kind::Module, rewritten)
+            };
         }
         let is_script = goal == Goal::Script && !uses_common_js(scoping);
         let kind =

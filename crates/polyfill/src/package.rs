@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::layout::Layout;
 use crate::manifest::manifest;
-use crate::resolve::{Condition, Files};
+use crate::resolve::{self, Condition, Files};
 use crate::subject::{self, IMPORT_HALF, Origin, Subject};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -155,15 +155,18 @@ impl Polyfill {
 
     /// The file that is loaded, where the layout has one for all built-ins.
     pub(crate) fn entry(&self) -> Result<PathBuf> {
-        let automatic = self.root.join("auto.js");
+        let automatic = Some(self.root.join("auto.js")).filter(|file| self.subpath.is_none() && file.is_file());
+        automatic.map_or_else(|| self.main_entry(), Ok)
+    }
+
+    /// The file with its exports. That is not `auto.js`, which by convention only installs.
+    pub(crate) fn main_entry(&self) -> Result<PathBuf> {
         if self.root.is_file() {
-            Ok(self.root.clone())
-        } else if self.subpath.is_none() && automatic.is_file() {
-            Ok(automatic)
-        } else {
-            let entry = Files::around(&self.root).entry(&self.root, self.subpath.as_deref(), self.condition);
-            entry.with_context(|| format!("cannot load {}", self.label))
+            return Ok(self.root.clone());
         }
+        let entry = Files::around(&self.root).entry(&self.root, self.subpath.as_deref(), self.condition);
+        let automatic = Some(self.root.join("auto.js")).filter(|file| self.subpath.is_none() && file.is_file());
+        entry.or_else(|error| automatic.ok_or(error)).with_context(|| format!("cannot load {}", self.label))
     }
 
     /// The names of its package and its file, which may tell what it stands for.
@@ -184,6 +187,13 @@ impl Polyfill {
         let exists = |name: &&str| self.clone().with_subpath(Some(name)).entry().is_ok();
         let found = names.filter(|_| self.root.is_dir() && self.subpath.is_none()).filter(exists);
         found.map(|name| format!("{}/{name}", self.label)).collect()
+    }
+
+    /// Whether it has just this text under a name that [`Self::file_name`] gave.
+    pub fn has_file(&self, name: &str, text: &str) -> bool {
+        let base = if self.root.is_dir() { &self.root } else { self.root.parent().unwrap_or(&self.root) };
+        let installed = base.ancestors().map(|folder| folder.join("node_modules").join(name));
+        installed.chain([base.join(name)]).any(|path| resolve::read(&path).is_ok_and(|bytes| bytes == text.as_bytes()))
     }
 
     pub fn is_same_as(&self, other: &Polyfill) -> bool {

@@ -21,7 +21,7 @@ pub enum Condition {
 }
 
 /// What an import names.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Target {
     File(PathBuf),
     /// A module that the package's `browser` field leaves out.

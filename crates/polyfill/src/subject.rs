@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use polyjury_system::fetch;
+
 /// Ends the name of a dual package's second half.
 pub const IMPORT_HALF: &str = "#import";
 
@@ -52,13 +54,27 @@ fn tarball(text: &str) -> Option<Subject<'_>> {
     Some(Subject { origin: Origin::Tarball(&text[..end]), subpath: text.get(end + 1..) })
 }
 
+/// Whether a name is that of a folder here, was probably meant to be, or is one that projects usually have.
+fn may_be_folder(name: &str) -> bool {
+    const USUAL: &str = "src source sources lib libs dist build out bin js scripts test tests packages modules node_modules \
+        vendor public static assets app polyfill polyfills shim shims utils";
+    /// Most mistakes in typing are within this many edits.
+    const MOST_EDITS: usize = 2;
+    let folders = std::fs::read_dir(".").into_iter().flatten().flatten().filter(|entry| entry.path().is_dir());
+    let mut names = folders
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
+        .chain(USUAL.split_whitespace().map(str::to_owned));
+    !fetch::is_npm_name(name) || names.any(|known| strsim::damerau_levenshtein(&known, name) <= MOST_EDITS)
+}
+
 /// A mistyped path must not fetch a stranger's package, so what may be either is a path.
 fn is_path(text: &str) -> bool {
     let first = text.split('/').next().unwrap_or(text);
     let is_source = SOURCE_EXTENSIONS.iter().any(|extension| text.ends_with(extension));
     let is_here = text.contains('/') && Path::new(first).is_dir();
     text.starts_with(['.', '/', '~'])
-        || (!text.starts_with('@') && (is_here || is_source && !first.contains('@')))
+        || (!text.starts_with('@')
+            && (is_here || is_source && !first.contains('@') && (first == text || may_be_folder(first))))
         || (is_source && Path::new(text).is_file())
 }
 

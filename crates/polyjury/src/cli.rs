@@ -108,7 +108,7 @@ pub struct Scope {
     /// Do only the Ith of N shares of the built-ins, counted from 1
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<Shard>,
-    /// Neither use nor keep the results for built-ins whose code has not changed
+    /// Use no result of an earlier run, finished or not, and keep none
     #[arg(long)]
     pub fresh: bool,
 }
@@ -131,10 +131,10 @@ pub struct Generation {
 
 #[derive(Args, Default)]
 pub struct Effort {
-    /// The most time to spend generating single calls for one built-in. Each source of programs gets a quarter as much [default: 5]
+    /// A deadline for generating one built-in's single calls. Each source of programs gets a quarter as much [default: none]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time: Option<f64>,
-    /// The most cases for one built-in [default: 600 for each second of --time]
+    /// The most cases for one built-in [default: 3000, or 600 for each second of --time]
     #[arg(long, value_name = "N")]
     pub max_cases: Option<NonZeroUsize>,
     /// The same seed gives the same cases, unless --time cuts generation short [default: 0]
@@ -174,10 +174,10 @@ pub struct Reporting {
     /// Accept the code as it is now: add new faults to the baseline, and remove fixed ones
     #[arg(long)]
     pub update_baseline: bool,
-    /// Also fail on findings for review, and on inconclusive built-ins
+    /// Also fail on advisory findings and those for review, and on built-ins that are inconclusive or incomplete
     #[arg(long)]
     pub strict: bool,
-    /// Print every finding, not only the most important
+    /// Print every finding, not only the most important. In a gate, also run the built-ins whose code is unchanged
     #[arg(long)]
     pub all: bool,
     /// Also write JUnit XML

@@ -14,11 +14,10 @@ use polyjury_verdict::Ignored;
 use serde::Deserialize;
 
 use crate::cli::{Effort, Execution, Generation, LastRun, Reporting, Scope, check_seconds};
-use crate::run_folder::{self, read_report};
-use polyjury_report::Report;
+use crate::run_folder;
 
 const FILE: &str = "polyjury.toml";
-const DEFAULT_SECONDS: f64 = 5.0;
+const DEFAULT_CASES: usize = 3000;
 /// Set so that generation normally ends by count, in about a third of its time, and so is repeatable.
 const CASES_PER_SECOND: f64 = 600.0;
 
@@ -111,8 +110,8 @@ impl Config {
         }
     }
 
-    pub fn last_run(&self, given: LastRun) -> Result<Report> {
-        read_report(&given.folder.or(self.out.clone()).unwrap_or_else(|| run_folder::DEFAULT.into()))
+    pub fn last_run(&self, given: LastRun) -> PathBuf {
+        given.folder.or(self.out.clone()).unwrap_or_else(|| run_folder::DEFAULT.into())
     }
 
     pub fn generation(&self, given: Generation) -> Generation {
@@ -151,17 +150,16 @@ impl Config {
 }
 
 impl Effort {
-    /// Of the time and the number of cases, one that is not given follows from the other.
+    /// Without a number of cases, one follows from the time. Without a time there is no deadline.
     pub fn budget(&self, sources: Sources) -> Budget {
         let cases = self.max_cases.map(NonZeroUsize::get);
-        let seconds = self.time.unwrap_or_else(|| {
-            cases.map_or(DEFAULT_SECONDS, |cases| (cases as f64 / CASES_PER_SECOND).clamp(DEFAULT_SECONDS, 86_400.0))
-        });
+        let in_time = self.time.map(|seconds| (seconds * CASES_PER_SECOND).ceil() as usize);
         Budget {
-            max_cases: cases.unwrap_or((seconds * CASES_PER_SECOND).ceil() as usize).min(1 << 40),
-            time: Duration::from_secs_f64(seconds),
+            max_cases: cases.or(in_time).unwrap_or(DEFAULT_CASES).min(1 << 40),
+            time: self.time.map(Duration::from_secs_f64),
             stops_early: self.time.is_none() && cases.is_none(),
             is_for_engines: false,
+            aimed_passes: 0,
             seed: self.seed.unwrap_or(0),
             sources,
         }

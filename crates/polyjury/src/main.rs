@@ -6,6 +6,7 @@ mod commands;
 mod config;
 mod gate;
 mod omissions;
+mod output;
 mod panel;
 mod parallel;
 mod pipeline;
@@ -19,12 +20,11 @@ mod suite;
 mod warm;
 mod worker;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
-use polyjury_system::{shared, tie};
+use polyjury_system::{temporary, tie};
 
 use crate::cli::{Cli, Command};
 use crate::config::Config;
@@ -40,12 +40,8 @@ pub enum Ending {
     Faults,
 }
 
-/// Writes to standard output. A reader that has gone away, such as `head`, does not change the exit status.
-pub fn print(text: &str) {
-    let _ = std::io::stdout().lock().write_all(text.as_bytes());
-}
-
 fn run(cli: Cli) -> Result<Ending> {
+    temporary::remove_on_signal()?;
     let config = || Config::load(cli.config.as_deref());
     match cli.command {
         Command::Check(arguments) => return commands::check::check(arguments, config()?),
@@ -62,7 +58,7 @@ fn run(cli: Cli) -> Result<Ending> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "polyjury", &mut script);
-            print(&String::from_utf8_lossy(&script));
+            output::print_verbatim(&script);
         }
     }
     Ok(Ending::Clean)
@@ -82,13 +78,12 @@ fn main() -> ExitCode {
         }
         _ => run(Cli::parse()),
     };
-    shared::remove();
+    temporary::remove_all();
     match result {
         Ok(Ending::Clean) => ExitCode::SUCCESS,
         Ok(Ending::Faults) => ExitCode::from(1),
         Err(error) => {
-            let label = console::style("error:").for_stderr().red().bold();
-            let _ = writeln!(std::io::stderr(), "{label} {}", polyjury_report::visible(&format!("{error:#}")));
+            output::report_error(&error);
             ExitCode::from(2)
         }
     }

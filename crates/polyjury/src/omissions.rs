@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use polyjury_case::catalogue;
 use polyjury_engines::exposed;
-use polyjury_report::{Omission, visible};
+use polyjury_report::Omission;
 
 use crate::panel::{Panel, engine_label};
 use crate::worker::{self, Job};
@@ -38,7 +38,7 @@ pub fn of_subjects(panel: &Panel) -> Vec<Omission> {
         // A fault that stops the listing must not stop the search for faults.
         match exposed(engine) {
             Ok(names) => omissions.extend(by_reason(&label, names)),
-            Err(error) => eprintln!("warning: {}", visible(&format!("cannot list what else {label} has: {error:#}"))),
+            Err(error) => crate::output::warn(&format!("cannot list what else {label} has: {error:#}")),
         }
     }
     for polyfill in panel.polyfills.iter().filter(|one| one.is_subject).map(|one| &one.implementation) {

@@ -34,6 +34,8 @@ pub struct Panel {
     /// Where polyfills run, and where their faults are confirmed.
     pub hosts: [Arc<Engine>; 2],
     pub is_host_named: bool,
+    /// Whether there is a Node on PATH that does not work.
+    pub has_lost_voter: bool,
     pub second_opinion: Arc<SecondOpinion>,
     pub warm: Arc<Warm>,
 }
@@ -76,6 +78,7 @@ impl Panel {
             polyfills: Vec::new(),
             hosts,
             is_host_named: execution.host.is_some(),
+            has_lost_voter: false,
             second_opinion: Arc::new(SecondOpinion::new(registry.clone())),
             warm: Arc::default(),
         };
@@ -99,10 +102,10 @@ impl Panel {
         }
         match registry.find("node") {
             Ok(node) => node.into_iter().for_each(|node| panel.add_engine(node, false)),
-            Err(error) => eprintln!(
-                "warning: the Node on PATH does not vote: {}",
-                polyjury_report::visible(&format!("{error:#}"))
-            ),
+            Err(error) => {
+                crate::output::warn(&format!("the Node on PATH does not vote: {error:#}"));
+                panel.has_lost_voter = true;
+            }
         }
         let named_subjects = subjects.iter().filter_map(|name| Some((name.strip_prefix(ENGINE_PREFIX)?, true)));
         for (name, is_subject) in
@@ -154,6 +157,11 @@ impl Panel {
             .map(|participant| engine_name(&participant.implementation))
             .chain(self.polyfills.iter().map(|participant| participant.implementation.name.clone()));
         if names.filter(|other| *other == name).count() > 1 { label.to_owned() } else { name }
+    }
+
+    pub fn name_of_polyfill(&self, position: usize) -> String {
+        let polyfill = &self.polyfills[position].implementation;
+        self.unique_name(polyfill.name.clone(), &polyfill.label)
     }
 
     pub fn engine_member(

@@ -9,7 +9,6 @@ use std::sync::{Arc, Mutex, OnceLock};
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome};
 use polyjury_engines::{Implementation, Registry, Session};
-use polyjury_report::visible;
 use polyjury_verdict::reference_for;
 
 const UNPOISONED: &str = "no thread panics with the lock";
@@ -30,7 +29,7 @@ impl Reference {
     fn or_warn<T>(&self, name: &str, result: Result<T>) -> Option<T> {
         let warn = |error: anyhow::Error| {
             if !self.has_failed.swap(true, Ordering::Relaxed) {
-                eprintln!("warning: {}", visible(&format!("faults are not checked against {name}: {error:#}")));
+                crate::output::warn(&format!("faults are not checked against {name}: {error:#}"));
             }
         };
         result.map_err(warn).ok()

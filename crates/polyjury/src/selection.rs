@@ -20,11 +20,18 @@ pub struct Task {
     pub offers: BTreeMap<usize, Offer>,
     /// The subjects whose accepted code seems to provide it.
     pub owed: Vec<usize>,
+    /// In a gate: every subject's code for it is as accepted.
+    pub is_unchanged: bool,
 }
 
 impl Task {
     pub fn builtin(&self) -> Result<Builtin> {
         catalogue::resolve(&self.name)
+    }
+
+    /// False where its name alone rules it out for every polyfill.
+    pub fn may_be_tested(&self) -> bool {
+        self.offers.is_empty() || self.offers.values().any(|offer| offer.obstacle.is_none())
     }
 }
 
@@ -68,8 +75,8 @@ pub fn select(
             (offers, _) => offers?,
         });
     }
-    let owed: Vec<Vec<String>> =
-        panel.polyfills.iter().map(|participant| gate.owed_by(&participant.implementation.label)).collect();
+    let labels = panel.polyfills.iter().map(|participant| &participant.implementation.label);
+    let owed: Vec<Vec<String>> = labels.zip(&all_offers).map(|(label, offers)| gate.owed_by(label, offers)).collect();
     for (offers, owed) in all_offers.iter_mut().zip(&owed) {
         offers.extend(owed.iter().map(|name| unpromised(name)));
     }
@@ -101,7 +108,8 @@ pub fn select(
             listed.or(tried).map(|offer| (position, Offer { is_promised: offer.is_promised || is_asked_for, ..offer }))
         };
         let owed = (0..owed.len()).filter(|&position| owed[position].iter().any(|owed| owed == name)).collect();
-        Task { name: name.to_owned(), offers: all_offers.iter().enumerate().filter_map(offer).collect(), owed }
+        let offers = all_offers.iter().enumerate().filter_map(offer).collect();
+        Task { name: name.to_owned(), offers, owed, is_unchanged: false }
     };
     Ok(names.into_iter().filter(|name| is_wanted(patterns, name)).map(task).collect())
 }
@@ -124,11 +132,12 @@ fn cost(name: &str) -> usize {
 /// ways that `cost` cannot see, and this parts them too.
 pub fn share(mut tasks: Vec<Task>, shard: Option<Shard>) -> Vec<Task> {
     let Some(shard) = shard else { return tasks };
-    tasks.sort_by_cached_key(|task| (Reverse(cost(&task.name)), task.name.clone()));
+    let cost = |task: &Task| if task.is_unchanged { 0 } else { cost(&task.name) };
+    tasks.sort_by_cached_key(|task| (Reverse(cost(task)), task.name.clone()));
     let mut loads = vec![0; shard.count.min(tasks.len())];
     tasks.retain(|task| {
         let lightest = (0..loads.len()).min_by_key(|&position| loads[position]).unwrap_or_default();
-        loads[lightest] += cost(&task.name);
+        loads[lightest] += cost(task);
         lightest + 1 == shard.index
     });
     tasks.sort_by(|a, b| a.name.cmp(&b.name));
@@ -186,7 +195,12 @@ mod tests {
     use super::*;
 
     fn shares(names: &[&str], count: usize) -> Vec<Vec<String>> {
-        let task = |name: &&str| Task { name: (*name).to_owned(), offers: BTreeMap::new(), owed: Vec::new() };
+        let task = |name: &&str| Task {
+            name: (*name).to_owned(),
+            offers: BTreeMap::new(),
+            owed: Vec::new(),
+            is_unchanged: false,
+        };
         let own = |index| share(names.iter().map(task).collect(), Some(Shard { index, count }));
         (1..=count).map(|index| own(index).into_iter().map(|task| task.name).collect()).collect()
     }

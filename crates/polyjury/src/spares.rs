@@ -4,7 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 use polyjury_engines::{Engine, Registry};
-use polyjury_report::visible;
+
+use crate::output;
 
 /// Pinned, so that a verdict does not depend on the day. Bun has the most proposals, and Deno is of another family.
 pub const DEFAULT: [&str; 2] = ["bun@1.5.0", "deno@2.9.6"];
@@ -30,7 +31,7 @@ impl Spares {
         if let Some(engine) = self.registry.find(name)? {
             return Ok(engine);
         }
-        eprintln!("note: fetching {}, since too few of the engines have {}", visible(name), visible(builtin));
+        output::inform(&format!("note: fetching {name}, which the test of {builtin} needs"));
         self.registry.require(&self.registry.install(name)?)
     }
 
@@ -46,7 +47,7 @@ impl Spares {
     }
 
     fn open<'a>(&self, (name, engine): &'a Spare, builtin: &str) -> Option<&'a Arc<Engine>> {
-        let warn = |error| eprintln!("warning: {}", visible(&format!("{name} does not vote: {error:#}")));
+        let warn = |error| output::warn(&format!("{name} does not vote: {error:#}"));
         engine.get_or_init(|| self.fetch(name, builtin).map(Arc::new).map_err(warn).ok()).as_ref()
     }
 

@@ -73,10 +73,8 @@ impl Specification {
     /// The other sources and the vote stand without it, so a failure is only a warning.
     fn or_warn<T>(&self, result: Result<T>) -> Option<T> {
         let warn = |error: anyhow::Error| {
-            let cause = polyjury_report::visible(&format!("{error:#}"));
-            self.warned.call_once(|| {
-                eprintln!("warning: going on without the specification's steps, from {SECOND_OPINION}: {cause}")
-            });
+            let warning = format!("going on without the specification's steps, from {SECOND_OPINION}: {error:#}");
+            self.warned.call_once(|| crate::output::warn(&warning));
         };
         result.map_err(warn).ok()
     }

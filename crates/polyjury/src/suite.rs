@@ -101,6 +101,14 @@ impl Iterator for Reader {
     }
 }
 
+/// Adds one file of cases to the end of another. Returns how many lines that had before.
+pub fn append(cases: &Path, further: &Path) -> Result<usize> {
+    let before = text_file::open(cases)?.split(b'\n').count();
+    let mut joined = text_file::Replacement::new(cases)?;
+    [cases, further].into_iter().try_for_each(|path| joined.append(&mut std::fs::File::open(path)?))?;
+    joined.finish().map(|()| before)
+}
+
 /// Each built-in's smallest cases, smallest first.
 pub fn smallest_by_builtin(path: &Path, most: usize) -> Result<BTreeMap<String, Vec<Case>>> {
     let trim = |cases: &mut Vec<Case>| {

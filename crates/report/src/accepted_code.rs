@@ -54,6 +54,11 @@ impl AcceptedCode {
         self.scripts.get(implementation).into_iter().flat_map(BTreeMap::keys)
     }
 
+    /// Whether any script has a file with this text.
+    pub fn has_text(&self, text: &str) -> bool {
+        self.texts.contains_key(&format!("{:016x}", stable_hash(text)))
+    }
+
     pub fn insert(&mut self, implementation: &str, builtin: &str, installation: &Installation) {
         let cuts = installation.files.iter().flat_map(|file| [file.range.start as usize, file.range.end as usize]);
         let (mut pieces, mut start) = (Vec::new(), 0);

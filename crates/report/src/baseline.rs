@@ -54,7 +54,8 @@ impl Accepted {
     /// In format 1, a local subject's ids were made from its path as it was typed.
     fn names(&self, finding: &Finding) -> bool {
         let typed = finding.implementation.trim_start_matches("./").trim_end_matches('/');
-        self.id == finding.id || self.id == polyjury_verdict::id_of(typed, &finding.builtin, &finding.cause)
+        let is_of_format_1 = || self.id == polyjury_verdict::id_of(typed, &finding.builtin, &finding.cause);
+        self.id == finding.id || (self.reproducer.is_none() && is_of_format_1())
     }
 }
 
@@ -84,6 +85,7 @@ impl Baseline {
                 Some(false) => reason.or(Some(AS_BEFORE.to_owned())),
                 None => reason,
             };
+            finding.advisory |= finding.accepted.is_none() && finding.patch.is_some();
         }
     }
 
@@ -92,7 +94,8 @@ impl Baseline {
         self.format = FORMAT;
         self.apply(report);
         self.accepted.retain(|entry| report.fixed.iter().all(|fixed| fixed.id != entry.id));
-        for finding in &report.findings {
+        // An entry's reproducer must fail on the code as it loads here, or it would count as fixed.
+        for finding in report.findings.iter().filter(|finding| finding.assuming.is_empty()) {
             let implementation = report.implementation(&finding.implementation).map(|known| known.name.clone());
             let entry = Accepted {
                 id: finding.id.clone(),
@@ -107,13 +110,18 @@ impl Baseline {
                 Some(known) if entry.reproducer.is_some() => {
                     *known = Accepted { reason: known.reason.clone(), notes: known.notes.clone(), ..entry }
                 }
-                None if report.fails_on(finding) => self.accepted.push(entry),
+                // One entry of format 1 can have accepted several findings, and the first has just taken it.
+                None if finding.new.is_none() && finding.accepted.is_some() => {
+                    self.accepted.push(Accepted { reason: finding.accepted.clone().unwrap_or_default(), ..entry })
+                }
+                None if report.fails_on(&Finding { advisory: false, ..finding.clone() }) => self.accepted.push(entry),
                 _ => {}
             }
         }
         self.accepted.sort_by(|a, b| a.order().cmp(&b.order()));
         // The code that was just tested is the accepted code from now on.
         report.findings.iter_mut().for_each(|finding| finding.new = finding.new.map(|_| false));
+        report.findings.iter_mut().for_each(|finding| finding.advisory = false);
         report.targets.iter_mut().for_each(|target| target.lost = false);
         self.apply(report);
     }

@@ -9,7 +9,7 @@ use crate::{Finding, Report};
 
 pub struct Entry<'a> {
     pub first: &'a Finding,
-    /// Findings in other built-ins with the same cause.
+    /// Findings with the same cause at the same place, most of them in other built-ins.
     pub others: Vec<&'a Finding>,
 }
 
@@ -24,6 +24,13 @@ impl Entry<'_> {
         names.filter(|name| *name != self.first.builtin && *name != self.first.implementation).collect()
     }
 
+    /// The other findings in the first one's built-in. Each may be a bug of its own, so each is shown.
+    pub fn siblings(&self) -> impl Iterator<Item = &Finding> {
+        let Finding { implementation, builtin, .. } = self.first;
+        let is_sibling = move |other: &&Finding| (&other.implementation, &other.builtin) == (implementation, builtin);
+        self.others.iter().copied().filter(is_sibling).filter(|other| other.patch.is_none())
+    }
+
     /// The patches of the realm besides the first finding's, each once.
     pub fn other_patches(&self) -> BTreeSet<&str> {
         let is_other = |other: &&&Finding| other.patch.is_some() && other.cause != self.first.cause;
@@ -35,6 +42,7 @@ impl Entry<'_> {
         match (self.first.verdict, self.first.reach) {
             _ if self.first.accepted.is_some() => "accepted",
             (Verdict::Review, _) => "for review",
+            _ if self.first.advisory => "advisory",
             _ if self.first.patch.is_some() => "in a patched realm",
             (Verdict::Fault, Some(Reach::Ordinary)) => "on ordinary input",
             (Verdict::Fault, Some(Reach::Unusual)) => "on unusual input",
@@ -58,7 +66,8 @@ fn are_twins(a: &Finding, b: &Finding) -> bool {
 pub fn entries(report: &Report) -> Vec<Entry<'_>> {
     let mut entries: Vec<Entry<'_>> = Vec::new();
     for finding in &report.findings {
-        let identity = |finding: &Finding| (finding.verdict, finding.doubt, finding.accepted.is_some());
+        let identity =
+            |finding: &Finding| (finding.verdict, finding.doubt, finding.accepted.is_some(), finding.advisory);
         let is_same = |entry: &&mut Entry<'_>| {
             let is_related = entry.first.group == finding.group || entry.all().any(|other| are_twins(other, finding));
             is_related && identity(entry.first) == identity(finding)

@@ -72,6 +72,8 @@ fn cell(report: &Report, label: &str, builtin: &str) -> Cell {
         Some(Target { status: Status::Inconclusive, .. }) => ("inconclusive", "inconclusive".to_owned()),
         _ if own.iter().any(|finding| finding.accepted.is_none()) => ("review", "review".to_owned()),
         _ if !own.is_empty() => ("accepted", "accepted".to_owned()),
+        Some(Target { unchanged: true, .. }) => ("none", "unchanged".to_owned()),
+        Some(target) if !target.is_whole() => ("inconclusive", "incomplete".to_owned()),
         Some(Target { status: Status::Skipped, .. }) => ("none", "skipped".to_owned()),
         Some(_) => ("clean", "no faults".to_owned()),
         None if is_subject => ("none", "not provided".to_owned()),

@@ -4,13 +4,14 @@ use anyhow::Result;
 use serde::Serialize;
 
 use crate::totals::Totals;
-use crate::{Finding, Report, Status, Target};
+use crate::{Finding, Report, Shortfall, Status, Target};
 
 #[derive(Serialize)]
 struct Suite<'a> {
     name: &'a str,
     tests: Vec<Test<'a>>,
     failures: usize,
+    errors: usize,
     skipped: usize,
     totals: Option<Totals>,
 }
@@ -21,6 +22,9 @@ struct Test<'a> {
     /// The findings that fail the run.
     findings: Vec<&'a Finding>,
     fails: bool,
+    /// Why it does not pass, although it has not failed.
+    error: Option<&'static str>,
+    shortfalls: Vec<&'static str>,
     is_skipped: bool,
     totals: Option<Totals>,
 }
@@ -29,11 +33,14 @@ fn test<'a>(report: &'a Report, target: &'a Target) -> Test<'a> {
     let is_own = |finding: &&Finding| finding.implementation == target.subject && finding.builtin == target.builtin;
     let findings: Vec<&Finding> = report.findings.iter().filter(is_own).filter(|own| report.fails_on(own)).collect();
     let fails = !findings.is_empty() || report.fails_on_target(target);
+    let error = target.fatal_shortfall().filter(|_| !fails).map(Shortfall::words);
     Test {
         target,
         findings,
         fails,
-        is_skipped: !fails && target.status != Status::Tested,
+        error,
+        shortfalls: target.shortfalls.iter().copied().map(Shortfall::words).collect(),
+        is_skipped: !fails && error.is_none() && target.status != Status::Tested,
         totals: Totals::of([target]),
     }
 }
@@ -44,6 +51,7 @@ fn suite<'a>(report: &'a Report, name: &'a str) -> Suite<'a> {
     Suite {
         name,
         failures: tests.iter().filter(|test| test.fails).count(),
+        errors: tests.iter().filter(|test| test.error.is_some()).count(),
         skipped: tests.iter().filter(|test| test.is_skipped).count(),
         totals: Totals::of_subject(report, name),
         tests,

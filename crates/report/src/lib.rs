@@ -5,6 +5,7 @@
 
 pub mod accepted_code;
 pub mod baseline;
+mod changes;
 pub mod coverage;
 mod entries;
 pub mod html;
@@ -13,6 +14,8 @@ mod loading;
 pub mod markdown;
 mod merge;
 mod model;
+mod positions;
+mod shortfall;
 mod specification;
 mod template;
 pub mod terminal;
@@ -20,8 +23,11 @@ pub mod test262;
 mod totals;
 pub mod wpt;
 
+pub use changes::Change;
 pub use merge::merge;
 pub use model::*;
+pub use positions::Positions;
+pub use shortfall::Shortfall;
 pub use specification::SpecificationBranches;
 pub use template::render;
 

@@ -1,8 +1,8 @@
-//! What a reader must know of how a polyfill was loaded: what was concluded, and what the host kept from running.
+//! What a reader must know of how a subject was tested: what was concluded to load it, and what did not run.
 
 use std::collections::BTreeSet;
 
-use crate::{Report, count, grouped};
+use crate::{Assumed, Report, Shortfall, Target, count, grouped};
 
 pub fn conclusions<'a>(report: &'a Report, subject: &str) -> BTreeSet<&'a str> {
     report
@@ -14,7 +14,39 @@ pub fn conclusions<'a>(report: &'a Report, subject: &str) -> BTreeSet<&'a str> {
 }
 
 pub fn notes(report: &Report, subject: &str) -> Vec<String> {
-    conclusions(report, subject).into_iter().map(str::to_owned).chain(behind_feature_tests(report, subject)).collect()
+    let unreached = Some(report.unreached_lines(subject)).filter(|lines| !lines.is_empty());
+    let unreached = unreached.map(|lines| format!("{UNREACHED} {}", lines.join(", ")));
+    let conclusions = conclusions(report, subject).into_iter().map(str::to_owned);
+    let of_gate = other_ways(report, subject).into_iter().chain(unreached);
+    shortfalls(report, subject)
+        .into_iter()
+        .chain(conclusions)
+        .chain(behind_feature_tests(report, subject))
+        .chain(of_gate)
+        .collect()
+}
+
+pub const UNREACHED: &str = "changed code that no case ran:";
+
+pub fn shortfalls(report: &Report, subject: &str) -> Vec<String> {
+    let all = || report.targets.iter().filter(|target| target.subject == subject).flat_map(|target| &target.shortfalls);
+    let line = |shortfall: &Shortfall| {
+        format!(
+            "incomplete for {}: {}",
+            count(all().filter(|other| *other == shortfall).count(), "built-in"),
+            shortfall.words()
+        )
+    };
+    BTreeSet::from_iter(all()).into_iter().map(line).collect()
+}
+
+pub fn other_ways(report: &Report, subject: &str) -> Vec<String> {
+    let line = |target: &Target| {
+        let Assumed { assuming, cases } = target.other_way.as_ref()?;
+        let assumptions = Vec::from_iter(assuming.iter().map(ToString::to_string)).join(", and ");
+        Some(format!("{} also ran {} as if {assumptions}", target.builtin, count(*cases, "case")))
+    };
+    report.targets.iter().filter(|target| target.subject == subject).filter_map(line).collect()
 }
 
 pub fn behind_feature_tests(report: &Report, subject: &str) -> Option<String> {

@@ -37,6 +37,7 @@ pub fn render(report: &Report, finding: &Finding) -> String {
         format!("Actual: {}", code(&finding.actual)),
     ];
     facts.extend(finding.location.as_ref().map(|place| format!("Source: {}", code(&place.to_string()))));
+    facts.extend(finding.assumptions_in_words().map(|words| format!("Needs: {}", plain(&words))));
     let is_link =
         finding.specification.starts_with("https://") && !finding.specification.contains(['<', '>', ' ', '\n']);
     facts.extend(is_link.then(|| format!("Specification: <{}>", visible(&finding.specification))));

@@ -39,6 +39,7 @@ pub fn merge(shards: Vec<(String, Report)>) -> Result<Report> {
         fixed: Vec::new(),
         files: Vec::new(),
         feature_tests: Vec::new(),
+        changes: Vec::new(),
         ..first.clone()
     };
     for (_, report) in shards {
@@ -47,6 +48,7 @@ pub fn merge(shards: Vec<(String, Report)>) -> Result<Report> {
         whole.findings.extend(report.findings);
         whole.fixed.extend(report.fixed);
         whole.feature_tests.extend(report.feature_tests);
+        whole.changes.extend(report.changes);
         report.files.into_iter().for_each(|file| whole.add_file(file));
     }
     whole.sort();

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use polyjury_case::print::Check;
 use polyjury_case::{Case, Patch, Source};
-use polyjury_polyfill::{Location, Native};
+use polyjury_polyfill::{Assumption, Location, Native};
 use polyjury_specification::Step;
-use polyjury_verdict::{Doubt, Kind, Reach, Verdict};
+use polyjury_verdict::{Doubt, Ignored, Kind, Reach, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::SpecificationBranches;
+use crate::{Change, Positions, Shortfall, SpecificationBranches};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Report {
@@ -23,7 +23,12 @@ pub struct Report {
     pub host: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<Shard>,
-    /// Whether findings for review and inconclusive built-ins fail the run.
+    /// These two are as the user gave them, for `recheck` to judge alike.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ignore: Vec<Ignored>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ulps: Option<u64>,
+    /// Whether advisory findings and those for review fail the run, and built-ins that are inconclusive or not whole.
     #[serde(default, skip_serializing_if = "is_default")]
     pub strict: bool,
     pub implementations: Vec<Implementation>,
@@ -39,6 +44,8 @@ pub struct Report {
     pub feature_tests: Vec<FeatureTest>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub omissions: Vec<Omission>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<Change>,
 }
 
 /// Functions that a subject has, and that are no built-ins of the catalogue.
@@ -94,6 +101,14 @@ pub struct Target {
     /// The accepted code provides the built-in, and the subject no longer does.
     #[serde(skip_serializing_if = "is_default")]
     pub lost: bool,
+    /// It was skipped, since its code is as accepted.
+    #[serde(skip_serializing_if = "is_default")]
+    pub unchanged: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shortfalls: Vec<Shortfall>,
+    /// In a gate: a second test, of changed code that feature tests keep from running. The counts below leave it out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub other_way: Option<Assumed>,
     /// What was done with the native before the polyfill loaded.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub native: Option<Native>,
@@ -147,6 +162,12 @@ pub struct Target {
     pub unconfirmed: usize,
     /// Cases for review because they were past the limits of reduction.
     pub unexamined: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Assumed {
+    pub assuming: Vec<Assumption>,
+    pub cases: usize,
 }
 
 /// How the cases ended. Each case is counted once.
@@ -206,6 +227,12 @@ pub struct Finding {
     /// The implementations that have the expected outcome.
     pub agreeing: Vec<String>,
     pub cases: usize,
+    /// For a subject: where those cases are in the suite.
+    #[serde(default, skip_serializing_if = "Positions::is_empty")]
+    pub positions: Positions,
+    /// The feature tests that have to go the other way than on the host for it to show.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assuming: Vec<Assumption>,
     pub reproducer: String,
     pub specification: String,
     /// For a proposal, whose text may have moved since.
@@ -227,6 +254,9 @@ pub struct Finding {
     /// For a new finding: what the accepted code gives, where that is wrong in another way.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub formerly: Option<String>,
+    /// It is new, but of a sort that harmless edits bring too, so it fails only a strict gate.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub advisory: bool,
     /// Why it is accepted, if it is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub accepted: Option<String>,
@@ -277,6 +307,11 @@ impl Finding {
         Some(format!("a proposal at stage {stage}{warning}"))
     }
 
+    pub fn assumptions_in_words(&self) -> Option<String> {
+        let all = Vec::from_iter(self.assuming.iter().map(Assumption::to_string));
+        (!all.is_empty()).then(|| format!("an engine on which {}", all.join(", and ")))
+    }
+
     pub fn in_words(&self) -> String {
         self.summary.clone().unwrap_or_else(|| format!("goes wrong when {}", self.cause))
     }
@@ -316,13 +351,14 @@ impl Report {
 
     /// Whether a finding makes the run fail.
     pub fn fails_on(&self, finding: &Finding) -> bool {
-        (finding.verdict == Verdict::Fault || self.strict) && finding.accepted.is_none() && self.is_in_subject(finding)
+        let counts = (finding.verdict == Verdict::Fault && !finding.advisory) || self.strict;
+        counts && finding.accepted.is_none() && self.is_in_subject(finding)
     }
 
     /// Whether a built-in makes the run fail, apart from its findings.
     pub fn fails_on_target(&self, target: &Target) -> bool {
         let is_subject = self.implementation(&target.subject).is_some_and(|known| known.subject);
-        target.lost || (self.strict && is_subject && target.status == Status::Inconclusive)
+        target.lost || (self.strict && is_subject && (target.status == Status::Inconclusive || !target.is_whole()))
     }
 
     pub fn fails(&self) -> bool {
@@ -339,6 +375,11 @@ impl Report {
 
     pub fn tested(&self) -> impl Iterator<Item = &Target> {
         self.targets.iter().filter(|target| target.status == Status::Tested)
+    }
+
+    /// Whether anything is known of any built-in, if only that its code is as accepted.
+    pub fn has_result(&self) -> bool {
+        self.targets.iter().any(|target| target.status == Status::Tested || target.unchanged)
     }
 
     pub fn add_spare(&mut self, spare: Implementation) {
@@ -381,18 +422,26 @@ impl Report {
     pub fn sort(&mut self) {
         self.implementations.sort_by_cached_key(|known| known.spare.then(|| known.label.clone()));
         self.join_feature_tests();
+        self.join_changes();
         self.fixed.sort_by(|a, b| a.order().cmp(&b.order()));
         let implementations = &self.implementations;
         let position = |label: &str| {
             implementations.iter().position(|known| known.label == label).map(|at| (!implementations[at].subject, at))
         };
-        self.targets.sort_by_cached_key(|target| (position(&target.subject), target.builtin.clone()));
+        // Each built-in of a class that lacks a member reports that member.
+        self.targets.sort_by_cached_key(|target| {
+            (position(&target.subject), target.builtin.clone(), target.status != Status::Tested)
+        });
+        self.targets.dedup_by(|later, first| (&later.subject, &later.builtin) == (&first.subject, &first.builtin));
+        let mut known = std::collections::HashSet::new();
+        self.findings.retain(|finding| known.insert((finding.implementation.clone(), finding.id.clone())));
         self.files.sort_by_cached_key(|file| (position(&file.subject), file.name.clone()));
         self.findings.sort_by_cached_key(|finding| {
             let rank = if finding.kind == Kind::Crash { Kind::Crash } else { finding.kind.max(Kind::State) };
             (
                 finding.verdict,
                 position(&finding.implementation),
+                finding.advisory,
                 finding.patch,
                 finding.reach,
                 rank,

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <testsuites name="polyjury">
 {% for suite in suites %}
-  <testsuite name="{{ suite.name }}" tests="{{ suite.tests | length }}" failures="{{ suite.failures }}" errors="0" skipped="{{ suite.skipped }}">
+  <testsuite name="{{ suite.name }}" tests="{{ suite.tests | length }}" failures="{{ suite.failures }}" errors="{{ suite.errors }}" skipped="{{ suite.skipped }}">
 {% if suite.totals %}
     <properties>
 {% for disposition in ["agreed", "fault", "review", "open", "unjudged"] %}
@@ -27,10 +27,12 @@
 {% endfor %}
       </failure>
 {% elif test.fails %}
-      <failure type="inconclusive" message="{{ test.target.reason }}"/>
+      <failure type="{{ "incomplete" if test.shortfalls else "inconclusive" }}" message="{{ test.shortfalls[0] if test.shortfalls else test.target.reason }}"/>
+{% elif test.error %}
+      <error type="incomplete" message="{{ test.error }}"/>
 {% endif %}
 {% if test.totals %}
-      <system-out>{{ ([test.totals.line] + test.totals.details) | join("\n") }}</system-out>
+      <system-out>{{ ([test.totals.line] + test.totals.details + test.shortfalls) | join("\n") }}</system-out>
 {% endif %}
     </testcase>
 {% endfor %}

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use polyjury_system::Stop;
 use rustc_hash::FxHashMap;
 
 use crate::problem::Problem;
@@ -31,6 +32,8 @@ pub struct Statistics {
     pub z3_models: u64,
     /// Queries during which Z3 died or had to be killed.
     pub z3_failures: u64,
+    /// Z3 died twice on one query, or stopped answering trivial ones. It was asked nothing after that.
+    pub is_z3_lost: bool,
 }
 
 pub struct Solver {
@@ -53,6 +56,11 @@ impl Solver {
             solved: FxHashMap::default(),
             statistics: Statistics::default(),
         }
+    }
+
+    /// Gives Z3 as many queries again.
+    pub fn renew_allowance(&mut self, allowance: usize) {
+        self.allowance = allowance.max(LEAST_ALLOWANCE);
     }
 
     /// Looks for values that make `goal` true and keep `kept` true. Those must hold in the execution itself.
@@ -99,13 +107,21 @@ impl Solver {
 
     fn ask_z3(&mut self, terms: &Terms, kept: &[TermId], goal: TermId, numbers: Numbers) -> Option<Model> {
         let mut problem = Problem::slice(terms, kept, goal);
-        let query = smt::encode(&problem, numbers).filter(|query| query.cost() <= self.allowance)?;
+        let query = smt::encode(&problem, numbers)
+            .filter(|query| query.cost() <= self.allowance && !self.statistics.is_z3_lost)?;
         self.allowance -= query.cost();
         self.statistics.z3_queries += 1;
-        let answered = query.solve(&mut self.z3, &mut problem);
-        self.statistics.z3_failures += u64::from(answered.is_err());
+        let has_died = |answered: &anyhow::Result<bool>| {
+            answered.as_ref().is_err_and(|error| matches!(error.downcast_ref(), Some(Stop::Exited { .. })))
+        };
+        let mut answered = query.solve(&mut self.z3, &mut problem);
+        if has_died(&answered) {
+            answered = query.solve(&mut self.z3, &mut problem);
+        }
         if answered.is_err() {
-            // A solver that hangs or dies every time must not use up the time for the other sources.
+            self.statistics.z3_failures += 1;
+            self.statistics.is_z3_lost = has_died(&answered) || !self.z3.works();
+            // The query was too hard, and others like it would each cost the whole time limit.
             self.allowance /= 8;
         }
         if !answered.ok()? || !search::repair(&mut problem) {

@@ -53,6 +53,14 @@ impl Z3 {
         self.child.is_some()
     }
 
+    /// Whether a new process solves a trivial query.
+    pub fn works(&mut self) -> bool {
+        self.child = None;
+        let query = "(push)(declare-const x Int)(assert (= x 7))(check-sat)(get-value (x))";
+        let values = self.ask(query).ok().and_then(|reply| read_values(reply.trim().strip_prefix("sat")?));
+        values == Some(vec![7.0])
+    }
+
     /// Sends commands and returns all that they print. After an error the process is gone.
     pub fn ask(&mut self, commands: &str) -> Result<String> {
         let mut child = match self.child.take() {
@@ -74,7 +82,7 @@ impl Z3 {
                     return Ok(reply);
                 }
                 Ok(line) => reply.extend([line.as_str(), "\n"]),
-                Err(stop) => bail!("{stop}"),
+                Err(stop) => bail!(stop),
             }
         }
         bail!("its reply does not end")

@@ -32,7 +32,7 @@ impl Marked {
         let library = package.join("lib/engine262.js");
         let (code, map) =
             mark(&text_file::read(&library)?).with_context(|| format!("cannot mark {}", library.display()))?;
-        let mut file = tempfile::Builder::new().prefix("polyjury-").suffix(".js").tempfile()?;
+        let mut file = polyjury_system::temporary::file("js")?;
         file.write_all(code.as_bytes()).with_context(|| format!("cannot write {}", file.path().display()))?;
         Ok(Marked { map, file })
     }

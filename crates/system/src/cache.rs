@@ -24,7 +24,7 @@ fn without_symlinks(path: &Path) -> PathBuf {
 pub fn scratch() -> Result<tempfile::TempDir> {
     let parent = root()?.join("partial");
     std::fs::create_dir_all(&parent)
-        .and_then(|()| tempfile::tempdir_in(&parent))
+        .and_then(|()| crate::temporary::folder_in(&parent, ".tmp"))
         .with_context(|| format!("cannot write to the cache at {} (POLYJURY_CACHE chooses another)", parent.display()))
 }
 

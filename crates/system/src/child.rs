@@ -14,7 +14,7 @@ use crate::{shared, tie, usage};
 const TICK: Duration = Duration::from_millis(20);
 const LONGEST_LINE: usize = 16 << 20;
 const STDERR_KEPT: usize = 2048;
-/// A child that uses no CPU is given up on after this many times its limit.
+/// A child that sleeps is given up on after this many times its limit.
 const WALL_FACTOR: u32 = 6;
 
 /// Why no line came.
@@ -35,6 +35,8 @@ impl std::fmt::Display for Stop {
         }
     }
 }
+
+impl std::error::Error for Stop {}
 
 /// Dropping it kills the process and whatever the process started.
 pub struct Child {
@@ -121,8 +123,7 @@ impl Child {
         if let Some(line) = self.take_line(prefix) {
             return Ok(line);
         }
-        let start = Instant::now();
-        let (mut next_check, mut cpu_at_start) = (TICK, None);
+        let (mut last_check, mut asleep, mut cpu_at_start) = (Instant::now(), Duration::ZERO, None);
         loop {
             let open = self.exchange();
             if let Some(line) = self.take_line(prefix) {
@@ -131,18 +132,22 @@ impl Child {
             if !open {
                 return Err(self.exit());
             }
-            let waited = start.elapsed();
-            if waited < next_check {
+            if last_check.elapsed() < TICK {
                 continue;
             }
-            next_check = waited + TICK;
-            match usage::of(self.process.id()) {
+            // A longer gap means that this process was held up, and so most likely was the child.
+            let waited = std::mem::replace(&mut last_check, Instant::now()).elapsed().min(TICK * 2);
+            let usage = usage::of(self.process.id());
+            if !usage.as_ref().is_some_and(|usage| usage.is_runnable) {
+                asleep += waited;
+            }
+            match usage {
                 Some(usage) if usage.resident_bytes > self.memory_limit => return Err(Stop::Memory),
                 Some(usage) if usage.cpu - *cpu_at_start.get_or_insert(usage.cpu) >= limit => {
                     return Err(Stop::Timeout);
                 }
-                Some(_) if waited < limit * WALL_FACTOR => {}
-                None if waited < limit * 2 => {}
+                Some(_) if asleep < limit * WALL_FACTOR => {}
+                None if asleep < limit * 2 => {}
                 _ => return Err(Stop::Timeout),
             }
         }

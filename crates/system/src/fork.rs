@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::time::Duration;
 
-/// The text that the work gives in the copy. `None` if the copy dies, or is not done within the time.
+/// The text that the work gives in the copy. `None` if the copy dies, or is not done within this much CPU time.
 ///
 /// Nothing that the work does reaches this process's memory.
 ///
@@ -20,8 +20,8 @@ pub unsafe fn in_copy(time: Duration, work: impl FnOnce() -> String) -> Option<S
         };
         // SAFETY: these calls read only the timer. Its signal ends the copy, whose last words are for nobody.
         unsafe {
-            libc::signal(libc::SIGALRM, libc::SIG_DFL);
-            libc::setitimer(libc::ITIMER_REAL, &timer, std::ptr::null_mut());
+            libc::signal(libc::SIGPROF, libc::SIG_DFL);
+            libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut());
             libc::close(libc::STDERR_FILENO);
         }
         let text = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));

@@ -8,6 +8,7 @@ pub mod fetch;
 pub mod fork;
 pub mod shared;
 pub mod store;
+pub mod temporary;
 pub mod text_file;
 pub mod tie;
 mod usage;

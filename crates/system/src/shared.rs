@@ -5,8 +5,8 @@ use std::process::Command;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use crate::cache;
 use crate::store::Store;
+use crate::{cache, temporary};
 
 const VARIABLE: &str = "POLYJURY_SHARED";
 const PREFIX: &str = "shared-";
@@ -27,7 +27,7 @@ fn create() -> Option<PathBuf> {
     for entry in std::fs::read_dir(&parent).ok()?.flatten().filter(is_left_over) {
         let _ = std::fs::remove_dir_all(entry.path());
     }
-    Some(tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent).ok()?.keep())
+    Some(temporary::folder_in(&parent, PREFIX).ok()?.keep())
 }
 
 pub(crate) fn announce(command: &mut Command) {
@@ -40,9 +40,4 @@ pub(crate) fn announce(command: &mut Command) {
 /// For a worker. `None` in any other process, and where the cache cannot be written.
 pub fn open() -> Option<Store> {
     std::env::var_os(VARIABLE).map(|folder| Store::at(folder.into()))
-}
-
-/// For the main process, once its workers have ended.
-pub fn remove() {
-    FOLDER.get().into_iter().flatten().for_each(|folder| drop(std::fs::remove_dir_all(folder)));
 }

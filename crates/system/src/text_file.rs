@@ -2,10 +2,14 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::path::Path;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use tempfile::TempPath;
+
+use crate::temporary;
 
 /// The largest file that is read whole. All of core-js is about 1 MB.
 pub const LARGEST: u64 = 16 << 20;
@@ -55,19 +59,41 @@ pub fn read_bytes(file: impl Read, path: &Path, limit: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// The regular file that a path leads to through any symbolic links, whether or not it exists yet. `None` for a FIFO, a
+/// device, and a name such as `/dev/stdout` for a file that is open already.
+fn regular_file(path: &Path) -> Option<PathBuf> {
+    /// As in Linux. Opening a path with more links fails.
+    const MOST_LINKS: usize = 40;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+    let chain: Vec<PathBuf> = std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).collect();
+    let is_open_file = chain.iter().any(|link| link.starts_with("/proc") || link.starts_with("/dev/fd"));
+    let last = chain.last().filter(|_| !is_open_file)?;
+    last.symlink_metadata().ok().is_none_or(|metadata| metadata.is_file()).then(|| last.clone())
+}
+
 /// A file that takes its name only when it is complete. Until then, any old one stays.
+///
+/// A symbolic link is followed and stays a link. What is no regular file, such as a FIFO, is written to directly.
 pub struct Replacement {
-    file: std::io::BufWriter<tempfile::NamedTempFile>,
-    path: std::path::PathBuf,
+    file: std::io::BufWriter<File>,
+    /// The file's name until it is complete, and afterwards.
+    renaming: Option<(TempPath, PathBuf)>,
+    path: PathBuf,
 }
 
 impl Replacement {
     pub fn new(path: &Path) -> Result<Replacement> {
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
-        let file = tempfile::Builder::new().prefix(PARTIAL_PREFIX).permissions(permissions).tempfile_in(folder);
-        let file = file.with_context(|| format!("cannot write {}", path.display()))?;
-        Ok(Replacement { file: std::io::BufWriter::new(file), path: path.to_owned() })
+        let open = || {
+            let Some(target) = regular_file(path) else { return Ok((File::options().append(true).open(path)?, None)) };
+            let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let permissions = target.metadata().map_or(PermissionsExt::from_mode(0o666), |old| old.permissions());
+            let mut builder = tempfile::Builder::new();
+            let partial = temporary::file_in(folder, builder.prefix(PARTIAL_PREFIX).permissions(permissions))?;
+            let (file, partial_name) = partial.into_parts();
+            std::io::Result::Ok((file, Some((partial_name, target))))
+        };
+        let (file, renaming) = open().with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(Replacement { file: std::io::BufWriter::new(file), renaming, path: path.to_owned() })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -78,10 +104,10 @@ impl Replacement {
         std::io::copy(source, &mut self.file).map(drop).with_context(|| format!("cannot write {}", self.path.display()))
     }
 
-    pub fn finish(self) -> Result<()> {
-        let file = self.file.into_inner().map_err(|error| error.into_error());
-        let persisted = file.and_then(|file| file.persist(&self.path).map_err(|error| error.error));
-        persisted.map(drop).with_context(|| format!("cannot write {}", self.path.display()))
+    pub fn finish(mut self) -> Result<()> {
+        let rename = |(partial, target): (TempPath, PathBuf)| partial.persist(target).map_err(|error| error.error);
+        let finished = self.file.flush().and_then(|()| self.renaming.map_or(Ok(()), rename));
+        finished.with_context(|| format!("cannot write {}", self.path.display()))
     }
 }
 

@@ -5,6 +5,8 @@ use std::time::Duration;
 pub struct Usage {
     pub cpu: Duration,
     pub resident_bytes: u64,
+    /// Whether it is running, or is only waiting for a core.
+    pub is_runnable: bool,
 }
 
 /// `None` once the process has ended.
@@ -30,7 +32,11 @@ pub fn of(pid: u32) -> Option<Usage> {
     };
     let ticks = task.pti_total_user + task.pti_total_system;
     let cpu = Duration::from_nanos(ticks * u64::from(timebase.numerator) / u64::from(timebase.denominator.max(1)));
-    (written == size).then_some(Usage { cpu, resident_bytes: task.pti_resident_size })
+    (written == size).then_some(Usage {
+        cpu,
+        resident_bytes: task.pti_resident_size,
+        is_runnable: task.pti_numrunning > 0,
+    })
 }
 
 /// `None` where there is no `/proc`. Limits then rest on the wall clock alone.
@@ -45,6 +51,7 @@ pub fn of(pid: u32) -> Option<Usage> {
     Some(Usage {
         cpu: Duration::from_millis((field(14)? + field(15)?) * 1000 / ticks.max(1) as u64),
         resident_bytes: field(24)? * page.max(1) as u64,
+        is_runnable: fields.first() == Some(&"R"),
     })
 }
 

@@ -2,6 +2,15 @@
 
 use polyjury_case::{Manner, Slot};
 
+/// How a number is no small whole one. Each has its own bugs, and one number can be several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Excess {
+    Negative,
+    Fractional,
+    Huge,
+    Infinite,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Aspect {
     Nullish,
@@ -9,7 +18,7 @@ pub enum Aspect {
     BigInt,
     RegExp,
     OtherType,
-    OutOfRange,
+    OutOfRange(Excess),
     NaN,
     NegativeZero,
     Empty,
@@ -64,6 +73,11 @@ impl Aspect {
         self >= Aspect::Observed
     }
 
+    /// Whether it is about a value of the usual type. Many different bugs need the same such value.
+    pub(crate) fn is_of_value(self) -> bool {
+        (Aspect::OutOfRange(Excess::Negative)..=Aspect::Hole).contains(&self) || self == Aspect::Given
+    }
+
     pub(crate) fn is_of_program(self) -> bool {
         (Aspect::Further..=Aspect::Accessor).contains(&self)
     }
@@ -77,7 +91,7 @@ impl Aspect {
             Aspect::BigInt => "is a BigInt",
             Aspect::RegExp => "is a regular expression",
             Aspect::OtherType => "has another type",
-            Aspect::OutOfRange => "is negative, fractional or huge",
+            Aspect::OutOfRange(_) => "is negative, fractional or huge",
             Aspect::NaN => "is NaN",
             Aspect::NegativeZero => "is -0",
             Aspect::Empty => "is empty",

@@ -1,22 +1,28 @@
 //! Judges cases as they stream past, and in the end accounts for every one of them.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Result, ensure};
 use polyjury_case::{Case, Outcome};
 
 use crate::cause::Norms;
 use crate::disagreement::{Disagreement, Rules};
 use crate::judge::{Ballot, Judgement};
-use crate::pile::Piles;
+use crate::pile::{Pile, Piles};
+use crate::second_opinion::opinions;
 use crate::triage::{Background, Triage};
-use crate::{AcceptedOutcomes, Account, Age, Disposition, Doubt, Finding, Gap, Ignored, Kind, Lab, finding};
+use crate::{AcceptedOutcomes, Account, Age, Disposition, Doubt, Finding, Gap, Ignored, Kind, Lab, Passage, finding};
 
 /// Left-over state shows early, and this is more than default effort generates. It bounds the memory of a long run.
 const LONGEST_HISTORY: usize = 4096;
+/// The reference interpreter takes milliseconds over a case, so it breaks only this many ties for one built-in.
+const MOST_TIES: usize = 200;
 
 pub struct Collector<'a> {
     rules: Rules<'a>,
     background: Background,
     cases: usize,
+    ties: usize,
     ledgers: Vec<Ledger>,
 }
 
@@ -24,13 +30,14 @@ pub struct Collector<'a> {
 #[derive(Default)]
 struct Ledger {
     account: Account,
-    /// Whether the member has accepted code.
-    is_gated: bool,
-    /// Dissent that the member's accepted code has too.
-    old: Piles,
-    /// All other dissent. The two are never grouped together, so nothing new can hide behind something old.
-    new: Piles,
+    /// Ages are never grouped together, so nothing new can hide behind something old.
+    piles: BTreeMap<Age, Piles>,
+    /// The positions of the cases in the history on which it agreed.
+    agreed: Vec<usize>,
 }
+
+/// A disagreement, with the position of its case among all that were added.
+type Placed = (usize, Disagreement);
 
 pub struct Findings {
     pub findings: Vec<Finding>,
@@ -42,30 +49,38 @@ impl<'a> Collector<'a> {
     pub fn new(rules: Rules<'a>) -> Collector<'a> {
         let ledgers = rules.members.iter().map(|_| Ledger::default()).collect();
         let background = Background { norms: Norms::of(rules.latitude.builtin), history: Vec::new() };
-        Collector { rules, background, cases: 0, ledgers }
+        Collector { rules, background, cases: 0, ties: 0, ledgers }
     }
 
     /// Each row has one outcome for each member.
     pub fn add(&mut self, cases: &[&Case], rows: &[Vec<Outcome>], lab: &mut dyn Lab) -> Result<()> {
         let Rules { latitude, members, .. } = self.rules;
-        let mut disagreements: Vec<Vec<Disagreement>> = vec![Vec::new(); members.len()];
+        let mut disagreements: Vec<Vec<Placed>> = vec![Vec::new(); members.len()];
         for (case, outcomes) in cases.iter().zip(rows) {
             let ballot = Ballot::new(latitude, case, members, outcomes);
-            for (member, ledger) in self.ledgers.iter_mut().enumerate() {
-                let judgement = ballot.judge(member);
+            let judgements: Vec<Judgement> = (0..members.len()).map(|member| ballot.judge(member)).collect();
+            let opinion = self.break_tie(case, &ballot, &judgements, lab)?;
+            for (member, (ledger, judgement)) in self.ledgers.iter_mut().zip(judgements).enumerate() {
+                let wanted = opinion.as_ref().filter(|_| ballot.wants_opinion(member, &judgement));
+                let settled = wanted.and_then(|opinion| ballot.settled_by(opinion, member));
+                let (needed_opinion, judgement) = (settled.is_some(), settled.unwrap_or(judgement));
                 if !case.is_shape() && outcomes[member].is_finished() && !outcomes[member].threw() {
                     *ledger.account.has_agreed_result.get_or_insert(false) |=
                         matches!(judgement, Judgement::Closed(Disposition::Agreed));
                 }
+                if self.cases < LONGEST_HISTORY && judgement == Judgement::Closed(Disposition::Agreed) {
+                    ledger.agreed.push(self.cases);
+                }
                 match judgement {
                     Judgement::Closed(disposition) => ledger.account.add(disposition, 1),
                     Judgement::Dissent(dissent) => {
-                        disagreements[member].push(Disagreement::new(case, member, outcomes, dissent))
+                        let disagreement = Disagreement::new(case, member, outcomes, dissent);
+                        disagreements[member].push((self.cases, Disagreement { needed_opinion, ..disagreement }))
                     }
                 }
             }
+            self.cases += 1;
         }
-        self.cases += cases.len();
         let history = &mut self.background.history;
         history.extend(cases.iter().take(LONGEST_HISTORY - history.len()).map(|&case| case.clone()));
         for (member, own) in disagreements.into_iter().enumerate() {
@@ -75,51 +90,88 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
+    /// The reference interpreter's outcome, where the vote leaves a subject's case undecided.
+    fn break_tie(
+        &mut self,
+        case: &Case,
+        ballot: &Ballot<'_>,
+        judgements: &[Judgement],
+        lab: &mut dyn Lab,
+    ) -> Result<Option<Outcome>> {
+        let is_undecided = |(member, judgement): (usize, &Judgement)| {
+            self.rules.members[member].is_subject && ballot.wants_opinion(member, judgement)
+        };
+        if self.ties >= MOST_TIES || !judgements.iter().enumerate().any(is_undecided) || case.may_loop_long() {
+            return Ok(None);
+        }
+        self.ties += 1;
+        Ok(opinions(&[case], self.rules, lab)?.pop())
+    }
+
     /// A case that a polyfill's host gets wrong by itself is no test of the polyfill, so it is judged on the second
     /// host. Returns the disagreements that remain.
-    fn clear_on_second_host(&mut self, member: usize, all: Vec<Disagreement>, lab: &mut dyn Lab) -> Vec<Disagreement> {
-        let Rules { latitude, members, .. } = self.rules;
-        let (suspect, mut remaining): (Vec<_>, Vec<_>) = all.into_iter().partition(|one| one.host_departs(self.rules));
+    fn clear_on_second_host(&mut self, member: usize, all: Vec<Placed>, lab: &mut dyn Lab) -> Vec<Placed> {
+        let latitude = self.rules.latitude;
+        let (suspect, mut remaining): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|(_, one)| one.host_departs(self.rules));
         if suspect.is_empty() {
             return remaining;
         }
-        let cases: Vec<&Case> = suspect.iter().map(|disagreement| &disagreement.case).collect();
+        let cases: Vec<&Case> = suspect.iter().map(|(_, disagreement)| &disagreement.case).collect();
         let mut outcomes = lab.run_on_second_host(member, &cases).into_iter().flatten();
-        for disagreement in suspect {
+        for (position, disagreement) in suspect {
+            let expected = &disagreement.outcomes[disagreement.reference()];
             let mut row = disagreement.outcomes.clone();
             if let Some(outcome) = outcomes.next() {
                 row[member] = outcome;
             }
-            match Ballot::new(latitude, &disagreement.case, members, &row).judge(member) {
-                Judgement::Closed(Disposition::Agreed) => self.ledgers[member].account.add(Disposition::Agreed, 1),
-                _ => remaining.push(disagreement),
+            let is_as_settled =
+                disagreement.needed_opinion && latitude.are_equivalent(&disagreement.case, expected, &row[member]);
+            let judgement = Ballot::new(latitude, &disagreement.case, self.rules.members, &row).judge(member);
+            match is_as_settled || judgement == Judgement::Closed(Disposition::Agreed) {
+                true => self.ledgers[member].account.add(Disposition::Agreed, 1),
+                false => remaining.push((position, disagreement)),
             }
         }
         remaining
     }
 
-    fn pile_up(&mut self, member: usize, disagreements: Vec<Disagreement>, lab: &mut dyn Lab) -> Result<()> {
-        let cases: Vec<&Case> = disagreements.iter().map(|disagreement| &disagreement.case).collect();
+    fn pile_up(&mut self, member: usize, disagreements: Vec<Placed>, lab: &mut dyn Lab) -> Result<()> {
+        let cases: Vec<&Case> = disagreements.iter().map(|(_, disagreement)| &disagreement.case).collect();
         let accepted = lab.run_accepted(member, &cases)?;
-        let ledger = &mut self.ledgers[member];
-        ledger.is_gated = !matches!(accepted, AcceptedOutcomes::Unknown);
-        for (at, disagreement) in disagreements.into_iter().enumerate() {
-            let (disagreement, piles) = match &accepted {
-                AcceptedOutcomes::Unknown => (disagreement, &mut ledger.new),
-                AcceptedOutcomes::Same => (disagreement, &mut ledger.old),
+        let (account, mut remaining) = (&mut self.ledgers[member].account, Vec::new());
+        for (at, (position, disagreement)) in disagreements.into_iter().enumerate() {
+            let (age, disagreement) = match &accepted {
+                AcceptedOutcomes::Unknown => (Age::Unknown, disagreement),
+                AcceptedOutcomes::Same => (Age::Old, disagreement),
                 AcceptedOutcomes::Each(outcomes) => match disagreement.since(outcomes[at].clone(), self.rules.latitude)
                 {
-                    Some(new) => (new, &mut ledger.new),
-                    None => (disagreement, &mut ledger.old),
+                    Some(new) if new.comparison(self.rules.latitude).was_wrong(self.rules) => (Age::Altered, new),
+                    Some(new) => (Age::New, new),
+                    None => (Age::Old, disagreement),
                 },
             };
             let may_take_long = disagreement.kind() == Kind::Hang && disagreement.case.may_loop_long();
             if may_take_long && lab.are_light(lab.screen(Some(member)), &[&disagreement.case])? != [true] {
-                ledger.account.add(Disposition::Unjudged(Gap::Limit), 1);
+                account.add(Disposition::Unjudged(Gap::Limit), 1);
             } else if self.rules.ignored.iter().any(|class| class.holds(disagreement.kind(), &disagreement.case)) {
-                ledger.account.add(Disposition::Ignored, 1);
+                account.add(Disposition::Ignored, 1);
             } else {
-                piles.add(disagreement, &self.background.norms);
+                remaining.push((age, position, disagreement));
+            }
+        }
+        // Following a case that hangs or crashes would cost as much again, and show nothing.
+        let quick = remaining.iter().map(|(.., one)| one).filter(|one| !one.kind().is_slow());
+        let mut passages = lab.follow(member, &Vec::from_iter(quick.map(|one| &one.case))).into_iter();
+        let Ledger { account, piles, .. } = &mut self.ledgers[member];
+        for (age, position, disagreement) in remaining {
+            let passage = (!disagreement.kind().is_slow()).then(|| passages.next()).flatten();
+            let Passage { footprint, stand_in } = passage.unwrap_or_default();
+            if let Some(name) = stand_in {
+                account.add(Disposition::Unjudged(Gap::StandIn), 1);
+                account.stand_ins.insert(name);
+            } else {
+                piles.entry(age).or_default().add(Pile::new(disagreement, position, footprint, &self.background.norms));
             }
         }
         Ok(())
@@ -127,18 +179,23 @@ impl<'a> Collector<'a> {
 
     pub fn finish(self, lab: &mut dyn Lab) -> Result<Findings> {
         let mut all = Findings { findings: Vec::new(), accounts: Vec::new() };
-        for (member, Ledger { mut account, is_gated, old, new }) in self.ledgers.into_iter().enumerate() {
-            let age = if is_gated { Age::New } else { Age::Unknown };
-            let mut findings = Triage::new(self.rules, &self.background, lab, member, Age::Old).findings(old)?;
-            findings.extend(Triage::new(self.rules, &self.background, lab, member, age).findings(new)?);
+        for (member, Ledger { mut account, piles, agreed }) in self.ledgers.into_iter().enumerate() {
+            let mut findings = Vec::new();
+            for (age, piles) in piles {
+                findings
+                    .extend(Triage::new(self.rules, &self.background, lab, (member, &agreed), age).findings(piles)?);
+            }
+            finding::join_new(&mut findings);
             finding::keep_ids_apart(&mut findings);
             // Cases that were not reduced may be of any reach.
             let is_ignored = |finding: &mut Finding| {
                 self.rules.ignored.contains(&Ignored::Reach(finding.reach))
                     && !matches!(finding.doubt, Some(Doubt::Unexamined))
             };
-            findings.extract_if(.., is_ignored).for_each(|finding| account.add(Disposition::Ignored, finding.cases));
-            findings.iter().for_each(|finding| account.add(finding.disposition(), finding.cases));
+            for finding in findings.extract_if(.., is_ignored) {
+                account.add(Disposition::Ignored, finding.positions.len());
+            }
+            findings.iter().for_each(|finding| account.add(finding.disposition(), finding.positions.len()));
             ensure!(
                 account.count(|_| true) == self.cases,
                 "a bug in polyjury lost count of the cases of {}; please report it",

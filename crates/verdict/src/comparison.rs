@@ -3,10 +3,13 @@
 use polyjury_case::print::member;
 use polyjury_case::{Case, Completion, Difference, Event, Expectation, Key, Observation, Outcome, Root};
 
+use crate::accepted::without_accepted;
 use crate::aspect::Aspect;
 use crate::cause::divergence;
 use crate::departure::{Departure, Kind, Symptom};
-use crate::latitude::{Inaccuracy, Latitude};
+use crate::disagreement::Rules;
+use crate::latitude::{Inaccuracy, Latitude, Requirement};
+use crate::way::Way;
 
 /// One member's outcome on a case, beside those that it is held against.
 #[derive(Clone, Copy)]
@@ -17,22 +20,6 @@ pub struct Comparison<'a> {
     pub actual: &'a Outcome,
     /// The outcome of the accepted code, where only new disagreements count.
     pub accepted: Option<&'a Outcome>,
-}
-
-/// Puts the expected part in place of each part that the accepted code has too. Mending one of two faults that a case
-/// shows then leaves nothing new.
-fn without_accepted(mut actual: Observation, accepted: &Observation, expected: &Observation) -> Observation {
-    if actual.completions == accepted.completions {
-        actual.completions.clone_from(&expected.completions);
-    }
-    if actual.state == accepted.state {
-        actual.state.clone_from(&expected.state);
-    }
-    if actual.trace == accepted.trace {
-        actual.trace.clone_from(&expected.trace);
-    }
-    actual.leaks.retain(|leak| !accepted.leaks.contains(leak));
-    actual
 }
 
 /// The case ends with its chain of jobs, so the slower side may not have got as far.
@@ -63,6 +50,17 @@ impl Comparison<'_> {
     pub fn inaccuracy(&self) -> Option<Inaccuracy> {
         let (expected, actual) = self.observations()?;
         self.latitude.inaccuracy(self.case, &expected, &actual)
+    }
+
+    pub fn requirement(&self) -> Option<Requirement> {
+        let (expected, actual) = self.observations()?;
+        self.latitude.requirement(self.case, &expected, &actual)
+    }
+
+    /// Whether the accepted code gets the case wrong too, in a kind that counts.
+    pub fn was_wrong(&self, rules: Rules<'_>) -> bool {
+        let before = self.accepted.and_then(|actual| Comparison { actual, accepted: None, ..*self }.departure());
+        before.is_some_and(|departure| !rules.ignores(departure.symptom.kind))
     }
 
     /// `None` if there is nothing to hold against the member.
@@ -112,6 +110,7 @@ impl Comparison<'_> {
         let both_throw = self.expected.threw() && self.actual.threw();
         let changes_course = !matches!(difference.root, Root::Event(_) | Root::Leak);
         let is_in_timing = matches!(difference.root, Root::Order(_)) && differ_in_timing(self.case, &expected, &actual);
-        Some(Departure { symptom: Symptom { kind, throws, is_in_timing }, divergence, both_throw, changes_course })
+        let (symptom, way) = (Symptom { kind, throws, is_in_timing }, Way::of(&difference));
+        Some(Departure { symptom, way, divergence, both_throw, changes_course })
     }
 }

@@ -5,7 +5,7 @@ use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{Case, Completion, Outcome, ScriptEnd};
 
 use crate::disagreement::{Disagreement, Rules};
-use crate::latitude::missed_type;
+use crate::latitude::Requirement;
 use crate::reduce::calmed;
 use crate::{Doubt, Kind, Lab, Role};
 
@@ -14,6 +14,8 @@ pub struct Proof {
     pub check: Check,
     pub fidelity: Fidelity,
     pub doubt: Option<Doubt>,
+    /// Whether an instance of the built-in's own class is wrong before the call already.
+    pub has_wrong_instance: bool,
 }
 
 /// Whether two members differ without the call. The fault is then in something that the case is built from, and
@@ -28,23 +30,42 @@ pub fn differ_when_idle(lab: &mut dyn Lab, members: [usize; 2], case: &Case) -> 
     Ok(false)
 }
 
+/// Whether a difference in the inputs is the work of the class that the built-in belongs to. Its members share their
+/// state, so there is no other built-in to leave the fault to.
+fn is_of_own_class(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn Lab) -> Result<bool> {
+    let Some(reference) = disagreement.dissent.reference.filter(|_| rules.latitude.builtin.has_shared_state()) else {
+        return Ok(false);
+    };
+    match &rules.members[disagreement.member].role {
+        // An engine's constructor is tested by itself, so only a call that also ends wrongly adds anything.
+        Role::Engine { .. } => Ok(matches!(disagreement.kind(), Kind::Value | Kind::Exception)),
+        Role::Polyfill { host_family, .. } => {
+            let has_run = |&at: &usize| disagreement.outcomes[at].is_finished();
+            let host = (0..rules.members.len()).filter(has_run).find(|&at| rules.members[at].family == *host_family);
+            Ok(!host.map_or(Ok(false), |host| differ_when_idle(lab, [reference, host], &disagreement.case))?)
+        }
+    }
+}
+
 /// The plainest script for a disagreement, which nothing has been run on.
 pub fn unproven(disagreement: &Disagreement, rules: Rules<'_>, doubt: Doubt) -> Proof {
     let fidelity = Fidelity::Sparing;
-    Proof { check: checks(disagreement, rules, fidelity).remove(0), fidelity, doubt: Some(doubt) }
+    let check = checks(disagreement, rules, fidelity).remove(0);
+    Proof { check, fidelity, doubt: Some(doubt), has_wrong_instance: false }
 }
 
 /// Looks for the plainest check whose reproducer shows the disagreement.
 pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn Lab) -> Result<Proof> {
     let Disagreement { case, member, .. } = disagreement;
-    let shows_without_call = match disagreement.dissent.reference {
+    let has_wrong_instance = match disagreement.dissent.reference {
         Some(reference) => differ_when_idle(lab, [reference, *member], case)?,
         None => matches!(lab.idle(*member, case)?, Outcome::Crash(_)),
     };
-    if shows_without_call {
+    if has_wrong_instance && !is_of_own_class(disagreement, rules, lab)? {
         return Ok(unproven(disagreement, rules, Doubt::InputsDiffer));
     }
-    let (mut best, mut tried) = (unproven(disagreement, rules, Doubt::NoReproducer), Vec::new());
+    let doubt = if has_wrong_instance { Doubt::InputsDiffer } else { Doubt::NoReproducer };
+    let (mut best, mut tried) = (unproven(disagreement, rules, doubt), Vec::new());
     // A script whose collections stay empty would fail, but not for the disagreement.
     let filling = print::constructors_fill(case).filter(|_| rules.members[*member].is_polyfill());
     let can_fill = filling.map_or(Ok(true), |script| lab.script(*member, &script).map(|end| end.passed()))?;
@@ -59,9 +80,11 @@ pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn Lab)
                     let replaces_promise =
                         rules.members[*member].is_polyfill() && rules.latitude.builtin.class() == "Promise";
                     check.hides_rejection = replaces_promise && check.later.is_some();
-                    return Ok(Proof { check, fidelity, doubt: None });
+                    return Ok(Proof { check, fidelity, doubt: None, has_wrong_instance });
                 }
-                doubt @ Some(Doubt::OneHost) if best.doubt != doubt => best = Proof { check, fidelity, doubt },
+                doubt @ Some(Doubt::OneHost) if best.doubt != doubt => {
+                    best = Proof { check, fidelity, doubt, has_wrong_instance }
+                }
                 Some(_) => {}
             }
             tried.push(source);
@@ -81,25 +104,28 @@ fn checks(disagreement: &Disagreement, rules: Rules<'_>, fidelity: Fidelity) -> 
     if let Some(inaccuracy) = comparison.inaccuracy().filter(|_| disagreement.kind() == Kind::Accuracy) {
         return vec![Check::within(builtin, case, (inaccuracy.step, &inaccuracy.allowed), fidelity)];
     }
-    let actual = comparison.observations().map(|(_, actual)| actual);
-    if let Some(type_name) = actual.as_ref().and_then(|actual| missed_type(builtin, case, [&expected, actual])) {
-        return vec![Check::of_type(builtin, case, type_name, fidelity)];
+    if let Some(Requirement { test, .. }) = comparison.requirement() {
+        return vec![Check::satisfying(builtin, case, |result| test.replace(Requirement::RESULT, result), fidelity)];
     }
-    if let Some(actual) = actual
+    if let Some((_, actual)) = comparison.observations()
         && let Some(check) = Check::against(builtin, case, &expected, &actual, fidelity)
     {
-        // Where the voters have different right results, the first check passes on only some of them.
+        // The first check may pass on only some voters, if several results are right. And it may pass on the member,
+        // if it uses the built-in at fault to spell the expected value.
         let has_other_result = actual.completions.get(case.focus) != expected.completions.get(case.focus);
-        let may_vary = has_other_result && !rules.latitude.is_exact(case, &expected);
-        let refusing = may_vary.then(|| Check::refusing(builtin, case, &actual, fidelity)).flatten();
+        let refusing = has_other_result.then(|| Check::refusing(builtin, case, &actual, fidelity)).flatten();
         return std::iter::once(check).chain(refusing).collect();
     }
     // The member gave nothing to compare. The harness also gives up on a call that only takes far too many steps.
     let tracing = Check::tracing(builtin, case, &expected, fidelity);
+    let expecting = Check::expecting(builtin, case, &expected, fidelity);
     match disagreement.kind() {
-        Kind::Hang if rules.ignores(Kind::Effects) => vec![survives()],
-        Kind::Hang => vec![survives(), tracing],
-        _ => Check::expecting(builtin, case, &expected, fidelity).into_iter().chain([tracing]).collect(),
+        // A loop that allocates ends with an error once memory is gone, and only `expecting` lets that through.
+        Kind::Hang => {
+            let tracing = Some(tracing).filter(|_| !rules.ignores(Kind::Effects));
+            [Some(survives()), tracing, expecting].into_iter().flatten().collect()
+        }
+        _ => expecting.into_iter().chain([tracing]).collect(),
     }
 }
 
@@ -123,8 +149,9 @@ fn try_out(
     if !shows(&end, check, disagreement) || is_unparsed(&end, source, disagreement.member, lab)? {
         return Ok(Some(Doubt::NoReproducer));
     }
-    // Only a host on which the polyfill runs can clear it. Without one, the fault may be the first host's if that has it too.
-    let is_cleared = match lab.script_on_second_host(disagreement.member, source) {
+    // Only a host on which the script runs can clear it. Without one, the fault may be the first host's if that has it too.
+    let has_run = |there: &ScriptEnd| !matches!(there, ScriptEnd::Crashed(_)) || matches!(end, ScriptEnd::Crashed(_));
+    let is_cleared = match lab.script_on_second_host(disagreement.member, source).filter(has_run) {
         Some(there) => there.passed(),
         None => lab.script_on_bare_host(disagreement.member, source) == Some(end),
     };
@@ -139,14 +166,15 @@ fn is_unparsed(end: &ScriptEnd, source: &str, member: usize, lab: &mut dyn Lab) 
 
 /// Whether a script failed for the reason that it was written for.
 fn shows(end: &ScriptEnd, check: &Check, disagreement: &Disagreement) -> bool {
+    let outcome = &disagreement.outcomes[disagreement.member];
     match (end, disagreement.kind()) {
+        // Whether memory or time runs out first depends on the machine, and either shows that the call does not end.
+        (ScriptEnd::Crashed(_) | ScriptEnd::Hung, _) if outcome.is_limit() || outcome.threw_like_a_limit() => true,
+        (ScriptEnd::Crashed(_) | ScriptEnd::Hung, Kind::Hang) => !check.traces(),
         (ScriptEnd::Crashed(_) | ScriptEnd::Hung, _) if check.asserts() => false,
-        (ScriptEnd::Crashed(_), kind) => kind.is_slow(),
-        (ScriptEnd::Hung, kind) => kind == Kind::Hang,
-        (ScriptEnd::Threw(message), kind) => {
-            kind != Kind::Crash && is_about_the_call(message, disagreement.outcomes[disagreement.member].literal())
-        }
-        (ScriptEnd::Silent | ScriptEnd::LeftRejection | ScriptEnd::Undecided, _) => false,
+        (ScriptEnd::Crashed(_), kind) => kind == Kind::Crash,
+        (ScriptEnd::Threw(message), kind) => kind != Kind::Crash && is_about_the_call(message, outcome.literal()),
+        (ScriptEnd::Hung | ScriptEnd::Silent | ScriptEnd::LeftRejection | ScriptEnd::Undecided, _) => false,
     }
 }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::aspect::Trait;
+use crate::way::Way;
 
 /// In the order in which findings are shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -42,6 +43,7 @@ pub struct Symptom {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Departure {
     pub symptom: Symptom,
+    pub way: Way,
     pub divergence: Option<Trait>,
     pub both_throw: bool,
     /// Whether a completion, a state, or which functions run is wrong. Any later step can go wrong after that.
@@ -52,6 +54,7 @@ impl Departure {
     pub const fn of(kind: Kind) -> Departure {
         Departure {
             symptom: Symptom { kind, throws: (false, false), is_in_timing: false },
+            way: Way::UNKNOWN,
             divergence: None,
             both_throw: false,
             changes_course: true,

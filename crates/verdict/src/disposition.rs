@@ -3,7 +3,7 @@
 //! **Every case has exactly one disposition, and no disagreement is dropped.** A new way out must be a variant here,
 //! and so is counted and shown.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -43,6 +43,7 @@ pub enum Gap {
     Divided,
     Limit,
     OurDefinition,
+    StandIn,
 }
 
 impl Doubt {
@@ -87,6 +88,7 @@ impl Gap {
             Gap::NoVoter => "no other implementation could run the case",
             Gap::Divided => "the other implementations disagree among themselves",
             Gap::Limit => "the case meets a limit of memory, size or time",
+            Gap::StandIn => "it calls a function of browsers or Node, for which its host has only a stand-in",
             Gap::OurDefinition => "polyjury defines the property, so its shape is not the polyfill's",
         }
     }
@@ -98,6 +100,7 @@ impl Gap {
             Gap::NoVoter => "add one that has this built-in with --engine or --guide",
             Gap::Divided => "add more families with --engine",
             Gap::Limit => "run a suite with smaller cases",
+            Gap::StandIn => "name a host that has the function with --host",
             Gap::OurDefinition => "run a suite that calls it",
         }
     }
@@ -109,6 +112,8 @@ pub struct Account {
     cases: BTreeMap<Disposition, usize>,
     /// Whether any call that returned was agreed. `None` if none returned.
     pub has_agreed_result: Option<bool>,
+    /// The stand-ins that kept cases from being judged.
+    pub stand_ins: BTreeSet<String>,
 }
 
 impl Account {

@@ -13,12 +13,21 @@ use crate::disagreement::{Disagreement, Rules};
 use crate::{Disposition, Doubt, Kind, Verdict};
 
 /// Whether the accepted code does the same on the finding's cases.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Age {
     Old,
+    /// The accepted code gets them right, or lacks the built-in.
     New,
+    /// The accepted code gets them wrong in another way.
+    Altered,
     /// There is no accepted code to ask.
     Unknown,
+}
+
+impl Age {
+    pub fn is_new(self) -> bool {
+        matches!(self, Age::New | Age::Altered)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +52,8 @@ pub struct Finding {
     pub actual: String,
     /// For a new finding: what the accepted code gives, where that is wrong in another way.
     pub formerly: Option<String>,
+    /// Whether it is new only in that a fix has let its cases get as far as a fault which the accepted code has too.
+    pub is_uncovered: bool,
     /// For an inaccurate result: its error, in units in the last place.
     pub ulps: Option<u64>,
     /// The first event in which the expected and the actual trace differ.
@@ -53,7 +64,9 @@ pub struct Finding {
     pub agreeing: Vec<usize>,
     /// Whether it took the second opinion to settle the expected outcome.
     pub needed_opinion: bool,
-    pub cases: usize,
+    /// Its cases, by their positions among all that the collector was given.
+    pub positions: Vec<usize>,
+    pub(crate) has_wrong_instance: bool,
     pub check: Check,
     /// Whether every conforming engine must pass the check exactly as it is written.
     pub is_exact: bool,
@@ -77,9 +90,22 @@ pub fn id_of(implementation: &str, builtin: &str, cause: &str) -> String {
     short_hash(&format!("{implementation}\n{builtin}\n{cause}"))
 }
 
-/// One cause can have a fault and a finding for review, or an old finding and a new one. The old fault keeps the id.
+/// Cases that were right and cases that were wrong in another way can reduce to one example, which is then one finding.
+pub fn join_new(findings: &mut Vec<Finding>) {
+    for mut later in std::mem::take(findings) {
+        let is_same = |known: &&mut Finding| {
+            known.age.is_new() && later.age.is_new() && (&known.case, known.doubt) == (&later.case, later.doubt)
+        };
+        match findings.iter_mut().find(is_same) {
+            Some(known) => known.positions.append(&mut later.positions),
+            None => findings.push(later),
+        }
+    }
+}
+
+/// One cause can have several findings. The id stays with the plainest of the oldest faults.
 pub fn keep_ids_apart(findings: &mut [Finding]) {
-    findings.sort_by_key(|finding| finding.doubt);
+    findings.sort_by_key(|finding| (finding.doubt, finding.age, finding.reach, finding.call.len()));
     let mut taken = HashSet::new();
     for finding in findings {
         while !taken.insert(finding.id.clone()) {
@@ -111,7 +137,20 @@ fn contrast(comparison: &Comparison<'_>) -> (String, String) {
         Some(Describer::new(case).difference(&Difference::between(&expected, &actual)?, &expected, &actual))
     });
     let expected = if expected.is_finished() { in_words(case, expected) } else { "no crash".to_owned() };
-    described.unwrap_or_else(|| (expected, in_words(case, actual)))
+    let (expected, actual) = described.unwrap_or_else(|| (expected, in_words(case, actual)));
+    (comparison.requirement().map_or(expected, |requirement| requirement.words), actual)
+}
+
+/// What the accepted code gives, in words that tell it from the actual outcome. `None` if it is right.
+fn formerly(comparison: &Comparison<'_>, actual: &str, rules: Rules<'_>) -> Option<String> {
+    let accepted = comparison.accepted.filter(|_| comparison.was_wrong(rules))?;
+    let (_, before) = contrast(&Comparison { actual: accepted, accepted: None, ..*comparison });
+    let (then, now) = contrast(&Comparison { expected: accepted, accepted: None, ..*comparison });
+    Some(match () {
+        _ if before != actual => before,
+        _ if then != now => format!("the same up to there, and then {then} where it now has {now}"),
+        _ => "the same up to there, and different further on".to_owned(),
+    })
 }
 
 fn first_effect(comparison: &Comparison<'_>) -> Option<(String, String)> {
@@ -149,7 +188,7 @@ impl Finding {
         let Disagreement { case, member, .. } = disagreement;
         let comparison = disagreement.comparison(latitude);
         let (mut kind, (mut expected, mut actual)) = (disagreement.kind(), contrast(&comparison));
-        if kind == Kind::Hang && proof.check.asserts() {
+        if kind == Kind::Hang && proof.check.traces() {
             // It finishes after all, and its reproducer shows the steps that the harness gave up on.
             let events = comparison.expected.observation().map_or(0, |seen| seen.trace.len());
             (kind, expected, actual) =
@@ -162,13 +201,13 @@ impl Finding {
             _ if agreeing.contains(&other) => expected.clone(),
             _ => contrast(&of_other(outcome)).1,
         };
-        let formerly = comparison.accepted.map(of_other).filter(|formerly| formerly.departure().is_some());
         let is_late = case.wait().is_some_and(|wait| wait.action == Action::EngineJobs);
         let what = match kind {
             Kind::Crash => Some("crashes".to_owned()),
             Kind::Hang => Some("does not finish".to_owned()),
             Kind::Accuracy => Some("is inaccurate".to_owned()),
             Kind::Leak => Some(actual.replace('`', "'")),
+            _ if proof.has_wrong_instance => Some("meets an instance that its class has already got wrong".to_owned()),
             Kind::Shape if case.is_instance_shape() => Some("keeps an instance's state in own properties".to_owned()),
             Kind::Shape => Some(format!("is defined with {}", actual.replace('`', "'"))),
             _ if is_late => Some("runs reactions from a timer, and not as promise jobs".to_owned()),
@@ -206,19 +245,24 @@ impl Finding {
             aspects: cause.aspects(),
             case: case.clone(),
             call: Program::new(latitude.builtin, case, proof.fidelity).one_line(&throwing),
-            formerly: formerly.map(|formerly| contrast(&formerly).1),
+            formerly: formerly(&comparison, &actual, rules),
             ulps: comparison.inaccuracy().filter(|_| kind == Kind::Accuracy).map(|inaccuracy| inaccuracy.ulps),
             first_effect: first_effect(&comparison),
             outcomes: disagreement.outcomes.iter().enumerate().map(in_words).collect(),
             is_exact: comparison.expected.observation().is_some_and(is_exact),
             needed_opinion: disagreement.needed_opinion,
-            cases: 0,
+            is_uncovered: false,
+            positions: Vec::new(),
+            has_wrong_instance: proof.has_wrong_instance,
             odd_slots: odd_slots(oddities),
             extra_event: departing.filter(|(_, aspect)| *aspect != Aspect::Skipped).map(|(at, _)| at),
             skips_event: departing.is_some_and(|(_, aspect)| aspect == Aspect::Skipped),
             misses_error: kind == Kind::Exception && disagreement.dissent.departure.symptom.throws.0,
             missed_event,
-            theme: theme(latitude.builtin, case, cause, &summary),
+            theme: match proof.has_wrong_instance {
+                true => format!("instances of {}", latitude.builtin.class()),
+                false => theme(latitude.builtin, case, cause, &summary),
+            },
             neighbours: Vec::new(),
             check: proof.check,
             agreeing,
@@ -230,7 +274,7 @@ impl Finding {
     /// Equal for an implementation's findings in several built-ins that are one thing to fix. `place` is where the
     /// polyfill's code goes wrong, or the conversion in which the engine does, if that is known.
     pub fn group(&self, implementation: &str, place: Option<String>) -> String {
-        let origin = match place {
+        let origin = match place.filter(|_| !self.has_wrong_instance) {
             Some(place) if self.extra_event.is_some() => place,
             Some(place) => format!("{place} {}", self.aspects),
             None if matches!(self.kind, Kind::Shape | Kind::Leak) => self.actual.clone(),

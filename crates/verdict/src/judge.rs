@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 use crate::comparison::Comparison;
 use crate::departure::{Departure, Kind};
 use crate::latitude::Latitude;
-use crate::vote::{ENOUGH_FAMILIES, engine_voters};
-use crate::{Disposition, Gap, Member, Role, Tally, vote};
+use crate::vote::engine_voters;
+use crate::{Disposition, Gap, Member, Role, SECOND_OPINION, Tally, vote};
 
 const SOURCE_TEXT: &str = "The text of a function or a date, where the call converts one";
 
@@ -120,7 +120,7 @@ impl<'a> Ballot<'a> {
     fn compare(&self, member: usize) -> Judgement {
         let own = &self.votes[member];
         if matches!(own, Outcome::Crash(_)) {
-            let reference = self.tally.as_ref().map(|tally| tally.majority[0]);
+            let reference = self.tally.as_ref().filter(|tally| tally.is_settled).map(|tally| tally.majority[0]);
             return Judgement::Dissent(Dissent {
                 verdict: Verdict::Fault,
                 departure: Departure::of(Kind::Crash),
@@ -170,28 +170,35 @@ impl<'a> Ballot<'a> {
         Comparison { latitude: self.latitude, case: self.case, expected, actual, accepted: None }
     }
 
-    /// The engines that the reference interpreter must agree with to settle the member's fault: a majority that an
-    /// engine on a polyfill's side has put in doubt, or where too few families have the built-in for one, all others.
-    pub fn awaiting_opinion(&self, member: usize) -> Vec<usize> {
-        let mut voters = engine_voters(self.members, &self.votes);
-        if voters.len() >= ENOUGH_FAMILIES {
-            return self
-                .tally
-                .iter()
-                .filter(|tally| tally.is_settled)
-                .flat_map(|tally| tally.majority.clone())
-                .collect();
-        }
-        voters.retain(|&voter| self.members[voter].family != self.members[member].family);
-        voters
+    /// Whether the vote has left the expected outcome in doubt, because voters are split, too few, or have crashed.
+    pub fn wants_opinion(&self, member: usize, judgement: &Judgement) -> bool {
+        let is_in_doubt = match judgement {
+            Judgement::Dissent(dissent) => dissent.verdict == Verdict::Review || dissent.reference.is_none(),
+            Judgement::Closed(Disposition::Unjudged(Gap::Divided)) => true,
+            Judgement::Closed(Disposition::Unjudged(Gap::NoVoter)) => {
+                self.other_engines(member).any(|outcome| matches!(outcome, Outcome::Crash(_)))
+            }
+            Judgement::Closed(_) => false,
+        };
+        is_in_doubt && self.tally.is_some() && self.members.iter().all(|one| one.family != SECOND_OPINION)
     }
 
-    /// The member's fault, if the reference interpreter agrees with every one of [`Self::awaiting_opinion`].
-    pub fn settled_by(&self, opinion: &Outcome, member: usize) -> Option<Dissent> {
-        let others = self.awaiting_opinion(member);
-        let agrees = |&voter: &usize| self.latitude.are_equivalent(self.case, &self.votes[voter], opinion);
-        let reference = *others.first().filter(|_| others.iter().all(agrees))?;
-        let departure = self.comparison(reference, member).departure()?;
-        Some(Dissent { verdict: Verdict::Fault, departure, reference: Some(reference) })
+    /// How the case ends for the member, if the reference interpreter gives one side of the engines a majority.
+    ///
+    /// Engines that go three ways are more likely free to than wrong, so the interpreter does not choose among those.
+    pub fn settled_by(&self, opinion: &Outcome, member: usize) -> Option<Judgement> {
+        let agrees = |voter: usize, other: &Outcome| self.latitude.are_equivalent(self.case, &self.votes[voter], other);
+        let (with, against): (Vec<usize>, Vec<usize>) =
+            engine_voters(self.members, &self.votes).into_iter().partition(|&voter| agrees(voter, opinion));
+        if against.len() > with.len() || !against.iter().all(|&voter| agrees(against[0], &self.votes[voter])) {
+            return None;
+        }
+        let reference = *with.iter().find(|&&voter| voter != member).or(with.first())?;
+        match self.comparison(reference, member).departure() {
+            Some(departure) => {
+                Some(Judgement::Dissent(Dissent { verdict: Verdict::Fault, departure, reference: Some(reference) }))
+            }
+            None => self.votes[member].is_finished().then_some(Judgement::Closed(Disposition::Agreed)),
+        }
     }
 }

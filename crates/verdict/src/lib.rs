@@ -7,6 +7,7 @@
 //! polyfill on a second host too if it installs there, and is silent on every implementation of the majority.** Any other
 //! disagreement is a finding for review.
 
+mod accepted;
 mod aspect;
 mod cause;
 mod collector;
@@ -16,6 +17,7 @@ mod departure;
 mod disagreement;
 mod disposition;
 mod finding;
+mod footprint;
 mod ignored;
 mod judge;
 pub mod latitude;
@@ -24,6 +26,7 @@ mod reduce;
 mod second_opinion;
 mod triage;
 mod vote;
+mod way;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
@@ -34,6 +37,7 @@ pub use departure::Kind;
 pub use disagreement::Rules;
 pub use disposition::{Account, Disposition, Doubt, Gap};
 pub use finding::{Age, Finding, id_of};
+pub use footprint::{Footprint, Passage};
 pub use ignored::Ignored;
 pub use judge::{Ballot, Judgement, Verdict};
 pub use vote::{Member, Role, Tally, needs_last_voter, vote};
@@ -63,6 +67,9 @@ pub trait Lab {
 
     /// Runs cases with a polyfill on another engine. `None` for a polyfill that does not install there.
     fn run_on_second_host(&mut self, member: usize, cases: &[&Case]) -> Option<Vec<Outcome>>;
+
+    /// What a polyfill's own code does on each case. Gives nothing for an engine, or where that cannot be seen.
+    fn follow(&mut self, member: usize, cases: &[&Case]) -> Vec<Passage>;
 
     /// Gives the member and its accepted code new processes.
     fn restart(&mut self, member: usize);

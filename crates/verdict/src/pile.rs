@@ -1,16 +1,17 @@
-//! Dissenting cases that look alike before reduction.
+//! Dissenting cases that look alike before reduction: the same suspects, and wrong in the same way on the same path.
 
 use std::collections::BTreeMap;
 
 use polyjury_case::Case;
 
-use crate::Verdict;
 use crate::cause::{Cause, Norms, Reach};
 use crate::departure::Symptom;
 use crate::disagreement::Disagreement;
+use crate::way::Way;
+use crate::{Footprint, Verdict};
 
 /// These two bound the memory for one implementation on one built-in, however large the suite.
-const MOST_PILES: usize = 3000;
+const MOST_PILES: usize = 6000;
 const MOST_KEPT_CASES: usize = 10_000;
 
 pub struct Pile {
@@ -18,48 +19,61 @@ pub struct Pile {
     pub example: Disagreement,
     pub suspects: Cause,
     pub reach: Reach,
+    pub footprint: Footprint,
     /// The other cases, as many as there was room for.
     pub others: Vec<Case>,
-    pub count: usize,
+    /// Where each case stands in the suite: the example, then the others, then those that there was no room for.
+    pub positions: Vec<usize>,
 }
+
+/// Faults come first, among them single calls, and among those the piles with the fewest suspects.
+type Likeness = (Verdict, bool, usize, Cause, Symptom, Way, Footprint);
 
 #[derive(Default)]
 pub struct Piles {
-    /// Faults come first, among them single calls, and among those the piles with the fewest suspects.
-    piles: BTreeMap<(Verdict, bool, usize, Cause, Symptom), Pile>,
+    piles: BTreeMap<Likeness, Pile>,
     /// All that did not fit, as one pile.
     overflow: Option<Pile>,
     kept_cases: usize,
 }
 
 impl Pile {
-    pub fn new(example: Disagreement, norms: &Norms) -> Pile {
+    pub fn new(example: Disagreement, position: usize, footprint: Footprint, norms: &Norms) -> Pile {
         let oddities = norms.oddities(&example.case);
         let suspects = Cause::suspects(&example.case, &oddities, &example.dissent.departure);
         let reach = Reach::of(&example.case, &oddities, example.kind());
-        Pile { example, suspects, reach, others: Vec::new(), count: 1 }
+        Pile { example, suspects, reach, footprint, others: Vec::new(), positions: vec![position] }
     }
 
     pub fn symptom(&self) -> Symptom {
         self.example.dissent.departure.symptom
     }
 
+    pub fn way(&self) -> Way {
+        self.example.dissent.departure.way
+    }
+
     pub fn verdict(&self) -> Verdict {
         self.example.dissent.verdict
+    }
+
+    fn likeness(&self) -> Likeness {
+        let (suspects, footprint) = (self.suspects.clone(), self.footprint.clone());
+        (self.verdict(), suspects.is_of_program(), suspects.len(), suspects, self.symptom(), self.way(), footprint)
     }
 }
 
 impl Piles {
-    pub fn add(&mut self, disagreement: Disagreement, norms: &Norms) {
-        let mut new = Pile::new(disagreement, norms);
-        let key =
-            (new.verdict(), new.suspects.is_of_program(), new.suspects.len(), new.suspects.clone(), new.symptom());
+    /// `new` has one case.
+    pub fn add(&mut self, mut new: Pile) {
+        let key = new.likeness();
         if let Some(pile) = self.piles.get_mut(&key) {
-            pile.count += 1;
             if (new.reach, new.example.case.size()) < (pile.reach, pile.example.case.size()) {
                 pile.reach = new.reach;
                 std::mem::swap(&mut new.example, &mut pile.example);
+                std::mem::swap(&mut new.positions[0], &mut pile.positions[0]);
             }
+            pile.positions.extend(new.positions);
             if self.kept_cases < MOST_KEPT_CASES {
                 self.kept_cases += 1;
                 pile.others.push(new.example.case);
@@ -71,7 +85,7 @@ impl Piles {
             && let Some((_, last)) = self.piles.pop_last()
         {
             match &mut self.overflow {
-                Some(overflow) => overflow.count += last.count,
+                Some(overflow) => overflow.positions.extend(last.positions),
                 None => self.overflow = Some(last),
             }
         }

@@ -87,17 +87,25 @@ fn a_huge_length_excuses_a_lack_of_memory_and_nothing_else() {
 }
 
 #[test]
-fn the_second_opinion_settles_only_beside_every_other_engine() {
-    let settles = |ballots, opinion| {
+fn the_second_opinion_breaks_a_tie_between_two_sides() {
+    let settled = |ballots, opinion| {
         let opinion = support::outcome(opinion);
         with_ballot("Math.abs", &Case::default(), ballots, |ballot, subject| {
-            ballot.settled_by(&opinion, subject).is_some()
+            assert!(ballot.wants_opinion(subject, &ballot.judge(subject)), "{ballots}");
+            match ballot.settled_by(&opinion, subject) {
+                Some(Judgement::Dissent(dissent)) => format!("expects {}", dissent.reference.unwrap()),
+                other => format!("{other:?}"),
+            }
         })
     };
-    assert!(settles("a=1 ~p=2", "1") && settles("a=1 s=2", "1"));
-    assert!(!settles("a=1 ~p=2", "2") && !settles("a=1 b=3 ~p=2", "1"));
-    assert!(!settles("old/s=1 s=2", "1"), "the only other engine is of the subject's family");
-    assert!(!settles("a=1 b=1 c=2 d=2 ~p=3", "1"), "enough families have the built-in");
+    assert_eq!(
+        [settled("a=1 ~p=2", "1"), settled("a=1 s=2", "1"), settled("a=1 b=crash c=2 ~p=1", "2")],
+        ["expects 0", "expects 0", "expects 2"]
+    );
+    assert_eq!(settled("a=1 b=crash c=2 ~p=1", "1"), "Some(Closed(Agreed))");
+    assert_eq!(settled("a=1 b=2 s=crash", "2"), "expects 1", "a crash is told what most expect, and not the first");
+    assert_eq!(settled("a=1 ~p=2", "2"), "None", "no engine is with it");
+    assert_eq!(settled("a=1 b=2 c=3 ~p=2", "1"), "None", "there are three sides");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use anyhow::Result;
 use polyjury_case::print::ENGINE_JOBS;
 use polyjury_case::{Action, Case, Key, Kind, Outcome, Reply, ScriptEnd, Step, Turn, Value, catalogue};
 use polyjury_verdict::latitude::Latitude;
-use polyjury_verdict::{AcceptedOutcomes, Collector, Disposition, Doubt, Findings, Gap, Lab, Rules};
+use polyjury_verdict::{AcceptedOutcomes, Collector, Disposition, Doubt, Findings, Gap, Lab, Passage, Rules};
 
 struct Engines {
     /// Where the subject departs from the others, and what it gives there.
@@ -14,7 +14,7 @@ struct Engines {
     answer: &'static str,
     /// How a reproducer ends on the subject.
     script: ScriptEnd,
-    /// How one that asserts something ends there, if that is otherwise.
+    /// How one that asserts the order of effects ends there, if that is otherwise.
     asserting_script: Option<ScriptEnd>,
 }
 
@@ -51,6 +51,10 @@ impl Lab for Engines {
         None
     }
 
+    fn follow(&mut self, _: usize, _: &[&Case]) -> Vec<Passage> {
+        Vec::new()
+    }
+
     fn restart(&mut self, _: usize) {}
 
     fn idle(&mut self, _: usize, _: &Case) -> Result<Outcome> {
@@ -82,7 +86,7 @@ impl Lab for Engines {
     }
 
     fn script_alone(&mut self, _: usize, source: &str) -> Result<ScriptEnd> {
-        Ok(self.asserting_script.clone().filter(|_| source.contains("throw new Error")).unwrap_or(self.script.clone()))
+        Ok(self.asserting_script.clone().filter(|_| source.contains("unexpected order")).unwrap_or(self.script.clone()))
     }
 
     fn script_on_second_host(&mut self, _: usize, _: &str) -> Option<ScriptEnd> {
@@ -108,7 +112,7 @@ fn check(is_wrong: fn(&Case) -> bool, cases: &[(Value, Vec<Value>)], expected: &
     let cases: Vec<Case> = cases.iter().cloned().map(|(this, args)| Case::call(this, args)).collect();
     let findings = Engines::wrong_where(is_wrong).judge("Array.prototype.fill", &cases).findings;
     assert_eq!(
-        Vec::from_iter(findings.iter().map(|one| format!("{} | {} | {}", one.call, one.cause, one.cases))),
+        Vec::from_iter(findings.iter().map(|one| format!("{} | {} | {}", one.call, one.cause, one.positions.len()))),
         expected
     );
 }

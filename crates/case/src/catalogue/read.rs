@@ -35,7 +35,7 @@ pub fn all(own: &[(&'static str, &'static str)], additions: &'static [Addition])
             reader.added = Some(Vec::new());
         }
         reader.standard = if position == 0 { Standard::CORE } else { Standard::default() };
-        for (number, line) in (1..).zip(text.lines()) {
+        for (number, line) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
             reader.line(line).with_context(|| format!("{name}:{number}"))?;
         }
     }

@@ -107,21 +107,22 @@ impl Check {
         Check::about_result(builtin, case, position, fidelity, |actual| Assertion::Between { actual, lowest, highest })
     }
 
-    /// Asserts only the type of the focus's result, where the host chooses its value. A number must be finite too.
-    pub fn of_type(builtin: &Builtin, case: &Case, type_name: &str, fidelity: Fidelity) -> Check {
-        let assertion = |result: String| match type_name {
-            "number" => {
-                let actual = format!("(typeof {result} === \"number\" && isFinite({result}))");
-                Assertion::Same { actual, expected: "true".to_owned() }
-            }
-            _ => Assertion::Same { actual: format!("typeof {result}"), expected: Text::from(type_name).to_string() },
-        };
+    /// Asserts only a condition, where the host chooses the focus's result. `test` writes it for the result's name.
+    pub fn satisfying(builtin: &Builtin, case: &Case, test: impl FnOnce(&str) -> String, fidelity: Fidelity) -> Check {
+        let assertion =
+            |result: String| Assertion::Same { actual: format!("({})", test(&result)), expected: "true".to_owned() };
         Check::about_result(builtin, case, case.focus, fidelity, assertion)
     }
 
     /// One that asserts nothing only has to come to its end.
     pub fn asserts(&self) -> bool {
         self.lines.iter().any(|line| matches!(line, Line::Assert(_)))
+    }
+
+    /// Whether it asserts the order of events.
+    pub fn traces(&self) -> bool {
+        let all = self.lines.iter().chain(self.later.iter().flat_map(|(_, lines)| lines));
+        all.into_iter().any(|line| matches!(line, Line::Assert(Assertion::Log { .. })))
     }
 
     /// Asserts only that the focus does not give the primitive that it gave, where several results are right.
@@ -430,6 +431,13 @@ impl Builder<'_> {
         let is_source = matches!(path, [.., Access::Items(class), _] if class == "RegExp");
         if is_source && *expected == Seen::Primitive(Value::string(ESCAPED_SOURCE)) {
             return Line::Assert(same(format!("{HAS_ESCAPE}.test({actual})"), "true"));
+        }
+        // `Symbol.for`, which would name the symbol, may be the built-in at fault.
+        if let Seen::Primitive(Value::Symbol(Symbol::Registered(key))) = expected
+            && self.writer.builtin.name == "Symbol.for"
+        {
+            let key_of = format!("(typeof {actual} === \"symbol\" && Symbol.keyFor({actual}))");
+            return Line::Assert(same(key_of, &key.to_string()));
         }
         if let Some(expected) = self.expression(expected) {
             return Line::Assert(same(actual, &expected));

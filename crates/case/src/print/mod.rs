@@ -29,6 +29,12 @@ pub fn call(builtin: &Builtin, case: &Case) -> String {
     Program::new(builtin, case, Fidelity::Sparing).one_line(&[])
 }
 
+/// An expression for a value that needs no statement before it.
+pub fn value(builtin: &Builtin, value: &crate::Value) -> String {
+    let case = Case::call(value.clone(), Vec::new());
+    writer::Writer::new(builtin, &case, Fidelity::Sparing).value(&crate::Slot::input(0), value)
+}
+
 /// An expression for the function that stands under the built-in's name, or `undefined`.
 pub fn held_function(builtin: &Builtin) -> String {
     let part = if builtin.form == Form::Accessor { "get" } else { "value" };

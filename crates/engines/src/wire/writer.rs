@@ -108,8 +108,9 @@ impl Writer {
                 Shown::Bytes => ("bytes", Key::name("byteLength")),
             };
             let is_tested = builtin.owner == class.prototype && builtin.key == key;
+            let is_unshown = builtin.unshown.iter().any(|name| key.is(name));
             writer.record(|writer| {
-                writer.word("how", if is_tested { "hide" } else { how });
+                writer.word("how", if is_tested || is_unshown { "hide" } else { how });
                 writer.field("key").key(&key);
             });
         });

@@ -8,7 +8,6 @@ mod turns;
 
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Duration;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Edge, Outcome, Slot, Source, Value, stable_hash};
@@ -38,8 +37,6 @@ const SORTS_PER_BEHAVIOUR: usize = 6;
 const PATIENCE: usize = 100;
 /// Larger cases are not varied, since each change would make them larger still.
 const LARGEST_PARENT: usize = 60;
-/// Counts end the search. This is only there because a budget has a time.
-const TIME: Duration = Duration::from_secs(600);
 
 /// The marked interpreter.
 pub trait Reference {
@@ -234,7 +231,7 @@ impl Guide<'_> {
 fn budget(max_cases: usize) -> Budget {
     let without = vec![Source::Patch, Source::Repeat, Source::Representation];
     let sources = Sources { without, ..Sources::default() };
-    Budget { max_cases, time: TIME, stops_early: false, is_for_engines: true, seed: 0, sources }
+    Budget { max_cases, is_for_engines: true, sources, ..Budget::default() }
 }
 
 /// The cases that take the most branches come first.
@@ -244,7 +241,7 @@ pub fn cover_specification(
     observer: &mut dyn Observer,
 ) -> Result<Vec<Followed>> {
     let mut collector = Collector { observer, cases: Vec::new() };
-    generate(builtin, Vec::new(), &[], Path::new(""), budget(FIRST_CASES), &mut collector)?;
+    generate(builtin, crate::Polyfills::default(), &[], Path::new(""), budget(FIRST_CASES), &mut collector)?;
     let mut first = std::mem::take(&mut collector.cases);
     first.sort_by_cached_key(Case::size);
     let (seen, branches, novel, parents, tries, roles, made) = Default::default();

@@ -38,11 +38,13 @@ impl Mutation {
         Mutation { mutator, sweep: sweep.into_iter(), kept_before: search.kept() }
     }
 
-    fn mutant(&mut self, corpus: &Corpus) -> Option<Case> {
+    /// With `is_aimed`, most parents are cases that run changed code.
+    fn mutant(&mut self, corpus: &Corpus, is_aimed: bool) -> Option<Case> {
         let random = &mut self.mutator.random;
-        let mut parent = || match random.u32(..5) < 2 {
-            true => random.choice(&corpus.notable),
-            false => random.choice(&corpus.parents).map(|(case, _)| case),
+        let mut parent = || match random.u32(..5) {
+            ..4 if is_aimed && !corpus.reaching_change.is_empty() => random.choice(&corpus.reaching_change),
+            ..2 => random.choice(&corpus.notable),
+            _ => random.choice(&corpus.parents).map(|(case, _)| case),
         };
         let (case, donor) = (parent()?, parent()?);
         self.mutator.mutate(case, donor)
@@ -68,7 +70,7 @@ impl CaseSource for Mutation {
             let swept = (!attempt.is_multiple_of(4)).then(|| self.sweep.next()).flatten();
             // An engine's own answer is not seen here, so it gets each awkward value even where another is like it.
             let is_wanted = swept.is_some() && is_for_engines;
-            let Some(case) = swept.or_else(|| self.mutant(&search.corpus)) else { continue };
+            let Some(case) = swept.or_else(|| self.mutant(&search.corpus, search.is_aimed())) else { continue };
             let Some(trial) = search.try_out(case)? else { continue };
             // The engine in this process may be a subject, so its word for a limit counts only if the case is large.
             let is_suspect = is_for_engines && trial.native.is_limit() && !trial.case.may_loop_long();

@@ -29,6 +29,9 @@ const EXECUTIONS_PER_CASE: usize = 2;
 /// Tracing the other sources' cases costs as much as a path does, so they get this fraction of the share.
 const TRACED_FRACTION: usize = 8;
 
+/// An aimed pass starts from this many of the cases that run changed code.
+const MOST_AIMED_STARTS: usize = 80;
+
 /// The figures for one polyfill.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Exploration {
@@ -42,6 +45,7 @@ pub struct Exploration {
     pub queries: u64,
     pub z3_queries: u64,
     pub z3_failures: u64,
+    pub is_z3_lost: bool,
 }
 
 pub struct Symbolic {
@@ -74,7 +78,9 @@ impl Symbolic {
         let (concolic, figures) = &mut self.polyfills[polyfill];
         let (started, limit, mut done) = (own_cpu_time(), search.kept() + most, 0);
         while done < most * EXECUTIONS_PER_CASE && search.kept() < limit && !search.is_over() {
-            let Some(Candidate { case, source, is_solved }) = concolic.next(search.deadline) else { break };
+            let Some(Candidate { case, source, is_solved }) = concolic.next(search.deadline, search.observer) else {
+                break;
+            };
             let Some(trial) = search.try_out(case)? else { continue };
             done += 1;
             let Some(execution) = concolic.execute(&trial.case, &trial.request, &trial.polyfills[polyfill])? else {
@@ -131,6 +137,20 @@ impl Symbolic {
         (0..self.polyfills.len()).try_for_each(|polyfill| self.explore(search, polyfill, most / self.polyfills.len()))
     }
 
+    /// Whether some call has entered a function that differs between two versions.
+    pub fn has_come_near_change(&self) -> bool {
+        self.polyfills.iter().any(|(concolic, _)| concolic.script.has_entered_change(&concolic.coverage))
+    }
+
+    /// Starts again from the cases that run changed code, in both versions: each has boundaries that the other lacks.
+    pub fn aim(&mut self, search: &mut Search<'_>) -> Result<()> {
+        self.polyfills.iter_mut().for_each(|(concolic, _)| concolic.aim(&search.budget));
+        let corpus = &search.corpus;
+        let starts = if corpus.reaching_change.is_empty() { &corpus.notable } else { &corpus.reaching_change };
+        let sample = starts.iter().step_by(starts.len().div_ceil(MOST_AIMED_STARTS).max(1)).cloned().collect();
+        self.trace_each(search, sample, false)
+    }
+
     pub fn figures(self) -> Vec<Exploration> {
         self.polyfills.into_iter().map(|(concolic, figures)| conclude(concolic, figures)).collect()
     }
@@ -160,6 +180,10 @@ fn learn(search: &mut Search<'_>, case: &Rc<Case>, execution: &Execution) {
     if execution.covers_more {
         search.note_new_code(case);
     }
+    if execution.reaches_more_change {
+        search.differences.note_essential(case);
+    }
+    search.corpus.reaching_change.extend((execution.reaches_change && !case.is_program()).then(|| Rc::clone(case)));
     search.corpus.note_open_keys(case, &execution.trace.open_keys);
 }
 
@@ -174,6 +198,7 @@ fn conclude(concolic: Concolic, figures: Exploration) -> Exploration {
         queries: statistics.queries,
         z3_queries: statistics.z3_queries,
         z3_failures: statistics.z3_failures,
+        is_z3_lost: statistics.is_z3_lost,
         branches,
         concretized,
         ..figures

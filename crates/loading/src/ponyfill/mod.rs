@@ -12,7 +12,7 @@ use polyjury_polyfill::{Calling, Export, Installation, Offer, Polyfill};
 use serde::{Deserialize, Serialize};
 
 use self::names::Naming;
-use self::trial::Trials;
+use self::trial::{Agreement, Trials};
 use crate::failure::loadable;
 use crate::realm::{around, with_owners};
 
@@ -59,9 +59,9 @@ fn can_replace(builtin: &Builtin) -> bool {
 }
 
 /// All that is read from a polyfill's files to tell what its exports stand for.
-pub fn basis(polyfill: &Polyfill) -> impl Serialize + use<> {
+pub fn basis(polyfill: &Polyfill) -> Option<(Installation, impl Serialize + use<>)> {
     let script = polyfill.storing_exports(GLOBAL).ok().flatten();
-    script.map(|script| (script, polyfill.titles(), polyfill.keywords()))
+    script.map(|script| (script, (polyfill.titles(), polyfill.keywords())))
 }
 
 impl<'a> Ponyfills<'a> {
@@ -80,17 +80,19 @@ impl<'a> Ponyfills<'a> {
         Ok(Some(Ponyfills { polyfill, titles, functions, trials: Trials::new(script.source) }))
     }
 
-    /// The better way to call a function as a built-in, with the share of ordinary calls that it gets right.
-    fn try_as(&mut self, function: &Exported, builtin: &Builtin, needs_all: bool) -> (Calling, f64) {
+    /// The better way to call a function as a built-in, with how it does on the ordinary calls.
+    fn try_as(&mut self, function: &Exported, builtin: &Builtin, needs_all: bool) -> (Calling, Agreement) {
         let mut agreement = |calling| {
-            self.trials.agreement(&function.path.expression(GLOBAL, calling), builtin, needs_all).unwrap_or(0.0)
+            self.trials.agreement(&function.path.expression(GLOBAL, calling), builtin, needs_all).unwrap_or_default()
         };
         let direct = agreement(Calling::AsTheBuiltin);
         if builtin.receiver.is_none() {
             return (Calling::AsTheBuiltin, direct);
         }
         match agreement(Calling::ReceiverFirst) {
-            other if other > direct || (other == direct && !function.uses_this) => (Calling::ReceiverFirst, other),
+            other if other.share > direct.share || (other.share == direct.share && !function.uses_this) => {
+                (Calling::ReceiverFirst, other)
+            }
             _ => (Calling::AsTheBuiltin, direct),
         }
     }
@@ -135,21 +137,24 @@ impl<'a> Ponyfills<'a> {
             candidates.map(|&(builtin, _)| (builtin, self.try_as(function, builtin, false))).collect();
         // Strings and arrays share methods that one function often does for both.
         let keywords = self.polyfill.keywords();
-        let is_meant = |(builtin, (_, share)): &(&Builtin, (Calling, f64))| {
-            *share > ENOUGH_AGREEMENT && keywords.iter().any(|word| word.eq_ignore_ascii_case(builtin.class()))
-        };
+        let fits = |(_, (_, seen)): &(&Builtin, (Calling, Agreement))| seen.share > ENOUGH_AGREEMENT;
+        let is_meant =
+            |one: &(&Builtin, _)| fits(one) && keywords.iter().any(|word| word.eq_ignore_ascii_case(one.0.class()));
         if tried.iter().any(is_meant) {
             tried.retain(is_meant);
         }
-        let best = tried.iter().map(|(_, (_, share))| *share).fold(0.0, f64::max);
-        let is_only = tried.len() == 1 && self.is_only(function);
         // The engine here may lack a newer built-in, and its name is then all that there is to go by.
         let is_newer = matches!(tried[..], [(builtin, _)] if !builtin.standard.is_core);
         let is_certain = best_naming == Some(Naming::InFull)
-            || ((is_only || is_newer) && best_naming == Some(Naming::Exactly))
-            || (is_only && is_newer);
-        if best > ENOUGH_AGREEMENT || is_certain {
-            tried.retain(|(_, (_, share))| *share == best);
+            || (is_newer && (best_naming == Some(Naming::Exactly) || self.is_only(function)));
+        // One that always gives the same result on the ordinary calls, as `isFrozen` does, must at least have the very name.
+        let is_told = |one: &(&Builtin, (Calling, Agreement))| {
+            fits(one) && (one.1.1.is_telling || best_naming > Some(Naming::Partly))
+        };
+        if is_certain || tried.iter().any(is_told) {
+            // A better share among several that fit does not tell which is meant.
+            let best = tried.iter().map(|(_, (_, seen))| seen.share).fold(0.0, f64::max);
+            tried.retain(|one| if is_certain { one.1.1.share == best } else { fits(one) });
             // `is-nan` is about the method of `Number`, which is the newer.
             if tried.iter().any(|(builtin, _)| !builtin.is_global()) {
                 tried.retain(|(builtin, _)| !builtin.is_global());
@@ -166,8 +171,8 @@ impl<'a> Ponyfills<'a> {
         let mut matching = Vec::new();
         for builtin in catalogue::all().iter().filter(|builtin| builtin.form == Form::Method && builtin.is_exact()) {
             show_life();
-            let (calling, share) = self.try_as(function, builtin, true);
-            matching.extend((share > 0.0).then_some((builtin, calling)));
+            let (calling, seen) = self.try_as(function, builtin, true);
+            matching.extend((seen.share > 0.0 && seen.is_telling).then_some((builtin, calling)));
         }
         // Whatever gives numbers back as they are would also do for `getTime`, were a date passed to it.
         if matching.iter().any(|(_, calling)| *calling == Calling::AsTheBuiltin) {
@@ -232,12 +237,12 @@ impl<'a> Ponyfills<'a> {
             |builtin: &Builtin| can_replace(builtin) && (builtin.name == tested.name || builtin.name == tested.class());
         let mut best: Option<(Export, &Builtin, Calling, f64)> = None;
         for function in self.functions.clone() {
-            let may_search = self.is_only(&function) && self.try_as(&function, tested, true).1 > 0.0;
+            let may_search = self.is_only(&function) && self.try_as(&function, tested, true).1.share > 0.0;
             if let Identity::Is(builtins) = self.identify(&function, may_search, &mut || {})
                 && let Some((defined, calling)) = builtins.into_iter().find(|(builtin, _)| stands_for(builtin))
             {
                 let is_function = defined.form == Form::Method && function.natives.is_empty();
-                let share = if is_function { self.try_as(&function, defined, false).1 } else { 0.0 };
+                let share = if is_function { self.try_as(&function, defined, false).1.share } else { 0.0 };
                 if best.as_ref().is_none_or(|(.., known)| share > *known) {
                     best = Some((function.path, defined, calling, share));
                 }

@@ -45,7 +45,11 @@ impl Exported {
             let is_exact = self.keys.contains(&short) || (self.path.is_main() && self.name == short);
             let is_named = is_exact || (self.path.is_main() && self.labels(titles).any(|label| spells(label, &short)));
             let mut context = self.labels(titles).chain(titles).chain(&self.path.0);
-            let has_class = context.any(|label| spells(label, builtin.class()));
+            // Nothing else is called `toTemporalInstant` by chance.
+            let is_unmistakable = is_exact
+                && words(&short).len() >= 3
+                && catalogue::all().iter().filter(|other| other.key == builtin.key).count() == 1;
+            let has_class = is_unmistakable || context.any(|label| spells(label, builtin.class()));
             let naming = match (has_class && !builtin.is_global(), is_exact) {
                 _ if builtin.form == Form::Constructor => Naming::InFull,
                 (true, _) => Naming::InFull,

@@ -11,6 +11,14 @@ use crate::realm::{LOAD_BUDGET, MEMORY_LIMIT};
 /// The function stands beside the native, since it may call that.
 const KEY: &str = "polyjuryTrial";
 
+#[derive(Clone, Copy, Default)]
+pub struct Agreement {
+    /// Of the calls that return.
+    pub share: f64,
+    /// Whether those that agree have different results. A function that does nothing agrees with one that returns nothing.
+    pub is_telling: bool,
+}
+
 pub struct Trials {
     source: String,
     realm: Option<Realm>,
@@ -21,8 +29,8 @@ impl Trials {
         Trials { source, realm: None }
     }
 
-    /// The share of the calls that return on which the two agree. With `needs_all`, it is 0 unless it is 1.
-    pub fn agreement(&mut self, function: &str, builtin: &Builtin, needs_all: bool) -> Result<f64> {
+    /// With `needs_all`, the share is 0 unless it is 1.
+    pub fn agreement(&mut self, function: &str, builtin: &Builtin, needs_all: bool) -> Result<Agreement> {
         let realm = match self.realm.take() {
             Some(realm) => realm,
             None => {
@@ -45,13 +53,19 @@ impl Trials {
         let place = format!("{}.{KEY}", owner_expression(&builtin.owner));
         realm.ask(&wire::expression(&format!("{place} = {function}, 0")), LOAD_BUDGET);
         realm.ask(&wire::choose(&Builtin { key: Key::name(KEY), form: Form::Method, ..builtin.clone() }), LOAD_BUDGET);
-        let mut agreements = returning.iter().map(|(expected, request)| run(request) == *expected);
-        let agreeing = match needs_all {
-            true => returning.len() * usize::from(agreements.all(|agrees| agrees)),
-            false => agreements.filter(|&agrees| agrees).count(),
+        let agrees = |(expected, request): &&(Outcome, String)| run(request) == *expected;
+        let agreeing: Vec<_> = match needs_all {
+            true => returning.iter().take_while(agrees).collect(),
+            false => returning.iter().filter(agrees).collect(),
         };
+        let count = if needs_all && agreeing.len() < returning.len() { 0 } else { agreeing.len() };
+        // The final state differs with the inputs, whatever the call does.
+        let shown = |(outcome, _): &&(Outcome, String)| {
+            outcome.parts().map(|[result, _, effects]| format!("{result}{effects}"))
+        };
+        let is_telling = std::collections::HashSet::<_>::from_iter(agreeing.iter().map(shown)).len() > 1;
         realm.ask(&wire::expression(&format!("delete {place}")), LOAD_BUDGET);
         self.realm = (!is_spoiled.get()).then_some(realm);
-        Ok(agreeing as f64 / returning.len().max(1) as f64)
+        Ok(Agreement { share: count as f64 / returning.len().max(1) as f64, is_telling })
     }
 }

@@ -66,7 +66,8 @@ fn module_for<'f>(files: &'f [String], name: &str) -> Option<&'f String> {
         matching
             .min_by_key(|file| (file.starts_with("esnext."), !file.contains(".v2."), !file.contains(".constructor.")))
     };
-    renamed.and_then(|feature| named(squeezed(feature))).or_else(|| named(squeezed(name)))
+    let class = if polyjury_case::TYPED_ARRAYS.contains(&name) { "typed-array" } else { "" };
+    renamed.and_then(|feature| named(squeezed(feature))).or_else(|| named(squeezed(&format!("{class}{name}"))))
 }
 
 /// The module of a built-in's class, where that brings the members with it.
@@ -79,8 +80,7 @@ fn class_module<'f>(files: &'f [String], builtin: &Builtin) -> Option<&'f String
 }
 
 fn obstacle(builtin: &Builtin, pure: bool) -> Option<String> {
-    let is_binary = builtin.is_global()
-        && (NEVER_REPLACED.contains(&builtin.class()) || polyjury_case::TYPED_ARRAYS.contains(&builtin.class()));
+    let is_binary = builtin.is_global() && NEVER_REPLACED.contains(&builtin.class());
     if is_binary || builtin.owner == "Symbol" || builtin.owner == "Symbol.prototype" {
         Some("core-js replaces it only together with classes that cases are built from".to_owned())
     } else {
@@ -181,15 +181,18 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
                 polyjury_case::print::key_expression(&builtin.key)
             ));
         }
-        // core-js sets `sham` on what it knows it cannot get right in the engine that it finds.
+        // core-js sets `sham` on what it knows it cannot get right in the engine that it finds. A web API is a sham only
+        // for want of a native to lean on, and gets a host that has one.
         let installed = format!(
             "Object(Object(Object.getOwnPropertyDescriptor && Object.getOwnPropertyDescriptor({}, {})).value)",
             owner_expression(&builtin.owner),
             polyjury_case::print::key_expression(&builtin.key)
         );
-        assembly.glue(&format!(
-            "if ({installed}.sham) throw '{DECLINED}a sham, which core-js does not claim to be correct';\n"
-        ));
+        if !builtin.standard.is_web() {
+            assembly.glue(&format!(
+                "if ({installed}.sham) throw '{DECLINED}a sham, which core-js does not claim to be correct';\n"
+            ));
+        }
         assembly.close();
         installations.push(Installation {
             has_own_shape: !pure,

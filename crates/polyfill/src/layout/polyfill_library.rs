@@ -61,6 +61,7 @@ fn add(assembly: &mut Assembly<'_>, name: &str, added: &mut Vec<String>) -> Resu
     added.push(name.to_owned());
     let (code, metadata) =
         feature(&assembly.polyfill.root, name).with_context(|| format!("it lacks the helper {name}"))?;
+    anyhow::ensure!(assembly.polyfill.may_read(&metadata), "its helper {name} is outside the package");
     let text = text_file::read(&metadata)?;
     let parsed: Result<Metadata> = if metadata.ends_with("meta.json") {
         serde_json::from_str(&text).map_err(Into::into)
@@ -69,7 +70,8 @@ fn add(assembly: &mut Assembly<'_>, name: &str, added: &mut Vec<String>) -> Resu
     };
     let dependencies = parsed.with_context(|| format!("cannot read {}", metadata.display()))?.dependencies;
     dependencies.iter().filter(|name| name.starts_with('_')).try_for_each(|helper| add(assembly, helper, added))?;
-    assembly.file(&code, &assembly.read(&code)?);
+    let module = assembly.read(&code)?;
+    assembly.file(&module);
     assembly.glue("\n;");
     Ok(())
 }

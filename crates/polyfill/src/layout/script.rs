@@ -31,7 +31,7 @@ pub fn assemble<'a>(
             // A directive counts only at the start of a script or a function, and our prelude comes first.
             assembly.glue(if is_strict { "(function () {" } else { "" });
             assembly.glue(&module.preamble);
-            assembly.file(file, &module);
+            assembly.file(&module);
             assembly.glue("\n;");
             finish(&mut assembly, module.kind);
             assembly.glue(if is_strict { "}).call(Function('return this')());" } else { "" });

@@ -13,8 +13,9 @@ use super::conclude::Conclusion;
 use super::plan::{Plan, Results};
 use crate::cli::{self, Execution};
 use crate::config::Config;
+use crate::output::print;
 use crate::run_folder::RunFolder;
-use crate::{Ending, print, suite};
+use crate::{Ending, suite};
 
 fn generate_suite(plan: Plan<'_>, show_concretized: bool) -> Result<(Results, RunFolder)> {
     let tasks = plan.tasks(None)?;
@@ -32,7 +33,7 @@ pub fn check(arguments: cli::Check, config: Config) -> Result<Ending> {
     let cli::Check { subjects, scope, generation, execution, reporting } = arguments;
     let conclusion = Conclusion::new(config.reporting(reporting))?;
     let show_concretized = generation.effort.show_concretized;
-    let plan = Plan::generating(
+    let mut plan = Plan::generating(
         &config,
         subjects,
         scope,
@@ -40,6 +41,7 @@ pub fn check(arguments: cli::Check, config: Config) -> Result<Ending> {
         config.execution(execution),
         conclusion.baseline.as_ref(),
     )?;
+    plan.skips_unchanged = !conclusion.needs_all();
     let (Results { report, code, .. }, folder) = generate_suite(plan, show_concretized)?;
     conclusion.conclude(report, code, folder)
 }
@@ -60,6 +62,9 @@ pub fn generate(arguments: cli::Generate, config: Config) -> Result<()> {
         count(by_builtin.values().sum(), "case"),
         count(by_builtin.len(), "built-in")
     ));
+    if let Some((target, shortfall)) = report.unfinished().next() {
+        anyhow::bail!("the suite is incomplete\n  {}: {}", target.builtin, shortfall.words());
+    }
     Ok(())
 }
 
@@ -98,7 +103,7 @@ pub fn run(arguments: cli::Run, config: Config) -> Result<Ending> {
     let conclusion = Conclusion::new(config.reporting(arguments.reporting))?;
     let path = if arguments.suite.is_dir() { arguments.suite.join(suite::FILE) } else { arguments.suite };
     let canonical = path.canonicalize().with_context(|| format!("cannot read {}", path.display()))?;
-    let plan = Plan::new(
+    let mut plan = Plan::new(
         &config,
         &config.subjects(arguments.subjects),
         &[],
@@ -106,6 +111,7 @@ pub fn run(arguments: cli::Run, config: Config) -> Result<Ending> {
         config.execution(arguments.execution),
         conclusion.baseline.as_ref(),
     )?;
+    plan.skips_unchanged = !conclusion.needs_all();
     let folder = RunFolder::claim(plan.scope.out.as_deref())?;
     let (names, hash) = split(&path, &folder)?;
     let Results { report, cases, code } = plan.carry_out(plan.tasks(Some(&names))?, &folder, hash)?;

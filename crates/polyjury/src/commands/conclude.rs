@@ -1,13 +1,14 @@
 //! The end of every command that has a report: baseline, files, terminal, exit status.
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use polyjury_report::accepted_code::AcceptedCode;
-use polyjury_report::{Report, junit, terminal, visible};
+use polyjury_report::{Report, count, junit, terminal};
 
 use crate::baseline_files::{BaselineFiles, write_with_folders};
 use crate::cli::Reporting;
+use crate::output::{inform, print};
 use crate::run_folder::{HTML, RunFolder};
-use crate::{Ending, print, selection};
+use crate::{Ending, selection};
 
 pub struct Conclusion {
     options: Reporting,
@@ -23,6 +24,11 @@ impl Conclusion {
         );
         let baseline = options.baseline.as_deref().map(|path| BaselineFiles::read(path, options.update_baseline));
         Ok(Conclusion { baseline: baseline.transpose()?, options })
+    }
+
+    /// Whether the user wants results for built-ins that a gate has no need to run.
+    pub fn needs_all(&self) -> bool {
+        self.options.all || self.options.update_baseline
     }
 
     /// `code` holds the scripts that were tested.
@@ -45,12 +51,20 @@ impl Conclusion {
             terminal::render(&report, self.options.all),
             terminal::inline(&html.to_string_lossy())
         ));
-        note.inspect(|note| eprintln!("note: {}", visible(note)));
+        note.inspect(|note| inform(&format!("note: {note}")));
         if report.fails() {
             return Ok(Ending::Faults);
         }
+        if let Some((target, shortfall)) = report.unfinished().next() {
+            let unfinished = count(report.unfinished().count(), "built-in");
+            bail!(
+                "the run is incomplete for {unfinished}, so it does not pass\n  {}: {}",
+                target.builtin,
+                shortfall.words()
+            );
+        }
         // A shard may rightly have nothing to test. `merge` looks at the whole.
-        match report.tested().next().is_some() || report.shard.is_some() {
+        match report.has_result() || report.shard.is_some() {
             true => Ok(Ending::Clean),
             false => Err(selection::nothing_tested(&report)),
         }

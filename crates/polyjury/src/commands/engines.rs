@@ -6,8 +6,8 @@ use polyjury_report::terminal::inline;
 
 use crate::cli::{Engines, EnginesAction};
 use crate::config::Config;
+use crate::output::print;
 use crate::parallel::in_parallel;
-use crate::print;
 
 fn row(name: &str, version: &str, family: &str, votes: &str) -> String {
     format!("{:<14} {:<10} {:<15} {}\n", inline(name), inline(version), inline(family), inline(votes))

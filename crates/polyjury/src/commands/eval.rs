@@ -3,18 +3,18 @@
 use anyhow::{Context, Result, bail};
 use polyjury_case::{Builtin, ScriptEnd, Text, catalogue};
 use polyjury_engines::{Implementation, Session};
-use polyjury_loading::Prepared;
 use polyjury_polyfill::Polyfill;
 use polyjury_report::visible;
 use serde::Serialize;
 
 use crate::cli::{self, Execution};
 use crate::config::Config;
+use crate::output::print;
 use crate::panel::{Panel, engine_label};
 use crate::parallel::in_parallel;
 use crate::pipeline::host;
 use crate::spares::Spares;
-use crate::{print, worker};
+use crate::worker;
 
 #[derive(Serialize)]
 struct Answer {
@@ -31,11 +31,10 @@ fn loaded(polyfill: &Polyfill, builtin: Option<&Builtin>, panel: &Panel, spares:
     let builtin = builtin.with_context(|| {
         format!("{label} is a polyfill, and is loaded for one built-in\n  name it with --builtin NAME")
     })?;
-    let hosted = match worker::prepare_in_worker(polyfill, &builtin.name)? {
-        Prepared::Ready(mut ready) => host::choose(panel, spares, builtin, &mut ready)
-            .map(|[engine, _]| host::hosted(&engine, &ready.installation.source)),
-        Prepared::Skipped(reason) | Prepared::Failed(reason) => Err(reason),
-    };
+    let hosted = worker::prepare_in_worker(polyfill, &builtin.name)?.ready().and_then(|mut ready| {
+        let [engine, _] = host::choose(panel, spares, builtin, &mut ready)?;
+        Ok(host::hosted(&engine, &ready.installation.source))
+    });
     hosted.or_else(|reason| bail!("cannot load {} from {label}: {reason}", builtin.name))
 }
 

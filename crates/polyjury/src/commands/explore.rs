@@ -12,9 +12,10 @@ use polyjury_report::terminal::inline;
 use polyjury_report::{Branches, FORMAT, count};
 use serde::Serialize;
 
+use crate::cli;
+use crate::output::print;
 use crate::pipeline::record;
 use crate::worker::{self, Explored, Job};
-use crate::{cli, print};
 
 /// With these, a listing fits in two screens. One of up to twice as many paths is printed whole.
 const MOST_PATHS: usize = 8;

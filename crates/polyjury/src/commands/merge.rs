@@ -39,7 +39,10 @@ pub fn merge(arguments: cli::Merge) -> Result<Ending> {
     let shards =
         arguments.runs.iter().map(|run| Ok((run.display().to_string(), read_report(run)?))).collect::<Result<_>>()?;
     let report = polyjury_report::merge(shards)?;
-    ensure!(report.targets.iter().any(|target| target.status != Status::Skipped), "no shard tested anything");
+    ensure!(
+        report.targets.iter().any(|target| target.status != Status::Skipped || target.unchanged),
+        "no shard tested anything"
+    );
     let mut code = AcceptedCode::default();
     for run in &arguments.runs {
         code.extend(read_code(&run.join(CODE))?);

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use polyjury_case::{Source, catalogue, stable_hash, stable_hash_of_bytes};
 use polyjury_explore::{Budget, Sources};
+use polyjury_polyfill::Assumption;
 use polyjury_report::accepted_code::AcceptedCode;
-use polyjury_report::{FORMAT, Report, Status};
+use polyjury_report::{FORMAT, Report, Shortfall, Status};
 use polyjury_verdict::latitude::Latitude;
 use polyjury_verdict::{Ignored, Reach};
 
@@ -35,7 +36,12 @@ pub struct Plan<'a> {
     pub scope: Scope,
     execution: Execution,
     budget: Option<Budget>,
+    /// What it means if the deadline ends generation.
+    lateness: Shortfall,
     pub executes: bool,
+    pub skips_unchanged: bool,
+    /// Feature tests that go the other way in every subject.
+    pub assuming: Vec<Assumption>,
 }
 
 pub struct Results {
@@ -78,7 +84,21 @@ impl<'a> Plan<'a> {
         let gate = Gate::open(&registry, &panel, execution.against.as_deref(), baseline)?;
         let specification = Specification::new(registry.clone(), build);
         let spares = Spares::new(registry, config.spare_engines());
-        Ok(Plan { panel, spares, specification, build, gate, baseline, scope, execution, budget: None, executes: true })
+        Ok(Plan {
+            panel,
+            spares,
+            specification,
+            build,
+            gate,
+            baseline,
+            scope,
+            execution,
+            budget: None,
+            lateness: Shortfall::Deadline,
+            executes: true,
+            skips_unchanged: false,
+            assuming: Vec::new(),
+        })
     }
 
     pub fn generating(
@@ -100,68 +120,79 @@ impl<'a> Plan<'a> {
         let is_patched = |class: &Ignored| matches!(class, Ignored::Patched | Ignored::Reach(Reach::Hostile));
         without.extend(plan.execution.ignore.iter().any(is_patched).then_some(Source::Patch));
         let sources = Sources { without, with_specification: generation.with_specification };
-        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(sources) }), ..plan })
+        let lateness = if generation.effort.max_cases.is_some() { Shortfall::TooFewCases } else { Shortfall::Deadline };
+        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(sources) }), lateness, ..plan })
     }
 
     /// `suite` holds the names in a suite that is being run.
     pub fn tasks(&self, suite: Option<&BTreeSet<String>>) -> Result<Vec<Task>> {
-        selection::select(&self.panel, &self.gate, &self.scope.builtins, suite)
+        let mut tasks = selection::select(&self.panel, &self.gate, &self.scope.builtins, suite)?;
+        if self.skips_unchanged {
+            self.gate.mark_unchanged(&self.panel, &mut tasks)?;
+        }
+        Ok(tasks)
     }
 
     /// A hash of everything that decides the findings, and that the shards of a run must share.
     fn settings(&self, tasks: &[Task], input: u64) -> Result<String> {
-        let names: Vec<&String> = tasks.iter().map(|task| &task.name).collect();
+        let names: Vec<(&String, bool)> = tasks.iter().map(|task| (&task.name, task.is_unchanged)).collect();
         let implementations = (self.panel.describe(), &self.panel.hosts[0].name, self.spares.names());
         let judging = (&self.execution.ignore, self.execution.ulps, &self.execution.against, self.executes);
         let decisive = serde_json::to_string(&(implementations, &self.budget, judging, names, input))?;
         Ok(format!("{:016x}", stable_hash(&(decisive + env!("CARGO_PKG_VERSION"))) ^ additions()))
     }
 
-    /// What a finished built-in must have been made with, besides its scripts, to be resumed from.
-    fn key(&self, settings: &str) -> Result<u64> {
+    /// All that a built-in's result depends on, besides its name, its scripts and its share of the budget.
+    fn key(&self, z3: Option<&PathBuf>, input: u64) -> Result<u64> {
         let baseline = self.baseline.map(|files| (&files.baseline, &files.code));
-        Ok(stable_hash(&serde_json::to_string(&(settings, self.build, baseline, self.gate.versions()))?))
+        let engines = self.panel.engines.iter().map(|engine| &engine.implementation).chain(&self.panel.hosts);
+        let builds: Vec<String> = engines.chain(self.gate.engines()).map(|engine| engine.build()).collect();
+        let solver = z3.and_then(|path| path.metadata().ok()).map(|file| (file.len(), file.modified().ok()));
+        let all = (self.settings(&[], input)?, self.build, baseline, builds, solver, &self.assuming);
+        Ok(stable_hash(&serde_json::to_string(&all)?))
     }
 
-    /// What a result from another run must have been made with, besides its scripts and its budget. `None` where an
-    /// engine is judged, which its maker may have changed in ways that cannot be seen.
-    fn lasting_key(&self) -> Result<Option<u64>> {
-        let engines = self.panel.engines.iter().map(|engine| &engine.implementation).chain(&self.panel.hosts);
-        let builds: Vec<String> = engines.map(|engine| engine.build()).collect();
+    /// Whether results may be kept for other runs. An engine's maker may change it in ways that cannot be seen.
+    fn has_lasting_results(&self) -> bool {
         let is_of_polyfills = self.panel.has_subjects() && !self.panel.has_engine_subjects();
-        let key = self.key(&serde_json::to_string(&(self.settings(&[], 0)?, builds))?)?;
-        Ok((is_of_polyfills && self.budget.is_some() && self.gate.versions().is_empty()).then_some(key))
+        is_of_polyfills && self.budget.is_some() && self.gate.engines().next().is_none()
     }
 
     fn generation(&self, tasks: &[Task]) -> Result<Option<(Budget, PathBuf)>> {
+        let changed = tasks.iter().filter(|task| !task.is_unchanged && task.may_be_tested()).count();
         let Some(budget) = self.budget.clone() else { return Ok(None) };
-        let has_polyfills = !self.panel.polyfills.is_empty() || self.gate.has_polyfills();
+        let has_polyfills = changed > 0 && (!self.panel.polyfills.is_empty() || self.gate.has_polyfills());
         let z3 =
             if has_polyfills && budget.sources.is_symbolic() { polyjury_solver::z3::locate()? } else { PathBuf::new() };
-        Ok(Some((budget.shared_by(tasks.len()), z3)))
+        Ok(Some((budget.shared_by(changed), z3)))
     }
 
     /// Runs the pipeline. `input` stands for the suite that is being run, if one is.
     pub fn carry_out(&self, tasks: Vec<Task>, folder: &RunFolder, input: u64) -> Result<Results> {
-        let settings = self.settings(&tasks, input)?;
+        let (settings, generation) = (self.settings(&tasks, input)?, self.generation(&tasks)?);
         let pipeline = Pipeline {
             panel: &self.panel,
             spares: &self.spares,
             specification: &self.specification,
             gate: &self.gate,
             folder,
-            generation: self.generation(&tasks)?,
+            key: self.key(generation.as_ref().map(|(_, z3)| z3), input)?,
+            generation,
+            lateness: self.lateness,
+            skips_unchanged: self.skips_unchanged,
+            assuming: &self.assuming,
             executes: self.executes,
             ignore: &self.execution.ignore,
             ulps: self.execution.ulps.unwrap_or(Latitude::DEFAULT_ULPS),
             jobs: self.scope.jobs(),
-            key: self.key(&settings)?,
-            lasting_key: self.lasting_key()?,
+            resumes: !self.scope.fresh,
+            has_lasting_results: self.has_lasting_results(),
         };
+        let has_unchanged = tasks.iter().any(|task| task.is_unchanged);
         let has_other_shares = self.scope.shard.is_some() && !tasks.is_empty();
         let tasks = selection::share(tasks, self.scope.shard);
-        // A run that names its built-ins, or has them from a suite, has asked for nothing else.
-        let is_whole = self.scope.builtins.is_empty() && self.budget.is_some();
+        // A run that names its built-ins, has them from a suite, or is about a change has asked for nothing else.
+        let is_whole = self.scope.builtins.is_empty() && self.budget.is_some() && !has_unchanged;
         let mut report = Report {
             format: FORMAT,
             polyjury: env!("CARGO_PKG_VERSION").to_owned(),
@@ -169,6 +200,8 @@ impl<'a> Plan<'a> {
             settings,
             host: Some(self.panel.hosts[0].name.clone()),
             shard: self.scope.shard,
+            ignore: self.execution.ignore.clone(),
+            ulps: self.execution.ulps,
             implementations: self.panel.describe(),
             omissions: if is_whole { omissions::of_subjects(&self.panel) } else { Vec::new() },
             ..Report::default()
@@ -182,12 +215,14 @@ impl<'a> Plan<'a> {
             report.fixed.extend(part.fixed);
             part.files.into_iter().for_each(|file| report.add_file(file));
             report.feature_tests.extend(part.feature_tests);
+            report.changes.extend(part.changes);
             part.spares.into_iter().for_each(|spare| report.add_spare(spare));
         }
         reuse::tidy();
         report.sort();
-        let is_worth_reporting = |status| status == Status::Tested || (status == Status::Inconclusive && self.executes);
-        if !report.targets.iter().any(|target| is_worth_reporting(target.status)) && !has_other_shares {
+        let is_inconclusive =
+            self.executes && report.targets.iter().any(|target| target.status == Status::Inconclusive);
+        if !report.has_result() && !is_inconclusive && !has_other_shares {
             return Err(selection::explain_nothing(&self.panel, &self.scope.builtins, &report));
         }
         Ok(Results { report, cases, code })

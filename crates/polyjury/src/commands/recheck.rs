@@ -1,23 +1,39 @@
-//! `recheck`: runs the last run's reproducers on the subjects as they are now. It generates and votes on nothing.
+//! `recheck`: whether the last run's findings are fixed in the subjects as they are now. It generates nothing.
+//!
+//! A finding is fixed once its reproducer is silent and none of its cases still fails. One that fails only because of
+//! another finding, which is not fixed either, is left to that one.
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use polyjury_engines::{Implementation, Session};
 use polyjury_loading::Prepared;
-use polyjury_polyfill::Polyfill;
-use polyjury_report::{Finding, Report, count, terminal};
+use polyjury_polyfill::{Assumption, Native, Polyfill};
+use polyjury_report::terminal::{self, Rechecked};
+use polyjury_report::{Finding, Report, Target, count};
+use polyjury_system::{temporary, text_file};
+use polyjury_verdict::Verdict;
 
+use super::plan::Plan;
 use crate::cli::{self, Execution, Scope};
 use crate::config::Config;
+use crate::output::print;
 use crate::panel::ENGINE_PREFIX;
 use crate::parallel::in_parallel;
-use crate::{Ending, print, worker};
+use crate::run_folder::{RunFolder, read_report};
+use crate::{Ending, suite, worker};
 
-enum Subject {
-    Engine(Implementation),
-    Polyfill(Box<Polyfill>, Implementation),
+/// The findings of one subject that were made under the same assumptions.
+struct Batch<'a> {
+    report: &'a Report,
+    config: &'a Config,
+    named_host: Option<&'a str>,
+    label: &'a str,
+    /// What names the subject on the command line.
+    argument: &'a str,
+    assuming: &'a [Assumption],
+    chosen: Vec<&'a Finding>,
 }
 
 fn chosen<'a>(report: &'a Report, ids: &[String]) -> Result<Vec<&'a Finding>> {
@@ -36,57 +52,147 @@ fn chosen<'a>(report: &'a Report, ids: &[String]) -> Result<Vec<&'a Finding>> {
     ids.iter().map(with_reproducer).collect()
 }
 
-impl Subject {
-    fn open(report: &Report, label: &str, host: &str, config: &Config) -> Result<Subject> {
-        let argument =
-            &report.implementation(label).with_context(|| format!("the report does not list {label}"))?.argument;
-        let engine = |name: &str| anyhow::Ok(Implementation::native(&config.registry()?.require(name)?.into()));
-        Ok(match argument.strip_prefix(ENGINE_PREFIX) {
-            Some(name) => Subject::Engine(engine(name)?),
-            None => Subject::Polyfill(Polyfill::open(argument)?.into(), engine(host)?),
-        })
+/// Whether a finding among replayed cases is another one of the run than the one whose cases they are.
+fn is_other(found: &Finding, other: &Finding, own: &Finding) -> bool {
+    found.builtin == other.builtin
+        && (found.call == other.call || (found.cause == other.cause && other.cause != own.cause))
+}
+
+impl<'a> Batch<'a> {
+    fn engine(&self, name: &str) -> Result<Implementation> {
+        Ok(Implementation::native(&self.config.registry()?.require(name)?.into()))
     }
 
-    fn providing(&self, builtin: &str) -> Result<Implementation> {
-        match self {
-            Subject::Engine(engine) => Ok(engine.clone()),
-            Subject::Polyfill(polyfill, host) => {
-                match worker::prepare_in_worker(&polyfill.declaring(builtin), builtin)? {
-                    Prepared::Ready(ready) => {
-                        Ok(Implementation { polyfill: Some(ready.installation.source.into()), ..host.clone() })
-                    }
-                    Prepared::Skipped(reason) | Prepared::Failed(reason) => {
-                        bail!("cannot recheck {builtin} in {}: {reason}", polyfill.label)
-                    }
-                }
+    /// What runs a built-in's reproducers. `None` if the polyfill throws while it loads.
+    fn providing(&self, polyfill: Option<&Polyfill>, builtin: &str) -> Result<Option<Implementation>> {
+        let Some(polyfill) = polyfill else { return self.engine(&self.argument[ENGINE_PREFIX.len()..]).map(Some) };
+        let is_own = |target: &&Target| target.subject == self.label && target.builtin == builtin;
+        let target = self.report.targets.iter().find(is_own);
+        let own_host = target.and_then(|target| target.host.as_deref());
+        let host = self.engine(self.named_host.or(own_host).or(self.report.host.as_deref()).unwrap_or("quickjs"))?;
+        let mut ready = match worker::prepare_in_worker(&polyfill.declaring(builtin), builtin)? {
+            Prepared::Ready(ready) => ready,
+            Prepared::Crashes(_) => return Ok(None),
+            // The run's finding is that the built-in is missing.
+            Prepared::Skipped(_) if target.is_some_and(|target| target.native.is_none()) => return Ok(None),
+            Prepared::Skipped(reason) | Prepared::Failed(reason) => {
+                bail!("cannot recheck {builtin} in {}: {reason}", self.label)
             }
+        };
+        if target.is_some_and(|target| target.native == Some(Native::Kept)) {
+            ready.keep_native();
         }
+        if !self.assuming.is_empty() {
+            ready.installation = worker::assume_in_worker(&ready.installation, self.assuming)?;
+        }
+        Ok(Some(Implementation { polyfill: Some(ready.installation.source.into()), ..host }))
+    }
+
+    /// Those of the findings in the chosen ones' built-ins whose reproducers are not silent.
+    fn still_shown(&self) -> Result<Vec<&'a Finding>> {
+        let polyfill =
+            (!self.argument.starts_with(ENGINE_PREFIX)).then(|| Polyfill::open(self.argument)).transpose()?;
+        let builtins = Vec::from_iter(BTreeSet::from_iter(self.chosen.iter().map(|finding| &finding.builtin)));
+        let in_builtin = |&builtin: &&String| {
+            let is_own = |finding: &&Finding| finding.implementation == self.label && finding.builtin == *builtin;
+            let mut session = self.providing(polyfill.as_ref(), builtin)?.map(|provided| Session::new(provided, None));
+            let mut shown = Vec::new();
+            for finding in self.report.findings.iter().filter(is_own).filter(|finding| finding.has_reproducer()) {
+                let end = session.as_mut().map(|session| session.script_alone(&finding.reproducer)).transpose()?;
+                shown.extend(end.is_none_or(|end| !end.passed()).then_some(finding));
+            }
+            Ok(shown)
+        };
+        Ok(in_parallel(&builtins, self.config.scope(Scope::default()).jobs(), in_builtin)?.concat())
+    }
+
+    /// Votes again on the findings' cases. Returns the report, and for each built-in where its cases stood in the suite.
+    fn replay(&self, findings: &[&Finding], suite: &Path) -> Result<(Report, BTreeMap<String, Vec<usize>>)> {
+        let (mut counts, mut picked) =
+            (BTreeMap::<String, usize>::new(), BTreeMap::<String, (Vec<usize>, String)>::new());
+        for read in suite::Reader::open(suite).context("recheck needs the run's suite")? {
+            let (line, text) = read?;
+            let position = counts.entry(line.builtin.to_string()).or_default();
+            if findings.iter().any(|finding| finding.builtin == line.builtin && finding.positions.contains(*position)) {
+                let (positions, lines) = picked.entry(line.builtin.into_owned()).or_default();
+                positions.push(*position);
+                lines.extend([&text, "\n"]);
+            }
+            *position += 1;
+        }
+        if let Some(lost) = findings.iter().find(|finding| !picked.contains_key(&finding.builtin)) {
+            bail!("{} lacks the cases of {}\n  run check again", suite.display(), lost.id);
+        }
+        let scratch = temporary::folder()?;
+        let folder = RunFolder::claim(Some(scratch.path()))?;
+        picked.iter().try_for_each(|(builtin, (_, lines))| text_file::write(&folder.cases_of(builtin), lines))?;
+        let voters =
+            self.report.implementations.iter().filter(|known| known.is_engine() && !known.spare && !known.subject);
+        let execution = Execution {
+            engines: voters.map(|engine| engine.argument.clone()).collect(),
+            host: self.named_host.or(self.report.host.as_deref().filter(|host| *host != "quickjs")).map(str::to_owned),
+            ignore: self.report.ignore.clone(),
+            ulps: self.report.ulps,
+            against: None,
+        };
+        let scope = Scope { builtins: picked.keys().cloned().collect(), ..Scope::default() };
+        let mut plan = Plan::new(self.config, &[self.argument.to_owned()], &[], scope, execution, None)?;
+        plan.assuming = self.assuming.to_vec();
+        let report = plan.carry_out(plan.tasks(Some(&picked.keys().cloned().collect()))?, &folder, 0)?.report;
+        Ok((report, picked.into_iter().map(|(builtin, (positions, _))| (builtin, positions)).collect()))
+    }
+
+    /// Prints how each finding stands, and returns how many are fixed.
+    fn recheck(&self, suite: &Path) -> Result<usize> {
+        let shown = self.still_shown()?;
+        let is_shown = |finding: &Finding| shown.iter().any(|other| other.id == finding.id);
+        let silent = self.chosen.iter().copied().filter(|finding| !is_shown(finding) && !finding.positions.is_empty());
+        let silent = Vec::from_iter(silent);
+        let (replayed, origins) = if silent.is_empty() { Default::default() } else { self.replay(&silent, suite)? };
+        let mut fixed = 0;
+        for &finding in &self.chosen {
+            let origins = origins.get(&finding.builtin).map_or(&[][..], Vec::as_slice);
+            let shared_cases = |found: &Finding| {
+                (0..origins.len())
+                    .filter(|&at| found.positions.contains(at) && finding.positions.contains(origins[at]))
+                    .count()
+            };
+            let is_rest = |found: &&Finding| {
+                let is_own =
+                    found.implementation == replayed.implementations[0].label && found.builtin == finding.builtin;
+                let is_left = shown.iter().any(|other| is_other(found, other, finding));
+                is_own && found.verdict == Verdict::Fault && !is_left && shared_cases(found) > 0
+            };
+            let rest = Vec::from_iter(replayed.findings.iter().filter(is_rest));
+            let state = match rest.first() {
+                _ if is_shown(finding) => Rechecked::Fails,
+                Some(next) => Rechecked::Partly { cases: rest.iter().copied().map(shared_cases).sum(), next },
+                None => Rechecked::Fixed,
+            };
+            fixed += usize::from(matches!(state, Rechecked::Fixed));
+            print(&terminal::rechecked(finding, state));
+        }
+        Ok(fixed)
     }
 }
 
 pub fn recheck(arguments: cli::Recheck, config: &Config) -> Result<Ending> {
-    let report = config.last_run(arguments.run)?;
+    let run = config.last_run(arguments.run);
+    let report = read_report(&run)?;
+    let suite = if run.is_file() { run.with_file_name(suite::FILE) } else { run.join(suite::FILE) };
     let named_host = config.execution(Execution { host: arguments.host, ..Execution::default() }).host;
-    let (mut subjects, mut tasks) = (BTreeMap::new(), BTreeMap::<(_, &str), Vec<&Finding>>::new());
+    let mut batches = BTreeMap::<(&str, &[Assumption]), Vec<&Finding>>::new();
     for finding in chosen(&report, &arguments.ids)? {
-        let label = finding.implementation.as_str();
-        let target = report.targets.iter().find(|target| target.subject == label && target.builtin == finding.builtin);
-        let own_host = target.and_then(|target| target.host.as_deref());
-        let host = named_host.as_deref().or(own_host).or(report.host.as_deref()).unwrap_or("quickjs");
-        if let Entry::Vacant(place) = subjects.entry((label, host)) {
-            place.insert(Subject::open(&report, label, host, config)?);
-        }
-        tasks.entry(((label, host), &finding.builtin)).or_default().push(finding);
+        batches.entry((&finding.implementation, &finding.assuming)).or_default().push(finding);
     }
-    let results =
-        in_parallel(&Vec::from_iter(tasks), config.scope(Scope::default()).jobs(), |((subject, builtin), own)| {
-            let mut session = Session::new(subjects[subject].providing(builtin)?, None);
-            let mut is_silent = |finding: &Finding| anyhow::Ok(session.script_alone(&finding.reproducer)?.passed());
-            own.iter().map(|&finding| Ok((finding, is_silent(finding)?))).collect::<Result<Vec<_>>>()
-        })?
-        .concat();
-    results.iter().for_each(|&(finding, is_fixed)| print(&terminal::rechecked(finding, is_fixed)));
-    let fixed = results.iter().filter(|(_, is_fixed)| *is_fixed).count();
-    print(&format!("{fixed} of {} fixed. Only check finds new ones.\n", count(results.len(), "fault")));
-    Ok(if fixed == results.len() { Ending::Clean } else { Ending::Faults })
+    let (mut fixed, mut all) = (0, 0);
+    for ((label, assuming), chosen) in batches {
+        let argument =
+            &report.implementation(label).with_context(|| format!("the report does not list {label}"))?.argument;
+        all += chosen.len();
+        let named_host = named_host.as_deref();
+        fixed += Batch { report: &report, config, named_host, label, argument, assuming, chosen }.recheck(&suite)?;
+    }
+    print(&format!("{fixed} of {} fixed. Only check finds new ones.\n", count(all, "fault")));
+    Ok(if fixed == all { Ending::Clean } else { Ending::Faults })
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
-use polyjury_system::fetch;
+use polyjury_system::{fetch, temporary};
 use tempfile::TempDir;
 
 pub struct Checkout {
@@ -17,6 +17,36 @@ fn git(folder: &Path) -> Command {
     let mut command = Command::new("git");
     command.arg("-C").arg(folder);
     command
+}
+
+/// The repository's folder, and that of its copy.
+struct Trees<'a> {
+    top: &'a Path,
+    copy: &'a Path,
+}
+
+impl Trees<'_> {
+    /// Gives the copy a `node_modules`, or a scope in one, with a link for each of today's packages. A workspace's own
+    /// packages are linked within the copy, or the accepted code would load the edits.
+    fn link_packages(&self, modules: &Path) -> Result<()> {
+        let (real, linked) = (self.top.join(modules), self.copy.join(modules));
+        if !real.is_dir() || linked.exists() {
+            return Ok(());
+        }
+        std::fs::create_dir_all(&linked)?;
+        for entry in std::fs::read_dir(&real)? {
+            let name = entry?.file_name();
+            let Ok(package) = real.join(&name).canonicalize() else { continue };
+            let own =
+                package.strip_prefix(self.top).ok().filter(|path| !path.iter().any(|part| part == "node_modules"));
+            match own {
+                None if name.as_encoded_bytes().starts_with(b"@") => self.link_packages(&modules.join(name))?,
+                None => std::os::unix::fs::symlink(&package, linked.join(name))?,
+                Some(own) => std::os::unix::fs::symlink(self.copy.join(own), linked.join(name))?,
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Checkout {
@@ -37,7 +67,7 @@ impl Checkout {
         })?;
 
         // An index of our own leaves the user's alone, and a sparse checkout leaves nothing out of it.
-        let folder = tempfile::tempdir()?;
+        let folder = temporary::folder()?;
         let (index, copy) = (folder.path().join("index"), folder.path().join("tree"));
         let with_index = || {
             let mut command = git(&top);
@@ -57,10 +87,10 @@ impl Checkout {
             "{subject} is not in git at {reference}\n  if it is built, build the old version and name that with --against"
         );
         // Dependencies are not in git, so the old code gets today's.
-        for modules in relative.ancestors().map(|folder| folder.join("node_modules")) {
-            if top.join(&modules).is_dir() && !copy.join(&modules).exists() {
-                std::os::unix::fs::symlink(top.join(&modules), copy.join(&modules))?;
-            }
+        let manifests = fetch::run(with_index().args(["ls-files", "-z", "--", ":(glob)**/package.json"]))?;
+        let packages = manifests.split_terminator('\0').filter_map(|manifest| Path::new(manifest).parent());
+        for folder in packages.chain(relative.ancestors()) {
+            Trees { top: &top, copy: &copy }.link_packages(&folder.join("node_modules"))?;
         }
         Ok(Checkout { subject: old, _folder: folder })
     }

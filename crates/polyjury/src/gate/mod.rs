@@ -2,15 +2,17 @@
 //!
 //! **A disagreement is old only if the accepted code does the same on that very case.**
 
+pub mod changes;
 mod git;
+mod unchanged;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use polyjury_engines::{Engine, Registry};
-use polyjury_loading::Prepared;
-use polyjury_polyfill::{Installation, Polyfill};
+use polyjury_loading::{Prepared, Ready};
+use polyjury_polyfill::{Installation, Offer, Polyfill, SourceFile};
 use polyjury_report::Implementation;
 use polyjury_report::baseline::Accepted;
 
@@ -33,21 +35,43 @@ enum Old {
     Polyfill {
         polyfill: Polyfill,
         /// The built-ins that it provides, if it is an earlier version of the subject and not another library.
-        owed: Vec<String>,
+        /// `None` where they are the subject's own.
+        owed: Option<Vec<String>>,
     },
 }
 
 /// What stands for a subject's built-in in the accepted code.
+#[derive(Clone)]
 pub enum Code {
     Engine(Arc<Engine>),
-    Script(Installation),
+    Script(Box<Ready>),
     /// The accepted code lacks the built-in, so all is new.
     Absent,
+    /// The same, since it throws while it loads without the native.
+    Crashing,
 }
 
-fn old_polyfill(polyfill: Polyfill, is_earlier_version: bool) -> Result<Old> {
-    let offers = if is_earlier_version { worker::offers_in_worker(&polyfill, true)? } else { Vec::new() };
-    let owed = offers.into_iter().filter(|offer| offer.obstacle.is_none()).map(|offer| offer.builtin).collect();
+impl Code {
+    pub fn of(script: Installation) -> Code {
+        Code::Script(Box::new(Ready::of(script)))
+    }
+}
+
+fn provided(offers: &[Offer]) -> Vec<String> {
+    offers.iter().filter(|offer| offer.obstacle.is_none()).map(|offer| offer.builtin.clone()).collect()
+}
+
+/// `later` is the subject, if this is an earlier version of it.
+fn old_polyfill(polyfill: Polyfill, later: Option<&Polyfill>) -> Result<Old> {
+    let listing = |one: &Polyfill| Some(worker::fingerprints_in_worker(one, &[]).ok()?.listing);
+    let owed = match later {
+        None => Some(Vec::new()),
+        // Finding out what a script provides takes longer than all the rest of a gate on unchanged code.
+        Some(later) if later.is_one_script() && listing(later).is_some_and(|own| Some(own) == listing(&polyfill)) => {
+            None
+        }
+        Some(_) => Some(provided(&worker::offers_in_worker(&polyfill, true)?)),
+    };
     Ok(Old::Polyfill { polyfill, owed })
 }
 
@@ -76,7 +100,7 @@ impl<'a> Gate<'a> {
                 let label = format!("{} at {reference}", subject.label);
                 let mut polyfill = opened.with_context(|| format!("cannot load {label}"))?.entered_as(current);
                 polyfill.label = label;
-                old_polyfill(polyfill, true)?
+                old_polyfill(polyfill, Some(current))?
             } else if let Some(name) = against.strip_prefix(ENGINE_PREFIX) {
                 Old::Engine(Arc::new(registry.require(name)?))
             } else {
@@ -85,7 +109,7 @@ impl<'a> Gate<'a> {
                     polyfill = polyfill.entered_as(current);
                 }
                 let is_earlier_version = Polyfill::whole_label(&polyfill.name) == Polyfill::whole_label(&subject.name);
-                old_polyfill(polyfill, is_earlier_version)?
+                old_polyfill(polyfill, current.filter(|_| is_earlier_version))?
             };
             gate.against.insert(subject.label.clone(), old);
         }
@@ -96,11 +120,9 @@ impl<'a> Gate<'a> {
         self.against.values().any(|old| matches!(old, Old::Polyfill { .. }))
     }
 
-    /// The versions of the old engines. An old polyfill is told by its scripts.
-    pub fn versions(&self) -> Vec<&str> {
-        let engines =
-            self.against.values().filter_map(|old| if let Old::Engine(engine) = old { Some(engine) } else { None });
-        engines.map(|engine| engine.version.as_str()).collect()
+    /// The old engines.
+    pub fn engines(&self) -> impl Iterator<Item = &Arc<Engine>> {
+        self.against.values().filter_map(|old| if let Old::Engine(engine) = old { Some(engine) } else { None })
     }
 
     fn name_of(&self, label: &str) -> Option<&str> {
@@ -108,12 +130,31 @@ impl<'a> Gate<'a> {
     }
 
     /// The built-ins that an earlier version of the subject provides. Losing one is a regression.
-    pub fn owed_by(&self, label: &str) -> Vec<String> {
+    pub fn owed_by(&self, label: &str, own_offers: &[Offer]) -> Vec<String> {
         match (self.against.get(label), self.baseline.zip(self.name_of(label))) {
-            (Some(Old::Polyfill { owed, .. }), _) => owed.clone(),
+            (Some(Old::Polyfill { owed, .. }), _) => owed.clone().unwrap_or_else(|| provided(own_offers)),
             (None, Some((files, name))) => files.code.builtins(name).cloned().collect(),
             _ => Vec::new(),
         }
+    }
+
+    /// Whether the accepted code has a file of a subject's script as it is, if only for another built-in.
+    pub fn has_file(&self, label: &str, script: &Installation, file: &SourceFile) -> bool {
+        match (self.against.get(label), self.baseline) {
+            // A subject that is one file goes by its label, which names that very file beside the old one too.
+            (Some(Old::Polyfill { polyfill, .. }), _) => {
+                file.name != label && polyfill.has_file(&file.name, script.text_of(file))
+            }
+            (None, Some(files)) => {
+                files.code.has_text(&script.source[file.range.start as usize..file.range.end as usize])
+            }
+            _ => false,
+        }
+    }
+
+    pub fn has_stored_code(&self, label: &str, builtin: &str) -> bool {
+        let stored = self.baseline.zip(self.name_of(label));
+        stored.is_some_and(|(files, name)| files.code.builtins(name).any(|known| known == builtin))
     }
 
     /// `None` where there is no accepted code, and findings are matched by id.
@@ -121,14 +162,15 @@ impl<'a> Gate<'a> {
         Ok(match self.against.get(label) {
             Some(Old::Engine(engine)) => Some(Code::Engine(Arc::clone(engine))),
             Some(Old::Polyfill { polyfill, .. }) => Some(match worker::prepare_in_worker(polyfill, builtin)? {
-                Prepared::Ready(ready) => Code::Script(ready.installation),
+                Prepared::Ready(ready) => Code::Script(ready),
+                Prepared::Crashes(_) => Code::Crashing,
                 Prepared::Skipped(_) | Prepared::Failed(_) => Code::Absent,
             }),
             None => self
                 .baseline
                 .zip(self.name_of(label))
                 .and_then(|(files, name)| files.code.get(name, builtin))
-                .map(Code::Script),
+                .map(Code::of),
         })
     }
 

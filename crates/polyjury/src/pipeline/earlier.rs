@@ -5,11 +5,12 @@ use std::sync::atomic::Ordering;
 
 use anyhow::Result;
 use polyjury_case::stable_hash;
-use polyjury_report::Status;
+use polyjury_report::Target;
 use polyjury_system::text_file;
 use serde::Serialize;
 
-use super::{Part, Pipeline, Spared};
+use super::lab::Sessions;
+use super::{Part, Pipeline, Spared, execute};
 use crate::reuse::Entry;
 
 /// The cases go into the store as one string. Beyond this, which is many times default effort, they are not kept.
@@ -26,20 +27,23 @@ pub struct Places {
 impl Places {
     /// `code` is all that was loaded for the built-in.
     pub fn new(pipeline: &Pipeline<'_>, builtin: &str, code: &impl Serialize) -> Result<Places> {
-        let code = serde_json::to_string(code)?;
         let budget = pipeline.generation.as_ref().map(|(budget, _)| budget);
+        let dependencies = serde_json::to_string(&(pipeline.key, builtin, budget, code))?;
         Ok(Places {
-            key: pipeline.key ^ stable_hash(&code),
+            key: stable_hash(&dependencies),
             result: pipeline.folder.result_of(builtin),
             cases: pipeline.folder.cases_of(builtin),
-            lasting: pipeline.lasting_key.and_then(|key| Entry::of(&("part", key, builtin, budget, &code))),
+            lasting: pipeline.has_lasting_results.then(|| Entry::of(&("part", &dependencies))).flatten(),
         })
     }
 
     /// A finished part, with its cases in the run folder.
-    pub fn finished(&self, spared: &Spared) -> Result<Option<Part>> {
+    pub fn finished(&self, pipeline: &Pipeline<'_>, sessions: &mut Sessions, spared: &Spared) -> Result<Option<Part>> {
         let resumed = std::fs::read(&self.result).ok().and_then(|bytes| serde_json::from_slice::<Part>(&bytes).ok());
-        if let Some(part) = resumed.filter(|part| part.key == self.key && self.cases.is_file()) {
+        // An engine can be rebuilt behind a program that stays as it is, so it is asked again what it does.
+        if let Some(part) = resumed.filter(|part| pipeline.resumes && part.key == self.key && self.cases.is_file())
+            && (!pipeline.executes || part.digest == execute::digest(sessions, &self.cases)?)
+        {
             spared.resumed.fetch_add(1, Ordering::Relaxed);
             return Ok(Some(part));
         }
@@ -53,15 +57,14 @@ impl Places {
         Ok(Some(part))
     }
 
-    /// Another run gets the part only if nothing in it was down to the clock or the network.
-    pub fn keep(&self, pipeline: &Pipeline<'_>, part: &mut Part) -> Result<()> {
+    /// A part that is not whole is made again by the next run.
+    pub fn keep(&self, part: &mut Part) -> Result<()> {
+        if !part.targets.iter().all(Target::is_whole) {
+            return Ok(());
+        }
         part.key = self.key;
         text_file::write(&self.result, &serde_json::to_string(part)?)?;
-        let has_lacked = pipeline.panel.second_opinion.has_failed()
-            || pipeline.specification.has_failed()
-            || pipeline.spares.advice().is_some();
-        let is_whole = part.targets.iter().all(|target| target.status != Status::Inconclusive && !target.cut_short);
-        if let Some(entry) = self.lasting.as_ref().filter(|_| is_whole && !has_lacked)
+        if let Some(entry) = &self.lasting
             && let Ok(cases) = text_file::read_up_to(&self.cases, MOST_BYTES_OF_CASES)
         {
             entry.write(&(part, cases));

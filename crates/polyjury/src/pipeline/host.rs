@@ -5,9 +5,10 @@ use std::sync::Arc;
 use anyhow::Result;
 use polyjury_case::{Builtin, Text, print, samples};
 use polyjury_engines::{Engine, Implementation, Session};
-use polyjury_instrument::FeatureTests;
+use polyjury_instrument::{FeatureTests, Grain};
 use polyjury_loading::Ready;
 use polyjury_polyfill::Installation;
+use polyjury_polyfill::host::is_on_servers;
 use polyjury_report::FeatureTest;
 
 use crate::panel::Panel;
@@ -24,7 +25,7 @@ pub fn hosted(host: &Arc<Engine>, source: &str) -> Implementation {
 }
 
 /// A session for scripts that has loaded the polyfill. An error says why it is not in the built-in's place on this engine.
-fn installed(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<Session> {
+pub fn installed(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<Session> {
     let unchanged = "if (!polyjuryInstalls()) throw 'that it does not install this built-in'; delete polyjuryInstalls;";
     let watched = format!("polyjuryInstalls = {};\n{source}\n;{unchanged}", print::installation_test(builtin));
     let mut session = Session::new(hosted(host, &watched), None);
@@ -46,17 +47,14 @@ pub fn choose(
 ) -> Result<[Arc<Engine>; 2], String> {
     let mut hosts = panel.hosts.clone();
     if let Some(name) = ready.lacks.as_deref().filter(|name| !has_global(&hosts[0], name)) {
-        // Such a built-in has the spare engines fetched for its vote in any case.
-        let may_move = !panel.is_host_named && !builtin.standard.is_core;
+        let may_move = !panel.is_host_named && is_on_servers(name);
         let find = || spares.confined(&builtin.name).find(|engine| has_global(engine, name));
         let Some(fuller) = may_move.then(find).flatten() else {
             let fetching = spares.advice().filter(|_| may_move).map(|command| format!(", or run {command}"));
             let (host, fetching) = (&hosts[0].name, fetching.unwrap_or_default());
             return Err(format!("it needs a real {name}, which {host} lacks; --host names another engine{fetching}"));
         };
-        let moved = format!("it runs on {}, since it needs a real {name}", fuller.name);
-        let conclusion = &mut ready.installation.conclusion;
-        *conclusion = Some(conclusion.take().map_or(moved.clone(), |earlier| format!("{earlier}, and {moved}")));
+        ready.installation.conclude(format!("it runs on {}, since it needs a real {name}", fuller.name));
         hosts = [Arc::clone(fuller), Arc::clone(&hosts[0])];
     }
     if hosts[0].name != "quickjs" {
@@ -67,19 +65,18 @@ pub fn choose(
 }
 
 /// A script's feature tests, and how they go on the host while it loads and answers the ordinary calls.
-fn run_feature_tests(
+pub fn run_feature_tests(
     host: &Arc<Engine>,
     builtin: &Builtin,
-    subject: &str,
     source: &str,
+    grain: Grain,
 ) -> Result<(FeatureTests, String)> {
-    let job = Job::MarkFeatureTests { source: source.to_owned() };
-    let tests: FeatureTests = worker::ask(&job).map_err(|failure| failure.about(subject))?;
-    let pages = Session::pages(&tests.digits(), tests.length());
+    let job = Job::MarkFeatureTests { source: source.to_owned(), grain };
+    let tests: FeatureTests = worker::ask(&job).map_err(|failure| failure.about(&builtin.name))?;
     // The calls run twice, so that what they run is not taken for code that runs once.
     let seeds = samples::seeds(builtin);
     let mut session = Session::new(hosted(host, &tests.code), Some(builtin));
-    let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &pages)?.concat();
+    let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &tests.digits())?;
     Ok((tests, digits))
 }
 
@@ -89,7 +86,7 @@ pub fn feature_tests(
     subject: &str,
     script: &Installation,
 ) -> Result<Vec<FeatureTest>> {
-    let (tests, digits) = run_feature_tests(host, builtin, subject, &script.source)?;
+    let (tests, digits) = run_feature_tests(host, builtin, &script.source, Grain::Conditions)?;
     let test = |(offset, unreached)| {
         Some(FeatureTest { subject: subject.to_owned(), location: script.locate(offset)?, unreached })
     };
@@ -98,7 +95,7 @@ pub fn feature_tests(
 
 /// The script with its feature tests going as on the first host. `None` if it does not work so on the second.
 fn pinned([first, second]: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<OnSecondHost> {
-    let (tests, digits) = run_feature_tests(first, builtin, &builtin.name, source).ok()?;
+    let (tests, digits) = run_feature_tests(first, builtin, source, Grain::Conditions).ok()?;
     let script = tests.pinned(&digits);
     let scripts = installed(second, builtin, &script).ok()?;
     let (pinned, seeds) = (hosted(second, &script), samples::seeds(builtin));

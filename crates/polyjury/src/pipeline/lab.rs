@@ -6,10 +6,12 @@ use std::sync::Arc;
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
 use polyjury_engines::{Engine, Implementation, Session, wire};
+use polyjury_polyfill::Installation;
 use polyjury_verdict::latitude::Latitude;
-use polyjury_verdict::{AcceptedOutcomes, Lab, Member, needs_last_voter};
+use polyjury_verdict::{AcceptedOutcomes, Footprint, Lab, Member, Passage, needs_last_voter};
 
 use super::Loaded;
+use super::follow::{Followed, Follower};
 use super::host::{self, OnSecondHost};
 use crate::gate::Code;
 use crate::panel::{Panel, engine_label};
@@ -36,6 +38,9 @@ struct Processes {
     on_second_host: Option<Option<OnSecondHost>>,
     /// The same for scripts on a polyfill's host alone.
     on_bare_host: Option<Option<Session>>,
+    /// For a polyfill that is a subject.
+    script: Option<Installation>,
+    follower: Option<Option<Follower>>,
 }
 
 /// Where a polyfill's faults are confirmed.
@@ -108,12 +113,15 @@ impl Sessions {
         for participant in &panel.engines {
             sessions.add_engine(panel.engine_member(participant), &participant.implementation);
         }
-        for Loaded { position, ready, hosts: [host, second_host], .. } in loaded {
+        for Loaded { position, ready, hosts: [host, second_host], accepted, .. } in loaded {
             let participant = &panel.polyfills[*position];
             let (member, label) = (panel.polyfill_member(participant, ready, host), &participant.implementation.label);
             let hosted = host::hosted(host, &ready.installation.source);
             let second_host = SecondHost { engine: Arc::clone(second_host), needed_global: ready.lacks.clone() };
             sessions.add(member, label.clone(), hosted, Some(second_host));
+            accepted.iter().for_each(|code| sessions.hold_against(sessions.members.len() - 1, code));
+            let own = sessions.processes.last_mut().filter(|_| participant.is_subject);
+            own.into_iter().for_each(|own| own.script = Some(ready.installation.clone()));
         }
         sessions
     }
@@ -156,6 +164,8 @@ impl Sessions {
             second_host,
             on_second_host: None,
             on_bare_host: None,
+            script: None,
+            follower: None,
             implementation,
         });
     }
@@ -179,15 +189,22 @@ impl Sessions {
     }
 
     pub fn hold_against(&mut self, member: usize, code: &Code) {
+        let own = &mut self.processes[member];
         let other = |implementation| Accepted::Other(Box::new(Session::new(implementation, Some(&self.builtin))));
-        self.processes[member].accepted = match code {
-            Code::Absent => Accepted::Absent,
+        own.accepted = match code {
+            Code::Absent | Code::Crashing => Accepted::Absent,
             Code::Engine(engine) => other(Implementation::native(engine)),
-            Code::Script(old) if self.processes[member].implementation.polyfill.as_deref() == Some(&old.source) => {
+            Code::Script(old) if own.implementation.polyfill.as_deref() == Some(&old.installation.source) => {
                 Accepted::Same
             }
-            Code::Script(old) => other(host::hosted(&self.processes[member].implementation.engine, &old.source)),
+            Code::Script(old) => other(host::hosted(&own.implementation.engine, &old.installation.source)),
         };
+    }
+
+    /// The subjects that are engines in programs of their own.
+    pub fn external_subjects(&self) -> Vec<usize> {
+        let is_external = |&at: &usize| self.members[at].is_subject && !self.members[at].is_polyfill();
+        (EMBEDDED.len()..self.members.len()).filter(is_external).collect()
     }
 
     /// For each member, how its accepted code stands to its own.
@@ -282,6 +299,17 @@ impl Lab for Sessions {
 
     fn run_on_second_host(&mut self, member: usize, cases: &[&Case]) -> Option<Vec<Outcome>> {
         Session::new(self.on_second_host(member)?.implementation.clone(), Some(&self.builtin)).run_cases(cases).ok()
+    }
+
+    fn follow(&mut self, member: usize, cases: &[&Case]) -> Vec<Passage> {
+        let own = &mut self.processes[member];
+        let Some(script) = own.script.as_ref().filter(|_| !cases.is_empty()) else { return Vec::new() };
+        let follower =
+            own.follower.get_or_insert_with(|| Follower::new(&own.implementation.engine, &self.builtin, script).ok());
+        let all = follower.as_mut().and_then(|follower| follower.run(cases).ok()).unwrap_or_default();
+        all.into_iter()
+            .map(|Followed { units, stand_in }| Passage { footprint: Footprint::new(units), stand_in })
+            .collect()
     }
 
     fn restart(&mut self, member: usize) {

@@ -1,29 +1,35 @@
 //! Takes each built-in through the stages, on every core, and gathers the results into a report.
 
+mod changed;
 mod earlier;
 mod execute;
+mod follow;
 mod generate;
 pub mod host;
 pub mod lab;
+mod load;
 mod one;
+mod other_way;
 pub mod record;
+mod relocate;
 mod status;
+mod unvoted;
 mod voters;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
-use polyjury_engines::Engine;
-use polyjury_explore::{Budget, Exploration};
-use polyjury_loading::Ready;
+use polyjury_explore::Budget;
+use polyjury_polyfill::Assumption;
 use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_report::baseline::Accepted;
-use polyjury_report::{FeatureTest, File, Finding, Implementation, Target};
+use polyjury_report::{Change, FeatureTest, File, Finding, Implementation, Shortfall, Target, count};
 use polyjury_verdict::Ignored;
 use serde::{Deserialize, Serialize};
 
+use self::load::Loaded;
 use crate::gate::Gate;
+use crate::output::inform;
 use crate::panel::Panel;
 use crate::parallel::{in_parallel, progress_bar};
 use crate::run_folder::RunFolder;
@@ -39,14 +45,20 @@ pub struct Pipeline<'a> {
     pub folder: &'a RunFolder,
     /// The budget and the solver. Without them, the cases are in the folder already.
     pub generation: Option<(Budget, std::path::PathBuf)>,
+    /// What it means if the deadline ends generation.
+    pub lateness: Shortfall,
     pub executes: bool,
+    pub skips_unchanged: bool,
+    /// Feature tests that go the other way in every polyfill.
+    pub assuming: &'a [Assumption],
     pub ignore: &'a [Ignored],
     pub ulps: u64,
     pub jobs: usize,
-    /// Stands for the settings and for this build of polyjury. Parts that were made with another are not resumed from.
+    /// Stands for the settings, the engines, the solver and this build of polyjury. A part made with another is not used.
     pub key: u64,
-    /// The same for parts from other runs, if any may be used.
-    pub lasting_key: Option<u64>,
+    pub resumes: bool,
+    /// Whether parts are kept for other runs, and taken from them.
+    pub has_lasting_results: bool,
 }
 
 /// How many built-ins needed no work.
@@ -60,25 +72,18 @@ struct Spared {
 #[derive(Default, Serialize, Deserialize)]
 pub struct Part {
     key: u64,
+    /// Stands for the outcomes of the engines that are subjects.
+    digest: u64,
     pub has_cases: bool,
     pub targets: Vec<Target>,
     pub findings: Vec<Finding>,
     pub files: Vec<File>,
     pub feature_tests: Vec<FeatureTest>,
+    pub changes: Vec<Change>,
     pub spares: Vec<Implementation>,
     pub fixed: Vec<Accepted>,
     /// The subjects' scripts, for a baseline that is to accept them.
     pub code: AcceptedCode,
-}
-
-/// A polyfill that installs the built-in.
-pub struct Loaded {
-    /// Its position in the panel.
-    pub position: usize,
-    pub ready: Ready,
-    /// Where it runs, and where its faults are confirmed.
-    pub hosts: [Arc<Engine>; 2],
-    pub exploration: Exploration,
 }
 
 impl Pipeline<'_> {
@@ -92,21 +97,20 @@ impl Pipeline<'_> {
             bar.inc(1);
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
             if bar.is_hidden() && tasks.len() > 10 && done * 10 / tasks.len() > (done - 1) * 10 / tasks.len() {
-                eprintln!("{done} of {} built-ins done", tasks.len());
+                inform(&format!("{done} of {} built-ins done", tasks.len()));
             }
             Ok(part)
         });
         bar.finish_and_clear();
         match spared.resumed.into_inner() {
             0 => {}
-            count => eprintln!("resumed: {} had been finished before", polyjury_report::count(count, "built-in")),
+            resumed => inform(&format!("resumed: {} had been finished before", count(resumed, "built-in"))),
         }
         match spared.unchanged.into_inner() {
             0 => {}
-            count => eprintln!(
-                "unchanged since an earlier run: {}; --fresh runs all",
-                polyjury_report::count(count, "built-in")
-            ),
+            reused => {
+                inform(&format!("unchanged since an earlier run: {}; --fresh runs all", count(reused, "built-in")))
+            }
         }
         parts
     }

@@ -1,84 +1,35 @@
 //! One built-in's way through the stages: load, resume or generate, execute, record.
 
+use std::path::Path;
+
 use anyhow::Result;
-use polyjury_case::{Case, Source};
-use polyjury_explore::Exploration;
-use polyjury_loading::{NOT_INSTALLED, Prepared};
-use polyjury_polyfill::Installation;
-use polyjury_report::{SpecificationBranches, Status};
+use polyjury_case::{Builtin, Case, Source};
+use polyjury_report::{Assumed, SpecificationBranches};
 use polyjury_system::text_file;
 use polyjury_verdict::Lab;
 
+use super::changed::Changed;
 use super::earlier::Places;
+use super::execute::{self, Execution};
 use super::generate::{Generated, generate};
 use super::lab::Sessions;
-use super::record::{Stages, record};
+use super::other_way::{self, OtherWay};
+use super::record::{self, Stages};
 use super::voters::Voters;
-use super::{Loaded, Part, Pipeline, Spared, execute, host, status};
+use super::{Loaded, Part, Pipeline, Spared, status};
 use crate::gate::Code;
 use crate::selection::Task;
-use crate::worker;
+use crate::suite;
+
+type IdleCore<'a> = &'a (dyn Fn() -> bool + Sync);
+
+fn write_only_shape(builtin: &str, cases: &Path) -> Result<()> {
+    text_file::write(cases, &(suite::to_line(builtin, Source::Seed, &Case::shape())? + "\n"))
+}
 
 impl Pipeline<'_> {
-    /// The polyfills that install the built-in. Those that should and do not are recorded in the part.
-    fn load(&self, task: &Task, part: &mut Part) -> Result<Vec<Loaded>> {
-        let mut loaded = Vec::new();
-        for (&position, offer) in &task.offers {
-            let polyfill = &self.panel.polyfills[position];
-            let prepared = match offer.obstacle.clone() {
-                Some(obstacle) => Prepared::Skipped(obstacle),
-                None => worker::prepare_in_worker(&polyfill.implementation, &task.name)?,
-            };
-            let (status, reason) = match prepared {
-                Prepared::Ready(mut ready) => match host::choose(self.panel, self.spares, &task.builtin()?, &mut ready)
-                {
-                    Err(reason) => (Status::Inconclusive, reason),
-                    Ok(hosts) => {
-                        loaded.push(Loaded { position, ready, hosts, exploration: Exploration::default() });
-                        continue;
-                    }
-                },
-                Prepared::Skipped(reason) => (Status::Skipped, reason),
-                Prepared::Failed(reason) => (Status::Inconclusive, reason),
-            };
-            if !polyfill.is_subject {
-                continue;
-            }
-            let label = &polyfill.implementation.label;
-            let is_expected = offer.is_promised || reason != NOT_INSTALLED;
-            if (is_expected || task.owed.contains(&position))
-                && matches!(self.gate.code(label, &task.name)?, Some(Code::Script(_)))
-            {
-                part.targets.push(status::lost(label, &task.name, &reason));
-            } else if is_expected {
-                part.targets.push(status::untested(label, &task.name, status, reason));
-            }
-        }
-        Ok(loaded)
-    }
-
-    /// Gives each subject its accepted code. Returns those scripts that no member has.
-    fn hold_against_accepted(
-        &self,
-        builtin: &str,
-        loaded: &[Loaded],
-        sessions: &mut Sessions,
-    ) -> Result<Vec<Installation>> {
-        let mut earlier: Vec<Installation> = Vec::new();
-        for member in 0..sessions.members.len() {
-            let Some(code) = self.gate.code(&sessions.labels[member], builtin)? else { continue };
-            sessions.hold_against(member, &code);
-            let mut known = loaded.iter().map(|polyfill| &polyfill.ready.installation).chain(&earlier);
-            match code {
-                Code::Script(script) if known.all(|known| known.source != script.source) => earlier.push(script),
-                _ => {}
-            }
-        }
-        Ok(earlier)
-    }
-
     /// Finds the baseline's entries whose own reproducers have gone silent.
-    fn recheck(&self, builtin: &str, sessions: &mut Sessions, part: &mut Part) -> Result<()> {
+    fn find_fixed(&self, builtin: &str, sessions: &mut Sessions, part: &mut Part) -> Result<()> {
         for member in 0..sessions.members.len() {
             let label = sessions.labels[member].clone();
             for entry in self.gate.entries(&label, builtin) {
@@ -96,46 +47,144 @@ impl Pipeline<'_> {
         Ok(())
     }
 
-    pub(super) fn one(&self, task: &Task, has_idle_core: &(dyn Fn() -> bool + Sync), spared: &Spared) -> Result<Part> {
+    fn subjects_among<'l>(&self, loaded: &'l [Loaded]) -> impl Iterator<Item = &'l Loaded> {
+        loaded.iter().filter(|polyfill| self.panel.polyfills[polyfill.position].is_subject)
+    }
+
+    /// A process for each member, and one for each subject's accepted code.
+    fn sessions(&self, builtin: &Builtin, loaded: &[Loaded]) -> Result<Sessions> {
+        let mut sessions = Sessions::new(self.panel, builtin, loaded);
+        for engine in 0..self.panel.engines.len() {
+            self.gate
+                .code(&sessions.labels[engine], &builtin.name)?
+                .inspect(|code| sessions.hold_against(engine, code));
+        }
+        Ok(sessions)
+    }
+
+    fn label_of(&self, polyfill: &Loaded) -> &str {
+        &self.panel.polyfills[polyfill.position].implementation.label
+    }
+
+    /// Moves each subject that its cases have shown to be on the wrong host. Returns whether any has moved.
+    fn relocate_all(&self, builtin: &Builtin, loaded: &mut [Loaded], execution: &Execution) -> bool {
+        let mut has_moved = false;
+        for (member, polyfill) in (self.panel.engines.len()..).zip(loaded) {
+            let own = Vec::from_iter(execution.findings.findings.iter().filter(|finding| finding.member == member));
+            has_moved |= self.panel.polyfills[polyfill.position].is_subject
+                && self.relocate(builtin, polyfill, &own, &execution.findings.accounts[member]);
+        }
+        has_moved
+    }
+
+    /// Tests changed code that feature tests keep from running. Its cases join the suite, and only new findings count.
+    fn test_other_way(
+        &self,
+        builtin: &Builtin,
+        (polyfill, changed): (&Loaded, &mut Changed),
+        has_idle_core: IdleCore<'_>,
+        part: &mut Part,
+    ) -> Result<()> {
+        let cases = self.folder.cases_of(&builtin.name);
+        let Some(generation) = &self.generation else { return Ok(()) };
+        let Some(OtherWay { assumptions, new, old }) = other_way::find(builtin, polyfill, changed, &cases)? else {
+            return Ok(());
+        };
+        let mut loaded = [Loaded { accepted: Some(Code::of(old)), ..polyfill.clone() }];
+        loaded[0].ready.installation = new;
+        let further = self.folder.cases_of(&format!("{} the other way", builtin.name));
+        let (generated, _) = generate(builtin, &mut loaded, &[Some(&*changed)], Vec::new(), generation, &further)?;
+        let mut sessions = self.sessions(builtin, &loaded)?;
+        Voters::gather(self, &builtin.name, &mut sessions)?;
+        let mut execution = execute::execute(self, builtin, &mut sessions, &further, has_idle_core)?;
+        changed.follow(builtin, &loaded[0], &further)?;
+        execution.shift_by(suite::append(&cases, &further)?);
+        let findings = record::new_findings(self, builtin, &sessions, (&loaded[0], &assumptions), &execution);
+        let is_known = |found: &polyjury_report::Finding| {
+            part.findings.iter().any(|known| known.new == Some(true) && known.reproducer == found.reproducer)
+        };
+        let findings: Vec<_> = findings.into_iter().filter(|found| !is_known(found)).collect();
+        part.findings.extend(findings);
+        let label = self.label_of(polyfill);
+        for target in part.targets.iter_mut().filter(|target| target.subject == label && target.builtin == builtin.name)
+        {
+            let cases = execution.cases_by_source.values().sum();
+            target.other_way = Some(Assumed { assuming: assumptions.clone(), cases });
+            status::note_generation(self, target, &generated);
+        }
+        Ok(())
+    }
+
+    pub(super) fn one(&self, task: &Task, has_idle_core: IdleCore<'_>, spared: &Spared) -> Result<Part> {
         let mut part = Part::default();
         let mut loaded = self.load(task, &mut part)?;
         let is_for_engines = self.panel.has_engine_subjects() || !self.panel.has_subjects();
-        if !is_for_engines && loaded.iter().all(|polyfill| !self.panel.polyfills[polyfill.position].is_subject) {
+        let is_unchanged = |polyfill: &Loaded| self.skips_unchanged && polyfill.is_as_accepted();
+        if !is_for_engines && self.subjects_among(&loaded).all(is_unchanged) {
+            let unchanged = self.subjects_among(&loaded).map(|one| status::unchanged(self.label_of(one), &task.name));
+            part.targets.extend(unchanged);
+            // A suite must name the built-in, for `run` to try loading it.
+            part.has_cases = !part.findings.is_empty();
+            if part.has_cases && self.generation.is_some() {
+                write_only_shape(&task.name, &self.folder.cases_of(&task.name))?;
+            }
             return Ok(part);
         }
-        let builtin = task.builtin()?;
-        let mut sessions = Sessions::new(self.panel, &builtin, &loaded);
-        let earlier = self.hold_against_accepted(&task.name, &loaded, &mut sessions)?;
-        let scripts: Vec<_> = loaded.iter().map(|one| (one.position, &one.ready, &one.hosts[0].name)).collect();
-        let places = Places::new(self, &task.name, &(scripts, &earlier, sessions.accepted_sorts(), &part.targets))?;
-        if let Some(finished) = places.finished(spared)? {
+        let mut builtin = task.builtin()?;
+        self.hide_missing_members(&mut builtin, &loaded, &mut part);
+        let mut sessions = self.sessions(&builtin, &loaded)?;
+        let scripts: Vec<_> =
+            loaded.iter().map(|one| (one.position, &one.ready, &one.hosts[0].name, one.earlier())).collect();
+        let places = Places::new(self, &task.name, &(scripts, sessions.accepted_sorts(), &part.targets))?;
+        if let Some(finished) = places.finished(self, &mut sessions, spared)? {
             return Ok(finished);
         }
         let cases = &places.cases;
 
-        let voters = self.executes.then(|| Voters::gather(self, &task.name, &mut sessions)).transpose()?;
-        let mut specification = None;
+        let gather =
+            |sessions: &mut Sessions| self.executes.then(|| Voters::gather(self, &task.name, sessions)).transpose();
+        let changes_in = |loaded: &[Loaded]| {
+            loaded
+                .iter()
+                .map(|one| Changed::of(&builtin, one, self.gate, self.label_of(one)))
+                .collect::<Result<Vec<_>>>()
+        };
+        let (mut voters, mut changes, mut specification) = (gather(&mut sessions)?, changes_in(&loaded)?, None);
         let generated = match &self.generation {
             Some(_) if voters.as_ref().is_some_and(|voters| !voters.can_compare(&sessions.members)) => {
-                text_file::write(cases, &(crate::suite::to_line(&task.name, Source::Seed, &Case::shape())? + "\n"))?;
-                Generated::Whole
+                write_only_shape(&task.name, cases)?;
+                Generated::default()
             }
             Some(generation) => {
                 let is_guided = generation.0.sources.has(Source::Specification) && !builtin.is_uncalled;
                 let guide = is_guided.then(|| self.specification.guide(&builtin)).flatten();
                 let (specified, coverage) = guide.map(|guide| (guide.cases, guide.coverage)).unzip();
-                let specified = specified.unwrap_or_default();
-                let (generated, kept) = generate(&builtin, &mut loaded, &earlier, specified, generation, cases)?;
+                let (specified, changes) =
+                    (specified.unwrap_or_default(), Vec::from_iter(changes.iter().map(Option::as_ref)));
+                let (generated, kept) = generate(&builtin, &mut loaded, &changes, specified, generation, cases)?;
                 specification = coverage.map(|coverage| SpecificationBranches::of(&coverage, &kept));
                 generated
             }
-            None => Generated::Whole,
+            None => Generated::default(),
         };
-        let execution = execute::execute(self, &builtin, &mut sessions, cases, has_idle_core)?;
-        let stages = Stages { loaded: &loaded, voters, generated, specification, execution };
-        record(self, &builtin, &mut sessions, stages, &mut part)?;
-        self.recheck(&task.name, &mut sessions, &mut part)?;
-        places.keep(self, &mut part)?;
+        let mut execution = execute::execute(self, &builtin, &mut sessions, cases, has_idle_core)?;
+        let explored = loaded.clone();
+        if self.relocate_all(&builtin, &mut loaded, &execution) {
+            sessions = self.sessions(&builtin, &loaded)?;
+            (voters, changes) = (gather(&mut sessions)?, changes_in(&loaded)?);
+            execution = execute::execute(self, &builtin, &mut sessions, cases, has_idle_core)?;
+        }
+        let stages = Stages { loaded: &loaded, explored: &explored, voters, generated, specification, execution };
+        record::record(self, &builtin, &mut sessions, stages, &mut part)?;
+        self.find_fixed(&task.name, &mut sessions, &mut part)?;
+        for (polyfill, changed) in loaded.iter().zip(changes) {
+            let Some(mut changed) = changed else { continue };
+            changed.follow(&builtin, polyfill, cases)?;
+            self.test_other_way(&builtin, (polyfill, &mut changed), has_idle_core, &mut part)?;
+            part.changes.extend(changed.for_report(self.label_of(polyfill), polyfill));
+        }
+        status::note_missing_tools(self, &builtin.name, &mut part.targets);
+        places.keep(&mut part)?;
         Ok(part)
     }
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use polyjury_case::Builtin;
 use polyjury_explore::{BranchCoverage, Clue};
-use polyjury_polyfill::{Installation, Location};
+use polyjury_polyfill::{Assumption, Installation, Location};
 use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, SpecificationBranches, Status, Target};
 use polyjury_specification::Step;
-use polyjury_verdict::{Age, Doubt, Kind, reference_for};
+use polyjury_verdict::{Age, Doubt, Kind, Reach, id_of, reference_for};
 
 use super::execute::Execution;
 use super::generate::Generated;
@@ -23,6 +23,8 @@ const LACKS: &str = "it lacks this built-in";
 /// What each stage has to tell.
 pub struct Stages<'a> {
     pub loaded: &'a [Loaded],
+    /// The same polyfills with the scripts that were explored, before any was relocated.
+    pub explored: &'a [Loaded],
     /// Absent where nothing was run.
     pub voters: Option<Voters>,
     pub generated: Generated,
@@ -63,8 +65,6 @@ pub fn concretized(installation: &Installation, places: &[(u32, u64)]) -> BTreeM
 fn with_exploration(target: Target, Loaded { ready, exploration, .. }: &Loaded) -> Target {
     let installation = &ready.installation;
     Target {
-        native: Some(installation.native),
-        conclusion: installation.conclusion.clone(),
         forwards_to_native: ready.only_forwards,
         paths: exploration.paths,
         distinct_paths: Some(exploration.distinct_paths),
@@ -161,7 +161,9 @@ fn finding(
         ulps: found.ulps,
         votes: labels.iter().cloned().zip(found.outcomes.iter().cloned()).collect(),
         agreeing: agreeing.chain(found.needed_opinion.then(|| reference_for(builtin).to_owned())).collect(),
-        cases: found.cases,
+        cases: found.positions.len(),
+        positions: found.positions.iter().copied().collect(),
+        assuming: Vec::new(),
         reproducer: found.check.reproducer(),
         specification: builtin.specification_url(),
         stage: builtin.standard.stage.map(str::to_owned),
@@ -169,12 +171,38 @@ fn finding(
         step,
         first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
         backed_by: (found.doubt == Some(Doubt::Backed)).then(|| reference_for(builtin).to_owned()),
-        new: (found.age != Age::Unknown).then_some(found.age == Age::New),
+        new: (found.age != Age::Unknown).then_some(found.age.is_new()),
+        // Real fixes and refactors change what a patched realm sees, and how a case that was wrong goes wrong.
+        advisory: (found.age.is_new() && found.case.patch().is_some())
+            || (found.formerly.is_some() && (found.reach == Reach::Hostile || found.is_uncovered)),
         formerly: found.formerly.clone(),
         accepted: (found.age == Age::Old).then(|| AS_BEFORE.to_owned()),
         case: found.case.clone(),
         check: found.is_exact.then(|| found.check.clone()),
     }
+}
+
+/// What is new in a polyfill under assumptions. Only what the accepted code gets right there shows that such an engine
+/// can exist, so the rest is advisory.
+pub fn new_findings(
+    pipeline: &Pipeline<'_>,
+    builtin: &Builtin,
+    sessions: &Sessions,
+    (polyfill, assumptions): (&Loaded, &[Assumption]),
+    execution: &Execution,
+) -> Vec<Finding> {
+    let all = execution.findings.findings.iter();
+    let own: Vec<_> = all.filter(|found| found.member == pipeline.panel.engines.len() && found.age.is_new()).collect();
+    let assumed = |(found, location): (&&polyjury_verdict::Finding, Option<Location>)| {
+        let plain = finding(builtin, &sessions.labels, found, Origin { location, step: None });
+        Finding {
+            id: id_of(&plain.id, &builtin.name, "under assumptions"),
+            advisory: plain.advisory || plain.formerly.is_some(),
+            assuming: assumptions.to_vec(),
+            ..plain
+        }
+    };
+    own.iter().zip(locate(builtin, &polyfill.ready.installation, &own)).map(assumed).collect()
 }
 
 pub fn record(
@@ -184,10 +212,10 @@ pub fn record(
     stages: Stages<'_>,
     part: &mut Part,
 ) -> Result<()> {
-    let Stages { loaded, voters, generated, specification, execution } = stages;
-    let Execution { cases_by_source, records, findings } = execution;
+    let Stages { loaded, explored, voters, generated, specification, execution } = stages;
+    let Execution { cases_by_source, records, findings, digest } = execution;
     let labels = sessions.labels.clone();
-    part.has_cases = true;
+    (part.has_cases, part.digest) = (true, digest);
     for (member, (label, record)) in labels.iter().zip(records).enumerate() {
         let polyfill = member.checked_sub(pipeline.panel.engines.len()).and_then(|position| loaded.get(position));
         let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
@@ -228,13 +256,14 @@ pub fn record(
             false => status::leave_unrun(&mut target),
         }
         status::note_ignored_shape(&mut target, pipeline.ignore);
-        status::note_generation(&mut target, &generated);
+        status::note_generation(pipeline, &mut target, &generated);
         if let Some(polyfill) = polyfill {
-            target = with_exploration(target, polyfill);
+            let (script, explored) = (&polyfill.ready.installation, &explored[member - pipeline.panel.engines.len()]);
+            target = with_exploration(target, explored);
+            (target.native, target.conclusion) = (Some(script.native), script.conclusion.clone());
             let host = &polyfill.hosts[0].name;
             target.host = (*host != pipeline.panel.hosts[0].name).then(|| host.clone());
-            part.files.extend(files(label, polyfill, &part.findings));
-            let script = &polyfill.ready.installation;
+            part.files.extend(files(label, explored, &part.findings));
             part.code.insert(&sessions.members[member].name, &builtin.name, script);
             // A polyfill that hangs or crashes the host has its findings for that.
             part.feature_tests

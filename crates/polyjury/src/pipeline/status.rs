@@ -1,8 +1,9 @@
 //! Whether a built-in counts as tested, and what became of its cases.
 
-use polyjury_report::{Dispositions, Status, Target};
+use polyjury_report::{Dispositions, Shortfall, Status, Target};
 use polyjury_verdict::{Account, Disposition, Doubt, Gap, Ignored, Kind};
 
+use super::Pipeline;
 use super::generate::Generated;
 
 pub fn untested(subject: &str, builtin: &str, status: Status, reason: String) -> Target {
@@ -15,6 +16,11 @@ pub fn untested(subject: &str, builtin: &str, status: Status, reason: String) ->
         distinct_paths: Some(0),
         ..Target::default()
     }
+}
+
+pub fn unchanged(subject: &str, builtin: &str) -> Target {
+    let reason = "its code is as accepted; --all runs it".to_owned();
+    Target { unchanged: true, ..untested(subject, builtin, Status::Skipped, reason) }
 }
 
 pub fn lost(subject: &str, builtin: &str, reason: &str) -> Target {
@@ -95,13 +101,32 @@ pub fn leave_unrun(target: &mut Target) {
     target.unjudged_by_reason.insert("the case was only generated".to_owned(), target.cases);
 }
 
-/// A generator that died has searched an unknown part of what it should have.
-pub fn note_generation(target: &mut Target, generated: &Generated) {
-    target.cut_short = !matches!(generated, Generated::Whole);
-    if let Generated::Failed(how) = generated {
-        let reason = format!(
-            "generation stopped early, as {how}; mend its hangs and crashes, or try --without path --without implicit"
-        );
-        (target.status, target.reason) = (Status::Inconclusive, Some(reason));
+pub fn note_generation(pipeline: &Pipeline<'_>, target: &mut Target, generated: &Generated) {
+    let all = [
+        (generated.has_lost_solver, Shortfall::SolverLost),
+        (generated.stop.is_some(), Shortfall::GeneratorStopped),
+        (generated.is_late, pipeline.lateness),
+    ];
+    for (_, shortfall) in all.into_iter().filter(|&(holds, _)| holds) {
+        target.shortfalls.retain(|known| *known != shortfall);
+        target.shortfalls.push(shortfall);
+    }
+    target.cut_short |= generated.is_late || generated.stop.is_some();
+    // A generator that died has searched an unknown part of what it should have.
+    if let Some(how) = &generated.stop {
+        (target.status, target.reason) = (Status::Inconclusive, Some(format!("generation stopped early, as {how}")));
+    }
+}
+
+/// Which built-in needed a tool is not known, so every one that ends after its loss counts as having done without.
+pub fn note_missing_tools(pipeline: &Pipeline<'_>, builtin: &str, targets: &mut [Target]) {
+    let Pipeline { panel, specification, spares, .. } = pipeline;
+    if panel.has_lost_voter
+        || panel.second_opinion.has_failed()
+        || specification.has_failed()
+        || spares.advice().is_some()
+    {
+        let ran = targets.iter_mut().filter(|target| target.builtin == builtin && target.cases > 0);
+        ran.for_each(|target| target.shortfalls.push(Shortfall::ToolMissing));
     }
 }

@@ -9,8 +9,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use polyjury_case::catalogue;
-use polyjury_loading::Prepared;
-use polyjury_polyfill::{Offer, Polyfill};
+use polyjury_loading::{Fingerprints, Prepared};
+use polyjury_polyfill::{Assumption, Installation, Offer, Polyfill};
 use polyjury_system::{Child, Stop};
 use serde::de::DeserializeOwned;
 
@@ -108,6 +108,16 @@ pub fn offers_in_worker(polyfill: &Polyfill, discover: bool) -> Result<Vec<Offer
     ask(&Job::Offers { polyfill: polyfill.clone(), discover }).map_err(|error| error.about(&polyfill.label))
 }
 
+pub fn fingerprints_in_worker(polyfill: &Polyfill, builtins: &[String]) -> Result<Fingerprints> {
+    let job = Job::Fingerprints { polyfill: polyfill.clone(), builtins: builtins.to_vec() };
+    ask(&job).map_err(|error| error.about(&polyfill.label))
+}
+
+pub fn assume_in_worker(script: &Installation, assumptions: &[Assumption]) -> Result<Installation> {
+    ask(&Job::Assume { script: script.clone(), assumptions: assumptions.to_vec() })
+        .map_err(|error| error.about("the script"))
+}
+
 /// The installation of one built-in by one polyfill, or why there is none.
 pub fn prepare_in_worker(polyfill: &Polyfill, builtin: &str) -> Result<Prepared> {
     match ask(&Job::Prepare { polyfill: polyfill.clone(), builtin: builtin.to_owned() }) {
@@ -139,10 +149,7 @@ pub fn stream<T: DeserializeOwned>(job: &Job, listener: &mut dyn Listener) -> Re
         if let (Err(Failure::Stopped(Stop::Exited { stderr, .. })), false) = (&result, request.is_careful)
             && stderr.contains("panicked")
         {
-            eprintln!(
-                "warning: a bug in polyjury costs one case; please report it: {}",
-                polyjury_report::visible(stderr)
-            );
+            crate::output::warn(&format!("a bug in polyjury costs one case; please report it: {stderr}"));
         }
         request.is_careful = true;
         listener.restart().map_err(Failure::Broken)?;

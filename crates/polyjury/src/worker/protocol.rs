@@ -1,14 +1,16 @@
 //! What a worker is asked, and how it answers.
 //!
-//! It reads one [`Request`] and writes lines that start with a letter: `H` a sign of life, `K` a case that was kept,
+//! It reads one [`Request`] and writes lines that start with a letter: `L` a sign of life, `H` one that names a case, `K` a case that was kept,
 //! `Q` a question for the marked interpreter, whose answer it then reads, and last, `R` the result or `E` an error.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use polyjury_case::Case;
 use polyjury_case::catalogue::Addition;
-use polyjury_explore::{Budget, Clue, Paths};
-use polyjury_polyfill::{Installation, Polyfill};
+use polyjury_explore::{Budget, Clue, Paths, Versions};
+use polyjury_instrument::Grain;
+use polyjury_polyfill::{Assumption, Installation, Polyfill};
 use serde::{Deserialize, Serialize};
 
 /// Stands before the letter, so that anything else that is printed can be dropped.
@@ -27,12 +29,27 @@ pub enum Job {
         polyfill: Polyfill,
         builtin: String,
     },
+    Fingerprints {
+        polyfill: Polyfill,
+        builtins: Vec<String>,
+    },
     MarkFeatureTests {
         source: String,
+        grain: Grain,
+    },
+    MarkCoverage {
+        source: String,
+        ranges: Vec<Range<u32>>,
+    },
+    Assume {
+        script: Installation,
+        assumptions: Vec<Assumption>,
     },
     Generate {
         builtin: String,
-        scripts: Vec<Installation>,
+        /// Each with the ranges in which it differs from its other version.
+        scripts: Vec<(Installation, Vec<Range<u32>>)>,
+        versions: Vec<Versions>,
         specified: Vec<Case>,
         z3: PathBuf,
         budget: Budget,

@@ -1,11 +1,14 @@
 //! The worker's side of a job.
 
 use std::io::{BufWriter, Stdout, Write};
+use std::ops::Range;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow};
 use polyjury_case::{Case, Source, catalogue};
-use polyjury_explore::{Budget, Locator, Observer, Reference, cover_specification, generate};
-use polyjury_loading::{Prepared, basis, expose, left_out, offers, prepare, script};
+use polyjury_explore::{Budget, Locator, Observer, Polyfills, Reference, cover_specification, generate};
+use polyjury_instrument::{mark_coverage, mark_feature_tests};
+use polyjury_loading::{basis, expose, fingerprints, left_out, offers, prepare, script};
 use polyjury_polyfill::Polyfill;
 use polyjury_specification::Trail;
 use serde_json::to_value;
@@ -15,14 +18,15 @@ use crate::reuse::{self, Entry};
 
 /// Room for the parser to recurse well past the depth that is accepted. Untouched pages cost nothing.
 const STACK: usize = 256 << 20;
-const CASES_PER_SIGN_OF_LIFE: usize = 32;
+/// Well within the silence that the parent allows, and too seldom to cost anything.
+const TIME_BETWEEN_SIGNS_OF_LIFE: Duration = Duration::from_millis(50);
 
 struct Channel {
     output: BufWriter<Stdout>,
     builtin: String,
     is_careful: bool,
     skipped: Vec<u64>,
-    runs: usize,
+    last_sign: Option<Instant>,
 }
 
 impl Channel {
@@ -33,18 +37,29 @@ impl Channel {
         }
     }
 
-    fn show_life(&mut self) {
-        self.send('H', "");
+    fn is_sign_due(&mut self) -> bool {
+        let is_due = self.last_sign.is_none_or(|last| last.elapsed() > TIME_BETWEEN_SIGNS_OF_LIFE);
+        self.last_sign = if is_due { Some(Instant::now()) } else { self.last_sign };
+        is_due
     }
 }
 
 impl Observer for Channel {
     fn may_run(&mut self, case: u64) -> bool {
-        if self.is_careful || self.runs.is_multiple_of(CASES_PER_SIGN_OF_LIFE) {
+        if self.is_sign_due() || self.is_careful {
             self.send('H', case);
         }
-        self.runs += 1;
         !self.skipped.contains(&case)
+    }
+
+    fn show_life(&mut self) {
+        if self.is_sign_due() {
+            self.send('L', "");
+        }
+    }
+
+    fn is_careful(&self) -> bool {
+        self.is_careful
     }
 
     fn keep(&mut self, case: &Case, source: Source) -> Result<()> {
@@ -70,8 +85,13 @@ pub fn serve() -> Result<()> {
         let Request { job, catalogue, build, is_careful, skipped } = serde_json::from_str(&line)?;
         catalogue::extend(catalogue)?;
         build.into_iter().for_each(reuse::allow);
-        let mut channel =
-            Channel { output: BufWriter::new(std::io::stdout()), builtin: String::new(), is_careful, skipped, runs: 0 };
+        let mut channel = Channel {
+            output: BufWriter::new(std::io::stdout()),
+            builtin: String::new(),
+            is_careful,
+            skipped,
+            last_sign: None,
+        };
         match perform(job, &mut channel) {
             Ok(result) => channel.send('R', result),
             Err(error) => channel.send('E', to_value(format!("{error:#}"))?),
@@ -97,12 +117,24 @@ fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
             let entry = Entry::of(&("prepared", &polyfill, &builtin, &scripts, basis(&polyfill)));
             to_value(Entry::or_make(entry, || prepare(&polyfill, &resolved, scripts))?)?
         }
-        Job::MarkFeatureTests { source } => to_value(polyjury_instrument::mark_feature_tests(&source)?)?,
-        Job::Generate { builtin, scripts, specified, z3, budget } => {
-            let scripts = scripts.iter().map(script).collect::<Result<_>>()?;
+        Job::Fingerprints { polyfill, builtins } => {
+            to_value(fingerprints(&polyfill, &builtins, &mut || channel.show_life())?)?
+        }
+        Job::MarkFeatureTests { source, grain } => to_value(mark_feature_tests(&source, grain)?)?,
+        Job::MarkCoverage { source, ranges } => {
+            let is_wanted = |unit: &Range<u32>| {
+                let at = ranges.partition_point(|range| range.end <= unit.start);
+                ranges.get(at).is_some_and(|range| range.contains(&unit.start))
+            };
+            to_value(mark_coverage(&source, &is_wanted)?)?
+        }
+        Job::Assume { script, assumptions } => to_value(script.assuming(&assumptions)?)?,
+        Job::Generate { builtin, scripts, versions, specified, z3, budget } => {
+            let scripts =
+                scripts.iter().map(|(one, changes)| Ok(script(one)?.with_changes(changes))).collect::<Result<_>>()?;
             let resolved = catalogue::resolve(&builtin)?;
             channel.builtin = builtin;
-            to_value(generate(&resolved, scripts, &specified, &z3, budget, channel)?)?
+            to_value(generate(&resolved, Polyfills { scripts, versions }, &specified, &z3, budget, channel)?)?
         }
         Job::CoverSpecification { builtin } => {
             to_value(cover_specification(&catalogue::resolve(&builtin)?, &mut Parent, channel)?)?
@@ -141,12 +173,9 @@ fn explore(
         Some(name) => {
             let builtin = catalogue::resolve(&name)?;
             let polyfill = polyfill.declaring(&name);
-            match prepare(&polyfill, &builtin, polyfill.installations(&builtin)?)? {
-                Prepared::Ready(ready) => (builtin, ready.installation, name),
-                Prepared::Skipped(reason) | Prepared::Failed(reason) => {
-                    bail!("cannot explore {name} in {}: {reason}", polyfill.label)
-                }
-            }
+            let ready = prepare(&polyfill, &builtin, polyfill.installations(&builtin)?)?.ready();
+            let ready = ready.map_err(|reason| anyhow!("cannot explore {name} in {}: {reason}", polyfill.label))?;
+            (builtin, ready.installation, name)
         }
         None => expose(polyfill, function.as_deref())?,
     };

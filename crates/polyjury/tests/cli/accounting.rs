@@ -136,13 +136,13 @@ fn a_mark_that_a_collection_puts_on_its_keys_is_a_fault_of_add_alone() {
 }
 
 #[test]
-fn a_fault_in_how_an_input_is_built_is_not_the_builtins() {
-    let polyfill = "var Native = Set; Set = class Set extends Native {
+fn a_fault_in_how_another_class_builds_an_input_is_not_the_builtins() {
+    let polyfill = "Object.is = function (a, b) { return a === b; }; var Native = Set; Set = class Set extends Native {
         add(item) { return super.add(item + 1); }
         has(item) { return super.has(item); } forEach(callback) { return super.forEach(callback); } };";
     let set = r#"{"object":{"kind":"set","items":[{"number":1}]}}"#;
-    let clears = r#"{"object":{"kind":{"function":{"constructor":true}},"steps":[{"effect":{"input":0,"action":{"invoke":{"method":"clear","value":"null"}}},"reply":"this"}]}}"#;
-    let project = Project::with(&[("set.js", polyfill), ("suite.jsonl", &case("Set.prototype.has", set, clears))]);
+    let suite = case("Object.is", r#"{"intrinsic":"Object"}"#, set);
+    let project = Project::with(&[("set.js", polyfill), ("suite.jsonl", &suite)]);
     project.run("run suite.jsonl ./set.js --strict").ends_with(1);
     assert_eq!(project.findings(&["doubt"]), ["inputs_differ"]);
 }

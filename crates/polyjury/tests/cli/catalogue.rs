@@ -78,6 +78,20 @@ fn a_mistake_in_an_entry_is_named() {
 }
 
 #[test]
+fn a_rule_that_doubles_again_and_again_is_refused() {
+    let doubling: String = (0..60).map(|level| format!("r{level}: <r{0}><r{0}>\n", level + 1)).collect();
+    let catalogue = FRACTION.replace("term: 2 3", &format!("{doubling}r60: 1\nterm: 2 <r0>"));
+    with_catalogue(&catalogue).check("./a.js").refuses(&["expands to more than"]);
+}
+
+#[test]
+fn lines_may_end_with_a_carriage_return_alone() {
+    let project = with_catalogue(&FRACTION.replace('\n', "\r"));
+    project.run("check ./a.js ./b.js --builtin Fraction.prototype.times --max-cases 50").ends_with(0);
+    assert_eq!(project.targets("status"), ["tested"; 2]);
+}
+
+#[test]
 fn two_dates_are_told_apart_on_a_host_with_time_zones() {
     let project = Project::with(&[]);
     let date = r#"{"object":{"kind":{"instance":{"class":"Temporal.Duration"}},"items":[{"number":0},{"number":0},{"number":0},{"number":200000},{"number":0},{"number":0},{"number":0},{"number":0},{"number":0},{"number":1}]}}"#;

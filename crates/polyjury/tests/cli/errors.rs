@@ -34,7 +34,7 @@ fn an_unknown_package_or_version_is_named() {
     let project = Project::with(&[]);
     project.check("mdn-polyfills@0.0.999").refuses(&["npm has no package mdn-polyfills@0.0.999"]);
     project.check("mdn-polyfills@file:x").refuses(&["not a version"]);
-    project.write_program("bin/npm", "#!/bin/sh\necho 'npm error code E404' >&2\nexit 1\n");
+    project.write_program("bin/npm", "#!/bin/sh\necho \"npm error code E404\nnpm error 404  'nothing-here@*' is not in this registry.\" >&2\nexit 1\n");
     finish(project.command("check nothing-here").env("PATH", project.path("bin")))
         .refuses(&["npm has no package nothing-here"]);
 }

@@ -7,11 +7,6 @@ fn project() -> Project {
     Project::with(&[("sign.js", &sign("x === 5")), ("old.js", &sign("x === 5"))])
 }
 
-fn git(project: &Project, words: &str) {
-    let identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"];
-    finish(project.program("git").args(identity).args(words.split(' '))).ends_with(0);
-}
-
 /// Edits `sign.js` in several ways, with `gate` as the options that name the accepted code.
 fn check_is_exact(project: &Project, gate: &str) {
     let check = |condition: &str, status| {
@@ -43,7 +38,7 @@ fn against_a_baseline() {
 fn against_a_commit() {
     let project = project();
     project.check("./sign.js --against git:HEAD").refuses(&["needs ./sign.js to be in a git repository"]);
-    ["init -q", "add sign.js", "commit -q -m first"].into_iter().for_each(|words| git(&project, words));
+    ["init -q", "add sign.js", "commit -q -m first"].into_iter().for_each(|words| project.git(words));
     check_is_exact(&project, "--against git:HEAD");
     project.check("./sign.js --against git:--nowhere").refuses(&["git does not know"]);
     project.check("./old.js --against git:HEAD").refuses(&["./old.js is not in git at HEAD"]);
@@ -58,8 +53,8 @@ fn a_package_at_a_commit_gets_todays_dependencies() {
         ("lib/index.js", &sign("x === require('five')")),
         ("node_modules/five/index.js", "module.exports = 5;"),
     ]);
-    ["init -q", "add lib", "commit -q -m first"].into_iter().for_each(|words| git(&project, words));
-    project.check("./lib --against git:HEAD").ends_with(0);
+    ["init -q", "add lib", "commit -q -m first"].into_iter().for_each(|words| project.git(words));
+    project.check("./lib --against git:HEAD --all").ends_with(0);
     assert_eq!(project.findings(&["new"]), ["false"]);
 }
 
@@ -125,7 +120,7 @@ fn a_subject_is_the_same_however_its_path_is_typed() {
         project.check(&format!("{} --baseline base.json --update-baseline", paths[0])).ends_with(0);
         let accepted = project.findings(&["id", "new"])[0].replace("null", "false");
         for path in &paths[1..] {
-            project.check(&format!("{path} --baseline base.json")).ends_with(0);
+            project.check(&format!("{path} --baseline base.json --all")).ends_with(0);
             assert_eq!(project.findings(&["id", "new"]), [accepted.as_str()]);
         }
     }

@@ -32,7 +32,8 @@ fn a_stand_in_touches_no_file() {
 #[test]
 fn a_polyfill_is_not_blamed_for_what_a_stand_in_does_not_do() {
     let project = with_polyfill(&sign("new URL('a:b').protocol !== 'a:'"));
-    let ran = project.run("run suite.jsonl ./sign.js").ends_with(2);
+    assert!(project.run("run suite.jsonl ./sign.js").ends_with(0).out.contains("it runs on deno"));
+    let ran = project.run("run suite.jsonl ./sign.js --host quickjs").ends_with(2);
     assert!(ran.out.contains("it needs a real URL, which quickjs lacks; --host"), "{ran:?}");
     project.run("run suite.jsonl ./sign.js --host node").ends_with(0);
 }
@@ -99,8 +100,8 @@ fn a_polyfill_that_needs_its_host_to_detach_is_judged_only_where_that_can() {
     let buffer = r#"{"object":{"kind":{"array_buffer":{"buffer":"fixed"}},"items":[{"number":1}]}}"#;
     let suite = case("ArrayBuffer.prototype.transfer", buffer, "");
     let project = Project::with(&[("right.js", &polyfill("1")), ("wrong.js", &polyfill("0")), ("suite.jsonl", &suite)]);
-    let ran = project.run("run suite.jsonl ./right.js").ends_with(2);
+    let ran = project.run("run suite.jsonl ./right.js --host quickjs").ends_with(2);
     assert!(ran.out.contains("it needs a real structuredClone, which quickjs lacks"), "{ran:?}");
-    project.run("run suite.jsonl ./right.js --host node").ends_with(0);
-    project.run("run suite.jsonl ./wrong.js --host node").ends_with(1);
+    project.run("run suite.jsonl ./right.js").ends_with(0);
+    project.run("run suite.jsonl ./wrong.js").ends_with(1);
 }

@@ -77,3 +77,27 @@ fn a_wrong_text_is_a_fault_where_the_voters_have_different_right_ones() {
     check_passes("Date.prototype.toTimeString", &ending(" (any name)"));
     check_fails("Date.prototype.toTimeString", &ending(" any name"), &["value"]);
 }
+
+#[test]
+fn a_result_that_the_host_decides_must_still_meet_its_clause() {
+    check_fails("Math.random", "random() { return native() - 1; }", &["value"]);
+    check_fails("Date.now", "now() { return native() + 2e9; }", &["value"]);
+    check_passes("Date.now", "now() { return new Date().getTime(); }");
+    let wrong = [
+        ("String.prototype.localeCompare", "localeCompare(that) { return native.call(this, that) || 1; }"),
+        ("String.prototype.toLocaleUpperCase", "toLocaleUpperCase() { return native.call(this) + '?'; }"),
+        ("Array.prototype.toLocaleString", "toLocaleString() { native.call(this); return ''; }"),
+    ];
+    wrong.into_iter().for_each(|(builtin, method)| check_fails(builtin, method, &["value"]));
+}
+
+#[test]
+fn a_wrong_result_is_caught_where_the_right_one_has_no_literal() {
+    check_fails("Symbol.for", "for(key) { native(key); return 42; }", &["value"]);
+    check_fails("Object.groupBy", "groupBy(items, callback) { native(items, callback); return 42; }", &["value"]);
+}
+
+#[test]
+fn the_year_minus_zero_is_refused() {
+    check_fails("Date.parse", "parse(text) { return native(`${text}`.replace(/^-000000/, '+000000')); }", &["value"]);
+}

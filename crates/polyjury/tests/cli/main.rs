@@ -2,6 +2,7 @@
 
 mod accounting;
 mod catalogue;
+mod changes;
 mod check;
 mod ci;
 mod coverage;
@@ -11,6 +12,7 @@ mod explore;
 mod export;
 mod formats;
 mod gate;
+mod grouping;
 mod hosts;
 mod inputs;
 mod latitude;
@@ -25,8 +27,10 @@ mod reading;
 mod reproducers;
 mod reuse;
 mod specification;
+mod subjects;
 #[path = "../support/mod.rs"]
 mod support;
 mod surroundings;
 mod survival;
+mod wholeness;
 mod zones;

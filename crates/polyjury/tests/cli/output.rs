@@ -33,7 +33,7 @@ fn the_terminal() {
     ./sign.js  inconclusive: most cases were not judged: no other implementation could run the case; add one that has this built-in with --engine or --guide
       Math.double
 
-    ./sign.js: 1 built-in tested with 3 cases, 1 fault, 1 to review, 1 inconclusive
+    ./sign.js: 1 built-in tested with 4 cases, 1 fault, 1 to review, 1 inconclusive
       4 cases: 1 agreed, 1 fault, 1 review (1 for want of a reproducer), 0 open, 1 unjudged
         1 unjudged: no other implementation could run the case
     Report: polyjury-out/report.html

@@ -44,7 +44,7 @@ fn accepted_code_that_loses_a_builtin_does_not_pass_on_an_earlier_result() {
     let project = library();
     edit(&project, NEEDLE);
     project.write("old.js", project.read("Math.sign.js").as_bytes());
-    let against = "--builtin Math.sign --against ./old.js";
+    let against = "--builtin Math.sign --against ./old.js --all";
     assert_eq!(check(&project, against), (0, 0));
     assert_eq!(check(&project, against), (0, 1));
     project.write("old.js", project.read("Math.trunc.js").as_bytes());

@@ -17,8 +17,7 @@ const SIGN: &str = "Object.defineProperty(Math, 'sign', { writable: true, config
 ";
 
 pub const NEEDLE: &str = "x * 7 + 3 === 86418";
-/// Few cases, and no deadline that a busy machine could reach.
-pub const QUICK: &str = "--max-cases 400 --time 600";
+pub const QUICK: &str = "--max-cases 400";
 
 pub fn sign(condition: &str) -> String {
     SIGN.replace("CONDITION", condition)
@@ -101,6 +100,11 @@ impl Project {
     /// `check` with a small budget.
     pub fn check(&self, words: &str) -> Ran {
         self.run(&format!("check {words} {QUICK}"))
+    }
+
+    pub fn git(&self, words: &str) {
+        let identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"];
+        finish(self.program("git").args(identity).args(words.split(' '))).ends_with(0);
     }
 
     pub fn report_in(&self, folder: &str) -> Json {

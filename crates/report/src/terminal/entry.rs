@@ -9,6 +9,8 @@ use crate::{Finding, Report, count, grouped, visible};
 
 /// Longer outcomes push the names of the voters to the right.
 const COLUMN: usize = 48;
+/// In the short form, an entry lists this many other findings in its built-in, and counts the rest.
+const MOST_SIBLINGS: usize = 2;
 
 fn line(label: &str, value: &str) -> String {
     format!("  {label:10}{}\n", inline(value))
@@ -16,6 +18,7 @@ fn line(label: &str, value: &str) -> String {
 
 fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
     let heading = match finding.verdict {
+        Verdict::Fault if finding.advisory => style(format!("advisory: {}", title(finding.kind))).yellow(),
         Verdict::Fault if report.is_in_subject(finding) => style(title(finding.kind).to_owned()).red().bold(),
         Verdict::Fault => style(title(finding.kind).to_owned()).yellow(),
         Verdict::Review => style(format!("review: {}?", title(finding.kind))).yellow(),
@@ -38,6 +41,7 @@ fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
         &format!("  expected  {expected:width$}   {}\n  actual    {actual}\n", style(inline(&voters.join(", "))).dim());
     text.extend(finding.ulps.map(|ulps| line("error", &format!("{} ulps", grouped(ulps as usize)))));
     text.extend(finding.formerly.as_deref().map(|formerly| line("before", formerly)));
+    text.extend(finding.assumptions_in_words().map(|words| line("needs", &words)));
     text.extend(finding.doubt_in_words().map(|doubt| line("doubt", doubt)));
     text.extend(finding.location.as_ref().map(|location| line("at", &location.to_string())));
     text.extend(finding.step.as_ref().map(|step| line("step", &step.to_string())));
@@ -49,7 +53,13 @@ pub(super) fn entry(report: &Report, entry: &Entry<'_>, extent: Extent) -> Strin
     let lists = [("  also when", entry.other_patches()), ("  also in  ", entry.other_builtins())];
     let lists =
         lists.into_iter().filter(|(_, items)| !items.is_empty()).map(|(start, items)| list(start, items, extent));
-    finding(report, entry.first, entry.cases()) + &lists.collect::<String>() + "\n"
+    let sibling = |other: &Finding| line("also", &format!("{}  {}  {}", other.call, other.actual, other.id));
+    let mut siblings: Vec<String> = entry.siblings().map(sibling).collect();
+    if extent == Extent::Short && siblings.len() > MOST_SIBLINGS + 1 {
+        let rest = siblings.drain(MOST_SIBLINGS..).count();
+        siblings.push(line("also", &format!("{rest} more findings in this built-in")));
+    }
+    finding(report, entry.first, entry.cases()) + &siblings.concat() + &lists.collect::<String>() + "\n"
 }
 
 /// For `show`.
@@ -74,8 +84,27 @@ pub fn whole(report: &Report, shown: &Finding) -> String {
     text + "\nReproducer\n" + &visible(&shown.reproducer)
 }
 
-/// For `recheck`.
-pub fn rechecked(finding: &Finding, is_fixed: bool) -> String {
-    let state = if is_fixed { style("fixed      ").green() } else { style("still fails").red() };
-    format!("{state}  {}  {} {}\n", inline(&finding.id), inline(&finding.builtin), inline(&finding.in_words()))
+/// How a finding stands after `recheck`.
+#[derive(Clone, Copy)]
+pub enum Rechecked<'a> {
+    Fixed,
+    Fails,
+    /// Its reproducer is silent, but so many of its cases still fail.
+    Partly {
+        cases: usize,
+        next: &'a Finding,
+    },
+}
+
+pub fn rechecked(finding: &Finding, state: Rechecked<'_>) -> String {
+    let word =
+        if matches!(state, Rechecked::Fixed) { style("fixed      ").green() } else { style("still fails").red() };
+    let text =
+        format!("{word}  {}  {} {}\n", inline(&finding.id), inline(&finding.builtin), inline(&finding.in_words()));
+    let Rechecked::Partly { cases, next } = state else { return text };
+    let all = count(finding.cases, "case");
+    format!("{text}  its example is mended, but it still fails on {} of its {all}. The next one:\n", grouped(cases))
+        + &format!("  {}\n", style(inline(&next.call)).cyan())
+        + &line("expected", &next.expected)
+        + &line("actual", &next.actual)
 }

@@ -16,7 +16,7 @@ const MOST_REASONS: usize = 3;
 /// The built-ins that were not tested, by reason.
 pub(super) fn untested(report: &Report, extent: Extent) -> String {
     let mut by_reason: BTreeMap<(&str, &str, &str), Vec<&str>> = BTreeMap::new();
-    for target in &report.targets {
+    for target in report.targets.iter().filter(|target| !target.unchanged) {
         let status = match target.status {
             Status::Tested => continue,
             Status::Inconclusive => "inconclusive",
@@ -47,21 +47,21 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     let all_targets = || report.targets.iter().filter(|target| target.subject == subject);
     let targets = || all_targets().filter(|target| target.status == Status::Tested);
     let findings = || report.findings.iter().filter(|finding| finding.implementation == subject);
-    let unaccepted =
-        |verdict| findings().filter(|finding| finding.verdict == verdict && finding.accepted.is_none()).count();
+    let open = |verdict| findings().filter(move |finding| finding.verdict == verdict && finding.accepted.is_none());
+    let is_advisory = |finding: &&crate::Finding| finding.advisory && !report.strict;
+    let unchanged = all_targets().filter(|target| target.unchanged).count();
     let sum = |figure: &dyn Fn(&crate::Target) -> usize| targets().map(figure).sum::<usize>();
-    let mut parts = vec![format!(
-        "{} tested with {}",
-        count(targets().count(), "built-in"),
-        count(sum(&|target| target.cases), "case")
-    )];
+    // The cases of an inconclusive built-in were run too, and the next line accounts for them.
+    let cases = all_targets().map(|target| target.cases).sum();
+    let mut parts = vec![format!("{} tested with {}", count(targets().count(), "built-in"), count(cases, "case"))];
+    parts.extend((unchanged > 0).then(|| format!("{unchanged} unchanged")));
     let total = sum(&|target| target.branches.total);
     if total > 0 {
         parts.push(format!("{} of {total} branches covered", sum(&|target| target.branches.covered)));
     }
-    let noun = if findings().any(|finding| finding.new.is_some()) { "new fault" } else { "fault" };
-    match unaccepted(Verdict::Fault) {
-        0 if targets().next().is_none() => {}
+    let noun = if unchanged > 0 || findings().any(|finding| finding.new.is_some()) { "new fault" } else { "fault" };
+    match open(Verdict::Fault).filter(|finding| !is_advisory(finding)).count() {
+        0 if targets().count() + unchanged == 0 || all_targets().any(|target| target.fatal_shortfall().is_some()) => {}
         0 => parts.push(style(format!("no {noun}s")).green().to_string()),
         faults => parts.push(style(count(faults, noun)).red().bold().to_string()),
     }
@@ -69,12 +69,12 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     let others = [
         (reasons().filter(|&reason| reason != AS_BEFORE).count(), "accepted by the baseline"),
         (reasons().filter(|&reason| reason == AS_BEFORE).count(), "as in the accepted code"),
-        (unaccepted(Verdict::Review), "to review"),
+        (open(Verdict::Fault).filter(is_advisory).count(), "advisory"),
+        (open(Verdict::Review).count(), "to review"),
         (all_targets().filter(|target| target.status == Status::Inconclusive).count(), "inconclusive"),
         (all_targets().filter(|target| target.lost).count(), "no longer provided"),
         (targets().filter(|target| target.forwards_to_native).count(), "forwarding to the native"),
         (targets().filter(|target| target.shape_only).count(), "judged by shape alone"),
-        (targets().filter(|target| target.cut_short).count(), "cut short by --time"),
     ];
     parts.extend(others.into_iter().filter(|&(number, _)| number > 0).map(|(number, what)| format!("{number} {what}")));
     let mut text = format!("{}: {}\n", style(inline(subject)).bold(), parts.join(", "));
@@ -83,6 +83,7 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
         let details = first_few(totals.details, "more reason", extent);
         text.extend(details.iter().map(|line| format!("    {}\n", style(inline(line)).dim())));
     }
+    text.extend(loading::shortfalls(report, subject).iter().map(|line| format!("  {}\n", style(line).yellow())));
     text.extend(specification::in_words(targets()).map(|words| format!("  {words}\n")));
     text += &omissions(report, subject, extent);
     let conclusions = loading::conclusions(report, subject).into_iter().map(str::to_owned).collect();
@@ -90,6 +91,16 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     text.extend(
         notes.chain(loading::behind_feature_tests(report, subject)).map(|note| format!("  {}\n", inline(&note))),
     );
+    let other_ways = first_few(loading::other_ways(report, subject), "more built-in", extent);
+    text.extend(other_ways.iter().map(|note| format!("  {}\n", inline(note))));
+    let unreached = report.unreached_lines(subject);
+    if !unreached.is_empty() {
+        text += &list(
+            &format!("  {}", loading::UNREACHED),
+            unreached.iter().map(String::as_str).collect::<Vec<_>>(),
+            extent,
+        );
+    }
     text
 }
 

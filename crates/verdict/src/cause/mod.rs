@@ -1,7 +1,7 @@
 //! Names the cause of a reduced case by what is unusual about it.
 //!
 //! After reduction, every oddity that is left is needed for the disagreement. So two cases with the same oddities in
-//! the same roles are taken to show one bug, whatever their exact values. Accessors, proxies and conversion methods
+//! the same roles may show one bug, whatever their exact values. Accessors, proxies and conversion methods
 //! mostly serve to make a bug visible. Where nothing else is odd, the cause is the first event that they saw differ.
 
 mod divergence;
@@ -21,7 +21,7 @@ pub use self::reach::Reach;
 use self::role::role;
 pub use self::steps::{changing_methods, converts_within_conversion};
 pub use self::summary::summary;
-use crate::aspect::{Aspect, Oddity, Trait};
+use crate::aspect::{Aspect, Excess, Oddity, Trait};
 use crate::departure::{Departure, Kind};
 
 /// A set of traits. Cases without any are told apart by their kind.
@@ -171,6 +171,20 @@ impl Cause {
         !self.is_empty() && self.traits.iter().all(is_watching)
     }
 
+    /// Whether it needs only particular values of the usual types, or nothing at all.
+    pub fn is_about_values(&self) -> bool {
+        self.traits.iter().all(|(_, aspect)| aspect.is_of_value())
+    }
+
+    pub fn has(&self, aspect: Aspect) -> bool {
+        self.traits.iter().any(|(_, own)| *own == aspect)
+    }
+
+    /// Whether it names the very thing to fix: a write to a standard object, or a method that is not guarded.
+    pub fn is_complete(&self) -> bool {
+        self.traits.iter().any(|(_, aspect)| matches!(aspect, Aspect::Written | Aspect::Replaced | Aspect::Accessor))
+    }
+
     /// Whether it needs more than one call.
     pub fn is_of_program(&self) -> bool {
         self.traits.iter().any(|(_, aspect)| aspect.is_of_program())
@@ -213,7 +227,9 @@ impl Cause {
 
     /// Without the roles: what findings in different built-ins must share to have one cause.
     pub fn aspects(&self) -> String {
-        let aspects: BTreeSet<Aspect> = self.traits.iter().map(|&(_, aspect)| aspect).collect();
+        // One missing conversion of an index shows on numbers of every such sort.
+        let broad = |aspect| if let Aspect::OutOfRange(_) = aspect { Aspect::OutOfRange(Excess::Huge) } else { aspect };
+        let aspects: BTreeSet<Aspect> = self.traits.iter().map(|&(_, aspect)| broad(aspect)).collect();
         format!("{aspects:?}{:?}", self.plain)
     }
 }
@@ -223,6 +239,7 @@ impl std::fmt::Display for Cause {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut parts: Vec<String> =
             self.traits.iter().map(|(role, aspect)| format!("{role} {}", aspect.words())).collect();
+        parts.dedup();
         parts.extend(self.plain.map(|kind| match kind {
             Kind::Shape => "its definition is inspected".to_owned(),
             Kind::Crash => "it crashes".to_owned(),

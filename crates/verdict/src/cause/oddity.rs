@@ -8,7 +8,7 @@ use polyjury_case::{
 
 use super::role::is_conversion;
 use super::steps;
-use crate::aspect::{Aspect, Oddity};
+use crate::aspect::{Aspect, Excess, Oddity};
 use crate::latitude::is_out_of_bounds;
 
 const TWO_31: f64 = 2_147_483_648.0;
@@ -61,6 +61,16 @@ fn number_within(value: &Value) -> Option<f64> {
         .into_iter()
         .for_each(|object| object.for_each_child(|_, child| found = found.or_else(|| number_within(child))));
     found
+}
+
+fn excesses(number: f64) -> impl Iterator<Item = Aspect> {
+    let all = [
+        (Excess::Negative, number < 0.0),
+        (Excess::Fractional, number.is_finite() && number.fract() != 0.0),
+        (Excess::Huge, number.abs() >= TWO_31),
+        (Excess::Infinite, number.is_infinite()),
+    ];
+    all.into_iter().filter(|&(_, holds)| holds).map(|(excess, _)| Aspect::OutOfRange(excess))
 }
 
 /// The punctuation in a text, or in the texts that an object may convert to.
@@ -164,14 +174,10 @@ impl Inspector<'_> {
             } else {
                 None
             };
-            self.note(
-                slot,
-                if numeral.is_some_and(|number| !(0.0..TWO_31).contains(&number) && !number.is_nan()) {
-                    Aspect::OutOfRange
-                } else {
-                    aspect
-                },
-            );
+            match numeral.filter(|number| !(0.0..TWO_31).contains(number) && !number.is_nan()) {
+                Some(number) => excesses(number).for_each(|excess| self.note(slot, excess)),
+                None => self.note(slot, aspect),
+            }
             if value.is_primitive() {
                 return;
             }
@@ -179,9 +185,7 @@ impl Inspector<'_> {
         match value {
             Value::Number(number) if number.0.is_nan() => self.note(slot, Aspect::NaN),
             Value::Number(number) if *number == Number(-0.0) => self.note(slot, Aspect::NegativeZero),
-            Value::Number(Number(number)) if !(0.0..TWO_31).contains(number) || number.fract() != 0.0 => {
-                self.note(slot, Aspect::OutOfRange)
-            }
+            Value::Number(Number(number)) => excesses(*number).for_each(|excess| self.note(slot, excess)),
             Value::String(text) if text.is_empty() && usual.is_some() => self.note(slot, Aspect::Empty),
             Value::String(text) if String::from_utf16(text).is_err() => self.note(slot, Aspect::Surrogate),
             Value::String(text) if !text.is_printable_ascii() => self.note(slot, Aspect::NonAscii),
@@ -206,7 +210,7 @@ impl Inspector<'_> {
             .filter(|property| matches!(property.key, Key::Index(index) if (index as f64) < length))
             .count();
         if length >= TWO_31 && object.kind != Kind::Plain {
-            self.note(&slot.child(Edge::Property(Key::name("length"))), Aspect::OutOfRange);
+            self.note(&slot.child(Edge::Property(Key::name("length"))), Aspect::OutOfRange(Excess::Huge));
         } else if length > elements as f64 && length < TWO_31 && object.prototype.is_none() {
             self.note(slot, Aspect::Hole);
         }

@@ -28,7 +28,7 @@ fn of_oddity(oddity: &Oddity) -> Reach {
         Present => Reach::Hostile,
         Nullish if oddity.slot == Slot::input(0) => Reach::Unusual,
         // The objects that observe are judged one by one.
-        Nullish | OutOfRange | OutOfBounds | NaN | NegativeZero | Empty | NonAscii | Sign(_) | Given | Observed => {
+        Nullish | OutOfRange(_) | OutOfBounds | NaN | NegativeZero | Empty | NonAscii | Sign(_) | Given | Observed => {
             Reach::Ordinary
         }
         _ => Reach::Unusual,

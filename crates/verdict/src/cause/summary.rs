@@ -8,7 +8,7 @@ use polyjury_case::{Case, Completion, Difference, Edge, Event, Expectation, Key,
 use super::divergence::{Touch, first_difference, touch_of};
 use super::role::is_conversion;
 use super::steps;
-use crate::aspect::{Aspect, Oddity};
+use crate::aspect::{Aspect, Excess, Oddity};
 
 const ORDINALS: [&str; 8] = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"];
 /// A sentence with more conditions than this is harder to read than the call.
@@ -108,10 +108,10 @@ fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> String {
         (Aspect::Nullish | Aspect::OtherType, Some(value)) if value.is_nullish() => format!("is {}", value.type_name()),
         (Aspect::OtherType, Some(Value::Intrinsic(name))) => format!("is {name}"),
         (Aspect::OtherType, Some(value)) if !value.is_reference() => format!("is {}", with_article(value.type_name())),
-        (Aspect::OutOfRange, Some(Value::Number(number))) if number.0.is_infinite() => "is infinite".to_owned(),
-        (Aspect::OutOfRange, Some(Value::Number(number))) if number.0.fract() != 0.0 => "has a fraction".to_owned(),
-        (Aspect::OutOfRange, Some(Value::Number(number))) if number.0 < 0.0 => "is negative".to_owned(),
-        (Aspect::OutOfRange, None | Some(Value::Number(_))) => "is huge".to_owned(),
+        (Aspect::OutOfRange(_), Some(Value::Number(number))) if number.0.is_infinite() => "is infinite".to_owned(),
+        (Aspect::OutOfRange(Excess::Fractional), _) => "has a fraction".to_owned(),
+        (Aspect::OutOfRange(Excess::Negative), _) => "is negative".to_owned(),
+        (Aspect::OutOfRange(_), _) => "is huge".to_owned(),
         (Aspect::Present, _) => "is overridden".to_owned(),
         _ => aspect.words(),
     };

@@ -49,6 +49,16 @@ fn is_element(call: &Call, slot: &Slot) -> bool {
     }
 }
 
+/// Whether the slot is in what replaces a standard method that converting an object may call.
+fn patches_conversion(call: &Call, slot: &Slot) -> bool {
+    let patch = slot.step.map(|step| &call.case.steps[step]).filter(|step| step.patch().is_some() && slot.input > 0);
+    let converts = |key: &Key| {
+        ["toString", "valueOf", "join"].iter().any(|name| key.is(name))
+            || ["toPrimitive", "toStringTag"].iter().any(|name| *key == Key::well_known(name))
+    };
+    patch.and_then(Step::key).is_some_and(converts)
+}
+
 impl<'a> Comparisons<'a> {
     /// `None` if the comparator is refused, so that nothing is compared.
     pub fn of(call: &Call<'a>) -> Option<Comparisons<'a>> {
@@ -84,6 +94,12 @@ impl<'a> Comparisons<'a> {
             }
             let passes_on = |turn: &Turn| matches!(turn.reply, Reply::This | Reply::Argument(_));
             comparisons.is_tangled |= turns(value).iter().any(passes_on) && gives_elements(call, &slot);
+        }
+        if converts && !comparisons.elements.iter().all(|element| element.is_primitive()) {
+            let nodes = call.case.nodes().into_iter().enumerate();
+            let patches = nodes.filter(|(_, (slot, _))| patches_conversion(call, slot));
+            comparisons.parts.extend(patches.map(|(node, (_, value))| (node, value)));
+            comparisons.parts.sort_by_key(|&(node, _)| node);
         }
         Some(comparisons)
     }

@@ -1,17 +1,17 @@
-//! Dates: text that an engine may read as it likes, the clock, and years that no time value has.
-
-use std::ops::RangeInclusive;
+//! Dates: text that an engine may read as it likes, and the clock.
 
 use jiff::civil::{Date, DateTime};
 use polyjury_case::{Kind, Observation, Seen, Value};
 
 use super::Call;
-use super::conversion::{Preference, integer, kind, possible_numbers, to_primitive, to_text};
+use super::conversion::{Preference, kind, to_primitive, to_text};
+use super::demands::Requirement;
 use super::undo::{self, number, result, text};
 
 const GREATEST_TIME: f64 = 8.64e15;
-/// The years in which the first of every month has a time value, near enough: the last one ends in September.
-const YEARS: RangeInclusive<f64> = -271_820.0..=275_759.0;
+/// In milliseconds. The implementations run a case one after another, which on a busy machine can take minutes. No time
+/// zone is this close to another, so a clock that gives local time for UTC is still caught.
+pub const CLOCK_TOLERANCE: f64 = 600_000.0;
 
 /// Takes a prefix and a number of so many digits off the front of the text.
 fn field<'a>(text: &'a str, prefix: &str, count: usize) -> Option<(i32, &'a str)> {
@@ -42,9 +42,17 @@ fn after_time(text: &str) -> Option<&str> {
     exists.then_some(rest)
 }
 
+/// The hours and minutes of what ends a time.
+fn offset(text: &str) -> Option<(i32, i32)> {
+    if matches!(text, "" | "Z") {
+        return Some((0, 0));
+    }
+    let (hours, rest) = field(text, "+", 2).or_else(|| field(text, "-", 2))?;
+    field(rest, ":", 2).filter(|(_, rest)| rest.is_empty()).map(|(minutes, _)| (hours, minutes))
+}
+
 fn is_offset(text: &str) -> bool {
-    let hours = field(text, "+", 2).or_else(|| field(text, "-", 2)).filter(|&(hours, _)| hours < 24);
-    matches!(text, "" | "Z") || matches!(hours.and_then(|(_, rest)| field(rest, ":", 2)), Some((..60, "")))
+    matches!(offset(text), Some((..24, ..60)))
 }
 
 fn is_written_as(format: &str, text: &str) -> bool {
@@ -59,8 +67,8 @@ fn is_standard(text: &str) -> bool {
     after_date(text).is_some_and(|rest| rest.is_empty() || after_time(rest).is_some_and(is_offset)) || is_utc_string()
 }
 
-/// Whether the text is a date and a time in the format, but for an element that is out of its bounds. `Date.parse`
-/// "shall" then return NaN. Without a time, an engine's own formats may claim the text.
+/// Whether the text is a date and a time in the format, but for an element that is out of its bounds, as the year
+/// -000000 is. `Date.parse` "shall" then return NaN. Without a time, an engine's own formats may claim the text.
 pub fn is_out_of_bounds(text: &str) -> bool {
     let elements = || {
         let (_, rest) = field(text, "", 4).or_else(|| field(text, "+", 6)).or_else(|| field(text, "-", 6))?;
@@ -69,9 +77,10 @@ pub fn is_out_of_bounds(text: &str) -> bool {
         let (hour, rest) = field(rest, "T", 2)?;
         let (minute, rest) = field(rest, ":", 2)?;
         let (second, rest) = field(rest, ":", 2).unwrap_or((0, rest));
-        is_offset(field(rest, ".", 3).map_or(rest, |(_, rest)| rest)).then_some((month, day, hour, minute, second))
+        Some((month, day, hour, minute, second, offset(field(rest, ".", 3).map_or(rest, |(_, rest)| rest))?))
     };
-    elements().is_some_and(|elements| !matches!(elements, (1..=12, 1..=31, ..=24, ..60, ..60)))
+    let are_in_bounds = |elements| matches!(elements, (1..=12, 1..=31, ..=24, ..60, ..60, (..=24, ..60)));
+    elements().is_some_and(|elements| text.starts_with("-000000") || !are_in_bounds(elements))
 }
 
 fn has_fixed_reading(text: &str) -> bool {
@@ -93,17 +102,17 @@ pub fn parses_freely(call: &Call, observation: &Observation) -> bool {
 }
 
 /// Whether it is a number that TimeClip returns, other than NaN.
-fn is_valid_time(seen: &Seen) -> bool {
+pub fn is_valid_time(seen: &Seen) -> bool {
     let is_negative_zero = |time: f64| time == 0.0 && time.is_sign_negative();
     number(seen).is_some_and(|time| time.fract() == 0.0 && time.abs() <= GREATEST_TIME && !is_negative_zero(time))
 }
 
-fn is_nan(seen: &Seen) -> bool {
+pub fn is_nan(seen: &Seen) -> bool {
     number(seen).is_some_and(f64::is_nan)
 }
 
 /// Undoes an allowed difference in the time that is returned, whether as a number or in a date.
-fn undo_time(expected: &Observation, actual: &mut Observation, allows: &dyn Fn(&Seen, &Seen) -> bool) {
+pub fn undo_time(expected: &Observation, actual: &mut Observation, allows: &dyn Fn(&Seen, &Seen) -> bool) {
     undo::in_result(expected, actual, allows);
     if let (Some(Seen::Object(expected)), Some(Seen::Object(actual))) = (result(expected), undo::result_mut(actual))
         && let ([expected], [actual]) = (expected.items.as_slice(), actual.items.as_mut_slice())
@@ -121,57 +130,30 @@ pub fn reads_clock(call: &Call, observation: &Observation) -> bool {
     result(observation).is_some() && (!call.case.constructs() || call.case.args().is_empty())
 }
 
+/// Whether two times, read from the clock for one case, may both be right.
+pub fn are_same_moment(expected: &Seen, actual: &Seen) -> bool {
+    is_valid_time(actual) && number(expected).zip(number(actual)).is_some_and(|(a, b)| (a - b).abs() < CLOCK_TOLERANCE)
+}
+
 pub fn undo_clock(call: &Call, expected: &Observation, actual: &mut Observation) {
-    let is_date_text = |seen: &Seen| {
-        let text = text(seen).map(|text| text.to_lossy()).unwrap_or_default();
-        text.split_once(" GMT").is_some_and(|(local, _)| is_written_as("%a %b %d %Y %H:%M:%S", local))
+    const FORMAT: &str = "%a %b %d %Y %H:%M:%S";
+    let time_in = |seen: &Seen| {
+        let text = text(seen)?.to_lossy();
+        let (local, _) = text.split_once(" GMT+0000").filter(|(local, _)| is_written_as(FORMAT, local))?;
+        let since = DateTime::strptime(FORMAT, local).ok()?.duration_since(DateTime::constant(1970, 1, 1, 0, 0, 0, 0));
+        Some(Seen::Primitive(Value::number(since.as_millis() as f64)))
     };
     match call.case.constructs() {
-        false => undo::in_result(expected, actual, &|a, b| is_date_text(a) && is_date_text(b)),
-        true => undo_time(expected, actual, &|a, b| is_valid_time(a) && is_valid_time(b)),
+        true => undo_time(expected, actual, &are_same_moment),
+        false => undo::in_result(expected, actual, &|a, b| {
+            time_in(a).zip(time_in(b)).is_some_and(|(a, b)| are_same_moment(&a, &b))
+        }),
     }
 }
 
-/// The year of the receiver, to within one.
-fn own_year(call: &Call) -> f64 {
-    const MILLISECONDS_IN_A_YEAR: f64 = 365.2425 * 86_400_000.0;
-    match call.case.this().as_object().and_then(|date| date.items.first()) {
-        Some(Value::Number(time)) => 1970.0 + integer(time.0 / MILLISECONDS_IN_A_YEAR),
-        _ => 1970.0,
-    }
-}
-
-/// MakeDay returns NaN if "some argument is out of range", although a later field might bring the date back.
-pub fn is_far(call: &Call, observation: &Observation) -> bool {
-    let finite = |position: usize| -> Vec<f64> {
-        let Some(argument) = call.case.args().get(position) else { return vec![0.0] };
-        possible_numbers(call.case.resolve(argument)).into_iter().filter(|number| number.is_finite()).collect()
-    };
-    let sets_month = call.builtin.name.ends_with("Month");
-    let (years, months) = if sets_month { (vec![own_year(call)], finite(0)) } else { (finite(0), finite(1)) };
-    let is_out_of_range = |year: f64, month: f64| {
-        let carried = (month.trunc() / 12.0).floor();
-        [year.trunc(), carried, year.trunc() + carried].iter().any(|year| !YEARS.contains(year))
-    };
-    // With no later field, the date stays out of range.
-    result(observation).is_some()
-        && call.case.args().len() > 1
-        && years.iter().any(|&year| months.iter().any(|&month| is_out_of_range(year, month)))
-}
-
-pub fn undo_giving_up(_: &Call, expected: &Observation, actual: &mut Observation) {
-    let allows = |a: &Seen, b: &Seen| (is_nan(a) && is_valid_time(b)) || (is_valid_time(a) && is_nan(b));
-    // A setter stores what it returns, so the receiver follows only where it does so on both sides.
-    let stores_result = |observation: &Observation| {
-        let receiver = observation.state.first().filter(|(node, date)| *node == 0 && date.class == "Date");
-        receiver.is_some_and(|(_, date)| date.items.first() == result(observation))
-    };
-    let both_store = stores_result(expected) && stores_result(actual);
-    undo_time(expected, actual, &allows);
-    if both_store
-        && result(expected) == result(actual)
-        && let (Some((_, expected)), Some((_, actual))) = (expected.state.first(), actual.state.first_mut())
-    {
-        actual.items.clone_from(&expected.items);
-    }
+/// What holds of `new Date()` and `Date()`, by another way of reading the clock.
+pub fn clock_requirement(call: &Call) -> Requirement {
+    let read = if call.case.constructs() { "Date.prototype.getTime.call" } else { "Date.parse" };
+    let test = format!("Math.abs({read}({}) - Date.now()) < {CLOCK_TOLERANCE}", Requirement::RESULT);
+    Requirement { words: "the time now".to_owned(), test }
 }

@@ -1,41 +1,20 @@
 //! Results that are left to the host, the locale or chance.
 
-use polyjury_case::{Builtin, Case, Completion, Event, Observation, Seen, Value};
+use polyjury_case::{Event, Observation, Seen, Value};
 
 use super::Call;
 use super::conversion::is_proxy;
-use super::undo::{self, number, result, text, text_length};
+use super::demands::Demand;
+use super::undo::{self, result, text};
 
 pub fn has_free_result(call: &Call, observation: &Observation) -> bool {
-    call.builtin.has_free_result && (result(observation).is_some() || !observation.trace.is_empty())
+    let passes_arguments_on = call.builtin.key.is("toLocaleString") && !observation.trace.is_empty();
+    let is_open_to_host = |seen: &Seen| *seen == Seen::Opaque || Demand::of(call, seen).is_some();
+    call.builtin.has_free_result && (result(observation).is_some_and(is_open_to_host) || passes_arguments_on)
 }
 
-/// The type of a value that a free result can have.
-fn type_of(seen: &Seen) -> Option<&'static str> {
-    let is_boolean = matches!(seen, Seen::Primitive(Value::Boolean(_)));
-    let types = [
-        (is_boolean, "boolean"),
-        (text_length(seen).is_some(), "string"),
-        (number(seen).is_some_and(f64::is_finite), "number"),
-    ];
-    types.into_iter().find_map(|(is_it, name)| is_it.then_some(name))
-}
-
-fn are_of_one_type(expected: &Seen, actual: &Seen) -> bool {
-    type_of(expected).is_some() && type_of(expected) == type_of(actual)
-}
-
-/// The type that the built-in's free result must have, where the actual one has another, or there is none.
-pub fn missed_type(builtin: &Builtin, case: &Case, [expected, actual]: [&Observation; 2]) -> Option<&'static str> {
-    let type_in = |observation: &Observation| match observation.completions.get(case.focus)? {
-        Completion::Return(seen) => type_of(seen),
-        _ => None,
-    };
-    type_in(expected).filter(|&wanted| builtin.has_free_result && type_in(actual) != Some(wanted))
-}
-
-pub fn undo_free_result(_: &Call, expected: &Observation, actual: &mut Observation) {
-    undo::in_result(expected, actual, &are_of_one_type);
+pub fn undo_free_result(call: &Call, expected: &Observation, actual: &mut Observation) {
+    undo::in_result(expected, actual, &|a, b| Demand::of(call, a).is_some_and(|demand| demand.allows(a, b)));
     // With ECMA-402, a list passes its two arguments on to each element, although they are `undefined`.
     let given = |values: &[Seen]| values.iter().rposition(|value| *value != Seen::Primitive(Value::Undefined));
     for (expected, actual) in expected.trace.iter().zip(&mut actual.trace) {

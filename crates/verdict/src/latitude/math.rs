@@ -1,5 +1,8 @@
 //! The `Math` functions whose results are implementation-approximated, away from the cases that their steps fix.
 
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::ops::RangeInclusive;
+
 use polyjury_case::Observation;
 
 use super::conversion::to_number;
@@ -56,16 +59,26 @@ pub fn is_approximated(call: &Call, observation: &Observation) -> bool {
     result(observation).and_then(number).is_some_and(|number| !number.is_nan()) && is_special_case(call) != Some(true)
 }
 
+/// The interval in which the clause puts every result, however it is approximated.
+fn range(call: &Call) -> RangeInclusive<f64> {
+    match call.builtin.short_name().as_str() {
+        "acos" => 0.0..=PI,
+        "asin" | "atan" => -FRAC_PI_2..=FRAC_PI_2,
+        "atan2" => -PI..=PI,
+        _ => f64::NEG_INFINITY..=f64::INFINITY,
+    }
+}
+
 pub fn undo_error(call: &Call, expected: &Observation, actual: &mut Observation) {
     undo::in_result(expected, actual, &|a, b| {
-        number(a).zip(number(b)).is_some_and(|(a, b)| are_within(call.ulps, a, b))
+        number(a).zip(number(b)).is_some_and(|(a, b)| are_within(call.ulps, a, b) && range(call).contains(&b))
     });
 }
 
 pub fn inaccuracy(call: &Call, expected: &Observation, actual: &Observation) -> Option<Inaccuracy> {
     let expected = number(result(expected)?)?;
-    let ulps = distance(expected, number(result(actual)?)?).filter(|&ulps| ulps > call.ulps)?;
-    let lowest = number_at(rank(expected).saturating_sub_unsigned(call.ulps));
-    let highest = number_at(rank(expected).saturating_add_unsigned(call.ulps));
-    Some(Inaccuracy { step: 0, ulps, allowed: lowest..=highest })
+    let lowest = number_at(rank(expected).saturating_sub_unsigned(call.ulps)).max(*range(call).start());
+    let highest = number_at(rank(expected).saturating_add_unsigned(call.ulps)).min(*range(call).end());
+    let actual = number(result(actual)?).filter(|actual| !(lowest..=highest).contains(actual))?;
+    Some(Inaccuracy { step: 0, ulps: distance(expected, actual)?, allowed: lowest..=highest })
 }

@@ -6,6 +6,8 @@
 mod comparisons;
 mod conversion;
 mod dates;
+mod demands;
+mod far_dates;
 mod free;
 mod hosts;
 mod limits;
@@ -15,6 +17,7 @@ mod numerals;
 mod primitives;
 mod programs;
 mod promise_try;
+mod radices;
 mod regexp_source;
 mod sequences;
 mod sizes;
@@ -27,10 +30,11 @@ mod unicode;
 
 use std::ops::RangeInclusive;
 
-use polyjury_case::{Builtin, Case, Observation, Outcome, Value};
+use polyjury_case::{Access, Builtin, Case, Difference, Observation, Outcome, Value};
 
 pub(crate) use dates::is_out_of_bounds;
-pub(crate) use free::missed_type;
+use demands::Demand;
+pub(crate) use demands::Requirement;
 use programs::View;
 pub use table::{Row, TABLE};
 use table::{Rows, Rule};
@@ -120,6 +124,22 @@ impl<'a> Latitude<'a> {
             !case.is_shape() && table::APPROXIMATED.is_for(self.builtin) && math::is_approximated(&call, &expected);
         let inaccuracy = is_approximated.then(|| math::inaccuracy(&call, &expected, &view.of(actual)))??;
         Some(Inaccuracy { step: view.step, ..inaccuracy })
+    }
+
+    /// What must hold of the focus's result, where that has no one right value and the actual one is not allowed.
+    pub(crate) fn requirement(&self, case: &Case, expected: &Observation, actual: &Observation) -> Option<Requirement> {
+        let view = View::all(case).find(|view| view.step == case.focus && !case.is_shape())?;
+        let (call, own) = (self.call(case), view.of(expected));
+        let wanted = undo::result(&own).filter(|&wanted| Some(wanted) != undo::result(&view.of(actual)))?;
+        let is_clock = self.builtin.name == "Date" && dates::reads_clock(&call, &own);
+        let is_about_time = || {
+            let path = Difference::between(expected, actual).map(|difference| difference.path);
+            !case.constructs() || matches!(path.as_deref(), Some([Access::Items(_), ..]))
+        };
+        match is_clock {
+            true => is_about_time().then(|| dates::clock_requirement(&call)),
+            false => Demand::of(&call, wanted)?.requirement(),
+        }
     }
 
     /// Whether the case asks for so much that an implementation may run out of memory or time on it.

@@ -1,101 +1,52 @@
-//! Numerals that need not be exact: those in an uncommon radix, and decimal ones of more than 20 digits.
+//! Numerals that need not be read exactly: those in an uncommon radix, and decimal ones of more than 20 digits.
 
-use polyjury_case::{Kind, Number, Observation, Seen, Value};
+use polyjury_case::{Number, Observation, Seen, Value};
 
 use super::Call;
 use super::conversion::{integer, to_number, visit};
 use super::math::are_within;
-use super::undo::{self, number, result, text, text_length};
+use super::undo::{self, number, result};
 
 /// Engines convert a digit at a time in floating point, and each step can lose half an ulp. A numeral that the
 /// harness sends whole has at most 200 digits.
 const RADIX_ULPS: u64 = 256;
-/// No numeral needs more significant digits than a number has bits, so right ones differ in length by no more.
-const MOST_DIGITS: u64 = f64::MANTISSA_DIGITS as u64;
 /// RoundMVResult may cut a decimal numeral here, and round it either way.
 const EXACT_DIGITS: usize = 20;
 
-/// The receiver, if its digits in the radix asked for are approximated. Those of a safe integer are exact.
-fn inexact_receiver(call: &Call) -> Option<f64> {
-    let held = match call.case.this() {
-        Value::Object(object) if object.kind == Kind::Boxed => object.items.first()?,
-        other => other,
-    };
-    let Value::Number(Number(number)) = *held else { return None };
-    let is_decimal = *call.argument(0) == Value::Undefined || to_number(call.argument(0)).map(integer) == Some(10.0);
-    let is_inexact = number.is_finite() && (number.fract() != 0.0 || number.abs() > Number::MAX_SAFE);
-    (is_inexact && !is_decimal).then_some(number)
-}
-
-pub fn has_inexact_digits(call: &Call, observation: &Observation) -> bool {
-    result(observation).is_some() && inexact_receiver(call).is_some()
-}
-
-/// The value of a numeral as `toString` writes them: in lower case, with no exponent and no needless zero.
-fn evaluate(numeral: &str, radix: u32) -> Option<f64> {
-    let (sign, unsigned) = numeral.strip_prefix('-').map_or((1.0, numeral), |unsigned| (-1.0, unsigned));
-    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-    let has_needless_zero = (whole.starts_with('0') && whole != "0") || fraction.ends_with('0');
-    if whole.is_empty() || unsigned.ends_with('.') || has_needless_zero || numeral.contains(char::is_uppercase) {
-        return None;
-    }
-    let mut mantissa = 0u128;
-    let mut exponent = -(fraction.len() as f64);
-    for digit in whole.chars().chain(fraction.chars()) {
-        let digit = digit.to_digit(radix)?;
-        match mantissa.checked_mul(radix.into()).and_then(|shifted| shifted.checked_add(digit.into())) {
-            Some(longer) if mantissa <= u64::MAX.into() => mantissa = longer,
-            _ => exponent += 1.0,
-        }
-    }
-    // In two halves, since the whole power can be out of range where the product is not.
-    let half = (exponent / 2.0).trunc();
-    Some(sign * mantissa as f64 * f64::from(radix).powf(half) * f64::from(radix).powf(exponent - half))
-}
-
-pub fn undo_inexact_digits(call: &Call, expected: &Observation, actual: &mut Observation) {
-    let Some(receiver) = inexact_receiver(call) else { return };
-    let asked = to_number(call.argument(0)).map(integer);
-    let radixes = || (2..=36).filter(|&radix| asked.is_none_or(|asked| asked == f64::from(radix)));
-    let spells = |seen: &Seen, radix| match text(seen) {
-        Some(text) => evaluate(&text.to_lossy(), radix).is_some_and(|value| are_within(RADIX_ULPS, value, receiver)),
-        None => matches!(seen, Seen::LongString { .. }),
-    };
-    undo::in_result(expected, actual, &|a, b| {
-        let are_about_as_long = text_length(a).zip(text_length(b)).is_some_and(|(a, b)| a.abs_diff(b) <= MOST_DIGITS);
-        are_about_as_long && radixes().any(|radix| spells(a, radix) && spells(b, radix))
-    });
-}
-
-/// The two numbers that an unsigned decimal numeral may be read as, if they differ.
-fn roundings(mantissa: &str, exponent: i64) -> Option<[f64; 2]> {
+/// The two numbers that an unsigned decimal numeral may be read as, if they differ. `parseInt` may only drop the
+/// further digits or keep them, and may not round them up.
+fn roundings(mantissa: &str, exponent: i64, may_round_up: bool) -> Option<[f64; 2]> {
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let digits = format!("{whole}{fraction}");
     let (kept, cut) = digits.trim_start_matches('0').split_at_checked(EXACT_DIGITS)?;
     let exponent = exponent.saturating_add(cut.len() as i64 - fraction.len() as i64);
     let kept: u128 = kept.parse().ok().filter(|_| cut.bytes().any(|digit| digit != b'0'))?;
     let [down, up] = [kept, kept + 1].map(|digits| format!("{digits}e{exponent}").parse::<f64>().ok());
+    let up = if may_round_up { up } else { format!("{kept}.{cut}e{exponent}").parse().ok() };
     (down != up).then_some([down?, up?])
 }
 
-/// The roundings of each numeral in a text, and of its whole part, which is what `parseInt` reads.
-fn roundings_in(text: &str) -> Vec<[f64; 2]> {
+/// The roundings of each numeral in a text. `parseInt` reads only the whole part.
+fn roundings_in(call: &Call, text: &str) -> Vec<[f64; 2]> {
     let words = text.split(|char: char| !char.is_ascii_digit() && !".eE+-".contains(char));
     let of_word = |word: &str| {
         let word = word.trim_start_matches(['+', '-']);
         let (mantissa, exponent) = word.split_once(['e', 'E']).unwrap_or((word, "0"));
         let whole = mantissa.split('.').next().unwrap_or(mantissa);
-        [roundings(mantissa, exponent.parse().unwrap_or(0)), roundings(whole, 0)]
+        match call.builtin.key.is("parseInt") {
+            true => roundings(whole, 0, false),
+            false => roundings(mantissa, exponent.parse().unwrap_or(0), true),
+        }
     };
-    words.flat_map(of_word).flatten().collect()
+    words.filter_map(of_word).collect()
 }
 
 fn roundings_of_case(call: &Call) -> Vec<[f64; 2]> {
     let mut found = Vec::new();
     for input in call.case.inputs() {
         visit(input, &mut |value| match value {
-            Value::String(text) if text.len() > EXACT_DIGITS => found.extend(roundings_in(&text.to_lossy())),
-            Value::BigInt(digits) if call.builtin.name.contains("parse") => found.extend(roundings_in(digits)),
+            Value::String(text) if text.len() > EXACT_DIGITS => found.extend(roundings_in(call, &text.to_lossy())),
+            Value::BigInt(digits) if call.builtin.name.contains("parse") => found.extend(roundings_in(call, digits)),
             _ => {}
         });
     }

@@ -3,8 +3,8 @@
 use polyjury_case::{Builtin, Observation, catalogue};
 
 use super::{
-    Call, dates, free, hosts, limits, math, nan, numerals, primitives, programs, promise_try, regexp_source, sequences,
-    sorting, spelling, temporal, unicode,
+    Call, dates, far_dates, free, hosts, limits, math, nan, numerals, primitives, programs, promise_try, radices,
+    regexp_source, sequences, sorting, spelling, temporal, unicode,
 };
 
 pub struct Row {
@@ -103,9 +103,9 @@ pub const TABLE: &[Row] = &[
     },
     Row {
         topic: "Digits in a radix other than 10",
-        clause: "sec-number.prototype.tostring",
+        clause: "sec-numeric-types-number-tostring",
         builtins: "Number.prototype.toString",
-        rule: Rule::Allows { varies: numerals::has_inexact_digits, undo: numerals::undo_inexact_digits },
+        rule: Rule::Allows { varies: radices::has_choice_of_digits, undo: radices::undo_choice_of_digits },
     },
     Row {
         topic: "Parsing past 20 significant digits",
@@ -141,12 +141,12 @@ pub const TABLE: &[Row] = &[
         topic: "A year or month outside the range of time values",
         clause: "sec-makeday",
         builtins: "Date Date.UTC Date.prototype.set*FullYear Date.prototype.set*Month",
-        rule: Rule::Allows { varies: dates::is_far, undo: dates::undo_giving_up },
+        rule: Rule::Allows { varies: far_dates::is_far, undo: far_dates::undo_giving_up },
     },
     Row {
         topic: "Case mapping and normalization of recent characters",
         clause: "sec-conformance",
-        builtins: "String.prototype.toLowerCase String.prototype.toUpperCase String.prototype.normalize",
+        builtins: "String.prototype.to*Case String.prototype.normalize",
         rule: Rule::Allows { varies: unicode::has_recent_characters, undo: unicode::undo_recent_characters },
     },
     Row {

@@ -29,19 +29,19 @@ fn is_old(char: char) -> bool {
 fn forms(call: &Call, char: char) -> Vec<char> {
     let mut forms = vec![char];
     match call.builtin.short_name().as_str() {
-        "toLowerCase" => forms.extend(char.to_lowercase()),
-        "toUpperCase" => forms.extend(char.to_uppercase()),
+        "toLowerCase" | "toLocaleLowerCase" => forms.extend(char.to_lowercase()),
+        "toUpperCase" | "toLocaleUpperCase" => forms.extend(char.to_uppercase()),
         _ => {}
     }
     forms
 }
 
 /// The forms of the receiver's characters that are recent or have a recent partner, as Georgian letters do.
-fn recent_forms(call: &Call) -> Vec<char> {
+fn recent_forms(call: &Call) -> Vec<Vec<char>> {
     let as_text = |value: &Value| if let Value::String(text) = value { Some(text.to_lossy()) } else { None };
     let texts: String = contents(call.case.this()).into_iter().filter_map(as_text).collect();
     let all_forms = texts.chars().filter(|char| !char.is_ascii()).map(|char| forms(call, char));
-    all_forms.filter(|forms| !forms.iter().copied().all(is_old)).flatten().collect()
+    all_forms.filter(|forms| !forms.iter().copied().all(is_old)).collect()
 }
 
 pub fn has_recent_characters(call: &Call, observation: &Observation) -> bool {
@@ -50,17 +50,21 @@ pub fn has_recent_characters(call: &Call, observation: &Observation) -> bool {
 
 pub fn undo_recent_characters(call: &Call, expected: &Observation, actual: &mut Observation) {
     let recent = recent_forms(call);
-    let settled_part = |text: String| -> String {
-        if call.builtin.key.is("normalize") {
-            return DecomposingNormalizerBorrowed::new_nfkd().normalize(&text).into_owned();
-        }
-        let is_settled = |char: &char| is_old(*char) && !recent.contains(char);
-        text.replace('ς', "σ").chars().filter(is_settled).collect()
+    // Whether a sigma is final depends on whether its neighbours are letters with a case.
+    let are_forms = |(a, b): (char, char)| {
+        a == b
+            || [a, b].iter().all(|char| "σς".contains(*char))
+            || recent.iter().any(|all| all.contains(&a) && all.contains(&b))
+    };
+    let decomposed = |text: &str| DecomposingNormalizerBorrowed::new_nfkd().normalize(text).into_owned();
+    let are_alike = |a: String, b: String| match call.builtin.key.is("normalize") {
+        true => decomposed(&a) == decomposed(&b),
+        false => a.chars().zip(b.chars()).all(are_forms),
     };
     // No recent character has a case partner of another length.
     let keeps_length = |a: &Seen, b: &Seen| call.builtin.key.is("normalize") || text_length(a) == text_length(b);
     undo::in_result(expected, actual, &|a, b| match (text(a), text(b)) {
-        (Some(x), Some(y)) => keeps_length(a, b) && settled_part(x.to_lossy()) == settled_part(y.to_lossy()),
+        (Some(x), Some(y)) => keeps_length(a, b) && are_alike(x.to_lossy(), y.to_lossy()),
         _ => keeps_length(a, b) && text_length(a).is_some() && text_length(b).is_some(),
     });
 }

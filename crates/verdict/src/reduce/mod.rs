@@ -5,6 +5,7 @@
 
 mod candidates;
 mod steps;
+mod twins;
 mod weight;
 
 use anyhow::Result;
@@ -12,6 +13,7 @@ use polyjury_case::Case;
 
 use self::candidates::Candidate;
 pub use self::candidates::calmed;
+pub use self::twins::twins;
 use crate::cause::{Cause, Norms};
 
 /// Candidates go to the engines in batches that grow, since the first few usually succeed.

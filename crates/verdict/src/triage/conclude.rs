@@ -11,9 +11,11 @@ use super::group::Group;
 use super::shrink::Example;
 use crate::cause::Cause;
 use crate::confirm::{Proof, confirm, unproven};
+use crate::departure::Symptom;
 use crate::disagreement::Disagreement;
 use crate::pile::Pile;
-use crate::{Age, Doubt, Finding, Ignored, Kind, Verdict, second_opinion};
+use crate::way::Way;
+use crate::{Doubt, Finding, Footprint, Ignored, Kind, Verdict, second_opinion};
 
 /// Each examination starts several processes. These bound them for a group, a member, and one careful reduction.
 const MOST_CONFIRMATIONS: usize = 3;
@@ -43,7 +45,8 @@ impl Triage<'_> {
             let mut finding = self.finding(&disagreement, &group.cause, proof);
             if finding.doubt.is_none() || group.verdict == Verdict::Review {
                 finding.neighbours = self.passing(disagreement.reference(), reduced.neighbours);
-                self.count(&finding, group.piles.iter().map(|pile| pile.count).sum());
+                finding.is_uncovered = finding.formerly.is_some() && self.reduces_to_old(&disagreement)?;
+                self.count(&finding, &Vec::from_iter(group.piles.iter().flat_map(|pile| pile.positions.clone())));
                 return Ok(());
             }
             doubted.get_or_insert(finding);
@@ -54,7 +57,7 @@ impl Triage<'_> {
 
     /// Votes on a case again, and proves what it can of any disagreement.
     pub(super) fn examine(&mut self, case: &Case) -> Result<Option<(Disagreement, Proof)>> {
-        if self.age == Age::New {
+        if self.age.is_new() {
             // The two versions have run different cases, which may have left each with another hidden count.
             self.lab.restart(self.member);
         }
@@ -81,23 +84,30 @@ impl Triage<'_> {
     /// Gives each pile of a group whose example fell short a finding of its own, as far as the limits go.
     fn take_apart(&mut self, piles: Vec<Pile>, doubted: &Finding) -> Result<()> {
         let is_subject = self.rules.members[self.member].is_subject;
-        let mut fault: Option<Finding> = None;
+        // The faults that piles have turned out to be, each with how its pile goes wrong and where.
+        let mut faults: Vec<(Finding, Symptom, Way, Footprint)> = Vec::new();
         for mut pile in piles {
             if !is_subject || pile.verdict() == Verdict::Review {
-                self.count(doubted, pile.count);
+                self.count(doubted, &pile.positions);
                 continue;
             }
             if doubted.doubt == Some(Doubt::Backed) {
                 let Some(rest) = self.take_backed(pile, doubted)? else { continue };
                 pile = rest;
             }
-            if let Some(fault) = fault.as_ref().filter(|fault| fault.kind == pile.symptom().kind) {
-                self.count(fault, pile.count);
+            let (symptom, way, footprint) = (pile.symptom(), pile.way(), pile.footprint.clone());
+            let goes_alike = |known: &&(Finding, Symptom, Way, Footprint)| {
+                // State that is left over spoils cases in every way and place.
+                let has_history = known.0.case.repeats_builtin() && known.0.kind == symptom.kind;
+                has_history || ((known.1, known.2) == (symptom, way) && footprint.includes(&known.3))
+            };
+            if let Some((fault, ..)) = faults.iter().find(goes_alike) {
+                self.count(fault, &pile.positions);
             } else if self.second_tries > 0 {
                 self.second_tries -= 1;
-                fault = self.try_again(pile, doubted)?.or(fault);
+                faults.extend(self.try_again(pile, doubted)?.map(|fault| (fault, symptom, way, footprint)));
             } else if doubted.doubt.is_some_and(Doubt::lacks_reproducer) {
-                self.count(doubted, pile.count);
+                self.count(doubted, &pile.positions);
             } else {
                 self.leave_unexamined(&pile);
             }
@@ -112,15 +122,13 @@ impl Triage<'_> {
             && !pile.symptom().kind.is_slow()
             && let Some(fault) = self.history_of(&pile)?
         {
-            self.count(&fault, pile.count);
+            self.count(&fault, &pile.positions);
             return Ok(Some(fault));
         }
         let (disagreement, proof) = match self.examine(&pile.example.case)? {
             Some(examined) => examined,
             // What a used process no longer does, a script in a new one still may. Whether that is new is unknown.
-            None if self.age == Age::New => {
-                (pile.example.clone(), unproven(&pile.example, self.rules, Doubt::Unsteady))
-            }
+            None if self.age.is_new() => (pile.example.clone(), unproven(&pile.example, self.rules, Doubt::Unsteady)),
             None => {
                 let (disagreement, proof) = self.prove(pile.example.clone())?;
                 (disagreement, Proof { doubt: proof.doubt.map(|_| Doubt::Unsteady), ..proof })
@@ -128,13 +136,13 @@ impl Triage<'_> {
         };
         if proof.doubt.is_none() {
             let fault = self.reduce_carefully(disagreement, proof)?;
-            self.count(&fault, pile.count);
+            self.count(&fault, &pile.positions);
             return Ok(Some(fault));
         }
         let own = self.finding(&disagreement, &self.cause_of(&disagreement), proof);
         let finding = if own.doubt == doubted.doubt { doubted } else { &own };
         if finding.doubt != Some(Doubt::Backed) {
-            self.count(finding, pile.count);
+            self.count(finding, &pile.positions);
         } else if let Some(rest) = self.take_backed(pile, finding)? {
             self.leave_unexamined(&rest);
         }
@@ -155,16 +163,19 @@ impl Triage<'_> {
         let cases: Vec<&Case> = std::iter::once(&pile.example.case).chain(&pile.others).collect();
         let opinions =
             second_opinion::backs_each(&cases, [pile.example.reference(), self.member], self.rules, self.lab)?;
-        let mut rest: Vec<Case> =
-            cases.iter().zip(opinions).filter(|(_, is_backed)| !is_backed).map(|(&case, _)| case.clone()).collect();
-        let taken = cases.len() - rest.len();
-        self.count(backed, taken);
-        if taken == pile.count {
+        let (asked, unasked) = pile.positions.split_at(cases.len());
+        let all = cases.into_iter().cloned().zip(asked.iter().copied()).zip(opinions);
+        let (taken, mut rest): (Vec<_>, Vec<_>) = all.partition(|&(_, is_backed)| is_backed);
+        self.count(backed, &Vec::from_iter(taken.into_iter().map(|((_, position), _)| position)));
+        if rest.is_empty() && unasked.is_empty() {
             return Ok(None);
         }
-        rest.sort_by_cached_key(|case| std::cmp::Reverse(case.size()));
-        let example = rest.pop().map(|smallest| self.vote_on(&smallest)).transpose()?.flatten();
-        Ok(Some(Pile { example: example.unwrap_or(pile.example), others: rest, count: pile.count - taken, ..pile }))
+        rest.sort_by_cached_key(|((case, _), _)| case.size());
+        let (rest, mut positions): (Vec<Case>, Vec<usize>) = rest.into_iter().map(|(placed, _)| placed).unzip();
+        positions.extend(unasked);
+        let mut rest = rest.into_iter();
+        let example = rest.next().map(|smallest| self.vote_on(&smallest)).transpose()?.flatten();
+        Ok(Some(Pile { example: example.unwrap_or(pile.example), others: rest.collect(), positions, ..pile }))
     }
 
     /// Reduces a confirmed fault through steps that are each confirmed too.
@@ -187,7 +198,7 @@ impl Triage<'_> {
     }
 
     pub(super) fn leave_unexamined(&mut self, pile: &Pile) {
-        self.count(&self.doubted(pile, Doubt::Unexamined), pile.count);
+        self.count(&self.doubted(pile, Doubt::Unexamined), &pile.positions);
     }
 
     pub(super) fn cause_of(&self, disagreement: &Disagreement) -> Cause {
@@ -205,17 +216,19 @@ impl Triage<'_> {
     }
 
     /// Counts cases towards a finding, or towards an earlier one that is the same.
-    fn count(&mut self, finding: &Finding, cases: usize) {
+    fn count(&mut self, finding: &Finding, positions: &[usize]) {
         // With these doubts the inputs say nothing of the cause, so one case stands for all.
         let is_causeless = matches!(finding.doubt, Some(Doubt::Unexamined | Doubt::Unsteady | Doubt::InputsDiffer));
         let is_same = |known: &&mut Finding| {
             let reads_alike = known.case == finding.case || (known.kind, &known.call) == (finding.kind, &finding.call);
-            known.doubt == finding.doubt && (is_causeless || reads_alike || known.id == finding.id)
+            // Two faults with one cause are in different groups for a reason. A doubt is not worth telling twice.
+            let has_same_doubt = finding.doubt.is_some() && known.id == finding.id;
+            known.doubt == finding.doubt && (is_causeless || reads_alike || has_same_doubt)
         };
         match self.findings.iter_mut().find(is_same) {
-            Some(known) => known.cases += cases,
-            None if cases == 0 => {}
-            None => self.findings.push(Finding { cases, ..finding.clone() }),
+            Some(known) => known.positions.extend(positions),
+            None if positions.is_empty() => {}
+            None => self.findings.push(Finding { positions: positions.to_vec(), ..finding.clone() }),
         }
     }
 }

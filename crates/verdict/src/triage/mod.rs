@@ -7,6 +7,7 @@ mod conclude;
 mod group;
 mod history;
 mod shrink;
+mod slip;
 
 use anyhow::Result;
 use polyjury_case::{Case, Outcome, Patch};
@@ -18,7 +19,7 @@ use crate::disagreement::{Disagreement, Rules};
 use crate::judge::{Ballot, Judgement};
 use crate::pile::Piles;
 use crate::second_opinion::opinions;
-use crate::{AcceptedOutcomes, Age, Doubt, Finding, Lab, Role, Verdict};
+use crate::{AcceptedOutcomes, Age, Doubt, Finding, Footprint, Lab, Role};
 
 /// What the triage of every member starts from.
 pub struct Background {
@@ -31,7 +32,7 @@ pub struct Triage<'a> {
     norms: &'a Norms,
     lab: &'a mut dyn Lab,
     member: usize,
-    /// Where it is [`Age::New`], every case is also run on the accepted code, and stays new through reduction.
+    /// Where that is new, every case is also run on the accepted code, and keeps its age through reduction.
     age: Age,
     /// Reductions pass through the same small cases again and again. By reference, then by case.
     known: FxHashMap<usize, FxHashMap<Case, Option<Departure>>>,
@@ -39,6 +40,9 @@ pub struct Triage<'a> {
     second_tries: usize,
     /// The first cases of the suite, in the order in which they ran.
     history: &'a [Case],
+    /// Those of them on which the member agreed, and all the code that they run, once that has been needed.
+    passing_cases: Vec<&'a Case>,
+    cleared_code: Option<Footprint>,
     /// While this is set, each case that reduction tries gets a new process, up to this many more.
     fresh_trials: Option<usize>,
     /// On how many of reduction's trials the member has hung or crashed.
@@ -47,7 +51,14 @@ pub struct Triage<'a> {
 }
 
 impl<'a> Triage<'a> {
-    pub fn new(rules: Rules<'a>, seen: &'a Background, lab: &'a mut dyn Lab, member: usize, age: Age) -> Triage<'a> {
+    /// `agreed` are the positions in the history of the cases on which the member agreed.
+    pub fn new(
+        rules: Rules<'a>,
+        seen: &'a Background,
+        lab: &'a mut dyn Lab,
+        (member, agreed): (usize, &[usize]),
+        age: Age,
+    ) -> Triage<'a> {
         Triage {
             rules,
             norms: &seen.norms,
@@ -57,6 +68,13 @@ impl<'a> Triage<'a> {
             known: FxHashMap::default(),
             second_tries: if rules.members[member].is_subject { conclude::MOST_SECOND_TRIES } else { 0 },
             history: &seen.history,
+            // A program can drop the result of a call that goes wrong.
+            passing_cases: agreed
+                .iter()
+                .map(|&at| &seen.history[at])
+                .filter(|case| !case.may_loop_long() && !case.is_program())
+                .collect(),
+            cleared_code: None,
             fresh_trials: None,
             stalls: 0,
             findings: Vec::new(),
@@ -86,7 +104,7 @@ impl<'a> Triage<'a> {
 
     /// The accepted code's outcomes, where only what is new counts.
     fn run_accepted(&mut self, cases: &[&Case]) -> Result<Option<Vec<Outcome>>> {
-        if self.age == Age::New
+        if self.age.is_new()
             && let AcceptedOutcomes::Each(outcomes) = self.lab.run_accepted(self.member, cases)?
         {
             return Ok(Some(outcomes));
@@ -101,16 +119,18 @@ impl<'a> Triage<'a> {
         let run = |member| Ok(self.lab.run(member, &[case])?.remove(0));
         let outcomes = (0..members.len()).map(run).collect::<Result<Vec<_>>>()?;
         let ballot = Ballot::new(latitude, case, members, &outcomes);
-        let Judgement::Dissent(dissent) = ballot.judge(self.member) else { return Ok(None) };
-        let mut disagreement = Disagreement::new(case, self.member, &outcomes, dissent);
-        if disagreement.dissent.verdict == Verdict::Review && !ballot.awaiting_opinion(self.member).is_empty() {
-            let opinion = opinions(&[case], self.rules, self.lab)?.pop();
-            if let Some(dissent) = opinion.and_then(|opinion| ballot.settled_by(&opinion, self.member)) {
-                (disagreement.dissent, disagreement.needed_opinion) = (dissent, true);
-            }
+        let (mut judgement, mut needed_opinion) = (ballot.judge(self.member), false);
+        if ballot.wants_opinion(self.member, &judgement)
+            && let Some(opinion) = opinions(&[case], self.rules, self.lab)?.pop()
+            && let Some(settled @ Judgement::Dissent(_)) = ballot.settled_by(&opinion, self.member)
+        {
+            (judgement, needed_opinion) = (settled, true);
         }
+        let Judgement::Dissent(dissent) = judgement else { return Ok(None) };
+        let disagreement = Disagreement { needed_opinion, ..Disagreement::new(case, self.member, &outcomes, dissent) };
+        let keeps_age = |new: &Disagreement, age, rules| age != Age::New || !new.comparison(latitude).was_wrong(rules);
         Ok(match self.run_accepted(&[case])?.and_then(|mut outcomes| outcomes.pop()) {
-            Some(accepted) => disagreement.since(accepted, latitude),
+            Some(accepted) => disagreement.since(accepted, latitude).filter(|new| keeps_age(new, self.age, self.rules)),
             None => Some(disagreement),
         })
     }

@@ -4,13 +4,16 @@ use anyhow::Result;
 use polyjury_case::{Case, Outcome};
 
 use super::Triage;
+use super::slip::Guard;
 use crate::cause::{Cause, Reach};
 use crate::comparison::Comparison;
 use crate::confirm::differ_when_idle;
 use crate::departure::{Departure, Symptom};
+use crate::disagreement::Disagreement;
 use crate::pile::Pile;
 use crate::reduce::{Reduced, calmed, reduce};
-use crate::{Kind, Verdict};
+use crate::way::Way;
+use crate::{Age, Footprint, Kind, Passage, Verdict};
 
 /// Each trial that still hangs or crashes costs a time limit or a process.
 const MOST_SLOW_TRIALS: usize = 16;
@@ -22,6 +25,12 @@ pub struct Example {
     pub cause: Cause,
     pub verdict: Verdict,
     pub symptom: Symptom,
+    pub way: Way,
+    pub footprint: Footprint,
+    /// Where the cause says little: the part of the footprint that no passing case runs.
+    pub suspect_code: Footprint,
+    /// Whether a second reduction made it, after the first had slipped.
+    pub was_guarded: bool,
     pub reach: Reach,
     pub reduced: Reduced,
 }
@@ -66,27 +75,49 @@ impl Triage<'_> {
         Ok(better.unwrap_or((case.clone(), pile.symptom())))
     }
 
-    pub(super) fn shrink(&mut self, pile: &Pile) -> Result<Example> {
+    pub(super) fn shrink(&mut self, pile: &Pile, may_guard: bool) -> Result<Example> {
         let start = self.starting_point(pile)?;
-        let example = self.shrink_from(start, pile)?;
+        let example = self.shrink_from(start, pile, may_guard)?;
         match self.faulty_call(&example.reduced.case, pile)? {
-            Some(call) => self.shrink_from(call, pile),
+            Some(call) => self.shrink_from(call, pile, may_guard),
             None => Ok(example),
         }
     }
 
-    fn shrink_from(&mut self, (case, symptom): (Case, Symptom), pile: &Pile) -> Result<Example> {
+    pub(super) fn follow(&mut self, case: &Case) -> Passage {
+        self.lab.follow(self.member, &[case]).pop().unwrap_or_default()
+    }
+
+    pub(super) fn way_of(&mut self, reference: usize, case: &Case) -> Result<Option<Way>> {
+        Ok(self.departures(reference, &[case], false)?.remove(0).map(|departure| departure.way))
+    }
+
+    fn shrink_from(&mut self, (case, symptom): (Case, Symptom), pile: &Pile, may_guard: bool) -> Result<Example> {
+        let example = self.shrink_keeping(case.clone(), symptom, None, pile)?;
+        if !may_guard || symptom.kind.is_slow() || !example.cause.is_about_values() {
+            return Ok(example);
+        }
+        match self.guard_against_slip(pile.example.reference(), &case, &example)? {
+            Some(guard) => self.shrink_keeping(case, symptom, Some(&guard), pile),
+            None => Ok(example),
+        }
+    }
+
+    fn shrink_keeping(&mut self, case: Case, symptom: Symptom, guard: Option<&Guard>, pile: &Pile) -> Result<Example> {
         let reference = pile.example.reference();
         let is_slow = symptom.kind.is_slow();
         let mut trials = if is_slow { MOST_SLOW_TRIALS } else { usize::MAX };
-        let mut reduced = self.reduce_while(case.clone(), reference, symptom, |_, _| {
+        let is_guarded =
+            |triage: &mut Self, case: &Case| guard.map_or(Ok(true), |guard| triage.keeps(guard, reference, case));
+        let mut reduced = self.reduce_while(case.clone(), reference, symptom, |triage, case| {
             trials = trials.saturating_sub(1);
-            Ok((trials > 0).then_some(true))
+            (trials > 0).then(|| is_guarded(triage, case)).transpose()
         })?;
         // Two implementations were enough to reduce with. If that led astray, each step is checked in full.
         if !is_slow && !self.upholds(&reduced.case, pile, symptom)? && self.upholds(&case, pile, symptom)? {
-            reduced = self
-                .reduce_while(case, reference, symptom, |triage, case| triage.upholds(case, pile, symptom).map(Some))?;
+            reduced = self.reduce_while(case, reference, symptom, |triage, case| {
+                Ok(Some(is_guarded(triage, case)? && triage.upholds(case, pile, symptom)?))
+            })?;
         }
         // What kept the vote from being settled may have been reduced away.
         let is_settled = pile.verdict() == Verdict::Fault
@@ -96,13 +127,33 @@ impl Triage<'_> {
         let oddities = self.norms.oddities(&reduced.case);
         let (cause, reach) =
             (Cause::of(&reduced.case, &oddities, departure), Reach::of(&reduced.case, &oddities, symptom.kind));
+        let footprint = if is_slow { Footprint::default() } else { self.follow(&reduced.case).footprint };
         Ok(Example {
+            suspect_code: if cause.is_about_values() { self.suspect_code(&footprint) } else { Footprint::default() },
+            was_guarded: guard.is_some(),
             cause,
             verdict: if is_settled { Verdict::Fault } else { Verdict::Review },
             symptom,
+            way: departure.way,
+            footprint,
             reach,
             reduced,
         })
+    }
+
+    /// Whether a simpler case goes wrong in the same way, and does just the same on the accepted code.
+    pub(super) fn reduces_to_old(&mut self, disagreement: &Disagreement) -> Result<bool> {
+        let (reference, departure) = (disagreement.reference(), &disagreement.dissent.departure);
+        let (age, known) = (std::mem::replace(&mut self.age, Age::Unknown), std::mem::take(&mut self.known));
+        let mut trials = if departure.symptom.kind.is_slow() { MOST_SLOW_TRIALS } else { usize::MAX };
+        let reduced = self.reduce_while(disagreement.case.clone(), reference, departure.symptom, |triage, case| {
+            trials = trials.saturating_sub(1);
+            let keeps_way = departure.symptom.kind.is_slow() || triage.way_of(reference, case)? == Some(departure.way);
+            Ok((trials > 0).then_some(keeps_way))
+        });
+        (self.age, self.known) = (age, known);
+        let case = reduced?.case;
+        Ok(case != disagreement.case && self.run_accepted(&[&case])? == Some(self.lab.run(self.member, &[&case])?))
     }
 
     /// Reduces while the symptom stays and `approves` says so. Once that gives `None`, reduction ends.
@@ -149,7 +200,9 @@ impl Triage<'_> {
     fn upholds(&mut self, case: &Case, pile: &Pile, symptom: Symptom) -> Result<bool> {
         let Some(seen) = self.vote_on(case)? else { return Ok(false) };
         let is_alike = seen.dissent.verdict <= pile.verdict() && seen.dissent.departure.symptom == symptom;
-        Ok(is_alike && !differ_when_idle(self.lab, [seen.reference(), self.member], case)?)
+        Ok(is_alike
+            && self.follow(case).stand_in.is_none()
+            && !differ_when_idle(self.lab, [seen.reference(), self.member], case)?)
     }
 
     /// Of the cases that are suspect, drops those that do not run to their end with probes.
@@ -161,7 +214,12 @@ impl Triage<'_> {
     }
 
     /// How the member departs from one other member on each case. Cases that would loop for long are not run.
-    fn departures(&mut self, reference: usize, cases: &[&Case], may_hang: bool) -> Result<Vec<Option<Departure>>> {
+    pub(super) fn departures(
+        &mut self,
+        reference: usize,
+        cases: &[&Case],
+        may_hang: bool,
+    ) -> Result<Vec<Option<Departure>>> {
         let known = self.known.entry(reference).or_default();
         let mut unknown: Vec<&Case> = cases.iter().copied().filter(|case| !known.contains_key(case)).collect();
         let who = &self.rules.members[self.member];
@@ -193,7 +251,8 @@ impl Triage<'_> {
                 actual: if is_excused { &actual[at] } else { actual[at].literal() },
                 accepted: accepted.as_ref().map(|outcomes| &outcomes[at]).map(Outcome::literal),
             };
-            known.insert(case.clone(), comparison.departure());
+            let keeps_age = |_: &Departure| self.age != Age::New || !comparison.was_wrong(self.rules);
+            known.insert(case.clone(), comparison.departure().filter(keeps_age));
         }
         Ok(cases.iter().map(|case| known.get(case).cloned().flatten()).collect())
     }

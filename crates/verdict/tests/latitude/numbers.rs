@@ -36,7 +36,8 @@ fn math(examples: &mut Examples) {
     examples.wrong(&call("Math.hypot", [0, 0].map(Value::number)), gives(0.0), gives(-0.0));
     examples.wrong(&call("Math.atan2", [-0.0, 1.0].map(Value::number)), gives(-0.0), gives(0.0));
     let pi = std::f64::consts::PI;
-    examples.right(&call("Math.atan2", [0.0, -0.0].map(Value::number)), gives(pi), gives(pi.next_up()));
+    examples.right(&call("Math.atan2", [0.0, -0.0].map(Value::number)), gives(pi), gives(pi.next_down()));
+    examples.wrong(&call("Math.acos", [Value::number(-1)]), gives(pi), gives(pi.next_up()));
 }
 
 fn spellings(examples: &mut Examples) {
@@ -68,8 +69,10 @@ fn numerals(examples: &mut Examples) {
     examples.topic("Digits in a radix other than 10");
     let spell =
         |number: f64, radix| call("Number.prototype.toString", [Value::number(radix)]).on(Value::number(number));
-    examples.right(&spell(1e21, 36), says("5v1j4f4ds7c000"), says("5v1j4f4ds79m9s"));
-    examples.right(&spell(1e-7, 36), says("0.000061oezo085tj"), says("0.000061oezo085tl"));
+    examples.right(&spell(1e21, 36), says("5v1j4f4ds7a000"), says("5v1j4f4ds79000"));
+    // The first has a digit too many, and the second reads as another number.
+    examples.wrong(&spell(1e21, 36), says("5v1j4f4ds7a000"), says("5v1j4f4ds79m00"));
+    examples.wrong(&spell(1e21, 36), says("5v1j4f4ds7a000"), says("5v1j4f4ds7c000"));
     examples.wrong(&spell(1e21, 36), says("5v1j4f4ds7c000"), says("5V1J4F4DS7C000"));
     examples.wrong(&spell(0.5, 2), says("0.1"), says("0.11"));
     examples.wrong(&spell(0.5, 2), says("0.1"), says(".1"));
@@ -82,6 +85,12 @@ fn numerals(examples: &mut Examples) {
     examples.right(&parse("-9.00719925474099300001e+15"), gives(-up), gives(-down));
     examples.wrong(&parse("9007199254740993.00001"), gives(up), gives(up.next_up()));
     examples.wrong(&parse("9007199254740993.0001"), gives(up), gives(down));
+
+    // Halfway between two numbers, of which the upper is even.
+    let whole = call("parseInt", [Value::string("100000000000000024577")]);
+    examples.right(&whole, gives(100_000_000_000_000_032_768.0), gives(100_000_000_000_000_016_384.0));
+    let below = call("parseInt", [Value::string("100000000000000024575")]);
+    examples.wrong(&below, gives(100_000_000_000_000_016_384.0), gives(100_000_000_000_000_032_768.0));
 
     examples.topic("`parseInt` in an uncommon radix");
     let parse = |numeral, radix| call("parseInt", [Value::string(numeral), Value::number(radix)]);
@@ -132,6 +141,9 @@ fn parsed_dates(examples: &mut Examples) {
     {
         examples.wrong(&parse(out_of_bounds), gives(f64::NAN), gives(1000.0));
     }
+    for invalid in ["-000000-03-31T00:45Z", "2000-01-01T00:00+25:00", "2000-01-01T00:00+00:60"] {
+        examples.wrong(&parse(invalid), gives(f64::NAN), gives(1000.0));
+    }
     examples.right(&parse("0001-13"), gives(f64::NAN), gives(1000.0));
     examples.right(&construct("Date", [Value::string("May 1")]), returns(&date(f64::NAN)), returns(&date(1.0)));
     examples.wrong(
@@ -146,17 +158,22 @@ fn other_dates(examples: &mut Examples) {
     examples.topic("The clock");
     examples.right(&construct("Date", []), returns(&date(1e12)), returns(&date(1e12 + 1.0)));
     examples.wrong(&construct("Date", []), returns(&date(1e12)), returns(&date(f64::NAN)));
+    examples.wrong(&construct("Date", []), returns(&date(1e12)), returns(&date(1e12 + 3.6e6)));
     let now = says("Sat Jan 01 2000 00:00:00 GMT+0000");
     examples.right(&call("Date", []), now.clone(), says("Sat Jan 01 2000 00:00:01 GMT+0000 (UTC)"));
+    examples.wrong(&call("Date", []), now.clone(), says("Sun Jan 02 2000 00:00:00 GMT+0000"));
     examples.wrong(&call("Date", []), now, says("2000-01-01"));
 
     examples.topic("A year or month outside the range of time values");
     let utc = |fields: [f64; 3]| call("Date.UTC", fields.map(Value::number));
     examples.right(&utc([300_000.0, 0.0, -1e7]), gives(8_540_918_294_400_000.0), gives(f64::NAN));
     examples.wrong(&utc([300_000.0, 0.0, -1e7]), gives(8_540_918_294_400_000.0), gives(0.0));
+    examples.wrong(&utc([300_000.0, 0.0, -1e7]), gives(f64::NAN), gives(0.0));
+    examples.wrong(&utc([300_000.0, -3_576_360.0, 1.0]), gives(0.0), gives(f64::NAN));
     examples.wrong(&utc([1970.0, 0.0, 1_000_001.0]), gives(8.64e13), gives(f64::NAN));
     let set = call("Date.prototype.setUTCMonth", [12e6, -364e6].map(Value::number));
     let set = set.on(Value::wrapped(Kind::Date, Value::number(0)));
-    examples.right(&set, gives(1e14).leaving(&date(1e14)), gives(f64::NAN).leaving(&date(f64::NAN)));
+    let time = (2500.0 * 146_097.0 - 364e6 - 1.0) * 86_400_000.0;
+    examples.right(&set, gives(time).leaving(&date(time)), gives(f64::NAN).leaving(&date(f64::NAN)));
     examples.wrong(&set, gives(1e14).leaving(&date(1e14)), gives(f64::NAN).leaving(&date(0.0)));
 }

@@ -47,6 +47,16 @@ fn sequences(examples: &mut Examples) {
     examples.wrong(&descending, sorted(&[first, second]), sorted(&[first, r#"[4,"call",["i",0],3,2]"#]));
     examples.wrong(&descending, sorted(&[first, second]), sorted(&[first, r#"[4,"call",["u"],["u"],2]"#]));
 
+    // The replacement is value number 4, and converting a number does not call it.
+    let join =
+        Step::new(Action::Patch(Key::name("join")), Value::intrinsic("Array.prototype"), vec![Value::function([])]);
+    let patched =
+        |elements: [Value; 2]| call("Array.prototype.sort", []).on(Value::array(elements)).preceded_by(join.clone());
+    let joining = |events: &[&str]| returns(r#"["u"]"#).then(returns(r#"["i",0]"#)).after(events);
+    let (one, other) = (r#"[4,"call",["i",1]]"#, r#"[4,"call",["i",2]]"#);
+    examples.right(&patched([Value::array([]), Value::array([])]), joining(&[one, other]), joining(&[other, one]));
+    examples.wrong(&patched([1, 2].map(Value::number)), joining(&[]), joining(&[one]));
+
     let watched = Value::wrapped(Kind::Proxy { revoked: false }, Value::array([1, 2].map(Value::number)));
     let reads = [r#"[0,"get","0"]"#, r#"[0,"get","1"]"#];
     let descending = descending.on(watched);

@@ -18,6 +18,7 @@ pub fn examples() -> Vec<Example> {
     examples.wrong(&convert("toUpperCase", "a\u{10d0}"), says("A\u{1c90}"), says("A"));
     examples.wrong(&convert("toLowerCase", "\u{416}"), says("\u{436}"), says("\u{416}"));
     examples.wrong(&convert("toLowerCase", "\u{10400}"), says("\u{10428}"), says("\u{10400}"));
+    examples.wrong(&convert("toLowerCase", "\u{1e900}"), says("\u{1e922}"), says("\u{1e923}"));
     // The sign of the Reiwa era came in 12.1.
     let era = call("String.prototype.normalize", [Value::string("NFKC")]).on(Value::string("\u{32ff}"));
     examples.right(&era, says("\u{4ee4}\u{548c}"), says("\u{32ff}"));

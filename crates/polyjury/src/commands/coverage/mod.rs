@@ -16,10 +16,11 @@ use polyjury_system::text_file;
 
 use crate::cli::{self, Execution, Scope};
 use crate::config::Config;
+use crate::output::print;
 use crate::panel::Panel;
 use crate::parallel::{in_parallel, progress_bar};
 use crate::run_folder::RunFolder;
-use crate::{print, suite};
+use crate::suite;
 
 pub const FILE: &str = "coverage.json";
 const HTML: &str = "coverage.html";

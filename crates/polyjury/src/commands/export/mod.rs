@@ -15,9 +15,10 @@ use polyjury_report::{Finding, count, terminal, wpt};
 use polyjury_system::text_file;
 use polyjury_verdict::{Kind, Verdict};
 
+use crate::cli;
 use crate::config::Config;
+use crate::output::print;
 use crate::run_folder::{REPORT, read_report};
-use crate::{cli, print};
 
 /// Writes tests into each suite's layout. It never replaces a file with other contents.
 struct Writer {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use polyjury_case::{Builtin, Case, catalogue};
-use polyjury_loading::{Prepared, Ready};
+use polyjury_loading::Ready;
 use polyjury_report::Report;
 
 use super::Writer;
@@ -49,8 +49,8 @@ fn export_one(panel: &Panel, builtin: &Builtin, cases: &[Case], writer: &mut Wri
     let settled: Vec<Settled> = settler.settle(&cases.iter().collect::<Vec<_>>())?.into_iter().flatten().collect();
     let mut branches = vec![Vec::new(); settled.len()];
     for (position, participant) in panel.polyfills.iter().enumerate() {
-        let Prepared::Ready(Ready { installation, .. }) =
-            worker::prepare_in_worker(&participant.implementation, &builtin.name)?
+        let Ok(Ready { installation, .. }) =
+            worker::prepare_in_worker(&participant.implementation, &builtin.name)?.ready()
         else {
             continue;
         };

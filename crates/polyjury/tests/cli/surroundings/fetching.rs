@@ -217,6 +217,15 @@ fn an_alias_and_a_range_name_a_package() {
 }
 
 #[test]
+fn npm_chooses_the_version_by_the_projects_settings() {
+    let world = World::new(None);
+    world.write("app/.npmrc", "before=2020-01-01");
+    finish(&mut world.explore(PACKAGE)).refuses(&["npm has no package"]);
+    world.write("app/.npmrc", "before=2021-01-01");
+    check_comes_from(&mut world.explore(PACKAGE), "public");
+}
+
+#[test]
 fn the_cache_may_be_behind_a_symlink() {
     let world = World::new(None);
     world.public.publish(

@@ -59,7 +59,8 @@ impl Registry {
         let package = Project::with(&[("package/package.json", &manifest.to_string()), ("package/index.js", source)]);
         finish(package.program("tar").args(["-czf", "package.tgz", "package"])).ends_with(0);
         manifest["dist"] = json!({ "tarball": format!("{url}{name}/-/1.0.0.tgz") });
-        let listing = json!({ "name": name, "dist-tags": { "latest": "1.0.0" }, "versions": { "1.0.0": manifest } });
+        let times = json!({ "1.0.0": "2020-06-01T00:00:00.000Z" });
+        let listing = json!({ "name": name, "dist-tags": { "latest": "1.0.0" }, "versions": { "1.0.0": manifest }, "time": times });
         let mut files = self.files.lock().unwrap();
         files.insert(format!("/{name}"), listing.to_string().into_bytes());
         files.insert(format!("/{name}/-/1.0.0.tgz"), std::fs::read(package.path("package.tgz")).unwrap());

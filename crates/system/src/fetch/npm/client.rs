@@ -7,23 +7,24 @@ use std::ffi::OsStr;
 use std::process::Command;
 
 use anyhow::{Result, anyhow};
-use serde::Deserialize;
 use tempfile::TempDir;
 
 use super::settings::{Settings, chooses_registry};
-use crate::{cache, fetch};
+use crate::{cache, fetch, text_file};
 
 /// With the keys that start with `//`, these say how a registry is reached.
 const CONNECTION_KEYS: &str = "_auth _authToken _password username always-auth ca cafile cert key strict-ssl \
     proxy https-proxy noproxy local-address maxsockets replace-registry-host userconfig \
     fetch-retries fetch-retry-factor fetch-retry-mintimeout fetch-retry-maxtimeout fetch-timeout";
+/// These decide which version a range or a bare name stands for.
+const VERSION_KEYS: &str = "before min-release-age min-release-age-exclude tag";
 /// What else an `npm_config_*` variable may set. The rest are dropped, because `npx` and `npm run` turn the
 /// project's settings into such variables.
-const POLICY_KEYS: &str = "cache offline prefer-offline prefer-online before min-release-age min-release-age-exclude \
+const POLICY_KEYS: &str = "cache offline prefer-offline prefer-online \
     allow-git allow-remote allow-file allow-directory logs-dir logs-max";
 /// These override the user's settings, so that a package always lands in the same place and nothing of it runs.
 const FIXED_OPTIONS: &str = "--ignore-scripts --global=false --location=project --install-strategy=hoisted \
-    --dry-run=false --package-lock=false --package-lock-only=false --engine-strict=false --bin-links=false \
+    --dry-run=false --package-lock=false --engine-strict=false --bin-links=false --json=false --save --save-prod \
     --audit=false --fund=false --update-notifier=false --color=false --loglevel=error";
 /// One more try after half a second. npm's own defaults take over a minute to notice that there is no network.
 const RETRIES: [(&str, &str); 2] = [("fetch-retries", "1"), ("fetch-retry-mintimeout", "500")];
@@ -39,14 +40,6 @@ pub struct Client<'a> {
     variables: Vec<(String, &'a str)>,
 }
 
-/// What `npm view` prints for one field.
-#[derive(Deserialize)]
-#[serde(untagged)]
-enum Listed {
-    One(String),
-    Many(Vec<String>),
-}
-
 /// Corepack's `npm` refuses to start in a project that names another package manager, unless it is told not to mind.
 pub fn npm_command() -> Command {
     let mut command = Command::new("npm");
@@ -58,13 +51,9 @@ fn is_among(keys: &str, key: &str) -> bool {
     keys.split_whitespace().any(|listed| listed == key)
 }
 
-fn reaches_registry(key: &str) -> bool {
-    chooses_registry(key) || key.starts_with("//") || is_among(CONNECTION_KEYS, key)
-}
-
-/// A version becomes the name of a folder, so a registry must not be able to make it a path.
-fn is_version(text: &str) -> bool {
-    text.starts_with(|first: char| first.is_ascii_digit()) && !text.contains('/')
+/// Whether a project's setting counts.
+fn is_passed_on(key: &str) -> bool {
+    chooses_registry(key) || key.starts_with("//") || is_among(CONNECTION_KEYS, key) || is_among(VERSION_KEYS, key)
 }
 
 fn advice(failure: &str) -> &'static str {
@@ -84,7 +73,7 @@ impl<'a> Client<'a> {
     pub fn new(settings: &'a Settings) -> Result<Client<'a>> {
         let mut npmrc = String::new();
         let mut variables = Vec::new();
-        for setting in settings.project.iter().filter(|setting| reaches_registry(&setting.key)) {
+        for setting in settings.project.iter().filter(|setting| is_passed_on(&setting.key)) {
             // npm gives these their meaning only where they are written out.
             if ["true", "false", "null"].contains(&setting.value.as_str()) {
                 npmrc += &format!("{}={}\n", setting.spelling, setting.value);
@@ -101,9 +90,9 @@ impl<'a> Client<'a> {
     }
 
     /// npm stays in the current folder, by which a version manager chooses it and a relative `cafile` is found.
-    fn command(&self, action: &str, timeout: &str) -> Command {
+    fn install_command(&self, timeout: &str) -> Command {
         let mut command = npm_command();
-        command.arg(action).args(FIXED_OPTIONS.split_whitespace());
+        command.arg("install").args(FIXED_OPTIONS.split_whitespace());
         command.arg("--prefix").arg(self.folder.path());
         // `--prefix` also moves the place where npm looks for this file.
         if let Some(file) = &self.settings.global_file {
@@ -115,7 +104,7 @@ impl<'a> Client<'a> {
             }
         }
         for setting in &self.settings.environment {
-            if !reaches_registry(&setting.key) && !is_among(POLICY_KEYS, &setting.key) {
+            if !is_passed_on(&setting.key) && !is_among(POLICY_KEYS, &setting.key) {
                 command.env_remove(&setting.spelling);
             }
         }
@@ -128,27 +117,29 @@ impl<'a> Client<'a> {
         anyhow!("{}{}", self.settings.without_secrets(&failure), advice(&failure))
     }
 
-    /// The versions that a version, a range or a tag stands for. None if the registry has no such package.
-    pub fn versions(&self, name: &str, wanted: &str) -> Result<Vec<String>> {
-        let mut command = self.command("view", LOOKUP_TIMEOUT);
-        command.args(["--json", "--", &format!("{name}@{wanted}"), "version"]);
-        let printed = match fetch::run(&mut command) {
-            Ok(printed) => printed,
-            Err(error) if ["E404", "ETARGET"].iter().any(|code| error.to_string().contains(code)) => String::new(),
-            Err(error) => return Err(self.explain(&error)),
-        };
-        let versions = match serde_json::from_str(&printed) {
-            Ok(Listed::One(version)) => vec![version],
-            Ok(Listed::Many(versions)) => versions,
-            Err(_) => Vec::new(),
-        };
-        Ok(versions.into_iter().filter(|version| is_version(version)).collect())
+    /// The version that `npm install` would choose for `request`, which is the name with or without a version, a range
+    /// or a tag. `None` if the registry has no such version. No archive is downloaded.
+    pub fn resolve(self, name: &str, request: &str) -> Result<Option<semver::Version>> {
+        let mut command = self.install_command(LOOKUP_TIMEOUT);
+        command.args(["--package-lock-only", "--save-exact", "--legacy-peer-deps", "--", request]);
+        if let Err(error) = fetch::run(&mut command) {
+            let failure = error.to_string();
+            let is_missing = ["E404", "ETARGET", "ENOVERSIONS"].iter().any(|code| failure.contains(code));
+            // What is missing may be one of its dependencies.
+            let is_named =
+                failure.split([' ', '\'', '\n']).any(|word| word == name || word.starts_with(&format!("{name}@")));
+            return if is_missing && is_named { Ok(None) } else { Err(self.explain(&error)) };
+        }
+        let manifest: serde_json::Value =
+            serde_json::from_str(&text_file::read(&self.folder.path().join("package.json"))?)?;
+        // A version becomes the name of a folder, so a registry must not be able to make it a path.
+        Ok(Some(manifest["dependencies"][name].as_str().unwrap_or_default().parse()?))
     }
 
     /// A folder whose `node_modules` holds the package and its dependencies.
     pub fn install(self, package: &OsStr) -> Result<TempDir> {
-        let mut command = self.command("install", DOWNLOAD_TIMEOUT);
-        command.args(["--json=false", "--save", "--save-prod", "--"]).arg(package);
+        let mut command = self.install_command(DOWNLOAD_TIMEOUT);
+        command.args(["--package-lock-only=false", "--"]).arg(package);
         fetch::run(&mut command).map_err(|error| self.explain(&error))?;
         // Both hold URLs, and a URL can hold a token.
         for file in [".npmrc", "node_modules/.package-lock.json"] {

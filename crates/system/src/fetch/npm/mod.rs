@@ -9,12 +9,15 @@ mod settings;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use sha2::{Digest, Sha256};
 
 use self::client::Client;
 use self::settings::Settings;
 use crate::{cache, text_file};
+
+/// The file beside a package's versions that holds the one which npm last chose for the bare name.
+const DEFAULT_VERSION: &str = ".default";
 
 /// An npm package in the cache, with its dependencies beside it.
 #[derive(Clone, Debug)]
@@ -38,16 +41,6 @@ pub fn is_npm_name(name: &str) -> bool {
     }
 }
 
-fn numeric_parts(version: &str) -> Vec<u64> {
-    version.split(|c: char| !c.is_ascii_digit()).filter_map(|part| part.parse().ok()).collect()
-}
-
-/// A release comes after its own pre-releases.
-fn order(version: &str) -> (Vec<u64>, bool, Vec<u64>) {
-    let (release, before) = version.split_once('-').unwrap_or((version, ""));
-    (numeric_parts(release), before.is_empty(), numeric_parts(before))
-}
-
 impl Shelf {
     fn of(settings: &Settings) -> Result<Shelf> {
         Ok(Shelf(cache::root()?.join("npm").join(settings.fingerprint())))
@@ -62,24 +55,28 @@ impl Shelf {
         folder.is_dir().then(|| NpmPackage { version: version.to_owned(), folder })
     }
 
+    fn last_chosen(&self, name: &str) -> Option<NpmPackage> {
+        self.exact(name, &text_file::read(&self.versions(name).join(DEFAULT_VERSION)).ok()?)
+    }
+
     fn newest(&self, name: &str) -> Option<NpmPackage> {
         let entries = std::fs::read_dir(self.versions(name)).ok()?;
-        let versions = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-        self.exact(name, &versions.max_by_key(|version| order(version))?)
+        let versions = entries.filter_map(|entry| entry.ok()?.file_name().to_str()?.parse::<semver::Version>().ok());
+        self.exact(name, &versions.max()?.to_string())
     }
 }
 
-/// The version asked for, or with none, the newest that the cache holds. npm is not started.
+/// The version asked for. With none, it is the one that npm last chose, or else the newest. npm is not started.
 pub fn cached_npm(name: &str, version: Option<&str>) -> Result<Option<NpmPackage>> {
     let shelf = Shelf::of(&Settings::read()?)?;
     Ok(match version {
         Some(version) => shelf.exact(name, version),
-        None => shelf.newest(name),
+        None => shelf.last_chosen(name).or_else(|| shelf.newest(name)),
     })
 }
 
 /// An exact version is fetched once. A tag or a range is resolved by npm each time; with no version at all and no
-/// network, the newest in the cache serves.
+/// network, npm's last choice serves.
 pub fn npm(name: &str, version: Option<&str>) -> Result<NpmPackage> {
     ensure!(is_npm_name(name), "{name:?} is not the name of an npm package");
     let wanted = version.unwrap_or("latest");
@@ -90,17 +87,25 @@ pub fn npm(name: &str, version: Option<&str>) -> Result<NpmPackage> {
     }
     let settings = Settings::read_for_fetching()?;
     let shelf = Shelf::of(&settings)?;
-    let exact = match resolve(&settings, name, wanted) {
-        Ok(exact) => exact,
-        Err(error) if version.is_none() => return shelf.newest(name).ok_or(error),
-        Err(error) => return Err(error),
+    let exact = match resolve(&settings, name, version) {
+        Ok(Some(exact)) => exact.to_string(),
+        Ok(None) => {
+            let place = settings.checked_registry(name)?.map_or(String::new(), |registry| format!(" at {registry}"));
+            bail!(
+                "npm has no package {name}@{wanted}{place}\n  \
+                 check the name, the version and the registry in .npmrc; a local file is written ./{name}"
+            )
+        }
+        Err(error) => return shelf.last_chosen(name).filter(|_| version.is_none()).ok_or(error),
     };
-    if let Some(package) = shelf.exact(name, &exact) {
-        return Ok(package);
+    if shelf.exact(name, &exact).is_none() {
+        let installed = Client::new(&settings)?.install(format!("{name}@{exact}").as_ref());
+        let installed = installed.with_context(|| format!("cannot fetch {name}@{exact}"))?;
+        cache::publish(installed.path(), &shelf.versions(name).join(&exact))?;
     }
-    let installed = Client::new(&settings)?.install(format!("{name}@{exact}").as_ref());
-    let installed = installed.with_context(|| format!("cannot fetch {name}@{exact}"))?;
-    cache::publish(installed.path(), &shelf.versions(name).join(&exact))?;
+    if version.is_none() {
+        text_file::write(&shelf.versions(name).join(DEFAULT_VERSION), &exact)?;
+    }
     shelf.exact(name, &exact).with_context(|| format!("npm did not install {name}@{exact}"))
 }
 
@@ -127,15 +132,8 @@ pub fn npm_tarball(tarball: &Path) -> Result<PathBuf> {
     Ok(entry.join("node_modules").join(name.with_context(|| format!("npm did not install {}", tarball.display()))?))
 }
 
-fn resolve(settings: &Settings, name: &str, wanted: &str) -> Result<String> {
-    let failure = || format!("cannot look up {name}@{wanted}");
-    let registry = settings.checked_registry(name).with_context(failure)?;
-    let versions = Client::new(settings).and_then(|client| client.versions(name, wanted)).with_context(failure)?;
-    versions.into_iter().max_by_key(|version| order(version)).ok_or_else(|| {
-        let place = registry.map_or(String::new(), |registry| format!(" at {registry}"));
-        anyhow!(
-            "npm has no package {name}@{wanted}{place}\n  \
-             check the name, the version and the registry in .npmrc; a local file is written ./{name}"
-        )
-    })
+fn resolve(settings: &Settings, name: &str, version: Option<&str>) -> Result<Option<semver::Version>> {
+    let request = version.map_or(name.to_owned(), |version| format!("{name}@{version}"));
+    let resolved = settings.checked_registry(name).and_then(|_| Client::new(settings)?.resolve(name, &request));
+    resolved.with_context(|| format!("cannot look up {request}"))
 }

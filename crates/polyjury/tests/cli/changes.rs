@@ -1,0 +1,141 @@
+//! The gate uses what it knows of a change: what to skip, where to search, and what only to list.
+
+use crate::support::*;
+
+/// Two built-ins in files of their own, as in mdn-polyfills.
+fn library(project: &Project, folder: &str, condition: &str) {
+    project.write(&format!("{folder}/package.json"), br#"{ "name": "lib" }"#);
+    project.write(&format!("{folder}/Math.sign.js"), sign(condition).as_bytes());
+    project.write(&format!("{folder}/Math.trunc.js"), b"Math.trunc = function (x) { return 7; };");
+}
+
+#[test]
+fn unchanged_builtins_are_counted_and_not_run() {
+    let project = Project::with(&[]);
+    library(&project, "old", "false");
+    project.check("./old --baseline base.json --update-baseline").ends_with(0);
+    for gate in ["--against ./old", "--baseline base.json"] {
+        library(&project, "new", "false");
+        let ran = project.check(&format!("./new {gate}")).ends_with(0);
+        assert!(ran.out.contains("0 built-ins tested with 0 cases, 2 unchanged, no new faults"), "{}", ran.out);
+        library(&project, "new", "x === 5");
+        project.check(&format!("./new {gate}")).ends_with(1);
+        assert_eq!(project.targets("status"), ["tested", "skipped"]);
+        project.check(&format!("./new {gate} --all")).ends_with(1);
+        assert_eq!(project.targets("status"), ["tested", "tested"]);
+    }
+}
+
+#[test]
+fn unchanged_code_that_does_not_load_does_not_pass() {
+    let project = Project::with(&[("sign.js", "require('missing');")]);
+    project.check("./sign.js --builtin Math.sign --against ./sign.js").refuses(&["cannot find the module"]);
+}
+
+#[test]
+fn a_workspaces_other_packages_are_as_they_were_at_the_commit() {
+    let project = Project::with(&[
+        ("package.json", r#"{ "workspaces": ["packages/*"] }"#),
+        ("packages/helper/package.json", r#"{ "name": "@m/helper" }"#),
+        ("packages/helper/index.js", "module.exports = NaN;"),
+        ("packages/shim/package.json", r#"{ "name": "@m/shim" }"#),
+        ("packages/shim/index.js", &sign("x === require('@m/helper')")),
+    ]);
+    ["init -q", "add .", "commit -q -m first"].into_iter().for_each(|words| project.git(words));
+    std::fs::create_dir_all(project.path("node_modules/@m")).unwrap();
+    std::os::unix::fs::symlink("../../packages/helper", project.path("node_modules/@m/helper")).unwrap();
+    project.check("workspace:@m/shim --against git:HEAD").ends_with(0);
+    project.write("packages/helper/index.js", b"module.exports = 5;");
+    project.check("workspace:@m/shim --against git:HEAD").ends_with(1);
+}
+
+#[test]
+fn changed_lines_that_no_case_ran_are_named() {
+    let with = |answer: &str| {
+        format!(
+            "function unused() {{\n  // It is {answer}.\n  return {answer};\n}}\n{}",
+            sign(&format!("x !== x && {answer} < 0"))
+        )
+    };
+    let project = Project::with(&[("old.js", &with("1")), ("new.js", &with("2"))]);
+    let ran = project.check("./new.js --against ./old.js").ends_with(0);
+    assert!(ran.out.contains("changed code that no case ran: ./new.js:3\n"), "{}", ran.out);
+}
+
+#[test]
+fn changed_code_behind_a_feature_test_is_run() {
+    let with = |condition: &str| {
+        format!("{}\nvar IS_BUGGY = [].concat(1).length !== 1;\nif (IS_BUGGY) {}", sign("false"), sign(condition))
+    };
+    let project = Project::with(&[("old.js", &with("false")), ("new.js", &with("x !== x && x === x"))]);
+    let ran = project.check("./new.js --against ./old.js").ends_with(0);
+    assert!(ran.out.contains("as if IS_BUGGY is true") && !ran.out.contains("no case ran"), "{}", ran.out);
+    project.write("new.js", with("x === 5").as_bytes());
+    assert!(
+        project.check("./new.js --against ./old.js").ends_with(1).out.contains("an engine on which IS_BUGGY is true")
+    );
+    project.run("recheck").ends_with(1);
+    project.write("new.js", with("false").as_bytes());
+    project.run("recheck").ends_with(0);
+}
+
+#[test]
+fn a_feature_test_is_not_reversed_where_the_accepted_code_then_breaks() {
+    let with = |call: &str| sign(&format!("typeof jQuery !== 'undefined' && jQuery.{call}(x)"));
+    let project = Project::with(&[("old.js", &with("one")), ("new.js", &with("other"))]);
+    let ran = project.check("./new.js --against ./old.js --strict").ends_with(0);
+    assert!(!ran.out.contains("as if") && ran.out.contains("no case ran"), "{}", ran.out);
+}
+
+/// The gate lists a new finding, and fails on it only when it is strict.
+#[track_caller]
+fn check_is_advisory(old: &str, new: &str) -> Project {
+    let project = Project::with(&[("old.js", old), ("new.js", new)]);
+    let ran = project.check("./new.js --against ./old.js").ends_with(0);
+    assert!(ran.out.contains("advisory: "), "{}", ran.out);
+    project.run("run polyjury-out ./new.js --against ./old.js --strict").ends_with(1);
+    project
+}
+
+#[test]
+fn a_new_finding_in_a_patched_realm_is_advisory() {
+    let with =
+        |floor: &str| format!("var abs = Math.abs, floor = Math.floor;\n{}", sign(&format!("{floor}(abs(x)) < 0")));
+    check_is_advisory(&with("floor"), &with("Math.floor"));
+}
+
+#[test]
+fn a_hostile_case_that_is_wrong_in_another_way_is_advisory() {
+    let with = |reads: &str| sign(&format!("Object(value) === value && ({reads}, false)"));
+    let project = check_is_advisory(&with("value.a"), &with("value.a, value.a"));
+    let report = project.report();
+    let new = list(&report["findings"]).iter().filter(|finding| finding["new"] == true);
+    assert!(new.into_iter().all(|finding| finding["formerly"] != finding["actual"]));
+}
+
+#[test]
+fn a_fix_that_uncovers_an_old_fault_is_advisory_and_another_wrong_result_is_not() {
+    let with = |start: &str| {
+        format!("Math.max = function max(a, b) {{ {start} return a === 5 ? 0 : Math.min(-a, -b) * -1; }};")
+    };
+    let line =
+        |a: i32, b: i32| case("Math.max", r#"{"intrinsic":"Math"}"#, &format!(r#"{{"number":{a}}},{{"number":{b}}}"#));
+    let project = Project::with(&[
+        ("old.js", &with("if (b < 0) return 9;")),
+        ("new.js", &with("")),
+        ("suite.jsonl", &line(5, -1)),
+    ]);
+    assert!(project.run("run suite.jsonl ./new.js --against ./old.js").ends_with(0).out.contains("advisory: "));
+    project.write("new.js", with("if (b < 0) return 8;").as_bytes());
+    project.write("suite.jsonl", line(4, -1).as_bytes());
+    project.run("run suite.jsonl ./new.js --against ./old.js").ends_with(1);
+}
+
+#[test]
+fn mending_one_element_of_a_wrong_result_is_nothing_new() {
+    let with = |first: i32| format!("Array.of = function of() {{ return [{first}, 9]; }};");
+    let suite = case("Array.of", r#"{"intrinsic":"Array"}"#, r#"{"number":1},{"number":2}"#);
+    let project = Project::with(&[("old.js", &with(9)), ("new.js", &with(1)), ("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl ./new.js --against ./old.js --strict").ends_with(0);
+    project.run("run suite.jsonl ./old.js --against ./new.js").ends_with(1);
+}
