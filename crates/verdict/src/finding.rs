@@ -52,8 +52,8 @@ pub struct Finding {
     pub actual: String,
     /// For a new finding: what the accepted code gives, where that is wrong in another way.
     pub formerly: Option<String>,
-    /// Whether it is new only in that a fix has let its cases get as far as a fault which the accepted code has too.
-    pub is_uncovered: bool,
+    /// For a new finding: whether a fault that the accepted code has too accounts for it.
+    pub is_inherited: bool,
     /// For an inaccurate result: its error, in units in the last place.
     pub ulps: Option<u64>,
     /// The first event in which the expected and the actual trace differ.
@@ -251,7 +251,7 @@ impl Finding {
             outcomes: disagreement.outcomes.iter().enumerate().map(in_words).collect(),
             is_exact: comparison.expected.observation().is_some_and(is_exact),
             needed_opinion: disagreement.needed_opinion,
-            is_uncovered: false,
+            is_inherited: false,
             positions: Vec::new(),
             has_wrong_instance: proof.has_wrong_instance,
             odd_slots: odd_slots(oddities),

@@ -174,7 +174,8 @@ fn finding(
         new: (found.age != Age::Unknown).then_some(found.age.is_new()),
         // Real fixes and refactors change what a patched realm sees, and how a case that was wrong goes wrong.
         advisory: (found.age.is_new() && found.case.patch().is_some())
-            || (found.formerly.is_some() && (found.reach == Reach::Hostile || found.is_uncovered)),
+            || (found.formerly.is_some() && found.reach == Reach::Hostile)
+            || found.is_inherited,
         formerly: found.formerly.clone(),
         accepted: (found.age == Age::Old).then(|| AS_BEFORE.to_owned()),
         case: found.case.clone(),

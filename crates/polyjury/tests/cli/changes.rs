@@ -132,6 +132,47 @@ fn a_fix_that_uncovers_an_old_fault_is_advisory_and_another_wrong_result_is_not(
 }
 
 #[test]
+fn what_follows_an_exception_that_both_versions_miss_is_advisory_and_what_follows_a_wrong_value_is_not() {
+    // Both give 7 for what is no number, and get the next call wrong, each in its own way.
+    let with = |next: i32| {
+        let body = format!("var was = odd; odd = typeof x !== 'number'; return odd ? 7 : was ? {next} : sign(x);");
+        format!("var odd; function sign(x) {{ return x > 0 ? 1 : x < 0 ? -1 : x; }} Math.sign = (x) => {{ {body} }};")
+    };
+    let program = |first: &str| {
+        let next = r#"{"action":"call","this":{"intrinsic":"Math"},"args":[{"number":5}]}"#;
+        let focus = format!(r#""this":{{"intrinsic":"Math"}},"args":[{first}]"#);
+        format!(r#"{{"format":2,"builtin":"Math.sign","source":"repeat",{focus},"after":[{next}]}}"#)
+    };
+    let project = Project::with(&[("old.js", &with(2)), ("new.js", &with(3))]);
+    project.write("suite.jsonl", program(r#"{"bigint":"1"}"#).as_bytes());
+    assert!(project.run("run suite.jsonl ./new.js --against ./old.js").ends_with(0).out.contains("advisory: "));
+    project.write("suite.jsonl", program(r#""null""#).as_bytes());
+    project.run("run suite.jsonl ./new.js --against ./old.js").ends_with(1);
+}
+
+#[test]
+fn a_case_that_was_right_through_a_mistake_in_its_callback_is_advisory_and_a_regression_there_is_not() {
+    let with = |start: &str, convert: &str| {
+        let result = "return x > 0 ? 1 : x < 0 ? -1 : x;";
+        format!("Math.sign = function sign(value) {{ {start} var x = {convert}(value); {result} }};")
+    };
+    // The argument's `valueOf` calls `Math.sign(-2)` and gives a BigInt, which `Number` wrongly takes.
+    let inner = r#"{"action":"call","this":{"intrinsic":"Math"},"args":[{"number":-2}]}"#;
+    let turn = format!(r#"{{"runs":[{inner}],"reply":{{"return":{{"bigint":"1"}}}}}}"#);
+    let function = format!(r#"{{"object":{{"kind":{{"function":{{"constructor":true}}}},"steps":[{turn}]}}}}"#);
+    let argument = format!(r#"{{"object":{{"properties":[{{"key":"valueOf","value":{function}}}]}}}}"#);
+    let suite = case("Math.sign", r#"{"intrinsic":"Math"}"#, &argument).replace(r#""format":1"#, r#""format":2"#);
+    let project = Project::with(&[
+        ("refusing.js", &with("if (value === -2) throw new TypeError();", "Number")),
+        ("right.js", &with("", "+")),
+        ("new.js", &with("", "Number")),
+        ("suite.jsonl", &suite),
+    ]);
+    assert!(project.run("run suite.jsonl ./new.js --against ./refusing.js").ends_with(0).out.contains("advisory: "));
+    project.run("run suite.jsonl ./new.js --against ./right.js").ends_with(1);
+}
+
+#[test]
 fn mending_one_element_of_a_wrong_result_is_nothing_new() {
     let with = |first: i32| format!("Array.of = function of() {{ return [{first}, 9]; }};");
     let suite = case("Array.of", r#"{"intrinsic":"Array"}"#, r#"{"number":1},{"number":2}"#);

@@ -39,6 +39,18 @@ fn plainer_members(step: &Step) -> Vec<&'static str> {
     others.map(|other| other.name.as_str()).filter(|other| other.len() < name.len()).collect()
 }
 
+/// The case without each of the steps that its functions run, one at a time.
+pub fn without_an_inner_step(case: &Case) -> Vec<Case> {
+    let mut cases = Vec::new();
+    for (slot, value) in case.nodes() {
+        for (number, turn) in value.as_object().into_iter().flat_map(|object| object.turns.iter().enumerate()) {
+            let without = |step| case.editing(&slot, |function| _ = function.turns[number].steps.remove(step));
+            cases.extend((0..turn.steps.len()).filter_map(without).filter(|case| case.validate().is_ok()));
+        }
+    }
+    cases
+}
+
 pub fn fewer(case: &Case) -> Vec<Case> {
     let (count, half) = (case.steps.len(), case.steps.len() / 2);
     let runs = [0..count, half..count, 0..half].into_iter().filter(|run| run.len() > 1);

@@ -34,7 +34,7 @@ impl Triage<'_> {
             (*reach, rank(symptom.kind, &call), call)
         });
         group.examples.dedup_by(|a, b| a.reduced.case == b.reduced.case);
-        let mut doubted = None;
+        let (mut confirmed, mut doubted) = (None, None);
         // An example that the user ignores cannot speak for one that they do not.
         let is_ignored = |example: &Example| self.rules.ignored.contains(&Ignored::Reach(example.reach));
         if !group.examples.iter().all(is_ignored) {
@@ -43,13 +43,22 @@ impl Triage<'_> {
         for Example { reduced, .. } in group.examples.drain(..).take(MOST_CONFIRMATIONS) {
             let Some((disagreement, proof)) = self.examine(&reduced.case)? else { continue };
             let mut finding = self.finding(&disagreement, &group.cause, proof);
-            if finding.doubt.is_none() || group.verdict == Verdict::Review {
-                finding.neighbours = self.passing(disagreement.reference(), reduced.neighbours);
-                finding.is_uncovered = finding.formerly.is_some() && self.reduces_to_old(&disagreement)?;
-                self.count(&finding, &Vec::from_iter(group.piles.iter().flat_map(|pile| pile.positions.clone())));
-                return Ok(());
+            if finding.doubt.is_some() && group.verdict != Verdict::Review {
+                doubted.get_or_insert(finding);
+                continue;
             }
-            doubted.get_or_insert(finding);
+            finding.neighbours = self.passing(disagreement.reference(), reduced.neighbours);
+            finding.is_inherited = self.is_inherited(&disagreement)?;
+            // An example that would not fail the gate cannot speak for one that would.
+            if !finding.is_inherited {
+                confirmed = Some(finding);
+                break;
+            }
+            confirmed.get_or_insert(finding);
+        }
+        if let Some(finding) = confirmed {
+            self.count(&finding, &Vec::from_iter(group.piles.iter().flat_map(|pile| pile.positions.clone())));
+            return Ok(());
         }
         let doubted = doubted.unwrap_or_else(|| self.doubted(&group.piles[0], Doubt::Unsteady));
         self.take_apart(group.piles, &doubted)

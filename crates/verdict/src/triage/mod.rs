@@ -6,6 +6,7 @@
 mod conclude;
 mod group;
 mod history;
+mod inherited;
 mod shrink;
 mod slip;
 

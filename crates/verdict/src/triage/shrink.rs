@@ -9,14 +9,13 @@ use crate::cause::{Cause, Reach};
 use crate::comparison::Comparison;
 use crate::confirm::differ_when_idle;
 use crate::departure::{Departure, Symptom};
-use crate::disagreement::Disagreement;
 use crate::pile::Pile;
 use crate::reduce::{Reduced, calmed, reduce};
 use crate::way::Way;
 use crate::{Age, Footprint, Kind, Passage, Verdict};
 
 /// Each trial that still hangs or crashes costs a time limit or a process.
-const MOST_SLOW_TRIALS: usize = 16;
+pub const MOST_SLOW_TRIALS: usize = 16;
 /// Such a trial can take a second, which a finding in an engine that only votes is not worth many times over.
 const MOST_STALLS_OF_OTHERS: usize = 2;
 
@@ -139,21 +138,6 @@ impl Triage<'_> {
             reach,
             reduced,
         })
-    }
-
-    /// Whether a simpler case goes wrong in the same way, and does just the same on the accepted code.
-    pub(super) fn reduces_to_old(&mut self, disagreement: &Disagreement) -> Result<bool> {
-        let (reference, departure) = (disagreement.reference(), &disagreement.dissent.departure);
-        let (age, known) = (std::mem::replace(&mut self.age, Age::Unknown), std::mem::take(&mut self.known));
-        let mut trials = if departure.symptom.kind.is_slow() { MOST_SLOW_TRIALS } else { usize::MAX };
-        let reduced = self.reduce_while(disagreement.case.clone(), reference, departure.symptom, |triage, case| {
-            trials = trials.saturating_sub(1);
-            let keeps_way = departure.symptom.kind.is_slow() || triage.way_of(reference, case)? == Some(departure.way);
-            Ok((trials > 0).then_some(keeps_way))
-        });
-        (self.age, self.known) = (age, known);
-        let case = reduced?.case;
-        Ok(case != disagreement.case && self.run_accepted(&[&case])? == Some(self.lab.run(self.member, &[&case])?))
     }
 
     /// Reduces while the symptom stays and `approves` says so. Once that gives `None`, reduction ends.
