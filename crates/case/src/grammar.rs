@@ -242,7 +242,7 @@ impl Grammar {
             for alternative in 0..catalogue::rules()[rule].alternatives.len() {
                 let last = Turning { rule, alternative, part: None };
                 let shortest = turnings_to(&self.routes, last);
-                // A year alone may be read in any way, and the same year in a whole timestamp in only one.
+                // A polyfill may hand a short form such as `0099-01` on, and parse only a whole timestamp itself.
                 let plain = self.plain_routes.contains_key(rule).then(|| turnings_to(&self.plain_routes, last));
                 for turnings in plain.filter(|plain| plain.len() > shortest.len()).into_iter().chain([shortest]) {
                     texts.push(self.text(&turnings, random.as_deref_mut()));
@@ -266,7 +266,7 @@ mod tests {
         for (name, text) in [
             ("timestamp", "2001-01-01T00:00+00:00"),
             ("timestamp", "2001-13-01T00:00Z"),
-            ("timestamp", "0099"),
+            ("timestamp", "0099-01"),
             ("timestamp", "0099-01-01T00:00Z"),
             ("numeral", "\u{feff}1"),
             ("numeral", "inf"),
