@@ -1,5 +1,7 @@
 //! Hashes of all that a polyfill would load, which tell a gate what has not changed without running anything.
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use polyjury_case::{catalogue, stable_hash, stable_hash_of_bytes};
 use polyjury_polyfill::{Installation, Polyfill};
@@ -17,6 +19,8 @@ pub struct Fingerprints {
     pub listing: u64,
     /// For each built-in, the scripts that might install it. `None` if they cannot be put together.
     pub scripts: Vec<Option<Vec<Fingerprint>>>,
+    /// The names of the files in those scripts.
+    pub files: BTreeSet<String>,
 }
 
 impl Fingerprint {
@@ -31,15 +35,19 @@ impl Fingerprint {
     }
 }
 
-/// Files' names are left out, since those of one file can differ between two versions.
+/// Files' names are left out of the hashes, since those of one file can differ between two versions.
 pub fn fingerprints(polyfill: &Polyfill, builtins: &[String], show_life: &mut dyn FnMut()) -> Result<Fingerprints> {
     let offers = polyfill.offers()?;
     let unnamed = Vec::from_iter(offers.unnamed.iter().map(Fingerprint::of));
     let exports = basis(polyfill).map(|(script, names)| (Fingerprint::of(&script), names));
     let listing = stable_hash(&serde_json::to_string(&(offers.named, unnamed, exports))?);
+    let mut files = BTreeSet::new();
     let of_builtin = |name: &String| {
         show_life();
-        Some(polyfill.installations(&catalogue::resolve(name).ok()?).ok()?.iter().map(Fingerprint::of).collect())
+        let scripts = polyfill.installations(&catalogue::resolve(name).ok()?).ok()?;
+        files.extend(scripts.iter().flat_map(|script| &script.files).map(|file| file.name.clone()));
+        Some(scripts.iter().map(Fingerprint::of).collect())
     };
-    Ok(Fingerprints { listing, scripts: builtins.iter().map(of_builtin).collect() })
+    let scripts = builtins.iter().map(of_builtin).collect();
+    Ok(Fingerprints { listing, scripts, files })
 }

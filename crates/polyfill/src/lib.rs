@@ -7,6 +7,7 @@ mod assembly;
 mod assumption;
 mod bundle;
 mod confinement;
+mod edited;
 mod esm;
 mod exports;
 pub mod host;
@@ -23,6 +24,7 @@ mod typescript;
 
 pub use assembly::removal;
 pub use assumption::Assumption;
+pub use edited::EditedFile;
 pub use exports::{Calling, Export};
 pub use installation::{DECLINED, Installation, Location, Native, SourceFile, is_basic};
 pub use layout::{Offer, Offers};

@@ -190,9 +190,11 @@ impl<'a> Plan<'a> {
         };
         let has_unchanged = tasks.iter().any(|task| task.is_unchanged);
         let has_other_shares = self.scope.shard.is_some() && !tasks.is_empty();
+        let is_of_all = self.scope.builtins.is_empty() && self.budget.is_some();
+        let changes = if is_of_all { self.gate.unloaded_changes(&self.panel, &tasks)? } else { Vec::new() };
         let tasks = selection::share(tasks, self.scope.shard);
         // A run that names its built-ins, has them from a suite, or is about a change has asked for nothing else.
-        let is_whole = self.scope.builtins.is_empty() && self.budget.is_some() && !has_unchanged;
+        let is_whole = is_of_all && !has_unchanged;
         let mut report = Report {
             format: FORMAT,
             polyjury: env!("CARGO_PKG_VERSION").to_owned(),
@@ -204,6 +206,7 @@ impl<'a> Plan<'a> {
             ulps: self.execution.ulps,
             implementations: self.panel.describe(),
             omissions: if is_whole { omissions::of_subjects(&self.panel) } else { Vec::new() },
+            changes,
             ..Report::default()
         };
         let (mut cases, mut code) = (Vec::new(), AcceptedCode::default());

@@ -5,6 +5,7 @@
 pub mod changes;
 mod git;
 mod unchanged;
+mod unloaded;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -32,12 +32,8 @@ fn path(
 impl Pipeline<'_> {
     /// The engines that the polyfill may run on, its own first. A spare one is fetched only if it is come to.
     fn hosts_for<'a>(&'a self, builtin: &'a Builtin, polyfill: &Loaded) -> impl Iterator<Item = Arc<Engine>> + use<'a> {
-        let others = polyfill.hosts[1..].to_vec().into_iter().chain(self.spares.confined(&builtin.name).cloned());
-        std::iter::once(Arc::clone(&polyfill.hosts[0])).chain(others.take(if self.panel.is_host_named {
-            0
-        } else {
-            usize::MAX
-        }))
+        let allowed = if self.panel.is_host_named { 1 } else { usize::MAX };
+        polyfill.hosts.clone().into_iter().chain(self.spares.confined(&builtin.name).cloned()).take(allowed)
     }
 
     /// A host on which a finding goes away, although the polyfill runs the same code up to where it went wrong.

@@ -63,6 +63,19 @@ fn changed_lines_that_no_case_ran_are_named() {
 }
 
 #[test]
+fn changed_lines_in_a_file_that_no_builtin_loads_are_named() {
+    let project = Project::with(&[]);
+    for (folder, answer) in [("old", "1"), ("new", "2")] {
+        library(&project, folder, &format!("x !== x && {answer} < 0"));
+        for file in ["shim.js", "test/shim.js", "lint.config.js"] {
+            project.write(&format!("{folder}/{file}"), format!("var same;\nvar other = {answer};\n").as_bytes());
+        }
+    }
+    let ran = project.check("./new --against ./old").ends_with(0);
+    assert!(ran.out.contains("changed code that no case ran: shim.js:2\n"), "{}", ran.out);
+}
+
+#[test]
 fn changed_code_behind_a_feature_test_is_run() {
     let with = |condition: &str| {
         format!("{}\nvar IS_BUGGY = [].concat(1).length !== 1;\nif (IS_BUGGY) {}", sign("false"), sign(condition))

@@ -54,7 +54,7 @@ fn rounds_to(digits: &BigUint, radix: u32, power: i32, number: f64) -> bool {
     };
     let value = scaled(digits.clone(), power, -exponent);
     let [low, high] = [quarters - below, quarters + 2].map(|bound| scaled(bound.into(), -power, exponent));
-    if mantissa % 2 == 0 { low <= value && value <= high } else { low < value && value < high }
+    if mantissa.is_multiple_of(2) { low <= value && value <= high } else { low < value && value < high }
 }
 
 /// <https://tc39.es/ecma262/#sec-numeric-types-number-tostring>
