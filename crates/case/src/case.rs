@@ -30,6 +30,7 @@ pub enum Source {
     Accuracy,
     Interference,
     Representation,
+    Inheritance,
     Sequence,
     Reentry,
     /// In a gate: it runs changed code, or the two versions differ on it.
@@ -41,7 +42,7 @@ pub enum Source {
 
 impl Source {
     /// The names of those that can be switched off.
-    pub const OPTIONAL: [&str; 15] = [
+    pub const OPTIONAL: [&str; 16] = [
         "path",
         "implicit",
         "probe",
@@ -52,6 +53,7 @@ impl Source {
         "accuracy",
         "interference",
         "representation",
+        "inheritance",
         "sequence",
         "reentry",
         "jobs",

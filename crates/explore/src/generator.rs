@@ -17,8 +17,8 @@ use crate::schedule;
 use crate::script::Script;
 use crate::search::{Observer, Search};
 use crate::sources::{
-    Accuracy, CaseSource, Exploration, Interference, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry, Repeats,
-    Representations, Sequences, Specified, Structures, Symbolic, Texts, ThroughSteps,
+    Accuracy, CaseSource, Exploration, Inheritance, Interference, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry,
+    Repeats, Representations, Sequences, Specified, Structures, Symbolic, Texts, ThroughSteps,
 };
 
 /// In hundredths of the suite: the room that a gate sets aside for cases on which the versions differ.
@@ -66,6 +66,7 @@ fn pass(
         &mut Accuracy { builtin, seeds, seed },
         &mut Interference { builtin, seeds, random: fastrand::Rng::with_seed(seed) },
         &mut Representations { builtin, seeds, seed },
+        &mut Inheritance { builtin, seeds, seed },
         &mut Jobs { builtin, seeds, seed },
         &mut Repeats::new(builtin, seeds, seed),
         &mut Reentry::new(builtin, seeds, seed),

@@ -57,10 +57,14 @@ impl Comparison<'_> {
         self.latitude.requirement(self.case, &expected, &actual)
     }
 
-    /// Whether the accepted code gets the case wrong too, in a kind that counts.
+    /// How the accepted code gets the case wrong, if it does in a kind that counts.
+    pub fn former_kind(&self, rules: Rules<'_>) -> Option<Kind> {
+        let before = Comparison { actual: self.accepted?, accepted: None, ..*self }.departure()?;
+        Some(before.symptom.kind).filter(|&kind| !rules.ignores(kind))
+    }
+
     pub fn was_wrong(&self, rules: Rules<'_>) -> bool {
-        let before = self.accepted.and_then(|actual| Comparison { actual, accepted: None, ..*self }.departure());
-        before.is_some_and(|departure| !rules.ignores(departure.symptom.kind))
+        self.former_kind(rules).is_some()
     }
 
     /// `None` if there is nothing to hold against the member.

@@ -170,6 +170,12 @@ impl<'a> Ballot<'a> {
         Comparison { latitude: self.latitude, case: self.case, expected, actual, accepted: None }
     }
 
+    /// Whether it takes the polyfills' own votes to outnumber the engines that dissent.
+    fn engines_are_tied(&self) -> bool {
+        let engines = |side: &[usize]| side.iter().filter(|&&voter| !self.members[voter].is_polyfill()).count();
+        self.tally.as_ref().is_some_and(|tally| engines(&tally.minority) >= engines(&tally.majority).max(1))
+    }
+
     /// Whether the vote has left the expected outcome in doubt, because voters are split, too few, or have crashed.
     pub fn wants_opinion(&self, member: usize, judgement: &Judgement) -> bool {
         let is_in_doubt = match judgement {
@@ -178,6 +184,7 @@ impl<'a> Ballot<'a> {
             Judgement::Closed(Disposition::Unjudged(Gap::NoVoter)) => {
                 self.other_engines(member).any(|outcome| matches!(outcome, Outcome::Crash(_)))
             }
+            Judgement::Closed(Disposition::Agreed) => self.members[member].is_polyfill() && self.engines_are_tied(),
             Judgement::Closed(_) => false,
         };
         is_in_doubt && self.tally.is_some() && self.members.iter().all(|one| one.family != SECOND_OPINION)

@@ -104,6 +104,7 @@ fn the_second_opinion_breaks_a_tie_between_two_sides() {
     );
     assert_eq!(settled("a=1 b=crash c=2 ~p=1", "1"), "Some(Closed(Agreed))");
     assert_eq!(settled("a=1 b=2 s=crash", "2"), "expects 1", "a crash is told what most expect, and not the first");
+    assert_eq!(settled("a=1 b=2 ~p=1", "2"), "expects 1", "a polyfill's own vote does not settle its case");
     assert_eq!(settled("a=1 ~p=2", "2"), "None", "no engine is with it");
     assert_eq!(settled("a=1 b=2 c=3 ~p=2", "1"), "None", "there are three sides");
 }

@@ -229,7 +229,7 @@ impl Guide<'_> {
 }
 
 fn budget(max_cases: usize) -> Budget {
-    let without = vec![Source::Patch, Source::Repeat, Source::Representation];
+    let without = vec![Source::Patch, Source::Repeat, Source::Representation, Source::Inheritance];
     let sources = Sources { without, ..Sources::default() };
     Budget { max_cases, is_for_engines: true, sources, ..Budget::default() }
 }

@@ -3,6 +3,7 @@
 //! A new source is a file here, and an entry in the generator's list.
 
 mod accuracy;
+mod inheritance;
 mod interference;
 mod jobs;
 mod mutation;
@@ -21,6 +22,7 @@ mod texts;
 use anyhow::Result;
 
 pub use self::accuracy::Accuracy;
+pub use self::inheritance::Inheritance;
 pub use self::interference::Interference;
 pub use self::jobs::Jobs;
 pub use self::mutation::Mutation;

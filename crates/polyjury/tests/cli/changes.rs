@@ -145,6 +145,40 @@ fn a_fix_that_uncovers_an_old_fault_is_advisory_and_another_wrong_result_is_not(
 }
 
 #[test]
+fn a_fix_may_leave_a_wrong_result_wrong_in_another_way_but_may_not_spoil_a_right_one() {
+    let with = |start: &str| format!("Math.sign = function sign(x) {{ {start} return x > 0 ? 1 : x < 0 ? -1 : x; }};");
+    let line = |x: i32| case("Math.sign", r#"{"intrinsic":"Math"}"#, &format!(r#"{{"number":{x}}}"#));
+    let old = with("if (x === 5 || x === 9) return 7; if (x === 6) globalThis.seen = 1;");
+    let project = Project::with(&[("old.js", &old), ("suite.jsonl", &[5, 6, 9].map(line).join("\n"))]);
+    let gate = |start: &str| {
+        project.write("new.js", with(start).as_bytes());
+        project.run("run suite.jsonl ./new.js --against ./old.js")
+    };
+    assert!(gate("if (x === 5) return 8;").ends_with(0).out.contains("advisory: "));
+    gate("if (x === 9) return 7; if (x === 5) return 8; if (x === 6) globalThis.seen = 1;").ends_with(1);
+    gate("if (x === 6) return 8;").ends_with(1);
+}
+
+#[test]
+fn a_hostile_case_that_a_property_shielded_from_an_old_fault_is_advisory_and_a_regression_there_is_not() {
+    // The argument has a getter `a`, which is not to be read, and a property `b`.
+    let getter = r#"{"object":{"kind":{"function":{"constructor":true}}}}"#;
+    let properties =
+        format!(r#"{{"key":"a","accessor":{{"get":{getter},"set":"undefined"}}}},{{"key":"b","value":"null"}}"#);
+    let suite =
+        case("Math.sign", r#"{"intrinsic":"Math"}"#, &format!(r#"{{"object":{{"properties":[{properties}]}}}}"#));
+    let with = |reads: &str| sign(&format!("Object(value) === value && ({reads}, false)"));
+    let project = Project::with(&[
+        ("shielded.js", &with("'b' in value || value.a")),
+        ("right.js", &with("0")),
+        ("new.js", &with("value.a")),
+        ("suite.jsonl", &suite),
+    ]);
+    assert!(project.run("run suite.jsonl ./new.js --against ./shielded.js").ends_with(0).out.contains("advisory: "));
+    project.run("run suite.jsonl ./new.js --against ./right.js").ends_with(1);
+}
+
+#[test]
 fn what_follows_an_exception_that_both_versions_miss_is_advisory_and_what_follows_a_wrong_value_is_not() {
     // Both give 7 for what is no number, and get the next call wrong, each in its own way.
     let with = |next: i32| {

@@ -4,7 +4,7 @@
 
 use crate::support::*;
 
-const PLANNED: [&str; 4] = ["text", "accuracy", "interference", "representation"];
+const PLANNED: [&str; 5] = ["text", "accuracy", "interference", "representation", "inheritance"];
 const OTHERS: [&str; 10] =
     ["specification", "path", "implicit", "probe", "mutation", "sequence", "reentry", "jobs", "repeat", "patch"];
 
@@ -44,6 +44,17 @@ fn a_grammar_reaches_one_field_of_a_valid_text() {
 #[test]
 fn a_grammar_reaches_a_near_miss() {
     check_needs("text", "Number.parseFloat", "/^[+-]?inf$/.test(a)");
+}
+
+#[test]
+fn an_object_may_only_inherit_from_a_class() {
+    let calls = check_needs("inheritance", "Error.isError", "!result && a instanceof Error");
+    assert!(calls.contains(&"Error.isError(Object.create(Error.prototype))".to_owned()), "{calls:?}");
+}
+
+#[test]
+fn a_subclass_may_override_a_method() {
+    check_needs("inheritance", "Array.of", "typeof this === 'function' && result.push !== [].push");
 }
 
 #[test]

@@ -68,6 +68,16 @@ pub fn calmed(case: &Case) -> Option<Case> {
     (calm != *case && calm.validate().is_ok()).then_some(calm)
 }
 
+/// The case without each property of its objects, one at a time.
+pub fn without_a_property(case: &Case) -> Vec<Case> {
+    let mut cases = Vec::new();
+    for (slot, value) in case.nodes() {
+        let properties = value.as_object().into_iter().flat_map(|object| &object.properties);
+        cases.extend(properties.filter_map(|property| case.editing(&slot, |object| object.remove(&property.key))));
+    }
+    cases
+}
+
 /// The list without one half, and without each run of `width` items.
 fn without_some<T: Clone>(items: &[T], width: usize) -> Vec<Vec<T>> {
     let half = items.len() / width / 2 * width;

@@ -13,6 +13,7 @@ use polyjury_case::Case;
 
 use self::candidates::Candidate;
 pub use self::candidates::calmed;
+pub use self::candidates::without_a_property;
 pub use self::steps::without_an_inner_step;
 pub use self::twins::twins;
 use crate::cause::{Cause, Norms};

@@ -48,7 +48,7 @@ impl Triage<'_> {
                 continue;
             }
             finding.neighbours = self.passing(disagreement.reference(), reduced.neighbours);
-            finding.is_inherited = self.is_inherited(&disagreement)?;
+            finding.is_inherited = self.is_inherited(&disagreement, finding.reach)?;
             // An example that would not fail the gate cannot speak for one that would.
             if !finding.is_inherited {
                 confirmed = Some(finding);

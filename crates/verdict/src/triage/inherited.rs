@@ -7,10 +7,27 @@ use polyjury_case::{Case, Completion, Outcome};
 
 use super::Triage;
 use super::shrink::MOST_SLOW_TRIALS;
-use crate::Age;
 use crate::comparison::Comparison;
 use crate::disagreement::Disagreement;
-use crate::reduce::without_an_inner_step;
+use crate::reduce::{without_a_property, without_an_inner_step};
+use crate::{Age, Kind, Reach};
+
+/// The accepted code may hang on the cases that a change mends, so it gets only this many at a time.
+const CASES_AT_ONCE: usize = 32;
+
+/// Whether going wrong in the kind `now` spoils nothing that was right in an outcome that went wrong as `before`.
+///
+/// An outcome is compared by its results, then by the state of its inputs, and then by its effects.
+fn is_no_worse(now: Kind, before: Kind) -> bool {
+    match before {
+        _ if now.is_slow() || matches!(now, Kind::Leak | Kind::Shape) => false,
+        Kind::Crash | Kind::Hang | Kind::Exception | Kind::Value => true,
+        Kind::Accuracy => now == Kind::Accuracy,
+        Kind::State => matches!(now, Kind::State | Kind::Effects),
+        Kind::Effects => now == Kind::Effects,
+        Kind::Leak | Kind::Shape => false,
+    }
+}
 
 /// The first step that ends otherwise than expected, if it returns where it should throw.
 fn missed_exception(expected: &Outcome, actual: &Outcome) -> Option<usize> {
@@ -27,23 +44,48 @@ fn runs_past_old_miss(Comparison { case, expected, actual, accepted, .. }: Compa
 }
 
 impl Triage<'_> {
-    pub(super) fn is_inherited(&mut self, disagreement: &Disagreement) -> Result<bool> {
+    pub(super) fn is_inherited(&mut self, disagreement: &Disagreement, reach: Reach) -> Result<bool> {
         if !self.age.is_new() {
             return Ok(false);
         }
         let comparison = disagreement.comparison(self.rules.latitude);
-        if runs_past_old_miss(comparison) {
+        let before = comparison.former_kind(self.rules);
+        let is_no_worse = before.is_some_and(|before| is_no_worse(disagreement.kind(), before));
+        if runs_past_old_miss(comparison) || (is_no_worse && self.mends_a_case(disagreement.reference())?) {
             return Ok(true);
         }
         // The simpler cases are judged as they would be with no accepted code.
         let (age, known) = (std::mem::replace(&mut self.age, Age::Unknown), std::mem::take(&mut self.known));
-        let simpler = match comparison.was_wrong(self.rules) {
-            true => self.reduced_alike(disagreement),
-            false => self.without_idle_step(disagreement),
+        let simpler = match before {
+            Some(_) => self.reduced_alike(disagreement),
+            None => self.without_shield(disagreement, reach),
         };
         (self.age, self.known) = (age, known);
         let Some(case) = simpler? else { return Ok(false) };
         Ok(self.run_accepted(&[&case])? == Some(self.lab.run(self.member, &[&case])?))
+    }
+
+    /// Whether the member is right on a case that the accepted code gets wrong, which makes the change a fix.
+    fn mends_a_case(&mut self, reference: usize) -> Result<bool> {
+        if let Some(known) = self.mends_a_case {
+            return Ok(known);
+        }
+        // The cases that were kept because the two versions differ are the last of a suite.
+        for cases in self.agreed_cases.clone().rchunks(CASES_AT_ONCE) {
+            let Some(accepted) = self.run_accepted(cases)? else { break };
+            let expected = self.lab.run(reference, cases)?;
+            for ((&case, expected), accepted) in cases.iter().zip(&expected).zip(&accepted) {
+                let latitude = self.rules.latitude;
+                let before = Comparison { latitude, case, expected, actual: expected, accepted: Some(accepted) };
+                // The reference may itself be wrong on this case, and the member has agreed with the others.
+                if before.was_wrong(self.rules)
+                    && latitude.are_equivalent(case, expected, &self.lab.run(self.member, &[case])?[0])
+                {
+                    return Ok(*self.mends_a_case.insert(true));
+                }
+            }
+        }
+        Ok(*self.mends_a_case.insert(false))
     }
 
     /// The simplest case that goes wrong in the same way, if there is a simpler one.
@@ -59,12 +101,16 @@ impl Triage<'_> {
         Ok(Some(reduced.case).filter(|case| *case != disagreement.case))
     }
 
-    /// The case without a step of one of its functions, if it goes wrong just as it does with that step.
+    /// The case without one part, if it goes wrong just as it does with that part.
     ///
-    /// The accepted code may be right only because such a step throws there by mistake. No value is changed, since a
-    /// regression on one value often looks like an old fault on another.
-    fn without_idle_step(&mut self, disagreement: &Disagreement) -> Result<Option<Case>> {
-        let (departure, shorter) = (&disagreement.dissent.departure, without_an_inner_step(&disagreement.case));
+    /// The accepted code may be right only because a step of a function throws there by mistake, or because a hostile
+    /// object's property leads it astray. No value is changed, since a regression on one value often looks like an old
+    /// fault on another.
+    fn without_shield(&mut self, disagreement: &Disagreement, reach: Reach) -> Result<Option<Case>> {
+        let (departure, mut shorter) = (&disagreement.dissent.departure, without_an_inner_step(&disagreement.case));
+        if reach == Reach::Hostile {
+            shorter.extend(without_a_property(&disagreement.case));
+        }
         if departure.symptom.kind.is_slow() {
             return Ok(None);
         }

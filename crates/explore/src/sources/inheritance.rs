@@ -1,0 +1,81 @@
+//! Cases in which an object's class and its prototype tell different stories.
+//!
+//! The specification goes by internal slots where a polyfill is tempted to use `instanceof`, and it calls only some of
+//! the methods that a subclass may override.
+
+use anyhow::Result;
+use polyjury_case::{Action, Builtin, Case, Form, Key, Kind, Object, Slot, Source, Step, Value, catalogue};
+
+use super::CaseSource;
+use super::sift::sift;
+use crate::search::Search;
+
+/// In hundredths of the suite: the most cases that are tried.
+const TRIES: usize = 10;
+
+pub struct Inheritance<'a> {
+    pub builtin: &'a Builtin,
+    pub seeds: &'a [Case],
+    pub seed: u64,
+}
+
+/// The prototype of an object with internal slots, if the catalogue knows it.
+fn prototype_of(object: &Object) -> Option<String> {
+    let class = match &object.kind {
+        Kind::Array { .. } => "Array",
+        Kind::RegExp { .. } => "RegExp",
+        Kind::Date => "Date",
+        Kind::Error => "Error",
+        Kind::Map => "Map",
+        Kind::WeakMap => "WeakMap",
+        Kind::Set => "Set",
+        Kind::WeakSet => "WeakSet",
+        Kind::Promise { .. } => "Promise",
+        Kind::ArrayBuffer { .. } => "ArrayBuffer",
+        Kind::DataView { .. } => "DataView",
+        Kind::TypedArray { class, .. } | Kind::Instance { class } => class,
+        _ => return None,
+    };
+    Some(format!("{class}.prototype")).filter(|name| catalogue::is_owner(name))
+}
+
+/// The call with a plain object that only inherits from an input's prototype, in place of that input.
+fn with_impostors(seed: &Case) -> Vec<Case> {
+    let impostor = |(input, value): (usize, &Value)| {
+        let prototype = Some(Value::Intrinsic(prototype_of(value.as_object()?)?));
+        seed.with(&Slot::input(input), Object { prototype, ..Object::default() }.into())
+    };
+    seed.inputs().enumerate().filter_map(impostor).collect()
+}
+
+impl Inheritance<'_> {
+    /// The call of a constructor or a static method on a subclass, once for each method that the subclass could override.
+    fn with_overrides(&self, seed: &Case) -> Vec<Case> {
+        let class = self.builtin.class();
+        let subclass = Value::wrapped(Kind::Subclass, Value::intrinsic(class));
+        let makes_instances = seed.focal().action == Action::Construct || self.builtin.owner == class;
+        let Some(call) = seed.with(&Slot::input(0), subclass).filter(|_| makes_instances) else { return Vec::new() };
+        let owner = format!("{class}.prototype");
+        let methods = catalogue::all().iter().filter(|method| method.owner == owner && method.form == Form::Method);
+        let overridden = |method: &Builtin| {
+            let mut case = call.clone();
+            case.insert(0, Step::on(Value::Same(0), Action::Get(Key::name("prototype"))));
+            case.insert(1, Step::new(Action::Set(method.key.clone()), Value::Result(0), vec![Value::function([])]));
+            case
+        };
+        methods.map(overridden).filter(|case| case.validate().is_ok()).collect()
+    }
+}
+
+impl CaseSource for Inheritance<'_> {
+    fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
+        if !search.budget.sources.has(Source::Inheritance) {
+            return Ok(());
+        }
+        let mut overrides = Vec::from_iter(self.seeds.iter().flat_map(|seed| self.with_overrides(seed)));
+        fastrand::Rng::with_seed(self.seed.wrapping_add(round as u64)).shuffle(&mut overrides);
+        let cases = self.seeds.iter().flat_map(with_impostors).chain(overrides);
+        let most = search.budget.max_cases * TRIES / 100;
+        sift(search, Source::Inheritance, cases.take(most))
+    }
+}
