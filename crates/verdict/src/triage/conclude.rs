@@ -203,6 +203,7 @@ impl Triage<'_> {
         let (disagreement, proof) = best;
         let mut finding = self.finding(&disagreement, &self.cause_of(&disagreement), proof);
         finding.neighbours = self.passing(reference, reduced.neighbours);
+        finding.is_inherited = self.is_inherited(&disagreement, finding.reach)?;
         Ok(finding)
     }
 

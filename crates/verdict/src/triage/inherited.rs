@@ -65,22 +65,23 @@ impl Triage<'_> {
         Ok(self.run_accepted(&[&case])? == Some(self.lab.run(self.member, &[&case])?))
     }
 
-    /// Whether the member is right on a case that the accepted code gets wrong, which makes the change a fix.
+    /// Whether the change is a fix: on some case it puts a wrong part of the outcome right, and makes nothing else wrong.
     fn mends_a_case(&mut self, reference: usize) -> Result<bool> {
         if let Some(known) = self.mends_a_case {
             return Ok(known);
         }
+        let (rules, quick) = (self.rules, Vec::from_iter(self.history.iter().filter(|case| !case.may_loop_long())));
         // The cases that were kept because the two versions differ are the last of a suite.
-        for cases in self.agreed_cases.clone().rchunks(CASES_AT_ONCE) {
+        for cases in quick.rchunks(CASES_AT_ONCE) {
             let Some(accepted) = self.run_accepted(cases)? else { break };
-            let expected = self.lab.run(reference, cases)?;
-            for ((&case, expected), accepted) in cases.iter().zip(&expected).zip(&accepted) {
-                let latitude = self.rules.latitude;
-                let before = Comparison { latitude, case, expected, actual: expected, accepted: Some(accepted) };
-                // The reference may itself be wrong on this case, and the member has agreed with the others.
-                if before.was_wrong(self.rules)
-                    && latitude.are_equivalent(case, expected, &self.lab.run(self.member, &[case])?[0])
-                {
+            let own = self.lab.run(self.member, cases)?;
+            for ((&case, old), new) in cases.iter().zip(&accepted).zip(&own).filter(|((_, old), new)| old != new) {
+                let expected = &self.lab.run(reference, &[case])?[0];
+                let departs = |actual, accepted| {
+                    let comparison = Comparison { latitude: rules.latitude, case, expected, actual, accepted };
+                    comparison.departure().is_some_and(|departure| !rules.ignores(departure.symptom.kind))
+                };
+                if new.is_finished() && departs(old, Some(new)) && !departs(new, Some(old)) {
                     return Ok(*self.mends_a_case.insert(true));
                 }
             }

@@ -41,10 +41,9 @@ pub struct Triage<'a> {
     second_tries: usize,
     /// The first cases of the suite, in the order in which they ran.
     history: &'a [Case],
-    /// Those of them on which the member agreed, and whether the accepted code gets one wrong, once that has been needed.
-    agreed_cases: Vec<&'a Case>,
+    /// Whether the member does better than the accepted code on one of them, once that has been needed.
     mends_a_case: Option<bool>,
-    /// The single calls among those, and all the code that they run, once that has been needed.
+    /// Those of them on which the member agreed, and all the code that they run, once that has been needed.
     passing_cases: Vec<&'a Case>,
     cleared_code: Option<Footprint>,
     /// While this is set, each case that reduction tries gets a new process, up to this many more.
@@ -63,8 +62,6 @@ impl<'a> Triage<'a> {
         (member, agreed): (usize, &[usize]),
         age: Age,
     ) -> Triage<'a> {
-        let agreed_cases =
-            Vec::from_iter(agreed.iter().map(|&at| &seen.history[at]).filter(|case| !case.may_loop_long()));
         Triage {
             rules,
             norms: &seen.norms,
@@ -75,8 +72,11 @@ impl<'a> Triage<'a> {
             second_tries: if rules.members[member].is_subject { conclude::MOST_SECOND_TRIES } else { 0 },
             history: &seen.history,
             // A program can drop the result of a call that goes wrong.
-            passing_cases: agreed_cases.iter().copied().filter(|case| !case.is_program()).collect(),
-            agreed_cases,
+            passing_cases: agreed
+                .iter()
+                .map(|&at| &seen.history[at])
+                .filter(|case| !case.may_loop_long() && !case.is_program())
+                .collect(),
             mends_a_case: None,
             cleared_code: None,
             fresh_trials: None,
