@@ -33,6 +33,17 @@ const METHODS_OF_EVERY_ENGINE: [(&str, &str); 8] = [
     ("RegExp.prototype", "exec test toString"),
 ];
 
+/// The methods that came with their classes, in every engine.
+const FOUNDING_METHODS: [(&str, &str); 5] = [
+    ("Map.prototype", "get set has delete"),
+    ("WeakMap.prototype", "get set has delete"),
+    ("Set.prototype", "add has delete"),
+    ("WeakSet.prototype", "add has delete"),
+    ("Promise.prototype", "then catch"),
+];
+/// Classes that every engine has either both or neither of.
+const TWINS: [[&str; 2]; 2] = [["Map", "Set"], ["Set", "Map"]];
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Crash {
     /// Such as `throws TypeError: not a function`.
@@ -46,11 +57,12 @@ pub struct Crash {
 fn may_be_missing(builtin: &Builtin) -> bool {
     let is_listed = |names: &str| names.split_whitespace().any(|name| builtin.key.is(name));
     let is_of_date = builtin.class() == "Date" && !is_listed("now toISOString toJSON toTemporalInstant");
-    let is_of_es3 = match builtin.is_global() {
+    let mut methods = METHODS_OF_EVERY_ENGINE.iter().chain(&FOUNDING_METHODS);
+    let is_everywhere = match builtin.is_global() {
         true => is_listed(OF_EVERY_ENGINE),
-        false => METHODS_OF_EVERY_ENGINE.iter().any(|&(owner, names)| owner == builtin.owner && is_listed(names)),
+        false => builtin.key.is("next") || methods.any(|&(owner, names)| owner == builtin.owner && is_listed(names)),
     };
-    !(is_of_es3 || is_of_date || is_basic(builtin))
+    !(is_everywhere || is_of_date || is_basic(builtin))
 }
 
 /// Whether the definition names the built-in's owner too.
@@ -137,7 +149,8 @@ pub fn find(script: &Installation, builtin: &Builtin) -> Option<Crash> {
     }
     let has_native = evaluate("", &format!("{} ? 'yes' : ''", held_function(builtin))).ok()? == "yes";
     let with = if has_native { loadable(script.clone()).ok()? } else { script.clone() };
-    let without = with.after(&removal(builtin));
+    let twin = TWINS.iter().find(|[class, _]| *class == builtin.name).and_then(|[_, twin]| catalogue::find(twin));
+    let without = with.after(&String::from_iter([builtin].into_iter().chain(twin).map(removal)));
     let error = loadable(without.clone()).err().and(evaluate(&without.source, "''").err())?.to_string();
     let message = &error[error.find("throws").filter(|_| !error.contains(DECLINED))?..];
     let with_something = match has_native {

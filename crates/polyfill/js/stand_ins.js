@@ -47,7 +47,28 @@ function provideStandIns(global, names) {
     inspect: inert("util", { custom: global.Symbol && global.Symbol["for"] && global.Symbol["for"]("nodejs.util.inspect.custom") })
   };
 
+  // An interval that is never cleared must not keep a case alive. After this many ticks it counts as a stand-in.
+  var MOST_TICKS = 8;
+  var setTimer = global.setTimeout;
+
+  function setInterval(callback, delay) {
+    var interval = { isCleared: false }, ticks = 0;
+    setTimer(function tick() {
+      if (interval.isCleared) return;
+      if (++ticks > MOST_TICKS) return void (used = "setInterval");
+      setTimer(tick, delay);
+      callback();
+    }, delay);
+    return interval;
+  }
+
+  function clearInterval(interval) {
+    if (interval) interval.isCleared = true;
+  }
+
   function standIn(name) {
+    if (name === "setInterval" && setTimer) return setInterval;
+    if (name === "clearInterval" && setTimer) return clearInterval;
     if (name === "process") return process;
     if (name === "timers") return global;
     if (name === "__dirname" || name === "__filename") return "/";

@@ -21,6 +21,13 @@ fn what_a_script_hardly_uses_gets_a_stand_in() {
 }
 
 #[test]
+fn a_case_that_sets_an_interval_and_clears_it_is_judged() {
+    let project = with_polyfill(&sign("(clearInterval(setInterval(function () {}, 50)), x === 7)"));
+    project.run("run suite.jsonl ./sign.js").ends_with(1);
+    assert_eq!(project.faults("call"), ["Math.sign(7)"]);
+}
+
+#[test]
 fn a_stand_in_touches_no_file() {
     let project = with_polyfill(&("require('fs').writeFileSync('made.txt', '');\n".to_owned() + &sign("false")));
     for host in ["quickjs", "node"] {

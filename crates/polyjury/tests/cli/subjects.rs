@@ -124,6 +124,21 @@ fn a_native_that_a_polyfill_only_needs_or_mends_is_no_fault() {
 }
 
 #[test]
+fn an_engine_that_never_existed_shows_no_fault_in_loading() {
+    let project = Project::with(&[]);
+    let faults = |builtin: &str, source: &str| {
+        project.write("shim.js", source.as_bytes());
+        project.run(&format!("check ./shim.js --builtin {builtin} {FEW} --ignore shape")).out.contains("it loads")
+    };
+    let method = |name: &str| format!("if (!Map.prototype.{name}) Map.prototype.{name} = missing;");
+    assert!(!faults("Map.prototype.get", &method("get")));
+    assert!(faults("Map.prototype.forEach", &method("forEach")));
+    let class = |test: &str| format!("if (typeof Set === 'undefined' && {test}) globalThis.Set = missing;");
+    assert!(!faults("Set", &class("typeof Map !== 'undefined'")));
+    assert!(faults("Set", &class("true")));
+}
+
+#[test]
 fn an_export_is_not_guessed_from_evidence_that_fits_other_functions() {
     let project = Project::with(&[
         ("keep.js", "module.exports = function keep(value) { if (value && value.wrapped) return value.wrapped; };"),
