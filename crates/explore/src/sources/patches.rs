@@ -12,6 +12,7 @@ use polyjury_engines::wire;
 
 use super::CaseSource;
 use super::sift::sift;
+use crate::compose::same_call;
 use crate::search::Search;
 
 /// Watching a case takes a few milliseconds. The ordinary calls and those that reached new code are sampled to this.
@@ -36,6 +37,13 @@ fn keys_read_unseen() -> [Key; 5] {
 fn patched(case: &Case, owner: &str, key: &Key, functions: usize) -> Case {
     let mut case = case.clone();
     case.insert(0, Step::new(Action::Patch(key.clone()), Value::intrinsic(owner), vec![Value::throwing(); functions]));
+    case
+}
+
+/// The same call is made before the patch too, since an implementation may remember the method that it found then.
+fn after_plain_call(patched: &Case) -> Case {
+    let mut case = patched.clone();
+    case.insert(0, same_call(patched));
     case
 }
 
@@ -97,7 +105,10 @@ impl CaseSource for Patches<'_> {
                     let is_itself = owner == self.builtin.owner && key == self.builtin.key;
                     let times: &mut usize = reads.entry((owner.clone(), key.clone())).or_default();
                     *times += 1;
-                    cases.extend((!is_itself && *times <= CASES_PER_METHOD).then(|| patched(case, &owner, &key, 1)));
+                    if !is_itself && *times <= CASES_PER_METHOD {
+                        let once = patched(case, &owner, &key, 1);
+                        cases.extend([after_plain_call(&once), once]);
+                    }
                 }
             }
             cases.extend(keys_read_unseen().iter().map(|key| with_accessor(case, key)));

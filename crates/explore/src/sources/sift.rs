@@ -22,11 +22,12 @@ const FRACTION_OF_ROOM: usize = 3;
 /// The same for single calls, which cost less to judge. Those that disagree get as much as an engine does.
 const CALLS_SHARE_FOR_ENGINES: usize = 20;
 
-/// Equal for programs that make the same kinds of steps around the same types of input. A patch is a sort alone.
+/// Equal for programs that make the same kinds of steps around the same types of input. A patch is one sort
+/// where it comes first, and one where it does not.
 fn sort_of(case: &Case) -> u64 {
     let hash = |step: &Step| FxBuildHasher.hash_one((&step.action, step.patch().map(|_| &step.this)));
-    if let Some(patch) = case.steps.iter().find(|step| step.patch().is_some()) {
-        return hash(patch);
+    if let Some(position) = case.steps.iter().position(|step| step.patch().is_some()) {
+        return hash(&case.steps[position]) ^ u64::from(position > 0);
     }
     let mut parts: BTreeSet<u64> = case.steps.iter().map(hash).collect();
     for (slot, value) in case.nodes() {

@@ -143,6 +143,18 @@ fn a_patch_shows_a_method_that_is_looked_up_late() {
 }
 
 #[test]
+fn a_method_is_also_replaced_between_two_calls() {
+    let late = "sign(x) { return apply(native.call, native, [Math, x]); }";
+    let project = Project::with(&[("polyfill.js", &polyfill("Math.sign", late))]);
+    project.check("./polyfill.js --builtin Math.sign").ends_with(1);
+    let suite = project.read("polyjury-out/suite.jsonl");
+    let is_between =
+        |line: &str| line.contains(r#""before":[{"action":"call""#) && line.contains(r#"{"patch":"call"}"#);
+    assert!(suite.lines().any(is_between));
+    assert!(project.faults("call").iter().all(|call| call.matches("Math.sign(").count() == 1), "it is one fault");
+}
+
+#[test]
 fn a_polyfill_that_keeps_no_method_is_not_at_fault_for_a_replaced_one() {
     let check = |body: &str| {
         let project = Project::with(&[("polyfill.js", &format!("Math.trunc = function (x) {{ x = +x; {body} }};"))]);
