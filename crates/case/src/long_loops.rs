@@ -22,6 +22,15 @@ impl Case {
         self.any(may_be_large)
     }
 
+    /// The same, but for a text that only holds digits, such as a URL, and does not start as a numeral does.
+    pub fn may_count_far(&self) -> bool {
+        let starts_as_numeral = |text: &str| text.trim_start().starts_with(|first| "0123456789+-.I".contains(first));
+        self.any(|value| match value {
+            Value::String(text) => may_be_large(value) && starts_as_numeral(&text.to_lossy()),
+            _ => may_be_large(value),
+        })
+    }
+
     /// Whether a polyfill may loop for long where a native does not: `>>> 0` makes a negative length huge.
     pub fn may_wrap_long(&self) -> bool {
         let is_negative = |value: &Value| matches!(value, Value::Number(number) if number.0 <= -1.0);

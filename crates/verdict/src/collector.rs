@@ -101,7 +101,7 @@ impl<'a> Collector<'a> {
         let is_undecided = |(member, judgement): (usize, &Judgement)| {
             self.rules.members[member].is_subject && ballot.wants_opinion(member, judgement)
         };
-        if self.ties >= MOST_TIES || !judgements.iter().enumerate().any(is_undecided) || case.may_loop_long() {
+        if self.ties >= MOST_TIES || !judgements.iter().enumerate().any(is_undecided) || case.may_count_far() {
             return Ok(None);
         }
         self.ties += 1;

@@ -179,6 +179,20 @@ fn a_hostile_case_that_a_property_shielded_from_an_old_fault_is_advisory_and_a_r
 }
 
 #[test]
+fn what_a_call_leaves_behind_is_advisory_if_it_throws_at_last_and_not_if_it_always_threw() {
+    let with = |body: &str| format!("Object.setPrototypeOf = function setPrototypeOf(target, parent) {{ {body} }};");
+    let suite = case("Object.setPrototypeOf", r#"{"intrinsic":"Object"}"#, r#"{"object":{}},{"number":1}"#);
+    let project = Project::with(&[
+        ("missing.js", &with("return target;")),
+        ("right.js", &with("throw new TypeError();")),
+        ("new.js", &with("target.a = 1; throw new TypeError();")),
+        ("suite.jsonl", &suite),
+    ]);
+    assert!(project.run("run suite.jsonl ./new.js --against ./missing.js").ends_with(0).out.contains("advisory: "));
+    project.run("run suite.jsonl ./new.js --against ./right.js").ends_with(1);
+}
+
+#[test]
 fn what_follows_an_exception_that_both_versions_miss_is_advisory_and_what_follows_a_wrong_value_is_not() {
     // Both give 7 for what is no number, and get the next call wrong, each in its own way.
     let with = |next: i32| {

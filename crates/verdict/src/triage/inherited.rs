@@ -37,6 +37,13 @@ fn missed_exception(expected: &Outcome, actual: &Outcome) -> Option<usize> {
     matches!(first, (Completion::Throw(_), Completion::Return(_))).then_some(position)
 }
 
+/// Whether a call now throws where the accepted code missed an exception, and only leaves something wrong behind.
+fn throws_at_last(comparison: Comparison<'_>) -> bool {
+    let now = Comparison { accepted: None, ..comparison }.departure().map(|departure| departure.symptom.kind);
+    let was_missed = comparison.accepted.is_some_and(|old| missed_exception(comparison.expected, old).is_some());
+    was_missed && matches!(now, Some(Kind::State | Kind::Effects))
+}
+
 /// Past an exception that both versions miss, a program is in a state that the specification does not describe.
 fn runs_past_old_miss(Comparison { case, expected, actual, accepted, .. }: Comparison<'_>) -> bool {
     let formerly = accepted.and_then(|accepted| missed_exception(expected, accepted));
@@ -51,7 +58,8 @@ impl Triage<'_> {
         let comparison = disagreement.comparison(self.rules.latitude);
         let before = comparison.former_kind(self.rules);
         let is_no_worse = before.is_some_and(|before| is_no_worse(disagreement.kind(), before));
-        if runs_past_old_miss(comparison) || (is_no_worse && self.mends_a_case(disagreement.reference())?) {
+        let follows_old_miss = runs_past_old_miss(comparison) || throws_at_last(comparison);
+        if follows_old_miss || (is_no_worse && self.mends_a_case(disagreement.reference())?) {
             return Ok(true);
         }
         // The simpler cases are judged as they would be with no accepted code.
@@ -70,7 +78,7 @@ impl Triage<'_> {
         if let Some(known) = self.mends_a_case {
             return Ok(known);
         }
-        let (rules, quick) = (self.rules, Vec::from_iter(self.history.iter().filter(|case| !case.may_loop_long())));
+        let (rules, quick) = (self.rules, Vec::from_iter(self.history.iter().filter(|case| !case.may_count_far())));
         // The cases that were kept because the two versions differ are the last of a suite.
         for cases in quick.rchunks(CASES_AT_ONCE) {
             let Some(accepted) = self.run_accepted(cases)? else { break };
