@@ -92,7 +92,8 @@ impl Pipeline<'_> {
                 continue;
             }
             let is_expected = offer.is_promised || reason != NOT_INSTALLED;
-            if (is_expected || task.owed.contains(&position))
+            // What is out of scope by its name was not tested in the accepted code either.
+            if ((is_expected && offer.obstacle.is_none()) || task.owed.contains(&position))
                 && matches!(self.gate.code(label, &task.name)?, Some(Code::Script(_)))
             {
                 part.targets.push(status::lost(label, &task.name, &reason));

@@ -27,6 +27,16 @@ fn unchanged_builtins_are_counted_and_not_run() {
 }
 
 #[test]
+fn a_polyfill_that_is_out_of_scope_in_both_versions_is_not_lost() {
+    let project = Project::with(&[]);
+    for folder in ["old", "new"] {
+        library(&project, folder, "false");
+        project.write(&format!("{folder}/MouseEvent.js"), b"window.MouseEvent = function () {};");
+    }
+    project.check("./new --against ./old").ends_with(0);
+}
+
+#[test]
 fn unchanged_code_that_does_not_load_does_not_pass() {
     let project = Project::with(&[("sign.js", "require('missing');")]);
     project.check("./sign.js --builtin Math.sign --against ./sign.js").refuses(&["cannot find the module"]);

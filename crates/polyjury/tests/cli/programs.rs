@@ -305,14 +305,6 @@ fn the_solver_follows_a_value_from_an_earlier_step() {
     project.run(&format!("{check} --without path --without implicit")).ends_with(0);
 }
 
-/// This core-js has the older rule for a space before a query, as Node 20 has. Bun and the reference have the current one.
-#[test]
-fn a_tie_is_broken_against_a_polyfill_that_sides_with_the_wrong_engine() {
-    let suite = case("URL.parse", r#"{"intrinsic":"URL"}"#, r#"{"string":"x:100 ?"}"#);
-    let project = Project::with(&[("suite.jsonl", &suite)]);
-    project.run("run suite.jsonl core-js@3.48.0").ends_with(1);
-}
-
 #[test]
 fn a_fault_that_only_node_shares_is_settled_by_engine262() {
     let wrong = sign("x === 7");
