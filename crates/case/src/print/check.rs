@@ -320,7 +320,17 @@ impl Builder<'_> {
     /// Runs the steps, and asserts how one of them ends.
     fn completion(&mut self, program: &Program, at: usize, differences: &[Difference]) -> Vec<Line> {
         let (name, code) = (self.writer.result(at), program.steps[at].expression.clone());
-        let mut statements = self.run(program, 0..at);
+        // A step that comes before a patch is run where the patch is made, and must not be run again under it.
+        let is_before_patch = program.steps[at].place == Place::Patching;
+        let throws = matches!(self.expected.completions.get(at), Some(Completion::Throw(_)));
+        let (unpatched, mut statements) = (Program { patching: Default::default(), ..program.clone() }, Vec::new());
+        let program = if is_before_patch && throws {
+            statements.extend(program.steps[..at].iter().map(Written::attempt));
+            &unpatched
+        } else {
+            statements.extend(self.run(program, 0..at));
+            program
+        };
         match self.expected.completions.get(at) {
             Some(Completion::Throw(thrown)) if differences[0].path.is_empty() && self.is_nameable(thrown) => {
                 let code = match self.writer.case.patch() {
@@ -339,11 +349,13 @@ impl Builder<'_> {
             Some(Completion::Throw(_)) => {
                 statements.push(format!("var {name}; try {{ {code}; }} catch (error) {{ {name} = error; }}"))
             }
+            _ if is_before_patch => {}
             _ => statements.push(format!("var {name} = {code};")),
         }
         // The harness describes an object as it is after the last step.
         if matches!(seen_in(self.expected.completions.get(at)), Some(Seen::Object(_)))
             && !differences[0].path.is_empty()
+            && !(is_before_patch && throws)
         {
             statements.extend(self.run(program, at + 1..program.steps.len()));
         }
