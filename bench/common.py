@@ -20,6 +20,9 @@ POLYJURY = os.environ.get("POLYJURY", str(ROOT / "target" / "release" / "polyjur
 # No figure may come from an earlier run's results.
 os.environ["POLYJURY_FRESH"] = "1"
 
+# With a second built-in in the run, a subject gets the adaptive effort of a library's, and not that of one that is checked alone.
+IN_LIBRARY = ["--builtin", "Number.isFinite", str(BENCH / "fixtures" / "right-is-finite.js"), "--without", "specification"]
+
 # polyjury's exit statuses. The last means that nothing was tested, or that the job could not be done.
 PASSED, FAULTY, UNDECIDED = 0, 1, 2
 

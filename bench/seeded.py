@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
 """Checks polyfills with one seeded fault each, and clean ones. It fails unless every file gets the right exit status.
 
-usage: seeded.py [FOLDER] [POLYJURY OPTION...]
+usage: seeded.py [FOLDER] [--in-library] [POLYJURY OPTION...]
 
 FOLDER holds the files and an index.json that lists { file, builtin, faulty }, and may give each a group to count it in.
-Without one, Node writes the files from fixtures/seeded.
+Without one, Node writes the files from fixtures/seeded. With --in-library, each gets the effort of one built-in of many.
 """
 
 import json
@@ -13,7 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from common import BENCH, FAULTY, PASSED, UNDECIDED, Json, Run, check_alone, on_every_core
+from common import BENCH, FAULTY, IN_LIBRARY, PASSED, UNDECIDED, Json, Run, check_alone, on_every_core
 
 
 def verdict(entry: Json, run: Run) -> str:
@@ -49,6 +49,9 @@ def main() -> bool:
     if {"-h", "--help"} & set(arguments):
         print(__doc__)
         return True
+    if "--in-library" in arguments:
+        arguments.remove("--in-library")
+        arguments += IN_LIBRARY
     if arguments and not arguments[0].startswith("-"):
         return measure(Path(arguments[0]).resolve(), arguments[1:])
     with tempfile.TemporaryDirectory() as folder:

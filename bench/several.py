@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from itertools import groupby, product
 from pathlib import Path
 
-from common import BENCH, POLYJURY, Json, attempt, listed, on_every_core
+from common import BENCH, IN_LIBRARY, POLYJURY, Json, attempt, listed, on_every_core
 
 # The share of shown faults that must have a finding of their own.
 TARGET = 0.95
@@ -54,7 +54,7 @@ def assign(candidates: list[set[str]]) -> list[bool]:
     return [one is not None for one in max(distinct, key=lambda choice: sum(one is not None for one in choice))]
 
 
-def measure(faults: list[Json], work: Path) -> tuple[int, list[Result]]:
+def measure(faults: list[Json], work: Path, further: list[str]) -> tuple[int, list[Result]]:
     """Gives the number of findings, and how each fault fared."""
     file, options = faults[0]["file"], ["./polyfill.js", "--builtin", faults[0]["builtin"], "--jobs", 1]
     folder = work / file
@@ -62,7 +62,7 @@ def measure(faults: list[Json], work: Path) -> tuple[int, list[Result]]:
     write_with([], file, folder)
     (folder / "polyfill.js").rename(folder / "clean.js")
     write_with(faults, file, folder)
-    findings = len(attempt(["check", *options], folder / "all", folder).faults())
+    findings = len(attempt(["check", *options, *further], folder / "all", folder).faults())
     write_with([], file, folder)
     unrelated = failing_reproducers(folder)
     failing, pure, shown = [], [], []
@@ -83,13 +83,15 @@ def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--builtin", action="append", metavar="NAME", help="only these; repeatable")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the work here")
+    parser.add_argument("--in-library", action="store_true", help="give each the effort of one built-in of many")
     options = parser.parse_args()
     faults = [json.loads(line) for line in listed("several/faults.jsonl")]
     faults = [fault for fault in faults if not options.builtin or fault["builtin"] in options.builtin]
     polyfills = [list(own) for _, own in groupby(faults, lambda fault: fault["file"])]
     findings, results = 0, []
     with tempfile.TemporaryDirectory() as temporary:
-        for count, own in on_every_core(lambda own: measure(own, (options.keep or Path(temporary)).resolve()), polyfills):
+        work, further = (options.keep or Path(temporary)).resolve(), IN_LIBRARY if options.in_library else []
+        for count, own in on_every_core(lambda own: measure(own, work, further), polyfills):
             findings += count
             results += own
             for result in own:

@@ -31,7 +31,7 @@ pub struct Builtin {
     pub needs: Option<&'static str>,
     pub standard: Standard,
     /// Members through which instances are not seen in this built-in's cases, because a subject lacks them.
-    pub unshown: Vec<&'static str>,
+    pub unshown: Vec<String>,
     /// The identifier of its clause, where that keeps to no pattern. `{name}` and `{Name}` stand for its last name.
     pub anchor: Option<&'static str>,
 }

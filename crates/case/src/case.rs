@@ -1,5 +1,7 @@
 //! A short program around one call of one built-in.
 
+use std::hash::BuildHasher;
+
 use serde::{Deserialize, Serialize};
 
 use crate::stored::StoredCase;
@@ -12,59 +14,6 @@ pub struct Case {
     pub steps: Vec<Step>,
     /// The position of the step that the case is about. Its operands are the case's *inputs*.
     pub focus: usize,
-}
-
-/// Where a case came from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Source {
-    /// An ordinary call, from the catalogue.
-    Seed,
-    Path,
-    Implicit,
-    Probe,
-    Mutation,
-    Specification,
-    Structure,
-    Text,
-    Accuracy,
-    Interference,
-    Representation,
-    Inheritance,
-    Sequence,
-    Reentry,
-    /// In a gate: it runs changed code, or the two versions differ on it.
-    Change,
-    Jobs,
-    Repeat,
-    Patch,
-}
-
-impl Source {
-    /// The names of those that can be switched off.
-    pub const OPTIONAL: [&str; 16] = [
-        "path",
-        "implicit",
-        "probe",
-        "mutation",
-        "specification",
-        "structure",
-        "text",
-        "accuracy",
-        "interference",
-        "representation",
-        "inheritance",
-        "sequence",
-        "reentry",
-        "jobs",
-        "repeat",
-        "patch",
-    ];
-
-    /// The oldest format of a suite that has its name.
-    pub fn format(self) -> u32 {
-        if self <= Source::Mutation { 1 } else { 2 }
-    }
 }
 
 impl Default for Case {
@@ -91,6 +40,11 @@ impl Turn {
 impl Case {
     pub fn call(this: Value, args: Vec<Value>) -> Case {
         Step::new(Action::Call, this, args).into()
+    }
+
+    /// Stands for the case in caches. It is the same in every process of one build, and is never stored.
+    pub fn fingerprint(&self) -> u64 {
+        foldhash::quality::FixedState::default().hash_one(self)
     }
 
     pub fn shape() -> Case {

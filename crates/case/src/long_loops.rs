@@ -6,11 +6,18 @@ use crate::{Case, Content, Key, Kind, Step, Value};
 
 const LARGE: f64 = 500.0;
 
+/// A text such as a URL holds digits, and still converts to NaN.
+fn starts_as_numeral(text: &[u16]) -> bool {
+    let is_space = |character: &char| character.is_whitespace() || *character == '\u{feff}';
+    let first = text.iter().filter_map(|&unit| char::from_u32(unit.into())).find(|character| !is_space(character));
+    first.is_some_and(|first| "0123456789+-.I".contains(first))
+}
+
 fn may_be_large(value: &Value) -> bool {
     match value {
         Value::Number(number) => number.0 > LARGE,
         Value::BigInt(digits) => digits.len() > 2,
-        Value::String(text) => text.len() > 2 && text.iter().any(|&unit| (0x30..=0x39).contains(&unit) || unit == 0x49),
+        Value::String(text) => text.len() > 2 && starts_as_numeral(text),
         Value::Object(object) => matches!(object.kind, Kind::Array { length } if f64::from(length) > LARGE),
         _ => false,
     }
@@ -20,15 +27,6 @@ impl Case {
     /// Whether anything in the case could convert to a large number.
     pub fn may_loop_long(&self) -> bool {
         self.any(may_be_large)
-    }
-
-    /// The same, but for a text that only holds digits, such as a URL, and does not start as a numeral does.
-    pub fn may_count_far(&self) -> bool {
-        let starts_as_numeral = |text: &str| text.trim_start().starts_with(|first| "0123456789+-.I".contains(first));
-        self.any(|value| match value {
-            Value::String(text) => may_be_large(value) && starts_as_numeral(&text.to_lossy()),
-            _ => may_be_large(value),
-        })
     }
 
     /// Whether a polyfill may loop for long where a native does not: `>>> 0` makes a negative length huge.
@@ -91,6 +89,13 @@ impl Case {
         variants.retain(|variant| variant != self && variant.validate().is_ok());
         variants
     }
+}
+
+#[test]
+fn only_a_text_that_starts_as_a_numeral_may_be_large() {
+    let is_large = |text| may_be_large(&Value::string(text));
+    assert_eq!(["1e9", "\u{feff} 0xfff", "Infinity", "+600"].map(is_large), [true; 4]);
+    assert_eq!(["http://a:8080", "a600", "99"].map(is_large), [false; 3]);
 }
 
 #[test]

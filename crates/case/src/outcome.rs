@@ -3,26 +3,30 @@
 //! A finished call stays in the harness's own encoding, because almost all outcomes are only ever compared for
 //! equality. [`Observation::parse`] decodes the few that differ.
 
+use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
+use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
 use crate::{Key, Number, Symbol, Text, Value, catalogue};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Outcome {
     Finished(Arc<str>),
     /// The implementation lacks the built-in, or something that the case is built from.
     Unsupported,
     /// The other voters had settled the case, so this one did not run it.
+    #[default]
     Unasked,
     /// It ended so after turning a function or a date into text, which the specification leaves open.
     Open(Box<Outcome>),
     /// It ended so, in a way that looks like the end of memory or stack, or like a size limit.
     Limit(Box<Outcome>),
     /// There is no outcome to compare. The text says why.
-    Unreadable(&'static str),
+    Unreadable(Cow<'static, str>),
     /// Out of time, or the inputs were used more often than any finishing case uses them.
     Timeout,
     /// The process died. The text says how.
@@ -30,7 +34,7 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    pub const GARBLED: Outcome = Outcome::Unreadable("a garbled reply");
+    pub const GARBLED: Outcome = Outcome::Unreadable(Cow::Borrowed("a garbled reply"));
 
     /// Reads one reply of the harness.
     pub fn from_reply(reply: &str) -> Outcome {
@@ -40,8 +44,8 @@ impl Outcome {
         };
         match reply {
             "unsupported" => Outcome::Unsupported,
-            "unbuilt" => Outcome::Unreadable("its own class fails to build the inputs"),
-            "limit" => Outcome::Limit(Box::new(Outcome::Unreadable("too large or too deep to record"))),
+            "unbuilt" => Outcome::Unreadable("its own class fails to build the inputs".into()),
+            "limit" => Outcome::Limit(Box::new(Outcome::Unreadable("too large or too deep to record".into()))),
             "timeout" => Outcome::Timeout,
             _ => match (reply.strip_prefix("open "), reply.strip_prefix("limit ")) {
                 (Some(text), _) => Outcome::Open(Box::new(finished(text))),
@@ -98,6 +102,23 @@ impl Outcome {
         let Outcome::Finished(encoded) = self else { return None };
         let mut parts = encoded.splitn(3, '\t');
         Some([parts.next()?, parts.next()?, parts.next()?])
+    }
+
+    /// Hashes the structure of the completions and the trace, and none of their numbers and words. Outcomes that hash
+    /// alike are one *class*: for example, all that return an array of two numbers after one call of a getter.
+    pub fn hash_class(&self, hasher: &mut impl Hasher) {
+        /// The start of a long outcome tells its class well enough.
+        const LONGEST: usize = 400;
+        let Some([completions, _, trace]) = self.parts() else { return std::mem::discriminant(self).hash(hasher) };
+        for part in [completions, trace] {
+            let mut previous = 0;
+            for byte in part.bytes().take(LONGEST).map(|byte| if byte.is_ascii_digit() { b'0' } else { byte }) {
+                if byte != previous && !(byte.is_ascii_lowercase() && previous.is_ascii_lowercase()) {
+                    hasher.write_u8(byte);
+                }
+                previous = byte;
+            }
+        }
     }
 
     pub fn observation(&self) -> Option<Observation> {

@@ -1,12 +1,12 @@
 //! Cases as suites and reports store them. `docs/formats.md` describes the layout.
 //!
-//! Format 1 has one call, named follow-ups, and one effect for each turn of a function. Whatever fits those fields is
-//! written in them, so such a case keeps its line. Format 2 adds lists of steps.
+//! Format 2 has lists of steps, and is the one that is written. Format 1 had named follow-ups in `then` and one `effect` for
+//! each turn of a function, which become steps as they are read.
 
 use serde::{Deserialize, Serialize};
 
 use crate::value::is_default;
-use crate::{Action, Case, Integrity, Key, Kind, Reply, Step, Turn, Value};
+use crate::{Action, Case, Key, Reply, Step, Turn, Value};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -17,13 +17,13 @@ pub(crate) struct StoredCase {
     invocation: Action,
     this: Value,
     args: Vec<Value>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing)]
     then: Vec<FollowUp>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     after: Vec<Step>,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum FollowUp {
     Next,
@@ -35,20 +35,20 @@ enum FollowUp {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct StoredTurn {
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing)]
     effect: Option<Effect>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     runs: Vec<Step>,
     reply: Reply,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 struct Effect {
     input: usize,
     action: EffectAction,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum EffectAction {
     Set { key: Key, value: Value },
@@ -70,28 +70,6 @@ impl FollowUp {
             FollowUp::Await => Step::on(result, Action::Await),
         }
     }
-
-    /// The names of the steps after the focus, if each has one.
-    fn all_of(case: &Case) -> Option<Vec<FollowUp>> {
-        use FollowUp::{Await, Call, Construct, Next, Return};
-        let name = |step: &Step| [Next, Return, Call, Construct, Await].into_iter().find(|one| one.step(0) == *step);
-        let names: Vec<FollowUp> = case.steps[1..].iter().map(name).collect::<Option<_>>()?;
-        (case.focus == 0 && (names.len() == 1 || case.wait().is_none())).then_some(names)
-    }
-}
-
-impl Case {
-    /// The oldest format of suites that can hold the case.
-    pub fn format(&self) -> u32 {
-        let is_newer = |value: &Value| {
-            value.as_object().is_some_and(|object| {
-                matches!(object.kind, Kind::Subclass | Kind::Instance { .. })
-                    || object.integrity == Integrity::FixedLength
-            })
-        };
-        let has_manner = matches!(self.focal().action, Action::CallAs(_));
-        if has_manner || self.is_program() || FollowUp::all_of(self).is_none() || self.any(is_newer) { 2 } else { 1 }
-    }
 }
 
 impl From<StoredCase> for Case {
@@ -104,13 +82,10 @@ impl From<StoredCase> for Case {
 }
 
 impl From<Case> for StoredCase {
-    fn from(case: Case) -> StoredCase {
-        let then = FollowUp::all_of(&case);
-        let Case { steps: mut before, focus } = case;
+    fn from(Case { steps: mut before, focus }: Case) -> StoredCase {
         let mut after = before.split_off(focus);
         let Step { action: invocation, this, args } = after.remove(0);
-        after.retain(|_| then.is_none());
-        StoredCase { before, invocation, this, args, then: then.unwrap_or_default(), after }
+        StoredCase { before, invocation, this, args, then: Vec::new(), after }
     }
 }
 
@@ -128,23 +103,6 @@ impl From<Effect> for Step {
     }
 }
 
-impl Effect {
-    fn of(steps: &[Step]) -> Option<Effect> {
-        let [step] = steps else { return None };
-        let (input, value) = (step.affected_input()?, step.args.first().cloned());
-        let action = match step.action.clone() {
-            Action::Set(key) => EffectAction::Set { key, value: value? },
-            Action::Delete(key) => EffectAction::Delete { key },
-            Action::Freeze => EffectAction::Freeze,
-            Action::Detach => EffectAction::Detach,
-            Action::Resize(bytes) => EffectAction::Resize { bytes },
-            Action::Invoke(method) => EffectAction::Invoke { method, value: value? },
-            _ => return None,
-        };
-        Some(Effect { input, action })
-    }
-}
-
 impl From<StoredTurn> for Turn {
     fn from(StoredTurn { effect, runs, reply }: StoredTurn) -> Turn {
         Turn { steps: effect.map(Step::from).into_iter().chain(runs).collect(), reply }
@@ -153,7 +111,6 @@ impl From<StoredTurn> for Turn {
 
 impl From<Turn> for StoredTurn {
     fn from(Turn { steps, reply }: Turn) -> StoredTurn {
-        let effect = Effect::of(&steps);
-        StoredTurn { runs: if effect.is_some() { Vec::new() } else { steps }, effect, reply }
+        StoredTurn { effect: None, runs: steps, reply }
     }
 }

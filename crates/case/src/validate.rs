@@ -11,15 +11,13 @@ use crate::{
 
 impl Case {
     pub const MAX_DEPTH: usize = 24;
+    /// Each step has a receiver, so this bounds the steps too.
     pub const MAX_VALUES: usize = 10_000;
     pub const MAX_STRING: usize = 100_000;
-    /// One call with as many follow-ups as format 1 allows.
-    pub const MAX_STEPS: usize = 101;
     /// The harness waits a fixed number of turns, and a chain must end well within them.
     pub const MAX_JOBS: u8 = 24;
 
     pub fn validate(&self) -> Result<()> {
-        ensure!(self.steps.len() <= Case::MAX_STEPS, "more than {} steps", Case::MAX_STEPS);
         ensure!(self.focal().uses_builtin() || self.is_shape(), "the invocation is call, construct or shape");
         ensure!(!self.inputs().any(|input| matches!(input, Value::Result(_))), "an input cannot be a result");
         let mut checker = Checker { case: self, root: Slot::input(0), values: 0 };

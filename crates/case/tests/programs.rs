@@ -11,22 +11,23 @@ fn read(json: &str) -> Case {
     serde_json::from_str(json).unwrap_or_else(|error| panic!("{json}: {error}"))
 }
 
-/// The line of a suite is written back as it is, with its own format.
+/// The case on a suite's line is valid, and stays the same when it is written in today's format and read again.
 #[track_caller]
 fn check_keeps(line: &str) {
-    let (case, fields) = (read(line), serde_json::from_str::<serde_json::Value>(line).unwrap());
+    let case = read(line);
     case.validate().unwrap();
-    let (builtin, source, rest) = (&fields["builtin"], &fields["source"], serde_json::to_string(&case).unwrap());
-    assert_eq!(format!(r#"{{"format":{},"builtin":{builtin},"source":{source},{}"#, case.format(), &rest[1..]), line);
+    let written = serde_json::to_string(&case).unwrap();
+    assert!(!written.contains(r#""then":"#) && !written.contains(r#""effect":"#), "{written}");
+    assert_eq!(read(&written), case);
 }
 
 #[test]
-fn every_stored_case_keeps_its_line() {
+fn every_stored_case_keeps_its_meaning() {
     FORMAT_1.lines().chain(FORMAT_2.lines()).for_each(check_keeps);
 }
 
 #[test]
-fn follow_ups_and_plain_effects_stay_in_format_1() {
+fn the_follow_ups_and_effects_of_format_1_become_steps() {
     let check = |fields: String| {
         let line =
             format!(r#"{{"format":1,"builtin":"Array.from","source":"seed","this":{{"object":{{}}}},{fields}}}"#);
@@ -88,7 +89,7 @@ fn a_bad_step_is_refused_with_its_reason() {
     let jobs = |count| on(Value::Undefined, Action::Jobs(count));
     for (case, reason) in [
         (on(Value::Null, Action::Freeze).into(), "the invocation is call"),
-        (concat(vec![]).then(vec![get(Value::Same(0), "a"); Case::MAX_STEPS]), "more than 101 steps"),
+        (concat(vec![]).then(vec![get(Value::Same(0), "a"); Case::MAX_VALUES]), "values"),
         (concat(vec![Value::Result(0)]), "an input cannot be a result"),
         (concat(vec![Value::array([Value::Result(0)])]), "only an operand or a reply"),
         (followed(get(Value::Result(1), "a")), "an earlier step"),

@@ -127,6 +127,12 @@ function createBuilder(natives, functions, catalogued) {
 
   function getArguments() { return arguments; }
 
+  /** V8 formats an error's stack when that is first looked at, and would then run the case's getters for its name and message. */
+  function withStackRead(error) {
+    natives.getDescriptor(error, "stack");
+    return error;
+  }
+
   function base(wire, items, run, isTrap) {
     switch (wire.is) {
       case "Object": return {};
@@ -147,7 +153,7 @@ function createBuilder(natives, functions, catalogued) {
       case "RegExp": return new (construct("RegExp"))(value(details.source, run), value(details.flags, run));
       case "Instance": return catalogued.make(details, items);
       case "Date": return new (construct("Date"))(items[0]);
-      case "Error": return new (construct("Error"))();
+      case "Error": return withStackRead(new (construct("Error"))());
       case "Map": case "WeakMap": return collection(kind, "set", 2, items, run);
       case "Set": case "WeakSet": return collection(kind, "add", 1, items, run);
       case "Arguments": return apply(getArguments, undefined, items);

@@ -17,8 +17,9 @@ function createServer(global, createRunner, isEmbedded) {
   var evaluate = global.eval || function (source) { return Compile(source)(); };
   var compute = global.eval || function (expression) { return Compile("return (" + expression + "\n);")(); };
   var slice = call.bind(String.prototype.slice), charCodeAt = call.bind(String.prototype.charCodeAt);
+  var match = call.bind(RegExp.prototype.exec), stringify = JSON.stringify, UNPRINTABLE = /[^ -~]/;
   var resolved = global.Promise && global.Promise.resolve(), then = resolved && call.bind(global.Promise.prototype.then);
-  var TURNS = 60, LONGEST_MESSAGE = 300, LONGEST_VALUE = 1000000;
+  var TURNS = 60, TURNS_FOR_SCRIPT = 420, LONGEST_MESSAGE = 300, LONGEST_VALUE = 1000000;
   // A polyfill may set a timer for each of its jobs. The longest chain that a case starts has a few hundred.
   var MOST_TIMERS = 1000, TURNS_AFTER_TIMER = 2;
   var runner = createRunner && createRunner(global, resolved && later, isEmbedded), answer, firstTimer, lastTimer;
@@ -52,7 +53,9 @@ function createServer(global, createRunner, isEmbedded) {
   function describe(value, longest) {
     var text, units = "";
     try { text = Text(value); } catch (error) { text = "an exception"; }
-    for (var i = 0; i < text.length && i < (longest || LONGEST_MESSAGE); i++) units += "," + charCodeAt(text, i);
+    text = slice(text, 0, longest || LONGEST_MESSAGE);
+    if (!match(UNPRINTABLE, text)) return stringify(text);
+    for (var i = 0; i < text.length; i++) units += "," + charCodeAt(text, i);
     return '["s"' + units + "]";
   }
 
@@ -66,7 +69,11 @@ function createServer(global, createRunner, isEmbedded) {
     } catch (error) {
       return reply("threw " + describe(error));
     }
-    return later(function () { reply(text); }, TURNS * 8);
+    // It looks after every turn, since each costs an interpreter such as engine262 a millisecond. Timers fire only later.
+    return (function wait(turns) {
+      if (text !== "pending") return reply(text);
+      return turns ? then(resolved, function () { wait(turns - 1); }) : later(function () { reply(text); }, TURNS_FOR_SCRIPT);
+    })(TURNS);
   }
 
   /** Timers are ours and ignore their delay, so that a polyfill's promises settle within the same wait on every host. */

@@ -4,20 +4,21 @@
 //! engines do so in a copy of the polyjury executable; see [`worker`].
 
 mod boa;
-mod engine;
 mod environment;
 mod exposed;
 mod harness;
 mod profile;
+mod program;
 pub mod quickjs;
 mod registry;
+mod reply;
 mod session;
+mod supervised;
 pub mod wire;
 pub mod worker;
 mod zones;
 
-pub use engine::Engine;
 pub use exposed::exposed;
 pub use profile::Profile;
+pub use program::{EngineCommand, QUICKJS};
 pub use registry::Registry;
-pub use session::{Implementation, Session};

@@ -7,11 +7,15 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use polyjury_case::{Case, Completion, Seen, Value, catalogue};
+use polyjury_executor::Engine;
 use polyjury_system::fetch;
 
-use crate::engine::{EMBEDDED, Engine};
 use crate::profile::{self, Npm, Profile, for_this_platform};
-use crate::{Implementation, Session, boa, environment, quickjs, worker};
+use crate::program::{EMBEDDED, EngineCommand, QUICKJS};
+use crate::{boa, environment, quickjs, worker};
+
+/// An engine, and the command that starts it.
+type Found = (Engine, Arc<EngineCommand>);
 
 /// The engines that can be named.
 #[derive(Clone)]
@@ -32,13 +36,13 @@ fn version_in(text: &str) -> Option<String> {
         .map(|run| run.trim_end_matches('.').to_owned())
 }
 
-impl Engine {
+impl EngineCommand {
     /// Runs one case whose outcome is known, and asks the engine for its version.
-    fn self_test(mut self) -> Result<Engine> {
+    fn self_test(&self, mut engine: Engine) -> Result<Engine> {
         let builtin = catalogue::resolve("Array.prototype.concat")?;
         let case = Case::call(Value::array([]), vec![Value::number(-0.5), Value::string("\u{e9}")]);
-        let mut session = Session::new(Implementation::native(&Arc::new(self.clone())), Some(&builtin));
-        let outcome = session.run_cases(&[&case])?.remove(0);
+        let mut executor = engine.start_shared(Some(&builtin));
+        let outcome = executor.outcome(&case)?;
         let elements =
             outcome.observation().and_then(|observation| match observation.completions.into_iter().next()? {
                 Completion::Return(Seen::Object(array)) => {
@@ -50,21 +54,21 @@ impl Engine {
             elements == Some(Vec::from_iter(case.args().iter().cloned().map(Seen::Primitive))),
             "its answer was {outcome:?}"
         );
-        let mut evaluate = |source: &Option<String>| version_in(&session.evaluate(source.as_ref()?).ok()?);
+        let mut evaluate = |source: &Option<String>| version_in(&executor.evaluate(source.as_ref()?).ok()?);
         let reported = evaluate(&self.profile.version_expression);
         let family_version = evaluate(&self.profile.family_version_expression);
         if let Some(version) = reported.or_else(|| self.version_from_command()) {
-            self.version = version;
+            engine.version = version;
         }
-        let parts = numeric_parts(&self.version);
-        self.votes = self.profile.votes && parts.first().is_none_or(|&major| major >= self.profile.votes_from);
-        self.seniority = (self.profile.precedence, family_version.as_deref().map_or(parts, numeric_parts));
-        Ok(self)
+        let parts = numeric_parts(&engine.version);
+        engine.votes = self.profile.votes && parts.first().is_none_or(|&major| major >= self.profile.votes_from);
+        engine.seniority = (self.profile.precedence, family_version.as_deref().map_or(parts, numeric_parts));
+        Ok(engine)
     }
 
     fn version_from_command(&self) -> Option<String> {
         let (program, arguments) = self.profile.version_command.split_first()?;
-        let program = if program == "{program}" { self.program.as_path() } else { Path::new(program) };
+        let program = if program == "{program}" { self.path.as_path() } else { Path::new(program) };
         let mut command = Command::new(program);
         environment::apply(&self.profile, &mut command);
         // MuJS prints its version and then fails, so the exit status does not count.
@@ -160,36 +164,35 @@ impl Registry {
 
     /// `None` if the engine is known but not on this machine.
     pub fn find(&self, name: &str) -> Result<Option<Engine>> {
-        self.search(name, |engine| engine.self_test().with_context(|| format!("the engine {name} fails its self-test")))
+        let tested = |command: &EngineCommand, engine| {
+            command.self_test(engine).with_context(|| format!("the engine {name} fails its self-test"))
+        };
+        Ok(self.search(name, tested)?.map(|(engine, _)| engine))
     }
 
     /// An engine that is a library, fetched if need be. It skips the self-test, which costs a process, and does not vote.
-    pub fn fetch_untested(&self, name: &str) -> Result<Engine> {
-        if self.search(name, Ok)?.is_none() {
+    pub fn fetch_untested(&self, name: &str) -> Result<Found> {
+        let search = || self.search(name, |_, engine| Ok(engine));
+        if search()?.is_none() {
             self.install(name)?;
         }
-        self.search(name, Ok)?.context("it needs Node on PATH")
+        search()?.context("it needs Node on PATH")
     }
 
-    fn search(&self, name: &str, tested: impl Fn(Engine) -> Result<Engine>) -> Result<Option<Engine>> {
+    fn search(&self, name: &str, test: impl Fn(&EngineCommand, Engine) -> Result<Engine>) -> Result<Option<Found>> {
         if EMBEDDED.contains(&name) {
             return Ok(Some(self.embedded(name)));
         }
         let (known, profile, version) = self.profile(name)?;
-        let engine = |program: PathBuf, version: &str, package| Engine {
-            name: name.split_once('@').map_or_else(|| known.to_owned(), |(_, version)| format!("{known}@{version}")),
-            version: version.to_owned(),
-            family: self.family(known),
-            votes: false,
-            is_slow: profile.slowness > 1,
-            seniority: Default::default(),
-            profile: profile.clone(),
-            program,
-            package,
+        let name = version.map_or_else(|| known.to_owned(), |version| format!("{known}@{version}"));
+        let engine = |path: PathBuf, version: &str, package| {
+            let command = Arc::new(EngineCommand { name: name.clone(), profile: profile.clone(), path, package });
+            (command.engine(version), command)
         };
+        let tested = |(engine, command): Found| Ok((test(&command, engine)?, command));
         if let Some(program) = profile.programs.iter().find_map(|program| which::which(program).ok()) {
             let found = tested(engine(program, "unknown", None))?;
-            if version.is_none_or(|version| version == found.version) {
+            if version.is_none_or(|version| version == found.0.version) {
                 return Ok(Some(found));
             }
         }
@@ -215,21 +218,13 @@ impl Registry {
         from_npm.or(from_pypi).map(tested).transpose()
     }
 
-    fn embedded(&self, name: &str) -> Engine {
-        let (version, is_slow) = match name {
-            "boa" => (boa::VERSION.to_owned(), true),
-            _ => (quickjs::version(), false),
-        };
-        Engine {
-            name: name.to_owned(),
-            version,
-            family: name.to_owned(),
-            votes: true,
-            is_slow,
-            seniority: Default::default(),
-            profile: Profile { arguments: vec![worker::COMMAND.to_owned(), name.to_owned()], ..Profile::default() },
-            program: self.executable.clone(),
-            package: None,
-        }
+    fn embedded(&self, name: &str) -> Found {
+        // The allocator would otherwise reserve a gigabyte at the start, which counts against a worker's memory limit.
+        let environment = [("MIMALLOC_ARENA_RESERVE".to_owned(), "32MiB".to_owned())].into();
+        let arguments = vec![worker::COMMAND.to_owned(), name.to_owned()];
+        let profile = Profile { arguments, environment, ..Profile::default() };
+        let path = self.executable.clone();
+        let command = Arc::new(EngineCommand { name: name.to_owned(), profile, path, package: None });
+        (command.engine(&if name == QUICKJS { quickjs::version() } else { boa::VERSION.to_owned() }), command)
     }
 }

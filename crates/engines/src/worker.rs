@@ -12,7 +12,8 @@ use crate::{boa, quickjs};
 /// The hidden subcommand that leads here.
 pub const COMMAND: &str = "__engine";
 
-const QUICKJS_MEMORY: usize = 256 << 20;
+/// With this limit a request for more fails at once, where the supervisor would wait while the memory is filled.
+const MEMORY_LIMIT: usize = 256 << 20;
 
 /// Follows the engine's name in a process that runs no cases.
 pub(crate) const SCRIPTS_ONLY: &str = "scripts";
@@ -30,7 +31,7 @@ pub fn serve(arguments: &[String]) -> Result<()> {
         (arguments.first().map_or("", String::as_str), arguments.get(1).is_none_or(|mode| mode != SCRIPTS_ONLY));
     match engine {
         "quickjs" => {
-            let realm = quickjs::Realm::new(QUICKJS_MEMORY, runs_cases)?;
+            let realm = quickjs::Realm::new(MEMORY_LIMIT, runs_cases)?;
             answer(|request| {
                 realm.ask(
                     request,
@@ -39,6 +40,8 @@ pub fn serve(arguments: &[String]) -> Result<()> {
             })
         }
         "boa" => {
+            // Boa has no limit of its own.
+            polyjury_system::limit_own_memory(MEMORY_LIMIT as u64);
             let mut realm = boa::Realm::new(runs_cases)?;
             answer(|request| realm.ask(request))
         }

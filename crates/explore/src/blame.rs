@@ -5,10 +5,9 @@
 
 use anyhow::Result;
 use polyjury_case::{Action, Case, Difference, Outcome, Root, Step, Value};
-use polyjury_engines::wire;
+use polyjury_executor::{Executor, Mode};
 
 use crate::compose::stand_in;
-use crate::runner::Runner;
 use crate::trial::Trial;
 
 /// The part of the outcome in which two first differ.
@@ -36,7 +35,7 @@ fn part(expected: &Outcome, actual: &Outcome) -> Option<Part> {
 /// The case with an ordinary object in place of the focus's result, so that the steps on that run without the call.
 fn with_stand_in(trial: &Trial) -> Option<Case> {
     let (mut case, focus) = (Case::clone(&trial.case), trial.case.focus);
-    let object = stand_in(trial.native.observation()?.completions.get(focus)?)?;
+    let object = stand_in(trial.reference.observation()?.completions.get(focus)?)?;
     case.insert(focus, Step::on(object.into(), Action::Keep));
     case.for_each_value_mut(|value| {
         if *value == Value::Result(focus + 1) {
@@ -46,17 +45,18 @@ fn with_stand_in(trial: &Trial) -> Option<Case> {
     Some(case)
 }
 
-/// Whether every polyfill that disagrees does so on less too.
-pub fn lies_elsewhere(trial: &Trial, native: &mut Runner, polyfills: &mut [Runner]) -> Result<bool> {
-    let without_call = with_stand_in(trial).map_or_else(|| trial.request.clone(), |case| wire::case(&case));
-    let calls = trial.case.single_calls().into_iter().map(|call| wire::case(&call));
-    let lesser: Vec<String> = calls.chain([wire::idle(&without_call)]).collect();
-    for (polyfill, outcome) in polyfills.iter_mut().zip(&trial.polyfills) {
-        let own = part(&trial.native, outcome);
+/// Whether every subject that disagrees does so on one of the program's calls, or without any.
+pub fn lies_elsewhere(trial: &Trial, reference: &mut dyn Executor, subjects: &mut [Box<dyn Executor>]) -> Result<bool> {
+    let without_call = with_stand_in(trial).unwrap_or_else(|| Case::clone(&trial.case));
+    let calls = trial.case.single_calls().into_iter().map(|call| (call, Mode::Plain));
+    let lesser: Vec<(Case, Mode)> = calls.chain([(without_call, Mode::WithoutTarget)]).collect();
+    for (subject, outcome) in subjects.iter_mut().zip(&trial.subjects) {
+        let own = part(&trial.reference, outcome);
         let mut is_explained = own.is_none();
-        for request in &lesser {
-            is_explained = is_explained
-                || [own, Some(Part::Course)].contains(&part(&native.run(request)?, &polyfill.run(request)?));
+        for (case, mode) in &lesser {
+            let run = |executor: &mut dyn Executor| executor.run_one(case, mode.clone()).map(|run| run.outcome);
+            is_explained =
+                is_explained || [own, Some(Part::Course)].contains(&part(&run(reference)?, &run(&mut **subject)?));
         }
         if !is_explained {
             return Ok(false);

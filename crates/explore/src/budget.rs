@@ -14,6 +14,13 @@ const FACTOR_FOR_ENGINES: usize = 2;
 const MOST_GUIDED_POLYFILLS: usize = 8;
 const FEWEST_GUIDED_CASES: usize = 3000;
 
+/// The search keeps about one in ten of the cases that it follows, so this fills the source's share of the suite.
+const FOLLOWED_PER_CASE: usize = 3;
+/// A case takes about two milliseconds there, so this bounds the search of the largest built-ins to some seconds.
+const MOST_FOLLOWED: usize = 2200;
+/// With less, the ordinary calls fill most of the suite, and setting up the search would take longer than all else.
+const FEWEST_CASES_TO_FOLLOW: usize = 50;
+
 /// A harmless edit pays for every aimed pass, and each takes about as long as the first. Where many built-ins run the
 /// changed code, their first passes add up to more than that anyway.
 const AIMED_PASSES_PER_RUN: usize = 8;
@@ -23,8 +30,10 @@ const MOST_AIMED_PASSES: usize = 2;
 pub struct Budget {
     pub max_cases: usize,
     pub time: Option<Duration>,
-    /// Whether to stop once neither coverage nor disagreement has grown for a while.
-    pub stops_early: bool,
+    /// Whether effort follows yield: a source stops once it finds nothing new, and repeats of a disagreement are left out.
+    pub is_adaptive: bool,
+    /// Whether the suite gets only a sample of the cases on which every subject gives just the reference's outcome.
+    pub samples_agreement: bool,
     /// Whether an engine is among the subjects.
     pub is_for_engines: bool,
     /// In a gate: how often the search may be repeated from the cases that run changed code.
@@ -58,18 +67,25 @@ impl Budget {
     /// With default effort a whole library should still take minutes, so many built-ins share one number of cases.
     /// One that is checked alone has no others to save time for.
     pub fn shared_by(mut self, builtins: usize) -> Budget {
-        if self.stops_early && self.is_for_engines {
+        if self.is_adaptive && self.is_for_engines {
             self.max_cases *= FACTOR_FOR_ENGINES;
         }
-        if self.stops_early {
+        if self.is_adaptive {
             self.max_cases = self.max_cases.min((CASES_PER_RUN / builtins.max(1)).max(FEWEST_CASES));
         }
-        self.stops_early &= builtins > 1;
+        // An engine has no coverage here, so that a search of it finds nothing new says little.
+        self.is_adaptive &= builtins > 1 && !self.is_for_engines;
         self.aimed_passes = (AIMED_PASSES_PER_RUN / builtins.max(1)).min(MOST_AIMED_PASSES);
         let is_in_depth = builtins <= MOST_GUIDED_POLYFILLS && self.max_cases >= FEWEST_GUIDED_CASES;
         let is_guided = self.is_for_engines || is_in_depth || self.sources.with_specification;
         self.sources.without.extend((!is_guided).then_some(Source::Specification));
         self
+    }
+
+    /// How many cases the search of a built-in's specification may follow. `None` if there is to be no search.
+    pub fn for_specification(&self) -> Option<usize> {
+        let is_worth_starting = self.sources.has(Source::Specification) && self.max_cases >= FEWEST_CASES_TO_FOLLOW;
+        is_worth_starting.then(|| (self.max_cases * FOLLOWED_PER_CASE).min(MOST_FOLLOWED))
     }
 }
 

@@ -234,6 +234,15 @@ impl Composer {
     }
 }
 
+/// The same call first, then the steps, then the case.
+pub fn twice(case: &Case, between: impl IntoIterator<Item = Step>) -> Case {
+    let mut twice = case.clone();
+    for (position, step) in std::iter::once(same_call(case)).chain(between).enumerate() {
+        twice.insert(position, step);
+    }
+    twice
+}
+
 /// The focus once more, on the very same objects.
 pub fn same_call(case: &Case) -> Step {
     let mut step = case.focal().clone();

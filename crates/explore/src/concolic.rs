@@ -13,10 +13,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::budget::{Budget, Deadline, Sources};
 use crate::choices::alternatives;
 use crate::frontier::{Frontier, Offer, Point, Turn};
-use crate::runner::Runner;
 use crate::script::{Coverage, Script};
 use crate::search::Observer;
 use crate::trace::{ChoiceKind, Decision, DecisionKind, NO_SITE, Trace};
+use crate::traced::Traced;
 
 /// A site in a loop is a goal of its own for this many rounds. All later rounds share one more.
 const UNROLLED: u32 = 3;
@@ -28,7 +28,7 @@ const FAILURES_WITH_Z3: u32 = 1;
 
 pub struct Concolic {
     pub script: Rc<Script>,
-    instrumented: Runner,
+    instrumented: Traced,
     pub solver: Solver,
     sources: Sources,
     frontier: Frontier,
@@ -85,7 +85,7 @@ pub fn ending(outcome: &Outcome) -> u8 {
 impl Concolic {
     pub fn new(builtin: &Builtin, script: Rc<Script>, z3: &Path, budget: &Budget, seed: u64) -> Result<Concolic> {
         Ok(Concolic {
-            instrumented: Runner::instrumented(builtin, &script)?,
+            instrumented: Traced::new(builtin, &script)?,
             script,
             solver: Solver::new(z3.to_owned(), budget.max_cases / CASES_PER_Z3_QUERY),
             sources: budget.sources.clone(),
@@ -103,8 +103,8 @@ impl Concolic {
     }
 
     /// Runs a case symbolically. `None` if the outcome is not the one that the plain run had: the path is discarded.
-    pub fn execute(&mut self, case: &Rc<Case>, request: &str, plain: &Outcome) -> Result<Option<Execution>> {
-        let (outcome, trace) = self.instrumented.trace(case, request)?;
+    pub fn execute(&mut self, case: &Rc<Case>, plain: &Outcome) -> Result<Option<Execution>> {
+        let (outcome, trace) = self.instrumented.trace(case)?;
         if outcome != *plain {
             return Ok(None);
         }

@@ -50,7 +50,7 @@ impl Corpus {
         } else if is_new
             && !matches!(trial.case.focal().action, Action::CallAs(_))
             && trial.case.size() <= LARGEST_PARENT
-            && !trial.native.is_limit()
+            && !trial.reference.is_limit()
             && self.parents.len() < MOST_PARENTS
         {
             self.parents.push((Rc::clone(&trial.case), source));

@@ -65,16 +65,16 @@ impl Differences {
 
     pub fn note(&mut self, trial: &Trial) {
         let interest = |versions: &Versions| {
-            let (new, old) = (&trial.polyfills[versions.new], &trial.polyfills[versions.old]);
+            let (new, old) = (&trial.subjects[versions.new], &trial.subjects[versions.old]);
             (new != old).then(|| match () {
-                _ if *new == trial.native => Interest::Improvement,
+                _ if *new == trial.reference => Interest::Improvement,
                 _ if trial.case.patch().is_some() => Interest::InPatchedRealm,
-                _ if *old == trial.native => Interest::Regression,
+                _ if *old == trial.reference => Interest::Regression,
                 _ => Interest::OtherDifference,
             })
         };
         if let Some(interest) = self.versions.iter().filter_map(interest).min() {
-            self.add((interest, trial.class()), &trial.case, trial.disagreement());
+            self.add((interest, trial.class()), &trial.case, trial.symptom());
         }
     }
 

@@ -7,10 +7,11 @@ use std::rc::Rc;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Outcome, samples};
-use polyjury_engines::wire;
+use polyjury_engines::quickjs::InProcess;
+use polyjury_executor::Executor;
 
-use crate::runner::Runner;
 use crate::script::Script;
+use crate::traced::Traced;
 
 #[derive(Clone, Debug, Default)]
 pub struct Evidence {
@@ -42,16 +43,15 @@ impl Evidence {
 
 /// An error means that the script does not load. `last_stand_in` is an expression for the name of one that was called.
 pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result<Evidence> {
-    let script = Rc::new(script);
-    let (mut native, mut polyfill) = (Runner::native(builtin)?, Runner::instrumented(builtin, &script)?);
-    // What was called while the script loaded has done its work.
-    polyfill.ask(&wire::expression(last_stand_in))?;
-    let mut evidence = Evidence { only_forwards: true, has_native: native.has_builtin, ..Evidence::default() };
+    let (mut native, mut polyfill) = (InProcess::new(builtin, None, None)?, Traced::new(builtin, &script)?);
+    // Reading the name clears it, and what was called while the script loaded has done its work.
+    let _ = polyfill.executor.evaluate(last_stand_in);
+    let mut evidence = Evidence { only_forwards: true, has_native: native.has_target()?, ..Evidence::default() };
     // A function that is never judged by its calls must still be seen to answer.
     let seeds = samples::seeds(&Builtin { is_uncalled: false, ..builtin.clone() });
-    for seed in seeds.into_iter().filter(|_| polyfill.has_builtin).collect::<Vec<_>>() {
-        let request = wire::case(&seed);
-        let (outcome, trace) = polyfill.trace(&Rc::new(seed), &request)?;
+    let has_target = polyfill.executor.has_target()?;
+    for seed in seeds.into_iter().filter(|_| has_target).map(Rc::new) {
+        let (outcome, trace) = polyfill.trace(&seed)?;
         if trace.is_native || outcome == Outcome::Unsupported {
             continue;
         }
@@ -60,10 +60,9 @@ pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result
         evidence.own_code_ran |= trace.visits.iter().any(|&((site, _), _)| script.offset(site).is_some());
         evidence.calls_native |= trace.called_native;
         evidence.only_forwards &= trace.called_native || outcome.threw();
-        let stand_in = polyfill.ask(&wire::expression(last_stand_in))?.0.strip_prefix("ok ").map(wire::read_message);
-        let expected = native.run(&request)?;
+        let (stand_in, expected) = (polyfill.executor.evaluate(last_stand_in).ok(), native.outcome(&seed)?);
         evidence.disagreeing += usize::from(expected.is_finished() && expected != outcome);
-        if !native.has_builtin {
+        if !evidence.has_native {
             evidence.stand_ins.extend(stand_in.filter(|name| !name.is_empty()));
         } else if expected.is_finished() && !expected.threw() {
             evidence.returning += 1;

@@ -4,11 +4,14 @@
 //! In a gate, all of that is then repeated from the cases that run the changed lines, until the new version is seen to
 //! be worse than the old. Those further passes add only the cases on which the two differ.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Source, samples, stable_hash};
+use polyjury_case::{Builtin, Case, Source, Yield, samples, stable_hash};
+use polyjury_engines::quickjs::InProcess;
+use polyjury_executor::Executor;
 use serde::{Deserialize, Serialize};
 
 use crate::budget::Budget;
@@ -17,8 +20,8 @@ use crate::schedule;
 use crate::script::Script;
 use crate::search::{Observer, Search};
 use crate::sources::{
-    Accuracy, CaseSource, Exploration, Inheritance, Interference, Jobs, Mutation, Patches, Probes, ROUNDS, Reentry,
-    Repeats, Representations, Sequences, Specified, Structures, Symbolic, Texts, ThroughSteps,
+    Accuracy, CaseSource, Exploration, Inheritance, Interference, Jobs, Mutation, Patches, Probes, Reentry, Repeats,
+    Representations, Sequences, Specified, Structures, Symbolic, Texts, ThroughSteps,
 };
 
 /// In hundredths of the suite: the room that a gate sets aside for cases on which the versions differ.
@@ -30,15 +33,25 @@ pub struct Generation {
     pub explorations: Vec<Exploration>,
     /// The positions of those of the specification's cases that are in the suite.
     pub specified: Vec<usize>,
+    pub yields: BTreeMap<Source, Yield>,
     pub was_cut_short: bool,
 }
 
-/// The polyfills to explore.
+pub struct Polyfill {
+    pub script: Script,
+    /// Where it runs, unless that is QuickJS in this process. Symbolic execution is always done there.
+    pub executor: Option<Box<dyn Executor>>,
+}
+
+/// What candidates are tried on.
 #[derive(Default)]
-pub struct Polyfills {
-    pub scripts: Vec<Script>,
-    /// Those of the scripts that are two versions of one polyfill.
+pub struct Subjects {
+    pub polyfills: Vec<Polyfill>,
+    /// Those of the polyfills that are two versions of one.
     pub versions: Vec<Versions>,
+    pub engines: Vec<Box<dyn Executor>>,
+    /// What they are held against, unless that is QuickJS in this process.
+    pub reference: Option<Box<dyn Executor>>,
 }
 
 /// Gives every source but the specification its turns. Returns whether the deadline cut one short.
@@ -49,51 +62,63 @@ fn pass(
     search: &mut Search<'_>,
     symbolic: &mut Symbolic,
 ) -> Result<bool> {
-    Structures::new(builtin, seeds, seed).draw(search, 1)?;
-    let sources: &mut [&mut dyn CaseSource] =
-        &mut [symbolic, &mut Probes::new(seeds, search), &mut Mutation::new(builtin, seeds, search, seed)];
-    for round in 1..=ROUNDS {
-        sources.iter_mut().try_for_each(|source| source.draw(search, round))?;
-        if search.has_stalled() && sources.iter().all(|source| source.may_stop()) {
-            break;
-        }
-    }
+    search.give_turn(&mut (Source::Structure, &mut Structures::new(builtin, seeds, seed)), 1)?;
+    let searching: &mut [(Source, &mut dyn CaseSource)] = &mut [
+        (Source::Path, symbolic),
+        (Source::Probe, &mut Probes::new(seeds, search)),
+        (Source::Mutation, &mut Mutation::new(builtin, seeds, search, seed)),
+    ];
+    schedule::in_rounds(search, searching)?;
     symbolic.trace_corpus(search)?;
     let were_rounds_cut_short = search.is_late();
 
-    let sources: &mut [&mut dyn CaseSource] = &mut [
-        &mut Texts::new(builtin, seeds, seed),
-        &mut Accuracy { builtin, seeds, seed },
-        &mut Interference { builtin, seeds, random: fastrand::Rng::with_seed(seed) },
-        &mut Representations { builtin, seeds, seed },
-        &mut Inheritance { builtin, seeds, seed },
-        &mut Jobs { builtin, seeds, seed },
-        &mut Repeats::new(builtin, seeds, seed),
-        &mut Reentry::new(builtin, seeds, seed),
-        &mut Sequences::new(builtin, seeds, seed),
+    let planned: &mut [(Source, &mut dyn CaseSource)] = &mut [
+        (Source::Text, &mut Texts::new(builtin, seeds, seed)),
+        (Source::Accuracy, &mut Accuracy { builtin, seeds, seed }),
+        (Source::Interference, &mut Interference { builtin, seeds, random: fastrand::Rng::with_seed(seed) }),
+        (Source::Representation, &mut Representations { builtin, seeds, seed }),
+        (Source::Inheritance, &mut Inheritance { builtin, seeds, seed }),
+        (Source::Jobs, &mut Jobs { builtin, seeds, seed }),
+        (Source::Repeat, &mut Repeats::new(builtin, seeds, seed)),
+        (Source::Reentry, &mut Reentry::new(builtin, seeds, seed)),
+        (Source::Sequence, &mut Sequences::new(builtin, seeds, seed)),
     ];
     // Patches come last in the suite too, since an engine gives up its fast paths once it has run one.
-    let last: &mut [&mut dyn CaseSource] = &mut [&mut ThroughSteps(symbolic), &mut Patches { builtin }];
-    Ok(schedule::run(search, sources, last)? || were_rounds_cut_short)
+    let last: &mut [(Source, &mut dyn CaseSource)] =
+        &mut [(Source::Path, &mut ThroughSteps(symbolic)), (Source::Patch, &mut Patches { builtin })];
+    Ok(schedule::by_yield(search, planned, last)? || were_rounds_cut_short)
 }
 
 /// `specified` are the cases that cover the specification.
 pub fn generate(
     builtin: &Builtin,
-    Polyfills { scripts, versions }: Polyfills,
+    Subjects { polyfills, versions, engines, reference }: Subjects,
     specified: &[Case],
     z3: &Path,
     mut budget: Budget,
     observer: &mut dyn Observer,
 ) -> Result<Generation> {
     let (seed, seeds) = (budget.seed ^ stable_hash(&builtin.name), samples::seeds(builtin));
-    let scripts: Vec<Rc<Script>> = scripts.into_iter().map(Rc::new).collect();
+    let (mut scripts, mut subjects) = (Vec::new(), Vec::new());
+    for Polyfill { script, executor } in polyfills {
+        let mut plain = script.plain(builtin)?;
+        plain.tries_in_copy = observer.is_careful();
+        // The instrumented script is verified against the plain one on the same engine.
+        let (subject, verifier) = match executor {
+            Some(elsewhere) => (elsewhere, Some(plain)),
+            None => (Box::new(plain) as Box<dyn Executor>, None),
+        };
+        subjects.push(subject);
+        scripts.push((Rc::new(script), verifier));
+    }
+    subjects.extend(engines);
+    let reference = reference.map_or_else(|| anyhow::Ok(Box::new(InProcess::new(builtin, None, None)?) as _), Ok)?;
     let room_for_differences = if versions.is_empty() { 0 } else { budget.max_cases * SHARE_OF_DIFFERENCES / 100 };
     budget.max_cases -= room_for_differences;
-    let mut search = Search::new(builtin, &scripts, budget, observer)?;
+    let mut search = Search::new(reference, subjects, budget, observer)?;
     search.differences = Differences::between(versions);
     for shape in std::iter::once(Case::shape()).chain(Case::instance_shape(builtin)) {
-        search.emit(&shape, Source::Seed)?;
+        search.emit(&shape, Source::Seed, None)?;
     }
     if seeds.is_empty() {
         return Ok(Generation::default());
@@ -104,8 +129,8 @@ pub fn generate(
             search.corpus.notable.push(trial.case);
         }
     }
-    Specified(specified).draw(&mut search, 1)?;
-    let mut symbolic = Symbolic::new(builtin, &scripts, z3, &search.budget, seed)?;
+    search.give_turn(&mut (Source::Specification, &mut Specified(specified)), 1)?;
+    let mut symbolic = Symbolic::new(builtin, scripts, z3, &search.budget, seed)?;
     let mut was_cut_short = pass(builtin, &seeds, seed, &mut search, &mut symbolic)?;
 
     let may_matter =
@@ -120,5 +145,5 @@ pub fn generate(
     }
     search.emit_differences(room_for_differences)?;
     let specified = (0..specified.len()).filter(|&position| search.has_kept(&specified[position])).collect();
-    Ok(Generation { explorations: symbolic.figures(), specified, was_cut_short })
+    Ok(Generation { explorations: symbolic.figures(), specified, yields: search.yields, was_cut_short })
 }

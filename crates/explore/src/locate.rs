@@ -5,13 +5,12 @@ use std::rc::Rc;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Edge, Outcome, Reply, Slot};
-use polyjury_engines::wire;
 use polyjury_instrument::{BinaryOperator, SiteKind, UnaryOperator};
 use serde::{Deserialize, Serialize};
 
-use crate::runner::Runner;
 use crate::script::Script;
 use crate::trace::{Choice, ChoiceKind, Trace};
+use crate::traced::Traced;
 
 /// What reduction learnt about a finding.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -28,18 +27,17 @@ pub struct Clue {
 }
 
 pub struct Locator {
-    script: Rc<Script>,
-    runner: Runner,
+    script: Script,
+    traced: Traced,
 }
 
 impl Locator {
     pub fn new(builtin: &Builtin, script: Script) -> Result<Locator> {
-        let script = Rc::new(script);
-        Ok(Locator { runner: Runner::instrumented(builtin, &script)?, script })
+        Ok(Locator { traced: Traced::new(builtin, &script)?, script })
     }
 
     fn trace(&mut self, case: &Case) -> Result<(Outcome, Trace)> {
-        self.runner.trace(&Rc::new(case.clone()), &wire::case(case))
+        self.traced.trace(&Rc::new(case.clone()))
     }
 
     /// The branches that a case takes, as offsets in the source.

@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use anyhow::Result;
 use polyjury_case::print::Describer;
-use polyjury_case::{Builtin, Case, Outcome, samples, stable_hash};
+use polyjury_case::{Builtin, Case, Outcome, samples};
 use polyjury_engines::wire;
+use polyjury_executor::Executor;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::budget::{Budget, Deadline};
 use crate::concolic::{Concolic, conditions};
-use crate::runner::Runner;
 use crate::script::{BranchCoverage, Script};
 use crate::search::Observer;
 use crate::trace::{ChoiceKind, NO_SITE, Trace};
@@ -67,31 +67,30 @@ pub fn paths(
 ) -> Result<Paths> {
     let deadline = Deadline::after(budget.time);
     let script = Rc::new(script);
-    let mut plain = Runner::plain(function, &script)?;
+    let mut plain = script.plain(function)?;
     let mut concolic = Concolic::new(function, script, z3, budget, budget.seed)?;
     let mut seeds = samples::seeds(function).into_iter();
     let (mut found, mut tried, mut by_route) = (Paths::default(), FxHashSet::default(), FxHashMap::default());
     let mut weights = FxHashMap::default();
     while (found.executions as usize) < budget.max_cases && !deadline.has_passed() {
         let Some(case) = seeds.next().or_else(|| Some(concolic.next(deadline, observer)?.case)) else { break };
-        let request = wire::case(&case);
-        let id = stable_hash(&request);
+        let id = case.fingerprint();
         if case.validate().is_err() || !tried.insert(id) || !observer.may_run(id) {
             continue;
         }
-        let (outcome, case) = (plain.run_guarded(&case, &wire::Parsed::new(&request))?, Rc::new(case));
+        let (outcome, case) = (plain.outcome(&case)?, Rc::new(case));
         if !outcome.is_finished() {
             continue;
         }
         found.executions += 1;
-        let Some(execution) = concolic.execute(&case, &request, &outcome)? else {
+        let Some(execution) = concolic.execute(&case, &outcome)? else {
             found.discarded += 1;
             continue;
         };
         let trace = &execution.trace;
         let ways: Vec<_> = trace.visits.iter().map(|&(way, _)| way).collect();
         let position = *by_route.entry((ways, crate::concolic::ending(&outcome))).or_insert(found.paths.len());
-        let weight = (case.size(), *case.this() != polyjury_case::Value::Undefined, request.len());
+        let weight = (case.size(), *case.this() != polyjury_case::Value::Undefined, wire::case(&case).len());
         if weights.get(&position).is_none_or(|lightest| weight < *lightest) {
             weights.insert(position, weight);
             let offsets = trace.sites.iter().filter_map(|&site| concolic.script.offset(site)).collect();

@@ -1,62 +1,38 @@
-//! Runs a candidate on the native built-in, to keep out cases that no engine could finish.
+//! Runs a candidate on the reference, to keep out cases that no engine could finish.
 //!
 //! A native loop over 2^32 holes cannot be interrupted. So a case with a large number in it runs first with probes,
 //! which count every access to a missing key and throw after a few hundred.
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Key, Outcome};
-use polyjury_engines::wire::{self, Parsed};
-
-use crate::runner::Runner;
-
-pub struct Screen(pub Runner);
+use polyjury_case::{Case, Key, Outcome};
+use polyjury_executor::{Executor, Mode, Run};
 
 pub enum Screened {
-    Light(Outcome),
+    Quick(Outcome),
     /// It loops for long. `stuck_on` is the object and the key where the loop began.
-    Heavy {
+    Slow {
         stuck_on: Option<(usize, Key)>,
     },
     /// It cannot be built, or damages a standard object.
     Unusable,
 }
 
-impl Screen {
-    pub fn new(builtin: &Builtin) -> Result<Screen> {
-        Runner::native(builtin).map(Screen)
+pub fn screen(reference: &mut dyn Executor, case: &Case) -> Result<Screened> {
+    if case.may_loop_unseen() {
+        return Ok(Screened::Slow { stuck_on: None });
     }
-
-    pub fn has_builtin(&self) -> bool {
-        self.0.has_builtin
-    }
-
-    /// The keys that the native looked for and the inputs lack, each with its object's number, and how it ended.
-    pub fn probe(&mut self, request: &Parsed<'_>) -> Result<(Vec<(usize, Key)>, Outcome)> {
-        let (reply, _) = self.0.answer(&request.with_probes())?;
-        let (keys, outcome) = reply.split_once('\t').unwrap_or(("[]", &reply));
-        let keys: Vec<(usize, serde_json::Value)> = serde_json::from_str(keys).unwrap_or_default();
-        let decode = |(node, key)| Some((node, wire::read_key(&key)?));
-        Ok((keys.into_iter().filter_map(decode).collect(), Outcome::from_reply(outcome)))
-    }
-
-    pub fn check(&mut self, case: &Case, request: &Parsed<'_>) -> Result<Screened> {
-        if case.may_loop_unseen() {
-            return Ok(Screened::Heavy { stuck_on: None });
+    if case.needs_probes() {
+        let Run { outcome, missing_keys, .. } = reference.run_one(case, Mode::Probing)?;
+        if outcome == Outcome::Timeout {
+            let stuck_on = missing_keys.into_iter().find(|(_, key)| matches!(key, Key::Index(_)));
+            return Ok(Screened::Slow { stuck_on });
         }
-        if case.needs_probes() {
-            let (keys, outcome) = self.probe(request)?;
-            if outcome == Outcome::Timeout {
-                return Ok(Screened::Heavy {
-                    stuck_on: keys.into_iter().find(|(_, key)| matches!(key, Key::Index(_))),
-                });
-            }
-        }
-        let (reply, spoiled) = self.0.answer(request)?;
-        Ok(match Outcome::from_reply(&reply) {
-            Outcome::Timeout => Screened::Heavy { stuck_on: None },
-            Outcome::Unsupported if self.has_builtin() => Screened::Unusable,
-            _ if spoiled => Screened::Unusable,
-            outcome => Screened::Light(outcome),
-        })
     }
+    let Run { outcome, spoils_realm, .. } = reference.run_one(case, Mode::Plain)?;
+    Ok(match outcome {
+        Outcome::Timeout => Screened::Slow { stuck_on: None },
+        Outcome::Unsupported if reference.has_target()? => Screened::Unusable,
+        _ if spoils_realm => Screened::Unusable,
+        outcome => Screened::Quick(outcome),
+    })
 }

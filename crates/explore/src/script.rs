@@ -4,12 +4,14 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use anyhow::Result;
+use polyjury_case::Builtin;
+use polyjury_engines::quickjs::InProcess;
 use polyjury_instrument::{Site, SiteKind, instrument};
 use serde::{Deserialize, Serialize};
 
 pub struct Script {
-    pub source: String,
-    pub(crate) instrumented: String,
+    pub source: Rc<str>,
+    pub(crate) instrumented: Rc<str>,
     pub(crate) sites: Rc<[Site]>,
     /// The parts of the source that are the polyfill's, as opposed to our own loading code.
     own: Vec<Range<u32>>,
@@ -47,12 +49,17 @@ impl Script {
     pub fn new(source: String, own: Vec<Range<u32>>) -> Result<Script> {
         let instrumented = instrument(&source)?;
         Ok(Script {
-            source,
-            instrumented: instrumented.code,
+            source: source.into(),
+            instrumented: instrumented.code.into(),
             sites: instrumented.sites.into(),
             own,
             changed: Vec::new(),
         })
+    }
+
+    /// The script as it was published, in QuickJS.
+    pub(crate) fn plain(&self, builtin: &Builtin) -> Result<InProcess> {
+        InProcess::new(builtin, Some(Rc::clone(&self.source)), None)
     }
 
     /// `ranges` are the parts of the source in which it differs from the other version.

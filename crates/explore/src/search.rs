@@ -1,22 +1,32 @@
-//! What all sources of cases share: the budget, the realms that candidates are tried in, and what has been kept.
+//! What all sources of cases share: the budget, the executors that candidates are tried on, and what has been kept.
+//!
+//! A candidate is a *find* if it runs new code of a polyfill, or if a subject disagrees on it in a new way. Where the
+//! budget is adaptive, a source's turn ends once it has gone for long without a find.
 
-use std::hash::BuildHasher;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Outcome, Source, stable_hash};
-use polyjury_engines::wire;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use polyjury_case::{Case, Outcome, Source, Yield};
+use polyjury_executor::Executor;
+use polyjury_system::own_cpu_time;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::blame;
 use crate::budget::{Budget, Deadline};
 use crate::corpus::Corpus;
 use crate::differences::Differences;
-use crate::runner::Runner;
-use crate::screen::{Screen, Screened};
-use crate::script::Script;
+use crate::screen::{Screened, screen};
+use crate::sources::CaseSource;
 use crate::trial::Trial;
 
+/// With an adaptive budget, a turn ends after this many candidates in a row without a find. It trades time against
+/// rare faults, and `bench/seeded.py --in-library` shows what a change to it costs.
+const PATIENCE: usize = 60;
+/// With an adaptive budget, the suite gets this many cases with one symptom, and then only smaller ones. Wrong values
+/// get more, since two bugs that each return a wrong number have the same symptom.
+const CASES_PER_SYMPTOM: usize = 2;
+const CASES_PER_WRONG_VALUE: usize = 8;
 /// A case on which an implementation loops costs every later stage its time limit, so few are kept.
 const MOST_SLOW_CASES: usize = 2;
 /// A candidate that loops is tried again with a tripwire in each of the likeliest places.
@@ -26,7 +36,9 @@ pub trait Observer {
     /// Called before anything runs a case. Returning false keeps the case without running it here: it is the way
     /// past one that took down an earlier process.
     fn may_run(&mut self, case: u64) -> bool;
-    fn keep(&mut self, case: &Case, source: Source) -> Result<()>;
+
+    /// Takes a case of the suite, with its outcomes if it has been run.
+    fn keep(&mut self, case: &Case, source: Source, trial: Option<&Trial>) -> Result<()>;
 
     /// Called between steps that run no case.
     fn show_life(&mut self) {}
@@ -41,9 +53,12 @@ pub struct Search<'a> {
     pub budget: Budget,
     pub deadline: Deadline,
     pub observer: &'a mut dyn Observer,
-    pub screen: Screen,
-    /// The polyfills as they were published.
-    pub polyfills: Vec<Runner>,
+    /// What the subjects are held against.
+    pub reference: Box<dyn Executor>,
+    /// Whether that has the target. If not, only coverage and the subjects' outcomes guide the search.
+    pub has_reference: bool,
+    pub subjects: Vec<Box<dyn Executor>>,
+    pub yields: BTreeMap<Source, Yield>,
     pub corpus: Corpus,
     pub differences: Differences,
     progress: Progress,
@@ -58,12 +73,14 @@ struct Progress {
     slow_cases: [usize; 2],
     /// In an aimed pass, sources count their cases as usual, and none of those goes to the suite.
     is_aimed: bool,
-    /// Each with whether it was a program's.
-    disagreements: FxHashSet<(u64, bool)>,
-    /// Candidates tried since one reached new code or disagreed in a new way.
-    idle: usize,
-    /// How often one did.
-    finds: usize,
+    disagreements: FxHashSet<u64>,
+    /// For each symptom and each class of agreement: how many cases of the suite have it, and the size of the smallest.
+    alike: FxHashMap<u64, (usize, usize)>,
+    /// The yield of the turn that is under way.
+    turn: Yield,
+    /// The candidates since that turn's last find, and how many of those end it.
+    fruitless: usize,
+    patience: usize,
 }
 
 /// How a candidate fared.
@@ -81,15 +98,17 @@ enum Attempt {
 
 impl<'a> Search<'a> {
     pub fn new(
-        builtin: &Builtin,
-        scripts: &[Rc<Script>],
+        mut reference: Box<dyn Executor>,
+        subjects: Vec<Box<dyn Executor>>,
         budget: Budget,
         observer: &'a mut dyn Observer,
     ) -> Result<Search<'a>> {
         Ok(Search {
             deadline: Deadline::after(budget.time),
-            screen: Screen::new(builtin)?,
-            polyfills: scripts.iter().map(|script| Runner::plain(builtin, script)).collect::<Result<_>>()?,
+            has_reference: reference.has_target()?,
+            reference,
+            subjects,
+            yields: BTreeMap::new(),
             corpus: Corpus::default(),
             differences: Differences::default(),
             progress: Progress::default(),
@@ -103,40 +122,59 @@ impl<'a> Search<'a> {
     }
 
     pub fn has_kept(&self, case: &Case) -> bool {
-        self.progress.kept_cases.contains(&FxBuildHasher.hash_one(case))
+        self.progress.kept_cases.contains(&case.fingerprint())
     }
 
-    /// How many candidates have reached new code or disagreed in a new way.
-    pub fn finds(&self) -> usize {
-        self.progress.finds
+    /// Gives a source one turn, unless it is switched off, and adds to its yield. Returns how many finds it made.
+    pub fn give_turn(&mut self, (name, source): &mut (Source, &mut dyn CaseSource), round: usize) -> Result<usize> {
+        // Symbolic execution measures coverage for all sources, so it runs even where it may add no cases.
+        if *name != Source::Path && !self.budget.sources.has(*name) {
+            return Ok(0);
+        }
+        let started = own_cpu_time();
+        (self.progress.turn, self.progress.fruitless, self.progress.patience) = (Yield::default(), 0, PATIENCE);
+        source.draw(self, round)?;
+        let turn = Yield { cpu_seconds: (own_cpu_time() - started).as_secs_f64(), ..self.progress.turn };
+        self.progress.fruitless = 0;
+        if turn.candidates > 0 {
+            *self.yields.entry(*name).or_default() += turn;
+        }
+        Ok(turn.new_code + turn.new_disagreements)
+    }
+
+    /// For a source with candidates that it must try, however little the last ones found.
+    pub fn renew_patience(&mut self) {
+        self.progress.fruitless = 0;
+    }
+
+    /// For a source whose finds are further apart than most. It lasts for this turn.
+    pub fn set_patience(&mut self, candidates: usize) {
+        self.progress.patience = candidates;
     }
 
     pub fn is_late(&self) -> bool {
         self.deadline.has_passed()
     }
 
+    /// Whether the source whose turn it is must stop.
     pub fn is_over(&self) -> bool {
-        self.kept() >= self.budget.max_cases || self.is_late()
-    }
-
-    /// Whether it has been so long since anything new turned up that default effort may end.
-    pub fn has_stalled(&self) -> bool {
-        self.budget.stops_early && !self.polyfills.is_empty() && self.progress.idle > self.budget.max_cases / 2
+        let has_stalled = self.budget.is_adaptive && self.progress.fruitless > self.progress.patience;
+        has_stalled || self.kept() >= self.budget.max_cases || self.is_late()
     }
 
     pub fn note_new_code(&mut self, case: &Rc<Case>) {
-        self.progress.idle = 0;
-        self.progress.finds += 1;
+        self.progress.fruitless = 0;
+        self.progress.turn.new_code += 1;
         self.corpus.notable.extend((!case.is_program()).then(|| Rc::clone(case)));
     }
 
     /// Puts a case in the suite, and not in the corpus.
-    pub fn emit(&mut self, case: &Case, source: Source) -> Result<()> {
+    pub fn emit(&mut self, case: &Case, source: Source, trial: Option<&Trial>) -> Result<()> {
         if self.kept() < self.budget.max_cases {
             self.progress.kept += 1;
             if !self.progress.is_aimed {
-                self.progress.kept_cases.insert(FxBuildHasher.hash_one(case));
-                self.observer.keep(case, source)?;
+                self.progress.kept_cases.insert(case.fingerprint());
+                self.observer.keep(case, source, trial)?;
             }
         }
         Ok(())
@@ -156,15 +194,34 @@ impl<'a> Search<'a> {
     pub fn emit_differences(&mut self, most: usize) -> Result<()> {
         for case in self.differences.best(most) {
             if !self.has_kept(&case) {
-                self.observer.keep(&case, Source::Change)?;
+                self.observer.keep(&case, Source::Change, None)?;
             }
         }
         Ok(())
     }
 
+    /// Whether the suite has enough cases like this one, and one that is as small.
+    fn is_repeat(&mut self, trial: &Trial) -> bool {
+        let most = if trial.returns_wrong_value() { CASES_PER_WRONG_VALUE } else { CASES_PER_SYMPTOM };
+        let symptom = self.budget.is_adaptive.then(|| trial.symptom()).flatten().map(|key| (key, most));
+        let agreement = || self.budget.samples_agreement.then(|| trial.agreement()).flatten().map(|key| (key, 1));
+        let Some((key, most)) = symptom.or_else(agreement) else { return false };
+        let (size, (count, smallest)) = (trial.case.size(), self.progress.alike.entry(key).or_insert((0, usize::MAX)));
+        let is_repeat = *count >= most && size >= *smallest;
+        (*count, *smallest) = (*count + 1, size.min(*smallest));
+        is_repeat
+    }
+
+    /// Puts a candidate in the corpus, and in the suite unless it is a repeat. It counts against the budget either way.
     pub fn keep(&mut self, trial: &Trial, source: Source) -> Result<()> {
         self.corpus.add(trial, source);
-        self.emit(&trial.case, source)
+        let runs_new_code = self.corpus.notable.last().is_some_and(|last| Rc::ptr_eq(last, &trial.case));
+        if self.is_repeat(trial) && !runs_new_code && !matches!(source, Source::Seed | Source::Specification) {
+            self.progress.kept += 1;
+            self.progress.turn.repeats += 1;
+            return Ok(());
+        }
+        self.emit(&trial.case, source, Some(trial))
     }
 
     /// Screens a candidate and runs it plainly. One that loops for long is first given a way out, if there is one.
@@ -182,7 +239,7 @@ impl<'a> Search<'a> {
                         *slow_cases += 1;
                         match is_new {
                             true => self.differences.note_essential(&case),
-                            false => self.emit(&case, Source::Mutation)?,
+                            false => self.emit(&case, Source::Mutation, None)?,
                         }
                     }
                 }
@@ -193,19 +250,19 @@ impl<'a> Search<'a> {
     }
 
     fn attempt(&mut self, case: &Rc<Case>) -> Result<Attempt> {
-        let request = wire::case(case);
-        let id = stable_hash(&request);
-        if case.is_shape() || case.validate().is_err() || !self.progress.tried.insert(id) {
+        let id = case.fingerprint();
+        if !self.progress.tried.insert(id) || case.is_shape() || case.validate().is_err() {
             return Ok(Attempt::Unusable);
         }
         if !self.observer.may_run(id) {
-            return self.emit(case, Source::Mutation).map(|()| Attempt::Unusable);
+            return self.emit(case, Source::Mutation, None).map(|()| Attempt::Unusable);
         }
-        let parsed = wire::Parsed::new(&request);
-        let native = match self.screen.check(case, &parsed)? {
-            Screened::Light(outcome) => outcome,
+        self.progress.turn.candidates += 1;
+        self.progress.fruitless += 1;
+        let reference = match screen(&mut *self.reference, case)? {
+            Screened::Quick(outcome) => outcome,
             Screened::Unusable => return Ok(Attempt::Unusable),
-            Screened::Heavy { stuck_on } => {
+            Screened::Slow { stuck_on } => {
                 let variants = Vec::from_iter(stuck_on.and_then(|(node, key)| case.with_tripwire(node, key)));
                 // If nothing in the case asks for a long loop, this engine may be the only one that hangs.
                 return Ok(Attempt::Loops {
@@ -215,34 +272,35 @@ impl<'a> Search<'a> {
                 });
             }
         };
-        let may_stop_process = self.observer.is_careful() && (case.may_loop_long() || case.may_wrap_long());
-        let run = |runner: &mut Runner| match may_stop_process && !runner.finishes_in_copy(&parsed)? {
-            true => Ok(Outcome::Timeout),
-            false => runner.run_guarded(case, &parsed),
-        };
-        let polyfills = self.polyfills.iter_mut().map(run).collect::<Result<Vec<_>>>()?;
-        if self.polyfills.iter().zip(&polyfills).any(|(runner, outcome)| runner.cannot_build(outcome)) {
-            return Ok(Attempt::Unusable);
+        let mut subjects = Vec::new();
+        for subject in &mut self.subjects {
+            subjects.push(subject.outcome(case)?);
+            // A case that one engine cannot build may still test another.
+            if subjects.last() == Some(&Outcome::Unsupported) && !self.budget.is_for_engines && subject.has_target()? {
+                return Ok(Attempt::Unusable);
+            }
         }
-        if polyfills.contains(&Outcome::Timeout) {
+        if subjects.contains(&Outcome::Timeout) {
             let variants = case.tripwires().into_iter().take(MOST_TRIPWIRES).rev().collect();
             // Anything that walks a huge array is slow, and a tripwire shows that better than a time limit does.
             let has_huge_array =
                 case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
-            let is_new = self.differences.is_new_hang(&polyfills);
-            let is_worth_keeping = (native.is_finished() || is_new) && !has_huge_array;
+            let is_new = self.differences.is_new_hang(&subjects);
+            let is_worth_keeping = (reference.is_finished() || is_new) && !has_huge_array;
             return Ok(Attempt::Loops { variants, is_worth_keeping, is_new });
         }
-        drop(parsed);
-        let trial = Trial { case: Rc::clone(case), request, native, polyfills };
-        let is_program = case.is_program();
-        if is_program && trial.disagrees() && blame::lies_elsewhere(&trial, &mut self.screen.0, &mut self.polyfills)? {
+        let trial = Trial { case: Rc::clone(case), reference, subjects };
+        if trial.disagrees()
+            && case.is_program()
+            && blame::lies_elsewhere(&trial, &mut *self.reference, &mut self.subjects)?
+        {
             return Ok(Attempt::Unusable);
         }
         self.differences.note(&trial);
-        let is_new = trial.disagreement().is_some_and(|way| self.progress.disagreements.insert((way, is_program)));
-        self.progress.finds += usize::from(is_new);
-        self.progress.idle = if is_new { 0 } else { self.progress.idle + 1 };
+        if trial.disagreement().is_some_and(|way| self.progress.disagreements.insert(way)) {
+            self.progress.turn.new_disagreements += 1;
+            self.progress.fruitless = 0;
+        }
         Ok(Attempt::Ran(trial))
     }
 }

@@ -13,7 +13,7 @@ use polyjury_case::{
 };
 use polyjury_engines::quickjs::{CASE_BUDGET, Realm};
 use polyjury_engines::wire;
-use polyjury_explore::{Budget, Observer, Script, Sources, generate};
+use polyjury_explore::{Budget, Observer, Polyfill, Script, Subjects, Trial, generate};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -41,7 +41,7 @@ impl Observer for Suite {
         true
     }
 
-    fn keep(&mut self, case: &Case, source: Source) -> anyhow::Result<()> {
+    fn keep(&mut self, case: &Case, source: Source, _: Option<&Trial>) -> anyhow::Result<()> {
         self.0.push((case.clone(), source));
         Ok(())
     }
@@ -51,19 +51,24 @@ fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
     let budget = Budget {
         // Symbolic execution flips the language's own decisions last.
         max_cases: CASES_PER_BUILTIN * if builtin.name == POLYFILL.0 { 4 } else { 1 },
-        time: None,
-        aimed_passes: 0,
-        stops_early: false,
         is_for_engines: true,
         seed: SEED,
-        sources: Sources::default(),
+        ..Budget::default()
     };
     let script = (builtin.name == POLYFILL.0).then(|| Script::new(POLYFILL.1.to_owned(), Vec::new()).unwrap());
     let mut suite = Suite::default();
     // The specification's search only varies cases of the other sources, so any case can stand for its own.
     let specified = [Case::call(Value::Null, vec![Value::symbol(); 5])];
-    let polyfills = polyjury_explore::Polyfills { scripts: Vec::from_iter(script), versions: Vec::new() };
-    generate(builtin, polyfills, &specified, &polyjury_solver::z3::locate().unwrap(), budget, &mut suite).unwrap();
+    let polyfills = Vec::from_iter(script.map(|script| Polyfill { script, executor: None }));
+    generate(
+        builtin,
+        Subjects { polyfills, ..Subjects::default() },
+        &specified,
+        &polyjury_solver::z3::locate().unwrap(),
+        budget,
+        &mut suite,
+    )
+    .unwrap();
     suite.0
 }
 

@@ -1,7 +1,7 @@
 //! What symbolic execution can reach. Mutation and probes play no part here.
 
 use polyjury_case::{Builtin, Case, Hint, Source, catalogue};
-use polyjury_explore::{Budget, Observer, Paths, Script, Sources, paths};
+use polyjury_explore::{Budget, Observer, Paths, Script, Trial, paths};
 
 struct Unwatched;
 
@@ -10,7 +10,7 @@ impl Observer for Unwatched {
         true
     }
 
-    fn keep(&mut self, _: &Case, _: Source) -> anyhow::Result<()> {
+    fn keep(&mut self, _: &Case, _: Source, _: Option<&Trial>) -> anyhow::Result<()> {
         Ok(())
     }
 }
@@ -18,15 +18,7 @@ impl Observer for Unwatched {
 fn explore(source: &str) -> Paths {
     let function = Builtin { parameters: vec![Hint("index"); 2], ..catalogue::resolve("f").unwrap() };
     let script = Script::new(source.to_owned(), std::iter::once(0..source.len() as u32).collect()).unwrap();
-    let budget = Budget {
-        max_cases: 1500,
-        time: None,
-        aimed_passes: 0,
-        stops_early: false,
-        is_for_engines: false,
-        seed: 0,
-        sources: Sources::default(),
-    };
+    let budget = Budget { max_cases: 1500, ..Budget::default() };
     paths(&function, script, &polyjury_solver::z3::locate().unwrap(), &budget, &mut Unwatched).unwrap()
 }
 

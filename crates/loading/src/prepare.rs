@@ -35,6 +35,8 @@ pub enum Prepared {
 pub struct Ready {
     pub installation: Installation,
     pub only_forwards: bool,
+    /// Whether an ordinary call was seen to go through the native, or may do so.
+    pub calls_native: bool,
     /// Whether it takes any standard method for itself while it loads.
     pub keeps_methods: bool,
     /// Something of a host's that it cannot be right without.
@@ -60,10 +62,19 @@ impl Ready {
     /// For a script of which nothing more is known.
     pub fn of(installation: Installation) -> Ready {
         let (lacks, with_native, missing_members) = Default::default();
-        Ready { installation, only_forwards: false, keeps_methods: true, lacks, with_native, missing_members }
+        Ready {
+            installation,
+            only_forwards: false,
+            calls_native: true,
+            keeps_methods: true,
+            lacks,
+            with_native,
+            missing_members,
+        }
     }
 
     pub fn keep_native(&mut self) {
+        self.calls_native = true;
         if let Some(script) = self.with_native.take() {
             self.installation = script;
         }
@@ -205,6 +216,7 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin, installations: Vec<Instal
     };
     Ok(Prepared::Ready(Box::new(Ready {
         only_forwards: evidence.only_forwards,
+        calls_native: evidence.calls_native || evidence.only_forwards,
         keeps_methods: keeps_methods(&installation.source, &builtin.name),
         lacks: needed_global(builtin, &installation, &evidence),
         missing_members: missing_members(builtin, &installation),

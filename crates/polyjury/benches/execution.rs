@@ -3,12 +3,12 @@
 //! `cargo bench --bench execution -- SUITE [ENGINE...]`
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
 use polyjury_case::{Builtin, Case, Outcome, catalogue, print};
-use polyjury_engines::{Engine, Implementation, Registry, Session, wire};
+use polyjury_engines::Registry;
+use polyjury_executor::Engine;
 
 /// The bare loop's clock counts milliseconds, so it goes over the calls several times.
 const BARE_ROUNDS: usize = 5;
@@ -22,10 +22,9 @@ struct Line {
 }
 
 /// Seconds with the harness, from starting the process to the last outcome, and seconds in the bare loop.
-fn measure(engine: &Arc<Engine>, builtin: &Builtin, cases: &[Case]) -> Result<(f64, f64)> {
+fn measure(engine: &Engine, builtin: &Builtin, cases: &[Case]) -> Result<(f64, f64)> {
     let started = Instant::now();
-    let requests: Vec<String> = cases.iter().map(wire::case).collect();
-    let outcomes = Session::new(Implementation::native(engine), Some(builtin)).run(&requests)?;
+    let outcomes = engine.start(None, Some(builtin)).outcomes(&Vec::from_iter(cases))?;
     let harnessed = started.elapsed().as_secs_f64();
 
     // The bare loop builds the inputs and makes the call. It observes nothing, and compiling it is not timed.
@@ -33,7 +32,7 @@ fn measure(engine: &Arc<Engine>, builtin: &Builtin, cases: &[Case]) -> Result<(f
     let calls: Vec<String> = finished
         .map(|(case, _)| format!("function () {{ {} }}", print::call(builtin, &Case::from(case.focal().clone()))))
         .collect();
-    let (mut session, mut milliseconds) = (Session::new(Implementation::native(engine), None), 0.0);
+    let (mut executor, mut milliseconds) = (engine.start(None, None), 0.0);
     for batch in calls.chunks(BARE_BATCH) {
         let source = format!(
             "(function () {{ 'use strict'; var calls = [{}], start = Date.now();
@@ -41,7 +40,7 @@ fn measure(engine: &Arc<Engine>, builtin: &Builtin, cases: &[Case]) -> Result<(f
                return Date.now() - start; }})()",
             batch.join(",\n")
         );
-        milliseconds += session.evaluate(&source).map_or(f64::NAN, |text| text.parse().unwrap_or(f64::NAN));
+        milliseconds += executor.evaluate(&source).map_or(f64::NAN, |text| text.parse().unwrap_or(f64::NAN));
     }
     Ok((harnessed, milliseconds / 1000.0 / BARE_ROUNDS as f64))
 }
@@ -64,7 +63,7 @@ fn main() -> Result<()> {
     let registry = Registry::new(env!("CARGO_BIN_EXE_polyjury").into(), BTreeMap::new())?;
     println!("{total} cases\nengine      cases/s   bare loop/s   ratio");
     for name in names {
-        let (engine, mut harnessed, mut bare) = (Arc::new(registry.require(&name)?), 0.0, 0.0);
+        let (engine, mut harnessed, mut bare) = (registry.require(&name)?, 0.0, 0.0);
         for (builtin, cases) in &by_builtin {
             let seconds = measure(&engine, &catalogue::resolve(builtin)?, cases)?;
             (harnessed, bare) = (harnessed + seconds.0, bare + seconds.1);

@@ -157,11 +157,10 @@ impl Effort {
         Budget {
             max_cases: cases.or(in_time).unwrap_or(DEFAULT_CASES).min(1 << 40),
             time: self.time.map(Duration::from_secs_f64),
-            stops_early: self.time.is_none() && cases.is_none(),
-            is_for_engines: false,
-            aimed_passes: 0,
+            is_adaptive: self.time.is_none() && cases.is_none(),
             seed: self.seed.unwrap_or(0),
             sources,
+            ..Budget::default()
         }
     }
 }

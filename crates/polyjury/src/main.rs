@@ -17,7 +17,6 @@ mod selection;
 mod spares;
 mod specification;
 mod suite;
-mod warm;
 mod worker;
 
 use std::process::ExitCode;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use polyjury_case::catalogue;
-use polyjury_engines::{Engine, Registry};
+use polyjury_engines::Registry;
+use polyjury_executor::Engine;
 use polyjury_loading::Ready;
 use polyjury_polyfill::Polyfill;
 use polyjury_report::Implementation;
@@ -14,7 +15,6 @@ use polyjury_verdict::{Member, Role};
 use crate::cli::Execution;
 use crate::parallel::in_parallel;
 use crate::second_opinion::SecondOpinion;
-use crate::warm::Warm;
 
 pub const ENGINE_PREFIX: &str = "engine:";
 /// Fetching a package is mostly waiting, but each npm takes about 100 MiB.
@@ -37,7 +37,6 @@ pub struct Panel {
     /// Whether there is a Node on PATH that does not work.
     pub has_lost_voter: bool,
     pub second_opinion: Arc<SecondOpinion>,
-    pub warm: Arc<Warm>,
 }
 
 pub fn engine_label(engine: &Engine) -> String {
@@ -80,7 +79,6 @@ impl Panel {
             is_host_named: execution.host.is_some(),
             has_lost_voter: false,
             second_opinion: Arc::new(SecondOpinion::new(registry.clone())),
-            warm: Arc::default(),
         };
         let names: Vec<&String> =
             subjects.iter().chain(guides).filter(|name| !name.starts_with(ENGINE_PREFIX)).collect();
@@ -170,10 +168,11 @@ impl Panel {
     ) -> Member {
         Member {
             name: self.unique_name(engine_name(engine), &engine_label(engine)),
+            label: engine_label(engine),
             family: engine.family.clone(),
             role: Role::Engine { votes: engine.votes, seniority: engine.seniority.clone() },
             is_subject: *is_subject || !self.has_subjects(),
-            is_slow: engine.is_slow,
+            capabilities: engine.capabilities,
         }
     }
 
@@ -201,10 +200,11 @@ impl Panel {
         };
         Member {
             name: self.unique_name(polyfill.name.clone(), &polyfill.label),
+            label: polyfill.label.clone(),
             family: polyfill.family.clone(),
             role,
             is_subject: *is_subject,
-            is_slow: host.is_slow,
+            capabilities: host.capabilities,
         }
     }
 

@@ -1,31 +1,37 @@
 //! The reference implementations that faults are checked against. Each is fetched when the first fault needs it.
-//!
-//! engine262 takes longer to start than to run a built-in's few faults, so one process serves the whole run.
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Outcome};
-use polyjury_engines::{Implementation, Registry, Session};
+use polyjury_case::{Builtin, Case, ScriptEnd};
+use polyjury_engines::Registry;
+use polyjury_executor::{Engine, Executor, Isolation, Lazy, Mode, Run};
 use polyjury_verdict::reference_for;
-
-const UNPOISONED: &str = "no thread panics with the lock";
-
-#[derive(Default)]
-struct Reference {
-    session: OnceLock<Option<Mutex<Session>>>,
-    has_failed: AtomicBool,
-}
 
 pub struct SecondOpinion {
     registry: Registry,
-    references: Mutex<HashMap<&'static str, Arc<Reference>>>,
+    engines: Mutex<HashMap<&'static str, Option<Engine>>>,
+    has_failed: AtomicBool,
 }
 
-impl Reference {
-    /// The vote stands without a second opinion, so a failure is only a warning.
+/// A reference implementation whose failure is only a warning, since the vote stands without it.
+struct Optional {
+    name: &'static str,
+    executor: Option<Box<dyn Executor>>,
+    opinion: Arc<SecondOpinion>,
+}
+
+impl SecondOpinion {
+    pub fn new(registry: Registry) -> SecondOpinion {
+        SecondOpinion { registry, engines: Mutex::default(), has_failed: AtomicBool::new(false) }
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.load(Ordering::Relaxed)
+    }
+
     fn or_warn<T>(&self, name: &str, result: Result<T>) -> Option<T> {
         let warn = |error: anyhow::Error| {
             if !self.has_failed.swap(true, Ordering::Relaxed) {
@@ -34,37 +40,35 @@ impl Reference {
         };
         result.map_err(warn).ok()
     }
+
+    pub fn on(self: &Arc<Self>, builtin: &Builtin) -> Lazy {
+        let (opinion, builtin, name) = (Arc::clone(self), builtin.clone(), reference_for(builtin));
+        Lazy::new(move || {
+            let fetch = || Some(opinion.or_warn(name, opinion.registry.fetch_untested(name))?.0);
+            let engine = opinion.engines.lock().ok()?.entry(name).or_insert_with(fetch).clone()?;
+            Some(Box::new(Optional { name, executor: Some(engine.start_shared(Some(&builtin))), opinion }))
+        })
+    }
 }
 
-impl SecondOpinion {
-    pub fn new(registry: Registry) -> SecondOpinion {
-        SecondOpinion { registry, references: Mutex::default() }
+impl Optional {
+    fn ask<T>(&mut self, question: impl FnOnce(&mut dyn Executor) -> Result<T>) -> Option<T> {
+        let answer = self.opinion.or_warn(self.name, question(self.executor.as_deref_mut()?));
+        self.executor.take_if(|_| answer.is_none());
+        answer
+    }
+}
+
+impl Executor for Optional {
+    fn has_target(&mut self) -> Result<bool> {
+        Ok(self.ask(|executor| executor.has_target()).unwrap_or(false))
     }
 
-    fn open(&self, builtin: &Builtin) -> Result<Session> {
-        let engine = self.registry.fetch_untested(reference_for(builtin))?;
-        Ok(Session::new(Implementation::native(&Arc::new(engine)), Some(builtin)))
+    fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
+        Ok(self.ask(|executor| executor.run(cases, mode)).unwrap_or_else(|| vec![Run::default(); cases.len()]))
     }
 
-    fn ask<T: Default>(&self, builtin: &Builtin, question: impl FnOnce(&mut Session) -> Result<T>) -> T {
-        let name = reference_for(builtin);
-        let reference = Arc::clone(self.references.lock().expect(UNPOISONED).entry(name).or_default());
-        let session = reference.session.get_or_init(|| reference.or_warn(name, self.open(builtin)).map(Mutex::new));
-        let answer =
-            |session: &Mutex<Session>| reference.or_warn(name, question(&mut session.lock().expect(UNPOISONED)));
-        session.as_ref().and_then(answer).unwrap_or_default()
-    }
-
-    pub fn has_failed(&self) -> bool {
-        self.references.lock().expect(UNPOISONED).values().any(|one| one.has_failed.load(Ordering::Relaxed))
-    }
-
-    /// One outcome for each case, or none at all.
-    pub fn run(&self, builtin: &Builtin, cases: &[&Case]) -> Vec<Outcome> {
-        self.ask(builtin, |session| session.turn_to(builtin).and_then(|()| session.run_cases(cases)))
-    }
-
-    pub fn passes(&self, builtin: &Builtin, script: &str) -> bool {
-        self.ask(builtin, |session| Ok(session.script(script)?.passed()))
+    fn script(&mut self, source: &str, isolation: Isolation) -> Result<ScriptEnd> {
+        Ok(self.ask(|executor| executor.script(source, isolation)).unwrap_or(ScriptEnd::Undecided))
     }
 }

@@ -3,7 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
-use polyjury_engines::{Engine, Registry};
+use polyjury_engines::Registry;
+use polyjury_executor::Engine;
 
 use crate::output;
 

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, Once, OnceLock};
 
 use anyhow::{Context, Result};
 use polyjury_case::{Builtin, Case, Slot, Value, stable_hash};
-use polyjury_engines::{Engine, Registry};
-use polyjury_explore::Followed;
+use polyjury_engines::{EngineCommand, Registry};
+use polyjury_explore::{Budget, Followed};
 use polyjury_specification::{Clues, Coverage, Interpreter, Map, Marked, Step};
 use polyjury_system::{cache, text_file};
 use polyjury_verdict::{Finding, Kind, SECOND_OPINION};
@@ -18,16 +18,18 @@ use crate::worker::{self, Job, Listener};
 /// The cases that cover a built-in's specification, and what each covers.
 #[derive(Serialize, Deserialize)]
 pub struct Guide {
-    /// Stands for the interpreter and for this build of polyjury. A guide with another is made anew, in its place.
+    /// Stands for the interpreter, the effort and this build of polyjury. A guide with another is made anew, in its place.
     key: u64,
     pub cases: Vec<Case>,
     pub coverage: Coverage,
+    /// Whether the deadline ended the search. Such a guide is not cached.
+    pub is_late: bool,
 }
 
 pub struct Specification {
     registry: Registry,
     build: u64,
-    engine: OnceLock<Option<Arc<Engine>>>,
+    engine: OnceLock<Option<Arc<EngineCommand>>>,
     marked: OnceLock<Option<Marked>>,
     idle: Mutex<Vec<Interpreter>>,
     warned: Once,
@@ -83,8 +85,8 @@ impl Specification {
         self.warned.is_completed()
     }
 
-    fn engine(&self) -> Option<&Arc<Engine>> {
-        self.engine.get_or_init(|| self.or_warn(self.registry.fetch_untested(SECOND_OPINION)).map(Arc::new)).as_ref()
+    fn engine(&self) -> Option<&Arc<EngineCommand>> {
+        self.engine.get_or_init(|| Some(self.or_warn(self.registry.fetch_untested(SECOND_OPINION))?.1)).as_ref()
     }
 
     /// `None` if the interpreter cannot be had, or lacks the built-in.
@@ -94,10 +96,10 @@ impl Specification {
         work: impl FnOnce(&mut Interpreter, &Map) -> Result<T>,
     ) -> Option<T> {
         let engine = Arc::clone(self.engine()?);
-        let mark = || Marked::new(engine.package().context("its profile names a program, and not the library")?);
+        let mark = || Marked::new(engine.package.as_ref().context("its profile names a program, and not the library")?);
         let marked = self.marked.get_or_init(|| self.or_warn(mark())).as_ref()?;
         let idle = || self.idle.lock().expect("no thread panics with the lock");
-        let mut interpreter = idle().pop().unwrap_or_else(|| Interpreter::new(marked, move || engine.bare_command()));
+        let mut interpreter = idle().pop().unwrap_or_else(|| Interpreter::new(marked, move || engine.bare()));
         let has_builtin = self.or_warn(interpreter.turn_to(builtin))?;
         let result = has_builtin.then(|| self.or_warn(work(&mut interpreter, &marked.map))).flatten();
         idle().push(interpreter);
@@ -119,22 +121,23 @@ impl Specification {
         steps.flatten().unwrap_or_else(|| vec![None; findings.len()])
     }
 
-    pub fn guide(&self, builtin: &Builtin) -> Option<Guide> {
-        let key = self.build ^ stable_hash(&format!("{:?} {}", self.engine()?.package(), builtin.name));
+    pub fn guide(&self, builtin: &Builtin, budget: &Budget) -> Option<Guide> {
+        let most_cases = budget.for_specification().filter(|_| !builtin.is_uncalled)?;
+        let key = self.build ^ stable_hash(&format!("{:?} {} {most_cases}", self.engine()?.package, builtin.name));
         let stored = cache_entry(builtin).ok().and_then(|entry| std::fs::read(entry).ok());
         let cached = stored.and_then(|bytes| serde_json::from_slice::<Guide>(&bytes).ok());
         if let Some(guide) = cached.filter(|guide| guide.key == key) {
             return Some(guide);
         }
         let guide = self.with_interpreter(builtin, |interpreter, map| {
-            let job = Job::CoverSpecification { builtin: builtin.name.clone() };
-            let followed: Vec<Followed> =
+            let job = Job::CoverSpecification { builtin: builtin.name.clone(), most_cases, time: budget.time };
+            let (followed, is_late): (Vec<Followed>, bool) =
                 worker::stream(&job, interpreter).map_err(|failure| failure.about(&builtin.name))?;
             let coverage = map.coverage(&builtin.name, &followed.iter().map(|one| &one.marks[..]).collect::<Vec<_>>());
-            Ok(Guide { key, cases: followed.into_iter().map(|one| one.case).collect(), coverage })
+            Ok(Guide { key, cases: followed.into_iter().map(|one| one.case).collect(), coverage, is_late })
         })?;
         // A cache that cannot be written costs the next run time, and nothing else.
-        let _ = store(builtin, &guide);
+        let _ = (!guide.is_late).then(|| store(builtin, &guide));
         Some(guide)
     }
 }

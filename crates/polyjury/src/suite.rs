@@ -15,7 +15,7 @@ pub const FILE: &str = "suite.jsonl";
 const NEWEST_FORMAT: u32 = 2;
 const LONGEST_LINE: u64 = 4 << 20;
 
-/// Every line has the oldest version of the format that can hold it, so suites can be cut, joined and filtered with ordinary tools.
+/// Every line has the version of its format, so suites can be cut, joined and filtered with ordinary tools.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Line<'a> {
     format: u32,
@@ -27,7 +27,7 @@ pub struct Line<'a> {
 
 pub fn to_line(builtin: &str, source: Source, case: &Case) -> Result<String> {
     Ok(serde_json::to_string(&Line {
-        format: case.format().max(source.format()),
+        format: NEWEST_FORMAT,
         builtin: builtin.into(),
         source,
         case: Cow::Borrowed(case),

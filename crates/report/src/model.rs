@@ -124,6 +124,9 @@ pub struct Target {
     pub shape_only: bool,
     pub cases: usize,
     pub cases_by_source: BTreeMap<Source, usize>,
+    /// What each source cost and found. Subjects that were searched together share all figures but `faults`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub yields: BTreeMap<Source, polyjury_case::Yield>,
     /// Absent, as `distinct_paths` is, only in the report of a release that did not count them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dispositions: Option<Dispositions>,

@@ -15,4 +15,4 @@ mod usage;
 pub mod workspace;
 
 pub use child::{Child, Stop};
-pub use usage::own_cpu_time;
+pub use usage::{limit_own_memory, own_cpu_time};

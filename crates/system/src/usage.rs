@@ -69,3 +69,9 @@ pub fn own_cpu_time() -> Duration {
     };
     used(libc::RUSAGE_SELF) + used(libc::RUSAGE_CHILDREN)
 }
+
+/// From now on, this process gets no more writable memory than this, used or not. Some systems ignore the limit.
+pub fn limit_own_memory(bytes: u64) {
+    // SAFETY: the pointer is to a valid `rlimit`, which the call only reads.
+    unsafe { libc::setrlimit(libc::RLIMIT_DATA, &libc::rlimit { rlim_cur: bytes, rlim_max: bytes }) };
+}

@@ -4,25 +4,22 @@ use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
 use polyjury_case::{Case, Outcome};
+use polyjury_executor::{Executor, Run};
 
 use crate::cause::Norms;
 use crate::disagreement::{Disagreement, Rules};
 use crate::judge::{Ballot, Judgement};
 use crate::pile::{Pile, Piles};
-use crate::second_opinion::opinions;
 use crate::triage::{Background, Triage};
-use crate::{AcceptedOutcomes, Account, Age, Disposition, Doubt, Finding, Gap, Ignored, Kind, Lab, Passage, finding};
+use crate::{AcceptedCode, Account, Age, Disposition, Doubt, Finding, Footprint, Gap, Ignored, Jury, Kind, finding};
 
 /// Left-over state shows early, and this is more than default effort generates. It bounds the memory of a long run.
 const LONGEST_HISTORY: usize = 4096;
-/// The reference interpreter takes milliseconds over a case, so it breaks only this many ties for one built-in.
-const MOST_TIES: usize = 200;
 
 pub struct Collector<'a> {
     rules: Rules<'a>,
     background: Background,
     cases: usize,
-    ties: usize,
     ledgers: Vec<Ledger>,
 }
 
@@ -49,17 +46,24 @@ impl<'a> Collector<'a> {
     pub fn new(rules: Rules<'a>) -> Collector<'a> {
         let ledgers = rules.members.iter().map(|_| Ledger::default()).collect();
         let background = Background { norms: Norms::of(rules.latitude.builtin), history: Vec::new() };
-        Collector { rules, background, cases: 0, ties: 0, ledgers }
+        Collector { rules, background, cases: 0, ledgers }
     }
 
     /// Each row has one outcome for each member.
-    pub fn add(&mut self, cases: &[&Case], rows: &[Vec<Outcome>], lab: &mut dyn Lab) -> Result<()> {
+    pub fn add(&mut self, cases: &[&Case], rows: &[Vec<Outcome>], jury: &mut Jury) -> Result<()> {
         let Rules { latitude, members, .. } = self.rules;
         let mut disagreements: Vec<Vec<Placed>> = vec![Vec::new(); members.len()];
         for (case, outcomes) in cases.iter().zip(rows) {
             let ballot = Ballot::new(latitude, case, members, outcomes);
             let judgements: Vec<Judgement> = (0..members.len()).map(|member| ballot.judge(member)).collect();
-            let opinion = self.break_tie(case, &ballot, &judgements, lab)?;
+            // Where the engines have a majority, triage asks for the second opinion, once for each cause.
+            let is_undecided = |(member, judgement): (usize, &Judgement)| {
+                members[member].is_subject && !ballot.engines_have_settled() && ballot.wants_opinion(member, judgement)
+            };
+            let opinion = match judgements.iter().enumerate().any(is_undecided) {
+                true => jury.break_tie(case, outcomes, self.rules, false)?,
+                false => None,
+            };
             for (member, (ledger, judgement)) in self.ledgers.iter_mut().zip(judgements).enumerate() {
                 let wanted = opinion.as_ref().filter(|_| ballot.wants_opinion(member, &judgement));
                 let settled = wanted.and_then(|opinion| ballot.settled_by(opinion, member));
@@ -84,33 +88,15 @@ impl<'a> Collector<'a> {
         let history = &mut self.background.history;
         history.extend(cases.iter().take(LONGEST_HISTORY - history.len()).map(|&case| case.clone()));
         for (member, own) in disagreements.into_iter().enumerate() {
-            let own = self.clear_on_second_host(member, own, lab);
-            self.pile_up(member, own, lab)?;
+            let own = self.clear_on_second_host(member, own, jury);
+            self.pile_up(member, own, jury)?;
         }
         Ok(())
     }
 
-    /// The reference interpreter's outcome, where the vote leaves a subject's case undecided.
-    fn break_tie(
-        &mut self,
-        case: &Case,
-        ballot: &Ballot<'_>,
-        judgements: &[Judgement],
-        lab: &mut dyn Lab,
-    ) -> Result<Option<Outcome>> {
-        let is_undecided = |(member, judgement): (usize, &Judgement)| {
-            self.rules.members[member].is_subject && ballot.wants_opinion(member, judgement)
-        };
-        if self.ties >= MOST_TIES || !judgements.iter().enumerate().any(is_undecided) || case.may_count_far() {
-            return Ok(None);
-        }
-        self.ties += 1;
-        Ok(opinions(&[case], self.rules, lab)?.pop())
-    }
-
     /// A case that a polyfill's host gets wrong by itself is no test of the polyfill, so it is judged on the second
     /// host. Returns the disagreements that remain.
-    fn clear_on_second_host(&mut self, member: usize, all: Vec<Placed>, lab: &mut dyn Lab) -> Vec<Placed> {
+    fn clear_on_second_host(&mut self, member: usize, all: Vec<Placed>, jury: &mut Jury) -> Vec<Placed> {
         let latitude = self.rules.latitude;
         let (suspect, mut remaining): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|(_, one)| one.host_departs(self.rules));
@@ -118,7 +104,8 @@ impl<'a> Collector<'a> {
             return remaining;
         }
         let cases: Vec<&Case> = suspect.iter().map(|(_, disagreement)| &disagreement.case).collect();
-        let mut outcomes = lab.run_on_second_host(member, &cases).into_iter().flatten();
+        let there = jury.seats[member].on_second_host.get().and_then(|executor| executor.outcomes(&cases).ok());
+        let mut outcomes = there.into_iter().flatten();
         for (position, disagreement) in suspect {
             let expected = &disagreement.outcomes[disagreement.reference()];
             let mut row = disagreement.outcomes.clone();
@@ -136,23 +123,22 @@ impl<'a> Collector<'a> {
         remaining
     }
 
-    fn pile_up(&mut self, member: usize, disagreements: Vec<Placed>, lab: &mut dyn Lab) -> Result<()> {
+    fn pile_up(&mut self, member: usize, disagreements: Vec<Placed>, jury: &mut Jury) -> Result<()> {
         let cases: Vec<&Case> = disagreements.iter().map(|(_, disagreement)| &disagreement.case).collect();
-        let accepted = lab.run_accepted(member, &cases)?;
+        let accepted = jury.seats[member].accepted_outcomes(&cases)?;
+        let is_as_accepted = matches!(jury.seats[member].accepted, AcceptedCode::Same);
         let (account, mut remaining) = (&mut self.ledgers[member].account, Vec::new());
         for (at, (position, disagreement)) in disagreements.into_iter().enumerate() {
             let (age, disagreement) = match &accepted {
-                AcceptedOutcomes::Unknown => (Age::Unknown, disagreement),
-                AcceptedOutcomes::Same => (Age::Old, disagreement),
-                AcceptedOutcomes::Each(outcomes) => match disagreement.since(outcomes[at].clone(), self.rules.latitude)
-                {
+                None => (if is_as_accepted { Age::Old } else { Age::Unknown }, disagreement),
+                Some(outcomes) => match disagreement.since(outcomes[at].clone(), self.rules.latitude) {
                     Some(new) if new.comparison(self.rules.latitude).was_wrong(self.rules) => (Age::Altered, new),
                     Some(new) => (Age::New, new),
                     None => (Age::Old, disagreement),
                 },
             };
             let may_take_long = disagreement.kind() == Kind::Hang && disagreement.case.may_loop_long();
-            if may_take_long && lab.are_light(lab.screen(Some(member)), &[&disagreement.case])? != [true] {
+            if may_take_long && jury.screen(Some(member)).are_quick(&[&disagreement.case])? != [true] {
                 account.add(Disposition::Unjudged(Gap::Limit), 1);
             } else if self.rules.ignored.iter().any(|class| class.holds(disagreement.kind(), &disagreement.case)) {
                 account.add(Disposition::Ignored, 1);
@@ -162,28 +148,29 @@ impl<'a> Collector<'a> {
         }
         // Following a case that hangs or crashes would cost as much again, and show nothing.
         let quick = remaining.iter().map(|(.., one)| one).filter(|one| !one.kind().is_slow());
-        let mut passages = lab.follow(member, &Vec::from_iter(quick.map(|one| &one.case))).into_iter();
+        let mut runs = jury.seats[member].coverage(&Vec::from_iter(quick.map(|one| &one.case))).into_iter();
         let Ledger { account, piles, .. } = &mut self.ledgers[member];
         for (age, position, disagreement) in remaining {
-            let passage = (!disagreement.kind().is_slow()).then(|| passages.next()).flatten();
-            let Passage { footprint, stand_in } = passage.unwrap_or_default();
+            let run = (!disagreement.kind().is_slow()).then(|| runs.next()).flatten();
+            let Run { covered, stand_in, .. } = run.unwrap_or_default();
             if let Some(name) = stand_in {
                 account.add(Disposition::Unjudged(Gap::StandIn), 1);
                 account.stand_ins.insert(name);
             } else {
-                piles.entry(age).or_default().add(Pile::new(disagreement, position, footprint, &self.background.norms));
+                let pile = Pile::new(disagreement, position, Footprint::new(covered), &self.background.norms);
+                piles.entry(age).or_default().add(pile);
             }
         }
         Ok(())
     }
 
-    pub fn finish(self, lab: &mut dyn Lab) -> Result<Findings> {
+    pub fn finish(self, jury: &mut Jury) -> Result<Findings> {
         let mut all = Findings { findings: Vec::new(), accounts: Vec::new() };
         for (member, Ledger { mut account, piles, agreed }) in self.ledgers.into_iter().enumerate() {
             let mut findings = Vec::new();
             for (age, piles) in piles {
                 findings
-                    .extend(Triage::new(self.rules, &self.background, lab, (member, &agreed), age).findings(piles)?);
+                    .extend(Triage::new(self.rules, &self.background, jury, (member, &agreed), age).findings(piles)?);
             }
             finding::join_new(&mut findings);
             finding::keep_ids_apart(&mut findings);

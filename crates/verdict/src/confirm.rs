@@ -3,11 +3,12 @@
 use anyhow::Result;
 use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{Case, Completion, Outcome, ScriptEnd};
+use polyjury_executor::{Executor, Isolation, Lazy, Mode};
 
 use crate::disagreement::{Disagreement, Rules};
 use crate::latitude::Requirement;
 use crate::reduce::calmed;
-use crate::{Doubt, Kind, Lab, Role};
+use crate::{Doubt, Jury, Kind, Role, Seat};
 
 /// The best script for a disagreement, and why it falls short, if it does.
 pub struct Proof {
@@ -18,12 +19,16 @@ pub struct Proof {
     pub has_wrong_instance: bool,
 }
 
+fn without_target(jury: &mut Jury, member: usize, case: &Case) -> Result<Outcome> {
+    Ok(jury.seats[member].executor.run_one(case, Mode::WithoutTarget)?.outcome)
+}
+
 /// Whether two members differ without the call. The fault is then in something that the case is built from, and
 /// belongs to that built-in.
-pub fn differ_when_idle(lab: &mut dyn Lab, members: [usize; 2], case: &Case) -> Result<bool> {
+pub fn differ_when_idle(jury: &mut Jury, members: [usize; 2], case: &Case) -> Result<bool> {
     // An idle run fires every effect, and one that the call never reaches may wipe the difference out.
     for case in std::iter::once(case).chain(calmed(case).as_ref()) {
-        if lab.idle(members[0], case)?.literal() != lab.idle(members[1], case)?.literal() {
+        if without_target(jury, members[0], case)?.literal() != without_target(jury, members[1], case)?.literal() {
             return Ok(true);
         }
     }
@@ -32,7 +37,7 @@ pub fn differ_when_idle(lab: &mut dyn Lab, members: [usize; 2], case: &Case) -> 
 
 /// Whether a difference in the inputs is the work of the class that the built-in belongs to. Its members share their
 /// state, so there is no other built-in to leave the fault to.
-fn is_of_own_class(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn Lab) -> Result<bool> {
+fn is_of_own_class(disagreement: &Disagreement, rules: Rules<'_>, jury: &mut Jury) -> Result<bool> {
     let Some(reference) = disagreement.dissent.reference.filter(|_| rules.latitude.builtin.has_shared_state()) else {
         return Ok(false);
     };
@@ -42,7 +47,7 @@ fn is_of_own_class(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn 
         Role::Polyfill { host_family, .. } => {
             let has_run = |&at: &usize| disagreement.outcomes[at].is_finished();
             let host = (0..rules.members.len()).filter(has_run).find(|&at| rules.members[at].family == *host_family);
-            Ok(!host.map_or(Ok(false), |host| differ_when_idle(lab, [reference, host], &disagreement.case))?)
+            Ok(!host.map_or(Ok(false), |host| differ_when_idle(jury, [reference, host], &disagreement.case))?)
         }
     }
 }
@@ -55,27 +60,27 @@ pub fn unproven(disagreement: &Disagreement, rules: Rules<'_>, doubt: Doubt) -> 
 }
 
 /// Looks for the plainest check whose reproducer shows the disagreement.
-pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, lab: &mut dyn Lab) -> Result<Proof> {
+pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, jury: &mut Jury) -> Result<Proof> {
     let Disagreement { case, member, .. } = disagreement;
     let has_wrong_instance = match disagreement.dissent.reference {
-        Some(reference) => differ_when_idle(lab, [reference, *member], case)?,
-        None => matches!(lab.idle(*member, case)?, Outcome::Crash(_)),
+        Some(reference) => differ_when_idle(jury, [reference, *member], case)?,
+        None => matches!(without_target(jury, *member, case)?, Outcome::Crash(_)),
     };
-    if has_wrong_instance && !is_of_own_class(disagreement, rules, lab)? {
+    if has_wrong_instance && !is_of_own_class(disagreement, rules, jury)? {
         return Ok(unproven(disagreement, rules, Doubt::InputsDiffer));
     }
     let doubt = if has_wrong_instance { Doubt::InputsDiffer } else { Doubt::NoReproducer };
     let (mut best, mut tried) = (unproven(disagreement, rules, doubt), Vec::new());
     // A script whose collections stay empty would fail, but not for the disagreement.
     let filling = print::constructors_fill(case).filter(|_| rules.members[*member].is_polyfill());
-    let can_fill = filling.map_or(Ok(true), |script| lab.script(*member, &script).map(|end| end.passed()))?;
+    let can_fill = filling.map_or(Ok(true), |script| jury.seats[*member].script(&script).map(|end| end.passed()))?;
     for fidelity in Fidelity::ALL.into_iter().filter(|&fidelity| can_fill || fidelity >= Fidelity::Trapping) {
         for mut check in checks(disagreement, rules, fidelity) {
             let source = check.reproducer();
             if tried.contains(&source) {
                 continue;
             }
-            match try_out(&mut check, &source, disagreement, rules, lab)? {
+            match try_out(&mut check, &source, disagreement, rules, jury)? {
                 None => {
                     let replaces_promise =
                         rules.members[*member].is_polyfill() && rules.latitude.builtin.class() == "Promise";
@@ -135,33 +140,35 @@ fn try_out(
     source: &str,
     disagreement: &Disagreement,
     rules: Rules<'_>,
-    lab: &mut dyn Lab,
+    jury: &mut Jury,
 ) -> Result<Option<Doubt>> {
     let is_voter = |&other: &usize| !matches!(rules.members[other].role, Role::Engine { votes: false, .. });
     for other in disagreement.agreeing(rules.latitude).into_iter().filter(is_voter) {
-        let end = lab.script(other, source)?;
+        let end = jury.seats[other].script(source)?;
         if !end.passed() {
             return Ok(Some(Doubt::NoReproducer));
         }
         check.leaves_rejection |= end == ScriptEnd::LeftRejection;
     }
-    let end = lab.script_alone(disagreement.member, source)?;
-    if !shows(&end, check, disagreement) || is_unparsed(&end, source, disagreement.member, lab)? {
+    let seat = &mut jury.seats[disagreement.member];
+    let end = seat.executor.script(source, Isolation::Alone)?;
+    if !shows(&end, check, disagreement) || is_unparsed(&end, source, seat)? {
         return Ok(Some(Doubt::NoReproducer));
     }
     // Only a host on which the script runs can clear it. Without one, the fault may be the first host's if that has it too.
     let has_run = |there: &ScriptEnd| !matches!(there, ScriptEnd::Crashed(_)) || matches!(end, ScriptEnd::Crashed(_));
-    let is_cleared = match lab.script_on_second_host(disagreement.member, source).filter(has_run) {
+    let end_on = |host: &mut Lazy| host.get()?.script(source, Isolation::Alone).ok();
+    let is_cleared = match end_on(&mut seat.on_second_host).filter(has_run) {
         Some(there) => there.passed(),
-        None => lab.script_on_bare_host(disagreement.member, source) == Some(end),
+        None => end_on(&mut seat.bare_host) == Some(end),
     };
     Ok(is_cleared.then_some(Doubt::OneHost))
 }
 
 /// Whether a SyntaxError is the script's own. A built-in such as `JSON.parse` throws them too.
-fn is_unparsed(end: &ScriptEnd, source: &str, member: usize, lab: &mut dyn Lab) -> Result<bool> {
+fn is_unparsed(end: &ScriptEnd, source: &str, seat: &mut Seat) -> Result<bool> {
     let is_syntax_error = matches!(end, ScriptEnd::Threw(message) if message.starts_with("SyntaxError"));
-    Ok(is_syntax_error && !lab.script(member, &format!("void function () {{\n{source}\n}};"))?.passed())
+    Ok(is_syntax_error && !seat.script(&format!("void function () {{\n{source}\n}};"))?.passed())
 }
 
 /// Whether a script failed for the reason that it was written for.

@@ -6,23 +6,11 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Footprint(Arc<[usize]>);
 
-/// What is seen of a polyfill's own code while it runs a case.
-#[derive(Clone, Debug, Default)]
-pub struct Passage {
-    pub footprint: Footprint,
-    /// The name of a host's function that it called, and that was only a stand-in.
-    pub stand_in: Option<String>,
-}
-
 impl Footprint {
     pub fn new(mut units: Vec<usize>) -> Footprint {
         units.sort_unstable();
         units.dedup();
         Footprint(units.into())
-    }
-
-    pub fn units(&self) -> &[usize] {
-        &self.0
     }
 
     pub fn is_empty(&self) -> bool {

@@ -160,7 +160,7 @@ impl<'a> Ballot<'a> {
     fn quickest_like(&self, voters: &[usize]) -> usize {
         let will_do = |&voter: &usize| {
             let member = &self.members[voter];
-            !member.is_slow && !member.is_polyfill() && self.outcomes[voter] == self.outcomes[voters[0]]
+            !member.capabilities.is_slow && !member.is_polyfill() && self.outcomes[voter] == self.outcomes[voters[0]]
         };
         voters.iter().copied().find(will_do).unwrap_or(voters[0])
     }
@@ -174,6 +174,11 @@ impl<'a> Ballot<'a> {
     fn engines_are_tied(&self) -> bool {
         let engines = |side: &[usize]| side.iter().filter(|&&voter| !self.members[voter].is_polyfill()).count();
         self.tally.as_ref().is_some_and(|tally| engines(&tally.minority) >= engines(&tally.majority).max(1))
+    }
+
+    /// Whether the engines alone have a majority that can be relied on.
+    pub fn engines_have_settled(&self) -> bool {
+        self.tally.as_ref().is_some_and(|tally| tally.is_settled) && !self.engines_are_tied()
     }
 
     /// Whether the vote has left the expected outcome in doubt, because voters are split, too few, or have crashed.

@@ -2,14 +2,20 @@
 //!
 //! Engines copy each other's shortcuts, so a majority can be wrong. That engine is too slow to run every case, so it
 //! runs the reduced ones, and then all that would share the fate of one that it doubts.
+//!
+//! It interprets the harness twenty times as slowly as a case's own script. So wherever the question is which of two
+//! outcomes it has, it gets a script for each, and the harness only if that does not tell.
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Completion, Difference, Form, Key, Outcome, Seen, Value};
+use polyjury_case::print::{Check, Fidelity, held_function};
+use polyjury_case::{Builtin, Case, Completion, Difference, Form, Hint, Key, Outcome, Seen, Value};
+use polyjury_executor::{Executor, Isolation};
 
+use crate::comparison::Comparison;
 use crate::confirm::Proof;
 use crate::disagreement::{Disagreement, Rules};
 use crate::vote::{ENOUGH_FAMILIES, engine_voters};
-use crate::{Doubt, Kind, Lab, SECOND_OPINION};
+use crate::{Doubt, Jury, Kind, SECOND_OPINION};
 
 /// Whether a third outcome first departs from the expected one just as the actual one does.
 fn departs_alike(expected: &Outcome, actual: &Outcome, third: &Outcome) -> bool {
@@ -21,12 +27,13 @@ fn departs_alike(expected: &Outcome, actual: &Outcome, third: &Outcome) -> bool 
 }
 
 /// Whether its script could leave a standard object changed. It takes its patches back, and no built-in writes to the
-/// class that it is called on.
+/// class or the function that it is called on.
 fn may_change_standard(builtin: &Builtin, case: &Case) -> bool {
     let is_standard = |value: &Value| matches!(value, Value::Intrinsic(_));
     let is_class =
         matches!(case.this(), Value::Intrinsic(name) if *name == builtin.owner && !name.ends_with(".prototype"));
-    let is_only_called_on = is_class && !case.any(|value| *value == Value::Same(0));
+    let is_function = is_standard(case.this()) && builtin.receiver == Some(Hint("callback"));
+    let is_only_called_on = (is_class || is_function) && !case.any(|value| *value == Value::Same(0));
     let patches = case.steps.iter().filter(|step| step.patch().is_some() && is_standard(&step.this)).count();
     let uses = case.nodes().iter().filter(|(_, value)| is_standard(value)).count();
     uses > patches + usize::from(is_only_called_on)
@@ -37,13 +44,46 @@ fn can_be_asked(builtin: &Builtin, case: &Case) -> bool {
     builtin.standard.reference.is_none() || case.patch().is_none()
 }
 
-/// One outcome for each case, or none at all.
-pub fn opinions(cases: &[&Case], rules: Rules<'_>, lab: &mut dyn Lab) -> Result<Vec<Outcome>> {
-    let usable = |(case, opinion): (&&Case, Outcome)| match can_be_asked(rules.latitude.builtin, case) {
-        true => opinion,
-        false => Outcome::Unsupported,
+/// Whether a script for the case can be run on the reference, and would pass there only for the right reason.
+fn suits_a_script(builtin: &Builtin, case: &Case, reference: &mut dyn Executor) -> Result<bool> {
+    // A script that expects an error would get one from a reference that lacks the built-in or the case's time zone.
+    let has_target = format!("if (typeof ({}) !== 'function') throw 0;", held_function(builtin));
+    let is_fit = !may_change_standard(builtin, case) && !case.needs_regional_zone(&builtin.name);
+    Ok(is_fit && can_be_asked(builtin, case) && reference.script(&has_target, Isolation::Shared)?.passed())
+}
+
+/// The one of two outcomes that the reference has at the first place where they differ.
+fn side_taken<'a>(sides: Comparison<'a>, reference: &mut dyn Executor) -> Result<Option<&'a Outcome>> {
+    let (builtin, Some((one, other))) = (sides.latitude.builtin, sides.observations()) else { return Ok(None) };
+    let mut passes = |own, other| {
+        let check = Check::against(builtin, sides.case, own, other, Fidelity::ALL[Fidelity::ALL.len() - 1]);
+        check.map_or(Ok(false), |check| anyhow::Ok(reference.script(&check.reproducer(), Isolation::Shared)?.passed()))
     };
-    Ok(cases.iter().zip(lab.second_opinion(cases)?).map(usable).collect())
+    Ok(if passes(&one, &other)? { Some(sides.expected) } else { passes(&other, &one)?.then_some(sides.actual) })
+}
+
+/// The second opinion's outcome, or the one of two disputed outcomes that it is with. Without a second opinion, it is
+/// [`Outcome::Unasked`].
+pub fn opinion(case: &Case, [expected, actual]: [&Outcome; 2], rules: Rules<'_>, jury: &mut Jury) -> Result<Outcome> {
+    let (builtin, Some(reference)) = (rules.latitude.builtin, jury.second_opinion.get()) else {
+        return Ok(Outcome::Unasked);
+    };
+    let sides = Comparison { latitude: rules.latitude, case, expected, actual, accepted: None };
+    if suits_a_script(builtin, case, reference)?
+        && let Some(side) = side_taken(sides, reference)?
+    {
+        return Ok(side.clone());
+    }
+    if can_be_asked(builtin, case) { reference.outcome(case) } else { Ok(Outcome::Unsupported) }
+}
+
+/// The second opinion on a case that has divided the members.
+pub fn opinion_on_vote(case: &Case, outcomes: &[Outcome], rules: Rules<'_>, jury: &mut Jury) -> Result<Outcome> {
+    let mut voters =
+        engine_voters(rules.members, outcomes).into_iter().chain(0..outcomes.len()).map(|at| &outcomes[at]);
+    let one = voters.next().unwrap_or(&Outcome::Unasked);
+    let other = voters.find(|other| other.is_finished() && !rules.latitude.are_equivalent(case, one, other));
+    opinion(case, [one, other.unwrap_or(&Outcome::Unasked)], rules, jury)
 }
 
 /// Whether a current engine has the member's outcome, and no more than two families have the expected one. Engines copy
@@ -89,7 +129,7 @@ fn expects_a_constructor(disagreement: &Disagreement, builtin: &Builtin) -> bool
 }
 
 /// Why the majority cannot be relied on, if it cannot.
-pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, lab: &mut dyn Lab) -> Result<Option<Doubt>> {
+pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, jury: &mut Jury) -> Result<Option<Doubt>> {
     let (builtin, case) = (rules.latitude.builtin, &disagreement.case);
     if expects_a_constructor(disagreement, builtin) {
         return Ok(Some(Doubt::Unsettled));
@@ -106,17 +146,18 @@ pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, lab: 
     if reads_prototype_early(disagreement, builtin) {
         return Ok(Some(Doubt::EarlyPrototype));
     }
-    // A reproducer asserts the expected outcome where the two first part, and takes a fraction of the harness's time.
-    // It would pass for the wrong reason where it expects a RangeError, and the reference lacks the case's time zone.
-    let is_fit = !may_change_standard(builtin, case) && !case.needs_regional_zone(&builtin.name);
-    let has_script = proof.doubt.is_none() && can_be_asked(builtin, case) && is_fit;
-    if has_script && lab.passes_second_opinion(&proof.check.reproducer()) {
+    // A reproducer asserts the expected outcome where the two first part.
+    if proof.doubt.is_none()
+        && let Some(reference) = jury.second_opinion.get()
+        && suits_a_script(builtin, case, reference)?
+        && reference.script(&proof.check.reproducer(), Isolation::Shared)?.passed()
+    {
         return Ok(None);
     }
     let [expected, actual] = [disagreement.reference(), disagreement.member].map(|at| &disagreement.outcomes[at]);
-    Ok(match opinions(&[case], rules, lab)?.first() {
-        Some(third) if departs_alike(expected, actual, third) => Some(Doubt::Backed),
-        Some(Outcome::Unsupported) if is_narrow(disagreement, rules) => Some(Doubt::Unchecked),
+    Ok(match opinion(case, [expected, actual], rules, jury)? {
+        third if departs_alike(expected, actual, &third) => Some(Doubt::Backed),
+        Outcome::Unsupported if is_narrow(disagreement, rules) => Some(Doubt::Unchecked),
         _ => None,
     })
 }
@@ -126,10 +167,12 @@ pub fn backs_each(
     cases: &[&Case],
     [reference, member]: [usize; 2],
     rules: Rules<'_>,
-    lab: &mut dyn Lab,
+    jury: &mut Jury,
 ) -> Result<Vec<bool>> {
-    let (expected, actual, opinions) =
-        (lab.run(reference, cases)?, lab.run(member, cases)?, opinions(cases, rules, lab)?);
-    let is_backed = |at: usize| opinions.get(at).is_some_and(|third| departs_alike(&expected[at], &actual[at], third));
-    Ok((0..cases.len()).map(is_backed).collect())
+    let expected = jury.seats[reference].executor.outcomes(cases)?;
+    let actual = jury.seats[member].executor.outcomes(cases)?;
+    let is_backed = |((case, expected), actual): ((&&Case, &Outcome), &Outcome)| {
+        Ok(departs_alike(expected, actual, &opinion(case, [expected, actual], rules, jury)?))
+    };
+    cases.iter().zip(&expected).zip(&actual).map(is_backed).collect()
 }

@@ -6,6 +6,7 @@
 use std::cell::RefCell;
 
 use polyjury_case::{Case, Outcome};
+use polyjury_executor::Capabilities;
 
 use crate::latitude::Latitude;
 
@@ -16,11 +17,13 @@ pub const ENOUGH_FAMILIES: usize = 3;
 pub struct Member {
     /// Without a version.
     pub name: String,
+    /// With the version.
+    pub label: String,
     pub family: String,
     pub role: Role,
     pub is_subject: bool,
-    /// It takes many times as long over a case as the others, so it is asked only where none of them will do.
-    pub is_slow: bool,
+    /// For a polyfill, those of its host.
+    pub capabilities: Capabilities,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -124,6 +124,6 @@ fn a_slow_voter_is_the_reference_only_where_no_other_engine_will_do() {
 
 #[test]
 fn only_a_text_that_starts_as_a_numeral_is_too_large_for_the_second_opinion() {
-    let counts_far = |text: &str| Case::call(Value::string(text), Vec::new()).may_count_far();
+    let counts_far = |text: &str| Case::call(Value::string(text), Vec::new()).may_loop_long();
     assert_eq!(["1e9", " -Infinity", "http://a:8080/", "a.1"].map(counts_far), [true, true, false, false]);
 }

@@ -4,11 +4,13 @@ mod support;
 
 use anyhow::Result;
 use polyjury_case::print::ENGINE_JOBS;
-use polyjury_case::{Action, Case, Key, Kind, Outcome, Reply, ScriptEnd, Step, Turn, Value, catalogue};
+use polyjury_case::{Action, Case, Key, Kind, Reply, ScriptEnd, Step, Turn, Value, catalogue};
+use polyjury_executor::{Executor, Isolation, Mode, Run};
 use polyjury_verdict::latitude::Latitude;
-use polyjury_verdict::{AcceptedOutcomes, Collector, Disposition, Doubt, Findings, Gap, Lab, Passage, Rules};
+use polyjury_verdict::{Collector, Disposition, Doubt, Findings, Gap, Jury, Rules, Seat};
 
-struct Engines {
+#[derive(Clone)]
+struct Engine {
     /// Where the subject departs from the others, and what it gives there.
     is_wrong: fn(&Case) -> bool,
     answer: &'static str,
@@ -18,83 +20,49 @@ struct Engines {
     asserting_script: Option<ScriptEnd>,
 }
 
-impl Engines {
-    fn wrong_where(is_wrong: fn(&Case) -> bool) -> Engines {
-        Engines { is_wrong, answer: "2", script: ScriptEnd::Threw("Error".to_owned()), asserting_script: None }
+impl Engine {
+    fn wrong_where(is_wrong: fn(&Case) -> bool) -> Engine {
+        Engine { is_wrong, answer: "2", script: ScriptEnd::Threw("Error".to_owned()), asserting_script: None }
     }
 
-    fn outcome(&self, member: usize, case: &Case) -> Outcome {
-        support::outcome(if member == 0 && (self.is_wrong)(case) { self.answer } else { "1" })
-    }
-
-    fn judge(mut self, builtin: &str, cases: &[Case]) -> Findings {
+    /// Holds it against two engines that are right.
+    fn judge(self, builtin: &str, cases: &[Case]) -> Findings {
         let (mut members, _) = support::ballots("a=1 b=1 c=1");
         members[0].is_subject = true;
-        let latitude = Latitude::of(catalogue::find(builtin).unwrap());
+        let (mut jury, right) =
+            (Jury::default(), Engine { script: ScriptEnd::Silent, ..Engine::wrong_where(|_| false) });
+        for (member, engine) in members.iter().zip([self, right.clone(), right]) {
+            jury.add(member.clone(), Seat::new(Box::new(engine)));
+        }
+        let (latitude, cases) = (Latitude::of(catalogue::find(builtin).unwrap()), Vec::from_iter(cases));
         let mut collector = Collector::new(Rules { latitude, members: &members, ignored: &[] });
-        let rows: Vec<_> = cases.iter().map(|case| (0..3).map(|member| self.outcome(member, case)).collect()).collect();
-        collector.add(&Vec::from_iter(cases), &rows, &mut self).unwrap();
-        collector.finish(&mut self).unwrap()
+        collector.add(&cases, &jury.ask_all(&cases).unwrap(), &mut jury).unwrap();
+        collector.finish(&mut jury).unwrap()
     }
 }
 
-impl Lab for Engines {
-    fn run(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<Outcome>> {
-        Ok(cases.iter().map(|case| self.outcome(member, case)).collect())
+impl Executor for Engine {
+    fn has_target(&mut self) -> Result<bool> {
+        Ok(true)
     }
 
-    fn run_accepted(&mut self, _: usize, _: &[&Case]) -> Result<AcceptedOutcomes> {
-        Ok(AcceptedOutcomes::Unknown)
-    }
-
-    fn run_on_second_host(&mut self, _: usize, _: &[&Case]) -> Option<Vec<Outcome>> {
-        None
-    }
-
-    fn follow(&mut self, _: usize, _: &[&Case]) -> Vec<Passage> {
-        Vec::new()
-    }
-
-    fn restart(&mut self, _: usize) {}
-
-    fn idle(&mut self, _: usize, _: &Case) -> Result<Outcome> {
-        Ok(support::outcome("0"))
-    }
-
-    fn screen(&self, other_than: Option<usize>) -> usize {
-        usize::from(other_than == Some(0))
-    }
-
-    /// Every engine takes long from 790 on.
-    fn are_light(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<bool>> {
-        let is_light = |case: &&Case| {
-            !number(case, 0).is_some_and(|x| x >= 790.0) && self.outcome(member, case) != Outcome::Timeout
+    /// With probes, every engine takes long from 790 on.
+    fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
+        let answer = |case: &&Case| match mode {
+            Mode::WithoutTarget => "0",
+            Mode::Probing if number(case, 0).is_some_and(|x| x >= 790.0) => "timeout",
+            _ if (self.is_wrong)(case) => self.answer,
+            _ => "1",
         };
-        Ok(cases.iter().map(is_light).collect())
+        Ok(cases.iter().map(answer).map(support::outcome).map(Run::from).collect())
     }
 
-    fn second_opinion(&mut self, _: &[&Case]) -> Result<Vec<Outcome>> {
-        Ok(Vec::new())
-    }
-
-    fn passes_second_opinion(&mut self, _: &str) -> bool {
-        false
-    }
-
-    fn script(&mut self, _: usize, _: &str) -> Result<ScriptEnd> {
-        Ok(ScriptEnd::Silent)
-    }
-
-    fn script_alone(&mut self, _: usize, source: &str) -> Result<ScriptEnd> {
+    fn script(&mut self, source: &str, _: Isolation) -> Result<ScriptEnd> {
         Ok(self.asserting_script.clone().filter(|_| source.contains("unexpected order")).unwrap_or(self.script.clone()))
     }
 
-    fn script_on_second_host(&mut self, _: usize, _: &str) -> Option<ScriptEnd> {
-        None
-    }
-
-    fn script_on_bare_host(&mut self, _: usize, _: &str) -> Option<ScriptEnd> {
-        None
+    fn restart(&mut self) -> Result<()> {
+        Ok(())
     }
 }
 
@@ -110,7 +78,7 @@ fn numbers<const N: usize>(numbers: [i32; N]) -> Vec<Value> {
 #[track_caller]
 fn check(is_wrong: fn(&Case) -> bool, cases: &[(Value, Vec<Value>)], expected: &[&str]) {
     let cases: Vec<Case> = cases.iter().cloned().map(|(this, args)| Case::call(this, args)).collect();
-    let findings = Engines::wrong_where(is_wrong).judge("Array.prototype.fill", &cases).findings;
+    let findings = Engine::wrong_where(is_wrong).judge("Array.prototype.fill", &cases).findings;
     assert_eq!(
         Vec::from_iter(findings.iter().map(|one| format!("{} | {} | {}", one.call, one.cause, one.positions.len()))),
         expected
@@ -186,7 +154,7 @@ fn a_fault_that_needs_two_oddities_names_both() {
 fn check_hang(script: ScriptEnd, asserting_script: Option<ScriptEnd>, expected: Disposition) {
     let is_wrong = |case: &Case| number(case, 0).is_some_and(|x| (700.0..800.0).contains(&x));
     let cases = [1, 701, 702, 795].map(|x| Case::call(Value::intrinsic("Math"), numbers([x])));
-    let all = Engines { is_wrong, answer: "timeout", script, asserting_script }.judge("Math.abs", &cases);
+    let all = Engine { is_wrong, answer: "timeout", script, asserting_script }.judge("Math.abs", &cases);
     assert_eq!(
         Vec::from_iter(all.accounts[0].entries()),
         [(Disposition::Agreed, 1), (expected, 2), (Disposition::Unjudged(Gap::Limit), 1)]
@@ -220,7 +188,7 @@ fn check_program(is_wrong: fn(&Case) -> bool, before: Vec<Step>, after: Vec<Step
 #[track_caller]
 fn check_reduces(is_wrong: fn(&Case) -> bool, case: Case, expected: &str) {
     case.validate().unwrap();
-    let findings = Engines::wrong_where(is_wrong).judge("Array.prototype.fill", &[case]).findings;
+    let findings = Engine::wrong_where(is_wrong).judge("Array.prototype.fill", &[case]).findings;
     assert_eq!(Vec::from_iter(findings.iter().map(|one| format!("{} | {}", one.call, one.cause))), [expected]);
 }
 

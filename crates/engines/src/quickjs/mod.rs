@@ -6,6 +6,7 @@ mod allocator;
 mod build;
 mod compiled;
 mod encode;
+mod in_process;
 mod layout;
 mod lent;
 mod make;
@@ -20,10 +21,12 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use anyhow::{Result, anyhow, bail};
+use polyjury_executor::Mode;
 use rquickjs::context::EvalOptions;
 use rquickjs::{CatchResultExt, Context, Ctx, Function, Object, Persistent, Runtime};
 
 use self::allocator::Blocks;
+pub use self::in_process::InProcess;
 pub use self::observer::{Observer, Place};
 use self::shortcuts::Host;
 use crate::wire::Parsed;
@@ -180,7 +183,7 @@ impl Realm {
             let ask = self.ask.clone().restore(ctx)?;
             reply = match compiled::loader(ctx, request.line) {
                 Some(loader) => ask.call(("L", loader))?,
-                None if request.has_probes => ask.call((wire::probing(request.line),))?,
+                None if request.has_probes => ask.call((wire::in_mode(request.line.to_owned(), &Mode::Probing),))?,
                 None => ask.call((request.line,))?,
             };
         }

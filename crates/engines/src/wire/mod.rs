@@ -6,6 +6,7 @@ mod writer;
 use std::rc::Rc;
 
 use polyjury_case::{Builtin, Case, Key, Symbol, Text};
+use polyjury_executor::Mode;
 
 use self::writer::Writer;
 
@@ -23,7 +24,7 @@ impl Parsed<'_> {
         Parsed { line, case, has_probes: line.starts_with('P') }
     }
 
-    /// As [`probing`], without reading the case again.
+    /// The same request in [`Mode::Probing`], without reading the case again.
     pub fn with_probes(&self) -> Parsed<'_> {
         Parsed { line: self.line, case: self.case.clone(), has_probes: true }
     }
@@ -49,19 +50,16 @@ pub fn case(case: &Case) -> String {
     Writer::request('C', |writer| writer.case(case))
 }
 
-/// Turns the request for a case into one that runs it with probes.
-pub fn probing(request: &str) -> String {
-    format!("P{}", &request[1..])
-}
-
-/// Turns the request for a case into one that does all but use the built-in.
-pub fn idle(request: &str) -> String {
-    format!("I{}", &request[1..])
-}
-
-/// Turns the request for a case into one that lists the standard methods that are read while it runs.
-pub fn watching(request: &str) -> String {
-    format!("W{}", &request[1..])
+/// Turns the request for a case into one that runs it in this mode.
+pub fn in_mode(mut request: String, mode: &Mode) -> String {
+    let letter = match mode {
+        Mode::Plain | Mode::Inspecting(_) => "C",
+        Mode::WithoutTarget => "I",
+        Mode::Probing => "P",
+        Mode::Watching => "W",
+    };
+    request.replace_range(..1, letter);
+    request
 }
 
 /// Reads a key as the harness writes it. `None` for a symbol that is not well known.

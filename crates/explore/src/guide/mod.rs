@@ -8,24 +8,24 @@ mod turns;
 
 use std::path::Path;
 use std::rc::Rc;
+use std::time::Duration;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Edge, Outcome, Slot, Source, Value, stable_hash};
-use polyjury_engines::wire;
+use polyjury_engines::quickjs::InProcess;
 use polyjury_specification::{Mark, Request, Trail};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use self::turns::Turns;
-use crate::budget::{Budget, Sources};
-use crate::generator::generate;
+use crate::budget::{Budget, Deadline, Sources};
+use crate::generator::{Subjects, generate};
 use crate::mutate::Mutator;
 use crate::search::{Observer, Search};
+use crate::trial::Trial;
 
-/// The cases that the other sources make to start from.
+/// The most cases that the other sources make to start from.
 const FIRST_CASES: usize = 400;
-/// A case takes about two milliseconds, so this bounds the search of the largest built-ins to some seconds.
-const MOST_CASES: usize = 2200;
 /// How many cases are varied for one untaken way. Most that stay untaken cannot be taken at their call site.
 const TRIES_PER_WAY: usize = 4;
 const TRIES_PER_OWN_SETTING: usize = 2;
@@ -61,7 +61,7 @@ impl Observer for Collector<'_> {
         self.observer.may_run(case)
     }
 
-    fn keep(&mut self, case: &Case, _: Source) -> Result<()> {
+    fn keep(&mut self, case: &Case, _: Source, _: Option<&Trial>) -> Result<()> {
         self.cases.extend((!case.is_shape()).then(|| case.clone()));
         Ok(())
     }
@@ -82,7 +82,9 @@ struct Guide<'a> {
     /// The roles that have had a value of each sort, and those in which a function has returned a type of object.
     roles: FxHashSet<Slot>,
     made: FxHashSet<(Slot, &'static str)>,
-    followed: usize,
+    /// How many more cases may be followed.
+    left: usize,
+    deadline: Deadline,
 }
 
 /// The same decision is worth another try where it is about another object, or at its boundary.
@@ -113,9 +115,16 @@ impl Behaviours {
 }
 
 impl Guide<'_> {
+    fn is_over(&self) -> bool {
+        self.left == 0 || self.deadline.has_passed()
+    }
+
     /// Returns whether the case takes a new branch.
     fn follow(&mut self, case: Case) -> Result<bool> {
-        self.followed += 1;
+        if self.is_over() {
+            return Ok(false);
+        }
+        self.left -= 1;
         let Some(Trail { marks, .. }) = self.reference.follow(&Request::new(self.builtin, &case, false))? else {
             return Ok(false);
         };
@@ -155,7 +164,7 @@ impl Guide<'_> {
     /// Tries variants of a case. The embedded engine is far faster, so it picks out those that do something new.
     fn vary(&mut self, parent: &Case, search: &mut Search<'_>) -> Result<()> {
         let trail = self.reference.follow(&Request::new(self.builtin, parent, true))?.unwrap_or_default();
-        let unchanged = behaviour(&search.screen.0.run(&wire::case(parent))?);
+        let unchanged = behaviour(&search.reference.outcome(parent)?);
         for position in 0..trail.marks.len() {
             let Some(wanted) = self.untaken(trail.marks[position]) else { continue };
             let variants = match self.may_try(wanted, &trail, position) {
@@ -166,10 +175,10 @@ impl Guide<'_> {
             let mut counts = Behaviours(FxHashMap::from_iter(unchanged.map(|behaviour| (behaviour, 1))));
             for case in variants {
                 let Some(trial) = search.try_out(case)? else { continue };
-                if !counts.admits(&trial.native, VARIANTS_PER_BEHAVIOUR) {
+                if !counts.admits(&trial.reference, VARIANTS_PER_BEHAVIOUR) {
                     continue;
                 }
-                if behaviour(&trial.native) != unchanged && self.returns_new_object(&trial.case) {
+                if behaviour(&trial.reference) != unchanged && self.returns_new_object(&trial.case) {
                     self.parents.push(Case::clone(&trial.case));
                 }
                 self.follow(Rc::unwrap_or_clone(trial.case))?;
@@ -193,19 +202,19 @@ impl Guide<'_> {
     /// Puts a value of each sort in each role that has had none, if the built-in cares what is there.
     fn try_each_sort(&mut self, parent: &Case, unchanged: Option<u64>, search: &mut Search<'_>) -> Result<()> {
         for (slot, _) in parent.nodes() {
-            if self.roles.contains(&slot.role()) || self.followed >= MOST_CASES {
+            if self.roles.contains(&slot.role()) || self.is_over() {
                 continue;
             }
             let mut trials = Vec::new();
             for case in self.turns.with_each_sort(parent, &slot) {
                 trials.extend(search.try_out(case)?);
             }
-            if unchanged.is_some() && trials.iter().all(|trial| behaviour(&trial.native) == unchanged) {
+            if unchanged.is_some() && trials.iter().all(|trial| behaviour(&trial.reference) == unchanged) {
                 continue;
             }
             self.roles.insert(slot.role());
             let mut counts = Behaviours::default();
-            for trial in trials.into_iter().filter(|trial| counts.admits(&trial.native, SORTS_PER_BEHAVIOUR)) {
+            for trial in trials.into_iter().filter(|trial| counts.admits(&trial.reference, SORTS_PER_BEHAVIOUR)) {
                 self.follow(Rc::unwrap_or_clone(trial.case))?;
             }
         }
@@ -234,28 +243,32 @@ fn budget(max_cases: usize) -> Budget {
     Budget { max_cases, is_for_engines: true, sources, ..Budget::default() }
 }
 
-/// The cases that take the most branches come first.
+/// Follows at most `most` cases. Of those that it returns, the ones that take the most branches come first. The flag
+/// says whether the time ran out.
 pub fn cover_specification(
     builtin: &Builtin,
+    (most, time): (usize, Option<Duration>),
     reference: &mut dyn Reference,
     observer: &mut dyn Observer,
-) -> Result<Vec<Followed>> {
+) -> Result<(Vec<Followed>, bool)> {
+    let deadline = Deadline::after(time);
     let mut collector = Collector { observer, cases: Vec::new() };
-    generate(builtin, crate::Polyfills::default(), &[], Path::new(""), budget(FIRST_CASES), &mut collector)?;
+    generate(builtin, Subjects::default(), &[], Path::new(""), budget(FIRST_CASES.min(most / 2)), &mut collector)?;
     let mut first = std::mem::take(&mut collector.cases);
     first.sort_by_cached_key(Case::size);
     let (seen, branches, novel, parents, tries, roles, made) = Default::default();
     let turns = Turns::new(builtin);
     let mut guide =
-        Guide { builtin, reference, turns, seen, branches, novel, parents, tries, roles, made, followed: 0 };
+        Guide { builtin, reference, turns, seen, branches, novel, parents, tries, roles, made, left: most, deadline };
     for case in first {
         guide.follow(case)?;
     }
 
     // The search screens each case, so that none is chosen that the engines could not finish.
-    let mut search = Search::new(builtin, &[], budget(0), &mut collector)?;
+    let mut search =
+        Search::new(Box::new(InProcess::new(builtin, None, None)?), Vec::new(), budget(0), &mut collector)?;
     let (mut mutator, mut varied) = (Mutator::new(builtin, stable_hash(&builtin.name)), 0);
-    while guide.followed < MOST_CASES {
+    while !guide.is_over() {
         if let Some(parent) = guide.parents.get(varied).cloned() {
             varied += 1;
             guide.vary(&parent, &mut search)?;
@@ -263,5 +276,5 @@ pub fn cover_specification(
             break;
         }
     }
-    Ok(fewest::covering(guide.novel))
+    Ok((fewest::covering(guide.novel), deadline.has_passed()))
 }

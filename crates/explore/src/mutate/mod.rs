@@ -76,13 +76,16 @@ impl Mutator {
         let Some(full) = seeds.first() else { return cases };
         for input in usize::from(self.builtin.receiver.is_none())..=full.args().len() {
             let shortest = full.with_args(&full.args()[..input]);
+            // A call without its callback mostly just throws, and what the callback returns decides how far a call gets.
+            let callback = (input + 1..=full.args().len()).find(|&at| full.input(at).is_some_and(Value::is_function));
+            let with_each_callback = |at: usize| {
+                let samples = self.builtin.hint(at).map_or(Vec::new(), |hint| hint.samples());
+                Vec::from_iter(samples.into_iter().filter_map(|sample| full.with(&Slot::input(at), sample)))
+            };
+            let calls = callback.map_or(vec![shortest], with_each_callback);
             for value in &self.pool.all {
-                cases.extend(
-                    [&shortest, &seeds[self.random.usize(..seeds.len())]]
-                        .map(|seed| seed.with(&Slot::input(input), value.clone()))
-                        .into_iter()
-                        .flatten(),
-                );
+                let any = Some(&seeds[self.random.usize(..seeds.len())]).filter(|_| callback.is_none());
+                cases.extend(calls.iter().chain(any).filter_map(|call| call.with(&Slot::input(input), value.clone())));
             }
         }
         self.random.shuffle(&mut cases);

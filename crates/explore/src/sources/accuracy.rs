@@ -88,15 +88,15 @@ fn result(outcome: &Outcome) -> Option<f64> {
 
 /// Nearly every polyfill of a function differs in the last place somewhere, and that must not crowd out the rest.
 fn error(trial: &Trial) -> u64 {
-    let distance = |outcome| Some(result(&trial.native)?.to_bits().abs_diff(result(outcome)?.to_bits()));
-    trial.polyfills.iter().map(|outcome| distance(outcome).unwrap_or(u64::MAX)).max().unwrap_or(0)
+    let distance = |outcome| Some(result(&trial.reference)?.to_bits().abs_diff(result(outcome)?.to_bits()));
+    trial.subjects.iter().map(|outcome| distance(outcome).unwrap_or(u64::MAX)).max().unwrap_or(0)
 }
 
 impl CaseSource for Accuracy<'_> {
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
         let is_number = |input: &usize| self.builtin.hint(*input) == Some(Hint("number"));
         let inputs: Vec<usize> = (0..=self.builtin.parameters.len()).filter(is_number).collect();
-        if !search.budget.sources.has(Source::Accuracy) || inputs.is_empty() {
+        if inputs.is_empty() {
             return Ok(());
         }
         let mut random = Rng::with_seed(self.seed ^ (round as u64 - 1));

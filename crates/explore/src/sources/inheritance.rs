@@ -69,9 +69,6 @@ impl Inheritance<'_> {
 
 impl CaseSource for Inheritance<'_> {
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Inheritance) {
-            return Ok(());
-        }
         let mut overrides = Vec::from_iter(self.seeds.iter().flat_map(|seed| self.with_overrides(seed)));
         fastrand::Rng::with_seed(self.seed.wrapping_add(round as u64)).shuffle(&mut overrides);
         let cases = self.seeds.iter().flat_map(with_impostors).chain(overrides);

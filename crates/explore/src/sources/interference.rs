@@ -10,7 +10,7 @@ use polyjury_case::samples::typed_array;
 use polyjury_case::{
     Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Object, Property, Reply, Slot, Source, Value,
 };
-use polyjury_engines::wire;
+use polyjury_executor::Mode;
 
 use super::CaseSource;
 use super::sift::sift_calls;
@@ -110,7 +110,7 @@ impl Interference<'_> {
         for input in 0..=full.args().len() {
             for value in rejected(input) {
                 let Some(case) = full.with(&Slot::input(input), value.clone()) else { continue };
-                let fails = !case.may_loop_long() && search.screen.0.run(&wire::case(&case))?.threw();
+                let fails = !case.may_loop_long() && search.reference.outcome(&case)?.threw();
                 failures.extend(fails.then_some((input, value)));
             }
         }
@@ -139,11 +139,9 @@ impl Interference<'_> {
 
 impl CaseSource for Interference<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        let Some(full) = self.seeds.first().filter(|_| search.budget.sources.has(Source::Interference)) else {
-            return Ok(());
-        };
+        let Some(full) = self.seeds.first() else { return Ok(()) };
         let most = search.budget.max_cases * TRIES / 100;
-        let (missed, _) = search.screen.probe(&wire::Parsed::new(&wire::case(full)))?;
+        let missed = search.reference.run_one(full, Mode::Probing)?.missing_keys;
         let receivers =
             receivers::varied(self.seeds, missed.iter().any(|(node, key)| *node == 0 && key.is("constructor")));
         let mut effects = self.with_effects(full, &receivers, most * 2).into_iter();

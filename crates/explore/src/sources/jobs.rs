@@ -116,13 +116,13 @@ impl Jobs<'_> {
 
 impl CaseSource for Jobs<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Jobs) || self.builtin.yields != Yields::Promise {
+        if self.builtin.yields != Yields::Promise {
             return Ok(());
         }
         // How a class schedules its jobs is one fact about it, so only its constructor is asked.
         if let Some(seed) = self.seeds.first().filter(|_| self.builtin.form == Form::Constructor) {
             let steps = [self.react(Value::Result(0)), Step::on(Value::Undefined, Action::EngineJobs)];
-            search.emit(&Case::from(seed.focal().clone()).then(steps), Source::Jobs)?;
+            search.emit(&Case::from(seed.focal().clone()).then(steps), Source::Jobs, None)?;
         }
         let calls = self.seeds.iter().flat_map(|seed| self.calls(seed));
         let mut cases: Vec<Case> = calls.flat_map(|call| self.watched(&call)).collect();

@@ -39,7 +39,7 @@ pub use self::texts::Texts;
 use crate::budget::Budget;
 use crate::search::Search;
 
-/// The sources of single calls take turns, so that each can start from what the others have found.
+/// How many turns each of the sources that search can get.
 pub const ROUNDS: usize = 4;
 
 pub trait CaseSource {
@@ -47,7 +47,7 @@ pub trait CaseSource {
     /// others gets a second only if its first found something.
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()>;
 
-    /// Whether it has offered all that it must, even in a search that has stalled.
+    /// Whether it has offered all that it must, so that it needs no turn if it finds nothing.
     fn may_stop(&self) -> bool {
         true
     }

@@ -54,13 +54,12 @@ impl Mutation {
 impl CaseSource for Mutation {
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
         let Budget { max_cases, is_for_engines, .. } = search.budget;
-        let has_native = search.screen.has_builtin();
+        let has_native = search.has_reference;
         let share = if is_for_engines { SHARE_OF_ROUNDS_FOR_ENGINES } else { SHARE_OF_ROUNDS };
         let room = self.kept_before + ((max_cases - self.kept_before) * share / 100).div_ceil(ROUNDS) * round;
-        let can_disagree = has_native && !search.polyfills.is_empty();
+        let can_disagree = has_native && !search.subjects.is_empty() && !is_for_engines;
         let limit = room + if can_disagree { max_cases * DISAGREEMENT_SHARE / 100 / ROUNDS } else { 0 };
-        let tries =
-            if search.budget.sources.has(Source::Mutation) { max_cases * MUTATIONS_PER_CASE / ROUNDS } else { 0 };
+        let tries = max_cases * MUTATIONS_PER_CASE / ROUNDS;
         let mut fruitless = 0;
         for attempt in 0..tries {
             if search.is_over() || search.corpus.parents.is_empty() || fruitless > tries / 4 || search.kept() >= limit {
@@ -68,13 +67,14 @@ impl CaseSource for Mutation {
             }
             fruitless += 1;
             let swept = (!attempt.is_multiple_of(4)).then(|| self.sweep.next()).flatten();
-            // An engine's own answer is not seen here, so it gets each awkward value even where another is like it.
+            swept.iter().for_each(|_| search.renew_patience());
+            // An engine can share a fault with the reference, so it gets each awkward value even where another is like it.
             let is_wanted = swept.is_some() && is_for_engines;
             let Some(case) = swept.or_else(|| self.mutant(&search.corpus, search.is_aimed())) else { continue };
             let Some(trial) = search.try_out(case)? else { continue };
             // The engine in this process may be a subject, so its word for a limit counts only if the case is large.
-            let is_suspect = is_for_engines && trial.native.is_limit() && !trial.case.may_loop_long();
-            let is_usable = trial.native.is_finished() || is_suspect || !has_native;
+            let is_suspect = is_for_engines && trial.reference.is_limit() && !trial.case.may_loop_long();
+            let is_usable = trial.reference.is_finished() || is_suspect || !has_native;
             if is_usable && (is_wanted || !search.corpus.has_class_of(&trial)) {
                 fruitless = 0;
                 if search.kept() < room || trial.disagrees() {

@@ -8,14 +8,15 @@ use std::rc::Rc;
 
 use anyhow::Result;
 use polyjury_case::{Action, Builtin, Case, Key, Kind, Source, Step, Value};
-use polyjury_engines::wire;
+use polyjury_executor::Mode;
 
 use super::CaseSource;
 use super::sift::sift;
-use crate::compose::same_call;
+use crate::compose::twice;
 use crate::search::Search;
 
-/// Watching a case takes a few milliseconds. The ordinary calls and those that reached new code are sampled to this.
+/// Watching a case takes a few milliseconds. The ordinary calls and those that reached new code are sampled to
+/// this, or with an adaptive budget to a third of it.
 const MOST_WATCHED: usize = 20;
 const LARGEST: usize = 24;
 /// The first case to read a method may have failed before that mattered.
@@ -37,13 +38,6 @@ fn keys_read_unseen() -> [Key; 5] {
 fn patched(case: &Case, owner: &str, key: &Key, functions: usize) -> Case {
     let mut case = case.clone();
     case.insert(0, Step::new(Action::Patch(key.clone()), Value::intrinsic(owner), vec![Value::throwing(); functions]));
-    case
-}
-
-/// The same call is made before the patch too, since an implementation may remember the method that it found then.
-fn after_plain_call(patched: &Case) -> Case {
-    let mut case = patched.clone();
-    case.insert(0, same_call(patched));
     case
 }
 
@@ -82,7 +76,7 @@ fn with_overrides(search: &mut Search<'_>) -> Result<Vec<Case>> {
     for case in plain {
         let classes = case.inputs().enumerate().filter_map(|(input, value)| Some((input, own_prototype(value)?)));
         for (_, owner) in classes.filter(|class| seen.insert(*class)) {
-            let reads = search.screen.0.methods_read(&wire::case(case))?;
+            let reads = search.reference.run_one(case, Mode::Watching)?.methods_read;
             let inherited = reads.into_iter().filter(|(holder, _)| holder == "Object.prototype");
             cases.extend(inherited.map(|(_, key)| patched(case, owner, &key, 2)));
         }
@@ -92,22 +86,22 @@ fn with_overrides(search: &mut Search<'_>) -> Result<Vec<Case>> {
 
 impl CaseSource for Patches<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Patch) || search.is_over() {
+        if search.is_over() {
             return Ok(());
         }
         let plain: Vec<Rc<Case>> = search.corpus.notable.iter().filter(|case| is_plain(case)).cloned().collect();
-        let count = plain.len().min(MOST_WATCHED);
+        let count = plain.len().min(if search.budget.is_adaptive { MOST_WATCHED / 3 } else { MOST_WATCHED });
         let (mut cases, mut reads) = (with_overrides(search)?, BTreeMap::new());
         for case in (0..count).map(|at| &plain[at * plain.len() / count]) {
-            let request = wire::case(case);
-            for runner in search.polyfills.iter_mut().chain([&mut search.screen.0]) {
-                for (owner, key) in runner.methods_read(&request)? {
+            for executor in search.subjects.iter_mut().chain([&mut search.reference]) {
+                for (owner, key) in executor.run_one(case, Mode::Watching)?.methods_read {
                     let is_itself = owner == self.builtin.owner && key == self.builtin.key;
                     let times: &mut usize = reads.entry((owner.clone(), key.clone())).or_default();
                     *times += 1;
                     if !is_itself && *times <= CASES_PER_METHOD {
                         let once = patched(case, &owner, &key, 1);
-                        cases.extend([after_plain_call(&once), once]);
+                        // An implementation may remember the method that it found in a call before the patch.
+                        cases.extend([twice(&once, []), once]);
                     }
                 }
             }

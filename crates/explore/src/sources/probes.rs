@@ -6,14 +6,13 @@ use std::collections::VecDeque;
 
 use anyhow::Result;
 use polyjury_case::{Case, Content, Edge, Hint, Key, Slot, Source, Value};
-use polyjury_engines::wire;
+use polyjury_executor::{Executor, Mode};
 use rustc_hash::FxHashSet;
 
 use super::{CaseSource, share};
 use crate::choices::{place, types};
 use crate::corpus::Corpus;
 use crate::pool::Pool;
-use crate::screen::Screen;
 use crate::search::Search;
 
 /// In hundredths of the suite. What is left unused goes to mutation.
@@ -23,6 +22,8 @@ const PROBES_PER_CASE: usize = 3;
 /// Cases with the same types mostly look for the same keys, so only one in this many of them is watched.
 const WATCHED_ONE_IN: usize = 8;
 const DEEPEST: usize = 6;
+/// Each key is supplied with about twenty contents, and a polyfill that forgot one key has no branch that points at it.
+const PATIENCE: usize = 250;
 
 pub struct Probes {
     pool: Pool,
@@ -38,18 +39,19 @@ pub struct Probes {
 
 impl CaseSource for Probes {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Probe) || !search.screen.has_builtin() {
+        if !search.has_reference {
             return Ok(());
         }
+        search.set_patience(PATIENCE);
         let most = share(&search.budget, SHARE);
         let limit = search.kept() + most;
-        for _ in 0..if search.polyfills.is_empty() { most } else { most * PROBES_PER_CASE } {
+        for _ in 0..if search.subjects.is_empty() { most } else { most * PROBES_PER_CASE } {
             if search.is_over() {
                 break;
             }
             self.watch_new_parents(&search.corpus);
-            let Some(case) = self.next(&mut search.screen)? else { break };
-            let Some(trial) = search.try_out(case)?.filter(|trial| trial.native.is_finished()) else { continue };
+            let Some(case) = self.next(&mut *search.reference)? else { break };
+            let Some(trial) = search.try_out(case)?.filter(|trial| trial.reference.is_finished()) else { continue };
             let may_overrun =
                 search.kept() < limit + most / 4 && trial.disagrees() && !search.corpus.has_class_of(&trial);
             if search.kept() < limit || may_overrun {
@@ -86,10 +88,10 @@ impl Probes {
         }
     }
 
-    fn next(&mut self, screen: &mut Screen) -> Result<Option<Case>> {
+    fn next(&mut self, reference: &mut dyn Executor) -> Result<Option<Case>> {
         while let Some(case) = self.unprobed.pop_front() {
             let nodes = case.nodes();
-            for (node, key) in screen.probe(&wire::Parsed::new(&wire::case(&case)))?.0 {
+            for (node, key) in reference.run_one(&case, Mode::Probing)?.missing_keys {
                 let Some((owner, value)) = nodes.get(node).filter(|(owner, _)| owner.edges.len() < DEEPEST) else {
                     continue;
                 };

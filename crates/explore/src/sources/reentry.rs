@@ -3,7 +3,6 @@
 
 use anyhow::Result;
 use polyjury_case::{Buffer, Builtin, Case, Kind, Slot, Source, Step, Value, Yields};
-use polyjury_engines::wire;
 use rustc_hash::FxHashSet;
 
 use super::CaseSource;
@@ -90,7 +89,7 @@ impl<'a> Reentry<'a> {
         let mut sites = Vec::new();
         for (case, function) in self.seeds.iter().cloned().chain(variants).flat_map(|seed| functions(&seed)) {
             let node = case.nodes().iter().position(|(slot, _)| *slot == function);
-            let seen = search.screen.0.run(&wire::case(&case))?.observation();
+            let seen = search.reference.outcome(&case)?.observation();
             let calls = seen.map_or(1, |seen| seen.trace.iter().filter(|event| Some(event.node) == node).count());
             sites.extend((calls > 0).then_some(Site { case, function, calls: calls.min(MOST_TURNS) }));
         }
@@ -132,9 +131,6 @@ impl<'a> Reentry<'a> {
 
 impl CaseSource for Reentry<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Reentry) {
-            return Ok(());
-        }
         let mut sites = self.sites(search)?;
         let hundredth = search.budget.max_cases.div_ceil(100);
         let singles = self.single_changes(&sites).into_iter().take(hundredth * CHANGES);

@@ -2,11 +2,10 @@
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Reply, Slot, Source, Step, Value, Yields};
-use polyjury_engines::wire;
 
 use super::CaseSource;
 use super::sift::sift;
-use crate::compose::{Composer, Handle, same_call, stand_in};
+use crate::compose::{Composer, Handle, stand_in, twice};
 use crate::pool;
 use crate::search::Search;
 
@@ -20,15 +19,6 @@ pub struct Repeats<'a> {
     builtin: &'a Builtin,
     seeds: &'a [Case],
     composer: Composer,
-}
-
-/// The same call first, then the steps, then the case.
-fn twice(case: &Case, between: impl IntoIterator<Item = Step>) -> Case {
-    let mut twice = case.clone();
-    for (position, step) in std::iter::once(same_call(case)).chain(between).enumerate() {
-        twice.insert(position, step);
-    }
-    twice
 }
 
 /// The case with a function that throws on its first call only. What a failed call leaves behind shows on the next.
@@ -48,7 +38,7 @@ impl<'a> Repeats<'a> {
     fn with_changes(&mut self, seed: &Case, search: &mut Search<'_>) -> Result<Vec<Case>> {
         let mut changes = pool::effects(seed);
         self.composer.turn_to(seed);
-        let seen = search.screen.0.run(&wire::case(seed))?.observation();
+        let seen = search.reference.outcome(seed)?.observation();
         let like = seen.and_then(|seen| stand_in(seen.completions.first()?));
         let first_result = match self.builtin.yields {
             Yields::Iterator => Some(Handle::iterator(Value::Result(0))),
@@ -68,9 +58,6 @@ impl<'a> Repeats<'a> {
 
 impl CaseSource for Repeats<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Repeat) {
-            return Ok(());
-        }
         let mut varied = Vec::new();
         for seed in self.seeds {
             varied.extend(self.with_changes(seed, search)?);

@@ -7,11 +7,10 @@ use polyjury_case::samples::{numbers, typed_array};
 use polyjury_case::{
     Action, Buffer, Builtin, Case, Completion, Form, Hint, Integrity, Key, Manner, Slot, Source, Text, Value,
 };
-use polyjury_engines::wire;
 
 use super::CaseSource;
 use super::sift::sift_calls;
-use crate::compose::same_call;
+use crate::compose::twice;
 use crate::edges;
 use crate::search::Search;
 
@@ -135,9 +134,7 @@ impl Representations<'_> {
             if hot.len() == search.budget.max_cases * HOT_CALLS / 1000 {
                 break;
             }
-            let mut twice = case.clone();
-            twice.insert(0, same_call(&case));
-            let [once, twice] = [&case, &twice].map(|case| search.screen.0.run(&wire::case(case)));
+            let [once, twice] = [&case, &twice(&case, [])].map(|case| search.reference.outcome(case));
             let is_steady = once?.observation().zip(twice?.observation()).is_some_and(|(once, twice)| {
                 let returns = matches!(once.completions[..], [Completion::Return(_)]);
                 returns && once.state == twice.state && twice.completions.iter().all(|end| *end == once.completions[0])
@@ -150,9 +147,6 @@ impl Representations<'_> {
 
 impl CaseSource for Representations<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Representation) {
-            return Ok(());
-        }
         let kinds: fn(u32) -> Vec<Value> = match self.builtin.receiver.map(|hint| hint.0) {
             Some("array") => arrays,
             Some("typed-array") => typed_arrays,

@@ -2,7 +2,6 @@
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Kind, Source, Value, Yields, catalogue};
-use polyjury_engines::wire;
 
 use super::CaseSource;
 use super::sift::sift;
@@ -36,7 +35,7 @@ impl<'a> Sequences<'a> {
     fn starts(&self, search: &mut Search<'_>) -> Result<Vec<Start>> {
         let mut starts: Vec<Start> = Vec::new();
         for call in self.seeds.iter().map(|seed| Case::from(seed.focal().clone())) {
-            let outcome = search.screen.0.run(&wire::case(&call))?;
+            let outcome = search.reference.outcome(&call)?;
             let like = match outcome.observation() {
                 Some(seen) => seen.completions.first().and_then(stand_in),
                 // Without a native, only a constructor's result is known.
@@ -99,13 +98,15 @@ impl<'a> Sequences<'a> {
 
 impl CaseSource for Sequences<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Sequence) {
-            return Ok(());
-        }
         let starts = self.starts(search)?;
         let hides_state =
             |start: &Start| Handle::of_inputs(&start.call).iter().chain(&start.result).any(Handle::hides_state);
-        let share = if starts.first().is_some_and(hides_state) { TRIES_WITH_HIDDEN_STATE } else { TRIES };
+        let has_hidden_state = starts.first().is_some_and(hides_state);
+        // A fault there shows only after a rare sequence of steps, and no coverage tells of coming near one.
+        if has_hidden_state {
+            search.set_patience(usize::MAX);
+        }
+        let share = if has_hidden_state { TRIES_WITH_HIDDEN_STATE } else { TRIES };
         let tries = starts.iter().cycle().take(search.budget.max_cases * share / 100);
         sift(search, Source::Sequence, tries.map(|start| self.program(start)))
     }

@@ -12,8 +12,8 @@ use crate::trial::Trial;
 
 /// Each sort of disagreement is reduced and confirmed in processes of its own.
 const MOST_DISAGREEMENTS: usize = 16;
-/// In hundredths of the suite: the programs that are kept although no polyfill differs on them here. Where an engine is
-/// a subject its answers are not seen here, so it gets as many as there is room for.
+/// In hundredths of the suite: the programs that are kept although no subject differs on them here. An engine can share a
+/// fault with the reference, or be too slow to ask here, so it gets as many as there is room for.
 const AGREEING_SHARE: usize = 1;
 const AGREEING_SHARE_FOR_ENGINES: usize = 12;
 /// A source takes at most this fraction of the room that is left, since others come after it.
@@ -44,8 +44,8 @@ pub fn sift(search: &mut Search<'_>, source: Source, candidates: impl IntoIterat
         if search.is_over() {
             break;
         }
-        let has_native = search.screen.has_builtin();
-        match search.try_out(case)?.filter(|trial| trial.native.is_finished() || !has_native) {
+        let has_native = search.has_reference;
+        match search.try_out(case)?.filter(|trial| trial.reference.is_finished() || !has_native) {
             Some(trial) if trial.disagrees() => disagreeing.push(trial),
             Some(trial) if classes.insert((trial.class(), sort_of(&trial.case))) => agreeing.push(trial),
             _ => {}
@@ -56,7 +56,7 @@ pub fn sift(search: &mut Search<'_>, source: Source, candidates: impl IntoIterat
     disagreeing.retain(|trial| sorts.insert(sort_of(&trial.case)));
     let room = search.budget.max_cases.saturating_sub(search.kept()).div_ceil(FRACTION_OF_ROOM);
     disagreeing.truncate(MOST_DISAGREEMENTS.min(room));
-    let sees_subjects = search.screen.has_builtin() && !search.budget.is_for_engines;
+    let sees_subjects = search.has_reference && !search.budget.is_for_engines;
     let share = if sees_subjects { AGREEING_SHARE } else { AGREEING_SHARE_FOR_ENGINES };
     let wanted = (search.budget.max_cases * share / 100).min(room - disagreeing.len());
     let sample = (0..wanted.min(agreeing.len())).map(|at| &agreeing[at * agreeing.len() / wanted.min(agreeing.len())]);
@@ -71,7 +71,7 @@ pub fn sift_calls(
     candidates: Vec<Case>,
     weight: fn(&Trial) -> u64,
 ) -> Result<()> {
-    let has_native = search.screen.has_builtin();
+    let has_native = search.has_reference;
     let room = search.budget.max_cases.saturating_sub(search.kept()).div_ceil(FRACTION_OF_ROOM);
     let part = |share: usize| (search.budget.max_cases * share).div_ceil(100).min(room);
     let sees_subjects = has_native && !search.budget.is_for_engines;
@@ -79,10 +79,10 @@ pub fn sift_calls(
         (part(CALLS_SHARE_FOR_ENGINES), part(if sees_subjects { AGREEING_SHARE } else { CALLS_SHARE_FOR_ENGINES }));
     let (mut disagreeing, mut agreeing) = (Vec::new(), Vec::new());
     for case in candidates {
-        if search.is_over() || (search.polyfills.is_empty() && agreeing.len() == most_agreeing) {
+        if search.is_over() || (search.subjects.is_empty() && agreeing.len() == most_agreeing) {
             break;
         }
-        match search.try_out(case)?.filter(|trial| trial.native.is_finished() || !has_native) {
+        match search.try_out(case)?.filter(|trial| trial.reference.is_finished() || !has_native) {
             Some(trial) if trial.disagrees() => disagreeing.push(trial),
             Some(trial) if agreeing.len() < most_agreeing => agreeing.push(trial),
             _ => {}

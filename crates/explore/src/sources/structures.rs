@@ -65,7 +65,7 @@ impl<'a> Structures<'a> {
 
 impl CaseSource for Structures<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.budget.sources.has(Source::Structure) || self.grammars.is_empty() {
+        if self.grammars.is_empty() {
             return Ok(());
         }
         let most = search.budget.max_cases * SHARE / 100;
@@ -75,14 +75,15 @@ impl CaseSource for Structures<'_> {
                 break;
             }
             let alternative = attempt.is_multiple_of(2).then(|| alternatives.next()).flatten();
+            alternative.iter().for_each(|_| search.renew_patience());
             let case = alternative.and_then(|(index, text)| self.with_alternative(index, text));
             let Some(case) = case.or_else(|| self.valid()).filter(|case| !search.has_kept(case)) else { continue };
-            let has_native = search.screen.has_builtin();
+            let has_native = search.has_reference;
             let is_run = has_native || search.kept().is_multiple_of(RUN_ONE_IN);
             match is_run.then(|| search.try_out(case.clone())).transpose()?.flatten() {
                 Some(trial) => search.keep(&trial, Source::Structure)?,
                 // What cannot be built here may need a global that only the polyfill's host has.
-                None if !has_native && !search.has_kept(&case) => search.emit(&case, Source::Structure)?,
+                None if !has_native && !search.has_kept(&case) => search.emit(&case, Source::Structure, None)?,
                 None => {}
             }
         }

@@ -6,8 +6,9 @@ use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, stable_hash};
-use polyjury_engines::wire;
+use polyjury_case::{Builtin, Case, Outcome};
+use polyjury_engines::quickjs::InProcess;
+use polyjury_executor::Executor;
 use polyjury_system::own_cpu_time;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -49,8 +50,10 @@ pub struct Exploration {
 }
 
 pub struct Symbolic {
-    /// In the order of the search's polyfills.
+    /// In the order of the search's subjects.
     polyfills: Vec<(Concolic, Exploration)>,
+    /// For a polyfill that is hosted elsewhere: its plain script in QuickJS.
+    verifiers: Vec<Option<InProcess>>,
     /// The paths that have been counted, each with its polyfill's position.
     paths: FxHashSet<(usize, u64)>,
     /// How many of the corpus's parents have been traced or passed over.
@@ -58,7 +61,14 @@ pub struct Symbolic {
 }
 
 impl Symbolic {
-    pub fn new(builtin: &Builtin, scripts: &[Rc<Script>], z3: &Path, budget: &Budget, seed: u64) -> Result<Symbolic> {
+    pub fn new(
+        builtin: &Builtin,
+        scripts: Vec<(Rc<Script>, Option<InProcess>)>,
+        z3: &Path,
+        budget: &Budget,
+        seed: u64,
+    ) -> Result<Symbolic> {
+        let (scripts, verifiers): (Vec<_>, _) = scripts.into_iter().unzip();
         let load = |script: &Rc<Script>| {
             let started = own_cpu_time();
             let concolic = Concolic::new(builtin, Rc::clone(script), z3, budget, seed)?;
@@ -69,6 +79,7 @@ impl Symbolic {
         };
         Ok(Symbolic {
             polyfills: scripts.iter().map(load).collect::<Result<_>>()?,
+            verifiers,
             paths: FxHashSet::default(),
             traced: 0,
         })
@@ -83,7 +94,9 @@ impl Symbolic {
             };
             let Some(trial) = search.try_out(case)? else { continue };
             done += 1;
-            let Some(execution) = concolic.execute(&trial.case, &trial.request, &trial.polyfills[polyfill])? else {
+            let verifier = self.verifiers[polyfill].as_mut();
+            let plain = verifier.map_or(Ok(trial.subjects[polyfill].clone()), |own| own.outcome(&trial.case))?;
+            let Some(execution) = concolic.execute(&trial.case, &plain)? else {
                 figures.discarded += 1;
                 continue;
             };
@@ -92,7 +105,7 @@ impl Symbolic {
                 u64::from(!trial.case.is_program() && self.paths.insert((polyfill, execution.path)));
             learn(search, &trial.case, &execution);
             let is_distinct = is_solved || !search.corpus.has_class_of(&trial);
-            if execution.covers_more || (is_distinct && !trial.native.is_limit() && !trial.native.is_open()) {
+            if execution.covers_more || (is_distinct && !trial.reference.is_limit() && !trial.reference.is_open()) {
                 search.keep(&trial, source)?;
             }
         }
@@ -115,11 +128,13 @@ impl Symbolic {
             if !is_urgent && search.is_late() {
                 break;
             }
-            let request = wire::case(&case);
-            search.observer.may_run(stable_hash(&request));
+            search.observer.may_run(case.fingerprint());
             for (polyfill, (concolic, _)) in self.polyfills.iter_mut().enumerate() {
-                let plain = search.polyfills[polyfill].run(&request)?;
-                if let Some(execution) = concolic.execute(&case, &request, &plain)? {
+                let plain: Outcome = match &mut self.verifiers[polyfill] {
+                    Some(verifier) => verifier.outcome(&case)?,
+                    None => search.subjects[polyfill].outcome(&case)?,
+                };
+                if let Some(execution) = concolic.execute(&case, &plain)? {
                     learn(search, &case, &execution);
                 }
             }

@@ -1,7 +1,8 @@
 //! `engines`: what is on this machine, and how to get the rest.
 
 use anyhow::Result;
-use polyjury_engines::{Engine, Registry};
+use polyjury_engines::Registry;
+use polyjury_executor::Engine;
 use polyjury_report::terminal::inline;
 
 use crate::cli::{Engines, EnginesAction};

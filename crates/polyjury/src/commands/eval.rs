@@ -1,8 +1,10 @@
 //! `eval`: runs a piece of code on each implementation, and shows the answers side by side. It judges nothing.
 
+use std::sync::Arc;
+
 use anyhow::{Context, Result, bail};
 use polyjury_case::{Builtin, ScriptEnd, Text, catalogue};
-use polyjury_engines::{Implementation, Session};
+use polyjury_executor::{Engine, Isolation};
 use polyjury_polyfill::Polyfill;
 use polyjury_report::visible;
 use serde::Serialize;
@@ -23,6 +25,8 @@ struct Answer {
     result: String,
 }
 
+/// An engine, and the script of a polyfill that it hosts.
+type Implementation = (Arc<Engine>, Option<String>);
 /// A label, whether it is a subject's, and what runs the code.
 type Asked = (String, bool, Implementation);
 
@@ -33,16 +37,16 @@ fn loaded(polyfill: &Polyfill, builtin: Option<&Builtin>, panel: &Panel, spares:
     })?;
     let hosted = worker::prepare_in_worker(polyfill, &builtin.name)?.ready().and_then(|mut ready| {
         let [engine, _] = host::choose(panel, spares, builtin, &mut ready)?;
-        Ok(host::hosted(&engine, &ready.installation.source))
+        Ok((engine, Some(ready.installation.source)))
     });
     hosted.or_else(|reason| bail!("cannot load {} from {label}: {reason}", builtin.name))
 }
 
-fn result_of(code: &str, implementation: &Implementation) -> Result<String> {
+fn result_of(code: &str, (engine, polyfill): &Implementation) -> Result<String> {
     // MuJS has only the direct `eval`. It stands outside `showEnding`, so that the code sees none of our names.
     let show = include_str!("../../js/show.js");
     let script = format!("({show}\n)(function () {{ return eval({}); }})", Text::from(code));
-    Ok(match Session::new(implementation.clone(), None).script(&script)? {
+    Ok(match engine.start(polyfill.as_deref(), None).script(&script, Isolation::Shared)? {
         ScriptEnd::Threw(words) => words,
         ScriptEnd::Hung => "hangs".to_owned(),
         ScriptEnd::Crashed(how) => format!("crashes: {how}"),
@@ -70,7 +74,7 @@ pub fn eval(arguments: cli::Eval, config: &Config) -> Result<()> {
     }
     for participant in &panel.engines {
         let engine = &participant.implementation;
-        asked.push((engine_label(engine), participant.is_subject, Implementation::native(engine)));
+        asked.push((engine_label(engine), participant.is_subject, (Arc::clone(engine), None)));
     }
     asked.sort_by_key(|(_, is_subject, _)| !is_subject);
     let answer = |(label, subject, implementation): &Asked| {

@@ -146,7 +146,8 @@ impl<'a> Plan<'a> {
     fn key(&self, z3: Option<&PathBuf>, input: u64) -> Result<u64> {
         let baseline = self.baseline.map(|files| (&files.baseline, &files.code));
         let engines = self.panel.engines.iter().map(|engine| &engine.implementation).chain(&self.panel.hosts);
-        let builds: Vec<String> = engines.chain(self.gate.engines()).map(|engine| engine.build()).collect();
+        let builds =
+            Vec::from_iter(engines.chain(self.gate.engines()).map(|one| (&one.name, &one.version, &one.build)));
         let solver = z3.and_then(|path| path.metadata().ok()).map(|file| (file.len(), file.modified().ok()));
         let all = (self.settings(&[], input)?, self.build, baseline, builds, solver, &self.assuming);
         Ok(stable_hash(&serde_json::to_string(&all)?))

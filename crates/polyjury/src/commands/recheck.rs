@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use polyjury_engines::{Implementation, Session};
+use polyjury_executor::{Executor, Isolation};
 use polyjury_loading::Prepared;
 use polyjury_polyfill::{Assumption, Native, Polyfill};
 use polyjury_report::terminal::{self, Rechecked};
@@ -59,17 +59,17 @@ fn is_other(found: &Finding, other: &Finding, own: &Finding) -> bool {
 }
 
 impl<'a> Batch<'a> {
-    fn engine(&self, name: &str) -> Result<Implementation> {
-        Ok(Implementation::native(&self.config.registry()?.require(name)?.into()))
-    }
-
     /// What runs a built-in's reproducers. `None` if the polyfill throws while it loads.
-    fn providing(&self, polyfill: Option<&Polyfill>, builtin: &str) -> Result<Option<Implementation>> {
-        let Some(polyfill) = polyfill else { return self.engine(&self.argument[ENGINE_PREFIX.len()..]).map(Some) };
+    fn providing(&self, polyfill: Option<&Polyfill>, builtin: &str) -> Result<Option<Box<dyn Executor>>> {
+        let registry = self.config.registry()?;
+        let Some(polyfill) = polyfill else {
+            return Ok(Some(registry.require(&self.argument[ENGINE_PREFIX.len()..])?.start(None, None)));
+        };
         let is_own = |target: &&Target| target.subject == self.label && target.builtin == builtin;
         let target = self.report.targets.iter().find(is_own);
         let own_host = target.and_then(|target| target.host.as_deref());
-        let host = self.engine(self.named_host.or(own_host).or(self.report.host.as_deref()).unwrap_or("quickjs"))?;
+        let host =
+            registry.require(self.named_host.or(own_host).or(self.report.host.as_deref()).unwrap_or("quickjs"))?;
         let mut ready = match worker::prepare_in_worker(&polyfill.declaring(builtin), builtin)? {
             Prepared::Ready(ready) => ready,
             Prepared::Crashes(_) => return Ok(None),
@@ -85,7 +85,7 @@ impl<'a> Batch<'a> {
         if !self.assuming.is_empty() {
             ready.installation = worker::assume_in_worker(&ready.installation, self.assuming)?;
         }
-        Ok(Some(Implementation { polyfill: Some(ready.installation.source.into()), ..host }))
+        Ok(Some(host.start(Some(&ready.installation.source), None)))
     }
 
     /// Those of the findings in the chosen ones' built-ins whose reproducers are not silent.
@@ -95,10 +95,10 @@ impl<'a> Batch<'a> {
         let builtins = Vec::from_iter(BTreeSet::from_iter(self.chosen.iter().map(|finding| &finding.builtin)));
         let in_builtin = |&builtin: &&String| {
             let is_own = |finding: &&Finding| finding.implementation == self.label && finding.builtin == *builtin;
-            let mut session = self.providing(polyfill.as_ref(), builtin)?.map(|provided| Session::new(provided, None));
+            let mut executor = self.providing(polyfill.as_ref(), builtin)?;
             let mut shown = Vec::new();
             for finding in self.report.findings.iter().filter(is_own).filter(|finding| finding.has_reproducer()) {
-                let end = session.as_mut().map(|session| session.script_alone(&finding.reproducer)).transpose()?;
+                let end = executor.as_mut().map(|own| own.script(&finding.reproducer, Isolation::Alone)).transpose()?;
                 shown.extend(end.is_none_or(|end| !end.passed()).then_some(finding));
             }
             Ok(shown)

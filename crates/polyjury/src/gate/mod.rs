@@ -11,7 +11,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use polyjury_engines::{Engine, Registry};
+use polyjury_engines::Registry;
+use polyjury_executor::Engine;
 use polyjury_loading::{Prepared, Ready};
 use polyjury_polyfill::{Installation, Offer, Polyfill, SourceFile};
 use polyjury_report::Implementation;
@@ -122,6 +123,10 @@ impl<'a> Gate<'a> {
     }
 
     /// The old engines.
+    pub fn has_baseline(&self) -> bool {
+        self.baseline.is_some()
+    }
+
     pub fn engines(&self) -> impl Iterator<Item = &Arc<Engine>> {
         self.against.values().filter_map(|old| if let Old::Engine(engine) = old { Some(engine) } else { None })
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case};
+use polyjury_executor::{Executor, Mode};
 use polyjury_report::Change;
 
 use super::Loaded;
@@ -70,8 +71,8 @@ impl Changed {
         while reader.peek().is_some() && !self.unreached().is_empty() {
             let chunk = reader.by_ref().take(CHUNK).map(|read| Ok(read?.0.case.into_owned()));
             let chunk = chunk.collect::<Result<Vec<Case>>>()?;
-            for followed in follower.run(&Vec::from_iter(&chunk))? {
-                self.reached.extend(ranges_of(&follower, &followed.units));
+            for run in follower.run(&Vec::from_iter(&chunk), Mode::Plain)? {
+                self.reached.extend(ranges_of(&follower, &run.covered));
             }
         }
         Ok(())

@@ -7,9 +7,9 @@ use anyhow::Result;
 use polyjury_case::stable_hash;
 use polyjury_report::Target;
 use polyjury_system::text_file;
+use polyjury_verdict::Jury;
 use serde::Serialize;
 
-use super::lab::Sessions;
 use super::{Part, Pipeline, Spared, execute};
 use crate::reuse::Entry;
 
@@ -38,11 +38,11 @@ impl Places {
     }
 
     /// A finished part, with its cases in the run folder.
-    pub fn finished(&self, pipeline: &Pipeline<'_>, sessions: &mut Sessions, spared: &Spared) -> Result<Option<Part>> {
+    pub fn finished(&self, pipeline: &Pipeline<'_>, jury: &mut Jury, spared: &Spared) -> Result<Option<Part>> {
         let resumed = std::fs::read(&self.result).ok().and_then(|bytes| serde_json::from_slice::<Part>(&bytes).ok());
         // An engine can be rebuilt behind a program that stays as it is, so it is asked again what it does.
         if let Some(part) = resumed.filter(|part| pipeline.resumes && part.key == self.key && self.cases.is_file())
-            && (!pipeline.executes || part.digest == execute::digest(sessions, &self.cases)?)
+            && (!pipeline.executes || part.digest == execute::digest(jury, &self.cases)?)
         {
             spared.resumed.fetch_add(1, Ordering::Relaxed);
             return Ok(Some(part));

@@ -1,16 +1,16 @@
 //! The execution stage: a file of cases streams past every implementation and into the vote.
 
 use std::collections::{BTreeMap, HashSet};
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, RandomState};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use polyjury_case::{Builtin, Case, Outcome, Source};
+use polyjury_executor::Executor;
 use polyjury_verdict::latitude::Latitude;
-use polyjury_verdict::{Collector, Findings, Lab, Rules};
+use polyjury_verdict::{Collector, Findings, Jury, Rules};
 
 use super::Pipeline;
-use super::lab::Sessions;
 use crate::suite::{Line, Reader};
 
 const CHUNK: usize = 2048;
@@ -22,7 +22,8 @@ pub struct Record {
 }
 
 pub struct Execution {
-    pub cases_by_source: BTreeMap<Source, usize>,
+    /// The source of each distinct case, by the position of its line.
+    pub sources: Vec<(usize, Source)>,
     /// For each member.
     pub records: Vec<Record>,
     /// Their positions are those of lines in the file.
@@ -32,6 +33,18 @@ pub struct Execution {
 }
 
 impl Execution {
+    pub fn cases_by_source(&self) -> BTreeMap<Source, usize> {
+        let mut counts = BTreeMap::new();
+        self.sources.iter().for_each(|&(_, source)| *counts.entry(source).or_default() += 1);
+        counts
+    }
+
+    /// The source of a finding's first case.
+    pub fn source_of(&self, finding: &polyjury_verdict::Finding) -> Option<Source> {
+        let first = finding.positions.iter().min()?;
+        Some(self.sources[self.sources.binary_search_by_key(first, |&(position, _)| position).ok()?].1)
+    }
+
     /// For cases that have been put after so many other lines.
     pub fn shift_by(&mut self, lines: usize) {
         self.findings
@@ -44,11 +57,10 @@ impl Execution {
 
 /// Hands on a file's distinct cases a chunk at a time, each with the position of its line.
 fn in_chunks(cases: &Path, mut take: impl FnMut(&[(usize, Line<'_>)]) -> Result<()>) -> Result<()> {
-    let (mut reader, mut seen, hasher) =
-        (Reader::open(cases)?.enumerate().peekable(), HashSet::new(), RandomState::new());
+    let (mut reader, mut seen) = (Reader::open(cases)?.enumerate().peekable(), HashSet::new());
     while reader.peek().is_some() {
         let mut lines = reader.by_ref().take(CHUNK).map(|(at, read)| Ok((at, read?.0))).collect::<Result<Vec<_>>>()?;
-        lines.retain(|(_, line)| seen.insert(hasher.hash_one(&line.case)));
+        lines.retain(|(_, line)| seen.insert(line.case.fingerprint()));
         take(&lines)?;
     }
     Ok(())
@@ -58,16 +70,26 @@ fn digest_of(position: usize, member: usize, outcome: &Outcome) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one((position, member, outcome))
 }
 
-/// Stands for what the cases do on those subjects that are other programs.
-pub fn digest(sessions: &mut Sessions, cases: &Path) -> Result<u64> {
+fn engine_subjects(jury: &Jury) -> impl Iterator<Item = usize> {
+    (0..jury.members.len()).filter(|&at| jury.members[at].is_subject && !jury.members[at].is_polyfill())
+}
+
+/// The subjects that are programs of their own, which can be rebuilt unseen.
+fn external_subjects(jury: &Jury) -> Vec<usize> {
+    engine_subjects(jury).filter(|&at| !jury.members[at].capabilities.is_embedded).collect()
+}
+
+/// Stands for what the cases do on the external subjects.
+pub fn digest(jury: &mut Jury, cases: &Path) -> Result<u64> {
     let mut digest = 0;
-    for member in sessions.external_subjects() {
+    for member in external_subjects(jury) {
+        let seat = &mut jury.seats[member];
         in_chunks(cases, |lines| {
-            let outcomes = sessions.run(member, &Vec::from_iter(lines.iter().map(|(_, line)| line.case.as_ref())))?;
+            let outcomes = seat.executor.outcomes(&Vec::from_iter(lines.iter().map(|(_, line)| line.case.as_ref())))?;
             lines.iter().zip(&outcomes).for_each(|((at, _), outcome)| digest ^= digest_of(*at, member, outcome));
             Ok(())
         })?;
-        sessions.restart(member);
+        seat.restart()?;
     }
     Ok(digest)
 }
@@ -83,39 +105,31 @@ impl Record {
     }
 }
 
-pub fn execute(
-    pipeline: &Pipeline<'_>,
-    builtin: &Builtin,
-    sessions: &mut Sessions,
-    cases: &Path,
-    has_idle_core: &(dyn Fn() -> bool + Sync),
-) -> Result<Execution> {
-    let (members, latitude) = (sessions.members.clone(), Latitude::of(builtin).with_ulps(pipeline.ulps));
+pub fn execute(pipeline: &Pipeline<'_>, builtin: &Builtin, jury: &mut Jury, cases: &Path) -> Result<Execution> {
+    let (members, latitude) = (jury.members.clone(), Latitude::of(builtin).with_ulps(pipeline.ulps));
     let mut collector = Collector::new(Rules { latitude, members: &members, ignored: pipeline.ignore });
-    let (mut cases_by_source, mut records) = (BTreeMap::new(), vec![Record::default(); members.len()]);
-    let (mut has_patched, mut positions, mut digest, external) = (false, Vec::new(), 0, sessions.external_subjects());
+    let (mut sources, mut records) = (Vec::new(), vec![Record::default(); members.len()]);
+    let (mut has_patched, mut digest, external) = (false, 0, external_subjects(jury));
     in_chunks(cases, |lines| {
-        lines.iter().for_each(|(_, line)| *cases_by_source.entry(line.source).or_default() += 1);
+        sources.extend(lines.iter().map(|(position, line)| (*position, line.source)));
         if pipeline.executes {
             let chunk: Vec<&Case> = lines.iter().map(|(_, line)| line.case.as_ref()).collect();
             has_patched |= chunk.iter().any(|case| case.patch().is_some());
-            let rows = sessions
-                .run_for_vote(latitude, &chunk, has_idle_core())
-                .with_context(|| format!("cannot run the cases of {}", builtin.name))?;
+            let rows =
+                jury.poll(latitude, &chunk).with_context(|| format!("cannot run the cases of {}", builtin.name))?;
             rows.iter().for_each(|row| records.iter_mut().zip(row).for_each(|(record, outcome)| record.add(outcome)));
             for (&(position, _), row) in lines.iter().zip(&rows) {
-                positions.push(position);
                 external.iter().for_each(|&member| digest ^= digest_of(position, member, &row[member]));
             }
-            collector.add(&chunk, &rows, sessions)?;
+            collector.add(&chunk, &rows, jury)?;
         }
         Ok(())
     })?;
     // An engine gives up its fast paths for good once a standard prototype has been patched.
-    let is_patched_engine =
-        |member: &usize| has_patched && members[*member].is_subject && !members[*member].is_polyfill();
-    (0..members.len()).filter(is_patched_engine).for_each(|member| sessions.restart(member));
-    let mut findings = collector.finish(sessions)?;
-    findings.findings.iter_mut().flat_map(|finding| &mut finding.positions).for_each(|at| *at = positions[*at]);
-    Ok(Execution { cases_by_source, records, findings, digest })
+    for member in Vec::from_iter(engine_subjects(jury).filter(|_| has_patched)) {
+        jury.seats[member].restart()?;
+    }
+    let mut findings = collector.finish(jury)?;
+    findings.findings.iter_mut().flat_map(|finding| &mut finding.positions).for_each(|at| *at = sources[*at].0);
+    Ok(Execution { sources, records, findings, digest })
 }

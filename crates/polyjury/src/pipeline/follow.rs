@@ -1,14 +1,11 @@
-//! Runs cases on a polyfill whose statements are marked, to see which of them each case runs.
-
-use std::sync::Arc;
+//! An executor that runs a polyfill with coverage points, and tells which of its code each case runs. It works on any host.
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case};
-use polyjury_engines::{Engine, Session};
+use polyjury_executor::{Engine, Executor, Mode, Run};
 use polyjury_instrument::Covered;
 use polyjury_polyfill::{Installation, host::LAST_USED};
 
-use super::host::hosted;
 use crate::worker::{self, Job};
 
 /// No unit has this number.
@@ -16,39 +13,39 @@ const SEPARATOR: char = '\u{ffff}';
 
 pub struct Follower {
     pub covered: Covered,
-    /// The units that ran before any case did.
+    /// The units that ran before any case did. A unit is a statement or an operand, by its position in [`Covered::units`].
     pub while_loading: Vec<usize>,
-    session: Session,
-}
-
-/// What one case ran.
-pub struct Followed {
-    /// By their positions in [`Covered::units`].
-    pub units: Vec<usize>,
-    /// The stand-in that it called last.
-    pub stand_in: Option<String>,
+    host: Box<dyn Executor>,
 }
 
 impl Follower {
-    pub fn new(host: &Arc<Engine>, builtin: &Builtin, script: &Installation) -> Result<Follower> {
+    pub fn new(host: &Engine, builtin: &Builtin, script: &Installation) -> Result<Follower> {
         let job = Job::MarkCoverage { source: script.source.clone(), ranges: script.own_ranges() };
         let covered: Covered = worker::ask(&job).map_err(|failure| failure.about(&builtin.name))?;
-        let mut session = Session::new(hosted(host, &covered.code), Some(builtin));
-        let while_loading = Covered::read(&session.evaluate(Covered::TAKE)?);
-        Ok(Follower { covered, while_loading, session })
+        let mut host = host.start(Some(&covered.code), Some(builtin));
+        let while_loading = Covered::read(&host.evaluate(Covered::TAKE)?);
+        Ok(Follower { covered, while_loading, host })
+    }
+}
+
+impl Executor for Follower {
+    fn has_target(&mut self) -> Result<bool> {
+        self.host.has_target()
     }
 
-    pub fn run(&mut self, cases: &[&Case]) -> Result<Vec<Followed>> {
+    /// Every case is run plainly, whatever the mode.
+    fn run(&mut self, cases: &[&Case], _: Mode) -> Result<Vec<Run>> {
         let question = format!("{} + '\\u{:x}' + ({LAST_USED})", Covered::TAKE, u32::from(SEPARATOR));
-        let read = |answer: String| {
+        let read = |mut run: Run| {
+            let answer = run.inspected.take().unwrap_or_default();
             let (units, stand_in) = answer.split_once(SEPARATOR).unwrap_or_default();
-            let units = Covered::read(units);
+            let covered = Covered::read(units);
             // A case that has cost the process is answered by the next one, which has only loaded the script.
-            match units.first() == self.while_loading.first() {
-                true => Followed { units: Vec::new(), stand_in: None },
-                false => Followed { units, stand_in: Some(stand_in.to_owned()).filter(|name| !name.is_empty()) },
+            match covered.first() == self.while_loading.first() {
+                true => run,
+                false => Run { covered, stand_in: Some(stand_in.to_owned()).filter(|name| !name.is_empty()), ..run },
             }
         };
-        Ok(self.session.evaluate_between(cases, &question)?.into_iter().map(read).collect())
+        Ok(self.host.run(cases, Mode::Inspecting(question.into()))?.into_iter().map(read).collect())
     }
 }

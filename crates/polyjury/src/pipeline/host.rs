@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use anyhow::Result;
-use polyjury_case::{Builtin, Text, print, samples};
-use polyjury_engines::{Engine, Implementation, Session};
+use anyhow::{Context, Result};
+use polyjury_case::{Builtin, Case, Outcome, Text, print, samples};
+use polyjury_engines::QUICKJS;
+use polyjury_executor::{Engine, Executor, Isolation, Mode};
 use polyjury_instrument::{FeatureTests, Grain};
 use polyjury_loading::Ready;
 use polyjury_polyfill::Installation;
@@ -15,27 +16,23 @@ use crate::panel::Panel;
 use crate::spares::Spares;
 use crate::worker::{self, Job};
 
-pub struct OnSecondHost {
-    pub implementation: Implementation,
-    pub scripts: Session,
+/// The outcomes of the ordinary calls on a script.
+pub fn seed_outcomes(host: &Engine, builtin: &Builtin, source: &str) -> Result<Vec<Outcome>> {
+    host.start(Some(source), Some(builtin)).outcomes(&Vec::from_iter(&samples::seeds(builtin)))
 }
 
-pub fn hosted(host: &Arc<Engine>, source: &str) -> Implementation {
-    Implementation { engine: Arc::clone(host), polyfill: Some(source.into()) }
-}
-
-/// A session for scripts that has loaded the polyfill. An error says why it is not in the built-in's place on this engine.
-pub fn installed(host: &Arc<Engine>, builtin: &Builtin, source: &str) -> Result<Session> {
+/// An executor that has loaded the polyfill. An error says why it is not in the built-in's place on this engine.
+pub fn installed(host: &Engine, builtin: &Builtin, source: &str) -> Result<Box<dyn Executor>> {
     let unchanged = "if (!polyjuryInstalls()) throw 'that it does not install this built-in'; delete polyjuryInstalls;";
     let watched = format!("polyjuryInstalls = {};\n{source}\n;{unchanged}", print::installation_test(builtin));
-    let mut session = Session::new(hosted(host, &watched), None);
-    session.script("")?;
-    Ok(session)
+    let mut executor = host.start(Some(&watched), Some(builtin));
+    executor.script("", Isolation::Alone)?;
+    Ok(executor)
 }
 
-pub fn has_global(engine: &Arc<Engine>, name: &str) -> bool {
+pub fn has_global(engine: &Engine, name: &str) -> bool {
     let has_it = format!("{} in Function('return this')()", Text::from(name));
-    Session::new(Implementation::native(engine), None).evaluate(&has_it).is_ok_and(|answer| answer == "true")
+    engine.start_shared(None).evaluate(&has_it).is_ok_and(|answer| answer == "true")
 }
 
 /// Where a polyfill that is ready on QuickJS runs, and where its faults are confirmed. Or why it cannot be judged.
@@ -57,7 +54,7 @@ pub fn choose(
         ready.installation.conclude(format!("it runs on {}, since it needs a real {name}", fuller.name));
         hosts = [Arc::clone(fuller), Arc::clone(&hosts[0])];
     }
-    if hosts[0].name != "quickjs" {
+    if hosts[0].name != QUICKJS {
         installed(&hosts[0], builtin, &ready.installation.source)
             .map_err(|failure| format!("{failure:#}; --host names another engine"))?;
     }
@@ -66,7 +63,7 @@ pub fn choose(
 
 /// A script's feature tests, and how they go on the host while it loads and answers the ordinary calls.
 pub fn run_feature_tests(
-    host: &Arc<Engine>,
+    host: &Engine,
     builtin: &Builtin,
     source: &str,
     grain: Grain,
@@ -74,14 +71,19 @@ pub fn run_feature_tests(
     let job = Job::MarkFeatureTests { source: source.to_owned(), grain };
     let tests: FeatureTests = worker::ask(&job).map_err(|failure| failure.about(&builtin.name))?;
     // The calls run twice, so that what they run is not taken for code that runs once.
-    let seeds = samples::seeds(builtin);
-    let mut session = Session::new(hosted(host, &tests.code), Some(builtin));
-    let digits = session.evaluate_after(&Vec::from_iter(seeds.iter().chain(&seeds)), &tests.digits())?;
+    let (seeds, mut executor) = (samples::seeds(builtin), host.start(Some(&tests.code), Some(builtin)));
+    let digits = match Vec::<&Case>::from_iter(seeds.iter().chain(&seeds)) {
+        calls if calls.is_empty() => executor.evaluate(&tests.digits())?,
+        calls => {
+            let last = executor.run(&calls, Mode::Inspecting(tests.digits().into()))?.pop();
+            last.and_then(|run| run.inspected).context("its feature tests cannot be read")?
+        }
+    };
     Ok((tests, digits))
 }
 
 pub fn feature_tests(
-    host: &Arc<Engine>,
+    host: &Engine,
     builtin: &Builtin,
     subject: &str,
     script: &Installation,
@@ -94,23 +96,22 @@ pub fn feature_tests(
 }
 
 /// The script with its feature tests going as on the first host. `None` if it does not work so on the second.
-fn pinned([first, second]: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<OnSecondHost> {
+fn pinned([first, second]: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<Box<dyn Executor>> {
     let (tests, digits) = run_feature_tests(first, builtin, source, Grain::Conditions).ok()?;
     let script = tests.pinned(&digits);
-    let scripts = installed(second, builtin, &script).ok()?;
-    let (pinned, seeds) = (hosted(second, &script), samples::seeds(builtin));
-    let outcomes = |implementation| Session::new(implementation, Some(builtin)).run_cases(&Vec::from_iter(&seeds)).ok();
-    (outcomes(pinned.clone())? == outcomes(hosted(first, source))?)
-        .then_some(OnSecondHost { implementation: pinned, scripts })
+    let executor = installed(second, builtin, &script).ok()?;
+    (seed_outcomes(second, builtin, &script).ok()? == seed_outcomes(first, builtin, source).ok()?).then_some(executor)
 }
 
 /// The polyfill on the host that can clear it. `None` if it does not load there, or keeps its native.
 ///
 /// A user names a host for the code that only runs there, so the second host has to run that code too.
-pub fn on_second(hosts: &[Arc<Engine>; 2], builtin: &Builtin, source: &str) -> Option<OnSecondHost> {
-    let as_it_is = || {
-        let scripts = installed(&hosts[1], builtin, source).ok()?;
-        Some(OnSecondHost { implementation: hosted(&hosts[1], source), scripts })
-    };
-    (hosts[0].name != "quickjs").then(|| pinned(hosts, builtin, source)).flatten().or_else(as_it_is)
+pub fn on_second(hosts: &[Arc<Engine>; 2], builtin: &Builtin, ready: &Ready) -> Option<Box<dyn Executor>> {
+    // With only a stand-in for a global that the polyfill needs, every reproducer would fail, and none confirm anything.
+    if ready.lacks.as_deref().is_some_and(|name| !has_global(&hosts[1], name)) {
+        return None;
+    }
+    let source = &ready.installation.source;
+    let pinned = (hosts[0].name != QUICKJS).then(|| pinned(hosts, builtin, source)).flatten();
+    pinned.or_else(|| installed(&hosts[1], builtin, source).ok())
 }

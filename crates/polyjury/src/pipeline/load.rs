@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, catalogue};
-use polyjury_engines::{Engine, Session};
+use polyjury_executor::{Engine, Isolation};
 use polyjury_explore::Exploration;
 use polyjury_loading::{NOT_INSTALLED, Prepared, Ready};
 use polyjury_polyfill::Installation;
@@ -109,12 +109,12 @@ impl Pipeline<'_> {
         for polyfill in loaded.iter().filter(|polyfill| self.panel.polyfills[polyfill.position].is_subject) {
             for member in polyfill.ready.missing_members.iter().filter_map(|name| catalogue::find(name)) {
                 let was_there = |old: &Installation| {
-                    let mut session = Session::new(host::hosted(&polyfill.hosts[0], &old.source), None);
-                    session.script(&presence_test(member)).is_ok_and(|end| end.passed())
+                    let mut executor = polyfill.hosts[0].start(Some(&old.source), None);
+                    executor.script(&presence_test(member), Isolation::Shared).is_ok_and(|end| end.passed())
                 };
                 let is_new = polyfill.accepted.as_ref().map(|_| polyfill.accepted_script().is_none_or(was_there));
                 self.record_unvoted(polyfill.position, member, Unvoted::missing_member(is_new), part);
-                builtin.unshown.extend(member.name.rsplit('.').next());
+                builtin.unshown.extend(member.name.rsplit('.').next().map(str::to_owned));
             }
         }
     }

@@ -6,7 +6,7 @@ mod execute;
 mod follow;
 mod generate;
 pub mod host;
-pub mod lab;
+pub mod jury;
 mod load;
 mod one;
 mod other_way;
@@ -14,7 +14,6 @@ pub mod record;
 mod relocate;
 mod status;
 mod unvoted;
-mod voters;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -23,8 +22,8 @@ use polyjury_explore::Budget;
 use polyjury_polyfill::Assumption;
 use polyjury_report::accepted_code::AcceptedCode;
 use polyjury_report::baseline::Accepted;
-use polyjury_report::{Change, FeatureTest, File, Finding, Implementation, Shortfall, Target, count};
-use polyjury_verdict::Ignored;
+use polyjury_report::{Change, FeatureTest, File, Finding, Implementation, Shortfall, Target, count, terminal};
+use polyjury_verdict::{Ignored, Kind, Verdict};
 use serde::{Deserialize, Serialize};
 
 use self::load::Loaded;
@@ -87,13 +86,29 @@ pub struct Part {
 }
 
 impl Pipeline<'_> {
+    /// The plainest of a part's faults that is sure to fail the run.
+    fn news_in<'p>(&self, part: &'p Part) -> Option<&'p Finding> {
+        let fails = |finding: &&Finding| {
+            let is_of_subject = part.targets.iter().any(|target| target.subject == finding.implementation);
+            let is_new = finding.new.unwrap_or_else(|| !self.gate.has_baseline());
+            is_of_subject && is_new && finding.verdict == Verdict::Fault && !finding.advisory
+        };
+        part.findings
+            .iter()
+            .filter(fails)
+            .min_by_key(|finding| (finding.kind == Kind::Shape, finding.reach, finding.kind))
+    }
+
     pub fn run(&self, tasks: &[Task]) -> Result<Vec<Part>> {
         let bar = progress_bar(tasks.len())?;
         let (spared, done) = (Spared::default(), AtomicUsize::new(0));
-        let has_idle_core = || tasks.len() - done.load(Ordering::Relaxed) < self.jobs;
         let parts = in_parallel(tasks, self.jobs, |task| {
             bar.set_message(polyjury_report::visible(&task.name));
-            let part = self.one(task, &has_idle_core, &spared)?;
+            let part = self.one(task, &spared)?;
+            // The bar is hidden off a terminal, and a log needs only the report.
+            if let Some(finding) = self.news_in(&part).filter(|_| !bar.is_hidden()) {
+                bar.suspend(|| inform(&terminal::early_notice(finding)));
+            }
             bar.inc(1);
             let done = done.fetch_add(1, Ordering::Relaxed) + 1;
             if bar.is_hidden() && tasks.len() > 10 && done * 10 / tasks.len() > (done - 1) * 10 / tasks.len() {

@@ -4,34 +4,38 @@ use std::path::Path;
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Source};
+use polyjury_executor::{Executor, Isolation};
 use polyjury_report::{Assumed, SpecificationBranches};
 use polyjury_system::text_file;
-use polyjury_verdict::Lab;
+use polyjury_verdict::{AcceptedCode, Doubt, Jury};
 
 use super::changed::Changed;
 use super::earlier::Places;
 use super::execute::{self, Execution};
 use super::generate::{Generated, generate};
-use super::lab::Sessions;
+use super::jury::can_compare;
 use super::other_way::{self, OtherWay};
 use super::record::{self, Stages};
-use super::voters::Voters;
 use super::{Loaded, Part, Pipeline, Spared, status};
 use crate::gate::Code;
 use crate::selection::Task;
 use crate::suite;
 
-type IdleCore<'a> = &'a (dyn Fn() -> bool + Sync);
-
 fn write_only_shape(builtin: &str, cases: &Path) -> Result<()> {
     text_file::write(cases, &(suite::to_line(builtin, Source::Seed, &Case::shape())? + "\n"))
 }
 
+/// Whether a subject went wrong on a case and not again in a new process, as one does that keeps state between calls.
+fn has_unsteady_subject(jury: &Jury, execution: &Execution) -> bool {
+    let mut findings = execution.findings.findings.iter();
+    findings.any(|finding| jury.members[finding.member].is_subject && finding.doubt == Some(Doubt::Unsteady))
+}
+
 impl Pipeline<'_> {
     /// Finds the baseline's entries whose own reproducers have gone silent.
-    fn find_fixed(&self, builtin: &str, sessions: &mut Sessions, part: &mut Part) -> Result<()> {
-        for member in 0..sessions.members.len() {
-            let label = sessions.labels[member].clone();
+    fn find_fixed(&self, builtin: &str, jury: &mut Jury, part: &mut Part) -> Result<()> {
+        for member in 0..jury.members.len() {
+            let label = jury.members[member].label.clone();
             for entry in self.gate.entries(&label, builtin) {
                 let Some(reproducer) = &entry.reproducer else { continue };
                 let was_seen = part.findings.iter().any(|finding| {
@@ -39,7 +43,10 @@ impl Pipeline<'_> {
                         finding.reproducer == *reproducer || (finding.id == entry.id && finding.new != Some(true));
                     finding.implementation == label && finding.has_reproducer() && is_same
                 });
-                if !was_seen && sessions.has_builtin(member)? && sessions.script_alone(member, reproducer)?.passed() {
+                if !was_seen
+                    && jury.has_target(member)?
+                    && jury.seats[member].executor.script(reproducer, Isolation::Alone)?.passed()
+                {
                     part.fixed.push(entry.clone());
                 }
             }
@@ -49,17 +56,6 @@ impl Pipeline<'_> {
 
     fn subjects_among<'l>(&self, loaded: &'l [Loaded]) -> impl Iterator<Item = &'l Loaded> {
         loaded.iter().filter(|polyfill| self.panel.polyfills[polyfill.position].is_subject)
-    }
-
-    /// A process for each member, and one for each subject's accepted code.
-    fn sessions(&self, builtin: &Builtin, loaded: &[Loaded]) -> Result<Sessions> {
-        let mut sessions = Sessions::new(self.panel, builtin, loaded);
-        for engine in 0..self.panel.engines.len() {
-            self.gate
-                .code(&sessions.labels[engine], &builtin.name)?
-                .inspect(|code| sessions.hold_against(engine, code));
-        }
-        Ok(sessions)
     }
 
     fn label_of(&self, polyfill: &Loaded) -> &str {
@@ -82,7 +78,6 @@ impl Pipeline<'_> {
         &self,
         builtin: &Builtin,
         (polyfill, changed): (&Loaded, &mut Changed),
-        has_idle_core: IdleCore<'_>,
         part: &mut Part,
     ) -> Result<()> {
         let cases = self.folder.cases_of(&builtin.name);
@@ -93,13 +88,14 @@ impl Pipeline<'_> {
         let mut loaded = [Loaded { accepted: Some(Code::of(old)), ..polyfill.clone() }];
         loaded[0].ready.installation = new;
         let further = self.folder.cases_of(&format!("{} the other way", builtin.name));
-        let (generated, _) = generate(builtin, &mut loaded, &[Some(&*changed)], Vec::new(), generation, &further)?;
-        let mut sessions = self.sessions(builtin, &loaded)?;
-        Voters::gather(self, &builtin.name, &mut sessions)?;
-        let mut execution = execute::execute(self, builtin, &mut sessions, &further, has_idle_core)?;
+        let mut jury = self.jury(builtin, &loaded)?;
+        self.add_spares(builtin, &mut jury)?;
+        let generated =
+            generate(builtin, &mut jury, (&mut loaded, &[Some(&*changed)]), Vec::new(), generation, &further)?;
+        let mut execution = execute::execute(self, builtin, &mut jury, &further)?;
         changed.follow(builtin, &loaded[0], &further)?;
         execution.shift_by(suite::append(&cases, &further)?);
-        let findings = record::new_findings(self, builtin, &sessions, (&loaded[0], &assumptions), &execution);
+        let findings = record::new_findings(self, builtin, &jury.members, (&loaded[0], &assumptions), &execution);
         let is_known = |found: &polyjury_report::Finding| {
             part.findings.iter().any(|known| known.new == Some(true) && known.reproducer == found.reproducer)
         };
@@ -108,14 +104,14 @@ impl Pipeline<'_> {
         let label = self.label_of(polyfill);
         for target in part.targets.iter_mut().filter(|target| target.subject == label && target.builtin == builtin.name)
         {
-            let cases = execution.cases_by_source.values().sum();
+            let cases = execution.sources.len();
             target.other_way = Some(Assumed { assuming: assumptions.clone(), cases });
             status::note_generation(self, target, &generated);
         }
         Ok(())
     }
 
-    pub(super) fn one(&self, task: &Task, has_idle_core: IdleCore<'_>, spared: &Spared) -> Result<Part> {
+    pub(super) fn one(&self, task: &Task, spared: &Spared) -> Result<Part> {
         let mut part = Part::default();
         let mut loaded = self.load(task, &mut part)?;
         let is_for_engines = self.panel.has_engine_subjects() || !self.panel.has_subjects();
@@ -132,55 +128,65 @@ impl Pipeline<'_> {
         }
         let mut builtin = task.builtin()?;
         self.hide_missing_members(&mut builtin, &loaded, &mut part);
-        let mut sessions = self.sessions(&builtin, &loaded)?;
+        let mut jury = self.jury(&builtin, &loaded)?;
+        let accepted_code = Vec::from_iter(jury.seats.iter().map(|seat| match seat.accepted {
+            AcceptedCode::Unknown => "unknown",
+            AcceptedCode::Absent => "absent",
+            AcceptedCode::Same => "same",
+            AcceptedCode::Other(_) => "other",
+        }));
         let scripts: Vec<_> =
             loaded.iter().map(|one| (one.position, &one.ready, &one.hosts[0].name, one.earlier())).collect();
-        let places = Places::new(self, &task.name, &(scripts, sessions.accepted_sorts(), &part.targets))?;
-        if let Some(finished) = places.finished(self, &mut sessions, spared)? {
+        let places = Places::new(self, &task.name, &(scripts, accepted_code, &part.targets))?;
+        if let Some(finished) = places.finished(self, &mut jury, spared)? {
             return Ok(finished);
         }
         let cases = &places.cases;
 
-        let gather =
-            |sessions: &mut Sessions| self.executes.then(|| Voters::gather(self, &task.name, sessions)).transpose();
+        // A run that only generates needs spare engines only as its reference.
+        if self.executes || jury.reference(|_| true)?.is_none() {
+            part.spares = self.add_spares(&builtin, &mut jury)?;
+        }
         let changes_in = |loaded: &[Loaded]| {
             loaded
                 .iter()
                 .map(|one| Changed::of(&builtin, one, self.gate, self.label_of(one)))
                 .collect::<Result<Vec<_>>>()
         };
-        let (mut voters, mut changes, mut specification) = (gather(&mut sessions)?, changes_in(&loaded)?, None);
+        let (mut changes, mut specification) = (changes_in(&loaded)?, None);
         let generated = match &self.generation {
-            Some(_) if voters.as_ref().is_some_and(|voters| !voters.can_compare(&sessions.members)) => {
+            Some(_) if self.executes && !can_compare(&mut jury)? => {
                 write_only_shape(&task.name, cases)?;
                 Generated::default()
             }
             Some(generation) => {
-                let is_guided = generation.0.sources.has(Source::Specification) && !builtin.is_uncalled;
-                let guide = is_guided.then(|| self.specification.guide(&builtin)).flatten();
-                let (specified, coverage) = guide.map(|guide| (guide.cases, guide.coverage)).unzip();
-                let (specified, changes) =
-                    (specified.unwrap_or_default(), Vec::from_iter(changes.iter().map(Option::as_ref)));
-                let (generated, kept) = generate(&builtin, &mut loaded, &changes, specified, generation, cases)?;
-                specification = coverage.map(|coverage| SpecificationBranches::of(&coverage, &kept));
-                generated
+                let guide = self.specification.guide(&builtin, &generation.0);
+                let specified = guide.as_ref().map_or(Vec::new(), |guide| guide.cases.clone());
+                let changes = Vec::from_iter(changes.iter().map(Option::as_ref));
+                let generated = generate(&builtin, &mut jury, (&mut loaded, &changes), specified, generation, cases)?;
+                specification =
+                    guide.as_ref().map(|one| SpecificationBranches::of(&one.coverage, &generated.specified));
+                Generated { is_late: generated.is_late || guide.is_some_and(|guide| guide.is_late), ..generated }
             }
             None => Generated::default(),
         };
-        let mut execution = execute::execute(self, &builtin, &mut sessions, cases, has_idle_core)?;
+        let mut execution = execute::execute(self, &builtin, &mut jury, cases)?;
         let explored = loaded.clone();
-        if self.relocate_all(&builtin, &mut loaded, &execution) {
-            sessions = self.sessions(&builtin, &loaded)?;
-            (voters, changes) = (gather(&mut sessions)?, changes_in(&loaded)?);
-            execution = execute::execute(self, &builtin, &mut sessions, cases, has_idle_core)?;
+        // An outcome from generation can depend on a candidate that the suite lacks, and then no reproducer is found.
+        // A new jury remembers no such outcomes.
+        let needs_replay = self.generation.is_some() && has_unsteady_subject(&jury, &execution);
+        if self.relocate_all(&builtin, &mut loaded, &execution) || needs_replay {
+            jury = self.jury(&builtin, &loaded)?;
+            (part.spares, changes) = (self.add_spares(&builtin, &mut jury)?, changes_in(&loaded)?);
+            execution = execute::execute(self, &builtin, &mut jury, cases)?;
         }
-        let stages = Stages { loaded: &loaded, explored: &explored, voters, generated, specification, execution };
-        record::record(self, &builtin, &mut sessions, stages, &mut part)?;
-        self.find_fixed(&task.name, &mut sessions, &mut part)?;
+        let stages = Stages { loaded: &loaded, explored: &explored, generated, specification, execution };
+        record::record(self, &builtin, &mut jury, stages, &mut part)?;
+        self.find_fixed(&task.name, &mut jury, &mut part)?;
         for (polyfill, changed) in loaded.iter().zip(changes) {
             let Some(mut changed) = changed else { continue };
             changed.follow(&builtin, polyfill, cases)?;
-            self.test_other_way(&builtin, (polyfill, &mut changed), has_idle_core, &mut part)?;
+            self.test_other_way(&builtin, (polyfill, &mut changed), &mut part)?;
             part.changes.extend(changed.for_report(self.label_of(polyfill), polyfill));
         }
         status::note_missing_tools(self, &builtin.name, &mut part.targets);

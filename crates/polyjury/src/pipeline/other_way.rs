@@ -6,11 +6,10 @@
 use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, samples};
-use polyjury_engines::{Engine, Session};
+use polyjury_case::{Builtin, Case};
+use polyjury_executor::{Engine, Executor, Mode};
 use polyjury_instrument::{Grain, UnitKind};
 use polyjury_polyfill::{Assumption, Installation};
 
@@ -37,7 +36,7 @@ pub struct OtherWay {
 type Progress = [usize; 3];
 
 struct Search<'a> {
-    host: &'a Arc<Engine>,
+    host: &'a Engine,
     builtin: &'a Builtin,
     changed: &'a Changed,
     wanted: Vec<Range<u32>>,
@@ -88,9 +87,9 @@ impl Search<'_> {
 
     fn progress(&self, script: &Installation) -> Result<Progress> {
         let mut follower = Follower::new(self.host, self.builtin, script)?;
-        let followed = follower.run(&Vec::from_iter(&self.cases))?;
+        let followed = follower.run(&Vec::from_iter(&self.cases), Mode::Plain)?;
         let units: Vec<usize> =
-            followed.into_iter().flat_map(|one| one.units).chain(follower.while_loading.clone()).collect();
+            followed.into_iter().flat_map(|one| one.covered).chain(follower.while_loading.clone()).collect();
         let ran: HashSet<Range<u32>> =
             ranges_of(&follower, &units).filter(|unit| !self.changed.has_reached(unit)).collect();
         let holds_wanted = |unit: &Range<u32>| self.wanted.iter().any(|wanted| unit.contains(&wanted.start));
@@ -114,11 +113,9 @@ impl Search<'_> {
     /// Whether a script is installed, and answers most ordinary calls as another does.
     fn works_like(&self, script: &Installation, other: &Installation) -> Result<bool> {
         host::installed(self.host, self.builtin, &script.source)?;
-        let seeds = samples::seeds(self.builtin);
-        let run = |script: &Installation| {
-            Session::new(host::hosted(self.host, &script.source), Some(self.builtin)).run_cases(&Vec::from_iter(&seeds))
-        };
-        Ok(run(script)?.iter().zip(&run(other)?).filter(|(own, other)| own == other).count() * 2 > seeds.len())
+        let [own, other] = [script, other].map(|script| host::seed_outcomes(self.host, self.builtin, &script.source));
+        let (own, other) = (own?, other?);
+        Ok(own.iter().zip(&other).filter(|(own, other)| own == other).count() * 2 > own.len())
     }
 
     /// The best way to go on from here. A trial that cannot even load is no way.

@@ -4,17 +4,16 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 use polyjury_case::Builtin;
+use polyjury_executor::Executor;
 use polyjury_explore::{BranchCoverage, Clue};
 use polyjury_polyfill::{Assumption, Installation, Location};
 use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, SpecificationBranches, Status, Target};
 use polyjury_specification::Step;
-use polyjury_verdict::{Age, Doubt, Kind, Reach, id_of, reference_for};
+use polyjury_verdict::{AcceptedCode, Age, Doubt, Jury, Kind, Member, Reach, Verdict, id_of, reference_for};
 
 use super::execute::Execution;
 use super::generate::Generated;
-use super::lab::Sessions;
-use super::voters::Voters;
 use super::{Loaded, Part, Pipeline, host, status};
 use crate::worker::{self, Job};
 
@@ -25,8 +24,6 @@ pub struct Stages<'a> {
     pub loaded: &'a [Loaded],
     /// The same polyfills with the scripts that were explored, before any was relocated.
     pub explored: &'a [Loaded],
-    /// Absent where nothing was run.
-    pub voters: Option<Voters>,
     pub generated: Generated,
     /// Absent where the specification did not guide generation.
     pub specification: Option<SpecificationBranches>,
@@ -135,13 +132,13 @@ fn locate(
 
 fn finding(
     builtin: &Builtin,
-    labels: &[String],
+    members: &[Member],
     found: &polyjury_verdict::Finding,
     Origin { location, step }: Origin,
 ) -> Finding {
-    let implementation = &labels[found.member];
+    let implementation = &members[found.member].label;
     let conversion = step.as_ref().filter(|step| step.is_shared_conversion()).map(Step::to_string);
-    let agreeing = found.agreeing.iter().map(|&member| labels[member].clone());
+    let agreeing = found.agreeing.iter().map(|&member| members[member].label.clone());
     Finding {
         id: found.id.clone(),
         implementation: implementation.clone(),
@@ -159,7 +156,7 @@ fn finding(
         expected: found.expected.clone(),
         actual: found.actual.clone(),
         ulps: found.ulps,
-        votes: labels.iter().cloned().zip(found.outcomes.iter().cloned()).collect(),
+        votes: members.iter().map(|member| member.label.clone()).zip(found.outcomes.iter().cloned()).collect(),
         agreeing: agreeing.chain(found.needed_opinion.then(|| reference_for(builtin).to_owned())).collect(),
         cases: found.positions.len(),
         positions: found.positions.iter().copied().collect(),
@@ -188,14 +185,14 @@ fn finding(
 pub fn new_findings(
     pipeline: &Pipeline<'_>,
     builtin: &Builtin,
-    sessions: &Sessions,
+    members: &[Member],
     (polyfill, assumptions): (&Loaded, &[Assumption]),
     execution: &Execution,
 ) -> Vec<Finding> {
     let all = execution.findings.findings.iter();
     let own: Vec<_> = all.filter(|found| found.member == pipeline.panel.engines.len() && found.age.is_new()).collect();
     let assumed = |(found, location): (&&polyjury_verdict::Finding, Option<Location>)| {
-        let plain = finding(builtin, &sessions.labels, found, Origin { location, step: None });
+        let plain = finding(builtin, members, found, Origin { location, step: None });
         Finding {
             id: id_of(&plain.id, &builtin.name, "under assumptions"),
             advisory: plain.advisory || plain.formerly.is_some(),
@@ -209,15 +206,15 @@ pub fn new_findings(
 pub fn record(
     pipeline: &Pipeline<'_>,
     builtin: &Builtin,
-    sessions: &mut Sessions,
+    jury: &mut Jury,
     stages: Stages<'_>,
     part: &mut Part,
 ) -> Result<()> {
-    let Stages { loaded, explored, voters, generated, specification, execution } = stages;
-    let Execution { cases_by_source, records, findings, digest } = execution;
-    let labels = sessions.labels.clone();
-    (part.has_cases, part.digest) = (true, digest);
-    for (member, (label, record)) in labels.iter().zip(records).enumerate() {
+    let Stages { loaded, explored, generated, specification, execution } = stages;
+    let (members, findings) = (jury.members.clone(), &execution.findings);
+    (part.has_cases, part.digest) = (true, execution.digest);
+    for (member, (Member { label, name, is_subject, .. }, record)) in members.iter().zip(&execution.records).enumerate()
+    {
         let polyfill = member.checked_sub(pipeline.panel.engines.len()).and_then(|position| loaded.get(position));
         let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
         let origins: Vec<Origin> = match polyfill {
@@ -225,29 +222,40 @@ pub fn record(
                 let places = locate(builtin, &polyfill.ready.installation, &own);
                 places.into_iter().map(|location| Origin { location, step: None }).collect()
             }
-            None if sessions.members[member].is_subject => {
+            None if *is_subject => {
                 let steps = pipeline.specification.steps(builtin, &own);
                 steps.into_iter().map(|step| Origin { location: None, step }).collect()
             }
             None => vec![Origin::default(); own.len()],
         };
-        part.findings.extend(own.iter().zip(origins).map(|(found, origin)| finding(builtin, &labels, found, origin)));
-        if !sessions.members[member].is_subject {
+        part.findings.extend(own.iter().zip(origins).map(|(found, origin)| finding(builtin, &members, found, origin)));
+        if !is_subject {
             continue;
         }
-        if voters.as_ref().is_some_and(|voters| !voters.has_builtin[member]) {
-            part.targets.push(match sessions.accepted_has_builtin(member)? {
+        if pipeline.executes && !jury.has_target(member)? {
+            let was_there = match &mut jury.seats[member].accepted {
+                AcceptedCode::Other(executor) => executor.has_target()?,
+                accepted => matches!(accepted, AcceptedCode::Same),
+            };
+            part.targets.push(match was_there {
                 true => status::lost(label, &builtin.name, LACKS),
                 false => status::untested(label, &builtin.name, Status::Skipped, LACKS.to_owned()),
             });
             continue;
         }
+        let mut yields = generated.yields.clone();
+        for source in
+            own.iter().filter(|one| one.verdict() == Verdict::Fault).filter_map(|one| execution.source_of(one))
+        {
+            yields.entry(source).or_default().faults += 1;
+        }
         let mut target = Target {
             reason: None,
-            cases: cases_by_source.values().sum(),
-            cases_by_source: cases_by_source.clone(),
+            cases: execution.sources.len(),
+            cases_by_source: execution.cases_by_source(),
+            yields,
             specification_branches: specification.clone(),
-            exceptions: record.exceptions,
+            exceptions: record.exceptions.clone(),
             failed_runs: record.failed,
             shape_only: builtin.is_uncalled,
             ..status::untested(label, &builtin.name, Status::Tested, String::new())
@@ -265,13 +273,12 @@ pub fn record(
             let host = &polyfill.hosts[0].name;
             target.host = (*host != pipeline.panel.hosts[0].name).then(|| host.clone());
             part.files.extend(files(label, explored, &part.findings));
-            part.code.insert(&sessions.members[member].name, &builtin.name, script);
+            part.code.insert(name, &builtin.name, script);
             // A polyfill that hangs or crashes the host has its findings for that.
             part.feature_tests
                 .extend(host::feature_tests(&polyfill.hosts[0], builtin, label, script).unwrap_or_default());
         }
         part.targets.push(target);
     }
-    part.spares = voters.map_or_else(Vec::new, |voters| voters.spares);
     Ok(())
 }

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use polyjury_case::Builtin;
-use polyjury_engines::{Engine, Implementation, Session};
+use polyjury_executor::{Engine, Executor, Isolation, Mode};
 use polyjury_polyfill::{Installation, host::is_on_servers};
 use polyjury_verdict::{Account, Finding, Kind};
 
@@ -25,7 +25,7 @@ fn path(
     finding: &Finding,
 ) -> Option<[HashSet<usize>; 2]> {
     let mut follower = Follower::new(host, builtin, script).ok()?;
-    let units = follower.run(&[&finding.case]).ok()?.pop()?.units;
+    let units = follower.run_one(&finding.case, Mode::Plain).ok()?.covered;
     Some([follower.while_loading, units].map(HashSet::from_iter))
 }
 
@@ -47,13 +47,10 @@ impl Pipeline<'_> {
         let mut suspects: Vec<&Finding> = findings.iter().copied().filter(is_call_of_nothing).collect();
         suspects.sort_by_key(|finding| std::cmp::Reverse(finding.positions.len()));
         suspects.first()?;
-        let has_native = |engine: &Arc<Engine>| {
-            Session::new(Implementation::native(engine), Some(builtin)).has_builtin().unwrap_or(false)
-        };
-        let fuller = self.hosts_for(builtin, polyfill).find(has_native)?;
-        let mut session = host::installed(&fuller, builtin, &script.source).ok()?;
+        let fuller = self.hosts_for(builtin, polyfill).find(|engine| engine.has(builtin))?;
+        let mut executor = host::installed(&fuller, builtin, &script.source).ok()?;
         let mut is_for_want_of_native = |finding: &&Finding| {
-            session.script_alone(&finding.check.reproducer()).ok().filter(|end| end.passed())?;
+            executor.script(&finding.check.reproducer(), Isolation::Alone).ok().filter(|end| end.passed())?;
             let [loading, calling] = path(&polyfill.hosts[0], builtin, &polyfill.ready.installation, finding)?;
             let [loading_there, calling_there] = path(&fuller, builtin, script, finding)?;
             Some(loading == loading_there && calling.is_subset(&calling_there))

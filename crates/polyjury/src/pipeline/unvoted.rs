@@ -1,16 +1,13 @@
 //! Faults that need no vote, because they keep cases from being run or seen at all.
 
-use std::sync::Arc;
-
 use polyjury_case::print::{Assertion, Check, Line, held_function};
 use polyjury_case::{Builtin, Case, Source};
-use polyjury_engines::{Engine, Implementation, Session};
+use polyjury_executor::{Engine, Isolation};
 use polyjury_loading::Crash;
 use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Dispositions, Finding, Status, Target};
 use polyjury_verdict::{Kind, Reach, Verdict, id_of};
 
-use super::host::hosted;
 use super::{Part, Pipeline, status};
 
 /// What is particular to one such fault.
@@ -61,13 +58,10 @@ pub fn presence_test(builtin: &Builtin) -> String {
 impl Pipeline<'_> {
     /// Whether the script throws on both hosts without the native, and loads on an engine that has that.
     pub(super) fn confirms(&self, builtin: &Builtin, crash: &Crash) -> bool {
-        let loads = |engine: &Arc<Engine>, source: &str| Session::new(hosted(engine, source), None).script("").is_ok();
-        let has_native = |engine: &&Arc<Engine>| {
-            Session::new(Implementation::native(engine), Some(builtin)).has_builtin().unwrap_or(false)
-        };
+        let loads = |host: &Engine, source: &str| host.start(Some(source), None).script("", Isolation::Shared).is_ok();
         let mut engines = self.panel.hosts.iter().chain(self.spares.confined(&builtin.name));
         !self.panel.hosts.iter().any(|host| loads(host, &crash.without_native))
-            && engines.find(has_native).is_some_and(|engine| loads(engine, &crash.with_native))
+            && engines.find(|engine| engine.has(builtin)).is_some_and(|engine| loads(engine, &crash.with_native))
     }
 
     /// Adds the fault, and a target whose one case is the look at the built-in's definition.

@@ -8,14 +8,14 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use polyjury_case::catalogue;
+use polyjury_case::{Outcome, catalogue};
 use polyjury_loading::{Fingerprints, Prepared};
 use polyjury_polyfill::{Assumption, Installation, Offer, Polyfill};
 use polyjury_system::{Child, Stop};
 use serde::de::DeserializeOwned;
 
-pub use self::protocol::{Explored, Job};
-use self::protocol::{PREFIX, Request};
+pub use self::protocol::{Explored, GenerationJob, Job, Question, ScriptToExplore, Slot};
+use self::protocol::{PREFIX, Request, SEPARATOR};
 pub use self::serve::serve;
 
 pub const COMMAND: &str = "__job";
@@ -55,13 +55,16 @@ pub trait Listener {
         Ok(())
     }
 
+    /// It gets the outcomes of the case on the last line.
+    fn remember(&mut self, _fingerprint: u64, _outcomes: Vec<Outcome>) {}
+
     /// The job starts again from the beginning, and will send the same lines again.
     fn restart(&mut self) -> Result<()> {
         Ok(())
     }
 
     fn answer(&mut self, _question: &str) -> Result<String> {
-        anyhow::bail!("there is no interpreter to ask")
+        anyhow::bail!("this job has nothing to ask")
     }
 }
 
@@ -91,6 +94,11 @@ fn attempt<T: DeserializeOwned>(
         match line.split_at_checked(1) {
             Some(("H", case)) => *last_case = case.parse().ok(),
             Some(("K", text)) => listener.keep(text).map_err(Failure::Broken)?,
+            Some(("O", text)) => {
+                let mut parts = text.split(SEPARATOR);
+                let fingerprint = parts.next().and_then(|digits| digits.parse().ok()).unwrap_or_default();
+                listener.remember(fingerprint, parts.map(Outcome::from_reply).collect());
+            }
             Some(("Q", question)) => child.send(&listener.answer(question).map_err(Failure::Broken)?),
             Some(("R", json)) => return serde_json::from_str(json).map_err(|error| Failure::Broken(error.into())),
             Some(("E", json)) => return Err(Failure::Refused(serde_json::from_str(json).unwrap_or_default())),

@@ -1,13 +1,17 @@
 //! What a worker is asked, and how it answers.
 //!
-//! It reads one [`Request`] and writes lines that start with a letter: `L` a sign of life, `H` one that names a case, `K` a case that was kept,
-//! `Q` a question for the marked interpreter, whose answer it then reads, and last, `R` the result or `E` an error.
+//! It reads one [`Request`] and writes lines that start with a letter: `L` a sign of life, `H` one that names a case, `K` a case that
+//! was kept, `O` that case's outcomes, `Q` a question for an executor or for the marked interpreter, whose answer it then reads,
+//! and last, `R` the result or `E` an error.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use polyjury_case::Case;
 use polyjury_case::catalogue::Addition;
+use polyjury_executor::Mode;
 use polyjury_explore::{Budget, Clue, Paths, Versions};
 use polyjury_instrument::Grain;
 use polyjury_polyfill::{Assumption, Installation, Polyfill};
@@ -15,6 +19,52 @@ use serde::{Deserialize, Serialize};
 
 /// Stands before the letter, so that anything else that is printed can be dropped.
 pub const PREFIX: &str = "@@";
+/// Separates the fingerprint and the encoded outcomes in an `O` line. No outcome holds it, since they are JSON.
+pub const SEPARATOR: char = '\u{1f}';
+
+/// One of the executors of the jury, which the main process has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Slot {
+    pub member: usize,
+    pub is_accepted_code: bool,
+}
+
+impl Slot {
+    pub fn of(member: usize) -> Slot {
+        Slot { member, is_accepted_code: false }
+    }
+}
+
+/// Its answer is a list of runs.
+#[derive(Serialize, Deserialize)]
+pub struct Question<'a> {
+    pub slot: Slot,
+    pub cases: Vec<Cow<'a, Case>>,
+    pub mode: Mode,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ScriptToExplore {
+    pub script: Installation,
+    /// Where it differs from its other version.
+    pub changes: Vec<Range<u32>>,
+    /// Where it runs, unless that is the worker's own QuickJS.
+    pub remote: Option<Slot>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct GenerationJob {
+    pub builtin: String,
+    pub unshown: Vec<String>,
+    pub scripts: Vec<ScriptToExplore>,
+    pub versions: Vec<Versions>,
+    pub engines: Vec<Slot>,
+    /// Without one, the reference is the worker's own QuickJS.
+    pub reference: Option<Slot>,
+    pub specified: Vec<Case>,
+    pub z3: PathBuf,
+    pub budget: Budget,
+}
 
 #[derive(Serialize, Deserialize)]
 pub enum Job {
@@ -45,17 +95,11 @@ pub enum Job {
         script: Installation,
         assumptions: Vec<Assumption>,
     },
-    Generate {
-        builtin: String,
-        /// Each with the ranges in which it differs from its other version.
-        scripts: Vec<(Installation, Vec<Range<u32>>)>,
-        versions: Vec<Versions>,
-        specified: Vec<Case>,
-        z3: PathBuf,
-        budget: Budget,
-    },
+    Generate(Box<GenerationJob>),
     CoverSpecification {
         builtin: String,
+        most_cases: usize,
+        time: Option<Duration>,
     },
     Locate {
         builtin: String,

@@ -1,19 +1,23 @@
 //! The worker's side of a job.
 
+use std::borrow::Cow;
 use std::io::{BufWriter, Stdout, Write};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
-use polyjury_case::{Case, Source, catalogue};
-use polyjury_explore::{Budget, Locator, Observer, Polyfills, Reference, cover_specification, generate};
+use polyjury_case::{Builtin, Case, Outcome, Source, catalogue};
+use polyjury_executor::{Executor, Mode, Run};
+use polyjury_explore::{Budget, Generation, Locator, Observer, Reference, Subjects, Trial, cover_specification};
 use polyjury_instrument::{mark_coverage, mark_feature_tests};
 use polyjury_loading::{basis, expose, fingerprints, left_out, offers, prepare, script};
 use polyjury_polyfill::Polyfill;
 use polyjury_specification::Trail;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::to_value;
 
-use super::protocol::{Explored, Job, PREFIX, Request};
+use super::protocol::{Explored, GenerationJob, Job, PREFIX, Question, Request, SEPARATOR, ScriptToExplore, Slot};
 use crate::reuse::{self, Entry};
 
 /// Room for the parser to recurse well past the depth that is accepted. Untouched pages cost nothing.
@@ -32,7 +36,9 @@ struct Channel {
 impl Channel {
     fn send(&mut self, kind: char, text: impl std::fmt::Display) {
         // If the parent is gone, there is nobody to work for.
-        if writeln!(self.output, "{PREFIX}{kind}{text}").is_err() || (kind != 'K' && self.output.flush().is_err()) {
+        let (line, is_urgent) = (format!("{PREFIX}{kind}{text}\n"), !matches!(kind, 'K' | 'O'));
+        // A line goes into the buffer whole, so that no question can land in the middle of it.
+        if self.output.write_all(line.as_bytes()).is_err() || (is_urgent && self.output.flush().is_err()) {
             std::process::exit(2);
         }
     }
@@ -62,21 +68,63 @@ impl Observer for Channel {
         self.is_careful
     }
 
-    fn keep(&mut self, case: &Case, source: Source) -> Result<()> {
+    fn keep(&mut self, case: &Case, source: Source, trial: Option<&Trial>) -> Result<()> {
         let line = crate::suite::to_line(&self.builtin, source, case)?;
         self.send('K', line);
+        // Only a child process is asked whether it has any time zone but UTC.
+        if let Some(trial) = trial.filter(|_| !case.needs_regional_zone(&self.builtin)) {
+            let mut line = case.fingerprint().to_string();
+            for outcome in std::iter::once(&trial.reference).chain(&trial.subjects) {
+                line.push(SEPARATOR);
+                // Limits are tighter here, so only a call that has finished would do the same in the vote.
+                line.push_str(if let Outcome::Finished(encoded) = outcome { encoded } else { "" });
+            }
+            self.send('O', line);
+        }
         Ok(())
     }
 }
 
-/// The parent has the interpreter, so that one process serves many jobs.
-struct Parent;
+fn ask_parent<T: DeserializeOwned>(question: &impl Serialize) -> Result<T> {
+    std::io::stdout().write_all(format!("{PREFIX}Q{}\n", serde_json::to_string(question)?).as_bytes())?;
+    Ok(serde_json::from_str(&std::io::stdin().lines().next().context("no answer was given")??)?)
+}
 
-impl Reference for Parent {
+/// The parent has the marked interpreter, so that one process of it serves many jobs.
+struct MarkedInterpreter;
+
+impl Reference for MarkedInterpreter {
     fn follow(&mut self, request: &polyjury_specification::Request) -> Result<Option<Trail>> {
-        writeln!(std::io::stdout(), "{PREFIX}Q{}", serde_json::to_string(request)?)?;
-        Ok(serde_json::from_str(&std::io::stdin().lines().next().context("no answer was given")??)?)
+        ask_parent(request)
     }
+}
+
+impl Executor for Slot {
+    /// The parent passes on only executors that have the target.
+    fn has_target(&mut self) -> Result<bool> {
+        Ok(true)
+    }
+
+    fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
+        ask_parent(&Question { slot: *self, cases: cases.iter().copied().map(Cow::Borrowed).collect(), mode })
+    }
+}
+
+fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
+    let remote = |slot: Slot| Box::new(slot) as Box<dyn Executor>;
+    let polyfill = |one: &ScriptToExplore| {
+        let script = script(&one.script)?.with_changes(&one.changes);
+        Ok(polyjury_explore::Polyfill { script, executor: one.remote.map(remote) })
+    };
+    let subjects = Subjects {
+        polyfills: job.scripts.iter().map(polyfill).collect::<Result<_>>()?,
+        versions: job.versions,
+        engines: job.engines.into_iter().map(remote).collect(),
+        reference: job.reference.map(remote),
+    };
+    let builtin = Builtin { unshown: job.unshown, ..catalogue::resolve(&job.builtin)? };
+    channel.builtin = job.builtin;
+    polyjury_explore::generate(&builtin, subjects, &job.specified, &job.z3, job.budget, channel)
 }
 
 pub fn serve() -> Result<()> {
@@ -129,15 +177,10 @@ fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
             to_value(mark_coverage(&source, &is_wanted)?)?
         }
         Job::Assume { script, assumptions } => to_value(script.assuming(&assumptions)?)?,
-        Job::Generate { builtin, scripts, versions, specified, z3, budget } => {
-            let scripts =
-                scripts.iter().map(|(one, changes)| Ok(script(one)?.with_changes(changes))).collect::<Result<_>>()?;
-            let resolved = catalogue::resolve(&builtin)?;
-            channel.builtin = builtin;
-            to_value(generate(&resolved, Polyfills { scripts, versions }, &specified, &z3, budget, channel)?)?
-        }
-        Job::CoverSpecification { builtin } => {
-            to_value(cover_specification(&catalogue::resolve(&builtin)?, &mut Parent, channel)?)?
+        Job::Generate(job) => to_value(generate(*job, channel)?)?,
+        Job::CoverSpecification { builtin, most_cases, time } => {
+            let builtin = catalogue::resolve(&builtin)?;
+            to_value(cover_specification(&builtin, (most_cases, time), &mut MarkedInterpreter, channel)?)?
         }
         Job::Locate { builtin, script: installation, clues } => {
             let mut locator = Locator::new(&catalogue::resolve(&builtin)?, script(&installation)?)?;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use polyjury_case::{Case, Outcome, Value, catalogue};
-use polyjury_engines::{Implementation, Registry, Session};
+use polyjury_engines::Registry;
 
 use crate::support::*;
 
@@ -16,11 +16,10 @@ fn outcome(class: &str, zones: &[&str], script: &str, zone: &str) -> Outcome {
         {script}"
     );
     let registry = Registry::new(env!("CARGO_BIN_EXE_polyjury").into(), BTreeMap::new()).unwrap();
-    let engine = registry.require("quickjs").unwrap().into();
+    let engine = registry.require("quickjs").unwrap();
     let builtin = catalogue::find(&format!("Temporal.{class}.from")).unwrap();
     let case = Case::call(Value::Undefined, vec![Value::string(&format!("2020-01-01[{zone}]"))]);
-    let mut session = Session::new(Implementation { engine, polyfill: Some(polyfill.into()) }, Some(builtin));
-    session.run_cases(&[&case]).unwrap().remove(0)
+    engine.start(Some(&polyfill), Some(builtin)).outcome(&case).unwrap()
 }
 
 #[test]

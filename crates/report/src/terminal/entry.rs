@@ -62,6 +62,11 @@ pub(super) fn entry(report: &Report, entry: &Entry<'_>, extent: Extent) -> Strin
     finding(report, entry.first, entry.cases()) + &siblings.concat() + &lists.collect::<String>() + "\n"
 }
 
+/// One line for a fault that is shown while the run goes on.
+pub fn early_notice(finding: &Finding) -> String {
+    format!("found in {}: {}", inline(&finding.builtin), inline(&finding.in_words()))
+}
+
 /// For `show`.
 pub fn whole(report: &Report, shown: &Finding) -> String {
     let mut text = finding(report, shown, shown.cases);

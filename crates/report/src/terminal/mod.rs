@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use console::style;
 use polyjury_verdict::Verdict;
 
-pub use self::entry::{Rechecked, rechecked, whole};
+pub use self::entry::{Rechecked, early_notice, rechecked, whole};
 pub use self::summary::concretizations;
 use self::text::Extent;
 pub use self::text::inline;

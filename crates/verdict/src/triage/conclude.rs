@@ -68,18 +68,18 @@ impl Triage<'_> {
     pub(super) fn examine(&mut self, case: &Case) -> Result<Option<(Disagreement, Proof)>> {
         if self.age.is_new() {
             // The two versions have run different cases, which may have left each with another hidden count.
-            self.lab.restart(self.member);
+            self.seat().restart()?;
         }
         self.vote_on(case)?.map(|disagreement| self.prove(disagreement)).transpose()
     }
 
     /// Holds a disagreement to a reproducer and to the second opinion.
     fn prove(&mut self, disagreement: Disagreement) -> Result<(Disagreement, Proof)> {
-        let mut proof = confirm(&disagreement, self.rules, self.lab)?;
+        let mut proof = confirm(&disagreement, self.rules, self.jury)?;
         let is_settled = disagreement.dissent.verdict == Verdict::Fault;
         let is_worth_asking = is_settled || self.rules.members[self.member].is_subject;
         let doubt = match is_worth_asking {
-            true => second_opinion::doubt(&disagreement, &proof, self.rules, self.lab)?,
+            true => second_opinion::doubt(&disagreement, &proof, self.rules, self.jury)?,
             false => None,
         };
         proof.doubt = match doubt {
@@ -171,7 +171,7 @@ impl Triage<'_> {
     fn take_backed(&mut self, pile: Pile, backed: &Finding) -> Result<Option<Pile>> {
         let cases: Vec<&Case> = std::iter::once(&pile.example.case).chain(&pile.others).collect();
         let opinions =
-            second_opinion::backs_each(&cases, [pile.example.reference(), self.member], self.rules, self.lab)?;
+            second_opinion::backs_each(&cases, [pile.example.reference(), self.member], self.rules, self.jury)?;
         let (asked, unasked) = pile.positions.split_at(cases.len());
         let all = cases.into_iter().cloned().zip(asked.iter().copied()).zip(opinions);
         let (taken, mut rest): (Vec<_>, Vec<_>) = all.partition(|&(_, is_backed)| is_backed);

@@ -16,7 +16,7 @@ use crate::{Footprint, Kind, Verdict};
 
 /// For one implementation on one built-in. Piles past these are for review, as unexamined.
 const MOST_REDUCTIONS: usize = 160;
-const MOST_REDUCTIONS_OF_OTHERS: usize = 8;
+const MOST_REDUCTIONS_OF_OTHERS: usize = 4;
 /// Each trial that still hangs or crashes costs a time limit or a process.
 const MOST_SLOW_REDUCTIONS: usize = 2;
 /// A cause without traits fits every pile, so it is trusted only after this many reductions have led to it.
@@ -146,6 +146,8 @@ impl Triage<'_> {
         let is_subject = self.rules.members[self.member].is_subject;
         let mut reductions = if is_subject { MOST_REDUCTIONS } else { MOST_REDUCTIONS_OF_OTHERS };
         let (mut slow_reductions, mut slips) = (MOST_SLOW_REDUCTIONS, if is_subject { MOST_SLIPS } else { 0 });
+        // Reducing and confirming a hang takes seconds, which an engine that only votes is not worth.
+        let is_worth_reducing = |pile: &Pile| is_subject || pile.symptom().kind != Kind::Hang;
         for (is_of_known_sort, mut pile) in in_order(piles) {
             let is_exhausted = reductions == 0 || (pile.symptom().kind.is_slow() && slow_reductions == 0);
             // The likeliest of the groups that it could slip into decides which of its cases is reduced.
@@ -160,7 +162,7 @@ impl Triage<'_> {
             }
             if let Some(group) = known {
                 group.piles.push(pile);
-            } else if is_exhausted {
+            } else if is_exhausted || !is_worth_reducing(&pile) {
                 left_over.push(pile);
             } else {
                 let example = self.shrink(&pile, slips > 0)?;

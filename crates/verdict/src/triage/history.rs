@@ -20,16 +20,14 @@ const MOST_REDUCTION_TRIALS: usize = 200;
 const MOST_EARLIER_CASES: usize = 8;
 
 impl Triage<'_> {
-    pub(super) fn forget_history(&mut self) {
-        if self.fresh_trials.is_some() {
-            self.lab.restart(self.member);
-        }
+    pub(super) fn forget_history(&mut self) -> Result<()> {
+        if self.fresh_trials.is_some() { self.seat().restart() } else { Ok(()) }
     }
 
     /// Whether a new process that runs the earlier cases first departs on the disagreement's case.
     pub(super) fn shows_after(&mut self, earlier: &[&Case], disagreement: &Disagreement) -> Result<bool> {
-        self.lab.restart(self.member);
-        let outcome = self.lab.run(self.member, &[earlier, &[&disagreement.case]].concat())?.pop();
+        self.seat().restart()?;
+        let outcome = self.run(self.member, &[earlier, &[&disagreement.case]].concat())?.pop();
         let comparison = disagreement.comparison(self.rules.latitude);
         Ok(outcome.is_some_and(|outcome| Comparison { actual: outcome.literal(), ..comparison }.departure().is_some()))
     }

@@ -70,7 +70,7 @@ impl Triage<'_> {
         };
         (self.age, self.known) = (age, known);
         let Some(case) = simpler? else { return Ok(false) };
-        Ok(self.run_accepted(&[&case])? == Some(self.lab.run(self.member, &[&case])?))
+        Ok(self.run_accepted(&[&case])? == Some(self.run(self.member, &[&case])?))
     }
 
     /// Whether the change is a fix: on some case it puts a wrong part of the outcome right, and makes nothing else wrong.
@@ -78,13 +78,13 @@ impl Triage<'_> {
         if let Some(known) = self.mends_a_case {
             return Ok(known);
         }
-        let (rules, quick) = (self.rules, Vec::from_iter(self.history.iter().filter(|case| !case.may_count_far())));
+        let (rules, quick) = (self.rules, Vec::from_iter(self.history.iter().filter(|case| !case.may_loop_long())));
         // The cases that were kept because the two versions differ are the last of a suite.
         for cases in quick.rchunks(CASES_AT_ONCE) {
             let Some(accepted) = self.run_accepted(cases)? else { break };
-            let own = self.lab.run(self.member, cases)?;
+            let own = self.run(self.member, cases)?;
             for ((&case, old), new) in cases.iter().zip(&accepted).zip(&own).filter(|((_, old), new)| old != new) {
-                let expected = &self.lab.run(reference, &[case])?[0];
+                let expected = &self.run(reference, &[case])?[0];
                 let departs = |actual, accepted| {
                     let comparison = Comparison { latitude: rules.latitude, case, expected, actual, accepted };
                     comparison.departure().is_some_and(|departure| !rules.ignores(departure.symptom.kind))

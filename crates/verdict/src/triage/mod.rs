@@ -12,6 +12,7 @@ mod slip;
 
 use anyhow::Result;
 use polyjury_case::{Case, Outcome, Patch};
+use polyjury_executor::Executor;
 use rustc_hash::FxHashMap;
 
 use crate::cause::Norms;
@@ -19,8 +20,7 @@ use crate::departure::Departure;
 use crate::disagreement::{Disagreement, Rules};
 use crate::judge::{Ballot, Judgement};
 use crate::pile::Piles;
-use crate::second_opinion::opinions;
-use crate::{AcceptedOutcomes, Age, Doubt, Finding, Footprint, Lab, Role};
+use crate::{Age, Doubt, Finding, Footprint, Jury, Role, Seat};
 
 /// What the triage of every member starts from.
 pub struct Background {
@@ -31,7 +31,7 @@ pub struct Background {
 pub struct Triage<'a> {
     rules: Rules<'a>,
     norms: &'a Norms,
-    lab: &'a mut dyn Lab,
+    jury: &'a mut Jury,
     member: usize,
     /// Where that is new, every case is also run on the accepted code, and keeps its age through reduction.
     age: Age,
@@ -58,14 +58,14 @@ impl<'a> Triage<'a> {
     pub fn new(
         rules: Rules<'a>,
         seen: &'a Background,
-        lab: &'a mut dyn Lab,
+        jury: &'a mut Jury,
         (member, agreed): (usize, &[usize]),
         age: Age,
     ) -> Triage<'a> {
         Triage {
             rules,
             norms: &seen.norms,
-            lab,
+            jury,
             member,
             age,
             known: FxHashMap::default(),
@@ -106,26 +106,28 @@ impl<'a> Triage<'a> {
         Ok(self.findings)
     }
 
+    fn seat(&mut self) -> &mut Seat {
+        &mut self.jury.seats[self.member]
+    }
+
+    fn run(&mut self, member: usize, cases: &[&Case]) -> Result<Vec<Outcome>> {
+        self.jury.seats[member].executor.outcomes(cases)
+    }
+
     /// The accepted code's outcomes, where only what is new counts.
     fn run_accepted(&mut self, cases: &[&Case]) -> Result<Option<Vec<Outcome>>> {
-        if self.age.is_new()
-            && let AcceptedOutcomes::Each(outcomes) = self.lab.run_accepted(self.member, cases)?
-        {
-            return Ok(Some(outcomes));
-        }
-        Ok(None)
+        if self.age.is_new() { self.seat().accepted_outcomes(cases) } else { Ok(None) }
     }
 
     /// Runs a case on every member and votes. `None` if this member does not dissent.
     fn vote_on(&mut self, case: &Case) -> Result<Option<Disagreement>> {
-        self.forget_history();
+        self.forget_history()?;
         let Rules { latitude, members, .. } = self.rules;
-        let run = |member| Ok(self.lab.run(member, &[case])?.remove(0));
-        let outcomes = (0..members.len()).map(run).collect::<Result<Vec<_>>>()?;
+        let outcomes = self.jury.ask_all(&[case])?.remove(0);
         let ballot = Ballot::new(latitude, case, members, &outcomes);
         let (mut judgement, mut needed_opinion) = (ballot.judge(self.member), false);
         if ballot.wants_opinion(self.member, &judgement)
-            && let Some(opinion) = opinions(&[case], self.rules, self.lab)?.pop()
+            && let Some(opinion) = self.jury.break_tie(case, &outcomes, self.rules, true)?
             && let Some(settled @ Judgement::Dissent(_)) = ballot.settled_by(&opinion, self.member)
         {
             (judgement, needed_opinion) = (settled, true);

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use polyjury_case::{Case, Outcome};
+use polyjury_executor::Executor;
 
 use super::Triage;
 use super::slip::Guard;
@@ -12,7 +13,7 @@ use crate::departure::{Departure, Symptom};
 use crate::pile::Pile;
 use crate::reduce::{Reduced, calmed, reduce};
 use crate::way::Way;
-use crate::{Age, Footprint, Kind, Passage, Verdict};
+use crate::{Age, Footprint, Kind, Verdict};
 
 /// Each trial that still hangs or crashes costs a time limit or a process.
 pub const MOST_SLOW_TRIALS: usize = 16;
@@ -32,6 +33,14 @@ pub struct Example {
     pub was_guarded: bool,
     pub reach: Reach,
     pub reduced: Reduced,
+}
+
+/// Of the cases that are suspect, drops those that do not run to their end with probes.
+fn keep_quick(executor: &mut dyn Executor, cases: &mut Vec<&Case>, is_suspect: fn(&Case) -> bool) -> Result<()> {
+    let suspects: Vec<&Case> = cases.extract_if(.., |case| is_suspect(case)).collect();
+    let are_quick = executor.are_quick(&suspects)?;
+    cases.extend(suspects.into_iter().zip(are_quick).filter_map(|(case, is_quick)| is_quick.then_some(case)));
+    Ok(())
 }
 
 impl Triage<'_> {
@@ -83,8 +92,8 @@ impl Triage<'_> {
         }
     }
 
-    pub(super) fn follow(&mut self, case: &Case) -> Passage {
-        self.lab.follow(self.member, &[case]).pop().unwrap_or_default()
+    pub(super) fn footprint_of(&mut self, case: &Case) -> Footprint {
+        Footprint::new(self.seat().coverage(&[case]).remove(0).covered)
     }
 
     pub(super) fn way_of(&mut self, reference: usize, case: &Case) -> Result<Option<Way>> {
@@ -126,7 +135,7 @@ impl Triage<'_> {
         let oddities = self.norms.oddities(&reduced.case);
         let (cause, reach) =
             (Cause::of(&reduced.case, &oddities, departure), Reach::of(&reduced.case, &oddities, symptom.kind));
-        let footprint = if is_slow { Footprint::default() } else { self.follow(&reduced.case).footprint };
+        let footprint = if is_slow { Footprint::default() } else { self.footprint_of(&reduced.case) };
         Ok(Example {
             suspect_code: if cause.is_about_values() { self.suspect_code(&footprint) } else { Footprint::default() },
             was_guarded: guard.is_some(),
@@ -185,16 +194,8 @@ impl Triage<'_> {
         let Some(seen) = self.vote_on(case)? else { return Ok(false) };
         let is_alike = seen.dissent.verdict <= pile.verdict() && seen.dissent.departure.symptom == symptom;
         Ok(is_alike
-            && self.follow(case).stand_in.is_none()
-            && !differ_when_idle(self.lab, [seen.reference(), self.member], case)?)
-    }
-
-    /// Of the cases that are suspect, drops those that do not run to their end with probes.
-    fn keep_light(&mut self, screen: usize, cases: &mut Vec<&Case>, is_suspect: fn(&Case) -> bool) -> Result<()> {
-        let suspects: Vec<&Case> = cases.extract_if(.., |case| is_suspect(case)).collect();
-        let are_light = self.lab.are_light(screen, &suspects)?;
-        cases.extend(suspects.into_iter().zip(are_light).filter_map(|(case, is_light)| is_light.then_some(case)));
-        Ok(())
+            && self.seat().coverage(&[case])[0].stand_in.is_none()
+            && !differ_when_idle(self.jury, [seen.reference(), self.member], case)?)
     }
 
     /// How the member departs from one other member on each case. Cases that would loop for long are not run.
@@ -207,19 +208,21 @@ impl Triage<'_> {
         let known = self.known.entry(reference).or_default();
         let mut unknown: Vec<&Case> = cases.iter().copied().filter(|case| !known.contains_key(case)).collect();
         let who = &self.rules.members[self.member];
-        self.keep_light(self.lab.screen(may_hang.then_some(self.member)), &mut unknown, Case::may_loop_long)?;
+        // An engine that only votes is not worth a time limit.
+        unknown.retain(|case| who.is_subject || may_hang || !case.may_loop_long());
+        keep_quick(self.jury.screen(may_hang.then_some(self.member)), &mut unknown, Case::may_loop_long)?;
         if who.is_polyfill() && !may_hang {
-            self.keep_light(self.member, &mut unknown, |case| case.may_loop_long() || case.may_wrap_long())?;
+            keep_quick(&mut self.seat().executor, &mut unknown, |case| case.may_loop_long() || case.may_wrap_long())?;
         }
         if let Some(left) = &mut self.fresh_trials {
             unknown.truncate(*left);
             *left -= unknown.len();
         }
-        let expected = self.lab.run(reference, &unknown)?;
+        let expected = self.run(reference, &unknown)?;
         let (mut actual, mut accepted) = (Vec::new(), None::<Vec<Outcome>>);
         for batch in unknown.chunks(if self.fresh_trials.is_some() { 1 } else { unknown.len().max(1) }) {
-            self.forget_history();
-            actual.extend(self.lab.run(self.member, batch)?);
+            self.forget_history()?;
+            actual.extend(self.run(self.member, batch)?);
             self.run_accepted(batch)?
                 .into_iter()
                 .for_each(|outcomes| accepted.get_or_insert_default().extend(outcomes));

@@ -39,8 +39,8 @@ impl Triage<'_> {
             return Footprint::default();
         }
         let follow_all = || {
-            let passages = self.lab.follow(self.member, &self.passing_cases);
-            Footprint::new(passages.iter().flat_map(|passage| passage.footprint.units()).copied().collect())
+            let runs = self.jury.seats[self.member].coverage(&self.passing_cases);
+            Footprint::new(runs.into_iter().flat_map(|run| run.covered).collect())
         };
         footprint.without(self.cleared_code.get_or_insert_with(follow_all))
     }
@@ -84,7 +84,7 @@ impl Triage<'_> {
         let kept = self.norms.oddities(&example.reduced.case);
         let is_lost = |aspect: &Aspect| kept.iter().all(|oddity| oddity.aspect != *aspect);
         let needed = self.needed_aspects(reference, start)?.into_iter().find(is_lost);
-        let footprint = self.follow(start).footprint;
+        let footprint = self.footprint_of(start);
         let before = self.suspect_code(&footprint);
         let suspect_code =
             (before != example.suspect_code).then(|| (before.clone(), before.without(&example.suspect_code)));
@@ -100,7 +100,7 @@ impl Triage<'_> {
             return Ok(false);
         }
         if let Some((allowed, wanted)) = &guard.suspect_code {
-            let footprint = self.follow(case).footprint;
+            let footprint = self.footprint_of(case);
             let own = self.suspect_code(&footprint);
             if !allowed.includes(&own) || (!wanted.is_empty() && own.common(wanted).is_empty()) {
                 return Ok(false);

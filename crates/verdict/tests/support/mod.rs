@@ -11,7 +11,8 @@ pub fn member(text: &str) -> Member {
         b'~' => Role::Polyfill { host_family: "a".to_owned(), has_own_shape: true, keeps_methods: true },
         first => Role::Engine { votes: first != b'!', seniority: (0, vec![seniority]) },
     };
-    Member { name: name.to_owned(), family: family.to_owned(), role, is_subject: false, is_slow: false }
+    let [name, label, family] = [name, name, family].map(str::to_owned);
+    Member { name, label, family, role, is_subject: false, capabilities: Default::default() }
 }
 
 /// A number is returned. `-` meets a limit, `?` was not asked, `range` throws, and `open:` or `limit:` is the harness's remark.

@@ -5,14 +5,14 @@ use polyjury_case::print::{Check, Describer, Fidelity};
 use polyjury_case::{Builtin, Case, Observation, Outcome};
 use polyjury_report::coverage::AddedTest;
 use polyjury_verdict::latitude::Latitude;
-use polyjury_verdict::{Lab, describe_inputs, vote};
+use polyjury_verdict::{Jury, describe_inputs, vote};
 
 use crate::panel::Panel;
-use crate::pipeline::lab::Sessions;
+use crate::pipeline::jury;
 
 pub struct Settler<'a> {
     builtin: &'a Builtin,
-    sessions: Sessions,
+    jury: Jury,
 }
 
 /// A case whose outcome every voting engine agrees on, and which the specification fixes.
@@ -24,13 +24,13 @@ pub struct Settled {
 
 impl<'a> Settler<'a> {
     pub fn new(panel: &Panel, builtin: &'a Builtin) -> Settler<'a> {
-        Settler { builtin, sessions: Sessions::new(panel, builtin, &[]) }
+        Settler { builtin, jury: jury::of_engines(panel, builtin) }
     }
 
     pub fn settle(&mut self, cases: &[&Case]) -> Result<Vec<Option<Settled>>> {
-        let (latitude, rows) = (Latitude::of(self.builtin), self.sessions.run_everywhere(cases)?);
+        let (latitude, rows) = (Latitude::of(self.builtin), self.jury.ask_all(cases)?);
         let settle = |(case, outcomes): (&&Case, Vec<Outcome>)| {
-            let tally = vote(latitude, case, &self.sessions.members, &outcomes)
+            let tally = vote(latitude, case, &self.jury.members, &outcomes)
                 .filter(|tally| tally.is_settled && tally.minority.is_empty())?;
             let first = &outcomes[tally.majority[0]];
             let expected = first.observation().filter(|expected| latitude.is_exact(case, expected))?;
@@ -47,7 +47,7 @@ impl<'a> Settler<'a> {
     pub fn test(&mut self, Settled { case, expected, voters }: &Settled) -> Result<Option<AddedTest>> {
         let Some(check) = Check::expecting(self.builtin, case, expected, Fidelity::Sharing) else { return Ok(None) };
         for &voter in voters {
-            if !self.sessions.script(voter, &check.reproducer())?.passed() {
+            if !self.jury.seats[voter].script(&check.reproducer())?.passed() {
                 return Ok(None);
             }
         }

@@ -1,0 +1,78 @@
+//! The sources of cases, and what each has cost and found.
+
+use serde::{Deserialize, Serialize};
+
+/// Where a case came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Source {
+    /// An ordinary call, from the catalogue.
+    Seed,
+    Path,
+    Implicit,
+    Probe,
+    Mutation,
+    Specification,
+    Structure,
+    Text,
+    Accuracy,
+    Interference,
+    Representation,
+    Inheritance,
+    Sequence,
+    Reentry,
+    /// In a gate: it runs changed code, or the two versions differ on it.
+    Change,
+    Jobs,
+    Repeat,
+    Patch,
+}
+
+impl Source {
+    /// The names of those that can be switched off.
+    pub const OPTIONAL: [&str; 16] = [
+        "path",
+        "implicit",
+        "probe",
+        "mutation",
+        "specification",
+        "structure",
+        "text",
+        "accuracy",
+        "interference",
+        "representation",
+        "inheritance",
+        "sequence",
+        "reentry",
+        "jobs",
+        "repeat",
+        "patch",
+    ];
+}
+
+/// What one source did for one built-in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Yield {
+    /// The cases that it tried, kept or not.
+    pub candidates: usize,
+    /// Those that ran code of a polyfill which none had run before.
+    pub new_code: usize,
+    /// Those on which a subject disagreed with the reference in a new way.
+    pub new_disagreements: usize,
+    /// Those that were left out of the suite, since it had enough with the same symptom.
+    pub repeats: usize,
+    /// The subject's faults whose first case in the suite is from this source.
+    pub faults: usize,
+    pub cpu_seconds: f64,
+}
+
+impl std::ops::AddAssign for Yield {
+    fn add_assign(&mut self, other: Yield) {
+        self.candidates += other.candidates;
+        self.new_code += other.new_code;
+        self.new_disagreements += other.new_disagreements;
+        self.repeats += other.repeats;
+        self.faults += other.faults;
+        self.cpu_seconds += other.cpu_seconds;
+    }
+}

@@ -1,0 +1,78 @@
+//! An engine that is on this machine, and the command that starts it.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use polyjury_executor::{Capabilities, Engine};
+
+use crate::environment;
+use crate::profile::Profile;
+use crate::supervised::Pool;
+
+/// The embedded engine that generation runs on, and the usual host of polyfills.
+pub const QUICKJS: &str = "quickjs";
+pub const EMBEDDED: [&str; 2] = [QUICKJS, "boa"];
+
+pub struct EngineCommand {
+    pub(crate) name: String,
+    pub(crate) profile: Profile,
+    pub(crate) path: PathBuf,
+    /// The folder of an engine that is a library.
+    pub package: Option<PathBuf>,
+}
+
+/// Launches executors in child processes, and keeps the shared ones between targets.
+pub(crate) struct Program {
+    pub command: Arc<EngineCommand>,
+    pub pool: Pool,
+}
+
+impl EngineCommand {
+    pub(crate) fn is_embedded(&self) -> bool {
+        EMBEDDED.contains(&self.name.as_str())
+    }
+
+    /// The engine before its self-test, which may correct the version and give it a vote.
+    pub(crate) fn engine(self: &Arc<Self>, version: &str) -> Engine {
+        let base_name = self.name.split('@').next().unwrap_or_default();
+        let file = std::fs::metadata(&self.path).ok().filter(|_| !self.is_embedded());
+        Engine {
+            name: self.name.clone(),
+            version: version.to_owned(),
+            build: format!("{:?}", file.map(|file| (file.len(), file.modified().ok()))),
+            family: self.profile.family.clone().unwrap_or_else(|| base_name.to_owned()),
+            votes: self.is_embedded(),
+            seniority: Default::default(),
+            capabilities: Capabilities {
+                is_slow: self.profile.slowness > 1 || self.name == "boa",
+                is_interactive: !self.profile.batch,
+                is_embedded: self.is_embedded(),
+            },
+            launcher: Arc::new(Program { command: Arc::clone(self), pool: Pool::default() }),
+        }
+    }
+
+    /// Starts the engine's program, in its environment but without its arguments.
+    pub fn bare(&self) -> Command {
+        let is_script = self.path.extension().is_some_and(|extension| extension == "js" || extension == "mjs");
+        let mut command = Command::new(if is_script { Path::new("node") } else { &self.path });
+        command.args(is_script.then_some(&self.path));
+        environment::apply(&self.profile, &mut command);
+        command
+    }
+
+    pub(crate) fn running(&self, script: &Path) -> Command {
+        let mut command = self.bare();
+        for argument in &self.profile.arguments {
+            match (argument.as_str(), &self.package) {
+                ("{package}", Some(package)) => command.arg(package),
+                ("{pythonmonkey.py}", _) => command.arg(include_str!("../js/hosts/pythonmonkey.py")),
+                ("{engine262.js}", _) => command.arg(include_str!("../js/hosts/engine262.js")),
+                ("{whatwg-url.js}", _) => command.arg(include_str!("../js/hosts/whatwg-url.js")),
+                _ => command.arg(argument.replace("{script}", &script.to_string_lossy())),
+            };
+        }
+        command
+    }
+}

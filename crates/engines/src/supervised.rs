@@ -1,0 +1,148 @@
+//! The executor for an engine in a child process.
+//!
+//! Cases, scripts and scripts that must run alone each have their own process, since the harness changes some natives.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
+use polyjury_executor::{Executor, Isolation, Launch, Launcher, Mode, Run};
+
+use crate::program::Program;
+use crate::session::Session;
+use crate::{reply, wire, zones};
+
+/// Engines hold on to memory, so a shared process ends after about as many cases as twenty built-ins have.
+const MOST_ANSWERS: usize = 60_000;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Purpose {
+    /// For a built-in that is not of the core, the harness learns more classes and cannot forget them.
+    Cases {
+        is_core: bool,
+    },
+    Scripts(Isolation),
+}
+
+/// Sessions that are not answering a request. A program has one pool for all its shared executors, and any other
+/// executor has a pool to itself. The lock is never held while an engine works.
+#[derive(Default)]
+pub(crate) struct Pool(Mutex<HashMap<Purpose, Vec<Session>>>);
+
+impl Pool {
+    fn lock(&self) -> MutexGuard<'_, HashMap<Purpose, Vec<Session>>> {
+        self.0.lock().expect("no thread panics with the lock")
+    }
+}
+
+struct Supervised {
+    program: Arc<Program>,
+    polyfill: Option<String>,
+    target: Option<Builtin>,
+    /// The request that chooses the target.
+    choice: Option<String>,
+    own_pool: Option<Pool>,
+    /// Whether the implementation has no time zone but UTC, once that has mattered.
+    is_utc_only: Option<bool>,
+}
+
+impl Launcher for Program {
+    fn launch(self: Arc<Self>, Launch { polyfill, target, is_shared }: Launch<'_>) -> Box<dyn Executor> {
+        Box::new(Supervised {
+            program: self,
+            polyfill: polyfill.map(str::to_owned),
+            target: target.cloned(),
+            choice: target.map(wire::choose),
+            own_pool: (!is_shared).then(Pool::default),
+            is_utc_only: None,
+        })
+    }
+}
+
+impl Supervised {
+    fn pool(&self) -> &Pool {
+        self.own_pool.as_ref().unwrap_or(&self.program.pool)
+    }
+
+    /// Lends `work` a session from the pool, if possible one that has this target already.
+    fn with_session<T>(&self, purpose: Purpose, work: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
+        let choice = self.choice.as_deref().filter(|_| matches!(purpose, Purpose::Cases { .. }));
+        let idle = self.pool().lock().get_mut(&purpose).and_then(|idle| {
+            let position = idle.iter().position(|session| session.choice() == choice).or(idle.len().checked_sub(1));
+            Some(idle.remove(position?))
+        });
+        let mut session =
+            idle.unwrap_or_else(|| Session::new(Arc::clone(&self.program.command), self.polyfill.as_deref()));
+        session.turn_to(choice)?;
+        let result = work(&mut session)?;
+        if self.own_pool.is_some() || session.answers() < MOST_ANSWERS {
+            self.pool().lock().entry(purpose).or_default().push(session);
+        }
+        Ok(result)
+    }
+
+    fn with_harness<T>(&self, work: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
+        let for_cases = |target: &Builtin| Purpose::Cases { is_core: target.standard.is_core };
+        self.with_session(self.target.as_ref().map_or(Purpose::Scripts(Isolation::Shared), for_cases), work)
+    }
+
+    fn lacks_zone_of(&mut self, case: &Case, outcome: &Outcome) -> Result<bool> {
+        let may_be_refusal = |target: &Builtin| zones::may_be_refusal(&target.name, case, outcome);
+        if self.is_utc_only == Some(false) || !self.target.as_ref().is_some_and(may_be_refusal) {
+            return Ok(false);
+        }
+        if self.is_utc_only.is_none() {
+            self.is_utc_only = Some(self.with_harness(|session| session.script(&zones::utc_only_test()))?.passed());
+        }
+        Ok(self.is_utc_only == Some(true))
+    }
+}
+
+impl Executor for Supervised {
+    fn has_target(&mut self) -> Result<bool> {
+        self.with_harness(Session::has_target)
+    }
+
+    fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
+        let requests = Vec::from_iter(cases.iter().map(|case| wire::in_mode(wire::case(case), &mode)));
+        let requests = requests.iter().map(String::as_str);
+        if let Mode::Inspecting(expression) = &mode {
+            // All goes as one batch, so that an engine which needs a process for each batch keeps its state.
+            let expression = wire::expression(expression);
+            let all = std::iter::once(expression.as_str()).chain(requests.flat_map(|case| [case, &expression]));
+            let mut replies = self.with_harness(|session| session.exchange(&Vec::from_iter(all)))?.into_iter().skip(1);
+            let next = || {
+                let run = reply::run(replies.next()?, &mode);
+                Some(Run { inspected: reply::value(replies.next()?).ok(), ..run })
+            };
+            return Ok(std::iter::from_fn(next).collect());
+        }
+        let replies = self.with_harness(|session| session.exchange(&Vec::from_iter(requests)))?;
+        let mut runs = Vec::from_iter(replies.into_iter().map(|one| reply::run(one, &mode)));
+        for (case, run) in cases.iter().zip(&mut runs) {
+            if mode == Mode::Plain && self.lacks_zone_of(case, &run.outcome)? {
+                run.outcome = Outcome::Unsupported;
+            }
+        }
+        Ok(runs)
+    }
+
+    fn script(&mut self, source: &str, isolation: Isolation) -> Result<ScriptEnd> {
+        self.with_session(Purpose::Scripts(isolation), |session| match isolation {
+            Isolation::Shared => session.script(source),
+            Isolation::Alone => session.script_alone(source),
+        })
+    }
+
+    fn evaluate(&mut self, expression: &str) -> Result<String> {
+        reply::value(self.with_harness(|session| session.exchange(&[&wire::expression(expression)]))?.remove(0))
+    }
+
+    fn restart(&mut self) -> Result<()> {
+        let mut pool = self.pool().lock();
+        let used = pool.iter_mut().filter(|(purpose, _)| **purpose != Purpose::Scripts(Isolation::Alone));
+        used.flat_map(|(_, sessions)| sessions).for_each(Session::restart);
+        Ok(())
+    }
+}
