@@ -82,7 +82,28 @@ pub enum Form {
     Conversion,
 }
 
-/// The sort of value that a parameter is meant for: a name from [`crate::samples`], or a rule of the catalogue.
+/// A fact that holds for some built-ins. `catalogue/groups.txt` names them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Group {
+    /// Its tests are in Test262's `annexB`.
+    AnnexB,
+    /// No engine with property attributes ever lacked it. A library's fallback for it is meant for ES3, and would
+    /// look wrong here only because the rest of the engine is newer.
+    PropertyModel,
+    /// No engine lacks it, so a script that defines it only mends it, and need not load without it.
+    InEveryEngine,
+    /// It reads a text as a date.
+    ParsesDates,
+    /// It returns another view of its receiver's bytes.
+    GivesView,
+    /// It returns its receiver's buffer, whose bytes would show how an engine stores NaN.
+    GivesBuffer,
+    /// It adds or deletes the entries of a collection, and calls no function of its caller's.
+    EditsEntries,
+}
+
+/// The sort of value that a parameter is meant for: the name of a list of samples or of a rule in the catalogue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Hint(pub &'static str);
 
@@ -150,6 +171,10 @@ impl Builtin {
     /// Whether a call of it can be a step of another built-in's case, where no rule of latitude would apply to it.
     pub fn is_exact(&self) -> bool {
         !(self.has_free_result || self.is_uncalled || self.is_partly_free)
+    }
+
+    pub fn is_in(&self, group: Group) -> bool {
+        catalogue::patterns_of(group).any(|pattern| catalogue::matches(pattern, &self.name))
     }
 
     pub fn is_global(&self) -> bool {

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use serde::{Deserialize, Serialize};
 
 use crate::stored::StoredCase;
-use crate::{Action, Builtin, Kind, Object, Patch, Reply, Step, Turn, Value, catalogue};
+use crate::{Action, Builtin, Object, ObjectKind, Patch, Reply, Step, Turn, Value, catalogue};
 
 /// One call is a case of one step.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -51,7 +51,7 @@ impl Case {
         Step::on(Value::Undefined, Action::Shape).into()
     }
 
-    /// The classes with a [`Kind`] of their own that polyfills replace as a whole.
+    /// The classes with a [`ObjectKind`] of their own that polyfills replace as a whole.
     pub const CORE_CLASSES: [&str; 5] = ["Map", "WeakMap", "Set", "WeakSet", "Promise"];
 
     /// The shape of an instance of the built-in's class, if polyfills replace that class as a whole. Most hosts keep a
@@ -66,11 +66,11 @@ impl Case {
     pub fn instances(builtin: &Builtin) -> Vec<(&'static str, Value)> {
         let (key, zero) = (|| Value::plain([]), || Value::number(0));
         let core = [
-            Object::new(Kind::Map, vec![key(), zero()]).into(),
-            Object::new(Kind::WeakMap, vec![key(), zero()]).into(),
-            Value::wrapped(Kind::Set, key()),
-            Value::wrapped(Kind::WeakSet, key()),
-            Value::wrapped(Kind::Promise { rejected: false }, zero()),
+            Object::new(ObjectKind::Map, vec![key(), zero()]).into(),
+            Object::new(ObjectKind::WeakMap, vec![key(), zero()]).into(),
+            Value::wrapped(ObjectKind::Set, key()),
+            Value::wrapped(ObjectKind::WeakSet, key()),
+            Value::wrapped(ObjectKind::Promise { rejected: false }, zero()),
         ];
         let others = catalogue::classes().iter().filter(|class| class.maker.is_none() && !class.is_error);
         let others = others.filter(|_| !builtin.standard.is_core);

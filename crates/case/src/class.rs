@@ -1,6 +1,6 @@
 //! A class of the catalogue: how an instance is made, and what shows its state.
 
-use crate::{Kind, Object, Value, catalogue};
+use crate::{Buffer, Object, ObjectKind, Value, catalogue};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Class {
@@ -35,7 +35,7 @@ impl Class {
     }
 
     pub fn instance(&self, arguments: Vec<Value>) -> Value {
-        Object::new(Kind::Instance { class: self.name.to_owned() }, arguments).into()
+        Object::new(ObjectKind::Instance { class: self.name.to_owned() }, arguments).into()
     }
 }
 
@@ -51,9 +51,47 @@ impl Shown {
     }
 }
 
+impl Value {
+    /// The same typed array, view or buffer on another sort of buffer. Any other value stays as it is.
+    pub fn on_buffer(&self, wanted: Buffer) -> Value {
+        let mut value = self.clone();
+        if let Some(
+            ObjectKind::TypedArray { buffer, .. }
+            | ObjectKind::DataView { buffer }
+            | ObjectKind::ArrayBuffer { buffer },
+        ) = value.as_object_mut().map(|object| &mut object.kind)
+        {
+            *buffer = wanted;
+        }
+        value
+    }
+}
+
 impl Object {
+    /// The owner of its methods in the catalogue, such as `Map.prototype`, unless it has been given another prototype.
+    pub fn owner_of_methods(&self) -> Option<&'static str> {
+        Some(match self.kind {
+            ObjectKind::Plain => "Object.prototype",
+            ObjectKind::Array { .. } => "Array.prototype",
+            ObjectKind::Function { .. } => "Function.prototype",
+            ObjectKind::RegExp { .. } => "RegExp.prototype",
+            ObjectKind::Date => "Date.prototype",
+            ObjectKind::Error => "Error.prototype",
+            ObjectKind::Map => "Map.prototype",
+            ObjectKind::WeakMap => "WeakMap.prototype",
+            ObjectKind::Set => "Set.prototype",
+            ObjectKind::WeakSet => "WeakSet.prototype",
+            ObjectKind::Iterator => "Iterator.prototype",
+            ObjectKind::Promise { .. } => "Promise.prototype",
+            ObjectKind::TypedArray { .. } => "%TypedArray%.prototype",
+            ObjectKind::ArrayBuffer { .. } => "ArrayBuffer.prototype",
+            ObjectKind::DataView { .. } => "DataView.prototype",
+            _ => &self.class()?.prototype,
+        })
+    }
+
     /// Its class, if that is one of the catalogue's.
     pub fn class(&self) -> Option<&'static Class> {
-        if let Kind::Instance { class } = &self.kind { catalogue::class(class) } else { None }
+        if let ObjectKind::Instance { class } = &self.kind { catalogue::class(class) } else { None }
     }
 }

@@ -62,7 +62,7 @@ pub(crate) fn added_name(name: &str) -> String {
 }
 
 /// `find` gives the rule that a name stands for.
-fn parts(mut word: &'static str, find: &dyn Fn(&str) -> Option<&'static str>) -> Vec<Part> {
+fn parts(mut word: &str, find: &dyn Fn(&str) -> Option<&'static str>) -> Vec<Part> {
     let mut parts = Vec::new();
     while let Some(first) = word.chars().next() {
         let name = word.strip_prefix('<').and_then(|rest| Some(rest.split_once('>')?.0));
@@ -84,6 +84,12 @@ fn parts(mut word: &'static str, find: &dyn Fn(&str) -> Option<&'static str>) ->
         word = &word[length..];
     }
     parts
+}
+
+/// A text with each `~HHHH` replaced by its code unit.
+pub(crate) fn code_units(text: &str) -> Vec<u16> {
+    let unit = |part| if let Part::Unit(unit) = part { Some(unit) } else { None };
+    parts(text, &|_| None).into_iter().filter_map(unit).collect()
 }
 
 type Routes = BTreeMap<&'static str, Option<Turning>>;

@@ -24,7 +24,7 @@ mod validate;
 mod value;
 pub mod zones;
 
-pub use builtin::{Builtin, Form, Hint, Standard, Yields};
+pub use builtin::{Builtin, Form, Group, Hint, Standard, Yields};
 pub use case::Case;
 pub use class::{Class, Shown};
 pub use difference::{Access, Difference, Expectation, Root};
@@ -35,7 +35,9 @@ pub use slot::{Edge, Slot};
 pub use source::{Source, Yield};
 pub use step::{Action, Manner, Patch, Step};
 pub use text::Text;
-pub use value::{Buffer, Content, Integrity, Key, Kind, Object, Property, Reply, Symbol, TYPED_ARRAYS, Turn, Value};
+pub use value::{
+    Buffer, Content, Integrity, Key, Object, ObjectKind, Property, Reply, Symbol, TYPED_ARRAYS, Turn, Value,
+};
 
 /// A hash that is the same on every platform and in every release, for identifiers that are stored.
 pub fn stable_hash(text: &str) -> u64 {

@@ -1,8 +1,8 @@
 //! Cases with huge lengths, and how to make them end at once.
 //!
-//! A *tripwire* is an accessor that throws. Placed where a long loop starts, it shows that the loop was entered.
+//! An accessor that throws, placed where a long loop starts, shows that the loop was entered and ends it.
 
-use crate::{Case, Content, Key, Kind, Step, Value};
+use crate::{Case, Content, Key, ObjectKind, Step, Value};
 
 const LARGE: f64 = 500.0;
 
@@ -18,7 +18,7 @@ fn may_be_large(value: &Value) -> bool {
         Value::Number(number) => number.0 > LARGE,
         Value::BigInt(digits) => digits.len() > 2,
         Value::String(text) => text.len() > 2 && starts_as_numeral(text),
-        Value::Object(object) => matches!(object.kind, Kind::Array { length } if f64::from(length) > LARGE),
+        Value::Object(object) => matches!(object.kind, ObjectKind::Array { length } if f64::from(length) > LARGE),
         _ => false,
     }
 }
@@ -41,10 +41,10 @@ impl Case {
     }
 
     /// Whether a typed array claims a large `length`. It answers for every index itself, so neither a probe nor a
-    /// tripwire can end a loop over it.
+    /// throwing accessor can end a loop over it.
     pub fn may_loop_unseen(&self) -> bool {
         self.any(|value| {
-            let typed = value.as_object().filter(|object| matches!(object.kind, Kind::TypedArray { .. }));
+            let typed = value.as_object().filter(|object| matches!(object.kind, ObjectKind::TypedArray { .. }));
             typed.and_then(|object| object.property(&Key::name("length"))).is_some_and(|length| {
                 let (Content::Value(length) | Content::Accessor { get: length, .. }) = &length.content;
                 length.any(&may_be_large)
@@ -52,7 +52,7 @@ impl Case {
         })
     }
 
-    pub fn with_tripwire(&self, node: usize, key: Key) -> Option<Case> {
+    pub fn with_throwing_accessor(&self, node: usize, key: Key) -> Option<Case> {
         let (slot, _) = self.nodes().into_iter().nth(node)?;
         self.editing(&slot, |object| {
             object.define(key, Content::Accessor { get: Value::throwing(), set: Value::throwing() })
@@ -60,7 +60,7 @@ impl Case {
     }
 
     /// Variants in which a long loop at an unknown place might end at once, the likeliest first.
-    pub fn tripwires(&self) -> Vec<Case> {
+    pub fn loop_breakers(&self) -> Vec<Case> {
         let nodes = self.nodes();
         let objects = || {
             nodes
@@ -72,13 +72,13 @@ impl Case {
         let mut variants = Vec::new();
         for index in [0, 1, u64::from(u32::MAX) - 1, 2] {
             let has_index = |object: &crate::Object| match object.kind {
-                Kind::Array { length } => index < length.into(),
+                ObjectKind::Array { length } => index < length.into(),
                 _ => object.property(&Key::name("length")).is_some() || object.prototype.is_some(),
             };
             variants.extend(
                 objects()
                     .filter(|(.., object)| has_index(object))
-                    .filter_map(|(node, ..)| self.with_tripwire(node, Key::Index(index))),
+                    .filter_map(|(node, ..)| self.with_throwing_accessor(node, Key::Index(index))),
             );
         }
         variants.extend(

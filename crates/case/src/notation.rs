@@ -1,11 +1,12 @@
 //! Reads a value as the catalogue's hints write it, which is much as JavaScript would.
 //!
-//! Strings have no escapes, since a grammar can write any code unit.
+//! It is not JavaScript, so no parser of that could read it: a key can be `@iterator`, and a string has no escapes and can
+//! hold a line break or half of a surrogate pair. The catalogue's `~HHHH` writes any code unit.
 
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::samples::{iterable, iterator, thenable, typed_array};
-use crate::{Buffer, Case, Key, Kind, Number, Object, Reply, Symbol, TYPED_ARRAYS, Text, Value, catalogue};
+use crate::{Buffer, Case, Key, Number, Object, ObjectKind, Reply, Symbol, TYPED_ARRAYS, Text, Value, catalogue};
 
 pub fn read(text: &Text) -> Result<Value> {
     let mut reader = Reader { rest: text, depth: 0 };
@@ -16,6 +17,15 @@ pub fn read(text: &Text) -> Result<Value> {
     value.with_context(|| format!("cannot read {text}"))
 }
 
+/// Values between commas.
+pub fn read_list(notation: &str) -> Result<Vec<Value>> {
+    let text = Text(crate::grammar::code_units(&format!("{notation}]")));
+    let mut reader = Reader { rest: &text, depth: 0 };
+    let values = reader.list(b']', Reader::value).with_context(|| format!("cannot read {notation}"))?;
+    ensure!(reader.rest.is_empty(), "{notation} has a ] too many");
+    Ok(values)
+}
+
 struct Reader<'a> {
     rest: &'a [u16],
     depth: usize,
@@ -23,6 +33,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn take(&mut self, sign: u8) -> bool {
+        self.rest = &self.rest[self.rest.iter().take_while(|&&unit| unit == u16::from(b' ')).count()..];
         let is_next = self.rest.first() == Some(&sign.into());
         self.rest = &self.rest[usize::from(is_next)..];
         is_next
@@ -104,27 +115,37 @@ fn made(name: &str, mut items: Vec<Value>) -> Result<Value> {
     let kind = match (name, items.as_slice()) {
         ("returning", _) => return Ok(Value::function(items.into_iter().map(Reply::Return))),
         ("throwing", _) => return Ok(Value::function(items.into_iter().map(Reply::Throw))),
+        ("returningArgument", [Value::Number(at)]) => return Ok(Value::function([Reply::Argument(at.0 as usize)])),
+        ("calling", [Value::Number(at), value]) => {
+            return Ok(Value::function([Reply::Call { argument: at.0 as usize, value: value.clone() }]));
+        }
+        ("comparing", []) => return Ok(Value::function([Reply::Compare])),
+        ("atOffset", [value]) => return Ok(value.on_buffer(Buffer::Offset)),
+        ("resizable", [value]) => return Ok(value.on_buffer(Buffer::Resizable)),
+        ("listIterator", _) => ObjectKind::Iterator,
         ("iterable", _) => return Ok(iterable(items)),
         ("iterator", _) => return Ok(iterator(items).into()),
         ("thenable", [_]) => return Ok(thenable(0, items.remove(0))),
         ("Symbol", [Value::String(description)]) => return Ok(Value::Symbol(Symbol::Fresh(description.clone()))),
         ("Symbol.for", [Value::String(key)]) => return Ok(Value::Symbol(Symbol::Registered(key.clone()))),
         ("RegExp", [Value::String(source), Value::String(flags)]) => {
-            return Ok(Object::new(Kind::RegExp { source: source.clone(), flags: flags.clone() }, Vec::new()).into());
+            return Ok(
+                Object::new(ObjectKind::RegExp { source: source.clone(), flags: flags.clone() }, Vec::new()).into()
+            );
         }
         _ if TYPED_ARRAYS.contains(&name) => return Ok(typed_array(name, Buffer::Fixed, items)),
-        ("ArrayBuffer", _) => Kind::ArrayBuffer { buffer: Buffer::Fixed },
-        ("DataView", _) => Kind::DataView { buffer: Buffer::Fixed },
-        ("Promise.resolve", [_]) => Kind::Promise { rejected: false },
-        ("Promise.reject", [_]) => Kind::Promise { rejected: true },
-        ("Proxy", [_]) => Kind::Proxy { revoked: false },
-        ("Object", [_]) => Kind::Boxed,
-        ("Date", [_]) => Kind::Date,
-        ("Error", []) => Kind::Error,
-        ("Map", _) => Kind::Map,
-        ("Set", _) => Kind::Set,
-        ("WeakMap", _) => Kind::WeakMap,
-        ("WeakSet", _) => Kind::WeakSet,
+        ("ArrayBuffer", _) => ObjectKind::ArrayBuffer { buffer: Buffer::Fixed },
+        ("DataView", _) => ObjectKind::DataView { buffer: Buffer::Fixed },
+        ("Promise.resolve", [_]) => ObjectKind::Promise { rejected: false },
+        ("Promise.reject", [_]) => ObjectKind::Promise { rejected: true },
+        ("Proxy", [_]) => ObjectKind::Proxy { revoked: false },
+        ("Object", [_]) => ObjectKind::Boxed,
+        ("Date", [_]) => ObjectKind::Date,
+        ("Error", []) => ObjectKind::Error,
+        ("Map", _) => ObjectKind::Map,
+        ("Set", _) => ObjectKind::Set,
+        ("WeakMap", _) => ObjectKind::WeakMap,
+        ("WeakSet", _) => ObjectKind::WeakSet,
         _ => bail!("{name} is not a class, or takes other arguments"),
     };
     Ok(Object::new(kind, items).into())

@@ -5,8 +5,8 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::{
-    Action, Case, Content, Edge, Form, Integrity, Key, Kind, Manner, Object, Reply, Slot, Step, Symbol, TYPED_ARRAYS,
-    Text, Turn, Value, catalogue,
+    Action, Case, Content, Edge, Form, Integrity, Key, Manner, Object, ObjectKind, Reply, Slot, Step, Symbol,
+    TYPED_ARRAYS, Text, Turn, Value, catalogue,
 };
 
 impl Case {
@@ -159,7 +159,7 @@ fn check_turn(turn: &Turn) -> Result<()> {
 
 fn check_object(object: &Object) -> Result<()> {
     check_items(object)?;
-    let is_array = matches!(object.kind, Kind::Array { .. });
+    let is_array = matches!(object.kind, ObjectKind::Array { .. });
     ensure!(is_array || object.integrity != Integrity::FixedLength, "only an array has a length to fix");
     ensure!(object.is_function() || object.turns.is_empty(), "only a function has steps");
     object.turns.iter().try_for_each(check_turn)?;
@@ -169,7 +169,7 @@ fn check_object(object: &Object) -> Result<()> {
             let halves = [get, set].iter().all(|half| half.is_function() || **half == Value::Undefined);
             ensure!(halves && !property.read_only, "an accessor holds functions and cannot be read-only");
         }
-        if let Kind::Array { length } = object.kind {
+        if let ObjectKind::Array { length } = object.kind {
             let inside = property.key.array_index().is_none_or(|index| index < length);
             ensure!(inside && !property.key.is("length"), "an array's properties must agree with its length");
         }
@@ -184,32 +184,34 @@ fn check_items(object: &Object) -> Result<()> {
     let items = object.items.as_slice();
     let numbers = || items.iter().all(|item| matches!(item, Value::Number(_)));
     let fits = match &object.kind {
-        Kind::Plain | Kind::Array { .. } | Kind::Function { .. } | Kind::RegExp { .. } | Kind::Error => {
-            items.is_empty()
-        }
-        Kind::Subclass => {
+        ObjectKind::Plain
+        | ObjectKind::Array { .. }
+        | ObjectKind::Function { .. }
+        | ObjectKind::RegExp { .. }
+        | ObjectKind::Error => items.is_empty(),
+        ObjectKind::Subclass => {
             let is_class = |name: &str| catalogue::find(name).is_some_and(|class| class.form == Form::Constructor);
             matches!(items, [Value::Intrinsic(name)] if is_class(name) && name != "Proxy")
         }
-        Kind::Instance { class } => {
+        ObjectKind::Instance { class } => {
             ensure!(catalogue::class(class).is_some(), "{class:?} is not a class of the catalogue");
             true
         }
-        Kind::Boxed => matches!(items, [item] if item.is_primitive() && !item.is_nullish()),
-        Kind::Date => items.len() == 1 && numbers(),
-        Kind::Promise { .. } => items.len() == 1,
-        Kind::Proxy { .. } => {
+        ObjectKind::Boxed => matches!(items, [item] if item.is_primitive() && !item.is_nullish()),
+        ObjectKind::Date => items.len() == 1 && numbers(),
+        ObjectKind::Promise { .. } => items.len() == 1,
+        ObjectKind::Proxy { .. } => {
             matches!(items, [Value::Object(_)]) && object.prototype.is_none() && object.integrity == Default::default()
         }
-        Kind::Map | Kind::WeakMap => items.len().is_multiple_of(2),
-        Kind::Set | Kind::WeakSet | Kind::Arguments | Kind::Iterator => true,
-        Kind::TypedArray { class, .. } if !TYPED_ARRAYS.contains(&class.as_str()) => {
+        ObjectKind::Map | ObjectKind::WeakMap => items.len().is_multiple_of(2),
+        ObjectKind::Set | ObjectKind::WeakSet | ObjectKind::Arguments | ObjectKind::Iterator => true,
+        ObjectKind::TypedArray { class, .. } if !TYPED_ARRAYS.contains(&class.as_str()) => {
             bail!("{class:?} is not a typed array")
         }
-        Kind::TypedArray { class, .. } if class.starts_with("Big") => {
+        ObjectKind::TypedArray { class, .. } if class.starts_with("Big") => {
             items.iter().all(|item| matches!(item, Value::BigInt(_)))
         }
-        Kind::TypedArray { .. } | Kind::ArrayBuffer { .. } | Kind::DataView { .. } => numbers(),
+        ObjectKind::TypedArray { .. } | ObjectKind::ArrayBuffer { .. } | ObjectKind::DataView { .. } => numbers(),
     };
     ensure!(fits, "the items of an object do not fit its kind");
     Ok(())

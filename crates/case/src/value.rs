@@ -68,8 +68,8 @@ pub enum Key {
 #[serde(default, deny_unknown_fields)]
 pub struct Object {
     #[serde(skip_serializing_if = "is_default")]
-    pub kind: Kind,
-    /// What the object holds in internal slots. Each [`Kind`] says what its items are.
+    pub kind: ObjectKind,
+    /// What the object holds in internal slots. Each [`ObjectKind`] says what its items are.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub items: Vec<Value>,
     /// What a function does, call by call. The last turn repeats; with none, it returns `undefined`.
@@ -86,7 +86,7 @@ pub struct Object {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Kind {
+pub enum ObjectKind {
     #[default]
     Plain,
     /// Its elements are properties; an index without one is a hole.
@@ -331,7 +331,7 @@ impl From<Object> for Value {
 }
 
 impl Object {
-    pub fn new(kind: Kind, items: Vec<Value>) -> Object {
+    pub fn new(kind: ObjectKind, items: Vec<Value>) -> Object {
         Object { kind, items, ..Object::default() }
     }
 
@@ -345,7 +345,7 @@ impl Object {
 
     /// Adds or replaces a property. An array grows to hold it.
     pub fn define(&mut self, key: Key, content: Content) {
-        if let (Kind::Array { length }, Some(index)) = (&mut self.kind, key.array_index()) {
+        if let (ObjectKind::Array { length }, Some(index)) = (&mut self.kind, key.array_index()) {
             *length = (*length).max(index + 1);
         }
         if let Some(property) = self.property_mut(&key) {
@@ -375,17 +375,17 @@ impl Object {
 
     /// Truncates or grows an array, as writing `length` does.
     pub fn set_length(&mut self, length: u32) {
-        self.kind = Kind::Array { length };
+        self.kind = ObjectKind::Array { length };
         self.properties.retain(|property| property.key.array_index().is_none_or(|index| index < length));
     }
 
     pub fn is_function(&self) -> bool {
-        matches!(self.kind, Kind::Function { .. })
+        matches!(self.kind, ObjectKind::Function { .. })
     }
 
     /// The bytes in one element of a typed array; 1 for other objects.
     pub fn element_size(&self) -> usize {
-        let Kind::TypedArray { class, .. } = &self.kind else { return 1 };
+        let ObjectKind::TypedArray { class, .. } = &self.kind else { return 1 };
         [("16", 2), ("32", 4), ("64", 8)].iter().find(|(bits, _)| class.contains(bits)).map_or(1, |&(_, size)| size)
     }
 }
@@ -410,7 +410,7 @@ impl Value {
     pub fn array(elements: impl IntoIterator<Item = Value>) -> Value {
         let properties: Vec<Property> =
             (0..).zip(elements).map(|(index, value)| Property::new(Key::Index(index), Content::Value(value))).collect();
-        Object { kind: Kind::Array { length: properties.len() as u32 }, properties, ..Object::default() }.into()
+        Object { kind: ObjectKind::Array { length: properties.len() as u32 }, properties, ..Object::default() }.into()
     }
 
     pub fn plain<'a>(properties: impl IntoIterator<Item = (&'a str, Value)>) -> Value {
@@ -426,7 +426,7 @@ impl Value {
 
     pub fn running(turns: impl IntoIterator<Item = Turn>) -> Value {
         let turns = turns.into_iter().collect();
-        Object { kind: Kind::Function { constructor: true }, turns, ..Object::default() }.into()
+        Object { kind: ObjectKind::Function { constructor: true }, turns, ..Object::default() }.into()
     }
 
     pub fn returning(value: Value) -> Value {
@@ -437,7 +437,7 @@ impl Value {
         Value::function([Reply::Throw(Value::string("stop"))])
     }
 
-    pub fn wrapped(kind: Kind, item: Value) -> Value {
+    pub fn wrapped(kind: ObjectKind, item: Value) -> Value {
         Object::new(kind, vec![item]).into()
     }
 
@@ -480,26 +480,26 @@ impl Value {
             Value::Same(_) => "alias",
             Value::Result(_) => "result",
             Value::Object(object) => match object.kind {
-                Kind::Plain => "object",
-                Kind::Array { .. } => "array",
-                Kind::Function { .. } => "function",
-                Kind::Subclass => "subclass",
-                Kind::Boxed => "boxed",
-                Kind::RegExp { .. } => "regexp",
-                Kind::Date => "date",
-                Kind::Error => "error",
-                Kind::Map => "map",
-                Kind::WeakMap => "weakmap",
-                Kind::Set => "set",
-                Kind::WeakSet => "weakset",
-                Kind::Arguments => "arguments",
-                Kind::Iterator => "iterator",
-                Kind::Promise { .. } => "promise",
-                Kind::Proxy { .. } => "proxy",
-                Kind::TypedArray { .. } => "typedarray",
-                Kind::ArrayBuffer { .. } => "arraybuffer",
-                Kind::DataView { .. } => "dataview",
-                Kind::Instance { .. } => object.class().map_or("instance", |class| class.name),
+                ObjectKind::Plain => "object",
+                ObjectKind::Array { .. } => "array",
+                ObjectKind::Function { .. } => "function",
+                ObjectKind::Subclass => "subclass",
+                ObjectKind::Boxed => "boxed",
+                ObjectKind::RegExp { .. } => "regexp",
+                ObjectKind::Date => "date",
+                ObjectKind::Error => "error",
+                ObjectKind::Map => "map",
+                ObjectKind::WeakMap => "weakmap",
+                ObjectKind::Set => "set",
+                ObjectKind::WeakSet => "weakset",
+                ObjectKind::Arguments => "arguments",
+                ObjectKind::Iterator => "iterator",
+                ObjectKind::Promise { .. } => "promise",
+                ObjectKind::Proxy { .. } => "proxy",
+                ObjectKind::TypedArray { .. } => "typedarray",
+                ObjectKind::ArrayBuffer { .. } => "arraybuffer",
+                ObjectKind::DataView { .. } => "dataview",
+                ObjectKind::Instance { .. } => object.class().map_or("instance", |class| class.name),
             },
         }
     }

@@ -142,3 +142,11 @@ fn a_clause_is_named_as_the_specification_names_it() {
         assert_eq!(catalogue::resolve(builtin).unwrap().clause(), clause);
     }
 }
+
+#[test]
+fn samples_are_read_with_their_escapes_and_over_several_lines() {
+    use polyjury_case::{Hint, Value};
+    assert_eq!(Hint("source").samples().last(), Some(&Value::string("1 -,/\n")));
+    assert_eq!(Hint("json").samples()[2], Value::string(r#""a\u0062\n""#));
+    assert_eq!(["options", "typed-source", "no-such-hint"].map(|name| Hint(name).samples().len()), [5, 9, 0]);
+}

@@ -1,6 +1,6 @@
 //! Cases of several steps: how they are stored, checked and edited.
 
-use polyjury_case::{Action, Case, Key, Kind, Object, Reply, Step, Turn, Value, catalogue, print};
+use polyjury_case::{Action, Case, Key, Object, ObjectKind, Reply, Step, Turn, Value, catalogue, print};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -218,7 +218,7 @@ fn what_a_polyfills_class_may_make_is_made_before_a_patch() {
             preceded(concat(vec![argument]), patch(Value::intrinsic("Array.prototype"), vec![Value::throwing()]));
         print::call(catalogue::find("Array.prototype.concat").unwrap(), &case)
     };
-    let text = printed(Value::array([Object::new(Kind::Map, Vec::new()).into()]));
+    let text = printed(Value::array([Object::new(ObjectKind::Map, Vec::new()).into()]));
     assert!(text.starts_with("var array = [new Map()]; Array.prototype.join ="), "{text}");
     assert!(printed(Value::array([])).ends_with(".concat([])"));
 }

@@ -6,7 +6,7 @@
 // only a remark, which counts when others are judged; a polyfill's outcome never has one.
 
 /* global captureIntrinsics, createBuilder, createClasses, createEncoder, createFunctions, createIsolation, createSteps */
-/* global createWatch, findOwnFields, findTarget, lendToHost */
+/* global createWatch, findOwnFields, findTarget, functionsForHost */
 /* exported createRunner */
 
 /**
@@ -288,10 +288,10 @@ function createRunner(global, later, isEmbedded) {
       steps.unpatch(run);
       return !!isolation && !run.isWatched && isolation.undo(run.borrowed, []);
     },
-    /** For a host with the natives that shortcuts.js lists. Returns what is lent to it. */
+    /** For a host with the natives that shortcuts.js lists. Returns the functions that it may call. */
     useShortcuts: function (shortcuts) {
       natives.shortcuts = shortcuts;
-      return lendToHost(natives, { builder: builder, functions: functions, steps: steps, encoder: encoder },
+      return functionsForHost(natives, { builder: builder, functions: functions, steps: steps, encoder: encoder },
         { begin: beginInHost, unbuilt: unbuilt, start: startInHost, noteThrow: noteThrow, stop: stopInHost, close: close, conclude: conclude });
     },
     /** For the symbolic executor, which must know the objects of a case, its steps, and when its functions are called. */

@@ -1,18 +1,18 @@
-// What the harness lends to a host that has natives for its slowest work. Outcomes are the same without them.
+// The functions that the harness gives to a host with natives for its slowest work. Outcomes are the same without them.
 // Such a host builds and runs the usual cases by itself, and comes back here for all that is rare. It provides:
 //   record(node, action, args)  notes an event in the case that it runs
 //   outcome(run)                as in encode.js for any other case, or `null` to decline
 //   copy(position, object)      notes how an object is now
 //   firstTouched(start, end)    the first position in a range whose object may have changed since
 
-/* exported lendToHost */
+/* exported functionsForHost */
 
 /**
  * @param {object} natives from intrinsics.js
  * @param {{ builder: object, functions: object, steps: object, encoder: object }} parts from the files of those names
  * @param {object} runner the stages of a case, from cases.js
  */
-function lendToHost(natives, parts, runner) {
+function functionsForHost(natives, parts, runner) {
   "use strict";
   var builder = parts.builder, functions = parts.functions, ACTIONS = parts.steps.ACTIONS, run;
 

@@ -4,11 +4,11 @@
 //! engines do so in a copy of the polyjury executable; see [`worker`].
 
 mod boa;
+mod command;
 mod environment;
 mod exposed;
 mod harness;
 mod profile;
-mod program;
 pub mod quickjs;
 mod registry;
 mod reply;
@@ -18,7 +18,7 @@ pub mod wire;
 pub mod worker;
 mod zones;
 
+pub use command::{EngineCommand, QUICKJS};
 pub use exposed::exposed;
 pub use profile::Profile;
-pub use program::{EngineCommand, QUICKJS};
 pub use registry::Registry;

@@ -10,9 +10,9 @@ use polyjury_case::{Case, Completion, Seen, Value, catalogue};
 use polyjury_executor::Engine;
 use polyjury_system::fetch;
 
+use crate::command::{EMBEDDED, EngineCommand, QUICKJS};
 use crate::profile::{self, Npm, Profile, for_this_platform};
-use crate::program::{EMBEDDED, EngineCommand, QUICKJS};
-use crate::{boa, environment, quickjs, worker};
+use crate::{boa, environment, quickjs, supervised, worker};
 
 /// An engine, and the command that starts it.
 type Found = (Engine, Arc<EngineCommand>);
@@ -187,7 +187,7 @@ impl Registry {
         let name = version.map_or_else(|| known.to_owned(), |version| format!("{known}@{version}"));
         let engine = |path: PathBuf, version: &str, package| {
             let command = Arc::new(EngineCommand { name: name.clone(), profile: profile.clone(), path, package });
-            (command.engine(version), command)
+            (supervised::engine(&command, version), command)
         };
         let tested = |(engine, command): Found| Ok((test(&command, engine)?, command));
         if let Some(program) = profile.programs.iter().find_map(|program| which::which(program).ok()) {
@@ -225,6 +225,9 @@ impl Registry {
         let profile = Profile { arguments, environment, ..Profile::default() };
         let path = self.executable.clone();
         let command = Arc::new(EngineCommand { name: name.to_owned(), profile, path, package: None });
-        (command.engine(&if name == QUICKJS { quickjs::version() } else { boa::VERSION.to_owned() }), command)
+        (
+            supervised::engine(&command, &if name == QUICKJS { quickjs::version() } else { boa::VERSION.to_owned() }),
+            command,
+        )
     }
 }

@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
-use polyjury_executor::{Executor, Isolation, Launch, Launcher, Mode, Run};
+use polyjury_executor::{Capabilities, Engine, Executor, Isolation, Launch, Launcher, Mode, Run};
 
-use crate::program::Program;
+use crate::command::EngineCommand;
 use crate::session::Session;
 use crate::{reply, wire, zones};
 
@@ -28,11 +28,37 @@ enum Purpose {
 /// Sessions that are not answering a request. A program has one pool for all its shared executors, and any other
 /// executor has a pool to itself. The lock is never held while an engine works.
 #[derive(Default)]
-pub(crate) struct Pool(Mutex<HashMap<Purpose, Vec<Session>>>);
+struct Pool(Mutex<HashMap<Purpose, Vec<Session>>>);
 
 impl Pool {
     fn lock(&self) -> MutexGuard<'_, HashMap<Purpose, Vec<Session>>> {
         self.0.lock().expect("no thread panics with the lock")
+    }
+}
+
+/// Launches executors in child processes, and keeps the shared ones between targets.
+struct Program {
+    command: Arc<EngineCommand>,
+    pool: Pool,
+}
+
+/// The engine that a command starts. Its self-test may yet correct the version and give it a vote.
+pub fn engine(command: &Arc<EngineCommand>, version: &str) -> Engine {
+    let (EngineCommand { name, profile, path, .. }, is_embedded) = (&**command, command.is_embedded());
+    let file = std::fs::metadata(path).ok().filter(|_| !is_embedded);
+    Engine {
+        name: name.clone(),
+        version: version.to_owned(),
+        build: format!("{:?}", file.map(|file| (file.len(), file.modified().ok()))),
+        family: profile.family.as_deref().or(name.split('@').next()).unwrap_or_default().to_owned(),
+        votes: is_embedded,
+        seniority: Default::default(),
+        capabilities: Capabilities {
+            is_slow: profile.slowness > 1 || name == "boa",
+            is_interactive: !profile.batch,
+            is_embedded,
+        },
+        launcher: Arc::new(Program { command: Arc::clone(command), pool: Pool::default() }),
     }
 }
 

@@ -5,6 +5,7 @@
 use polyjury_case::{Action, Case, Reply, Step, Turn, Value, catalogue};
 use polyjury_engines::quickjs::{CASE_BUDGET, Realm};
 use polyjury_engines::wire;
+use polyjury_executor::Mode;
 
 /// Runs the case twice with `body` as `Array.from`. Each reply must hold its part of `expected`.
 #[track_caller]
@@ -80,8 +81,8 @@ fn a_huge_string_is_refused_only_with_probes_or_on_request() {
     realm.ask(&wire::choose(catalogue::find("Array.from").unwrap()), u32::MAX);
     let request = wire::case(&Case::call(Value::Undefined, Vec::new()));
     let is_made = |request: &str| realm.ask(request, CASE_BUDGET).contains("3000000");
-    assert!(!is_made(&wire::probing(&request)));
+    assert!(!is_made(&wire::in_mode(request.clone(), &Mode::Probing)));
     assert!(is_made(&request));
     realm.refuse_large_blocks();
-    assert!(!is_made(&wire::probing(&request)) && !is_made(&request));
+    assert!(!is_made(&wire::in_mode(request.clone(), &Mode::Probing)) && !is_made(&request));
 }

@@ -37,6 +37,10 @@ impl Executor for Cached {
 
     /// A new case that is listed twice runs twice, since the caller may be looking for state that the first run leaves.
     fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
+        // These look at state. For example, only the first case to need a table runs the code that fills it.
+        if matches!(mode, Mode::Covering | Mode::Inspecting(_)) {
+            return self.executor.run(cases, mode);
+        }
         let keys = Vec::from_iter(cases.iter().map(|case| (case.fingerprint(), mode.clone())));
         let known = Vec::from_iter(keys.iter().map(|key| self.runs.get(key).cloned()));
         let new = Vec::from_iter(cases.iter().zip(&known).filter(|(_, run)| run.is_none()).map(|(&case, _)| case));
@@ -139,8 +143,9 @@ mod tests {
         check(&mut cached, &[7, 9, 8], Mode::Plain, &["1", "earlier", "2"]);
         check(&mut cached, &[8, 6, 7], Mode::Plain, &["2", "3", "1"]);
         check(&mut cached, &[7], Mode::Probing, &["4"]);
+        ["5", "6"].into_iter().for_each(|expected| check(&mut cached, &[7], Mode::Covering, &[expected]));
         cached.restart().unwrap();
-        check(&mut cached, &[9, 9], Mode::Plain, &["5", "6"]);
+        check(&mut cached, &[9, 9], Mode::Plain, &["7", "8"]);
     }
 
     #[test]

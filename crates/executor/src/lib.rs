@@ -26,6 +26,8 @@ pub enum Mode {
     Probing,
     /// Records the standard methods that are read. There is no outcome.
     Watching,
+    /// Records the code of a polyfill that runs, where the executor has it with coverage points.
+    Covering,
     /// Evaluates this expression before the first case and after each.
     Inspecting(Arc<str>),
 }
@@ -42,9 +44,9 @@ pub struct Run {
     pub methods_read: Vec<(String, Key)>,
     /// For [`Mode::Inspecting`]: the expression's value, unless evaluating it failed.
     pub inspected: Option<String>,
-    /// From an executor that measures coverage: the numbers of the statements and operands that ran.
+    /// For [`Mode::Covering`]: the numbers of the statements and operands that ran.
     pub covered: Vec<usize>,
-    /// From the same: the host's function that the case called last, if that was only a stand-in.
+    /// For the same: the host's function that the case called last, if that was only a stand-in.
     pub stand_in: Option<String>,
 }
 

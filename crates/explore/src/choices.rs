@@ -1,7 +1,7 @@
 //! The alternatives at a choice point: other types for a lazy input, and the language's own hidden decisions.
 
 use polyjury_case::samples::{self, numbers};
-use polyjury_case::{Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Slot, Source, Value};
+use polyjury_case::{Case, Content, Edge, Integrity, Key, Object, ObjectKind, Reply, Slot, Source, Value};
 
 use crate::pool::{self, converting};
 use crate::trace::ChoiceKind;
@@ -58,14 +58,14 @@ pub fn types(current: &Value, is_absent: bool) -> Vec<Value> {
 
 /// A value of another type that keeps what the solver may have found for this one: its number, or its length.
 fn counterpart(value: &Value) -> Option<Value> {
-    let of_length = |length: u32| Object::new(Kind::Array { length }, Vec::new()).into();
+    let of_length = |length: u32| Object::new(ObjectKind::Array { length }, Vec::new()).into();
     match value {
         Value::String(text) => {
             Some(text.to_lossy().parse::<f64>().map_or_else(|_| of_length(text.len() as u32), Value::number))
         }
         Value::Object(object) => match object.kind {
-            Kind::Array { length } => Some(
-                Object { kind: Kind::Plain, ..Object::clone(object) }
+            ObjectKind::Array { length } => Some(
+                Object { kind: ObjectKind::Plain, ..Object::clone(object) }
                     .with(Key::name("length"), Value::number(length))
                     .into(),
             ),
@@ -86,7 +86,7 @@ fn conversions(current: &Value) -> Vec<Value> {
         converting([(Key::name("toString"), returning()), (Key::name("valueOf"), Value::returning(Value::number(2)))]),
         converting([(Key::well_known("toPrimitive"), returning())]),
         converting([(Key::name("valueOf"), Value::throwing()), (Key::name("toString"), Value::throwing())]),
-        Value::wrapped(Kind::Boxed, primitive.clone()),
+        Value::wrapped(ObjectKind::Boxed, primitive.clone()),
         Value::BigInt("0".to_owned()),
         Value::BigInt("1".to_owned()),
     ];

@@ -4,8 +4,8 @@
 
 use polyjury_case::samples::{numbers, strings};
 use polyjury_case::{
-    Action, Builtin, Case, Class, Completion, Form, Hint, Key, Kind, Object, Seen, Step, TYPED_ARRAYS, Value, Yields,
-    catalogue,
+    Action, Builtin, Case, Class, Completion, Form, Group, Hint, Key, Object, ObjectKind, Seen, Step, TYPED_ARRAYS,
+    Value, Yields, catalogue,
 };
 
 use crate::pool;
@@ -26,23 +26,6 @@ pub struct Composer {
     texts: Vec<Value>,
 }
 
-fn prototype_of(object: &Object) -> Option<&'static str> {
-    Some(match object.kind {
-        Kind::Array { .. } => "Array.prototype",
-        Kind::RegExp { .. } => "RegExp.prototype",
-        Kind::Date => "Date.prototype",
-        Kind::Map => "Map.prototype",
-        Kind::WeakMap => "WeakMap.prototype",
-        Kind::Set => "Set.prototype",
-        Kind::WeakSet => "WeakSet.prototype",
-        Kind::Iterator => "Iterator.prototype",
-        Kind::TypedArray { .. } => "%TypedArray%.prototype",
-        Kind::ArrayBuffer { .. } => "ArrayBuffer.prototype",
-        Kind::DataView { .. } => "DataView.prototype",
-        _ => &object.class()?.prototype,
-    })
-}
-
 /// An ordinary object of the class that a step returned.
 pub fn stand_in(completion: &Completion) -> Option<Object> {
     let Completion::Return(Seen::Object(result)) = completion else { return None };
@@ -54,7 +37,7 @@ pub fn stand_in(completion: &Completion) -> Option<Object> {
 
 impl Handle {
     pub fn iterator(reference: Value) -> Handle {
-        Handle { reference, like: Object::new(Kind::Iterator, Vec::new()) }
+        Handle { reference, like: Object::new(ObjectKind::Iterator, Vec::new()) }
     }
 
     pub fn of_inputs(case: &Case) -> Vec<Handle> {
@@ -66,15 +49,17 @@ impl Handle {
     }
 
     pub fn is_iterator(&self) -> bool {
-        self.like.kind == Kind::Iterator
+        self.like.kind == ObjectKind::Iterator
     }
 
     /// Whether it has state that only its methods show.
     pub fn hides_state(&self) -> bool {
         let can_change =
             |class: &Class| catalogue::all().iter().any(|it| it.owner == class.prototype && it.changes_receiver);
-        matches!(self.like.kind, Kind::Map | Kind::Set | Kind::WeakMap | Kind::WeakSet | Kind::Iterator)
-            || self.like.class().is_some_and(can_change)
+        matches!(
+            self.like.kind,
+            ObjectKind::Map | ObjectKind::Set | ObjectKind::WeakMap | ObjectKind::WeakSet | ObjectKind::Iterator
+        ) || self.like.class().is_some_and(can_change)
     }
 
     /// What a step on it gives that later steps can use, where the step's position is `result`.
@@ -84,14 +69,14 @@ impl Handle {
             Action::Member(name) => catalogue::find(name)?,
             Action::Call => builtin,
             Action::New => {
-                let kind = Kind::TypedArray { class: "Uint8Array".to_owned(), buffer: Default::default() };
+                let kind = ObjectKind::TypedArray { class: "Uint8Array".to_owned(), buffer: Default::default() };
                 return Some(Handle { reference, like: Object::new(kind, self.like.items.clone()) });
             }
             _ => return None,
         };
         match member.yields {
             Yields::Iterator => Some(Handle::iterator(reference)),
-            _ => member.key.is("subarray").then(|| Handle { reference, like: self.like.clone() }),
+            _ => member.is_in(Group::GivesView).then(|| Handle { reference, like: self.like.clone() }),
         }
     }
 }
@@ -120,8 +105,8 @@ impl Composer {
         for (input, value) in case.inputs().enumerate() {
             let is_key = self.builtin.hint(input).is_some_and(|hint| ["element", "object"].contains(&hint.0));
             match value.as_object() {
-                Some(map) if map.kind == Kind::Map => self.keys.extend(map.items.iter().step_by(2).cloned()),
-                Some(set) if set.kind == Kind::Set => self.keys.extend(set.items.iter().cloned()),
+                Some(map) if map.kind == ObjectKind::Map => self.keys.extend(map.items.iter().step_by(2).cloned()),
+                Some(set) if set.kind == ObjectKind::Set => self.keys.extend(set.items.iter().cloned()),
                 Some(_) if is_key => self.keys.push(Value::Same(input)),
                 None if is_key => self.keys.push(value.clone()),
                 _ => {}
@@ -163,9 +148,11 @@ impl Composer {
     }
 
     fn member(&mut self, handle: &Handle, is_wanted: impl Fn(&Builtin) -> bool) -> Option<Step> {
-        let owner = prototype_of(&handle.like)?;
-        // The bytes of a buffer would show how an engine stores NaN.
-        let is_fixed = |member: &Builtin| !member.key.is("buffer") && member.is_exact();
+        // The methods of these classes neither read nor change any state that the properties do not show.
+        let is_stateless =
+            matches!(handle.like.kind, ObjectKind::Plain | ObjectKind::Error | ObjectKind::Promise { .. });
+        let owner = handle.like.owner_of_methods().filter(|_| !is_stateless)?;
+        let is_fixed = |member: &Builtin| !member.is_in(Group::GivesBuffer) && member.is_exact();
         // A proposal's member would keep most engines from running the case.
         let is_at_hand = |member: &Builtin| member.standard.is_core || member.standard == self.builtin.standard;
         let is_usable =
@@ -191,8 +178,7 @@ impl Composer {
 
     /// Every way of changing a collection with the shared keys and the methods that add, delete and clear.
     pub fn all_changes(&self, handle: &Handle) -> Vec<Step> {
-        let is_basic = |member: &&Builtin| ["set", "add", "delete", "clear"].iter().any(|name| member.key.is(name));
-        let members = catalogue::all().iter().filter(|member| Some(&*member.owner) == prototype_of(&handle.like));
+        let members = catalogue::all().iter().filter(|member| Some(&*member.owner) == handle.like.owner_of_methods());
         let steps = |member: &Builtin| {
             let step = |key: &Value| {
                 let args = [key.clone(), Value::number(5)].into_iter().take(member.parameters.len()).collect();
@@ -204,7 +190,7 @@ impl Composer {
                 .map(step)
                 .collect::<Vec<_>>()
         };
-        members.filter(is_basic).flat_map(steps).collect()
+        members.filter(|member| member.is_in(Group::EditsEntries)).flat_map(steps).collect()
     }
 
     fn action_for(&self, member: &Builtin) -> Action {
@@ -213,10 +199,10 @@ impl Composer {
 
     pub fn read(&mut self, handle: &Handle) -> Option<Step> {
         let own_key = match handle.like.kind {
-            Kind::Iterator => return Some(Step::invoke(handle.reference.clone(), "next", Vec::new())),
-            Kind::RegExp { .. } => Some(Key::name("lastIndex")),
-            Kind::Array { .. } => Some(Key::name("length")),
-            Kind::Plain => self.random.choice(&handle.like.properties).map(|property| property.key.clone()),
+            ObjectKind::Iterator => return Some(Step::invoke(handle.reference.clone(), "next", Vec::new())),
+            ObjectKind::RegExp { .. } => Some(Key::name("lastIndex")),
+            ObjectKind::Array { .. } => Some(Key::name("length")),
+            ObjectKind::Plain => self.random.choice(&handle.like.properties).map(|property| property.key.clone()),
             _ => None,
         };
         match own_key {
@@ -227,10 +213,10 @@ impl Composer {
 
     /// A step that gives something live: an iterator over the object, or another view of its bytes.
     pub fn open(&mut self, handle: &Handle) -> Option<Step> {
-        if matches!(handle.like.kind, Kind::ArrayBuffer { .. }) {
+        if matches!(handle.like.kind, ObjectKind::ArrayBuffer { .. }) {
             return Some(Step::new(Action::New, Value::intrinsic("Uint8Array"), vec![handle.reference.clone()]));
         }
-        self.member(handle, |member| member.yields == Yields::Iterator || member.key.is("subarray"))
+        self.member(handle, |member| member.yields == Yields::Iterator || member.is_in(Group::GivesView))
     }
 }
 

@@ -55,7 +55,7 @@ pub struct Candidate {
     pub is_solved: bool,
 }
 
-pub struct Execution {
+pub struct SymbolicRun {
     pub trace: Rc<Trace>,
     /// It took a branch that no case took before.
     pub covers_more: bool,
@@ -103,7 +103,7 @@ impl Concolic {
     }
 
     /// Runs a case symbolically. `None` if the outcome is not the one that the plain run had: the path is discarded.
-    pub fn execute(&mut self, case: &Rc<Case>, plain: &Outcome) -> Result<Option<Execution>> {
+    pub fn execute(&mut self, case: &Rc<Case>, plain: &Outcome) -> Result<Option<SymbolicRun>> {
         let (outcome, trace) = self.instrumented.trace(case)?;
         if outcome != *plain {
             return Ok(None);
@@ -125,7 +125,7 @@ impl Concolic {
             self.make_offers(&trace, ending(&outcome), covers_more || goes_deeper || reaches_more_change);
         }
         let reaches_change = is_new && !changes.is_empty();
-        Ok(Some(Execution { trace, covers_more, path, reaches_change, reaches_more_change }))
+        Ok(Some(SymbolicRun { trace, covers_more, path, reaches_change, reaches_more_change }))
     }
 
     /// Starts a new search, from the executions that run changed code.

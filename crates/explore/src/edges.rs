@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 use polyjury_case::samples::{iterator, numbers};
-use polyjury_case::{Builtin, Case, Content, Hint, Key, Kind, Text, Value};
+use polyjury_case::{Builtin, Case, Content, Hint, Key, Text, Value};
 
 use crate::{covering, receivers};
 
-/// Engines search for a longer text than this with another algorithm.
-const LONG_NEEDLE: usize = 8;
+/// Engines choose the algorithm of a search by the length of its needle, and change over at some power of two.
+const NEEDLE_LENGTHS: [usize; 6] = [1, 2, 4, 8, 16, 32];
 
 fn elements(receiver: &Value) -> Vec<Value> {
     let Some(object) = receiver.as_object() else { return Vec::new() };
@@ -18,17 +18,9 @@ fn elements(receiver: &Value) -> Vec<Value> {
     object.items.iter().cloned().chain(held).collect()
 }
 
-fn length(receiver: &Value) -> f64 {
-    match (receiver, receiver.as_object().map(|object| &object.kind)) {
-        (Value::String(text), _) => text.len() as f64,
-        (_, Some(Kind::Array { length })) => (*length).into(),
-        _ => elements(receiver).len() as f64,
-    }
-}
-
 /// Every receiver gets the same number of values for a hint.
 fn values(hint: Hint, receiver: &Value) -> Vec<Value> {
-    let (length, elements) = (length(receiver), elements(receiver));
+    let (length, elements) = (receivers::length_of(receiver) as f64, elements(receiver));
     match (hint.0, receiver) {
         // An effect leaves no element or one, or adds one.
         ("index" | "width", _) => {
@@ -42,14 +34,14 @@ fn values(hint: Hint, receiver: &Value) -> Vec<Value> {
         }
         ("substring", Value::String(text)) => {
             let last = |count: usize| text[text.len().saturating_sub(count)..].to_vec();
-            let almost = [last(LONG_NEEDLE), vec![u16::from(b'?')]].concat();
-            [Vec::new(), last(1), last(LONG_NEEDLE), almost, text.0.clone()]
-                .map(|units| Value::String(Text(units)))
-                .into()
+            let almost = |count: usize| [last(count), vec![u16::from(b'?')]].concat();
+            let needles = NEEDLE_LENGTHS.into_iter().flat_map(|count| [last(count), almost(count)]);
+            needles.chain([Vec::new(), text.0.clone()]).map(|units| Value::String(Text(units))).collect()
         }
-        // Which of two sets is walked depends on their sizes. Engines keep a size in 32 bits.
+        // Which of two sets is walked depends on their sizes. An engine may keep a size in an integer of any width.
         ("set-like", _) => {
-            let sizes = [length - 1.0, length, length + 1.0, 2f64.powi(31), f64::INFINITY];
+            let widths = [31, 32, 53, 63, 64].map(|bits| 2f64.powi(bits));
+            let sizes = [&[0.0, length - 1.0, length, length + 1.0, f64::INFINITY], &widths[..]].concat();
             let set_like = |size: f64, has: bool| {
                 let keys = iterator(numbers(&[3.0, 4.0, 4.0]));
                 Value::plain([

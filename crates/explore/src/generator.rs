@@ -14,7 +14,7 @@ use polyjury_engines::quickjs::InProcess;
 use polyjury_executor::Executor;
 use serde::{Deserialize, Serialize};
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Deadline};
 use crate::differences::{Differences, Versions};
 use crate::schedule;
 use crate::script::Script;
@@ -99,6 +99,8 @@ pub fn generate(
     observer: &mut dyn Observer,
 ) -> Result<Generation> {
     let (seed, seeds) = (budget.seed ^ stable_hash(&builtin.name), samples::seeds(builtin));
+    // Loading the polyfills counts against the time too.
+    let deadline = Deadline::after(budget.time);
     let (mut scripts, mut subjects) = (Vec::new(), Vec::new());
     for Polyfill { script, executor } in polyfills {
         let mut plain = script.plain(builtin)?;
@@ -116,7 +118,7 @@ pub fn generate(
     let room_for_differences = if versions.is_empty() { 0 } else { budget.max_cases * SHARE_OF_DIFFERENCES / 100 };
     budget.max_cases -= room_for_differences;
     let mut search = Search::new(reference, subjects, budget, observer)?;
-    search.differences = Differences::between(versions);
+    (search.differences, search.deadline) = (Differences::between(versions), deadline);
     for shape in std::iter::once(Case::shape()).chain(Case::instance_shape(builtin)) {
         search.emit(&shape, Source::Seed, None)?;
     }

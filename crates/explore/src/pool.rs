@@ -4,7 +4,7 @@ use polyjury_case::samples::{
     array_like, bigints, iterable, iterator, numbers, regexp, strings, thenable, typed_array,
 };
 use polyjury_case::{
-    Action, Buffer, Case, Content, Hint, Integrity, Key, Kind, Number, Object, Reply, Step, Symbol, Text, Value,
+    Action, Buffer, Case, Content, Hint, Integrity, Key, Number, Object, ObjectKind, Reply, Step, Symbol, Text, Value,
 };
 
 const TWO_31: f64 = 2_147_483_648.0;
@@ -24,12 +24,12 @@ pub fn converting<const N: usize>(methods: [(Key, Value); N]) -> Value {
 }
 
 pub fn proxy(target: Value) -> Value {
-    Value::wrapped(Kind::Proxy { revoked: false }, target)
+    Value::wrapped(ObjectKind::Proxy { revoked: false }, target)
 }
 
 pub fn method(replies: impl IntoIterator<Item = Reply>) -> Value {
     Object {
-        kind: Kind::Function { constructor: false },
+        kind: ObjectKind::Function { constructor: false },
         turns: replies.into_iter().map(Into::into).collect(),
         ..Object::default()
     }
@@ -129,11 +129,11 @@ fn awkward_objects() -> Vec<Value> {
         proxy(Value::array(three())),
         proxy(Value::plain([("a", one())])),
         proxy(Value::function([])),
-        Value::wrapped(Kind::Proxy { revoked: true }, Value::array([])),
+        Value::wrapped(ObjectKind::Proxy { revoked: true }, Value::array([])),
         regexp("a", ""),
         regexp("a", "g"),
-        Value::wrapped(Kind::Date, Value::number(f64::NAN)),
-        Object::new(Kind::Arguments, three()).into(),
+        Value::wrapped(ObjectKind::Date, Value::number(f64::NAN)),
+        Object::new(ObjectKind::Arguments, three()).into(),
         iterable(three()),
         iterator(three()).into(),
         thenable(0, one()),
@@ -145,7 +145,7 @@ fn awkward_objects() -> Vec<Value> {
     );
     values.extend(
         [one(), Value::string("ab"), Value::Boolean(false), Value::symbol()]
-            .map(|item| Value::wrapped(Kind::Boxed, item)),
+            .map(|item| Value::wrapped(ObjectKind::Boxed, item)),
     );
     let kinds = ["date", "error", "map", "set", "weak-map", "iterator", "promise", "typed-array", "buffer", "view"];
     values.extend(kinds.into_iter().filter_map(|kind| Hint(kind).samples().into_iter().next()));
@@ -245,12 +245,14 @@ pub fn changes(receiver: &Value, object: &Object) -> Vec<Step> {
     let set = |key: Key, value: f64| Step::new(Action::Set(key), receiver.clone(), vec![Value::number(value)]);
     let invoke = |name: &str, value: f64| Step::invoke(receiver.clone(), name, vec![Value::number(value)]);
     match &object.kind {
-        Kind::Function { .. } | Kind::Subclass | Kind::Boxed | Kind::Instance { .. } => Vec::new(),
-        Kind::Date => vec![invoke("setTime", 5.0), invoke("setTime", f64::NAN)],
-        Kind::Set => vec![invoke("clear", 0.0), invoke("add", 9.0), invoke("delete", 2.0)],
-        Kind::Map => vec![invoke("clear", 0.0), invoke("set", 9.0), invoke("set", 1.0), invoke("delete", 3.0)],
-        Kind::RegExp { .. } => vec![set(Key::name("lastIndex"), 2.0), on(Action::Freeze)],
-        Kind::TypedArray { .. } | Kind::ArrayBuffer { .. } | Kind::DataView { .. } => {
+        ObjectKind::Function { .. } | ObjectKind::Subclass | ObjectKind::Boxed | ObjectKind::Instance { .. } => {
+            Vec::new()
+        }
+        ObjectKind::Date => vec![invoke("setTime", 5.0), invoke("setTime", f64::NAN)],
+        ObjectKind::Set => vec![invoke("clear", 0.0), invoke("add", 9.0), invoke("delete", 2.0)],
+        ObjectKind::Map => vec![invoke("clear", 0.0), invoke("set", 9.0), invoke("set", 1.0), invoke("delete", 3.0)],
+        ObjectKind::RegExp { .. } => vec![set(Key::name("lastIndex"), 2.0), on(Action::Freeze)],
+        ObjectKind::TypedArray { .. } | ObjectKind::ArrayBuffer { .. } | ObjectKind::DataView { .. } => {
             let resize = |elements: usize| on(Action::Resize((elements * object.element_size()) as u32));
             vec![
                 on(Action::Detach),

@@ -117,7 +117,7 @@ mod tests {
 
     #[test]
     fn further_turns_go_to_those_that_still_find() {
-        let order = |finds| turns(finds, false, |search, all| drop(by_yield(search, all, &mut []).unwrap()));
+        let order = |finds| turns(finds, false, |search, all| assert!(!by_yield(search, all, &mut []).unwrap()));
         assert_eq!([order([&[], &[]]), order([&[1], &[2]]), order([&[], &[1; 5]])], ["ab", "abba", "abbbb"]);
     }
 

@@ -17,7 +17,6 @@ use crate::budget::{Budget, Deadline};
 use crate::corpus::Corpus;
 use crate::differences::Differences;
 use crate::screen::{Screened, screen};
-use crate::sources::CaseSource;
 use crate::trial::Trial;
 
 /// With an adaptive budget, a turn ends after this many candidates in a row without a find. It trades time against
@@ -29,8 +28,8 @@ const CASES_PER_SYMPTOM: usize = 2;
 const CASES_PER_WRONG_VALUE: usize = 8;
 /// A case on which an implementation loops costs every later stage its time limit, so few are kept.
 const MOST_SLOW_CASES: usize = 2;
-/// A candidate that loops is tried again with a tripwire in each of the likeliest places.
-const MOST_TRIPWIRES: usize = 3;
+/// A candidate that loops is tried again with a throwing accessor in each of the likeliest places.
+const MOST_LOOP_BREAKERS: usize = 3;
 
 pub trait Observer {
     /// Called before anything runs a case. Returning false keeps the case without running it here: it is the way
@@ -46,6 +45,17 @@ pub trait Observer {
     /// Whether some case has taken down an earlier process.
     fn is_careful(&self) -> bool {
         false
+    }
+}
+
+pub trait CaseSource {
+    /// Tries candidates and keeps some, within its share of one round. Rounds count from 1. A source that needs no
+    /// others gets a second only if its first found something.
+    fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()>;
+
+    /// Whether it has offered all that it must, so that it needs no turn if it finds nothing.
+    fn may_stop(&self) -> bool {
+        true
     }
 }
 
@@ -263,7 +273,7 @@ impl<'a> Search<'a> {
             Screened::Quick(outcome) => outcome,
             Screened::Unusable => return Ok(Attempt::Unusable),
             Screened::Slow { stuck_on } => {
-                let variants = Vec::from_iter(stuck_on.and_then(|(node, key)| case.with_tripwire(node, key)));
+                let variants = Vec::from_iter(stuck_on.and_then(|(node, key)| case.with_throwing_accessor(node, key)));
                 // If nothing in the case asks for a long loop, this engine may be the only one that hangs.
                 return Ok(Attempt::Loops {
                     variants,
@@ -281,8 +291,8 @@ impl<'a> Search<'a> {
             }
         }
         if subjects.contains(&Outcome::Timeout) {
-            let variants = case.tripwires().into_iter().take(MOST_TRIPWIRES).rev().collect();
-            // Anything that walks a huge array is slow, and a tripwire shows that better than a time limit does.
+            let variants = case.loop_breakers().into_iter().take(MOST_LOOP_BREAKERS).rev().collect();
+            // Anything that walks a huge array is slow, and a throwing accessor shows that better than a time limit does.
             let has_huge_array =
                 case.any(|value| value.type_name() == "array" && Case::call(value.clone(), Vec::new()).may_loop_long());
             let is_new = self.differences.is_new_hang(&subjects);

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use polyjury_case::{Case, Key, Kind, Number, Slot, Text, Value};
+use polyjury_case::{Case, Key, Number, ObjectKind, Slot, Text, Value};
 use polyjury_solver::{Constant, Model, TermId, Terms};
 
 /// The site of things that happen in no instrumented code, such as returning the result.
@@ -117,7 +117,7 @@ impl Trace {
     fn resize(&self, case: &mut Case, slot: &Slot, length: u32, model: &Model) {
         const MOST_FILLED: u32 = 256;
         let Some(array) = case.at_mut(slot).and_then(Value::as_object_mut) else { return };
-        let Kind::Array { length: old } = array.kind else { return };
+        let ObjectKind::Array { length: old } = array.kind else { return };
         array.set_length(length);
         let Some(list) =
             self.meanings.iter().position(|meaning| matches!(meaning, Meaning::Elements(own) if own == slot))

@@ -8,11 +8,12 @@ use std::mem::ManuallyDrop;
 
 use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{
-    Action, Builtin, Case, Completion, Kind, Observation, Outcome, Reply, Seen, Snapshot, Source, Step, Text, Value,
-    catalogue, samples,
+    Action, Builtin, Case, Completion, ObjectKind, Observation, Outcome, Reply, Seen, Snapshot, Source, Step, Text,
+    Value, catalogue, samples,
 };
 use polyjury_engines::quickjs::{CASE_BUDGET, Realm};
 use polyjury_engines::wire;
+use polyjury_executor::Mode;
 use polyjury_explore::{Budget, Observer, Polyfill, Script, Subjects, Trial, generate};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -214,7 +215,7 @@ impl Comparison {
             }
             let reply = harness.ask(&wire::case(&case), CASE_BUDGET);
             assert_eq!(reply, portable.ask(&wire::case(&case), CASE_BUDGET), "{}", print::call(builtin, &case));
-            let probing = wire::probing(&wire::case(&case));
+            let probing = wire::in_mode(wire::case(&case), &Mode::Probing);
             assert_eq!(harness.ask(&probing, CASE_BUDGET), portable.ask(&probing, CASE_BUDGET), "{probing}");
             let Some(seen) = Outcome::from_reply(&reply).observation() else {
                 continue;
@@ -266,7 +267,7 @@ fn the_harness_and_the_script_agree_on_generated_cases() {
     }
     comparison.assert_agreement();
     let left_out = [
-        missing::<Kind>(&comparison.kinds),
+        missing::<ObjectKind>(&comparison.kinds),
         missing::<Action>(&comparison.actions),
         missing::<Reply>(&comparison.replies),
         missing::<Source>(&comparison.sources),

@@ -8,7 +8,7 @@ use crate::rewriter::{Operand, Rewriter, Rewritten};
 use crate::{Hook, SiteKind};
 
 /// Something that can be read and written, with its object and key already evaluated.
-enum Place<'p, 'a> {
+enum Assignee<'p, 'a> {
     Variable { name: String, shadow: String },
     Member { member: &'p MemberExpression<'a>, object: Operand, key: Operand },
 }
@@ -74,9 +74,9 @@ impl<'a> Rewriter<'_> {
         target: &'p SimpleAssignmentTarget<'a>,
         is_read: bool,
         steps: &mut Vec<String>,
-    ) -> Option<Place<'p, 'a>> {
+    ) -> Option<Assignee<'p, 'a>> {
         if let SimpleAssignmentTarget::AssignmentTargetIdentifier(name) = target {
-            return Some(Place::Variable { name: self.text(name.span).to_owned(), shadow: self.shadow_of(name)? });
+            return Some(Assignee::Variable { name: self.text(name.span).to_owned(), shadow: self.shadow_of(name)? });
         }
         let member = target.as_member_expression()?;
         // `o[key] += 1` converts an object key once. A read and then a write would convert it twice.
@@ -84,13 +84,13 @@ impl<'a> Rewriter<'_> {
             return None;
         }
         let (object, key) = self.member_parts(member, steps)?;
-        Some(Place::Member { member, object, key })
+        Some(Assignee::Member { member, object, key })
     }
 
-    fn load(&mut self, place: &Place<'_, 'a>, steps: &mut Vec<String>) -> Operand {
+    fn load(&mut self, place: &Assignee<'_, 'a>, steps: &mut Vec<String>) -> Operand {
         match place {
-            Place::Member { member, object, key } => self.read(member, object, key, steps),
-            Place::Variable { name, shadow } => {
+            Assignee::Member { member, object, key } => self.read(member, object, key, steps),
+            Assignee::Variable { name, shadow } => {
                 let copy = Operand { value: self.temporary(), shadow: self.temporary() };
                 steps.push(format!("{}={name},{}={shadow}", copy.value, copy.shadow));
                 copy
@@ -98,10 +98,12 @@ impl<'a> Rewriter<'_> {
         }
     }
 
-    fn store(&mut self, place: &Place<'_, 'a>, value: &Operand, steps: &mut Vec<String>) {
+    fn store(&mut self, place: &Assignee<'_, 'a>, value: &Operand, steps: &mut Vec<String>) {
         match place {
-            Place::Variable { name, shadow } => steps.push(format!("{name}={},{shadow}={}", value.value, value.shadow)),
-            Place::Member { member, object, key } => {
+            Assignee::Variable { name, shadow } => {
+                steps.push(format!("{name}={},{shadow}={}", value.value, value.shadow))
+            }
+            Assignee::Member { member, object, key } => {
                 let site = self.site(SiteKind::Set, member.object().span().end);
                 steps.push(format!(
                     "{}({site},{object},{key},{value}),{}[{}]={}",

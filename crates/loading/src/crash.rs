@@ -6,41 +6,14 @@
 use std::ops::Range;
 
 use polyjury_case::print::held_function;
-use polyjury_case::{Builtin, catalogue};
+use polyjury_case::{Builtin, Group, catalogue};
 use polyjury_instrument::{Covered, Definition, Unit, UnitKind, definitions, mark_coverage};
-use polyjury_polyfill::{DECLINED, Installation, Location, host, is_basic, removal};
+use polyjury_polyfill::{DECLINED, Installation, Location, host, removal};
 use serde::{Deserialize, Serialize};
 
 use crate::failure::{loadable, place};
 use crate::realm::{evaluate, evaluate_regardless};
 
-/// The functions of ES3, by their last names. No engine lacks them, so a script that defines one only mends it.
-const OF_EVERY_ENGINE: &str = "Object Function Array String Boolean Number Date RegExp Error EvalError RangeError \
-    ReferenceError SyntaxError TypeError URIError eval parseInt parseFloat isNaN isFinite decodeURI decodeURIComponent \
-    encodeURI encodeURIComponent escape unescape";
-const METHODS_OF_EVERY_ENGINE: [(&str, &str); 8] = [
-    ("Object.prototype", "toString toLocaleString valueOf hasOwnProperty isPrototypeOf propertyIsEnumerable"),
-    ("Function.prototype", "toString apply call"),
-    ("Array.prototype", "toString toLocaleString concat join pop push reverse shift slice sort splice unshift"),
-    ("String", "fromCharCode"),
-    (
-        "String.prototype",
-        "toString valueOf charAt charCodeAt concat indexOf lastIndexOf localeCompare match replace search slice split \
-         substr substring toLowerCase toLocaleLowerCase toUpperCase toLocaleUpperCase",
-    ),
-    ("Number.prototype", "toString toLocaleString valueOf toFixed toExponential toPrecision"),
-    ("Math", "abs acos asin atan atan2 ceil cos exp floor log max min pow random round sin sqrt tan"),
-    ("RegExp.prototype", "exec test toString"),
-];
-
-/// The methods that came with their classes, in every engine.
-const FOUNDING_METHODS: [(&str, &str); 5] = [
-    ("Map.prototype", "get set has delete"),
-    ("WeakMap.prototype", "get set has delete"),
-    ("Set.prototype", "add has delete"),
-    ("WeakSet.prototype", "add has delete"),
-    ("Promise.prototype", "then catch"),
-];
 /// Classes that every engine has either both or neither of.
 const TWINS: [[&str; 2]; 2] = [["Map", "Set"], ["Set", "Map"]];
 
@@ -55,14 +28,7 @@ pub struct Crash {
 }
 
 fn may_be_missing(builtin: &Builtin) -> bool {
-    let is_listed = |names: &str| names.split_whitespace().any(|name| builtin.key.is(name));
-    let is_of_date = builtin.class() == "Date" && !is_listed("now toISOString toJSON toTemporalInstant");
-    let mut methods = METHODS_OF_EVERY_ENGINE.iter().chain(&FOUNDING_METHODS);
-    let is_everywhere = match builtin.is_global() {
-        true => is_listed(OF_EVERY_ENGINE),
-        false => builtin.key.is("next") || methods.any(|&(owner, names)| owner == builtin.owner && is_listed(names)),
-    };
-    !(is_everywhere || is_of_date || is_basic(builtin))
+    !builtin.is_in(Group::InEveryEngine) && !builtin.is_in(Group::PropertyModel)
 }
 
 /// Whether the definition names the built-in's owner too.

@@ -1,8 +1,8 @@
 //! Finds out what a polyfill provides by loading it and looking at what has changed.
 
 use anyhow::{Context, Result};
-use polyjury_case::{Builtin, catalogue};
-use polyjury_polyfill::{Installation, Offer, Polyfill, is_basic, removal};
+use polyjury_case::{Builtin, Group, catalogue};
+use polyjury_polyfill::{Installation, Offer, Polyfill, removal};
 
 use crate::crash;
 use crate::failure::loadable;
@@ -20,7 +20,7 @@ fn offer(name: &str, is_promised: bool) -> Offer {
 
 /// Whether an engine could lack it and have all the rest.
 fn can_lack(builtin: &Builtin) -> bool {
-    !is_basic(builtin) && builtin.class() != "Symbol"
+    !builtin.is_in(Group::PropertyModel) && builtin.class() != "Symbol"
 }
 
 fn is_mentioned(source: &str, builtin: &Builtin) -> bool {

@@ -12,7 +12,7 @@ use polyjury_case::Text;
 
 use crate::assembly::Assembly;
 use crate::confinement::package_of;
-use crate::module::{Kind, Module, Reading};
+use crate::module::{Module, ModuleKind, Reading};
 use crate::resolve::{Condition, Files, Target};
 
 const MOST_MODULES: usize = 5000;
@@ -91,7 +91,7 @@ impl Assembly<'_> {
 
     /// A module that is missing may be asked for inside a `try`, so it is left out here, for the loader to report.
     fn links(&self, files: &Files, importer: &Path, module: &Module) -> Vec<(String, Target)> {
-        let condition = if module.kind == Kind::Module { Condition::Import } else { Condition::Require };
+        let condition = if module.kind == ModuleKind::Module { Condition::Import } else { Condition::Require };
         let link = |specifier: &String| match files.resolve(importer, specifier, condition)? {
             Target::File(path) if !self.polyfill.may_import(importer, specifier, &path) => None,
             target => Some((specifier.clone(), target)),

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use crate::assembly::Assembly;
 use crate::layout::script::assemble;
-use crate::module::{Kind, Reading};
+use crate::module::{ModuleKind, Reading};
 use crate::{Installation, Native, Polyfill};
 
 /// The keys that lead from a module's exports to one of its functions.
@@ -60,7 +60,9 @@ fn storing(global: &str, expression: &str) -> String {
 impl Polyfill {
     /// A script that stores the module's exports in a global. `None` for a classic script or a known layout.
     pub fn storing_exports(&self, global: &str) -> Result<Option<Installation>> {
-        if !self.is_one_script() || matches!(Assembly::new(self).read(&self.main_entry()?)?.kind, Kind::Script { .. }) {
+        if !self.is_one_script()
+            || matches!(Assembly::new(self).read(&self.main_entry()?)?.kind, ModuleKind::Script { .. })
+        {
             return Ok(None);
         }
         Ok(Some(self.ending_with(&storing(global, "exported"))?.finish(None, Native::Kept)))
@@ -112,13 +114,13 @@ impl Polyfill {
     pub fn exposing(&self, function: Option<&str>, global: &str) -> Result<(Installation, String)> {
         let module = Assembly::new(self).read(&self.main_entry()?)?;
         let (expression, name) = match (module.kind, function.or(module.functions.last().map(String::as_str))) {
-            (Kind::Script { .. }, None) => {
+            (ModuleKind::Script { .. }, None) => {
                 bail!("{} declares no function\n  for a built-in that it installs, pass --builtin NAME", self.label)
             }
-            (Kind::Script { .. }, Some(name)) if module.functions.iter().any(|declared| declared == name) => {
+            (ModuleKind::Script { .. }, Some(name)) if module.functions.iter().any(|declared| declared == name) => {
                 (name.to_owned(), name)
             }
-            (Kind::Script { .. }, Some(name)) => {
+            (ModuleKind::Script { .. }, Some(name)) => {
                 bail!("{} declares no function {name:?}\n  it declares {}", self.label, module.functions.join(", "))
             }
             (_, Some(name)) if function.is_some() => (format!("exported[{}]", Text::from(name)), name),

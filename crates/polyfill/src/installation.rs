@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use polyjury_case::{Builtin, catalogue};
+use polyjury_case::{Builtin, Group, catalogue};
 use polyjury_instrument::syntax::position;
 use serde::{Deserialize, Serialize};
 
@@ -10,15 +10,6 @@ use crate::original::Original;
 
 /// How the message starts with which our own code in a script turns a built-in down, once the library has loaded.
 pub const DECLINED: &str = "polyjury declines: ";
-
-/// No engine with property attributes ever lacked these. A library's fallback for them is meant for ES3, and would
-/// look wrong here only because the rest of the engine is newer.
-const PROPERTY_MODEL: &str = "create defineProperty defineProperties getOwnPropertyDescriptor getOwnPropertyNames \
-    getPrototypeOf keys freeze seal preventExtensions isExtensible isFrozen isSealed";
-
-pub fn is_basic(builtin: &Builtin) -> bool {
-    builtin.owner == "Object" && PROPERTY_MODEL.split_whitespace().any(|name| builtin.key.is(name))
-}
 
 /// `Date.prototype.toTemporalInstant` comes with `Temporal`, and polyfills look only for that.
 pub(crate) fn namespace_of(builtin: &Builtin) -> Option<&'static Builtin> {
@@ -96,7 +87,7 @@ impl std::fmt::Display for Location {
 impl Installation {
     /// Whether it shows the polyfill an engine that it could really meet.
     pub(crate) fn is_realistic(&self, builtin: &Builtin) -> bool {
-        !(is_basic(builtin) && self.may_need_native && self.native != Native::Kept)
+        !(builtin.is_in(Group::PropertyModel) && self.may_need_native && self.native != Native::Kept)
     }
 
     /// The same script, after some statements of ours.

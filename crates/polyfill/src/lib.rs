@@ -26,6 +26,6 @@ pub use assembly::removal;
 pub use assumption::Assumption;
 pub use edited::EditedFile;
 pub use exports::{Calling, Export};
-pub use installation::{DECLINED, Installation, Location, Native, SourceFile, is_basic};
+pub use installation::{DECLINED, Installation, Location, Native, SourceFile};
 pub use layout::{Offer, Offers};
 pub use package::Polyfill;

@@ -27,7 +27,7 @@ pub enum Reading {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum ModuleKind {
     Script { is_strict: bool },
     CommonJs,
     Module,
@@ -36,7 +36,7 @@ pub enum Kind {
 pub struct Module {
     /// For messages and reports.
     pub name: String,
-    pub kind: Kind,
+    pub kind: ModuleKind,
     /// Goes before the text, inside the module's function.
     pub preamble: String,
     pub text: String,
@@ -130,12 +130,16 @@ impl Module {
     pub fn read(path: &Path, name: String, reading: Reading) -> Result<Module> {
         let module = Module::read_by_text(path, &name)?;
         let module = Module { name, ..module };
-        let is_open = reading == Reading::ByPackage && module.kind != Kind::Module;
+        let is_open = reading == Reading::ByPackage && module.kind != ModuleKind::Module;
         if !(is_open && package_type::declares_module(path) && can_be_module(&module.text)) {
             return Ok(module);
         }
         // With nothing to import or export, a module is strict code in a scope of its own.
-        let kind = if module.kind == Kind::CommonJs { Kind::CommonJs } else { Kind::Script { is_strict: true } };
+        let kind = if module.kind == ModuleKind::CommonJs {
+            ModuleKind::CommonJs
+        } else {
+            ModuleKind::Script { is_strict: true }
+        };
         Ok(Module { kind, preamble: USE_STRICT.to_owned(), ..module })
     }
 
@@ -154,7 +158,7 @@ impl Module {
             serde_json::from_str::<serde::de::IgnoredAny>(&text)
                 .map_err(|error| anyhow!("{name} is not valid JSON: {error}"))?;
             let preamble = "module.exports =".to_owned();
-            return Ok(Module { preamble, ..Module::plain(Kind::CommonJs, text) });
+            return Ok(Module { preamble, ..Module::plain(ModuleKind::CommonJs, text) });
         }
         let mut original = None;
         if typescript::is_typescript(path) {
@@ -185,7 +189,7 @@ impl Module {
         Err(anyhow!("{name}:{}", furthest.map(|error| error.to_string()).unwrap_or_default()))
     }
 
-    fn plain(kind: Kind, text: String) -> Module {
+    fn plain(kind: ModuleKind, text: String) -> Module {
         let (name, specifiers, functions, expected) = Default::default();
         Module { name, kind, preamble: String::new(), text, original: None, expected, specifiers, functions }
     }
@@ -205,17 +209,20 @@ impl Module {
                 expected,
                 specifiers,
                 functions,
-                ..Module::plain(Kind::Module, rewritten)
+                ..Module::plain(ModuleKind::Module, rewritten)
             };
         }
         let is_script = goal == Goal::Script && !uses_common_js(scoping);
-        let kind =
-            if is_script { Kind::Script { is_strict: program.has_use_strict_directive() } } else { Kind::CommonJs };
+        let kind = if is_script {
+            ModuleKind::Script { is_strict: program.has_use_strict_directive() }
+        } else {
+            ModuleKind::CommonJs
+        };
         Module { original, expected, specifiers: requires.0, functions, ..Module::plain(kind, text.to_owned()) }
     }
 
     /// Goes after the text, inside the module's function.
     pub fn postamble(&self) -> &'static str {
-        if self.kind == Kind::Module { esm::POSTAMBLE } else { "" }
+        if self.kind == ModuleKind::Module { esm::POSTAMBLE } else { "" }
     }
 }

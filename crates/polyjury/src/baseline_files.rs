@@ -54,10 +54,10 @@ impl BaselineFiles {
         Ok(files)
     }
 
-    /// Format 1 named a local subject by its path as it was typed.
-    fn rename_subjects(&mut self, report: &Report) {
+    /// The migration needs to know the run's subjects, so it cannot be part of reading the file.
+    fn migrate(&mut self, report: &Report) {
         let place = |path: &str| Path::new(path).canonicalize().ok();
-        self.baseline.rename_subjects(|typed| {
+        self.baseline.migrate(report, |typed| {
             let typed = place(typed)?;
             let subject =
                 report.implementations.iter().find(|known| place(&known.argument).as_ref() == Some(&typed))?;
@@ -67,7 +67,7 @@ impl BaselineFiles {
 
     /// Marks the accepted findings. Returns a note for the user if a polyfill's were matched only by id.
     pub fn apply(mut self, report: &mut Report) -> Option<String> {
-        self.rename_subjects(report);
+        self.migrate(report);
         self.baseline.apply(report);
         let advice = self.advice(report)?;
         Some(format!("findings are matched by id, which can let a new fault pass and fail an old one\n  {advice}"))
@@ -99,7 +99,7 @@ impl BaselineFiles {
 
     /// Accepts the run's findings and the code that it tested.
     pub fn update(mut self, report: &mut Report, tested: AcceptedCode) -> Result<()> {
-        self.rename_subjects(report);
+        self.migrate(report);
         for Target { subject, builtin, .. } in report.targets.iter().filter(|target| target.lost) {
             report.implementation(subject).into_iter().for_each(|known| self.code.remove(&known.name, builtin));
         }

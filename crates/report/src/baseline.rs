@@ -3,6 +3,7 @@
 //! Causes are guesses, and a new bug can share an old one's. So where the accepted code was run, that alone decides
 //! what is new, and the entries here only give people's reasons. Elsewhere they are matched by id.
 
+use polyjury_verdict::id_of;
 use serde::{Deserialize, Serialize};
 
 use crate::{Finding, Report};
@@ -50,13 +51,6 @@ impl Accepted {
     pub(crate) fn order(&self) -> (&str, &str, &str) {
         (&self.implementation, &self.builtin, &self.id)
     }
-
-    /// In format 1, a local subject's ids were made from its path as it was typed.
-    fn names(&self, finding: &Finding) -> bool {
-        let typed = finding.implementation.trim_start_matches("./").trim_end_matches('/');
-        let is_of_format_1 = || self.id == polyjury_verdict::id_of(typed, &finding.builtin, &finding.cause);
-        self.id == finding.id || (self.reproducer.is_none() && is_of_format_1())
-    }
 }
 
 impl Baseline {
@@ -64,14 +58,19 @@ impl Baseline {
         crate::parse_up_to(json, FORMAT)
     }
 
-    /// Gives today's name and id to the entries of a format-1 baseline. `name_of` finds the subject at a path.
-    pub fn rename_subjects<'a>(&mut self, name_of: impl Fn(&str) -> Option<&'a str>) {
-        let id_under = |name: &str, entry: &Accepted| polyjury_verdict::id_of(name, &entry.builtin, &entry.cause);
-        for entry in self.accepted.iter_mut().filter(|entry| entry.reproducer.is_none()) {
-            if let Some(name) =
-                name_of(&entry.implementation).filter(|_| entry.id == id_under(&entry.implementation, entry))
-            {
-                (entry.id, entry.implementation) = (id_under(name, entry), name.to_owned());
+    /// In format 1, a local subject was named by its path as it was typed, and its ids were made from that. This gives
+    /// such entries today's name and id. `name_of` finds the subject at a path. Any other format stays as it is.
+    pub fn migrate<'a>(&mut self, report: &Report, name_of: impl Fn(&str) -> Option<&'a str>) {
+        for entry in self.accepted.iter_mut().filter(|_| self.format == 1) {
+            let id_under = |name: &str| id_of(name, &entry.builtin, &entry.cause);
+            let had_id = |finding: &&Finding| {
+                let typed = finding.implementation.trim_start_matches("./").trim_end_matches('/');
+                entry.id == id_of(typed, &finding.builtin, &finding.cause)
+            };
+            match name_of(&entry.implementation).filter(|_| entry.id == id_under(&entry.implementation)) {
+                Some(name) => (entry.id, entry.implementation) = (id_under(name), name.to_owned()),
+                // An entry that was written by hand may have only its id, and a shard's path may not exist here.
+                None => entry.id = report.findings.iter().find(had_id).map_or(&entry.id, |finding| &finding.id).clone(),
             }
         }
     }
@@ -79,7 +78,7 @@ impl Baseline {
     /// Marks the findings that are accepted.
     pub fn apply(&self, report: &mut Report) {
         for finding in &mut report.findings {
-            let reason = self.accepted.iter().find(|entry| entry.names(finding)).map(|entry| entry.reason.clone());
+            let reason = self.accepted.iter().find(|entry| entry.id == finding.id).map(|entry| entry.reason.clone());
             finding.accepted = match finding.new {
                 Some(true) => None,
                 Some(false) => reason.or(Some(AS_BEFORE.to_owned())),
@@ -106,13 +105,9 @@ impl Baseline {
                 reproducer: finding.has_reproducer().then(|| finding.reproducer.clone()),
                 notes: Default::default(),
             };
-            match self.accepted.iter_mut().find(|known| known.names(finding)) {
+            match self.accepted.iter_mut().find(|known| known.id == finding.id) {
                 Some(known) if entry.reproducer.is_some() => {
                     *known = Accepted { reason: known.reason.clone(), notes: known.notes.clone(), ..entry }
-                }
-                // One entry of format 1 can have accepted several findings, and the first has just taken it.
-                None if finding.new.is_none() && finding.accepted.is_some() => {
-                    self.accepted.push(Accepted { reason: finding.accepted.clone().unwrap_or_default(), ..entry })
                 }
                 None if report.fails_on(&Finding { advisory: false, ..finding.clone() }) => self.accepted.push(entry),
                 _ => {}

@@ -6,10 +6,11 @@ use anyhow::{Result, ensure};
 use polyjury_case::{Case, Outcome};
 use polyjury_executor::{Executor, Run};
 
+use crate::bucket::{Bucket, Buckets};
 use crate::cause::Norms;
-use crate::disagreement::{Disagreement, Rules};
+use crate::disagreement::Disagreement;
 use crate::judge::{Ballot, Judgement};
-use crate::pile::{Pile, Piles};
+use crate::rules::Rules;
 use crate::triage::{Background, Triage};
 use crate::{AcceptedCode, Account, Age, Disposition, Doubt, Finding, Footprint, Gap, Ignored, Jury, Kind, finding};
 
@@ -28,7 +29,7 @@ pub struct Collector<'a> {
 struct Ledger {
     account: Account,
     /// Ages are never grouped together, so nothing new can hide behind something old.
-    piles: BTreeMap<Age, Piles>,
+    buckets: BTreeMap<Age, Buckets>,
     /// The positions of the cases in the history on which it agreed.
     agreed: Vec<usize>,
 }
@@ -89,7 +90,7 @@ impl<'a> Collector<'a> {
         history.extend(cases.iter().take(LONGEST_HISTORY - history.len()).map(|&case| case.clone()));
         for (member, own) in disagreements.into_iter().enumerate() {
             let own = self.clear_on_second_host(member, own, jury);
-            self.pile_up(member, own, jury)?;
+            self.put_in_buckets(member, own, jury)?;
         }
         Ok(())
     }
@@ -123,7 +124,7 @@ impl<'a> Collector<'a> {
         remaining
     }
 
-    fn pile_up(&mut self, member: usize, disagreements: Vec<Placed>, jury: &mut Jury) -> Result<()> {
+    fn put_in_buckets(&mut self, member: usize, disagreements: Vec<Placed>, jury: &mut Jury) -> Result<()> {
         let cases: Vec<&Case> = disagreements.iter().map(|(_, disagreement)| &disagreement.case).collect();
         let accepted = jury.seats[member].accepted_outcomes(&cases)?;
         let is_as_accepted = matches!(jury.seats[member].accepted, AcceptedCode::Same);
@@ -149,7 +150,7 @@ impl<'a> Collector<'a> {
         // Following a case that hangs or crashes would cost as much again, and show nothing.
         let quick = remaining.iter().map(|(.., one)| one).filter(|one| !one.kind().is_slow());
         let mut runs = jury.seats[member].coverage(&Vec::from_iter(quick.map(|one| &one.case))).into_iter();
-        let Ledger { account, piles, .. } = &mut self.ledgers[member];
+        let Ledger { account, buckets, .. } = &mut self.ledgers[member];
         for (age, position, disagreement) in remaining {
             let run = (!disagreement.kind().is_slow()).then(|| runs.next()).flatten();
             let Run { covered, stand_in, .. } = run.unwrap_or_default();
@@ -157,8 +158,8 @@ impl<'a> Collector<'a> {
                 account.add(Disposition::Unjudged(Gap::StandIn), 1);
                 account.stand_ins.insert(name);
             } else {
-                let pile = Pile::new(disagreement, position, Footprint::new(covered), &self.background.norms);
-                piles.entry(age).or_default().add(pile);
+                let bucket = Bucket::new(disagreement, position, Footprint::new(covered), &self.background.norms);
+                buckets.entry(age).or_default().add(bucket);
             }
         }
         Ok(())
@@ -166,11 +167,11 @@ impl<'a> Collector<'a> {
 
     pub fn finish(self, jury: &mut Jury) -> Result<Findings> {
         let mut all = Findings { findings: Vec::new(), accounts: Vec::new() };
-        for (member, Ledger { mut account, piles, agreed }) in self.ledgers.into_iter().enumerate() {
+        for (member, Ledger { mut account, buckets, agreed }) in self.ledgers.into_iter().enumerate() {
             let mut findings = Vec::new();
-            for (age, piles) in piles {
+            for (age, buckets) in buckets {
                 findings
-                    .extend(Triage::new(self.rules, &self.background, jury, (member, &agreed), age).findings(piles)?);
+                    .extend(Triage::new(self.rules, &self.background, jury, (member, &agreed), age).findings(buckets)?);
             }
             finding::join_new(&mut findings);
             finding::keep_ids_apart(&mut findings);

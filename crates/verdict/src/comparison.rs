@@ -7,8 +7,8 @@ use crate::accepted::without_accepted;
 use crate::aspect::Aspect;
 use crate::cause::divergence;
 use crate::departure::{Departure, Kind, Symptom};
-use crate::disagreement::Rules;
 use crate::latitude::{Inaccuracy, Latitude, Requirement};
+use crate::rules::Rules;
 use crate::way::Way;
 
 /// One member's outcome on a case, beside those that it is held against.

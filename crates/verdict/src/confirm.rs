@@ -5,9 +5,10 @@ use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{Case, Completion, Outcome, ScriptEnd};
 use polyjury_executor::{Executor, Isolation, Lazy, Mode};
 
-use crate::disagreement::{Disagreement, Rules};
+use crate::disagreement::Disagreement;
 use crate::latitude::Requirement;
-use crate::reduce::calmed;
+use crate::reduce::without_effects;
+use crate::rules::Rules;
 use crate::{Doubt, Jury, Kind, Role, Seat};
 
 /// The best script for a disagreement, and why it falls short, if it does.
@@ -27,7 +28,7 @@ fn without_target(jury: &mut Jury, member: usize, case: &Case) -> Result<Outcome
 /// belongs to that built-in.
 pub fn differ_when_idle(jury: &mut Jury, members: [usize; 2], case: &Case) -> Result<bool> {
     // An idle run fires every effect, and one that the call never reaches may wipe the difference out.
-    for case in std::iter::once(case).chain(calmed(case).as_ref()) {
+    for case in std::iter::once(case).chain(without_effects(case).as_ref()) {
         if without_target(jury, members[0], case)?.literal() != without_target(jury, members[1], case)?.literal() {
             return Ok(true);
         }

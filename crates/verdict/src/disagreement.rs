@@ -2,25 +2,12 @@
 
 use polyjury_case::{Case, Outcome};
 
+use crate::Role;
 use crate::comparison::Comparison;
 use crate::departure::Kind;
 use crate::judge::Dissent;
 use crate::latitude::Latitude;
-use crate::{Ignored, Member, Role};
-
-/// What all the cases of one built-in are judged by.
-#[derive(Clone, Copy)]
-pub struct Rules<'a> {
-    pub latitude: Latitude<'a>,
-    pub members: &'a [Member],
-    pub ignored: &'a [Ignored],
-}
-
-impl Rules<'_> {
-    pub fn ignores(&self, kind: Kind) -> bool {
-        self.ignored.contains(&Ignored::Kind(kind))
-    }
-}
+use crate::rules::Rules;
 
 #[derive(Clone)]
 pub struct Disagreement {

@@ -9,7 +9,8 @@ use crate::aspect::{Aspect, Oddity};
 use crate::cause::{Cause, Reach, changing_methods, converts_within_conversion, first_difference, odd_slots, summary};
 use crate::comparison::Comparison;
 use crate::confirm::Proof;
-use crate::disagreement::{Disagreement, Rules};
+use crate::disagreement::Disagreement;
+use crate::rules::Rules;
 use crate::{Disposition, Doubt, Kind, Verdict};
 
 /// Whether the accepted code does the same on the finding's cases.

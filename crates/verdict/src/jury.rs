@@ -3,10 +3,12 @@
 use anyhow::Result;
 use polyjury_case::{Case, Outcome, ScriptEnd};
 use polyjury_executor::{Cached, Executor, Isolation, Lazy, Mode, Run};
+use rustc_hash::FxHashMap;
 
+use crate::departure::Symptom;
 use crate::latitude::Latitude;
-use crate::ties::Ties;
 use crate::vote::needs_last_voter;
+use crate::way::Way;
 use crate::{Member, Role};
 
 /// What a member is held against in a gate.
@@ -52,7 +54,7 @@ impl Seat {
     /// The code that each case runs. It is empty for an engine, and where it cannot be seen.
     pub(crate) fn coverage(&mut self, cases: &[&Case]) -> Vec<Run> {
         let executor = (!cases.is_empty()).then(|| self.with_coverage.get()).flatten();
-        let runs = executor.and_then(|executor| executor.run(cases, Mode::Plain).ok());
+        let runs = executor.and_then(|executor| executor.run(cases, Mode::Covering).ok());
         runs.unwrap_or_else(|| vec![Run::default(); cases.len()])
     }
 
@@ -72,6 +74,9 @@ impl Seat {
     }
 }
 
+/// For each member the first one with the same outcome, and how its outcome departs from the first side's.
+pub(crate) type Tie = (Vec<usize>, Vec<Option<(Symptom, Way)>>);
+
 /// Members and seats have the same positions.
 #[derive(Default)]
 pub struct Jury {
@@ -79,7 +84,8 @@ pub struct Jury {
     pub seats: Vec<Seat>,
     /// An implementation that follows the specification step by step, and is too slow to vote on every case.
     pub(crate) second_opinion: Lazy,
-    pub(crate) ties: Ties,
+    /// For each time that it was asked about a tie: the first member that it agreed with.
+    pub(crate) sides_taken: FxHashMap<Tie, Vec<Option<usize>>>,
 }
 
 impl Jury {

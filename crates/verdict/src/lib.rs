@@ -9,6 +9,7 @@
 
 mod accepted;
 mod aspect;
+mod bucket;
 mod cause;
 mod collector;
 mod comparison;
@@ -22,8 +23,8 @@ mod ignored;
 mod judge;
 mod jury;
 pub mod latitude;
-mod pile;
 mod reduce;
+mod rules;
 mod second_opinion;
 mod ties;
 mod triage;
@@ -35,13 +36,13 @@ use polyjury_case::Builtin;
 pub use cause::{Reach, describe_inputs};
 pub use collector::{Collector, Findings};
 pub use departure::Kind;
-pub use disagreement::Rules;
 pub use disposition::{Account, Disposition, Doubt, Gap};
 pub use finding::{Age, Finding, id_of};
 pub use footprint::Footprint;
 pub use ignored::Ignored;
 pub use judge::{Ballot, Judgement, Verdict};
 pub use jury::{AcceptedCode, Jury, Seat};
+pub use rules::Rules;
 pub use vote::{Member, Role, Tally, needs_last_voter, vote};
 
 /// The engine that gives the second opinion on ECMAScript, which is also its family.

@@ -13,7 +13,8 @@ use polyjury_executor::{Executor, Isolation};
 
 use crate::comparison::Comparison;
 use crate::confirm::Proof;
-use crate::disagreement::{Disagreement, Rules};
+use crate::disagreement::Disagreement;
+use crate::rules::Rules;
 use crate::vote::{ENOUGH_FAMILIES, engine_voters};
 use crate::{Doubt, Jury, Kind, SECOND_OPINION};
 

@@ -6,28 +6,15 @@
 
 use anyhow::Result;
 use polyjury_case::{Case, Outcome};
-use rustc_hash::FxHashMap;
 
 use crate::comparison::Comparison;
-use crate::departure::Symptom;
-use crate::disagreement::Rules;
-use crate::jury::Jury;
+use crate::jury::{Jury, Tie};
+use crate::rules::Rules;
 use crate::second_opinion::opinion_on_vote;
-use crate::way::Way;
 
 const OPINIONS_PER_TIE: usize = 2;
 /// engine262 takes from 5 to 50 ms over a case, so it gets only this many of one built-in's cases before they are reduced.
 const MOST_OPINIONS: usize = 24;
-
-/// For each member the first one with the same outcome, and how each side's outcome departs from the first side's.
-type Tie = (Vec<usize>, Vec<Option<(Symptom, Way)>>);
-
-#[derive(Default)]
-pub struct Ties {
-    /// For each time that the second opinion was asked: the first member that it agreed with.
-    sides_taken: FxHashMap<Tie, Vec<Option<usize>>>,
-    asked: usize,
-}
 
 fn tie_of(case: &Case, outcomes: &[Outcome], rules: Rules<'_>) -> Tie {
     let side = |own: &Outcome| outcomes.iter().position(|other| other == own).unwrap_or_default();
@@ -50,17 +37,17 @@ impl Jury {
         is_reduced: bool,
     ) -> Result<Option<Outcome>> {
         let tie = tie_of(case, outcomes, rules);
-        let sides = self.ties.sides_taken.get(&tie).map_or(&[][..], Vec::as_slice);
+        let sides = self.sides_taken.get(&tie).map_or(&[][..], Vec::as_slice);
         if sides.len() >= OPINIONS_PER_TIE && sides.iter().all(|side| *side == sides[0]) {
             return Ok(sides[0].map(|member| outcomes[member].clone()));
         }
-        if !is_reduced && (self.ties.asked >= MOST_OPINIONS || case.may_loop_long()) {
+        let asked: usize = self.sides_taken.values().map(Vec::len).sum();
+        if !is_reduced && (asked >= MOST_OPINIONS || case.may_loop_long()) {
             return Ok(None);
         }
         let opinion = opinion_on_vote(case, outcomes, rules, self)?;
         let side = outcomes.iter().position(|outcome| rules.latitude.are_equivalent(case, outcome, &opinion));
-        self.ties.sides_taken.entry(tie).or_default().push(side);
-        self.ties.asked += 1;
+        self.sides_taken.entry(tie).or_default().push(side);
         Ok(Some(opinion))
     }
 }

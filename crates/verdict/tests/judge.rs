@@ -113,7 +113,7 @@ fn the_second_opinion_breaks_a_tie_between_two_sides() {
 fn a_slow_voter_is_the_reference_only_where_no_other_engine_will_do() {
     let reference = |ballots: &str| {
         let (mut members, outcomes) = support::ballots(ballots);
-        members[1].is_slow = true;
+        members[1].capabilities.is_slow = true;
         let (latitude, case) = (Latitude::of(catalogue::find("Math.abs").unwrap()), Case::default());
         let Judgement::Dissent(dissent) = Ballot::new(latitude, &case, &members, &outcomes).judge(0) else { panic!() };
         members[dissent.reference.unwrap()].name.clone()

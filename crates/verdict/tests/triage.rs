@@ -4,7 +4,7 @@ mod support;
 
 use anyhow::Result;
 use polyjury_case::print::ENGINE_JOBS;
-use polyjury_case::{Action, Case, Key, Kind, Reply, ScriptEnd, Step, Turn, Value, catalogue};
+use polyjury_case::{Action, Case, Key, ObjectKind, Reply, ScriptEnd, Step, Turn, Value, catalogue};
 use polyjury_executor::{Executor, Isolation, Mode, Run};
 use polyjury_verdict::latitude::Latitude;
 use polyjury_verdict::{Collector, Disposition, Doubt, Findings, Gap, Jury, Rules, Seat};
@@ -104,7 +104,7 @@ fn reduction_keeps_what_the_fault_needs() {
     let has_hole = |case: &Case| {
         let array = case.this().as_object();
         array.is_some_and(
-            |array| matches!(array.kind, Kind::Array { length } if array.properties.len() < length as usize),
+            |array| matches!(array.kind, ObjectKind::Array { length } if array.properties.len() < length as usize),
         )
     };
     let mut holey = Value::array(numbers([4, 5, 6]));

@@ -11,11 +11,14 @@ use std::sync::OnceLock;
 use anyhow::{Context, Result, ensure};
 
 use crate::grammar::{Grammar, Rule};
-use crate::{Builtin, Class, Form, Hint, Standard, TYPED_ARRAYS, Value, samples};
+use crate::samples::{self, Samples};
+use crate::{Builtin, Class, Form, Group, Hint, Standard, TYPED_ARRAYS, Value};
 
 /// The first holds the built-ins that need no [`Class`].
-const FILES: [(&str, &str); 6] = [
+const FILES: [(&str, &str); 8] = [
     ("core.txt", include_str!("../../catalogue/core.txt")),
+    ("samples.txt", include_str!("../../catalogue/samples.txt")),
+    ("groups.txt", include_str!("../../catalogue/groups.txt")),
     ("texts.txt", include_str!("../../catalogue/texts.txt")),
     ("classes.txt", include_str!("../../catalogue/classes.txt")),
     ("temporal.txt", include_str!("../../catalogue/temporal.txt")),
@@ -38,6 +41,10 @@ struct Catalogue {
     /// Prototypes that have no global name, each with an expression for an object that inherits from it.
     unnamed_prototypes: Vec<(&'static str, &'static str)>,
     rules: BTreeMap<&'static str, Rule>,
+    /// By hint. As with rules, a user's have names of their own, so that they hide ours only from the user's entries.
+    samples: BTreeMap<&'static str, Samples>,
+    /// Each with a pattern for names of built-ins.
+    groups: Vec<(Group, String)>,
     /// Patterns for what is left out on purpose, each with the reason.
     omissions: Vec<(&'static str, &'static str)>,
     additions: &'static [Addition],
@@ -62,6 +69,9 @@ pub fn extend(additions: Vec<Addition>) -> Result<()> {
 pub fn check() -> Result<()> {
     for (name, _) in rules().iter().filter(|(_, rule)| rule.gives_values) {
         Grammar::named(name).map_or(Ok(()), |grammar| grammar.check()).with_context(|| format!("the hint {name}"))?;
+    }
+    for (name, samples) in &catalogue().samples {
+        samples.values().map_err(|error| anyhow::anyhow!("the samples of {name}: {error}"))?;
     }
     for builtin in all() {
         for hint in builtin.receiver.iter().chain(&builtin.parameters) {
@@ -114,6 +124,14 @@ pub fn namespaces() -> &'static [Builtin] {
 /// Each name, with an expression for an object that inherits from it.
 pub fn unnamed_prototypes() -> &'static [(&'static str, &'static str)] {
     &catalogue().unnamed_prototypes
+}
+
+pub(crate) fn samples(hint: &str) -> Option<&'static Samples> {
+    catalogue().samples.get(hint)
+}
+
+pub(crate) fn patterns_of(group: Group) -> impl Iterator<Item = &'static str> {
+    catalogue().groups.iter().filter(move |(own, _)| *own == group).map(|(_, pattern)| pattern.as_str())
 }
 
 pub(crate) fn rules() -> &'static BTreeMap<&'static str, Rule> {

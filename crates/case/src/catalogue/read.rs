@@ -4,14 +4,23 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::{Addition, Catalogue};
 use crate::grammar::{self, Definition};
-use crate::{Builtin, Class, Form, Hint, Key, Shown, Standard, Text, Yields};
+use crate::samples::Samples;
+use crate::{Builtin, Class, Form, Group, Hint, Key, Shown, Standard, Text, Yields};
 
 /// What the lines that follow a heading are.
 #[derive(Clone, Copy)]
 enum Section {
     None,
-    Builtins { owner: &'static str, receiver: Option<Hint> },
-    Rules { gives_values: bool },
+    Builtins {
+        owner: &'static str,
+        receiver: Option<Hint>,
+    },
+    Rules {
+        gives_values: bool,
+    },
+    /// With the hint or the group that an indented line goes on with.
+    Samples(Option<&'static str>),
+    Groups(Option<Group>),
     Omissions,
 }
 
@@ -45,8 +54,9 @@ pub fn all(own: &[(&'static str, &'static str)], additions: &'static [Addition])
         let owners = catalogue.owners.iter_mut().filter(|(owner, _)| *owner == builtin.owner);
         let of_owner = owners.filter_map(|(_, receiver)| receiver.as_mut());
         for hint in builtin.receiver.iter_mut().chain(&mut builtin.parameters).chain(of_owner) {
-            let added = catalogue.rules.get_key_value(grammar::added_name(hint.0).as_str());
-            *hint = added.map_or(*hint, |(name, _)| Hint(name));
+            let name = grammar::added_name(hint.0);
+            let added = catalogue.rules.keys().chain(catalogue.samples.keys()).find(|known| **known == name);
+            *hint = added.map_or(*hint, |name| Hint(name));
         }
     }
     Ok(catalogue)
@@ -106,6 +116,8 @@ impl Reader {
             (("::", directive), _) => self.directive(directive),
             (_, Section::Builtins { owner, receiver }) => self.builtins(text, owner, receiver),
             (_, Section::Rules { gives_values }) => self.rule(line, gives_values),
+            (_, Section::Samples(last)) => self.samples(line, last),
+            (_, Section::Groups(last)) => self.group(line, last),
             (_, Section::Omissions) => {
                 let (patterns, reason) = text.split_once(": ").context("expected PATTERN...: REASON")?;
                 self.catalogue.omissions.extend(patterns.split_whitespace().map(|pattern| (pattern, reason)));
@@ -132,6 +144,8 @@ impl Reader {
         match keyword {
             "standard" => self.standard = standard(rest)?,
             "texts" | "hints" => self.section = Section::Rules { gives_values: keyword == "hints" },
+            "samples" => self.section = Section::Samples(None),
+            "groups" => self.section = Section::Groups(None),
             "omissions" => self.section = Section::Omissions,
             "prototype" => self.catalogue.unnamed_prototypes.push((path(name)?, details)),
             "class" => {
@@ -147,7 +161,9 @@ impl Reader {
                 let (name, prototype) = (identifier(name)?, path(prototype)?.to_owned());
                 self.add_class(Class { name, prototype, maker: Some(source), shown: Vec::new(), is_error: false })?;
             }
-            _ => bail!("{keyword:?} is none of standard, class, maker, prototype, hints, texts and omissions"),
+            _ => bail!(
+                "{keyword:?} is none of standard, class, maker, prototype, hints, texts, samples, groups and omissions"
+            ),
         }
         Ok(())
     }
@@ -174,6 +190,35 @@ impl Reader {
         let name = if is_added { grammar::added_name(name).leak() } else { name };
         ensure!(self.definitions.iter().all(|known| known.name != name), "the rule {name} is defined twice");
         self.definitions.push(Definition { name, words: rest.split_whitespace().collect(), gives_values, is_added });
+        Ok(())
+    }
+
+    fn samples(&mut self, line: &'static str, last: Option<&'static str>) -> Result<()> {
+        let all = &mut self.catalogue.samples;
+        let (name, list) = match last.filter(|_| line.starts_with(char::is_whitespace)) {
+            Some(name) => (name, line),
+            None => {
+                let (name, list) = line.split_once(": ").context("expected NAME: VALUE, VALUE...")?;
+                let name = if self.added.is_some() { grammar::added_name(name).leak() } else { name };
+                ensure!(all.insert(name, Samples::new("")).is_none(), "the samples of {name} are defined twice");
+                (name, list)
+            }
+        };
+        all.entry(name).and_modify(|samples| samples.notation += list.trim());
+        self.section = Section::Samples(Some(name));
+        Ok(())
+    }
+
+    /// An indented line can start with `OWNER:`, which then goes before each of its names.
+    fn group(&mut self, line: &'static str, last: Option<Group>) -> Result<()> {
+        let (head, names) = line.trim().split_once(':').unwrap_or(("", line));
+        let (group, owner) = match last.filter(|_| line.starts_with(char::is_whitespace)) {
+            Some(group) => (group, head),
+            None => (serde_json::from_value(head.into()).context("expected GROUP: PATTERN...")?, ""),
+        };
+        let pattern = |name| (group, if owner.is_empty() { String::from(name) } else { format!("{owner}.{name}") });
+        self.catalogue.groups.extend(names.split_whitespace().map(pattern));
+        self.section = Section::Groups(Some(group));
         Ok(())
     }
 

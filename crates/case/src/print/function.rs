@@ -2,7 +2,7 @@
 
 use super::describe::call_label;
 use super::writer::{Fidelity, Logging, Writer};
-use crate::{Edge, Integrity, Kind, Object, Reply, Slot, Text, Turn, Value};
+use crate::{Edge, Integrity, Object, ObjectKind, Reply, Slot, Text, Turn, Value};
 
 impl Object {
     /// Whether this is a function with nothing but a body, so that it can be written as a method.
@@ -34,7 +34,7 @@ impl Writer<'_> {
     pub fn method(&mut self, name: &str, slot: &Slot, value: &Value) -> String {
         match value.as_object() {
             Some(object)
-                if object.kind == (Kind::Function { constructor: false })
+                if object.kind == (ObjectKind::Function { constructor: false })
                     && object.is_bare_function()
                     && self.fidelity < Fidelity::Building
                     && !self.is_named(slot) =>

@@ -22,7 +22,7 @@ pub use reproducer::{Dialect, indent, terminated};
 pub use step::{ENGINE_JOBS, hot_caller};
 pub use writer::Fidelity;
 
-use crate::{Builtin, Case, Form, Kind};
+use crate::{Builtin, Case, Form, ObjectKind};
 
 /// The case on one line: any set-up statements, then the steps.
 pub fn call(builtin: &Builtin, case: &Case) -> String {
@@ -60,13 +60,14 @@ pub const DECLARES_NOTHING: &str = "/* declares nothing */";
 /// A script that fails where a constructor leaves out the entries that the case's collections are written with.
 pub fn constructors_fill(case: &Case) -> Option<String> {
     let classes = [
-        (Kind::Map, "Map([[key, 0]])"),
-        (Kind::WeakMap, "WeakMap([[key, 0]])"),
-        (Kind::Set, "Set([key])"),
-        (Kind::WeakSet, "WeakSet([key])"),
+        (ObjectKind::Map, "Map([[key, 0]])"),
+        (ObjectKind::WeakMap, "WeakMap([[key, 0]])"),
+        (ObjectKind::Set, "Set([key])"),
+        (ObjectKind::WeakSet, "WeakSet([key])"),
     ];
-    let is_used =
-        |kind: &Kind| case.any(|value| value.as_object().is_some_and(|one| one.kind == *kind && !one.items.is_empty()));
+    let is_used = |kind: &ObjectKind| {
+        case.any(|value| value.as_object().is_some_and(|one| one.kind == *kind && !one.items.is_empty()))
+    };
     let tests: Vec<String> =
         classes.iter().filter(|(kind, _)| is_used(kind)).map(|(_, call)| format!("!new {call}.has(key)")).collect();
     (!tests.is_empty()).then(|| format!("(function (key) {{ if ({}) throw 0; }})({{}});", tests.join(" || ")))

@@ -2,7 +2,7 @@
 
 use super::literal::{self, property_name};
 use super::writer::{Fidelity, Logging, Writer};
-use crate::{Buffer, Class, Content, Edge, Integrity, Key, Kind, Object, Property, Slot, Text, Value};
+use crate::{Buffer, Class, Content, Edge, Integrity, Key, Object, ObjectKind, Property, Slot, Text, Value};
 
 /// Arrays up to this length are written as literals, holes and all.
 const LONGEST_LITERAL: u32 = 12;
@@ -73,45 +73,47 @@ impl Writer<'_> {
         };
         let is_building = self.fidelity == Fidelity::Building;
         let expression = match &object.kind {
-            Kind::Plain if is_building => "{}".to_owned(),
-            Kind::Plain => return self.literal(slot, object),
-            Kind::Array { length } if is_building => {
+            ObjectKind::Plain if is_building => "{}".to_owned(),
+            ObjectKind::Plain => return self.literal(slot, object),
+            ObjectKind::Array { length } if is_building => {
                 let elements = object.properties.iter().filter(|property| property.key.array_index().is_some());
                 if elements.count() < *length as usize {
                     statements.push(format!("{TARGET}.length = {length};"));
                 }
                 "[]".to_owned()
             }
-            Kind::Array { length } => return self.array(slot, object, *length),
-            Kind::Proxy { revoked } => {
+            ObjectKind::Array { length } => return self.array(slot, object, *length),
+            ObjectKind::Proxy { revoked } => {
                 let keys = object.properties.iter().map(|property| &property.key).collect();
                 return (self.proxy(slot, object, &list, *revoked), keys);
             }
-            Kind::Function { constructor } => self.function(slot, object, *constructor),
-            Kind::Subclass => format!("class extends {list} {{}}"),
-            Kind::Boxed => format!("Object({list})"),
-            Kind::RegExp { source, flags } if is_building => format!("new RegExp({source}, {flags})"),
-            Kind::RegExp { source, flags } => literal::regexp(source, flags),
-            Kind::Date => format!("new Date({list})"),
-            Kind::Instance { .. } => format!("{}({list})", object.class().map(Class::callee).unwrap_or_default()),
-            Kind::Error => "new Error()".to_owned(),
-            Kind::Map | Kind::WeakMap | Kind::Set | Kind::WeakSet if self.fidelity >= Fidelity::Trapping => {
+            ObjectKind::Function { constructor } => self.function(slot, object, *constructor),
+            ObjectKind::Subclass => format!("class extends {list} {{}}"),
+            ObjectKind::Boxed => format!("Object({list})"),
+            ObjectKind::RegExp { source, flags } if is_building => format!("new RegExp({source}, {flags})"),
+            ObjectKind::RegExp { source, flags } => literal::regexp(source, flags),
+            ObjectKind::Date => format!("new Date({list})"),
+            ObjectKind::Instance { .. } => format!("{}({list})", object.class().map(Class::callee).unwrap_or_default()),
+            ObjectKind::Error => "new Error()".to_owned(),
+            ObjectKind::Map | ObjectKind::WeakMap | ObjectKind::Set | ObjectKind::WeakSet
+                if self.fidelity >= Fidelity::Trapping =>
+            {
                 return (filled(&object.kind, &items, statements), Vec::new());
             }
-            Kind::Map => collection("Map", pairs()),
-            Kind::WeakMap => collection("WeakMap", pairs()),
-            Kind::Set => collection("Set", list),
-            Kind::WeakSet => collection("WeakSet", list),
-            Kind::Arguments => format!("(function () {{ \"use strict\"; return arguments; }})({list})"),
-            Kind::Iterator => format!("[{list}][Symbol.iterator]()"),
-            Kind::Promise { rejected: false } => format!("Promise.resolve({list})"),
-            Kind::Promise { rejected: true } => {
+            ObjectKind::Map => collection("Map", pairs()),
+            ObjectKind::WeakMap => collection("WeakMap", pairs()),
+            ObjectKind::Set => collection("Set", list),
+            ObjectKind::WeakSet => collection("WeakSet", list),
+            ObjectKind::Arguments => format!("(function () {{ \"use strict\"; return arguments; }})({list})"),
+            ObjectKind::Iterator => format!("[{list}][Symbol.iterator]()"),
+            ObjectKind::Promise { rejected: false } => format!("Promise.resolve({list})"),
+            ObjectKind::Promise { rejected: true } => {
                 statements.push(format!("{TARGET}.then(null, function () {{}});"));
                 format!("Promise.reject({list})")
             }
-            Kind::TypedArray { class, buffer } => view(class, object, *buffer, &list, statements),
-            Kind::DataView { buffer } => view("DataView", object, *buffer, &list, statements),
-            Kind::ArrayBuffer { buffer } => array_buffer(object, *buffer, &list, statements),
+            ObjectKind::TypedArray { class, buffer } => view(class, object, *buffer, &list, statements),
+            ObjectKind::DataView { buffer } => view("DataView", object, *buffer, &list, statements),
+            ObjectKind::ArrayBuffer { buffer } => array_buffer(object, *buffer, &list, statements),
         };
         (expression, Vec::new())
     }
@@ -207,18 +209,18 @@ impl Writer<'_> {
             }
         }
         // On other kinds the property may exist already, and would keep an attribute that is left out.
-        let is_new = matches!(object.kind, Kind::Plain | Kind::Array { .. });
+        let is_new = matches!(object.kind, ObjectKind::Plain | ObjectKind::Array { .. });
         parts.extend(attributes.iter().filter(|(_, on)| *on || !is_new).map(|(name, on)| format!("{name}: {on}")));
         format!("{{ {} }}", parts.join(", "))
     }
 }
 
 /// An empty collection, with statements that add its entries as the harness does.
-fn filled(kind: &Kind, items: &[String], statements: &mut Vec<String>) -> String {
+fn filled(kind: &ObjectKind, items: &[String], statements: &mut Vec<String>) -> String {
     let (class, method, width) = match kind {
-        Kind::Map => ("Map", "set", 2),
-        Kind::WeakMap => ("WeakMap", "set", 2),
-        Kind::Set => ("Set", "add", 1),
+        ObjectKind::Map => ("Map", "set", 2),
+        ObjectKind::WeakMap => ("WeakMap", "set", 2),
+        ObjectKind::Set => ("Set", "add", 1),
         _ => ("WeakSet", "add", 1),
     };
     statements.extend(items.chunks(width).map(|entry| format!("{TARGET}.{method}({});", entry.join(", "))));
@@ -244,12 +246,12 @@ fn fits_literal(property: &Property) -> bool {
 }
 
 /// Whether an assignment creates the property, rather than meeting a setter or a read-only property.
-fn is_assignable(kind: &Kind, key: &Key) -> bool {
+fn is_assignable(kind: &ObjectKind, key: &Key) -> bool {
     let harmless =
         ["constructor", "valueOf", "toString", "exec", "then", "next", "return"].iter().any(|name| key.is(name));
     match kind {
-        Kind::Plain | Kind::Array { .. } => !key.is("__proto__") && *key != Key::well_known("unscopables"),
-        Kind::Iterator => harmless && !key.is("constructor"),
+        ObjectKind::Plain | ObjectKind::Array { .. } => !key.is("__proto__") && *key != Key::well_known("unscopables"),
+        ObjectKind::Iterator => harmless && !key.is("constructor"),
         _ => harmless || ["species", "match", "iterator"].iter().any(|name| *key == Key::well_known(name)),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::literal::{self, member, owner_expression};
 use super::writer::{Fidelity, Logging, Writer};
-use crate::{Action, Buffer, Builtin, Form, Kind, Manner, Slot, Step, Text, Value, catalogue};
+use crate::{Action, Buffer, Builtin, Form, Manner, ObjectKind, Slot, Step, Text, Value, catalogue};
 
 /// An expression for a promise of the engine's own, which is fulfilled after more jobs than any reaction waits for.
 pub const ENGINE_JOBS: &str = "(async function () { for (var job = 0; job < 20; job++) await job; })()";
@@ -142,24 +142,11 @@ fn finds_builtin(builtin: &Builtin, receiver: &Value) -> bool {
         Value::Symbol(_) => "Symbol",
         Value::Object(object) if object.prototype.is_none() && object.property(&builtin.key).is_none() => {
             match &object.kind {
-                Kind::Subclass => return finds_builtin(builtin, &object.items[0]),
-                Kind::Instance { .. } => return object.class().is_some_and(|class| class.prototype == builtin.owner),
-                Kind::Plain => "Object",
-                Kind::Array { .. } => "Array",
-                Kind::Function { .. } => "Function",
-                Kind::RegExp { .. } => "RegExp",
-                Kind::Date => "Date",
-                Kind::Map => "Map",
-                Kind::Set => "Set",
-                Kind::WeakMap => "WeakMap",
-                Kind::WeakSet => "WeakSet",
-                Kind::Iterator => "Iterator",
-                Kind::Promise { .. } => "Promise",
-                Kind::TypedArray { class, .. } if builtin.class() == class => class,
-                Kind::TypedArray { .. } => "%TypedArray%",
-                Kind::ArrayBuffer { buffer } if *buffer != Buffer::Detached => "ArrayBuffer",
-                Kind::DataView { .. } => "DataView",
-                _ => return false,
+                ObjectKind::Subclass => return finds_builtin(builtin, &object.items[0]),
+                ObjectKind::TypedArray { class, .. } if builtin.class() == class => class,
+                // A script has to build these in several statements.
+                ObjectKind::Error | ObjectKind::ArrayBuffer { buffer: Buffer::Detached } => return false,
+                _ => return object.owner_of_methods() == Some(&builtin.owner),
             }
         }
         _ => return false,

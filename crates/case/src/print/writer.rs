@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::literal::{self, owner_expression};
-use crate::{Builtin, Case, Edge, Key, Kind, Slot, Step, Symbol, Value, catalogue};
+use crate::{Builtin, Case, Edge, Key, ObjectKind, Slot, Step, Symbol, Value, catalogue};
 
 /// How closely the text follows the harness. Each step reads worse than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +52,7 @@ pub(super) struct Writer<'a> {
 
 /// Whether it is made by a constructor that polyfills replace.
 fn may_run_polyfill(value: &Value) -> bool {
-    use Kind::{Instance, Map, Promise, Set, WeakMap, WeakSet};
+    use ObjectKind::{Instance, Map, Promise, Set, WeakMap, WeakSet};
     value
         .as_object()
         .is_some_and(|object| matches!(object.kind, Instance { .. } | Map | Set | WeakMap | WeakSet | Promise { .. }))

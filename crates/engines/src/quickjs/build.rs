@@ -8,9 +8,9 @@ use std::cell::Cell;
 use polyjury_case::Number;
 use rquickjs::{Array, Ctx, Function, IntoJs, Object, Result, Value};
 
-use super::lent::Lent;
+use super::harness_functions::HarnessFunctions;
 use super::make::{self, Attributes, array_of};
-use super::observer::Place;
+use super::observer::StepPosition;
 use super::record::Input;
 use crate::wire::reader::{self, Action, Reply, Tagged};
 
@@ -23,7 +23,7 @@ pub enum Operand<'js> {
 pub struct Step<'js> {
     pub action: Action,
     pub key: Value<'js>,
-    pub place: Place,
+    pub place: StepPosition,
     /// The receiver, and then the arguments.
     pub operands: Vec<Operand<'js>>,
 }
@@ -54,7 +54,7 @@ pub struct Built<'js> {
 }
 
 pub struct Builder<'a, 'js> {
-    pub lent: &'a Lent<'js>,
+    pub harness: &'a HarnessFunctions<'js>,
     /// What the functions pass their calls on to, each with its number.
     pub invoke: &'a Function<'js>,
     /// The number of the first function. Those of earlier cases may still be called.
@@ -65,20 +65,20 @@ pub struct Builder<'a, 'js> {
 
 impl<'js> Builder<'_, 'js> {
     fn ctx(&self) -> Ctx<'js> {
-        self.lent.ctx().clone()
+        self.harness.ctx().clone()
     }
 
     pub fn case(&mut self, case: &reader::Case<'_>) -> Result<()> {
         let mut steps = Vec::with_capacity(case.steps.len());
         for (order, step) in case.steps.iter().enumerate() {
-            steps.push((step.position, self.step(step, Place::InCase { position: step.position }, order == 0)?));
+            steps.push((step.position, self.step(step, StepPosition::InCase { position: step.position }, order == 0)?));
         }
         steps.sort_by_key(|&(position, _)| position);
         self.built.steps = steps.into_iter().map(|(_, step)| step).collect();
         Ok(())
     }
 
-    fn step(&mut self, wire: &reader::Step<'_>, place: Place, is_focus: bool) -> Result<Step<'js>> {
+    fn step(&mut self, wire: &reader::Step<'_>, place: StepPosition, is_focus: bool) -> Result<Step<'js>> {
         let (key, mut operands) = (self.value(&wire.key)?, Vec::with_capacity(wire.args.len() + 1));
         for given in std::iter::once(&wire.receiver).chain(&wire.args) {
             if is_focus {
@@ -110,7 +110,7 @@ impl<'js> Builder<'_, 'js> {
             reader::Value::Null => Ok(Value::new_null(self.ctx())),
             reader::Value::Boolean(value) => Ok(Value::new_bool(self.ctx(), *value)),
             reader::Value::Integer(value) => Ok(Value::new_int(self.ctx(), *value)),
-            reader::Value::Ascii(text) => (**text).into_js(self.lent.ctx()),
+            reader::Value::Ascii(text) => (**text).into_js(self.harness.ctx()),
             reader::Value::Tagged(tagged) => match tagged.node {
                 Some(node) => self.object(tagged, node, is_trap),
                 None => self.tagged(tagged),
@@ -131,7 +131,7 @@ impl<'js> Builder<'_, 'js> {
             "input" => self.built.inputs.get(wire.position).cloned().unwrap_or_else(|| Value::new_undefined(ctx)),
             sort => {
                 let text = self.value(&wire.text)?;
-                self.lent.named.call((sort, text))?
+                self.harness.named.call((sort, text))?
             }
         })
     }
@@ -139,13 +139,13 @@ impl<'js> Builder<'_, 'js> {
     fn function(&mut self, wire: &Tagged<'_>, node: usize, is_trap: bool) -> Result<Value<'js>> {
         let mut turns = Vec::with_capacity(wire.turns.len());
         for (turn, own) in wire.turns.iter().enumerate() {
-            let compile = |(position, step)| self.step(step, Place::InFunction { node, turn, position }, false);
+            let compile = |(position, step)| self.step(step, StepPosition::InFunction { node, turn, position }, false);
             let steps = own.steps.iter().enumerate().map(compile).collect::<Result<_>>()?;
             turns.push(Turn { steps, reply: own.reply, argument: own.argument, operand: self.operand(&own.value)? });
         }
         let number = self.first_function + self.built.functions.len();
         self.built.functions.push(Callable { node, is_trap, turns, calls: Cell::new(0), nested: Cell::new(0) });
-        self.lent.wrap.call((self.invoke.as_value(), number as f64, wire.is_method))
+        self.harness.wrap.call((self.invoke.as_value(), number as f64, wire.is_method))
     }
 
     /// The object without its properties, and the class that its state is read as. For a proxy, this is the handler.
@@ -166,11 +166,11 @@ impl<'js> Builder<'_, 'js> {
                 (array.into_value(), "Array".into())
             }
             "Function" => (self.function(wire, node, is_trap)?, "Function".into()),
-            "Proxy" => (self.lent.handler.call((node,))?, "Proxy".into()),
+            "Proxy" => (self.harness.handler.call((node,))?, "Proxy".into()),
             kind => {
-                let ctx = self.lent.ctx();
+                let ctx = self.harness.ctx();
                 let details = wire.details.as_ref().map(|details| ctx.json_parse(details.to_string())).transpose()?;
-                let made: Array<'js> = self.lent.with_slots.call((kind, details, array_of(ctx, items.to_vec())?))?;
+                let made: Array<'js> = self.harness.with_slots.call((kind, details, array_of(ctx, items.to_vec())?))?;
                 (made.get(0)?, made.get::<String>(1)?.into())
             }
         })
@@ -179,7 +179,7 @@ impl<'js> Builder<'_, 'js> {
     fn property(&mut self, target: &Value<'js>, class: &str, wire: &reader::Property<'_>) -> Result<()> {
         let key = self.value(&wire.key)?;
         if !matches!(class, "Object" | "Array" | "Function" | "Proxy") {
-            self.lent.need_free_key.call::<_, ()>((target, class, &key))?;
+            self.harness.need_free_key.call::<_, ()>((target, class, &key))?;
         }
         let attributes =
             Attributes { writable: !wire.is_read_only, enumerable: !wire.is_hidden, configurable: !wire.is_permanent };
@@ -206,16 +206,16 @@ impl<'js> Builder<'_, 'js> {
             make::set_prototype(&object, &self.value(&wire.parent)?)?;
         }
         if wire.is == "Proxy" {
-            let revocable: Object<'js> = self.lent.revocable.call((items.first(), object))?;
+            let revocable: Object<'js> = self.harness.revocable.call((items.first(), object))?;
             if wire.is_revoked {
                 revocable.get::<_, Function<'js>>("revoke")?.call::<_, ()>(())?;
             }
             object = revocable.get("proxy")?;
         } else if self.has_probes && wire.is != "Subclass" {
-            self.lent.probe.call::<_, ()>((&object, node))?;
+            self.harness.probe.call::<_, ()>((&object, node))?;
         }
         if let Some(lock) = wire.lock {
-            self.lent.lock.call::<_, ()>((lock, &object))?;
+            self.harness.lock.call::<_, ()>((lock, &object))?;
         }
         self.built.objects.push(Input { object: object.clone(), node, class });
         Ok(object)

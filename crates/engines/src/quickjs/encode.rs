@@ -10,7 +10,7 @@ use rquickjs::{Object, Value, qjs};
 use rustc_hash::FxHashMap;
 
 use super::Budget;
-use super::lent::Lent;
+use super::harness_functions::HarnessFunctions;
 use super::properties::{
     Key, Keys, Property, address, length_of, own_keys, own_property, prototype_of, with_bytes, with_units,
 };
@@ -43,9 +43,9 @@ type Done<T = ()> = Result<T, Stop>;
 pub struct Names(FxHashMap<usize, String>);
 
 impl Names {
-    fn catch_up(&mut self, lent: &Lent<'_>) -> Done {
-        for at in self.0.len()..length_of(&lent.standard_objects)? {
-            self.0.insert(address(&lent.standard_objects.get(at)?), lent.standard_names.get(at)?);
+    fn catch_up(&mut self, harness: &HarnessFunctions<'_>) -> Done {
+        for at in self.0.len()..length_of(&harness.standard_objects)? {
+            self.0.insert(address(&harness.standard_objects.get(at)?), harness.standard_names.get(at)?);
         }
         Ok(())
     }
@@ -53,7 +53,7 @@ impl Names {
 
 struct Encoder<'a, 'js> {
     out: String,
-    lent: &'a Lent<'js>,
+    harness: &'a HarnessFunctions<'js>,
     names: &'a Names,
     budget: &'a Budget,
     /// Each input's address and number.
@@ -66,12 +66,17 @@ struct Encoder<'a, 'js> {
 }
 
 /// The completions, the state and the trace of a finished case.
-pub fn outcome<'js>(record: &Record<'js>, lent: &Lent<'js>, names: &mut Names, budget: &Budget) -> Done<String> {
-    names.catch_up(lent)?;
+pub fn outcome<'js>(
+    record: &Record<'js>,
+    harness: &HarnessFunctions<'js>,
+    names: &mut Names,
+    budget: &Budget,
+) -> Done<String> {
+    names.catch_up(harness)?;
     let Record { inputs, endings: steps, trace } = record;
     let mut encoder = Encoder {
         out: String::with_capacity(512),
-        lent,
+        harness,
         names,
         budget,
         inputs: inputs.iter().map(|input| (address(&input.object), input.node)).collect(),
@@ -191,7 +196,7 @@ impl<'js> Encoder<'_, 'js> {
         } else if value.is_null() {
             self.out.push_str("null");
         } else {
-            self.put(self.lent.encode.call::<_, String>((value,))?);
+            self.put(self.harness.encode.call::<_, String>((value,))?);
         }
         Ok(())
     }
@@ -298,7 +303,7 @@ impl<'js> Encoder<'_, 'js> {
             _ if is_function => "Function".into(),
             _ if object.is_array() => "Array".into(),
             Some("Object.prototype") => "Object".into(),
-            _ => self.lent.class_of.call::<_, String>((object,))?.into(),
+            _ => self.harness.class_of.call::<_, String>((object,))?.into(),
         };
         self.ancestors.push(address(object));
         self.out.push_str("[\"o\",");
@@ -310,7 +315,7 @@ impl<'js> Encoder<'_, 'js> {
     fn snapshot(&mut self, object: &Value<'js>, class: &str, is_input: bool) -> Done {
         let items: Option<Object<'js>> = match class {
             "Object" | "Array" | "Function" | "Error" | "Arguments" => None,
-            _ => self.lent.items_of.call((class, object))?,
+            _ => self.harness.items_of.call((class, object))?,
         };
         self.out.extend(["\"", class, "\","]);
         let prototype = prototype_of(object)?;

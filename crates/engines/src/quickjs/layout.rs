@@ -8,8 +8,8 @@ use rquickjs::{Value, qjs};
 
 use super::properties::is_proxy;
 
-/// The release whose private structures are mirrored here. With any other, every object may have been written to.
-const KNOWN_VERSION: &str = "0.18.0";
+/// With another layout of pointers and bit fields, the mirrors below do not hold, and every object is looked at in full.
+const IS_LAYOUT_KNOWN: bool = cfg!(all(target_pointer_width = "64", target_endian = "little", unix));
 
 /// The start of `JSObject`.
 #[repr(C)]
@@ -49,7 +49,7 @@ struct Memory<Bytes> {
 /// # Safety
 /// The object must be alive, and no JavaScript may run while the result is in use.
 unsafe fn memory<'a>(object: *const RawObject) -> Memory<&'a [u8]> {
-    // SAFETY: the mirrors are those of `KNOWN_VERSION`, where a shape's count is the length of both arrays.
+    // SAFETY: the mirrors are those of the release that `build.rs` insists on, where a shape's count is the length of both arrays.
     unsafe {
         let (shape, count) = ((*object).shape, (*(*object).shape).count as usize);
         let keys = shape.add(1).cast::<u32>().add((*shape).hash_mask as usize + 1);
@@ -69,8 +69,8 @@ struct Watched {
 
 impl Watched {
     /// `None` for an object whose memory does not tell.
-    fn new(value: &Value<'_>, is_layout_known: bool) -> Option<Watched> {
-        if !is_layout_known || !value.is_object() || is_proxy(value) {
+    fn new(value: &Value<'_>) -> Option<Watched> {
+        if !IS_LAYOUT_KNOWN || !value.is_object() || is_proxy(value) {
             return None;
         }
         // SAFETY: the value is a live object, and its memory is copied at once.
@@ -88,20 +88,15 @@ impl Watched {
     }
 }
 
+#[derive(Default)]
 pub struct Copies {
-    is_layout_known: bool,
     objects: Vec<Option<Watched>>,
 }
 
 impl Copies {
-    pub fn new() -> Copies {
-        let is_usual_target = cfg!(all(target_pointer_width = "64", target_endian = "little", unix));
-        Copies { is_layout_known: is_usual_target && super::version() == KNOWN_VERSION, objects: Vec::new() }
-    }
-
     pub fn take(&mut self, position: usize, object: &Value<'_>) {
         self.objects.resize_with(self.objects.len().max(position + 1), || None);
-        self.objects[position] = Watched::new(object, self.is_layout_known);
+        self.objects[position] = Watched::new(object);
     }
 
     /// The first position in the range whose object may differ from its copy, or else the range's end.
@@ -116,7 +111,7 @@ fn every_sort_of_write_is_seen_and_no_read_is() {
     let is_seen = |action: &str| {
         let context = rquickjs::Context::full(&rquickjs::Runtime::new().unwrap()).unwrap();
         context.with(|ctx| {
-            let mut copies = Copies::new();
+            let mut copies = Copies::default();
             copies.take(0, &super::evaluate(&ctx, "var o = { a: 1, b: {}, get c() {}, z: 2 }, b = o.b; o").unwrap());
             super::evaluate::<()>(&ctx, action).unwrap();
             copies.first_touched(0, 1) == 0
@@ -136,5 +131,5 @@ fn every_sort_of_write_is_seen_and_no_read_is() {
     ] {
         assert!(is_seen(write), "{write}");
     }
-    assert!(!is_seen("o.a, o.c, o.b.x = 1, Object.keys(o), Object.create(o)"), "KNOWN_VERSION may be out of date");
+    assert!(!is_seen("o.a, o.c, o.b.x = 1, Object.keys(o), Object.create(o)"), "the mirrors may be out of date");
 }

@@ -6,9 +6,9 @@ mod allocator;
 mod build;
 mod compiled;
 mod encode;
+mod harness_functions;
 mod in_process;
 mod layout;
-mod lent;
 mod make;
 mod observer;
 pub mod properties;
@@ -27,7 +27,7 @@ use rquickjs::{CatchResultExt, Context, Ctx, Function, Object, Persistent, Runti
 
 use self::allocator::Blocks;
 pub use self::in_process::InProcess;
-pub use self::observer::{Observer, Place};
+pub use self::observer::{Observer, StepPosition};
 use self::shortcuts::Host;
 use crate::wire::Parsed;
 use crate::{harness, wire};

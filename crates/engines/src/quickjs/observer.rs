@@ -8,7 +8,7 @@ use super::properties::address;
 
 /// Where a step stands.
 #[derive(Clone, Copy)]
-pub enum Place {
+pub enum StepPosition {
     InCase { position: usize },
     InFunction { node: usize, turn: usize, position: usize },
 }
@@ -17,8 +17,8 @@ pub trait Observer {
     /// Each object of the case by its number and its address, and the address of the built-in.
     fn built(&self, objects: Vec<(usize, usize)>, builtin: usize);
     /// Gives a token for [`Self::returned`].
-    fn stepping<'js>(&self, place: Place, receiver: &Value<'js>, args: &[Value<'js>]) -> usize;
-    fn returned(&self, token: usize, place: Place, result: &Value<'_>);
+    fn stepping<'js>(&self, place: StepPosition, receiver: &Value<'js>, args: &[Value<'js>]) -> usize;
+    fn returned(&self, token: usize, place: StepPosition, result: &Value<'_>);
     /// A function or a proxy of the case has an event.
     fn noticed(&self, node: usize, is_write: bool);
     /// A function of the case is about to reply to a call. Its calls count from 0.
@@ -26,11 +26,11 @@ pub trait Observer {
 }
 
 /// A step of the case itself has a negative node.
-fn place(at: &Object<'_>) -> Result<Place> {
+fn place(at: &Object<'_>) -> Result<StepPosition> {
     let position = at.get("position")?;
     Ok(match usize::try_from(at.get::<_, i32>("node")?) {
-        Ok(node) => Place::InFunction { node, turn: at.get("turn")?, position },
-        Err(_) => Place::InCase { position },
+        Ok(node) => StepPosition::InFunction { node, turn: at.get("turn")?, position },
+        Err(_) => StepPosition::InCase { position },
     })
 }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rquickjs::{Array, IntoJs, Object, Result, Value};
 
-use super::lent::Lent;
+use super::harness_functions::HarnessFunctions;
 use super::make::array_of;
 
 pub struct Input<'js> {
@@ -54,12 +54,17 @@ impl<'js> Record<'js> {
     }
 
     /// Writes it to the harness's run. `actions` are those of the steps.
-    pub fn hand_over(&self, actions: impl Iterator<Item = &'static str>, lent: &Lent<'js>) -> Result<()> {
-        let ctx = lent.ctx();
+    pub fn hand_over(
+        &self,
+        actions: impl Iterator<Item = &'static str>,
+        harness: &HarnessFunctions<'js>,
+    ) -> Result<()> {
+        let ctx = harness.ctx();
         let list = |items: &mut dyn Iterator<Item = Result<Value<'js>>>| array_of(ctx, items.collect::<Result<_>>()?);
-        let ending = |(action, (how, value)): (&str, &Ending<'js>)| lent.ending.call((action, *how, value));
-        let event =
-            |event: &Event<'js>| lent.event.call((event.node, &*event.action, &event.receiver, event.args.as_value()));
+        let ending = |(action, (how, value)): (&str, &Ending<'js>)| harness.ending.call((action, *how, value));
+        let event = |event: &Event<'js>| {
+            harness.event.call((event.node, &*event.action, &event.receiver, event.args.as_value()))
+        };
         let lists = (
             list(&mut self.inputs.iter().map(|input| Ok(input.object.clone())))?,
             list(&mut self.inputs.iter().map(|input| input.node.into_js(ctx)))?,
@@ -67,6 +72,6 @@ impl<'js> Record<'js> {
             list(&mut actions.zip(&self.endings).map(ending))?,
             list(&mut self.trace.iter().map(event))?,
         );
-        lent.adopt.call(lists)
+        harness.adopt.call(lists)
     }
 }

@@ -10,7 +10,7 @@ use rquickjs::function::Args;
 use rquickjs::{Error, Function, Object, Result, Value};
 
 use super::build::{Built, Callable, Operand, Step};
-use super::lent::Lent;
+use super::harness_functions::HarnessFunctions;
 use super::make::array_of;
 use super::observer::Observer;
 use super::properties::address;
@@ -22,7 +22,7 @@ const MOST_EVENTS: usize = 1200;
 const MOST_NESTED_STEPS: usize = 8;
 
 pub struct Run<'js> {
-    lent: Rc<Lent<'js>>,
+    harness: Rc<HarnessFunctions<'js>>,
     observer: Option<Rc<dyn Observer>>,
     steps: Vec<Step<'js>>,
     inputs: Vec<Value<'js>>,
@@ -32,17 +32,17 @@ pub struct Run<'js> {
 }
 
 /// What was thrown, unless it is an interrupt, which nothing may catch.
-pub fn caught<'js>(lent: &Lent<'js>, error: Error) -> Result<Value<'js>> {
-    let thrown = if error.is_exception() { lent.ctx().catch() } else { return Err(error) };
-    if thrown.is_uncatchable_error() { Err(lent.ctx().throw(thrown)) } else { Ok(thrown) }
+pub fn caught<'js>(harness: &HarnessFunctions<'js>, error: Error) -> Result<Value<'js>> {
+    let thrown = if error.is_exception() { harness.ctx().catch() } else { return Err(error) };
+    if thrown.is_uncatchable_error() { Err(harness.ctx().throw(thrown)) } else { Ok(thrown) }
 }
 
 impl<'js> Run<'js> {
-    pub fn new(built: Built<'js>, lent: Rc<Lent<'js>>, observer: Option<Rc<dyn Observer>>) -> Run<'js> {
+    pub fn new(built: Built<'js>, harness: Rc<HarnessFunctions<'js>>, observer: Option<Rc<dyn Observer>>) -> Run<'js> {
         let Built { steps, inputs, functions, objects } = built;
-        let endings = vec![('s', Value::new_undefined(lent.ctx().clone())); steps.len()];
+        let endings = vec![('s', Value::new_undefined(harness.ctx().clone())); steps.len()];
         let record = RefCell::new(Record { inputs: objects, endings, trace: Vec::new() });
-        Run { lent, observer, steps, inputs, functions, record, is_over: Cell::new(false) }
+        Run { harness, observer, steps, inputs, functions, record, is_over: Cell::new(false) }
     }
 
     pub fn record(&self) -> Ref<'_, Record<'js>> {
@@ -50,11 +50,11 @@ impl<'js> Run<'js> {
     }
 
     pub fn hand_over(&self) -> Result<()> {
-        self.record().hand_over(self.steps.iter().map(|step| step.action), &self.lent)
+        self.record().hand_over(self.steps.iter().map(|step| step.action), &self.harness)
     }
 
     pub fn perform(&self) -> Result<()> {
-        let builtin: Value<'js> = self.lent.start.call(())?;
+        let builtin: Value<'js> = self.harness.start.call(())?;
         if let Some(observer) = &self.observer {
             let objects = self.record().inputs.iter().map(|input| (input.node, address(&input.object))).collect();
             observer.built(objects, address(&builtin));
@@ -67,7 +67,7 @@ impl<'js> Run<'js> {
             }
             let ending = match self.act(step) {
                 Ok(result) => ('r', result),
-                Err(error) => ('t', self.note_throw(caught(&self.lent, error)?)?),
+                Err(error) => ('t', self.note_throw(caught(&self.harness, error)?)?),
             };
             self.record.borrow_mut().endings[position] = ending;
         }
@@ -77,12 +77,12 @@ impl<'js> Run<'js> {
 
     fn note_throw(&self, thrown: Value<'js>) -> Result<Value<'js>> {
         let is_input = self.record().inputs.iter().any(|input| input.object == thrown);
-        self.lent.note_throw.call::<_, ()>((&thrown, is_input))?;
+        self.harness.note_throw.call::<_, ()>((&thrown, is_input))?;
         Ok(thrown)
     }
 
     fn undefined(&self) -> Value<'js> {
-        Value::new_undefined(self.lent.ctx().clone())
+        Value::new_undefined(self.harness.ctx().clone())
     }
 
     fn result(&self, position: usize) -> Option<Value<'js>> {
@@ -112,19 +112,19 @@ impl<'js> Run<'js> {
 
     fn apply(&self, step: &Step<'js>, receiver: Value<'js>, args: Vec<Value<'js>>) -> Result<Value<'js>> {
         if step.action == "call"
-            && let Some(callee) = self.lent.callee.call::<_, Option<Function<'js>>>((!args.is_empty(),))?
+            && let Some(callee) = self.harness.callee.call::<_, Option<Function<'js>>>((!args.is_empty(),))?
         {
-            let mut given = Args::new(self.lent.ctx().clone(), args.len());
+            let mut given = Args::new(self.harness.ctx().clone(), args.len());
             given.this(receiver)?;
             given.push_args(args)?;
             return callee.call_arg(given);
         }
-        self.lent.act.call((step.action, &step.key, receiver, array_of(self.lent.ctx(), args)?))
+        self.harness.act.call((step.action, &step.key, receiver, array_of(self.harness.ctx(), args)?))
     }
 
     pub fn note(&self, node: usize, action: Cow<'static, str>, receiver: Value<'js>, args: Object<'js>) -> Result<()> {
         if self.record().trace.len() >= MOST_EVENTS {
-            return self.lent.give_up.call(());
+            return self.harness.give_up.call(());
         }
         if let Some(observer) = &self.observer {
             observer.noticed(node, action == "set" || action == "deleteProperty");
@@ -140,7 +140,7 @@ impl<'js> Run<'js> {
         }
         function.nested.update(|nested| nested + 1);
         if function.nested.get() > MOST_NESTED_STEPS {
-            return self.lent.give_up.call(());
+            return self.harness.give_up.call(());
         }
         let last = steps.iter().try_fold(self.undefined(), |_, step| self.act(step));
         function.nested.update(|nested| nested - 1);
@@ -163,12 +163,12 @@ impl<'js> Run<'js> {
         let Some(turn) = turn else { return Ok(self.undefined()) };
         match turn.reply {
             Reply::Return => Ok(self.look_up(&turn.operand)),
-            Reply::Throw => Err(self.lent.ctx().throw(self.look_up(&turn.operand))),
+            Reply::Throw => Err(self.harness.ctx().throw(self.look_up(&turn.operand))),
             Reply::Argument => args.get(turn.argument),
             Reply::This => Ok(receiver),
             Reply::Last => Ok(last),
-            Reply::Compare => self.lent.compare.call((args,)),
-            Reply::Call => self.lent.call_argument.call((args, turn.argument, self.look_up(&turn.operand))),
+            Reply::Compare => self.harness.compare.call((args,)),
+            Reply::Call => self.harness.call_argument.call((args, turn.argument, self.look_up(&turn.operand))),
         }
     }
 }

@@ -8,8 +8,8 @@ use rquickjs::{Ctx, Error, Function, IntoJs, JsLifetime, Object, Result, Value};
 use super::Budget;
 use super::build::{Builder, Built};
 use super::encode::{self, Names, Stop};
+use super::harness_functions::HarnessFunctions;
 use super::layout::Copies;
-use super::lent::Lent;
 use super::observer::Observer;
 use super::record::Record;
 use super::run::{Run, caught};
@@ -18,7 +18,7 @@ use crate::wire::reader;
 /// The runtime owns it, and lets go of its values before it ends. No native may own it: QuickJS's collector would
 /// not see the cycle.
 pub struct Host<'js> {
-    lent: Rc<Lent<'js>>,
+    harness: Rc<HarnessFunctions<'js>>,
     /// What the functions of a case pass their calls on to.
     invoke: Function<'js>,
     fire_timers: Function<'js>,
@@ -40,12 +40,12 @@ impl<'js> Host<'js> {
     pub fn install(harness: &Object<'js>, budget: &Budget, observer: &Rc<OnceCell<Rc<dyn Observer>>>) -> Result<()> {
         let ctx = harness.ctx();
         let Some(runner) = harness.get::<_, Option<Object<'js>>>("runner")? else { return Ok(()) };
-        let lent = runner.get::<_, Function<'js>>("useShortcuts")?.call((shortcuts(ctx)?,))?;
+        let functions = runner.get::<_, Function<'js>>("useShortcuts")?.call((shortcuts(ctx)?,))?;
         let invoke = |number: f64, receiver: Value<'js>, args: Object<'js>| {
             with_host(&args.ctx().clone(), |host| host.invoke(number, receiver, args))
         };
         let host = Host {
-            lent: Rc::new(Lent::of(&lent)?),
+            harness: Rc::new(HarnessFunctions::of(&functions)?),
             invoke: Function::new(ctx.clone(), invoke)?,
             fire_timers: harness.get("fireTimers")?,
             running: RefCell::default(),
@@ -63,20 +63,21 @@ impl<'js> Host<'js> {
 
     /// The harness's reply, or `None` if the harness keeps this realm's cases to itself. Jobs may be pending after it.
     pub fn run(&self, case: &reader::Case<'_>, has_probes: bool) -> Result<Option<String>> {
-        let (lent, first_function) = (&self.lent, self.first_function.get());
-        if !lent.begin.call::<_, bool>((has_probes,))? {
+        let (harness, first_function) = (&self.harness, self.first_function.get());
+        if !harness.begin.call::<_, bool>((has_probes,))? {
             return Ok(None);
         }
-        let mut builder = Builder { lent, invoke: &self.invoke, first_function, has_probes, built: Built::default() };
+        let mut builder =
+            Builder { harness, invoke: &self.invoke, first_function, has_probes, built: Built::default() };
         let (status, built) = (builder.case(case), builder.built);
         let functions = built.functions.len();
         let reply = match status {
             Ok(()) => {
-                let run = Rc::new(Run::new(built, Rc::clone(lent), self.observer.get().cloned()));
+                let run = Rc::new(Run::new(built, Rc::clone(harness), self.observer.get().cloned()));
                 self.running.replace(Some(Rc::clone(&run)));
                 run.perform().and_then(|()| self.conclude(&run))
             }
-            Err(error) => caught(lent, error).and_then(|thrown| lent.unbuilt.call((thrown,))),
+            Err(error) => caught(harness, error).and_then(|thrown| harness.unbuilt.call((thrown,))),
         };
         self.running.take();
         self.first_function.set(first_function + functions);
@@ -84,26 +85,26 @@ impl<'js> Host<'js> {
     }
 
     fn conclude(&self, run: &Run<'js>) -> Result<String> {
-        let is_usual = self.lent.stop.call(())?;
+        let is_usual = self.harness.stop.call(())?;
         match if is_usual { self.encode(&run.record()) } else { Err(Stop::LeftToScript) } {
             Ok(mut reply) => {
-                let frame: String = self.lent.close.call((true,))?;
+                let frame: String = self.harness.close.call((true,))?;
                 let (before, after) = frame.split_once('\n').ok_or(Error::Unknown)?;
                 reply.insert_str(0, before);
                 reply.push_str(after);
                 Ok(reply)
             }
-            Err(Stop::TooLarge) => self.lent.close.call((false,)),
+            Err(Stop::TooLarge) => self.harness.close.call((false,)),
             Err(Stop::LeftToScript) => {
-                self.lent.ctx().catch();
+                self.harness.ctx().catch();
                 run.hand_over()?;
-                self.lent.conclude.call(())
+                self.harness.conclude.call(())
             }
         }
     }
 
     fn encode(&self, record: &Record<'js>) -> std::result::Result<String, Stop> {
-        encode::outcome(record, &self.lent, &mut self.names.borrow_mut(), &self.budget)
+        encode::outcome(record, &self.harness, &mut self.names.borrow_mut(), &self.budget)
     }
 
     fn invoke(&self, number: f64, receiver: Value<'js>, args: Object<'js>) -> Result<Value<'js>> {
@@ -140,7 +141,7 @@ fn shortcuts<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
         with_host(&args.ctx().clone(), |host| host.record(node, action, args))
     };
     let outcome = |run: Object<'js>| with_host(run.ctx(), |host| host.outcome(&run));
-    let copies = Rc::new(RefCell::new(Copies::new()));
+    let copies = Rc::new(RefCell::new(Copies::default()));
     let taken = Rc::clone(&copies);
     let copy = move |position: usize, object: Value<'js>| taken.borrow_mut().take(position, &object);
     let first_touched = move |start: usize, end: usize| copies.borrow().first_touched(start, end);

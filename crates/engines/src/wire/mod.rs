@@ -53,7 +53,7 @@ pub fn case(case: &Case) -> String {
 /// Turns the request for a case into one that runs it in this mode.
 pub fn in_mode(mut request: String, mode: &Mode) -> String {
     let letter = match mode {
-        Mode::Plain | Mode::Inspecting(_) => "C",
+        Mode::Plain | Mode::Covering | Mode::Inspecting(_) => "C",
         Mode::WithoutTarget => "I",
         Mode::Probing => "P",
         Mode::Watching => "W",

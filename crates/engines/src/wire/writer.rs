@@ -7,8 +7,8 @@ use std::fmt::{Display, Write};
 
 use polyjury_case::print::{ENGINE_JOBS, hot_caller};
 use polyjury_case::{
-    Action, Buffer, Builtin, Case, Class, Content, Form, Integrity, Key, Kind, Manner, Number, Object, Property, Reply,
-    Shown, Step, Symbol, Text, Turn, Value, catalogue,
+    Action, Buffer, Builtin, Case, Class, Content, Form, Integrity, Key, Manner, Number, Object, ObjectKind, Property,
+    Reply, Shown, Step, Symbol, Text, Turn, Value, catalogue,
 };
 
 pub struct Writer {
@@ -264,7 +264,7 @@ impl Writer {
             let Content::Value(value) = &property.content else { return None };
             (property.key == Key::Index(index) && property.has_default_attributes()).then_some(value)
         }
-        let is_ordinary = matches!(object.kind, Kind::Plain | Kind::Array { .. });
+        let is_ordinary = matches!(object.kind, ObjectKind::Plain | ObjectKind::Array { .. });
         let elements = || (0..).zip(&object.properties).map_while(element).filter(|_| is_ordinary);
         self.list("elements", elements(), |writer, value| writer.value_in(case, value));
         self.list("properties", &object.properties[elements().count()..], |writer, property| {
@@ -303,37 +303,37 @@ impl Writer {
 
     fn kind(&mut self, object: &Object) {
         let name = match &object.kind {
-            Kind::Plain => "Object",
-            Kind::Array { length } => {
+            ObjectKind::Plain => "Object",
+            ObjectKind::Array { length } => {
                 let elements = object.properties.iter().filter(|property| property.key.array_index().is_some());
                 if elements.count() < *length as usize {
                     self.field("sparseLength").put(length);
                 }
                 "Array"
             }
-            Kind::RegExp { source, flags } => {
+            ObjectKind::RegExp { source, flags } => {
                 self.details(|writer| {
                     writer.field("source").text(source);
                     writer.field("flags").text(flags);
                 });
                 "RegExp"
             }
-            Kind::Function { constructor } => {
+            ObjectKind::Function { constructor } => {
                 self.flag("isMethod", !constructor);
                 "Function"
             }
-            Kind::Promise { rejected } => {
+            ObjectKind::Promise { rejected } => {
                 self.details(|writer| writer.flag("isRejected", *rejected));
                 "Promise"
             }
-            Kind::Proxy { revoked } => {
+            ObjectKind::Proxy { revoked } => {
                 self.flag("isRevoked", *revoked);
                 "Proxy"
             }
-            Kind::TypedArray { class, buffer } => self.binary("TypedArray", class, *buffer, object),
-            Kind::ArrayBuffer { buffer } => self.binary("ArrayBuffer", "ArrayBuffer", *buffer, object),
-            Kind::DataView { buffer } => self.binary("DataView", "DataView", *buffer, object),
-            Kind::Instance { class } => {
+            ObjectKind::TypedArray { class, buffer } => self.binary("TypedArray", class, *buffer, object),
+            ObjectKind::ArrayBuffer { buffer } => self.binary("ArrayBuffer", "ArrayBuffer", *buffer, object),
+            ObjectKind::DataView { buffer } => self.binary("DataView", "DataView", *buffer, object),
+            ObjectKind::Instance { class } => {
                 let own = catalogue::class(class);
                 let maker = own.and_then(|own| own.maker);
                 // What a maker gives may be an instance of a class too.
@@ -344,16 +344,16 @@ impl Writer {
                 });
                 "Instance"
             }
-            Kind::Subclass => "Subclass",
-            Kind::Boxed => "Boxed",
-            Kind::Date => "Date",
-            Kind::Error => "Error",
-            Kind::Map => "Map",
-            Kind::WeakMap => "WeakMap",
-            Kind::Set => "Set",
-            Kind::WeakSet => "WeakSet",
-            Kind::Arguments => "Arguments",
-            Kind::Iterator => "Iterator",
+            ObjectKind::Subclass => "Subclass",
+            ObjectKind::Boxed => "Boxed",
+            ObjectKind::Date => "Date",
+            ObjectKind::Error => "Error",
+            ObjectKind::Map => "Map",
+            ObjectKind::WeakMap => "WeakMap",
+            ObjectKind::Set => "Set",
+            ObjectKind::WeakSet => "WeakSet",
+            ObjectKind::Arguments => "Arguments",
+            ObjectKind::Iterator => "Iterator",
         };
         self.word("is", name);
     }

@@ -4,7 +4,7 @@
 //! cheaper than executing the interpreter symbolically, and needs no model of its values.
 
 use polyjury_case::samples::{bigints, numbers, regexp, typed_array};
-use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Key, Kind, Object, Reply, Slot, Text, Value};
+use polyjury_case::{Buffer, Builtin, Case, Content, Edge, Key, Object, ObjectKind, Reply, Slot, Text, Value};
 use polyjury_specification::{Access, Comparison, Method, Operand, Trail};
 
 use crate::choices::{alternatives, place};
@@ -29,7 +29,7 @@ fn sorts() -> Vec<Value> {
     let mut unreadable = pool::proxy(Value::array([]));
     unreadable.as_object_mut().into_iter().for_each(|proxy| proxy.set(Key::name("get"), Value::throwing()));
     let objects = [
-        Value::wrapped(Kind::Proxy { revoked: true }, Value::array([])),
+        Value::wrapped(ObjectKind::Proxy { revoked: true }, Value::array([])),
         unreadable,
         pool::converting([(Key::well_known("toPrimitive"), Value::throwing())]),
         Value::plain([]),
@@ -40,7 +40,7 @@ fn sorts() -> Vec<Value> {
         typed_array("BigInt64Array", Buffer::Fixed, bigints(&["0"; 4])),
         typed_array("Uint8Array", Buffer::Detached, Vec::new()),
     ];
-    let boxed = primitives.clone().map(|primitive| Value::wrapped(Kind::Boxed, primitive));
+    let boxed = primitives.clone().map(|primitive| Value::wrapped(ObjectKind::Boxed, primitive));
     let edges = [Value::string(""), Value::String(Text(vec![0xd800])), Value::Undefined, Value::Null, Value::symbol()];
     let numbers = numbers(&[0.0, -1.0, f64::NAN, f64::INFINITY]);
     objects.into_iter().chain(boxed).chain(edges).chain(primitives).chain(numbers).collect()
@@ -50,9 +50,9 @@ fn sorts() -> Vec<Value> {
 fn may_be(access: &Access, value: &Value) -> bool {
     let Some(object) = value.as_object() else { return false };
     match object.kind {
-        Kind::Plain => !access.is_callable && access.own_keys == object.properties.len(),
-        Kind::Function { .. } | Kind::Subclass => access.is_callable,
-        Kind::Proxy { .. } => access.own_keys == 0,
+        ObjectKind::Plain => !access.is_callable && access.own_keys == object.properties.len(),
+        ObjectKind::Function { .. } | ObjectKind::Subclass => access.is_callable,
+        ObjectKind::Proxy { .. } => access.own_keys == 0,
         _ => !access.is_callable,
     }
 }
@@ -64,7 +64,7 @@ fn with_failing_trap(value: &Value, method: Method, call: usize) -> Vec<Value> {
         Method::Get => Value::number(1),
         _ => Value::Undefined,
     };
-    let is_proxy = matches!(value.as_object(), Some(Object { kind: Kind::Proxy { .. }, .. }));
+    let is_proxy = matches!(value.as_object(), Some(Object { kind: ObjectKind::Proxy { .. }, .. }));
     let failures = [Reply::Throw(Value::string("stop")), Reply::Return(Value::Boolean(false))];
     let trapping = |failure| {
         let mut proxy = if is_proxy { value.clone() } else { pool::proxy(value.clone()) };
@@ -88,7 +88,7 @@ pub fn meeting(case: &Case, trail: &Trail, position: usize) -> Vec<Case> {
             let amount = |value: &Value| match value {
                 Value::Number(number) => Some(number.0),
                 _ => value.as_object().and_then(|object| match object.kind {
-                    Kind::Array { length } => Some(length.into()),
+                    ObjectKind::Array { length } => Some(length.into()),
                     _ => None,
                 }),
             };
@@ -161,7 +161,7 @@ impl Turns {
         // A standard class cannot be changed, but one that extends it can.
         let mut case = case.clone();
         if let (Value::Intrinsic(_), true) = (case.this(), access.is_callable && !self.has_receiver) {
-            *case.input_mut(0) = Value::wrapped(Kind::Subclass, case.this().clone());
+            *case.input_mut(0) = Value::wrapped(ObjectKind::Subclass, case.this().clone());
         }
         let mut owners: Vec<_> = case.nodes().into_iter().filter(|(_, value)| may_be(access, value)).collect();
         let has_key =

@@ -4,7 +4,7 @@ mod object;
 mod primitive;
 
 use polyjury_case::samples::follow_ups;
-use polyjury_case::{Action, Builtin, Case, Content, Edge, Form, Key, Kind, Slot, Step, Value, Yields};
+use polyjury_case::{Action, Builtin, Case, Content, Edge, Form, Key, ObjectKind, Slot, Step, Value, Yields};
 
 use crate::pool::{self, Pool, converting};
 
@@ -42,10 +42,10 @@ fn observed(case: &Case, proxies: bool) -> Case {
     for input in 0..=case.args().len() {
         let value = observed.input_mut(input);
         match value.as_object_mut() {
-            Some(object) if matches!(object.kind, Kind::Plain | Kind::Array { .. }) && proxies => {
+            Some(object) if matches!(object.kind, ObjectKind::Plain | ObjectKind::Array { .. }) && proxies => {
                 *value = pool::proxy(value.clone())
             }
-            Some(object) if matches!(object.kind, Kind::Plain | Kind::Array { .. }) => {
+            Some(object) if matches!(object.kind, ObjectKind::Plain | ObjectKind::Array { .. }) => {
                 for property in &mut object.properties {
                     if let (Content::Value(held), false) = (&property.content, property.read_only) {
                         property.content =
@@ -230,7 +230,7 @@ impl Mutator {
     /// An object that converts to the primitive, and perhaps meddles with an input as it does.
     fn disguise(&mut self, primitive: Value, case: &Case) -> Value {
         if self.one_in(5) && !primitive.is_nullish() {
-            return Value::wrapped(Kind::Boxed, primitive);
+            return Value::wrapped(ObjectKind::Boxed, primitive);
         }
         let key = [Key::name("valueOf"), Key::name("toString"), Key::well_known("toPrimitive")][self.random.usize(..3)]
             .clone();

@@ -1,6 +1,6 @@
 //! Changes to an object's properties, prototype, integrity, and whatever its kind adds.
 
-use polyjury_case::{Buffer, Case, Content, Integrity, Key, Kind, Object, Reply, TYPED_ARRAYS, Text, Value};
+use polyjury_case::{Buffer, Case, Content, Integrity, Key, Object, ObjectKind, Reply, TYPED_ARRAYS, Text, Value};
 
 use super::Mutator;
 use crate::pool;
@@ -21,8 +21,8 @@ const TRAPS: [&str; 11] = [
 
 impl Mutator {
     pub(super) fn change_object(&mut self, object: &mut Object, case: &Case) -> Option<()> {
-        if matches!(object.kind, Kind::Proxy { .. })
-            || (object.kind != Kind::Plain && !self.one_in(if object.is_function() { 6 } else { 2 }))
+        if matches!(object.kind, ObjectKind::Proxy { .. })
+            || (object.kind != ObjectKind::Plain && !self.one_in(if object.is_function() { 6 } else { 2 }))
         {
             return self.change_kind(object, case);
         }
@@ -39,7 +39,11 @@ impl Mutator {
             1 => {
                 let inherited = object.properties.remove(self.random.choice(0..object.properties.len())?);
                 let mut prototype = Object::new(
-                    if let Kind::Array { .. } = object.kind { Kind::Array { length: 0 } } else { Kind::Plain },
+                    if let ObjectKind::Array { .. } = object.kind {
+                        ObjectKind::Array { length: 0 }
+                    } else {
+                        ObjectKind::Plain
+                    },
                     Vec::new(),
                 );
                 prototype.define(inherited.key, inherited.content);
@@ -88,16 +92,16 @@ impl Mutator {
 
     fn change_kind(&mut self, object: &mut Object, case: &Case) -> Option<()> {
         match &mut object.kind {
-            Kind::Function { .. } => return self.change_function(object, case),
-            &mut Kind::Array { length } => self.change_array(object, length)?,
-            Kind::Proxy { revoked } if self.one_in(6) => *revoked = true,
-            Kind::Proxy { .. } => {
+            ObjectKind::Function { .. } => return self.change_function(object, case),
+            &mut ObjectKind::Array { length } => self.change_array(object, length)?,
+            ObjectKind::Proxy { revoked } if self.one_in(6) => *revoked = true,
+            ObjectKind::Proxy { .. } => {
                 let replies =
                     [Value::Boolean(false), Value::Boolean(true), Value::Undefined, Value::array([Value::string("z")])];
                 let trap = if self.one_in(4) { Value::throwing() } else { Value::returning(self.pick(&replies)?) };
                 object.set(Key::name(self.pick(&TRAPS)?), trap);
             }
-            Kind::RegExp { source, .. } if self.one_in(3) => {
+            ObjectKind::RegExp { source, .. } if self.one_in(3) => {
                 let parts = [
                     "a", "b*", "(b)", "(?<x>.)", "|", "^", "$", "(?:)", "\\b", "[^a]", "(?=b)", "+?", "\\1", "\\s",
                     "\\ud83d",
@@ -105,13 +109,13 @@ impl Mutator {
                 let part = Text::from(self.pick(&parts)?);
                 *source = if self.one_in(3) { part } else { Text([&source[..], &part].concat()) };
             }
-            Kind::RegExp { .. } if self.one_in(3) => {
+            ObjectKind::RegExp { .. } if self.one_in(3) => {
                 let key =
                     Key::name(self.pick(&["flags", "global", "unicode", "sticky", "source", "exec", "constructor"])?);
                 let get = if self.one_in(3) { Value::throwing() } else { Value::returning(self.awkward()) };
                 object.define(key, Content::Accessor { get, set: Value::Undefined });
             }
-            Kind::RegExp { flags, .. } => {
+            ObjectKind::RegExp { flags, .. } => {
                 let flag = u16::from(self.pick(b"gggyyuuimsdv")?);
                 if flags.contains(&flag) {
                     flags.0.retain(|&other| other != flag)
@@ -120,22 +124,24 @@ impl Mutator {
                 }
                 flags.0.sort_unstable();
             }
-            Kind::Instance { .. } => return None,
-            Kind::Promise { rejected } => *rejected ^= true,
-            Kind::TypedArray { class, .. } if self.one_in(3) => {
+            ObjectKind::Instance { .. } => return None,
+            ObjectKind::Promise { rejected } => *rejected ^= true,
+            ObjectKind::TypedArray { class, .. } if self.one_in(3) => {
                 *class = self.pick(&TYPED_ARRAYS)?.to_owned();
                 let make = |index: i32| {
                     if class.starts_with("Big") { Value::BigInt(index.to_string()) } else { Value::number(index) }
                 };
                 object.items = (0..object.items.len() as i32).map(|index| make((index * 5 + 3) % 7 - 2)).collect();
             }
-            Kind::TypedArray { buffer, .. } | Kind::ArrayBuffer { buffer } | Kind::DataView { buffer }
+            ObjectKind::TypedArray { buffer, .. }
+            | ObjectKind::ArrayBuffer { buffer }
+            | ObjectKind::DataView { buffer }
                 if self.random.bool() =>
             {
                 *buffer = self.pick(&Buffer::ALL)?;
             }
             kind => {
-                let width = if matches!(kind, Kind::Map | Kind::WeakMap) { 2 } else { 1 };
+                let width = if matches!(kind, ObjectKind::Map | ObjectKind::WeakMap) { 2 } else { 1 };
                 match self.random.u32(..4) {
                     0 => object.items.clear(),
                     1 => object.items.truncate(object.items.len().checked_sub(width)?),
@@ -188,7 +194,10 @@ impl Mutator {
             _ => Reply::Return(self.awkward()),
         };
         match self.random.u32(..10) {
-            0 => function.kind = Kind::Function { constructor: function.kind == Kind::Function { constructor: false } },
+            0 => {
+                function.kind =
+                    ObjectKind::Function { constructor: function.kind == ObjectKind::Function { constructor: false } }
+            }
             1..=4 => function.turns[position].steps = Vec::from_iter(self.pick(&pool::effects(case))),
             5..=7 if function.turns.len() < 5 => function.turns.insert(position + self.random.usize(..2), reply.into()),
             _ => function.turns[position].reply = reply,

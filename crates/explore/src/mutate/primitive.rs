@@ -1,6 +1,6 @@
 //! Small changes to numbers and strings.
 
-use polyjury_case::{Case, Kind, Text, Value};
+use polyjury_case::{Case, ObjectKind, Text, Value};
 
 use super::Mutator;
 
@@ -34,7 +34,7 @@ impl Mutator {
                 let size = |value: &Value| match value {
                     Value::Number(other) => Some(other.0),
                     Value::String(text) => Some(text.len() as f64),
-                    Value::Object(object) => Some(if let Kind::Array { length } = object.kind {
+                    Value::Object(object) => Some(if let ObjectKind::Array { length } = object.kind {
                         length.into()
                     } else {
                         object.items.len() as f64

@@ -4,7 +4,7 @@
 //! the methods that a subclass may override.
 
 use anyhow::Result;
-use polyjury_case::{Action, Builtin, Case, Form, Key, Kind, Object, Slot, Source, Step, Value, catalogue};
+use polyjury_case::{Action, Builtin, Case, Form, Key, Object, ObjectKind, Slot, Source, Step, Value, catalogue};
 
 use super::CaseSource;
 use super::sift::sift;
@@ -21,22 +21,12 @@ pub struct Inheritance<'a> {
 
 /// The prototype of an object with internal slots, if the catalogue knows it.
 fn prototype_of(object: &Object) -> Option<String> {
-    let class = match &object.kind {
-        Kind::Array { .. } => "Array",
-        Kind::RegExp { .. } => "RegExp",
-        Kind::Date => "Date",
-        Kind::Error => "Error",
-        Kind::Map => "Map",
-        Kind::WeakMap => "WeakMap",
-        Kind::Set => "Set",
-        Kind::WeakSet => "WeakSet",
-        Kind::Promise { .. } => "Promise",
-        Kind::ArrayBuffer { .. } => "ArrayBuffer",
-        Kind::DataView { .. } => "DataView",
-        Kind::TypedArray { class, .. } | Kind::Instance { class } => class,
-        _ => return None,
+    let prototype = match &object.kind {
+        ObjectKind::Plain | ObjectKind::Function { .. } | ObjectKind::Iterator => return None,
+        ObjectKind::TypedArray { class, .. } => format!("{class}.prototype"),
+        _ => object.owner_of_methods()?.to_owned(),
     };
-    Some(format!("{class}.prototype")).filter(|name| catalogue::is_owner(name))
+    Some(prototype).filter(|name| catalogue::is_owner(name))
 }
 
 /// The call with a plain object that only inherits from an input's prototype, in place of that input.
@@ -52,7 +42,7 @@ impl Inheritance<'_> {
     /// The call of a constructor or a static method on a subclass, once for each method that the subclass could override.
     fn with_overrides(&self, seed: &Case) -> Vec<Case> {
         let class = self.builtin.class();
-        let subclass = Value::wrapped(Kind::Subclass, Value::intrinsic(class));
+        let subclass = Value::wrapped(ObjectKind::Subclass, Value::intrinsic(class));
         let makes_instances = seed.focal().action == Action::Construct || self.builtin.owner == class;
         let Some(call) = seed.with(&Slot::input(0), subclass).filter(|_| makes_instances) else { return Vec::new() };
         let owner = format!("{class}.prototype");

@@ -8,7 +8,7 @@ use anyhow::Result;
 use fastrand::Rng;
 use polyjury_case::samples::typed_array;
 use polyjury_case::{
-    Buffer, Builtin, Case, Content, Edge, Integrity, Key, Kind, Object, Property, Reply, Slot, Source, Value,
+    Buffer, Builtin, Case, Content, Edge, Integrity, Key, Object, ObjectKind, Property, Reply, Slot, Source, Value,
 };
 use polyjury_executor::Mode;
 
@@ -46,7 +46,7 @@ fn announcing_within(case: &Case) -> Case {
 fn doubled(case: &Case) -> Case {
     let mut doubled = case.clone();
     for array in doubled.focal_mut().operands_mut().filter_map(Value::as_object_mut) {
-        let (Kind::Array { length }, Integrity::Extensible) = (&array.kind, array.integrity) else { continue };
+        let (ObjectKind::Array { length }, Integrity::Extensible) = (&array.kind, array.integrity) else { continue };
         let length = u64::from(*length);
         for Property { key, content, .. } in array.properties.clone() {
             if let Key::Index(index) = key {

@@ -2,7 +2,9 @@
 
 use anyhow::Result;
 use polyjury_case::samples::{iterator, thenable};
-use polyjury_case::{Action, Builtin, Case, Edge, Form, Key, Kind, Object, Reply, Slot, Source, Step, Value, Yields};
+use polyjury_case::{
+    Action, Builtin, Case, Edge, Form, Key, Object, ObjectKind, Reply, Slot, Source, Step, Value, Yields,
+};
 
 use super::CaseSource;
 use super::sift::sift;
@@ -21,7 +23,7 @@ pub struct Jobs<'a> {
 }
 
 fn promise(rejected: bool, value: Value) -> Value {
-    Value::wrapped(Kind::Promise { rejected }, value)
+    Value::wrapped(ObjectKind::Promise { rejected }, value)
 }
 
 /// What a promise can be resolved with. Each takes its own number of jobs to be taken on.
@@ -46,7 +48,7 @@ fn async_iterable(promises_results: bool) -> Value {
 }
 
 fn subclass(class: &str) -> Value {
-    Value::wrapped(Kind::Subclass, Value::intrinsic(class))
+    Value::wrapped(ObjectKind::Subclass, Value::intrinsic(class))
 }
 
 impl Jobs<'_> {

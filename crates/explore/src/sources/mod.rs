@@ -1,4 +1,4 @@
-//! The sources of cases. Each has its own state, and they meet only in the [`Search`].
+//! The sources of cases. Each has its own state, and they meet only in the [`crate::search::Search`].
 //!
 //! A new source is a file here, and an entry in the generator's list.
 
@@ -19,8 +19,6 @@ mod structures;
 mod symbolic;
 mod texts;
 
-use anyhow::Result;
-
 pub use self::accuracy::Accuracy;
 pub use self::inheritance::Inheritance;
 pub use self::interference::Interference;
@@ -37,21 +35,10 @@ pub use self::structures::Structures;
 pub use self::symbolic::{Exploration, Symbolic, ThroughSteps};
 pub use self::texts::Texts;
 use crate::budget::Budget;
-use crate::search::Search;
+pub use crate::search::CaseSource;
 
 /// How many turns each of the sources that search can get.
 pub const ROUNDS: usize = 4;
-
-pub trait CaseSource {
-    /// Tries candidates and keeps some, within its share of one round. Rounds count from 1. A source that needs no
-    /// others gets a second only if its first found something.
-    fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()>;
-
-    /// Whether it has offered all that it must, so that it needs no turn if it finds nothing.
-    fn may_stop(&self) -> bool {
-        true
-    }
-}
 
 /// The cases of one round, for a share of the suite that is given in hundredths.
 fn share(budget: &Budget, hundredths: usize) -> usize {

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Action, Builtin, Case, Key, Kind, Source, Step, Value};
+use polyjury_case::{Action, Builtin, Case, Key, Source, Step, Value, catalogue};
 use polyjury_executor::Mode;
 
 use super::CaseSource;
@@ -29,10 +29,11 @@ pub struct Patches<'a> {
     pub builtin: &'a Builtin,
 }
 
-/// Keys that the engine looks up on a polyfill's own objects, where no hook sees it: the half of a descriptor that is
-/// left out, whether a result is a thenable, whether an iterator can be closed, and a list's first element.
-fn keys_read_unseen() -> [Key; 5] {
-    [Key::name("get"), Key::name("value"), Key::name("then"), Key::name("return"), Key::Index(0)]
+/// Keys that the engine looks up on a polyfill's own objects, where no hook sees it: the fields of a descriptor, those
+/// of the iterator protocol, whether a result is a thenable, and a list's first element.
+fn keys_read_unseen() -> Vec<Key> {
+    let names = ["get", "set", "value", "writable", "enumerable", "configurable", "next", "done", "return", "then"];
+    names.into_iter().map(Key::name).chain([Key::Index(0)]).collect()
 }
 
 fn patched(case: &Case, owner: &str, key: &Key, functions: usize) -> Case {
@@ -56,14 +57,8 @@ fn is_plain(case: &Case) -> bool {
 
 /// The prototype between an object of this kind and `Object.prototype`.
 fn own_prototype(value: &Value) -> Option<&'static str> {
-    Some(match value.as_object().filter(|object| object.prototype.is_none())?.kind {
-        Kind::Array { .. } => "Array.prototype",
-        Kind::Function { .. } => "Function.prototype",
-        Kind::RegExp { .. } => "RegExp.prototype",
-        Kind::Map => "Map.prototype",
-        Kind::Set => "Set.prototype",
-        _ => return None,
-    })
+    let owner = value.as_object().filter(|object| object.prototype.is_none())?.owner_of_methods();
+    owner.filter(|&owner| owner != "Object.prototype" && catalogue::is_owner(owner))
 }
 
 /// Cases in which an input's own prototype overrides a method that it would inherit. An engine with a fast path for

@@ -2,7 +2,7 @@
 //! on the result in progress, or with the built-in itself.
 
 use anyhow::Result;
-use polyjury_case::{Buffer, Builtin, Case, Kind, Slot, Source, Step, Value, Yields};
+use polyjury_case::{Buffer, Builtin, Case, ObjectKind, Slot, Source, Step, Value, Yields};
 use rustc_hash::FxHashSet;
 
 use super::CaseSource;
@@ -38,8 +38,8 @@ struct Site {
 /// first entry is its last.
 fn at_boundary(seed: &Case) -> Option<Case> {
     seed.editing(&Slot::input(0), |object| match &mut object.kind {
-        Kind::TypedArray { buffer, .. } | Kind::DataView { buffer } => *buffer = Buffer::Bounded,
-        Kind::Map => object.items.truncate(2),
+        ObjectKind::TypedArray { buffer, .. } | ObjectKind::DataView { buffer } => *buffer = Buffer::Bounded,
+        ObjectKind::Map => object.items.truncate(2),
         _ => {}
     })
 }
@@ -55,7 +55,7 @@ impl<'a> Reentry<'a> {
         for site @ Site { case, function, .. } in sites {
             for effect in pool::effects(case) {
                 let kind = case.resolve(&effect.this).as_object().map(|object| object.kind.clone());
-                let kind = kind.filter(|kind| !matches!(kind, Kind::Array { .. }));
+                let kind = kind.filter(|kind| !matches!(kind, ObjectKind::Array { .. }));
                 if seen.insert((case.args().len(), function.clone(), kind, effect.action.clone())) {
                     cases.extend(running(&site.case, &site.function, 0, vec![effect], false));
                 }

@@ -1,7 +1,7 @@
 //! Programs that use the call's objects before and after it, with their own class's methods.
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Kind, Source, Value, Yields, catalogue};
+use polyjury_case::{Builtin, Case, ObjectKind, Source, Value, Yields, catalogue};
 
 use super::CaseSource;
 use super::sift::sift;
@@ -46,7 +46,7 @@ impl<'a> Sequences<'a> {
                 Yields::Iterator => Some(Handle::iterator(Value::Undefined)),
                 _ => like.map(|like| Handle { reference: Value::Undefined, like }),
             };
-            let result = result.filter(|result| !matches!(result.like.kind, Kind::Promise { .. }));
+            let result = result.filter(|result| !matches!(result.like.kind, ObjectKind::Promise { .. }));
             let has_objects = result.is_some() || !Handle::of_inputs(&call).is_empty();
             if has_objects && !outcome.threw() && starts.iter().all(|start| start.call != call) {
                 starts.push(Start { call, result });

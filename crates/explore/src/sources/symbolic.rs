@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{CaseSource, share};
 use crate::budget::Budget;
-use crate::concolic::{Candidate, Concolic, Execution};
+use crate::concolic::{Candidate, Concolic, SymbolicRun};
 use crate::script::{BranchCoverage, Script};
 use crate::search::Search;
 
@@ -191,7 +191,7 @@ impl CaseSource for ThroughSteps<'_> {
     }
 }
 
-fn learn(search: &mut Search<'_>, case: &Rc<Case>, execution: &Execution) {
+fn learn(search: &mut Search<'_>, case: &Rc<Case>, execution: &SymbolicRun) {
     if execution.covers_more {
         search.note_new_code(case);
     }

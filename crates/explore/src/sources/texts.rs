@@ -4,7 +4,7 @@
 
 use anyhow::Result;
 use fastrand::Rng;
-use polyjury_case::{Builtin, Case, Grammar, Kind, Object, Slot, Source, Text, Value};
+use polyjury_case::{Builtin, Case, Grammar, Object, ObjectKind, Slot, Source, Text, Value};
 
 use super::CaseSource;
 use super::sift::sift_calls;
@@ -31,7 +31,9 @@ struct Input {
 impl Input {
     fn value(&self, text: Text, random: &mut Rng) -> Value {
         match &self.flags {
-            Some(flags) => Object::new(Kind::RegExp { source: text, flags: flags.valid(random) }, Vec::new()).into(),
+            Some(flags) => {
+                Object::new(ObjectKind::RegExp { source: text, flags: flags.valid(random) }, Vec::new()).into()
+            }
             None => Value::String(text),
         }
     }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use anyhow::{Result, ensure};
 use polyjury_case::{Builtin, Key, print};
 use polyjury_engines::quickjs::properties::address;
-use polyjury_engines::quickjs::{Observer, Place, Realm, evaluate};
+use polyjury_engines::quickjs::{Observer, Realm, StepPosition, evaluate};
 use polyjury_instrument::{Hook, SiteKind};
 use rquickjs::object::Property;
 use rquickjs::{Array, Ctx, Function, Object, Value, qjs};
@@ -150,11 +150,11 @@ impl Observer for Observing {
         tracer.built(objects);
     }
 
-    fn stepping<'js>(&self, place: Place, receiver: &Value<'js>, args: &[Value<'js>]) -> usize {
+    fn stepping<'js>(&self, place: StepPosition, receiver: &Value<'js>, args: &[Value<'js>]) -> usize {
         self.0.borrow_mut().step(place, std::iter::once(receiver).chain(args).map(concrete).collect())
     }
 
-    fn returned(&self, token: usize, place: Place, result: &Value<'_>) {
+    fn returned(&self, token: usize, place: StepPosition, result: &Value<'_>) {
         self.0.borrow_mut().step_returned(token, place, concrete(result));
     }
 

@@ -3,7 +3,7 @@
 //! A primitive input is a variable of its present type. Its type is not a variable: each use of an input is a
 //! choice point instead, and so is each read of a property that the input does not have yet.
 
-use polyjury_case::{Case, Edge, Key, Kind, Object, Reply, Slot, Value};
+use polyjury_case::{Case, Edge, Key, Object, ObjectKind, Reply, Slot, Value};
 use polyjury_solver::{Constant, Domain, TermId};
 
 use super::{Address, Concrete, Operand, Tracer};
@@ -35,7 +35,8 @@ impl Tracer {
         for (node, address) in objects {
             self.nodes[node].address = Some(address);
             self.known(address).node = Some(node);
-            if self.description(node).and_then(Value::as_object).is_some_and(|object| object.kind == Kind::Boxed) {
+            if self.description(node).and_then(Value::as_object).is_some_and(|object| object.kind == ObjectKind::Boxed)
+            {
                 let primitive = self.input(node + 1);
                 self.box_up(address, primitive);
             }

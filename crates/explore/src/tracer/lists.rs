@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use polyjury_case::{Content, Edge, Key, Kind, Value};
+use polyjury_case::{Content, Edge, Key, ObjectKind, Value};
 use polyjury_solver::{Constant, Domain, Op, Sort, TermId};
 
 use super::{Address, Concrete, Operand, Tracer};
@@ -30,7 +30,7 @@ impl Tracer {
         let known = self.objects.get(&object).filter(|known| known.written.is_empty() && known.truncated.is_none())?;
         let node = known.node?;
         let array = self.described_object(node)?;
-        let Kind::Array { length: length @ 0..=LONGEST } = array.kind else { return None };
+        let ObjectKind::Array { length: length @ 0..=LONGEST } = array.kind else { return None };
         let is_number = |index| {
             array.property(&Key::Index(index)).is_some_and(|p| matches!(p.content, Content::Value(Value::Number(_))))
         };

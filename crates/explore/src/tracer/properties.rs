@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use polyjury_case::{Content, Edge, Key, Kind, Slot, Text, Value};
+use polyjury_case::{Content, Edge, Key, ObjectKind, Slot, Text, Value};
 use polyjury_solver::{Constant, Domain, Op, Sort, TermId};
 
 use super::{Address, Concrete, Operand, Tracer};
@@ -42,7 +42,7 @@ impl Tracer {
     /// The input whose description holds the object's properties. A proxy forwards to its target.
     fn holder(&self, object: Address) -> Option<usize> {
         let mut node = self.objects.get(&object)?.node?;
-        while matches!(self.described_object(node)?.kind, Kind::Proxy { .. }) {
+        while matches!(self.described_object(node)?.kind, ObjectKind::Proxy { .. }) {
             node += 1;
         }
         Some(node)
@@ -54,7 +54,7 @@ impl Tracer {
             return Some(length);
         }
         let node = self.holder(object)?;
-        let Kind::Array { length } = self.described_object(node)?.kind else { return None };
+        let ObjectKind::Array { length } = self.described_object(node)?.kind else { return None };
         let slot = self.nodes[node].slot.clone();
         let term = self.declare(
             format!("{slot}.length"),

@@ -1,7 +1,7 @@
 //! Carries symbols into each step of a case, and from its result into later ones.
 
 use polyjury_case::{Action, Edge, Slot, Step, Value};
-use polyjury_engines::quickjs::Place;
+use polyjury_engines::quickjs::StepPosition;
 use polyjury_solver::{Constant, Domain};
 
 use super::calls::{Arguments, Frame};
@@ -11,19 +11,19 @@ use crate::trace::{ChoiceKind, Meaning, NO_SITE};
 const MOST_ARGUMENTS: u32 = 8;
 
 impl Tracer {
-    fn step_at(&self, place: Place) -> Option<&Step> {
+    fn step_at(&self, place: StepPosition) -> Option<&Step> {
         match place {
-            Place::InCase { position } => self.case.steps.get(position),
-            Place::InFunction { node, turn, position } => {
+            StepPosition::InCase { position } => self.case.steps.get(position),
+            StepPosition::InFunction { node, turn, position } => {
                 self.described_object(node)?.turns.get(turn)?.steps.get(position)
             }
         }
     }
 
-    fn step_operand(&mut self, place: Place, position: usize, value: Concrete) -> Operand {
+    fn step_operand(&mut self, place: StepPosition, position: usize, value: Concrete) -> Operand {
         let slot = match place {
-            Place::InCase { position: step } => self.case.slot(step, position),
-            Place::InFunction { node, turn, position: step } => {
+            StepPosition::InCase { position: step } => self.case.slot(step, position),
+            StepPosition::InFunction { node, turn, position: step } => {
                 self.nodes[node].slot.child(Edge::Operand { turn, step, position })
             }
         };
@@ -36,14 +36,14 @@ impl Tracer {
     }
 
     /// A step is about to be taken. Returns the token that [`Self::step_returned`] takes.
-    pub(super) fn step(&mut self, place: Place, values: Vec<Concrete>) -> usize {
+    pub(super) fn step(&mut self, place: StepPosition, values: Vec<Concrete>) -> usize {
         self.site = NO_SITE;
         let mut operands = Vec::new();
         for (position, value) in values.into_iter().enumerate() {
             operands.push(self.step_operand(place, position, value));
         }
         let mut arguments = Arguments::default();
-        if matches!(place, Place::InCase { position } if position == self.case.focus) {
+        if matches!(place, StepPosition::InCase { position } if position == self.case.focus) {
             operands.iter().for_each(|input| self.choose(input, ChoiceKind::Type));
             let count = operands.len() as u32 - 1;
             let (domain, now) = (Domain::UpTo(MOST_ARGUMENTS.max(count)), Constant::number(count.into()));
@@ -63,7 +63,7 @@ impl Tracer {
     }
 
     /// A boolean result is a decision too: both answers are worth having.
-    pub(super) fn step_returned(&mut self, token: usize, place: Place, value: Concrete) {
+    pub(super) fn step_returned(&mut self, token: usize, place: StepPosition, value: Concrete) {
         self.site = NO_SITE;
         self.frames.truncate(token);
         let returned = self.returned.take();
@@ -71,7 +71,7 @@ impl Tracer {
         if let Operand { value: Concrete::Boolean(_), term: Some(term), .. } = result {
             self.fork(term);
         }
-        if let Place::InCase { position } = place {
+        if let StepPosition::InCase { position } = place {
             self.results.insert(position, result);
         }
     }

@@ -7,7 +7,7 @@ use polyjury_case::Builtin;
 
 use super::{Layout, Offers};
 use crate::assembly::Assembly;
-use crate::module::{Kind, Reading};
+use crate::module::{ModuleKind, Reading};
 use crate::{Installation, Native, Polyfill};
 
 pub struct Assembled<'a> {
@@ -21,13 +21,13 @@ pub fn assemble<'a>(
     polyfill: &'a Polyfill,
     file: &Path,
     reading: Reading,
-    finish: impl FnOnce(&mut Assembly<'a>, Kind),
+    finish: impl FnOnce(&mut Assembly<'a>, ModuleKind),
 ) -> Result<Assembled<'a>> {
     let mut assembly = Assembly::new(polyfill);
     let module = assembly.read_by(reading, file)?;
     let mut has_strict_by_package = module.is_strict_by_package();
     match module.kind {
-        Kind::Script { is_strict } => {
+        ModuleKind::Script { is_strict } => {
             // A directive counts only at the start of a script or a function, and our prelude comes first.
             assembly.glue(if is_strict { "(function () {" } else { "" });
             assembly.glue(&module.preamble);
@@ -36,7 +36,7 @@ pub fn assemble<'a>(
             finish(&mut assembly, module.kind);
             assembly.glue(if is_strict { "}).call(Function('return this')());" } else { "" });
         }
-        Kind::CommonJs | Kind::Module => {
+        ModuleKind::CommonJs | ModuleKind::Module => {
             assembly.glue("(function () {\n");
             has_strict_by_package |= assembly.modules_by(reading, &[file.to_owned()], "null")?;
             assembly.glue("var exported = Object(exportsOf(0));\n");
@@ -50,7 +50,7 @@ pub fn assemble<'a>(
 /// Runs the file, and the function that installs the polyfill if it exports one.
 fn installing<'a>(polyfill: &'a Polyfill, file: &Path, reading: Reading) -> Result<Assembled<'a>> {
     assemble(polyfill, file, reading, |assembly, kind| {
-        if !matches!(kind, Kind::Script { .. }) {
+        if !matches!(kind, ModuleKind::Script { .. }) {
             assembly.glue(concat!(include_str!("../../js/install.js"), "callInstaller(exported);\n"));
         }
     })

@@ -71,7 +71,7 @@ impl Changed {
         while reader.peek().is_some() && !self.unreached().is_empty() {
             let chunk = reader.by_ref().take(CHUNK).map(|read| Ok(read?.0.case.into_owned()));
             let chunk = chunk.collect::<Result<Vec<Case>>>()?;
-            for run in follower.run(&Vec::from_iter(&chunk), Mode::Plain)? {
+            for run in follower.run(&Vec::from_iter(&chunk), Mode::Covering)? {
                 self.reached.extend(ranges_of(&follower, &run.covered));
             }
         }

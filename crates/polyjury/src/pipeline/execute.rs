@@ -21,7 +21,7 @@ pub struct Record {
     pub exceptions: BTreeMap<String, usize>,
 }
 
-pub struct Execution {
+pub struct Judged {
     /// The source of each distinct case, by the position of its line.
     pub sources: Vec<(usize, Source)>,
     /// For each member.
@@ -32,7 +32,7 @@ pub struct Execution {
     pub digest: u64,
 }
 
-impl Execution {
+impl Judged {
     pub fn cases_by_source(&self) -> BTreeMap<Source, usize> {
         let mut counts = BTreeMap::new();
         self.sources.iter().for_each(|&(_, source)| *counts.entry(source).or_default() += 1);
@@ -105,7 +105,7 @@ impl Record {
     }
 }
 
-pub fn execute(pipeline: &Pipeline<'_>, builtin: &Builtin, jury: &mut Jury, cases: &Path) -> Result<Execution> {
+pub fn execute(pipeline: &Pipeline<'_>, builtin: &Builtin, jury: &mut Jury, cases: &Path) -> Result<Judged> {
     let (members, latitude) = (jury.members.clone(), Latitude::of(builtin).with_ulps(pipeline.ulps));
     let mut collector = Collector::new(Rules { latitude, members: &members, ignored: pipeline.ignore });
     let (mut sources, mut records) = (Vec::new(), vec![Record::default(); members.len()]);
@@ -131,5 +131,5 @@ pub fn execute(pipeline: &Pipeline<'_>, builtin: &Builtin, jury: &mut Jury, case
     }
     let mut findings = collector.finish(jury)?;
     findings.findings.iter_mut().flat_map(|finding| &mut finding.positions).for_each(|at| *at = sources[*at].0);
-    Ok(Execution { sources, records, findings, digest })
+    Ok(Judged { sources, records, findings, digest })
 }

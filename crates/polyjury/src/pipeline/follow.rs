@@ -33,8 +33,10 @@ impl Executor for Follower {
         self.host.has_target()
     }
 
-    /// Every case is run plainly, whatever the mode.
-    fn run(&mut self, cases: &[&Case], _: Mode) -> Result<Vec<Run>> {
+    fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
+        if mode != Mode::Covering {
+            return self.host.run(cases, mode);
+        }
         let question = format!("{} + '\\u{:x}' + ({LAST_USED})", Covered::TAKE, u32::from(SEPARATOR));
         let read = |mut run: Run| {
             let answer = run.inspected.take().unwrap_or_default();

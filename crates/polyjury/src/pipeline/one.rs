@@ -11,7 +11,7 @@ use polyjury_verdict::{AcceptedCode, Doubt, Jury};
 
 use super::changed::Changed;
 use super::earlier::Places;
-use super::execute::{self, Execution};
+use super::execute::{self, Judged};
 use super::generate::{Generated, generate};
 use super::jury::can_compare;
 use super::other_way::{self, OtherWay};
@@ -26,8 +26,8 @@ fn write_only_shape(builtin: &str, cases: &Path) -> Result<()> {
 }
 
 /// Whether a subject went wrong on a case and not again in a new process, as one does that keeps state between calls.
-fn has_unsteady_subject(jury: &Jury, execution: &Execution) -> bool {
-    let mut findings = execution.findings.findings.iter();
+fn has_unsteady_subject(jury: &Jury, judged: &Judged) -> bool {
+    let mut findings = judged.findings.findings.iter();
     findings.any(|finding| jury.members[finding.member].is_subject && finding.doubt == Some(Doubt::Unsteady))
 }
 
@@ -63,12 +63,12 @@ impl Pipeline<'_> {
     }
 
     /// Moves each subject that its cases have shown to be on the wrong host. Returns whether any has moved.
-    fn relocate_all(&self, builtin: &Builtin, loaded: &mut [Loaded], execution: &Execution) -> bool {
+    fn relocate_all(&self, builtin: &Builtin, loaded: &mut [Loaded], judged: &Judged) -> bool {
         let mut has_moved = false;
         for (member, polyfill) in (self.panel.engines.len()..).zip(loaded) {
-            let own = Vec::from_iter(execution.findings.findings.iter().filter(|finding| finding.member == member));
+            let own = Vec::from_iter(judged.findings.findings.iter().filter(|finding| finding.member == member));
             has_moved |= self.panel.polyfills[polyfill.position].is_subject
-                && self.relocate(builtin, polyfill, &own, &execution.findings.accounts[member]);
+                && self.relocate(builtin, polyfill, &own, &judged.findings.accounts[member]);
         }
         has_moved
     }
@@ -92,10 +92,10 @@ impl Pipeline<'_> {
         self.add_spares(builtin, &mut jury)?;
         let generated =
             generate(builtin, &mut jury, (&mut loaded, &[Some(&*changed)]), Vec::new(), generation, &further)?;
-        let mut execution = execute::execute(self, builtin, &mut jury, &further)?;
+        let mut judged = execute::execute(self, builtin, &mut jury, &further)?;
         changed.follow(builtin, &loaded[0], &further)?;
-        execution.shift_by(suite::append(&cases, &further)?);
-        let findings = record::new_findings(self, builtin, &jury.members, (&loaded[0], &assumptions), &execution);
+        judged.shift_by(suite::append(&cases, &further)?);
+        let findings = record::new_findings(self, builtin, &jury.members, (&loaded[0], &assumptions), &judged);
         let is_known = |found: &polyjury_report::Finding| {
             part.findings.iter().any(|known| known.new == Some(true) && known.reproducer == found.reproducer)
         };
@@ -104,7 +104,7 @@ impl Pipeline<'_> {
         let label = self.label_of(polyfill);
         for target in part.targets.iter_mut().filter(|target| target.subject == label && target.builtin == builtin.name)
         {
-            let cases = execution.sources.len();
+            let cases = judged.sources.len();
             target.other_way = Some(Assumed { assuming: assumptions.clone(), cases });
             status::note_generation(self, target, &generated);
         }
@@ -170,17 +170,17 @@ impl Pipeline<'_> {
             }
             None => Generated::default(),
         };
-        let mut execution = execute::execute(self, &builtin, &mut jury, cases)?;
+        let mut judged = execute::execute(self, &builtin, &mut jury, cases)?;
         let explored = loaded.clone();
         // An outcome from generation can depend on a candidate that the suite lacks, and then no reproducer is found.
         // A new jury remembers no such outcomes.
-        let needs_replay = self.generation.is_some() && has_unsteady_subject(&jury, &execution);
-        if self.relocate_all(&builtin, &mut loaded, &execution) || needs_replay {
+        let needs_replay = self.generation.is_some() && has_unsteady_subject(&jury, &judged);
+        if self.relocate_all(&builtin, &mut loaded, &judged) || needs_replay {
             jury = self.jury(&builtin, &loaded)?;
             (part.spares, changes) = (self.add_spares(&builtin, &mut jury)?, changes_in(&loaded)?);
-            execution = execute::execute(self, &builtin, &mut jury, cases)?;
+            judged = execute::execute(self, &builtin, &mut jury, cases)?;
         }
-        let stages = Stages { loaded: &loaded, explored: &explored, generated, specification, execution };
+        let stages = Stages { loaded: &loaded, explored: &explored, generated, specification, judged };
         record::record(self, &builtin, &mut jury, stages, &mut part)?;
         self.find_fixed(&task.name, &mut jury, &mut part)?;
         for (polyfill, changed) in loaded.iter().zip(changes) {

@@ -87,7 +87,7 @@ impl Search<'_> {
 
     fn progress(&self, script: &Installation) -> Result<Progress> {
         let mut follower = Follower::new(self.host, self.builtin, script)?;
-        let followed = follower.run(&Vec::from_iter(&self.cases), Mode::Plain)?;
+        let followed = follower.run(&Vec::from_iter(&self.cases), Mode::Covering)?;
         let units: Vec<usize> =
             followed.into_iter().flat_map(|one| one.covered).chain(follower.while_loading.clone()).collect();
         let ran: HashSet<Range<u32>> =

@@ -12,7 +12,7 @@ use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, Specifica
 use polyjury_specification::Step;
 use polyjury_verdict::{AcceptedCode, Age, Doubt, Jury, Kind, Member, Reach, Verdict, id_of, reference_for};
 
-use super::execute::Execution;
+use super::execute::Judged;
 use super::generate::Generated;
 use super::{Loaded, Part, Pipeline, host, status};
 use crate::worker::{self, Job};
@@ -27,7 +27,7 @@ pub struct Stages<'a> {
     pub generated: Generated,
     /// Absent where the specification did not guide generation.
     pub specification: Option<SpecificationBranches>,
-    pub execution: Execution,
+    pub judged: Judged,
 }
 
 /// Where an implementation goes wrong: a polyfill in its own code, and an engine in the specification's steps.
@@ -187,9 +187,9 @@ pub fn new_findings(
     builtin: &Builtin,
     members: &[Member],
     (polyfill, assumptions): (&Loaded, &[Assumption]),
-    execution: &Execution,
+    judged: &Judged,
 ) -> Vec<Finding> {
-    let all = execution.findings.findings.iter();
+    let all = judged.findings.findings.iter();
     let own: Vec<_> = all.filter(|found| found.member == pipeline.panel.engines.len() && found.age.is_new()).collect();
     let assumed = |(found, location): (&&polyjury_verdict::Finding, Option<Location>)| {
         let plain = finding(builtin, members, found, Origin { location, step: None });
@@ -210,11 +210,10 @@ pub fn record(
     stages: Stages<'_>,
     part: &mut Part,
 ) -> Result<()> {
-    let Stages { loaded, explored, generated, specification, execution } = stages;
-    let (members, findings) = (jury.members.clone(), &execution.findings);
-    (part.has_cases, part.digest) = (true, execution.digest);
-    for (member, (Member { label, name, is_subject, .. }, record)) in members.iter().zip(&execution.records).enumerate()
-    {
+    let Stages { loaded, explored, generated, specification, judged } = stages;
+    let (members, findings) = (jury.members.clone(), &judged.findings);
+    (part.has_cases, part.digest) = (true, judged.digest);
+    for (member, (Member { label, name, is_subject, .. }, record)) in members.iter().zip(&judged.records).enumerate() {
         let polyfill = member.checked_sub(pipeline.panel.engines.len()).and_then(|position| loaded.get(position));
         let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
         let origins: Vec<Origin> = match polyfill {
@@ -244,15 +243,13 @@ pub fn record(
             continue;
         }
         let mut yields = generated.yields.clone();
-        for source in
-            own.iter().filter(|one| one.verdict() == Verdict::Fault).filter_map(|one| execution.source_of(one))
-        {
+        for source in own.iter().filter(|one| one.verdict() == Verdict::Fault).filter_map(|one| judged.source_of(one)) {
             yields.entry(source).or_default().faults += 1;
         }
         let mut target = Target {
             reason: None,
-            cases: execution.sources.len(),
-            cases_by_source: execution.cases_by_source(),
+            cases: judged.sources.len(),
+            cases_by_source: judged.cases_by_source(),
             yields,
             specification_branches: specification.clone(),
             exceptions: record.exceptions.clone(),

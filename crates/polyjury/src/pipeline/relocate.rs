@@ -25,7 +25,7 @@ fn path(
     finding: &Finding,
 ) -> Option<[HashSet<usize>; 2]> {
     let mut follower = Follower::new(host, builtin, script).ok()?;
-    let units = follower.run_one(&finding.case, Mode::Plain).ok()?.covered;
+    let units = follower.run_one(&finding.case, Mode::Covering).ok()?.covered;
     Some([follower.while_loading, units].map(HashSet::from_iter))
 }
 

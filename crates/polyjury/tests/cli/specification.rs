@@ -56,9 +56,12 @@ fn the_report_counts_the_branches_of_the_cases_that_are_in_the_suite() {
         "{whole}"
     );
 
-    project.run(&format!("{AT} --max-cases 25")).ends_with(0);
+    // The search counts against the budget, and a very small one has no room for it.
+    project.run(&format!("{AT} --max-cases 50")).ends_with(0);
     let part = branches(&project);
-    assert!(part["total"] == whole["total"] && number(&part["covered"]) < number(&whole["covered"]), "{part}");
+    assert!(number(&part["covered"]) < number(&whole["covered"]), "{part}");
+    project.run(&format!("{AT} --max-cases 20")).ends_with(0);
+    assert_eq!(branches(&project), Json::Null);
 }
 
 #[test]

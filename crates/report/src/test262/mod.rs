@@ -3,7 +3,7 @@
 mod features;
 
 use polyjury_case::print::{Assertion, Check, Dialect, indent, terminated};
-use polyjury_case::{Builtin, Key, TYPED_ARRAYS, Text};
+use polyjury_case::{Builtin, Group, Key, TYPED_ARRAYS, Text};
 
 pub struct Test<'a> {
     pub builtin: &'a Builtin,
@@ -18,10 +18,6 @@ pub struct Copyright {
     pub holder: String,
 }
 
-const ANNEX_B: &str = "escape unescape Date.prototype.getYear Date.prototype.setYear Date.prototype.toGMTString \
-    RegExp.prototype.compile";
-const ANNEX_B_OF_STRING: &str =
-    "anchor big blink bold fixed fontcolor fontsize italics link small strike sub substr sup trimLeft trimRight";
 const LONGEST_NAME: usize = 64;
 
 /// The folder of a built-in's tests, below Test262's `test`.
@@ -39,10 +35,7 @@ pub fn folder(builtin: &Builtin) -> String {
         _ if builtin.is_global() => last.clone(),
         _ => format!("{}/{last}", builtin.owner.replace('%', "").replace('.', "/")),
     };
-    let listed = |list: &str, name: &str| list.split_whitespace().any(|known| known == name);
-    let is_annex_b =
-        listed(ANNEX_B, &builtin.name) || (builtin.owner == "String.prototype" && listed(ANNEX_B_OF_STRING, &last));
-    format!("{}built-ins/{path}", if is_annex_b { "annexB/" } else { "" })
+    format!("{}built-ins/{path}", if builtin.is_in(Group::AnnexB) { "annexB/" } else { "" })
 }
 
 #[derive(Default)]

@@ -125,8 +125,9 @@ impl Cause {
         if found.is_empty() {
             found.extend(departure.divergence.clone());
         }
-        // With no event to go by, an instrument that is still needed is more than an instrument.
-        for (instrument, aspect) in [
+        // A function that throws, a read-only property or a proxy is usually there only to make a difference visible, and
+        // so is no cause. Where nothing else is odd and no event differs, the reduced case needs it for its own sake.
+        for (detector, aspect) in [
             (Aspect::Throws, Aspect::Throws),
             (Aspect::Unwritable, Aspect::Locked),
             (Aspect::Observed, Aspect::OtherType),
@@ -135,7 +136,7 @@ impl Cause {
                 found.extend(
                     oddities
                         .iter()
-                        .filter(|oddity| oddity.aspect == instrument)
+                        .filter(|oddity| oddity.aspect == detector)
                         .map(|oddity| (role(case, &oddity.slot), aspect)),
                 );
             }

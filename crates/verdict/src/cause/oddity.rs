@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use polyjury_case::{
-    Buffer, Builtin, Case, Content, Edge, Hint, Integrity, Key, Kind, Number, Object, Reply, Slot, Value,
+    Buffer, Builtin, Case, Content, Edge, Group, Hint, Integrity, Key, Number, Object, ObjectKind, Reply, Slot, Value,
 };
 
 use super::role::is_conversion;
@@ -104,7 +104,7 @@ impl Norms {
         let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
         let needs_argument = builtin.form == polyjury_case::Form::Method
             && builtin.hint(1).is_some_and(|hint| !optional.contains(&hint.0));
-        let reads_dates = ["Date", "Date.parse"].contains(&builtin.name.as_str());
+        let reads_dates = builtin.is_in(Group::ParsesDates);
         Norms {
             samples: samples.collect(),
             is_free: is_free.collect(),
@@ -149,8 +149,8 @@ impl Inspector<'_> {
     /// `usual` is the type that belongs here, where one does.
     fn value(&mut self, slot: &Slot, value: &Value, usual: Option<&'static str>) {
         let is_wrapper = value.as_object().is_some_and(|object| match object.kind {
-            Kind::Proxy { revoked } => !revoked,
-            Kind::Plain => {
+            ObjectKind::Proxy { revoked } => !revoked,
+            ObjectKind::Plain => {
                 matches!(usual, Some("number" | "string" | "bigint"))
                     && object.properties.iter().any(|property| is_conversion(&property.key))
             }
@@ -200,8 +200,8 @@ impl Inspector<'_> {
         let given =
             [Edge::Property, Edge::Getter].into_iter().find_map(|edge| object.child(&edge(Key::name("length"))));
         let length = match object.kind {
-            Kind::Array { length } => f64::from(length),
-            Kind::TypedArray { .. } => 0.0,
+            ObjectKind::Array { length } => f64::from(length),
+            ObjectKind::TypedArray { .. } => 0.0,
             _ => given.and_then(number_within).map_or(0.0, f64::trunc),
         };
         let elements = object
@@ -209,14 +209,16 @@ impl Inspector<'_> {
             .iter()
             .filter(|property| matches!(property.key, Key::Index(index) if (index as f64) < length))
             .count();
-        if length >= TWO_31 && object.kind != Kind::Plain {
+        if length >= TWO_31 && object.kind != ObjectKind::Plain {
             self.note(&slot.child(Edge::Property(Key::name("length"))), Aspect::OutOfRange(Excess::Huge));
         } else if length > elements as f64 && length < TWO_31 && object.prototype.is_none() {
             self.note(slot, Aspect::Hole);
         }
         match &object.kind {
-            Kind::Proxy { revoked } => self.note(slot, if *revoked { Aspect::Throws } else { Aspect::Observed }),
-            Kind::TypedArray { buffer, .. } | Kind::ArrayBuffer { buffer } | Kind::DataView { buffer }
+            ObjectKind::Proxy { revoked } => self.note(slot, if *revoked { Aspect::Throws } else { Aspect::Observed }),
+            ObjectKind::TypedArray { buffer, .. }
+            | ObjectKind::ArrayBuffer { buffer }
+            | ObjectKind::DataView { buffer }
                 if *buffer != Buffer::Fixed =>
             {
                 self.note(slot, Aspect::Buffer)
@@ -267,8 +269,8 @@ impl Inspector<'_> {
             } else {
                 sampled.filter(|value| value.is_function()).map(Value::type_name)
             };
-            let hides_length = key.is("length") && matches!(object.kind, Kind::TypedArray { .. });
-            if is_conversion(key) || matches!(object.kind, Kind::Proxy { .. }) {
+            let hides_length = key.is("length") && matches!(object.kind, ObjectKind::TypedArray { .. });
+            if is_conversion(key) || matches!(object.kind, ObjectKind::Proxy { .. }) {
                 self.note(slot, Aspect::Observed);
             } else if hides_length || (!key.is_arbitrary() && !key.is("length") && sampled.is_none()) {
                 self.note(&own, Aspect::Present);

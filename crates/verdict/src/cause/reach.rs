@@ -36,7 +36,7 @@ fn of_oddity(oddity: &Oddity) -> Reach {
 }
 
 fn of_object(slot: &Slot, object: &Object, kind: Kind) -> Reach {
-    use polyjury_case::Kind::{Arguments, Array, Boxed, Plain, Proxy};
+    use polyjury_case::ObjectKind::{Arguments, Array, Boxed, Plain, Proxy};
     let has_accessor = object.properties.iter().any(|property| matches!(property.content, Content::Accessor { .. }));
     let has_steps = object.turns.iter().any(|turn| !turn.steps.is_empty());
     let converts = matches!(slot.edges.last(), Some(Edge::Property(key)) if is_conversion(key));

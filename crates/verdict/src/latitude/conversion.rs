@@ -2,7 +2,7 @@
 //!
 //! `None` means that the conversion throws, or that the description does not tell. A rule then assumes the worst.
 
-use polyjury_case::{Case, Content, Key, Kind, Object, Reply, Turn, Value};
+use polyjury_case::{Case, Content, Key, Object, ObjectKind, Reply, Turn, Value};
 
 /// An array is not joined beyond this length, so that a sparse one costs nothing.
 const LONGEST_JOINED: u32 = 64;
@@ -40,12 +40,12 @@ pub fn has_effects(case: &Case) -> bool {
     case.any(has_effect)
 }
 
-pub fn kind(value: &Value) -> Option<&Kind> {
+pub fn kind(value: &Value) -> Option<&ObjectKind> {
     value.as_object().map(|object| &object.kind)
 }
 
 pub fn is_proxy(value: &Value) -> bool {
-    matches!(kind(value), Some(Kind::Proxy { .. }))
+    matches!(kind(value), Some(ObjectKind::Proxy { .. }))
 }
 
 /// What a function returns, if that is the same on every call.
@@ -83,7 +83,7 @@ pub fn to_primitive(value: &Value, preference: Preference) -> Option<Value> {
         let reply = match own_reply(&Key::name(method)) {
             Some(reply) => reply?.clone(),
             None if method == "toString" => Value::string(&inherited_text(object)?),
-            None if matches!(object.kind, Kind::Boxed | Kind::Date) => object.items.first()?.clone(),
+            None if matches!(object.kind, ObjectKind::Boxed | ObjectKind::Date) => object.items.first()?.clone(),
             None => continue,
         };
         if reply.is_primitive() {
@@ -97,9 +97,9 @@ pub fn to_primitive(value: &Value, preference: Preference) -> Option<Value> {
 fn inherited_text(object: &Object) -> Option<String> {
     let is_replaced = |key: Key| object.property(&key).is_some();
     match object.kind {
-        Kind::Plain if !is_replaced(Key::well_known("toStringTag")) => Some("[object Object]".to_owned()),
-        Kind::Boxed => to_text(object.items.first()?),
-        Kind::Array { length } if length <= LONGEST_JOINED && !is_replaced(Key::name("join")) => {
+        ObjectKind::Plain if !is_replaced(Key::well_known("toStringTag")) => Some("[object Object]".to_owned()),
+        ObjectKind::Boxed => to_text(object.items.first()?),
+        ObjectKind::Array { length } if length <= LONGEST_JOINED && !is_replaced(Key::name("join")) => {
             let element = |index: u32| match object.property(&Key::Index(index.into())) {
                 Some(property) => read(&property.content)
                     .and_then(|value| if value.is_nullish() { Some(String::new()) } else { to_text(value) }),

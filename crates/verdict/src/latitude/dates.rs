@@ -1,7 +1,7 @@
 //! Dates: text that an engine may read as it likes, and the clock.
 
 use jiff::civil::{Date, DateTime};
-use polyjury_case::{Kind, Observation, Seen, Value};
+use polyjury_case::{ObjectKind, Observation, Seen, Value};
 
 use super::Call;
 use super::conversion::{Preference, kind, to_primitive, to_text};
@@ -93,7 +93,7 @@ pub fn parses_freely(call: &Call, observation: &Observation) -> bool {
         let takes_one = call.case.constructs() && call.case.args().len() == 1;
         let is_time = |value: Value| !matches!(value, Value::String(text) if !has_fixed_reading(&text.to_lossy()));
         !takes_one
-            || kind(argument) == Some(&Kind::Date)
+            || kind(argument) == Some(&ObjectKind::Date)
             || to_primitive(argument, Preference::Number).is_some_and(is_time)
     } else {
         to_text(argument).is_some_and(|text| has_fixed_reading(&text))

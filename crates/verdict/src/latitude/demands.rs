@@ -1,7 +1,7 @@
 //! What the specification still demands of a result that the host, the locale or chance decides.
 
 use icu_normalizer::DecomposingNormalizerBorrowed;
-use polyjury_case::{Buffer, Content, Key, Kind, Seen, Text, Value};
+use polyjury_case::{Buffer, Content, Key, ObjectKind, Seen, Text, Value};
 
 use super::Call;
 use super::conversion::{has_effects, integer, read, steady_reply, to_number, to_text};
@@ -83,8 +83,8 @@ fn pieces_of(call: &Call) -> Option<Vec<Result<String, usize>>> {
         Some(Content::Accessor { .. }) => Err(0),
     };
     match list.kind {
-        Kind::Array { length } if length <= LONGEST_LIST => Some((0..length).map(element).collect()),
-        Kind::TypedArray { buffer: Buffer::Fixed, .. } if list.properties.is_empty() => {
+        ObjectKind::Array { length } if length <= LONGEST_LIST => Some((0..length).map(element).collect()),
+        ObjectKind::TypedArray { buffer: Buffer::Fixed, .. } if list.properties.is_empty() => {
             Some(vec![Err(1); list.items.len()])
         }
         _ => None,

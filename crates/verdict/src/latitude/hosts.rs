@@ -1,6 +1,6 @@
 //! The own properties that an engine may add to functions, errors and standard objects.
 
-use polyjury_case::{Event, Integrity, Key, Kind, Observation, Seen, Snapshot, Value};
+use polyjury_case::{Event, Integrity, Key, ObjectKind, Observation, Seen, Snapshot, Value};
 
 use super::Call;
 use super::conversion::{contents, is_proxy, kind};
@@ -31,7 +31,8 @@ fn target(value: &Value) -> &Value {
 
 fn has_extras(value: &Value) -> bool {
     let target = target(value);
-    matches!(target, Value::Intrinsic(_)) || matches!(kind(target), Some(Kind::Function { .. } | Kind::Error))
+    matches!(target, Value::Intrinsic(_))
+        || matches!(kind(target), Some(ObjectKind::Function { .. } | ObjectKind::Error))
 }
 
 /// Whether the case itself gives the object this key.

@@ -1,6 +1,6 @@
 //! A NaN may be stored as any bit pattern that means NaN.
 
-use polyjury_case::{Kind, Observation, Seen, Value};
+use polyjury_case::{ObjectKind, Observation, Seen, Value};
 
 use super::Call;
 use super::conversion::{integer, to_number};
@@ -36,7 +36,7 @@ fn layout(call: &Call) -> Option<Layout> {
         return may_be_nan(call.argument(1)).then_some(Layout { width, is_little_endian, offset, repeats: false });
     }
     let array = call.case.this().as_object()?;
-    let holds_floats = matches!(&array.kind, Kind::TypedArray { class, .. } if class.starts_with("Float"));
+    let holds_floats = matches!(&array.kind, ObjectKind::TypedArray { class, .. } if class.starts_with("Float"));
     let is_little_endian = cfg!(target_endian = "little");
     let layout = Layout { width: array.element_size(), is_little_endian, offset: None, repeats: true };
     (holds_floats && array.items.iter().any(may_be_nan)).then_some(layout)

@@ -3,14 +3,14 @@
 //! The first makes a promise with the receiver, then calls the callback. The second calls the callback first, and
 //! passes what it returns through PromiseResolve, which hands a promise back as it is.
 
-use polyjury_case::{Event, Kind, Observation, Seen, Slot, Value};
+use polyjury_case::{Event, ObjectKind, Observation, Seen, Slot, Value};
 
 use super::Call;
 use super::conversion::{has_effects, kind};
 use super::undo::{self, thrown};
 
 fn is_promise(value: &Value) -> bool {
-    matches!(kind(value), Some(Kind::Promise { .. }))
+    matches!(kind(value), Some(ObjectKind::Promise { .. }))
 }
 
 /// Both editions refuse a primitive at once, and the standard constructor leaves no trace.

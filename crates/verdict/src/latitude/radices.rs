@@ -1,7 +1,7 @@
 //! A number's digits in a radix other than 10. They must be as few as read back as the number, which can leave a choice.
 
 use num_bigint::BigUint;
-use polyjury_case::{Kind, Number, Observation, Seen, Value};
+use polyjury_case::{Number, ObjectKind, Observation, Seen, Value};
 
 use super::Call;
 use super::conversion::{integer, to_number};
@@ -13,7 +13,7 @@ const MOST_DIGITS: u64 = f64::MANTISSA_DIGITS as u64;
 /// The receiver, if more than one numeral may read back as it in the radix asked for. A safe integer has only one.
 fn inexact_receiver(call: &Call) -> Option<f64> {
     let held = match call.case.this() {
-        Value::Object(object) if object.kind == Kind::Boxed => object.items.first()?,
+        Value::Object(object) if object.kind == ObjectKind::Boxed => object.items.first()?,
         other => other,
     };
     let Value::Number(Number(number)) = *held else { return None };

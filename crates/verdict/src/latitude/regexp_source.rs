@@ -1,6 +1,6 @@
 //! A pattern's source may escape slashes and line terminators in any way that makes it a literal of the same meaning.
 
-use polyjury_case::{Kind, Observation, Seen};
+use polyjury_case::{ObjectKind, Observation, Seen};
 
 use super::Call;
 use super::conversion::kind;
@@ -20,7 +20,7 @@ fn may_need_escape(char: char) -> bool {
 }
 
 pub fn needs_escapes(call: &Call, observation: &Observation) -> bool {
-    let has_such_source = |value: &_| matches!(kind(value), Some(Kind::RegExp { source, .. }) if source.to_lossy().contains(may_need_escape));
+    let has_such_source = |value: &_| matches!(kind(value), Some(ObjectKind::RegExp { source, .. }) if source.to_lossy().contains(may_need_escape));
     result(observation).is_some() && call.case.this().any(&has_such_source)
 }
 

@@ -1,6 +1,6 @@
 //! How much a case asks for, read from the parameter that means a size.
 
-use polyjury_case::{Buffer, Content, Key, Kind, Number, TYPED_ARRAYS, Value};
+use polyjury_case::{Buffer, Content, Key, Number, ObjectKind, TYPED_ARRAYS, Value};
 
 use super::Call;
 use super::conversion::{has_effects, integer, kind, possible_numbers, read, to_number, to_text};
@@ -40,9 +40,9 @@ impl Size {
         let Some(object) = value.as_object() else { return Size { amount: 0.0, is_certain: false } };
         let inherited = |holder: Option<&Value>| Size::length_of(holder.unwrap_or(&Value::Undefined));
         let size = match (&object.kind, object.property(&Key::name("length"))) {
-            (Kind::Array { length }, _) => Size { amount: (*length).into(), is_certain: true },
-            (Kind::Proxy { .. }, _) if object.properties.is_empty() => inherited(object.items.first()),
-            (Kind::Proxy { .. }, _) => {
+            (ObjectKind::Array { length }, _) => Size { amount: (*length).into(), is_certain: true },
+            (ObjectKind::Proxy { .. }, _) if object.properties.is_empty() => inherited(object.items.first()),
+            (ObjectKind::Proxy { .. }, _) => {
                 let amount = Size::of(value).amount.max(inherited(object.items.first()).amount);
                 Size { amount, is_certain: false }
             }
@@ -123,7 +123,7 @@ fn string(call: &Call) -> Option<Excess> {
 fn source_length(source: &Value) -> Size {
     let is_bare = source.as_object().is_some_and(|object| {
         let has_iterator = object.property(&Key::well_known("iterator")).is_some();
-        object.kind == Kind::Plain && object.prototype.is_none() && !has_iterator
+        object.kind == ObjectKind::Plain && object.prototype.is_none() && !has_iterator
     });
     Size::length_of(source).certain_if(is_bare)
 }
@@ -146,8 +146,8 @@ fn buffer(call: &Call) -> Option<Excess> {
         // A buffer that stays resizable keeps its maximum.
         "ArrayBuffer.prototype.transfer" | "ArrayBuffer.prototype.transferToFixedLength" => {
             match kind(call.case.this())? {
-                Kind::ArrayBuffer { buffer: Buffer::Fixed | Buffer::Offset } => Size::of(first),
-                Kind::ArrayBuffer { buffer: Buffer::Resizable | Buffer::Bounded }
+                ObjectKind::ArrayBuffer { buffer: Buffer::Fixed | Buffer::Offset } => Size::of(first),
+                ObjectKind::ArrayBuffer { buffer: Buffer::Resizable | Buffer::Bounded }
                     if !call.builtin.key.is("transfer") =>
                 {
                     Size::of(first)
@@ -157,7 +157,7 @@ fn buffer(call: &Call) -> Option<Excess> {
         }
         "%TypedArray%.from" => source_length(first).certain_if(matches!(call.case.this(), Value::Intrinsic(_))),
         name if constructs && TYPED_ARRAYS.contains(&name) => match kind(first) {
-            Some(Kind::ArrayBuffer { .. } | Kind::TypedArray { .. }) => return None,
+            Some(ObjectKind::ArrayBuffer { .. } | ObjectKind::TypedArray { .. }) => return None,
             Some(_) => source_length(first).certain_if(is_direct),
             None => Size::of(first).certain_if(is_direct),
         },
@@ -218,7 +218,7 @@ fn bigint(call: &Call) -> Option<Excess> {
 /// A very long array is joined wherever it is turned into a primitive.
 fn joined_input(call: &Call) -> Option<Excess> {
     let is_long =
-        |value: &Value| matches!(kind(value), Some(&Kind::Array { length }) if f64::from(length) > MOST_ELEMENTS);
+        |value: &Value| matches!(kind(value), Some(&ObjectKind::Array { length }) if f64::from(length) > MOST_ELEMENTS);
     let converts_contents = matches!(
         call.builtin.short_name().as_str(),
         "String" | "stringify" | "join" | "toString" | "raw" | "sort" | "toSorted"

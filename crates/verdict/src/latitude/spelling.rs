@@ -2,7 +2,7 @@
 //!
 //! Only the last digit can differ. Were there a carry, a number that ends in 0 would lie between, and be shorter.
 
-use polyjury_case::{Kind, Number, Observation, Seen, Value};
+use polyjury_case::{Number, ObjectKind, Observation, Seen, Value};
 
 use super::Call;
 use super::conversion::{contents, kind, to_number, visit};
@@ -26,7 +26,8 @@ fn spellings(value: &Value, write: fn(f64) -> String) -> Vec<Vec<String>> {
     let mut numbers = Vec::new();
     visit(value, &mut |held| match held {
         Value::Number(number) => numbers.push(number.0.abs()),
-        Value::Object(object) if matches!(&object.kind, Kind::TypedArray { class, .. } if class == "Float32Array") => {
+        Value::Object(object) if matches!(&object.kind, ObjectKind::TypedArray { class, .. } if class == "Float32Array") =>
+        {
             numbers.extend(object.items.iter().filter_map(to_number).map(|item| f64::from(item.abs() as f32)));
         }
         _ => {}
@@ -118,7 +119,7 @@ fn searches_for_digit(call: &Call, digits: &[u8]) -> bool {
         (Value::Number(number), _) => has_digit(&number.to_js_string()),
         (Value::String(text), _) => has_digit(&text.to_lossy()),
         (Value::BigInt(digits), _) => has_digit(digits),
-        (_, Some(Kind::RegExp { source, .. })) => source.to_lossy().contains(|char: char| char.is_ascii_digit()),
+        (_, Some(ObjectKind::RegExp { source, .. })) => source.to_lossy().contains(|char: char| char.is_ascii_digit()),
         _ => false,
     };
     let inputs = text_inputs(call);

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use polyjury_case::samples::{numbers, regexp};
-use polyjury_case::{Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Slot, Symbol, Text, Value};
+use polyjury_case::{
+    Buffer, Case, Content, Edge, Integrity, Key, Object, ObjectKind, Reply, Slot, Symbol, Text, Value,
+};
 
 use super::steps;
 use crate::cause::Norms;
@@ -50,12 +52,12 @@ pub fn closed_up(norms: &Norms, case: &Case) -> Vec<Case> {
 }
 
 /// The case without effects, own traps and aliases, if it has any.
-pub fn calmed(case: &Case) -> Option<Case> {
+pub fn without_effects(case: &Case) -> Option<Case> {
     let mut calm = case.clone();
     for (slot, _) in case.nodes() {
         let Some(object) = calm.at_mut(&slot).and_then(Value::as_object_mut) else { continue };
         object.turns.iter_mut().for_each(|turn| turn.steps.clear());
-        if matches!(object.kind, Kind::Proxy { .. }) {
+        if matches!(object.kind, ObjectKind::Proxy { .. }) {
             object.properties.clear();
         }
     }
@@ -118,7 +120,7 @@ fn replacements(case: &Case, nodes: &[(Slot, &Value)], slot: &Slot, value: &Valu
             values.extend(simpler_objects(object).into_iter().map(Value::from));
         }
         Value::Intrinsic(_) => {
-            values.extend([Value::function([]), Object::new(Kind::Array { length: 1 }, Vec::new()).into()])
+            values.extend([Value::function([]), Object::new(ObjectKind::Array { length: 1 }, Vec::new()).into()])
         }
         _ => values.extend([Value::Null, Value::Boolean(false), Value::string("a"), Value::function([])]),
     }
@@ -154,7 +156,7 @@ fn given_by(getter: &Value) -> Value {
 /// An array with the same elements.
 fn as_array(object: &Object) -> Option<Object> {
     let mut array =
-        Object { kind: Kind::Array { length: 0 }, items: Vec::new(), properties: Vec::new(), ..object.clone() };
+        Object { kind: ObjectKind::Array { length: 0 }, items: Vec::new(), properties: Vec::new(), ..object.clone() };
     (0..).zip(&object.items).for_each(|(index, item)| array.set(Key::Index(index), item.clone()));
     for property in &object.properties {
         match (&property.content, property.key.is("length")) {
@@ -173,10 +175,10 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
         change(&mut copy);
         objects.push(copy);
     };
-    let width = if matches!(object.kind, Kind::Map | Kind::WeakMap) { 2 } else { 1 };
+    let width = if matches!(object.kind, ObjectKind::Map | ObjectKind::WeakMap) { 2 } else { 1 };
     without_some(&object.items, width).iter().for_each(|items| edit(&|o| o.items = items.clone()));
     without_some(&object.turns, 1).iter().for_each(|turns| edit(&|o| o.turns = turns.clone()));
-    if let Kind::Array { length } = object.kind {
+    if let ObjectKind::Array { length } = object.kind {
         let shorter = [0, 1, 2, length / 2, length.saturating_sub(8), length.saturating_sub(1)];
         shorter.into_iter().filter(|&new| new < length).for_each(|new| edit(&|o| o.set_length(new)));
         edit(&|o| {
@@ -235,12 +237,12 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
             .into_iter()
             .for_each(|value| edit(&|o| o.turns[index].reply = Reply::Return(value.clone())));
     }
-    if let Kind::RegExp { source, flags } = &object.kind {
+    if let ObjectKind::RegExp { source, flags } = &object.kind {
         let variants = simpler_texts(source).into_iter().map(|source| (source, flags.clone()));
         for (source, flags) in
             variants.chain(without_some(flags, 1).into_iter().map(|flags| (source.clone(), Text(flags))))
         {
-            edit(&|o| o.kind = Kind::RegExp { source: source.clone(), flags: flags.clone() });
+            edit(&|o| o.kind = ObjectKind::RegExp { source: source.clone(), flags: flags.clone() });
         }
         objects.extend(regexp("a", "").as_object().cloned());
     }
@@ -257,16 +259,16 @@ fn shift_down(object: &mut Object) {
             _ => {}
         }
     }
-    if let Kind::Array { length } = &mut object.kind {
+    if let ObjectKind::Array { length } = &mut object.kind {
         *length = length.saturating_sub(1);
     }
 }
 
 fn plainer_kind(object: &mut Object) {
     match &mut object.kind {
-        Kind::Function { constructor } => *constructor = true,
-        Kind::Promise { rejected } => *rejected = false,
-        Kind::TypedArray { class, buffer: Buffer::Fixed } => {
+        ObjectKind::Function { constructor } => *constructor = true,
+        ObjectKind::Promise { rejected } => *rejected = false,
+        ObjectKind::TypedArray { class, buffer: Buffer::Fixed } => {
             *class = "Uint8Array".to_owned();
             object
                 .items
@@ -274,9 +276,9 @@ fn plainer_kind(object: &mut Object) {
                 .filter(|item| item.type_name() == "bigint")
                 .for_each(|item| *item = Value::number(1));
         }
-        Kind::TypedArray { buffer, .. } | Kind::ArrayBuffer { buffer } | Kind::DataView { buffer } => {
-            *buffer = Buffer::Fixed
-        }
+        ObjectKind::TypedArray { buffer, .. }
+        | ObjectKind::ArrayBuffer { buffer }
+        | ObjectKind::DataView { buffer } => *buffer = Buffer::Fixed,
         _ => {}
     }
 }
@@ -336,7 +338,7 @@ fn everywhere(case: &Case, nodes: &[(Slot, &Value)]) -> Vec<Case> {
     let lengths = nodes.iter().filter_map(|(_, value)| match value {
         Value::String(text) => Some(text.len() as f64),
         Value::Object(object) => {
-            Some(if let Kind::Array { length } = object.kind { length.into() } else { object.items.len() as f64 })
+            Some(if let ObjectKind::Array { length } = object.kind { length.into() } else { object.items.len() as f64 })
         }
         _ => None,
     });

@@ -12,8 +12,8 @@ use anyhow::Result;
 use polyjury_case::Case;
 
 use self::candidates::Candidate;
-pub use self::candidates::calmed;
 pub use self::candidates::without_a_property;
+pub use self::candidates::without_effects;
 pub use self::steps::without_an_inner_step;
 pub use self::twins::twins;
 use crate::cause::{Cause, Norms};

@@ -1,6 +1,6 @@
 //! How far a case is from being the plainest one. Reduction only ever lowers this, so it ends.
 
-use polyjury_case::{Action, Buffer, Case, Content, Edge, Integrity, Key, Kind, Object, Reply, Step, Value};
+use polyjury_case::{Action, Buffer, Case, Content, Edge, Integrity, Key, Object, ObjectKind, Reply, Step, Value};
 
 use crate::aspect::{Aspect, Oddity};
 use crate::cause::Norms;
@@ -76,14 +76,14 @@ fn value(described: &Value) -> u64 {
 fn object(object: &Object) -> u64 {
     let buffer = |buffer: &Buffer| if *buffer == Buffer::Fixed { 0 } else { 60 };
     let mut weight = match &object.kind {
-        Kind::Array { length } => 40 + number((*length).into()),
-        Kind::Plain => 42,
-        Kind::Function { constructor } => 60 + u64::from(!constructor),
-        Kind::RegExp { source, flags } => 100 + text(source).max(15) + text(flags),
-        Kind::TypedArray { class, buffer: layout } => 100 + buffer(layout) + u64::from(class != "Uint8Array"),
-        Kind::ArrayBuffer { buffer: layout } | Kind::DataView { buffer: layout } => 110 + buffer(layout),
-        Kind::Promise { rejected } => 100 + u64::from(*rejected),
-        Kind::Proxy { .. } | Kind::Arguments => 300,
+        ObjectKind::Array { length } => 40 + number((*length).into()),
+        ObjectKind::Plain => 42,
+        ObjectKind::Function { constructor } => 60 + u64::from(!constructor),
+        ObjectKind::RegExp { source, flags } => 100 + text(source).max(15) + text(flags),
+        ObjectKind::TypedArray { class, buffer: layout } => 100 + buffer(layout) + u64::from(class != "Uint8Array"),
+        ObjectKind::ArrayBuffer { buffer: layout } | ObjectKind::DataView { buffer: layout } => 110 + buffer(layout),
+        ObjectKind::Promise { rejected } => 100 + u64::from(*rejected),
+        ObjectKind::Proxy { .. } | ObjectKind::Arguments => 300,
         _ => 100,
     };
     object.for_each_child(|edge, child| {
@@ -104,7 +104,7 @@ fn object(object: &Object) -> u64 {
         weight += if matches!(property.content, Content::Accessor { .. }) { 40 } else { 0 };
         weight += if let Key::Index(index) = property.key {
             number(index as f64)
-        } else if object.kind == Kind::Plain {
+        } else if object.kind == ObjectKind::Plain {
             8
         } else {
             30

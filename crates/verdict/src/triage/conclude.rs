@@ -1,7 +1,7 @@
 //! Makes findings of a group.
 //!
 //! A confirmed fault speaks for its whole group. A doubt does not: the second opinion demotes only cases that it was
-//! asked about, and a pile whose group has no reproducer gets the chance of one of its own.
+//! asked about, and a bucket whose group has no reproducer gets the chance of one of its own.
 
 use anyhow::Result;
 use polyjury_case::Case;
@@ -9,11 +9,11 @@ use polyjury_case::Case;
 use super::Triage;
 use super::group::Group;
 use super::shrink::Example;
+use crate::bucket::Bucket;
 use crate::cause::Cause;
 use crate::confirm::{Proof, confirm, unproven};
 use crate::departure::Symptom;
 use crate::disagreement::Disagreement;
-use crate::pile::Pile;
 use crate::way::Way;
 use crate::{Doubt, Finding, Footprint, Ignored, Kind, Verdict, second_opinion};
 
@@ -57,11 +57,11 @@ impl Triage<'_> {
             confirmed.get_or_insert(finding);
         }
         if let Some(finding) = confirmed {
-            self.count(&finding, &Vec::from_iter(group.piles.iter().flat_map(|pile| pile.positions.clone())));
+            self.count(&finding, &Vec::from_iter(group.buckets.iter().flat_map(|bucket| bucket.positions.clone())));
             return Ok(());
         }
-        let doubted = doubted.unwrap_or_else(|| self.doubted(&group.piles[0], Doubt::Unsteady));
-        self.take_apart(group.piles, &doubted)
+        let doubted = doubted.unwrap_or_else(|| self.doubted(&group.buckets[0], Doubt::Unsteady));
+        self.take_apart(group.buckets, &doubted)
     }
 
     /// Votes on a case again, and proves what it can of any disagreement.
@@ -90,89 +90,91 @@ impl Triage<'_> {
         Ok((disagreement, proof))
     }
 
-    /// Gives each pile of a group whose example fell short a finding of its own, as far as the limits go.
-    fn take_apart(&mut self, piles: Vec<Pile>, doubted: &Finding) -> Result<()> {
+    /// Gives each bucket of a group whose example fell short a finding of its own, as far as the limits go.
+    fn take_apart(&mut self, buckets: Vec<Bucket>, doubted: &Finding) -> Result<()> {
         let is_subject = self.rules.members[self.member].is_subject;
-        // The faults that piles have turned out to be, each with how its pile goes wrong and where.
+        // The faults that buckets have turned out to be, each with how its bucket goes wrong and where.
         let mut faults: Vec<(Finding, Symptom, Way, Footprint)> = Vec::new();
-        for mut pile in piles {
-            if !is_subject || pile.verdict() == Verdict::Review {
-                self.count(doubted, &pile.positions);
+        for mut bucket in buckets {
+            if !is_subject || bucket.verdict() == Verdict::Review {
+                self.count(doubted, &bucket.positions);
                 continue;
             }
             if doubted.doubt == Some(Doubt::Backed) {
-                let Some(rest) = self.take_backed(pile, doubted)? else { continue };
-                pile = rest;
+                let Some(rest) = self.take_backed(bucket, doubted)? else { continue };
+                bucket = rest;
             }
-            let (symptom, way, footprint) = (pile.symptom(), pile.way(), pile.footprint.clone());
+            let (symptom, way, footprint) = (bucket.symptom(), bucket.way(), bucket.footprint.clone());
             let goes_alike = |known: &&(Finding, Symptom, Way, Footprint)| {
                 // State that is left over spoils cases in every way and place.
                 let has_history = known.0.case.repeats_builtin() && known.0.kind == symptom.kind;
                 has_history || ((known.1, known.2) == (symptom, way) && footprint.includes(&known.3))
             };
             if let Some((fault, ..)) = faults.iter().find(goes_alike) {
-                self.count(fault, &pile.positions);
+                self.count(fault, &bucket.positions);
             } else if self.second_tries > 0 {
                 self.second_tries -= 1;
-                faults.extend(self.try_again(pile, doubted)?.map(|fault| (fault, symptom, way, footprint)));
+                faults.extend(self.try_again(bucket, doubted)?.map(|fault| (fault, symptom, way, footprint)));
             } else if doubted.doubt.is_some_and(Doubt::lacks_reproducer) {
-                self.count(doubted, &pile.positions);
+                self.count(doubted, &bucket.positions);
             } else {
-                self.leave_unexamined(&pile);
+                self.leave_unexamined(&bucket);
             }
         }
         Ok(())
     }
 
-    /// Examines a pile as it is, and counts its cases. Returns its finding if that is a fault.
-    fn try_again(&mut self, pile: Pile, doubted: &Finding) -> Result<Option<Finding>> {
+    /// Examines a bucket as it is, and counts its cases. Returns its finding if that is a fault.
+    fn try_again(&mut self, bucket: Bucket, doubted: &Finding) -> Result<Option<Finding>> {
         let may_have_history = matches!(doubted.doubt, Some(Doubt::NoReproducer | Doubt::Unsteady));
         if may_have_history
-            && !pile.symptom().kind.is_slow()
-            && let Some(fault) = self.history_of(&pile)?
+            && !bucket.symptom().kind.is_slow()
+            && let Some(fault) = self.history_of(&bucket)?
         {
-            self.count(&fault, &pile.positions);
+            self.count(&fault, &bucket.positions);
             return Ok(Some(fault));
         }
-        let (disagreement, proof) = match self.examine(&pile.example.case)? {
+        let (disagreement, proof) = match self.examine(&bucket.example.case)? {
             Some(examined) => examined,
             // What a used process no longer does, a script in a new one still may. Whether that is new is unknown.
-            None if self.age.is_new() => (pile.example.clone(), unproven(&pile.example, self.rules, Doubt::Unsteady)),
+            None if self.age.is_new() => {
+                (bucket.example.clone(), unproven(&bucket.example, self.rules, Doubt::Unsteady))
+            }
             None => {
-                let (disagreement, proof) = self.prove(pile.example.clone())?;
+                let (disagreement, proof) = self.prove(bucket.example.clone())?;
                 (disagreement, Proof { doubt: proof.doubt.map(|_| Doubt::Unsteady), ..proof })
             }
         };
         if proof.doubt.is_none() {
             let fault = self.reduce_carefully(disagreement, proof)?;
-            self.count(&fault, &pile.positions);
+            self.count(&fault, &bucket.positions);
             return Ok(Some(fault));
         }
         let own = self.finding(&disagreement, &self.cause_of(&disagreement), proof);
         let finding = if own.doubt == doubted.doubt { doubted } else { &own };
         if finding.doubt != Some(Doubt::Backed) {
-            self.count(finding, &pile.positions);
-        } else if let Some(rest) = self.take_backed(pile, finding)? {
+            self.count(finding, &bucket.positions);
+        } else if let Some(rest) = self.take_backed(bucket, finding)? {
             self.leave_unexamined(&rest);
         }
         Ok(None)
     }
 
     /// State that is left over spoils cases of every sort, so one such fault stands for all that pass alone.
-    fn history_of(&mut self, pile: &Pile) -> Result<Option<Finding>> {
+    fn history_of(&mut self, bucket: &Bucket) -> Result<Option<Finding>> {
         let has_history = |finding: &&Finding| finding.doubt.is_none() && finding.case.repeats_builtin();
         match self.findings.iter().find(has_history).cloned() {
-            Some(known) if !self.shows_after(&[], &pile.example)? => Ok(Some(known)),
-            _ => self.explain_by_history(pile),
+            Some(known) if !self.shows_after(&[], &bucket.example)? => Ok(Some(known)),
+            _ => self.explain_by_history(bucket),
         }
     }
 
-    /// Counts the cases that the second opinion backs towards the finding, and returns the rest of the pile.
-    fn take_backed(&mut self, pile: Pile, backed: &Finding) -> Result<Option<Pile>> {
-        let cases: Vec<&Case> = std::iter::once(&pile.example.case).chain(&pile.others).collect();
+    /// Counts the cases that the second opinion backs towards the finding, and returns the rest of the bucket.
+    fn take_backed(&mut self, bucket: Bucket, backed: &Finding) -> Result<Option<Bucket>> {
+        let cases: Vec<&Case> = std::iter::once(&bucket.example.case).chain(&bucket.others).collect();
         let opinions =
-            second_opinion::backs_each(&cases, [pile.example.reference(), self.member], self.rules, self.jury)?;
-        let (asked, unasked) = pile.positions.split_at(cases.len());
+            second_opinion::backs_each(&cases, [bucket.example.reference(), self.member], self.rules, self.jury)?;
+        let (asked, unasked) = bucket.positions.split_at(cases.len());
         let all = cases.into_iter().cloned().zip(asked.iter().copied()).zip(opinions);
         let (taken, mut rest): (Vec<_>, Vec<_>) = all.partition(|&(_, is_backed)| is_backed);
         self.count(backed, &Vec::from_iter(taken.into_iter().map(|((_, position), _)| position)));
@@ -184,7 +186,7 @@ impl Triage<'_> {
         positions.extend(unasked);
         let mut rest = rest.into_iter();
         let example = rest.next().map(|smallest| self.vote_on(&smallest)).transpose()?.flatten();
-        Ok(Some(Pile { example: example.unwrap_or(pile.example), others: rest.collect(), positions, ..pile }))
+        Ok(Some(Bucket { example: example.unwrap_or(bucket.example), others: rest.collect(), positions, ..bucket }))
     }
 
     /// Reduces a confirmed fault through steps that are each confirmed too.
@@ -207,17 +209,17 @@ impl Triage<'_> {
         Ok(finding)
     }
 
-    pub(super) fn leave_unexamined(&mut self, pile: &Pile) {
-        self.count(&self.doubted(pile, Doubt::Unexamined), &pile.positions);
+    pub(super) fn leave_unexamined(&mut self, bucket: &Bucket) {
+        self.count(&self.doubted(bucket, Doubt::Unexamined), &bucket.positions);
     }
 
     pub(super) fn cause_of(&self, disagreement: &Disagreement) -> Cause {
         Cause::of(&disagreement.case, &self.norms.oddities(&disagreement.case), &disagreement.dissent.departure)
     }
 
-    /// A finding for review that shows a pile's case as the harness first saw it.
-    fn doubted(&self, pile: &Pile, doubt: Doubt) -> Finding {
-        self.finding(&pile.example, &self.cause_of(&pile.example), unproven(&pile.example, self.rules, doubt))
+    /// A finding for review that shows a bucket's case as the harness first saw it.
+    fn doubted(&self, bucket: &Bucket, doubt: Doubt) -> Finding {
+        self.finding(&bucket.example, &self.cause_of(&bucket.example), unproven(&bucket.example, self.rules, doubt))
     }
 
     pub(super) fn finding(&self, disagreement: &Disagreement, cause: &Cause, proof: Proof) -> Finding {

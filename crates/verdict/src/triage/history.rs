@@ -8,10 +8,10 @@ use polyjury_case::Case;
 
 use super::Triage;
 use crate::Finding;
+use crate::bucket::Bucket;
 use crate::comparison::Comparison;
 use crate::confirm::Proof;
 use crate::disagreement::Disagreement;
-use crate::pile::Pile;
 
 /// Each trial starts a process. These bound them for the search among earlier cases, and for the reduction.
 const MOST_SEARCH_TRIALS: usize = 60;
@@ -32,15 +32,15 @@ impl Triage<'_> {
         Ok(outcome.is_some_and(|outcome| Comparison { actual: outcome.literal(), ..comparison }.departure().is_some()))
     }
 
-    /// A confirmed fault with all the calls that the pile's case needs. `None` if it needs no others, or none are found.
-    pub(super) fn explain_by_history(&mut self, pile: &Pile) -> Result<Option<Finding>> {
-        let Disagreement { case, .. } = &pile.example;
+    /// A confirmed fault with all the calls that the bucket's case needs. `None` if it needs no others, or none are found.
+    pub(super) fn explain_by_history(&mut self, bucket: &Bucket) -> Result<Option<Finding>> {
+        let Disagreement { case, .. } = &bucket.example;
 
-        let whole = match self.shows_after(&[], &pile.example)? {
+        let whole = match self.shows_after(&[], &bucket.example)? {
             true => Some(case.clone()).filter(Case::repeats_builtin),
             false => {
                 let plain = case.single_calls().remove(0);
-                let earlier = self.needed_history(&plain, &pile.example)?;
+                let earlier = self.needed_history(&plain, &bucket.example)?;
                 earlier.and_then(|earlier| earlier.iter().rev().try_fold(case.clone(), |later, one| later.after(one)))
             }
         };

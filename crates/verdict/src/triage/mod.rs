@@ -1,6 +1,6 @@
 //! Turns one implementation's dissent into a short list of findings, each of which stands for some of the cases.
 //!
-//! Piles are reduced and put in groups by cause, and each group is confirmed through one example. An example that
+//! Buckets are reduced and put in groups by cause, and each group is confirmed through one example. An example that
 //! falls short says nothing about the rest of its group, so that group is taken apart again.
 
 mod conclude;
@@ -15,11 +15,12 @@ use polyjury_case::{Case, Outcome, Patch};
 use polyjury_executor::Executor;
 use rustc_hash::FxHashMap;
 
+use crate::bucket::Buckets;
 use crate::cause::Norms;
 use crate::departure::Departure;
-use crate::disagreement::{Disagreement, Rules};
+use crate::disagreement::Disagreement;
 use crate::judge::{Ballot, Judgement};
-use crate::pile::Piles;
+use crate::rules::Rules;
 use crate::{Age, Doubt, Finding, Footprint, Jury, Role, Seat};
 
 /// What the triage of every member starts from.
@@ -37,7 +38,7 @@ pub struct Triage<'a> {
     age: Age,
     /// Reductions pass through the same small cases again and again. By reference, then by case.
     known: FxHashMap<usize, FxHashMap<Case, Option<Departure>>>,
-    /// How many more piles may be examined on their own, after their group's example fell short.
+    /// How many more buckets may be examined on their own, after their group's example fell short.
     second_tries: usize,
     /// The first cases of the suite, in the order in which they ran.
     history: &'a [Case],
@@ -85,15 +86,15 @@ impl<'a> Triage<'a> {
         }
     }
 
-    /// Every case of every pile is counted towards exactly one of the findings.
-    pub fn findings(mut self, piles: Piles) -> Result<Vec<Finding>> {
-        let (piles, overflow) = piles.into_parts();
-        let (groups, left_over) = self.group(piles)?;
+    /// Every case of every bucket is counted towards exactly one of the findings.
+    pub fn findings(mut self, buckets: Buckets) -> Result<Vec<Finding>> {
+        let (buckets, overflow) = buckets.into_parts();
+        let (groups, left_over) = self.group(buckets)?;
         for group in groups {
             self.conclude(group)?;
         }
-        for pile in left_over.into_iter().chain(overflow) {
-            self.leave_unexamined(&pile);
+        for bucket in left_over.into_iter().chain(overflow) {
+            self.leave_unexamined(&bucket);
         }
         if matches!(self.rules.members[self.member].role, Role::Polyfill { keeps_methods: false, .. }) {
             let replaces =

@@ -1,4 +1,4 @@
-//! Reduces a pile's smallest case, mostly by asking only two members, and names its cause.
+//! Reduces a bucket's smallest case, mostly by asking only two members, and names its cause.
 
 use anyhow::Result;
 use polyjury_case::{Case, Outcome};
@@ -6,12 +6,12 @@ use polyjury_executor::Executor;
 
 use super::Triage;
 use super::slip::Guard;
+use crate::bucket::Bucket;
 use crate::cause::{Cause, Reach};
 use crate::comparison::Comparison;
 use crate::confirm::differ_when_idle;
 use crate::departure::{Departure, Symptom};
-use crate::pile::Pile;
-use crate::reduce::{Reduced, calmed, reduce};
+use crate::reduce::{Reduced, reduce, without_effects};
 use crate::way::Way;
 use crate::{Age, Footprint, Kind, Verdict};
 
@@ -45,14 +45,14 @@ fn keep_quick(executor: &mut dyn Executor, cases: &mut Vec<&Case>, is_suspect: f
 
 impl Triage<'_> {
     /// One of a program's calls that goes wrong alone, in a way that accounts for the program, and its symptom.
-    fn faulty_call(&mut self, program: &Case, pile: &Pile) -> Result<Option<(Case, Symptom)>> {
-        let whole = &pile.example.dissent.departure;
+    fn faulty_call(&mut self, program: &Case, bucket: &Bucket) -> Result<Option<(Case, Symptom)>> {
+        let whole = &bucket.example.dissent.departure;
         if !program.is_program() || whole.symptom.kind.is_slow() {
             return Ok(None);
         }
         // The first call may only lead up to a later one that needs no more than the steps between them.
         let calls = [program.single_calls(), Vec::from_iter(program.refocused())].concat();
-        let departures = self.departures(pile.example.reference(), &Vec::from_iter(&calls), false)?;
+        let departures = self.departures(bucket.example.reference(), &Vec::from_iter(&calls), false)?;
         let accounts = |own: &Departure| {
             let is_usable = !own.symptom.kind.is_slow() && !self.rules.ignores(own.symptom.kind);
             is_usable && (own.changes_course || (!whole.changes_course && own.symptom == whole.symptom))
@@ -60,34 +60,34 @@ impl Triage<'_> {
         Ok(calls.into_iter().zip(departures).find_map(|(call, seen)| Some((call, seen.filter(accounts)?.symptom))))
     }
 
-    /// The case to reduce for a pile, and its symptom.
-    fn starting_point(&mut self, pile: &Pile) -> Result<(Case, Symptom)> {
-        let case = &pile.example.case;
-        if let Some(call) = self.faulty_call(case, pile)? {
+    /// The case to reduce for a bucket, and its symptom.
+    fn starting_point(&mut self, bucket: &Bucket) -> Result<(Case, Symptom)> {
+        let case = &bucket.example.case;
+        if let Some(call) = self.faulty_call(case, bucket)? {
             return Ok(call);
         }
-        let variants = match pile.symptom().kind {
+        let variants = match bucket.symptom().kind {
             Kind::Crash => Vec::new(),
             // A reproducer that throws is more use than one that hangs, and the loop may be in the case's own effects.
-            Kind::Hang => calmed(case).into_iter().chain(case.tripwires()).collect(),
+            Kind::Hang => without_effects(case).into_iter().chain(case.loop_breakers()).collect(),
             _ if case.is_program() => Vec::new(),
             // An effect often only makes it visible in the state that a function was called.
-            _ => Vec::from_iter(calmed(case)),
+            _ => Vec::from_iter(without_effects(case)),
         };
-        let departures = self.departures(pile.example.reference(), &Vec::from_iter(&variants), false)?;
+        let departures = self.departures(bucket.example.reference(), &Vec::from_iter(&variants), false)?;
         let is_usable = |symptom: &Symptom| !symptom.kind.is_slow() && !self.rules.ignores(symptom.kind);
         let better = variants
             .into_iter()
             .zip(departures)
             .find_map(|(case, seen)| Some((case, Some(seen?.symptom).filter(is_usable)?)));
-        Ok(better.unwrap_or((case.clone(), pile.symptom())))
+        Ok(better.unwrap_or((case.clone(), bucket.symptom())))
     }
 
-    pub(super) fn shrink(&mut self, pile: &Pile, may_guard: bool) -> Result<Example> {
-        let start = self.starting_point(pile)?;
-        let example = self.shrink_from(start, pile, may_guard)?;
-        match self.faulty_call(&example.reduced.case, pile)? {
-            Some(call) => self.shrink_from(call, pile, may_guard),
+    pub(super) fn shrink(&mut self, bucket: &Bucket, may_guard: bool) -> Result<Example> {
+        let start = self.starting_point(bucket)?;
+        let example = self.shrink_from(start, bucket, may_guard)?;
+        match self.faulty_call(&example.reduced.case, bucket)? {
+            Some(call) => self.shrink_from(call, bucket, may_guard),
             None => Ok(example),
         }
     }
@@ -100,19 +100,25 @@ impl Triage<'_> {
         Ok(self.departures(reference, &[case], false)?.remove(0).map(|departure| departure.way))
     }
 
-    fn shrink_from(&mut self, (case, symptom): (Case, Symptom), pile: &Pile, may_guard: bool) -> Result<Example> {
-        let example = self.shrink_keeping(case.clone(), symptom, None, pile)?;
+    fn shrink_from(&mut self, (case, symptom): (Case, Symptom), bucket: &Bucket, may_guard: bool) -> Result<Example> {
+        let example = self.shrink_keeping(case.clone(), symptom, None, bucket)?;
         if !may_guard || symptom.kind.is_slow() || !example.cause.is_about_values() {
             return Ok(example);
         }
-        match self.guard_against_slip(pile.example.reference(), &case, &example)? {
-            Some(guard) => self.shrink_keeping(case, symptom, Some(&guard), pile),
+        match self.guard_against_slip(bucket.example.reference(), &case, &example)? {
+            Some(guard) => self.shrink_keeping(case, symptom, Some(&guard), bucket),
             None => Ok(example),
         }
     }
 
-    fn shrink_keeping(&mut self, case: Case, symptom: Symptom, guard: Option<&Guard>, pile: &Pile) -> Result<Example> {
-        let reference = pile.example.reference();
+    fn shrink_keeping(
+        &mut self,
+        case: Case,
+        symptom: Symptom,
+        guard: Option<&Guard>,
+        bucket: &Bucket,
+    ) -> Result<Example> {
+        let reference = bucket.example.reference();
         let is_slow = symptom.kind.is_slow();
         let mut trials = if is_slow { MOST_SLOW_TRIALS } else { usize::MAX };
         let is_guarded =
@@ -122,16 +128,16 @@ impl Triage<'_> {
             (trials > 0).then(|| is_guarded(triage, case)).transpose()
         })?;
         // Two implementations were enough to reduce with. If that led astray, each step is checked in full.
-        if !is_slow && !self.upholds(&reduced.case, pile, symptom)? && self.upholds(&case, pile, symptom)? {
+        if !is_slow && !self.upholds(&reduced.case, bucket, symptom)? && self.upholds(&case, bucket, symptom)? {
             reduced = self.reduce_while(case, reference, symptom, |triage, case| {
-                Ok(Some(is_guarded(triage, case)? && triage.upholds(case, pile, symptom)?))
+                Ok(Some(is_guarded(triage, case)? && triage.upholds(case, bucket, symptom)?))
             })?;
         }
         // What kept the vote from being settled may have been reduced away.
-        let is_settled = pile.verdict() == Verdict::Fault
+        let is_settled = bucket.verdict() == Verdict::Fault
             || (!is_slow && self.vote_on(&reduced.case)?.is_some_and(|seen| seen.dissent.verdict == Verdict::Fault));
         let last = self.departures(reference, &[&reduced.case], is_slow)?.remove(0);
-        let departure = last.as_ref().unwrap_or(&pile.example.dissent.departure);
+        let departure = last.as_ref().unwrap_or(&bucket.example.dissent.departure);
         let oddities = self.norms.oddities(&reduced.case);
         let (cause, reach) =
             (Cause::of(&reduced.case, &oddities, departure), Reach::of(&reduced.case, &oddities, symptom.kind));
@@ -189,10 +195,10 @@ impl Triage<'_> {
         })
     }
 
-    /// Whether the whole vote sees in a case what it saw in the pile, and the call is what shows it.
-    fn upholds(&mut self, case: &Case, pile: &Pile, symptom: Symptom) -> Result<bool> {
+    /// Whether the whole vote sees in a case what it saw in the bucket, and the call is what shows it.
+    fn upholds(&mut self, case: &Case, bucket: &Bucket, symptom: Symptom) -> Result<bool> {
         let Some(seen) = self.vote_on(case)? else { return Ok(false) };
-        let is_alike = seen.dissent.verdict <= pile.verdict() && seen.dissent.departure.symptom == symptom;
+        let is_alike = seen.dissent.verdict <= bucket.verdict() && seen.dissent.departure.symptom == symptom;
         Ok(is_alike
             && self.seat().coverage(&[case])[0].stand_in.is_none()
             && !differ_when_idle(self.jury, [seen.reference(), self.member], case)?)

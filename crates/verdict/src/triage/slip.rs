@@ -12,15 +12,15 @@ use super::Triage;
 use super::shrink::Example;
 use crate::Footprint;
 use crate::aspect::Aspect;
+use crate::bucket::Bucket;
 use crate::cause::Cause;
-use crate::pile::Pile;
 use crate::reduce::twins;
 use crate::way::Way;
 
 /// With fewer passing cases than this, that none of them runs some code says nothing about it.
 const FEWEST_PASSING: usize = 30;
 
-/// A pile's smallest case often meets a plainer bug too, so this many of its others are looked at.
+/// A bucket's smallest case often meets a plainer bug too, so this many of its others are looked at.
 const MOST_TRIED: usize = 8;
 
 /// What every step of a second reduction must keep.
@@ -55,18 +55,18 @@ impl Triage<'_> {
         Ok(twins.iter().zip(departures).filter_map(passes).collect())
     }
 
-    /// Whether a pile has a case that passes without an odd value which a cause does not need. That case becomes its example.
-    pub(super) fn needs_more_than(&mut self, pile: &mut Pile, cause: &Cause) -> Result<bool> {
-        let reference = pile.example.reference();
-        for at in 0..=pile.others.len().min(MOST_TRIED) {
-            let case = at.checked_sub(1).map_or(&pile.example.case, |other| &pile.others[other]);
+    /// Whether a bucket has a case that passes without an odd value which a cause does not need. That case becomes its example.
+    pub(super) fn needs_more_than(&mut self, bucket: &mut Bucket, cause: &Cause) -> Result<bool> {
+        let reference = bucket.example.reference();
+        for at in 0..=bucket.others.len().min(MOST_TRIED) {
+            let case = at.checked_sub(1).map_or(&bucket.example.case, |other| &bucket.others[other]);
             if self.needed_aspects(reference, case)?.iter().all(|aspect| cause.has(*aspect)) {
                 continue;
             }
             if at > 0 {
                 let Some(example) = self.vote_on(case)? else { continue };
-                pile.others[at - 1] = std::mem::replace(&mut pile.example, example).case;
-                pile.positions.swap(0, at);
+                bucket.others[at - 1] = std::mem::replace(&mut bucket.example, example).case;
+                bucket.positions.swap(0, at);
             }
             return Ok(true);
         }

@@ -1,6 +1,6 @@
 //! Approximation, digits, NaN and time values.
 
-use polyjury_case::{Buffer, Kind, Object, Value};
+use polyjury_case::{Buffer, Object, ObjectKind, Value};
 
 use crate::support::{Ending, Example, Examples, call, construct, number, object, returns, text, throws};
 
@@ -103,7 +103,7 @@ fn numerals(examples: &mut Examples) {
 
 fn nan(examples: &mut Examples) {
     examples.topic("The bits of a stored NaN");
-    let view = Object::new(Kind::DataView { buffer: Buffer::Fixed }, vec![Value::number(0); 5]);
+    let view = Object::new(ObjectKind::DataView { buffer: Buffer::Fixed }, vec![Value::number(0); 5]);
     let store = call("DataView.prototype.setFloat32", [Value::number(1), Value::Undefined]).on(view.into());
     let leaves = |bytes| returns(r#"["u"]"#).leaving(&object("DataView", "DataView", bytes, ""));
     examples.right(&store, leaves("0,127,192,0,0"), leaves("0,255,128,0,1"));
@@ -172,7 +172,7 @@ fn other_dates(examples: &mut Examples) {
     examples.wrong(&utc([300_000.0, -3_576_360.0, 1.0]), gives(0.0), gives(f64::NAN));
     examples.wrong(&utc([1970.0, 0.0, 1_000_001.0]), gives(8.64e13), gives(f64::NAN));
     let set = call("Date.prototype.setUTCMonth", [12e6, -364e6].map(Value::number));
-    let set = set.on(Value::wrapped(Kind::Date, Value::number(0)));
+    let set = set.on(Value::wrapped(ObjectKind::Date, Value::number(0)));
     let time = (2500.0 * 146_097.0 - 364e6 - 1.0) * 86_400_000.0;
     examples.right(&set, gives(time).leaving(&date(time)), gives(f64::NAN).leaving(&date(f64::NAN)));
     examples.wrong(&set, gives(1e14).leaving(&date(1e14)), gives(f64::NAN).leaving(&date(0.0)));

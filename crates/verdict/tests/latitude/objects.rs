@@ -1,6 +1,6 @@
 //! The properties that hosts add, and `Promise.try`.
 
-use polyjury_case::{Integrity, Key, Kind, Object, Reply, Value};
+use polyjury_case::{Integrity, Key, Object, ObjectKind, Reply, Value};
 
 use crate::support::{Example, Examples, array, call, object, returns, throws};
 
@@ -13,7 +13,7 @@ pub fn examples() -> Vec<Example> {
 
 fn hosts(examples: &mut Examples) {
     examples.topic("Extra own properties of functions, errors and standard objects");
-    let error = || Object::new(Kind::Error, Vec::new()).with(Key::name("a"), Value::Null);
+    let error = || Object::new(ObjectKind::Error, Vec::new()).with(Key::name("a"), Value::Null);
     let keys = |keys| returns(&array(keys));
     let list = call("Reflect.ownKeys", [error().into()]);
     examples.right(&list, keys(r#""a""#), keys(r#""stack","a""#));
@@ -22,10 +22,10 @@ fn hosts(examples: &mut Examples) {
     examples.wrong(&call("Reflect.ownKeys", [Value::function([])]), keys(r#""length","name""#), keys(r#""name""#));
     examples.wrong(&call("Reflect.ownKeys", [Value::plain([("a", Value::Null)])]), keys(r#""a""#), keys(r#""b","a""#));
     let is_sealed =
-        |integrity| call("Object.isSealed", [Object { integrity, ..Object::new(Kind::Error, vec![]) }.into()]);
+        |integrity| call("Object.isSealed", [Object { integrity, ..Object::new(ObjectKind::Error, vec![]) }.into()]);
     examples.right(&is_sealed(Integrity::NonExtensible), returns("true"), returns("false"));
     examples.wrong(&is_sealed(Integrity::Sealed), returns("true"), returns("false"));
-    let proxy = || Object::new(Kind::Proxy { revoked: false }, vec![error().into()]);
+    let proxy = || Object::new(ObjectKind::Proxy { revoked: false }, vec![error().into()]);
     let visit = call("Object.keys", [proxy().into()]);
     let (listing, own) = (r#"[1,"ownKeys"]"#, r#"[1,"getOwnPropertyDescriptor","a"]"#);
     let extra = r#"[1,"getOwnPropertyDescriptor","stack"]"#;
@@ -37,7 +37,7 @@ fn hosts(examples: &mut Examples) {
     examples.wrong(&keyed, visits(&[listing, own]), visits(&[listing, extra]));
 
     examples.topic("The name in a proxy's source text");
-    let callable = Object::new(Kind::Proxy { revoked: false }, vec![Value::function([])]);
+    let callable = Object::new(ObjectKind::Proxy { revoked: false }, vec![Value::function([])]);
     let source = call("Function.prototype.toString", []).on(callable.into());
     let reading = |events: &[&str]| returns(r#""f""#).after(events);
     examples.right(&source, reading(&[]), reading(&[r#"[1,"get","name"]"#]));
@@ -56,7 +56,7 @@ fn hosts(examples: &mut Examples) {
 
 fn promise_try(examples: &mut Examples) {
     examples.topic("The two editions of `Promise.try`");
-    let promise = || Object::new(Kind::Promise { rejected: false }, vec![Value::Null]);
+    let promise = || Object::new(ObjectKind::Promise { rejected: false }, vec![Value::Null]);
     let fresh = || returns(&object("Object", "Promise", "", ""));
     let passes_promise = call("Promise.try", [Value::returning(promise().into())]);
     examples.right(&passes_promise, fresh(), returns(r#"["i",2]"#));

@@ -1,6 +1,6 @@
 //! Sorting.
 
-use polyjury_case::{Action, Key, Kind, Object, Reply, Step, Turn, Value};
+use polyjury_case::{Action, Key, Object, ObjectKind, Reply, Step, Turn, Value};
 
 use crate::support::{Call, Ending, Example, Examples, array, call, returns, throws, throws_value};
 
@@ -57,7 +57,7 @@ fn sequences(examples: &mut Examples) {
     examples.right(&patched([Value::array([]), Value::array([])]), joining(&[one, other]), joining(&[other, one]));
     examples.wrong(&patched([1, 2].map(Value::number)), joining(&[]), joining(&[one]));
 
-    let watched = Value::wrapped(Kind::Proxy { revoked: false }, Value::array([1, 2].map(Value::number)));
+    let watched = Value::wrapped(ObjectKind::Proxy { revoked: false }, Value::array([1, 2].map(Value::number)));
     let reads = [r#"[0,"get","0"]"#, r#"[0,"get","1"]"#];
     let descending = descending.on(watched);
     examples.wrong(&descending, sorted(&[reads[0], reads[1], first]), sorted(&[reads[0], first, reads[1]]));
@@ -103,7 +103,7 @@ fn disturbances(examples: &mut Examples) {
 
     let steps = vec![Step::new(Action::Set(Key::Index(0)), Value::Same(0), vec![Value::number(9)])];
     let meddler =
-        |turns| to_sorted(Object { turns, ..Object::new(Kind::Function { constructor: true }, vec![]) }.into());
+        |turns| to_sorted(Object { turns, ..Object::new(ObjectKind::Function { constructor: true }, vec![]) }.into());
     let writes = Turn { steps, reply: zero() };
     let compared = [r#"[4,"call",["u"],1,2]"#];
     let leaves = |elements| copy("1,2,3").leaving(&array(elements)).after(&compared);

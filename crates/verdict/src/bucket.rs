@@ -11,10 +11,10 @@ use crate::way::Way;
 use crate::{Footprint, Verdict};
 
 /// These two bound the memory for one implementation on one built-in, however large the suite.
-const MOST_PILES: usize = 6000;
+const MOST_BUCKETS: usize = 6000;
 const MOST_KEPT_CASES: usize = 10_000;
 
-pub struct Pile {
+pub struct Bucket {
     /// The smallest of the cases that are the likeliest to be met.
     pub example: Disagreement,
     pub suspects: Cause,
@@ -26,23 +26,23 @@ pub struct Pile {
     pub positions: Vec<usize>,
 }
 
-/// Faults come first, among them single calls, and among those the piles with the fewest suspects.
+/// Faults come first, among them single calls, and among those the buckets with the fewest suspects.
 type Likeness = (Verdict, bool, usize, Cause, Symptom, Way, Footprint);
 
 #[derive(Default)]
-pub struct Piles {
-    piles: BTreeMap<Likeness, Pile>,
-    /// All that did not fit, as one pile.
-    overflow: Option<Pile>,
+pub struct Buckets {
+    buckets: BTreeMap<Likeness, Bucket>,
+    /// All that did not fit, as one bucket.
+    overflow: Option<Bucket>,
     kept_cases: usize,
 }
 
-impl Pile {
-    pub fn new(example: Disagreement, position: usize, footprint: Footprint, norms: &Norms) -> Pile {
+impl Bucket {
+    pub fn new(example: Disagreement, position: usize, footprint: Footprint, norms: &Norms) -> Bucket {
         let oddities = norms.oddities(&example.case);
         let suspects = Cause::suspects(&example.case, &oddities, &example.dissent.departure);
         let reach = Reach::of(&example.case, &oddities, example.kind());
-        Pile { example, suspects, reach, footprint, others: Vec::new(), positions: vec![position] }
+        Bucket { example, suspects, reach, footprint, others: Vec::new(), positions: vec![position] }
     }
 
     pub fn symptom(&self) -> Symptom {
@@ -63,26 +63,26 @@ impl Pile {
     }
 }
 
-impl Piles {
+impl Buckets {
     /// `new` has one case.
-    pub fn add(&mut self, mut new: Pile) {
+    pub fn add(&mut self, mut new: Bucket) {
         let key = new.likeness();
-        if let Some(pile) = self.piles.get_mut(&key) {
-            if (new.reach, new.example.case.size()) < (pile.reach, pile.example.case.size()) {
-                pile.reach = new.reach;
-                std::mem::swap(&mut new.example, &mut pile.example);
-                std::mem::swap(&mut new.positions[0], &mut pile.positions[0]);
+        if let Some(bucket) = self.buckets.get_mut(&key) {
+            if (new.reach, new.example.case.size()) < (bucket.reach, bucket.example.case.size()) {
+                bucket.reach = new.reach;
+                std::mem::swap(&mut new.example, &mut bucket.example);
+                std::mem::swap(&mut new.positions[0], &mut bucket.positions[0]);
             }
-            pile.positions.extend(new.positions);
+            bucket.positions.extend(new.positions);
             if self.kept_cases < MOST_KEPT_CASES {
                 self.kept_cases += 1;
-                pile.others.push(new.example.case);
+                bucket.others.push(new.example.case);
             }
             return;
         }
-        self.piles.insert(key, new);
-        if self.piles.len() > MOST_PILES
-            && let Some((_, last)) = self.piles.pop_last()
+        self.buckets.insert(key, new);
+        if self.buckets.len() > MOST_BUCKETS
+            && let Some((_, last)) = self.buckets.pop_last()
         {
             match &mut self.overflow {
                 Some(overflow) => overflow.positions.extend(last.positions),
@@ -91,8 +91,8 @@ impl Piles {
         }
     }
 
-    /// The piles from the plainest up, and the overflow.
-    pub fn into_parts(self) -> (Vec<Pile>, Option<Pile>) {
-        (self.piles.into_values().collect(), self.overflow)
+    /// The buckets from the plainest up, and the overflow.
+    pub fn into_parts(self) -> (Vec<Bucket>, Option<Bucket>) {
+        (self.buckets.into_values().collect(), self.overflow)
     }
 }

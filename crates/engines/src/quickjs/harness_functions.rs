@@ -1,8 +1,8 @@
-//! What the harness's JavaScript lends to the natives. `js/shortcuts.js` defines each under the same name.
+//! The functions of the JavaScript harness that the natives call. `js/shortcuts.js` defines each under the same name.
 
 use rquickjs::{Array, Ctx, Function, Object, Result};
 
-pub struct Lent<'js> {
+pub struct HarnessFunctions<'js> {
     pub begin: Function<'js>,
     pub unbuilt: Function<'js>,
     pub start: Function<'js>,
@@ -37,9 +37,9 @@ pub struct Lent<'js> {
     pub adopt: Function<'js>,
 }
 
-impl<'js> Lent<'js> {
-    pub fn of(all: &Object<'js>) -> Result<Lent<'js>> {
-        Ok(Lent {
+impl<'js> HarnessFunctions<'js> {
+    pub fn of(all: &Object<'js>) -> Result<HarnessFunctions<'js>> {
+        Ok(HarnessFunctions {
             begin: all.get("begin")?,
             unbuilt: all.get("unbuilt")?,
             start: all.get("start")?,

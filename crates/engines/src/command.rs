@@ -1,14 +1,9 @@
 //! An engine that is on this machine, and the command that starts it.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::sync::Arc;
-
-use polyjury_executor::{Capabilities, Engine};
-
 use crate::environment;
 use crate::profile::Profile;
-use crate::supervised::Pool;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 /// The embedded engine that generation runs on, and the usual host of polyfills.
 pub const QUICKJS: &str = "quickjs";
@@ -22,35 +17,9 @@ pub struct EngineCommand {
     pub package: Option<PathBuf>,
 }
 
-/// Launches executors in child processes, and keeps the shared ones between targets.
-pub(crate) struct Program {
-    pub command: Arc<EngineCommand>,
-    pub pool: Pool,
-}
-
 impl EngineCommand {
     pub(crate) fn is_embedded(&self) -> bool {
         EMBEDDED.contains(&self.name.as_str())
-    }
-
-    /// The engine before its self-test, which may correct the version and give it a vote.
-    pub(crate) fn engine(self: &Arc<Self>, version: &str) -> Engine {
-        let base_name = self.name.split('@').next().unwrap_or_default();
-        let file = std::fs::metadata(&self.path).ok().filter(|_| !self.is_embedded());
-        Engine {
-            name: self.name.clone(),
-            version: version.to_owned(),
-            build: format!("{:?}", file.map(|file| (file.len(), file.modified().ok()))),
-            family: self.profile.family.clone().unwrap_or_else(|| base_name.to_owned()),
-            votes: self.is_embedded(),
-            seniority: Default::default(),
-            capabilities: Capabilities {
-                is_slow: self.profile.slowness > 1 || self.name == "boa",
-                is_interactive: !self.profile.batch,
-                is_embedded: self.is_embedded(),
-            },
-            launcher: Arc::new(Program { command: Arc::clone(self), pool: Pool::default() }),
-        }
     }
 
     /// Starts the engine's program, in its environment but without its arguments.
