@@ -77,6 +77,7 @@ fn main() -> ExitCode {
         }
         _ => run(Cli::parse()),
     };
+    worker::end_idle();
     temporary::remove_all();
     match result {
         Ok(Ending::Clean) => ExitCode::SUCCESS,

@@ -112,6 +112,11 @@ impl Child {
         })
     }
 
+    /// `None` once the process has ended.
+    pub fn resident_bytes(&self) -> Option<u64> {
+        usage::of(self.process.id()).map(|usage| usage.resident_bytes)
+    }
+
     /// Queues a line. It is written while we wait for an answer.
     pub fn send(&mut self, line: &str) {
         self.unsent.extend_from_slice(line.as_bytes());

@@ -53,7 +53,8 @@ impl Seat {
 
     /// The code that each case runs. It is empty for an engine, and where it cannot be seen.
     pub(crate) fn coverage(&mut self, cases: &[&Case]) -> Vec<Run> {
-        let executor = (!cases.is_empty()).then(|| self.with_coverage.get()).flatten();
+        // A look at the definition runs no code, and is often a polyfill's only disagreement.
+        let executor = cases.iter().any(|case| !case.is_shape()).then(|| self.with_coverage.get()).flatten();
         let runs = executor.and_then(|executor| executor.run(cases, Mode::Covering).ok());
         runs.unwrap_or_else(|| vec![Run::default(); cases.len()])
     }

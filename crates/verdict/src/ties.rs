@@ -14,7 +14,7 @@ use crate::second_opinion::opinion_on_vote;
 
 const OPINIONS_PER_TIE: usize = 2;
 /// engine262 takes from 5 to 50 ms over a case, so it gets only this many of one built-in's cases before they are reduced.
-const MOST_OPINIONS: usize = 24;
+const MOST_OPINIONS: usize = 12;
 
 fn tie_of(case: &Case, outcomes: &[Outcome], rules: Rules<'_>) -> Tie {
     let side = |own: &Outcome| outcomes.iter().position(|other| other == own).unwrap_or_default();

@@ -56,9 +56,9 @@ fn catalogue() -> &'static Catalogue {
     CATALOGUE.get_or_init(|| read::all(&FILES, &[]).expect("our own catalogue is valid"))
 }
 
-/// Adds a user's files. It must come before any other use of the catalogue, and leaves [`check`] to the caller.
+/// Adds a user's files, unless it has already. It must come before any other use of the catalogue, and leaves [`check`] to the caller.
 pub fn extend(additions: Vec<Addition>) -> Result<()> {
-    if additions.is_empty() {
+    if additions.is_empty() || CATALOGUE.get().is_some_and(|known| *known.additions == additions) {
         return Ok(());
     }
     ensure!(CATALOGUE.set(read::all(&FILES, additions.leak())?).is_ok(), "the catalogue is in use already");

@@ -71,7 +71,9 @@ impl Mutator {
     }
 
     /// Every awkward value at every input of an ordinary call, in random order, after the cases that show order.
-    pub fn sweep(&mut self, seeds: &[Case]) -> Vec<Case> {
+    ///
+    /// Each value goes into the shortest call and into a random one, or with `is_brief` into one of the two.
+    pub fn sweep(&mut self, seeds: &[Case], is_brief: bool) -> Vec<Case> {
         let mut cases = Vec::new();
         let Some(full) = seeds.first() else { return cases };
         for input in usize::from(self.builtin.receiver.is_none())..=full.args().len() {
@@ -85,7 +87,11 @@ impl Mutator {
             let calls = callback.map_or(vec![shortest], with_each_callback);
             for value in &self.pool.all {
                 let any = Some(&seeds[self.random.usize(..seeds.len())]).filter(|_| callback.is_none());
-                cases.extend(calls.iter().chain(any).filter_map(|call| call.with(&Slot::input(input), value.clone())));
+                let chosen = calls.iter().chain(any).filter_map(|call| call.with(&Slot::input(input), value.clone()));
+                match is_brief && callback.is_none() {
+                    true => cases.extend(chosen.skip(self.random.usize(..2)).take(1)),
+                    false => cases.extend(chosen),
+                }
             }
         }
         self.random.shuffle(&mut cases);

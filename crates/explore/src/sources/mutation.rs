@@ -31,7 +31,7 @@ impl Mutation {
     pub fn new(builtin: &Builtin, seeds: &[Case], search: &Search<'_>, seed: u64) -> Mutation {
         let budget = &search.budget;
         let mut mutator = Mutator::new(builtin, seed);
-        let mut sweep = mutator.sweep(seeds);
+        let mut sweep = mutator.sweep(seeds, budget.is_adaptive);
         if budget.is_for_engines {
             sweep.extend(mutator.crossed(seeds).into_iter().take(budget.max_cases / 3));
         }

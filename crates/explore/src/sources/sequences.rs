@@ -11,6 +11,8 @@ use crate::search::Search;
 /// In hundredths of the suite: the programs that are tried. Most objects have no state but what one call shows.
 const TRIES_WITH_HIDDEN_STATE: usize = 60;
 const TRIES: usize = 4;
+/// A fault in hidden state shows only after a rare sequence of steps, and no coverage tells of coming near one.
+const PATIENCE_WITH_HIDDEN_STATE: usize = 900;
 const MOST_BEFORE: usize = 4;
 /// Enough to move an iterator, take away the entries around it, add one, and go on.
 const MOST_AFTER: usize = 8;
@@ -102,9 +104,8 @@ impl CaseSource for Sequences<'_> {
         let hides_state =
             |start: &Start| Handle::of_inputs(&start.call).iter().chain(&start.result).any(Handle::hides_state);
         let has_hidden_state = starts.first().is_some_and(hides_state);
-        // A fault there shows only after a rare sequence of steps, and no coverage tells of coming near one.
         if has_hidden_state {
-            search.set_patience(usize::MAX);
+            search.set_patience(PATIENCE_WITH_HIDDEN_STATE);
         }
         let share = if has_hidden_state { TRIES_WITH_HIDDEN_STATE } else { TRIES };
         let tries = starts.iter().cycle().take(search.budget.max_cases * share / 100);

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::search::Search;
 use crate::trial::Trial;
 
-/// Each sort of disagreement is reduced and confirmed in processes of its own.
+/// Each sort of disagreement is reduced and confirmed in processes of its own. An adaptive budget takes a quarter as many.
 const MOST_DISAGREEMENTS: usize = 16;
 /// In hundredths of the suite: the programs that are kept although no subject differs on them here. An engine can share a
 /// fault with the reference, or be too slow to ask here, so it gets as many as there is room for.
@@ -55,7 +55,8 @@ pub fn sift(search: &mut Search<'_>, source: Source, candidates: impl IntoIterat
     disagreeing.sort_by_cached_key(|trial| (trial.case.steps.len(), trial.case.size()));
     disagreeing.retain(|trial| sorts.insert(sort_of(&trial.case)));
     let room = search.budget.max_cases.saturating_sub(search.kept()).div_ceil(FRACTION_OF_ROOM);
-    disagreeing.truncate(MOST_DISAGREEMENTS.min(room));
+    let most = if search.budget.is_adaptive { MOST_DISAGREEMENTS / 4 } else { MOST_DISAGREEMENTS };
+    disagreeing.truncate(most.min(room));
     let sees_subjects = search.has_reference && !search.budget.is_for_engines;
     let share = if sees_subjects { AGREEING_SHARE } else { AGREEING_SHARE_FOR_ENGINES };
     let wanted = (search.budget.max_cases * share / 100).min(room - disagreeing.len());

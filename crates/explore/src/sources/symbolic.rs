@@ -23,7 +23,7 @@ use crate::search::Search;
 const SHARE: usize = 36;
 /// In hundredths of the suite: the cases that come from flipping branches in programs.
 const PROGRAM_SHARE: usize = 2;
-/// Programs of one source take much the same branches.
+/// Programs of one source take much the same branches. An adaptive budget traces a quarter as many.
 const MOST_TRACED_PROGRAMS: usize = 40;
 /// Executions tried for each case that may be kept.
 const EXECUTIONS_PER_CASE: usize = 2;
@@ -145,7 +145,8 @@ impl Symbolic {
     fn follow_programs(&mut self, search: &mut Search<'_>) -> Result<()> {
         self.polyfills.iter_mut().for_each(|(concolic, _)| concolic.start_afresh());
         let programs = &search.corpus.programs;
-        let sample = programs.iter().step_by(programs.len().div_ceil(MOST_TRACED_PROGRAMS).max(1)).cloned().collect();
+        let traced = if search.budget.is_adaptive { MOST_TRACED_PROGRAMS / 4 } else { MOST_TRACED_PROGRAMS };
+        let sample = programs.iter().step_by(programs.len().div_ceil(traced).max(1)).cloned().collect();
         self.trace_each(search, sample, false)?;
         let room = search.budget.max_cases.saturating_sub(search.kept()) / 2;
         let most = room.min(search.budget.max_cases * PROGRAM_SHARE / 100);

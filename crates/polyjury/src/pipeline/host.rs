@@ -72,12 +72,13 @@ pub fn run_feature_tests(
     let tests: FeatureTests = worker::ask(&job).map_err(|failure| failure.about(&builtin.name))?;
     // The calls run twice, so that what they run is not taken for code that runs once.
     let (seeds, mut executor) = (samples::seeds(builtin), host.start(Some(&tests.code), Some(builtin)));
-    let digits = match Vec::<&Case>::from_iter(seeds.iter().chain(&seeds)) {
-        calls if calls.is_empty() => executor.evaluate(&tests.digits())?,
-        calls => {
-            let last = executor.run(&calls, Mode::Inspecting(tests.digits().into()))?.pop();
-            last.and_then(|run| run.inspected).context("its feature tests cannot be read")?
-        }
+    let calls = Vec::<&Case>::from_iter(seeds.iter().chain(&seeds));
+    let digits = if host.capabilities.is_interactive || calls.is_empty() {
+        executor.outcomes(&calls).and_then(|_| executor.evaluate(&tests.digits()))?
+    } else {
+        // Each request would get a process of its own there, so the calls and the question must be one.
+        let last = executor.run(&calls, Mode::Inspecting(tests.digits().into()))?.pop();
+        last.and_then(|run| run.inspected).context("its feature tests cannot be read")?
     };
     Ok((tests, digits))
 }

@@ -1,10 +1,13 @@
-//! Jobs that parse or run a polyfill, each in a worker process: `polyjury __job`.
+//! Jobs that parse or run a polyfill, in a worker process: `polyjury __job`.
+//!
+//! Starting a worker takes longer than most jobs do, so one that has finished its job waits for the next.
 
 mod protocol;
 mod serve;
 
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::{Mutex, MutexGuard};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
@@ -25,6 +28,18 @@ const SILENCE_LIMIT: Duration = Duration::from_secs(3);
 const FIRST_LINE_LIMIT: Duration = Duration::from_secs(15);
 const MEMORY_LIMIT: u64 = 768 << 20;
 const MOST_RESTARTS: usize = 5;
+/// A worker never frees a job's realms, so it is not used again once it holds this much.
+const MOST_IDLE_BYTES: u64 = 96 << 20;
+
+fn idle_workers() -> MutexGuard<'static, Vec<Child>> {
+    static IDLE: Mutex<Vec<Child>> = Mutex::new(Vec::new());
+    IDLE.lock().expect("no thread panics with the lock")
+}
+
+/// Ends the workers that wait for a job. Their CPU time then counts as this process's.
+pub fn end_idle() {
+    idle_workers().clear();
+}
 
 #[derive(Debug)]
 pub enum Failure {
@@ -83,11 +98,11 @@ fn attempt<T: DeserializeOwned>(
     let start = || {
         let mut command = Command::new(executable()?);
         command.arg(COMMAND).env("TZ", "UTC").env_remove("RUST_BACKTRACE");
-        let mut child = Child::spawn_worker(command, MEMORY_LIMIT).context("cannot start a worker")?;
-        child.send(&serde_json::to_string(request)?);
-        anyhow::Ok(child)
+        Child::spawn_worker(command, MEMORY_LIMIT).context("cannot start a worker")
     };
-    let (mut child, mut limit) = (start().map_err(Failure::Broken)?, FIRST_LINE_LIMIT);
+    let idle = idle_workers().pop();
+    let (mut child, mut limit) = (idle.map_or_else(start, Ok).map_err(Failure::Broken)?, FIRST_LINE_LIMIT);
+    child.send(&serde_json::to_string(request).map_err(|error| Failure::Broken(error.into()))?);
     loop {
         let line = child.read_line(PREFIX, limit).map_err(Failure::Stopped)?;
         limit = SILENCE_LIMIT;
@@ -100,7 +115,11 @@ fn attempt<T: DeserializeOwned>(
                 listener.remember(fingerprint, parts.map(Outcome::from_reply).collect());
             }
             Some(("Q", question)) => child.send(&listener.answer(question).map_err(Failure::Broken)?),
-            Some(("R", json)) => return serde_json::from_str(json).map_err(|error| Failure::Broken(error.into())),
+            Some(("R", json)) => {
+                let has_room = child.resident_bytes().is_some_and(|bytes| bytes < MOST_IDLE_BYTES);
+                idle_workers().extend(has_room.then_some(child));
+                return serde_json::from_str(json).map_err(|error| Failure::Broken(error.into()));
+            }
             Some(("E", json)) => return Err(Failure::Refused(serde_json::from_str(json).unwrap_or_default())),
             _ => {}
         }

@@ -1,6 +1,6 @@
 //! What a worker is asked, and how it answers.
 //!
-//! It reads one [`Request`] and writes lines that start with a letter: `L` a sign of life, `H` one that names a case, `K` a case that
+//! For each [`Request`] that it reads, it writes lines that start with a letter: `L` a sign of life, `H` one that names a case, `K` a case that
 //! was kept, `O` that case's outcomes, `Q` a question for an executor or for the marked interpreter, whose answer it then reads,
 //! and last, `R` the result or `E` an error.
 

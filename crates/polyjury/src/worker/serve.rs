@@ -127,25 +127,21 @@ fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
     polyjury_explore::generate(&builtin, subjects, &job.specified, &job.z3, job.budget, channel)
 }
 
+fn serve_one(line: &str) -> Result<()> {
+    let Request { job, catalogue, build, is_careful, skipped } = serde_json::from_str(line)?;
+    catalogue::extend(catalogue)?;
+    build.into_iter().for_each(reuse::allow);
+    let output = BufWriter::new(std::io::stdout());
+    let mut channel = Channel { output, builtin: String::new(), is_careful, skipped, last_sign: None };
+    match perform(job, &mut channel) {
+        Ok(result) => channel.send('R', result),
+        Err(error) => channel.send('E', to_value(format!("{error:#}"))?),
+    }
+    Ok(())
+}
+
 pub fn serve() -> Result<()> {
-    let work = || {
-        let line = std::io::stdin().lines().next().context("no job was given")??;
-        let Request { job, catalogue, build, is_careful, skipped } = serde_json::from_str(&line)?;
-        catalogue::extend(catalogue)?;
-        build.into_iter().for_each(reuse::allow);
-        let mut channel = Channel {
-            output: BufWriter::new(std::io::stdout()),
-            builtin: String::new(),
-            is_careful,
-            skipped,
-            last_sign: None,
-        };
-        match perform(job, &mut channel) {
-            Ok(result) => channel.send('R', result),
-            Err(error) => channel.send('E', to_value(format!("{error:#}"))?),
-        }
-        Ok(())
-    };
+    let work = || std::iter::from_fn(|| std::io::stdin().lines().next()).try_for_each(|line| serve_one(&line?));
     std::thread::Builder::new().stack_size(STACK).spawn(work)?.join().map_err(|_| anyhow!("the job panicked"))?
 }
 

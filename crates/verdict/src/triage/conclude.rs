@@ -70,7 +70,7 @@ impl Triage<'_> {
             // The two versions have run different cases, which may have left each with another hidden count.
             self.seat().restart()?;
         }
-        self.vote_on(case)?.map(|disagreement| self.prove(disagreement)).transpose()
+        self.full_vote_on(case)?.map(|disagreement| self.prove(disagreement)).transpose()
     }
 
     /// Holds a disagreement to a reproducer and to the second opinion.

@@ -16,7 +16,7 @@ use crate::{Footprint, Kind, Verdict};
 
 /// For one implementation on one built-in. Buckets past these are for review, as unexamined.
 const MOST_REDUCTIONS: usize = 160;
-const MOST_REDUCTIONS_OF_OTHERS: usize = 4;
+const MOST_REDUCTIONS_OF_OTHERS: usize = 3;
 /// Each trial that still hangs or crashes costs a time limit or a process.
 const MOST_SLOW_REDUCTIONS: usize = 2;
 /// A cause without traits fits every bucket, so it is trusted only after this many reductions have led to it.

@@ -120,11 +120,22 @@ impl<'a> Triage<'a> {
         if self.age.is_new() { self.seat().accepted_outcomes(cases) } else { Ok(None) }
     }
 
-    /// Runs a case on every member and votes. `None` if this member does not dissent.
+    /// Runs a case on the members whose votes can matter. `None` if this member does not dissent.
     fn vote_on(&mut self, case: &Case) -> Result<Option<Disagreement>> {
         self.forget_history()?;
-        let Rules { latitude, members, .. } = self.rules;
+        let outcomes = self.jury.poll(self.rules.latitude, &[case])?.remove(0);
+        self.dissent_in(case, outcomes)
+    }
+
+    /// The same with every member, as a finding needs.
+    fn full_vote_on(&mut self, case: &Case) -> Result<Option<Disagreement>> {
+        self.forget_history()?;
         let outcomes = self.jury.ask_all(&[case])?.remove(0);
+        self.dissent_in(case, outcomes)
+    }
+
+    fn dissent_in(&mut self, case: &Case, outcomes: Vec<Outcome>) -> Result<Option<Disagreement>> {
+        let Rules { latitude, members, .. } = self.rules;
         let ballot = Ballot::new(latitude, case, members, &outcomes);
         let (mut judgement, mut needed_opinion) = (ballot.judge(self.member), false);
         if ballot.wants_opinion(self.member, &judgement)
