@@ -43,23 +43,21 @@ def matches(patterns: Sequence[str], name: str) -> bool:
 def builtins(patterns: Sequence[str]) -> list[Builtin]:
     """The built-ins that match a pattern, in the catalogue's order."""
     found: list[Builtin] = []
-    unnamed = {"%TypedArray%": "Object.getPrototypeOf(Int8Array)"}
+    owner, unnamed = "", {"%TypedArray%": "Object.getPrototypeOf(Int8Array)"}
     # Every file names a prototype before it uses it, and the others use those of core.txt.
     files = sorted(CATALOGUE.glob("*.txt"), key=lambda file: file.name != "core.txt")
-    for file in files:
-        owner = ""
-        for line in map(str.strip, file.read_text().splitlines()):
-            if line.startswith("== "):
-                owner = line.split()[1]
-            elif line.startswith(":: prototype "):
-                _, _, name, heir = line.split(maxsplit=3)
-                unnamed[name] = f"Object.getPrototypeOf({heir})"
-            elif line in (":: hints", ":: texts", ":: omissions"):
-                owner = ""
-            elif owner and not line.startswith(("#", "::")):
-                keys, _, words = line.partition(":")
-                first, dot, rest = owner.partition(".")
-                found += [Builtin(owner, key, tuple(words.split()), unnamed.get(first, first) + dot + rest) for key in keys.split()]
+    for line in (line.strip() for file in files for line in file.read_text().splitlines()):
+        if line.startswith("== "):
+            owner = line.split()[1]
+        elif line.startswith(":: prototype "):
+            _, _, name, heir = line.split(maxsplit=3)
+            unnamed[name] = f"Object.getPrototypeOf({heir})"
+        elif line in (":: hints", ":: texts", ":: omissions", ":: samples", ":: groups"):
+            owner = ""
+        elif owner and not line.startswith(("#", "::")):
+            keys, _, words = line.partition(":")
+            first, dot, rest = owner.partition(".")
+            found += [Builtin(owner, key, tuple(words.split()), unnamed.get(first, first) + dot + rest) for key in keys.split()]
     for pattern in patterns:
         if not any(matches([pattern], builtin.name) for builtin in found):
             raise SystemExit(f"no built-in of the catalogue matches {pattern}")
