@@ -33,7 +33,7 @@ const MOST_HELD_BACK: usize = 1500;
 pub struct Session {
     engine: Arc<EngineCommand>,
     /// The requests that load the polyfill and choose the target. Each new process gets them first.
-    load: Option<String>,
+    load: Option<Arc<str>>,
     choice: Option<String>,
     timeouts: usize,
     /// How long a batch engine took over the preamble alone, once that has had to be tried.
@@ -51,8 +51,7 @@ struct Process {
 
 impl Session {
     /// No process starts until one is needed.
-    pub fn new(engine: Arc<EngineCommand>, polyfill: Option<&str>) -> Session {
-        let load = polyfill.map(wire::load);
+    pub fn new(engine: Arc<EngineCommand>, load: Option<Arc<str>>) -> Session {
         Session { engine, load, choice: None, timeouts: 0, bare_start: None, process: None, lacks_target: false }
     }
 
@@ -107,8 +106,8 @@ impl Session {
         end
     }
 
-    fn preamble(&self) -> Vec<String> {
-        self.load.iter().chain(&self.choice).cloned().collect()
+    fn preamble(&self) -> Vec<Arc<str>> {
+        self.load.iter().cloned().chain(self.choice().map(Arc::from)).collect()
     }
 
     /// One reply for each request. An error means that no process can be started.
@@ -212,7 +211,7 @@ impl Session {
         let (profile, preamble) = (&self.engine.profile, self.preamble());
         let mut script = None;
         if !self.engine.is_embedded() {
-            let requests: Vec<&str> = preamble.iter().map(String::as_str).chain(batch.iter().copied()).collect();
+            let requests: Vec<&str> = preamble.iter().map(AsRef::as_ref).chain(batch.iter().copied()).collect();
             let source =
                 harness::script(profile.driver.source(), self.choice.is_some(), profile.batch.then_some(&requests));
             let mut file = temporary::file(&profile.extension)?;

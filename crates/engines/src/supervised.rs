@@ -64,7 +64,8 @@ pub fn engine(command: &Arc<EngineCommand>, version: &str) -> Engine {
 
 struct Supervised {
     program: Arc<Program>,
-    polyfill: Option<String>,
+    /// The request that loads the polyfill.
+    load: Option<Arc<str>>,
     target: Option<Builtin>,
     /// The request that chooses the target.
     choice: Option<String>,
@@ -77,7 +78,7 @@ impl Launcher for Program {
     fn launch(self: Arc<Self>, Launch { polyfill, target, is_shared }: Launch<'_>) -> Box<dyn Executor> {
         Box::new(Supervised {
             program: self,
-            polyfill: polyfill.map(str::to_owned),
+            load: polyfill.map(|source| wire::load(source).into()),
             target: target.cloned(),
             choice: target.map(wire::choose),
             own_pool: (!is_shared).then(Pool::default),
@@ -98,8 +99,7 @@ impl Supervised {
             let position = idle.iter().position(|session| session.choice() == choice).or(idle.len().checked_sub(1));
             Some(idle.remove(position?))
         });
-        let mut session =
-            idle.unwrap_or_else(|| Session::new(Arc::clone(&self.program.command), self.polyfill.as_deref()));
+        let mut session = idle.unwrap_or_else(|| Session::new(Arc::clone(&self.program.command), self.load.clone()));
         session.turn_to(choice)?;
         let result = work(&mut session)?;
         if self.own_pool.is_some() || session.answers() < MOST_ANSWERS {

@@ -17,6 +17,7 @@ mod selection;
 mod spares;
 mod specification;
 mod suite;
+mod task;
 mod worker;
 
 use std::process::ExitCode;

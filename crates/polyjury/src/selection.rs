@@ -1,39 +1,18 @@
 //! Decides which built-ins a run works on, and which polyfill is asked for which.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
-use polyjury_case::{Builtin, Yields, catalogue};
+use polyjury_case::{Yields, catalogue};
 use polyjury_loading::NOT_INSTALLED;
 use polyjury_polyfill::Offer;
 use polyjury_report::{Report, Shard, Target};
 
 use crate::gate::Gate;
 use crate::panel::Panel;
+use crate::task::Task;
 use crate::worker::offers_in_worker;
-
-/// One built-in to work on.
-pub struct Task {
-    pub name: String,
-    /// By position in the panel: what each polyfill says of it.
-    pub offers: BTreeMap<usize, Offer>,
-    /// The subjects whose accepted code seems to provide it.
-    pub owed: Vec<usize>,
-    /// In a gate: every subject's code for it is as accepted.
-    pub is_unchanged: bool,
-}
-
-impl Task {
-    pub fn builtin(&self) -> Result<Builtin> {
-        catalogue::resolve(&self.name)
-    }
-
-    /// False where its name alone rules it out for every polyfill.
-    pub fn may_be_tested(&self) -> bool {
-        self.offers.is_empty() || self.offers.values().any(|offer| offer.obstacle.is_none())
-    }
-}
 
 fn unpromised(name: &str) -> Offer {
     Offer { builtin: name.to_owned(), obstacle: None, is_promised: false }
@@ -197,7 +176,7 @@ mod tests {
     fn shares(names: &[&str], count: usize) -> Vec<Vec<String>> {
         let task = |name: &&str| Task {
             name: (*name).to_owned(),
-            offers: BTreeMap::new(),
+            offers: Default::default(),
             owed: Vec::new(),
             is_unchanged: false,
         };

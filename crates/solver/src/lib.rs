@@ -17,5 +17,6 @@ pub mod z3;
 
 pub use convert::{to_int32, to_integer};
 pub use pattern::Pattern;
-pub use solve::{Effort, Model, Solver, Statistics};
+pub use problem::Model;
+pub use solve::{Effort, Solver, Statistics};
 pub use term::{Constant, Domain, Op, Sort, TermId, Terms, Variable};

@@ -2,7 +2,10 @@
 
 use crate::evaluate::apply;
 use crate::term::mix;
-use crate::{Constant, Domain, Model, Op, TermId, Terms, Variable};
+use crate::{Constant, Domain, Op, TermId, Terms, Variable};
+
+/// New values for the variables that have to change.
+pub type Model = Vec<(Variable, Constant)>;
 
 pub struct Problem<'a> {
     pub terms: &'a Terms,

@@ -5,15 +5,12 @@ use std::path::PathBuf;
 use polyjury_system::Stop;
 use rustc_hash::FxHashMap;
 
-use crate::problem::Problem;
+use crate::problem::{Model, Problem};
 use crate::smt::{self, Numbers};
 use crate::z3::Z3;
 use crate::{Constant, Op, TermId, Terms, Variable, search};
 
 const LEAST_ALLOWANCE: usize = 100;
-
-/// New values for the variables that have to change.
-pub type Model = Vec<(Variable, Constant)>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {

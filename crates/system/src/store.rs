@@ -7,21 +7,22 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
 use crate::cache;
 use crate::text_file::Replacement;
 
 /// Room for several runs on all of core-js, each of which takes about a quarter of it.
 pub const MOST_BYTES: u64 = 1 << 30;
-const DIGEST_BYTES: usize = 32;
+const DIGEST_BYTES: usize = 16;
 
 pub struct Store {
     folder: PathBuf,
 }
 
-/// With the key in it, so that one entry's bytes are of no use under another's name.
-fn seal(key: &str, content: &[u8]) -> impl AsRef<[u8]> + use<> {
-    Sha256::new().chain_update(key).chain_update(content).finalize()
+/// A checksum against damage. It has the key in it, so that one entry's bytes are of no use under another's name.
+fn seal(key: &str, content: &[u8]) -> [u8; DIGEST_BYTES] {
+    xxh3_128_with_seed(content, xxh3_64(key.as_bytes())).to_le_bytes()
 }
 
 impl Store {

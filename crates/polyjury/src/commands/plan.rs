@@ -21,9 +21,10 @@ use crate::panel::Panel;
 use crate::pipeline::Pipeline;
 use crate::reuse;
 use crate::run_folder::RunFolder;
-use crate::selection::{self, Task};
+use crate::selection;
 use crate::spares::Spares;
 use crate::specification::Specification;
+use crate::task::Task;
 
 pub struct Plan<'a> {
     panel: Panel,

@@ -7,7 +7,7 @@ use polyjury_polyfill::Polyfill;
 use super::{Gate, Old};
 use crate::panel::Panel;
 use crate::parallel::in_parallel;
-use crate::selection::Task;
+use crate::task::Task;
 use crate::worker::{self, fingerprints_in_worker};
 
 impl Gate<'_> {

@@ -7,7 +7,7 @@ use similar::{Algorithm, DiffTag};
 
 use super::{Gate, Old};
 use crate::panel::Panel;
-use crate::selection::Task;
+use crate::task::Task;
 use crate::worker::fingerprints_in_worker;
 
 /// Lines that are gone are marked by the one that follows them.

@@ -13,7 +13,7 @@ use polyjury_report::Status;
 use super::unvoted::{Unvoted, presence_test};
 use super::{Part, Pipeline, host, status};
 use crate::gate::Code;
-use crate::selection::Task;
+use crate::task::Task;
 use crate::worker;
 
 /// A polyfill that installs the built-in.

@@ -32,9 +32,9 @@ use crate::output::inform;
 use crate::panel::Panel;
 use crate::parallel::{in_parallel, progress_bar};
 use crate::run_folder::RunFolder;
-use crate::selection::Task;
 use crate::spares::Spares;
 use crate::specification::Specification;
+use crate::task::Task;
 
 pub struct Pipeline<'a> {
     pub panel: &'a Panel,

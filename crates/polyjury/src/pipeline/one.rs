@@ -18,8 +18,8 @@ use super::other_way::{self, OtherWay};
 use super::record::{self, Stages};
 use super::{Loaded, Part, Pipeline, Spared, status};
 use crate::gate::Code;
-use crate::selection::Task;
 use crate::suite;
+use crate::task::Task;
 
 fn write_only_shape(builtin: &str, cases: &Path) -> Result<()> {
     text_file::write(cases, &(suite::to_line(builtin, Source::Seed, &Case::shape())? + "\n"))
