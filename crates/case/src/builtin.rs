@@ -95,6 +95,8 @@ pub enum Group {
     InEveryEngine,
     /// It reads a text as a date.
     ParsesDates,
+    /// What it gives depends on the local time zone, or a wrong implementation's easily could.
+    MeetsLocalTime,
     /// It returns another view of its receiver's bytes.
     GivesView,
     /// It returns its receiver's buffer, whose bytes would show how an engine stores NaN.

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use serde::{Deserialize, Serialize};
 
 use crate::stored::StoredCase;
-use crate::{Action, Builtin, Object, ObjectKind, Patch, Reply, Step, Turn, Value, catalogue};
+use crate::{Action, Builtin, LocalZone, Object, ObjectKind, Patch, Reply, Step, Turn, Value, catalogue};
 
 /// One call is a case of one step.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -14,6 +14,8 @@ pub struct Case {
     pub steps: Vec<Step>,
     /// The position of the step that the case is about. Its operands are the case's *inputs*.
     pub focus: usize,
+    /// The local time zone, unless that is UTC.
+    pub zone: Option<LocalZone>,
 }
 
 impl Default for Case {
@@ -24,7 +26,7 @@ impl Default for Case {
 
 impl From<Step> for Case {
     fn from(step: Step) -> Case {
-        Case { steps: vec![step], focus: 0 }
+        Case { steps: vec![step], focus: 0, zone: None }
     }
 }
 
@@ -164,6 +166,31 @@ impl Case {
         let runs_steps =
             |value: &Value| value.as_object().is_some_and(|object| !object.turns.iter().all(Turn::is_simple));
         self.other_steps().next().is_some() || self.any(runs_steps)
+    }
+
+    /// Whether it is one call on primitives, standard objects and dates, which an engine can make with little ceremony.
+    pub fn is_simple(&self) -> bool {
+        let is_bare_date = |object: &Object| *object == Object::new(ObjectKind::Date, object.items.clone());
+        matches!(&self.steps[..], [Step { action: Action::Call | Action::Construct, .. }])
+            && self.inputs().all(|input| input.as_object().map_or(!input.is_reference(), is_bare_date))
+    }
+
+    /// Whether it waits for the promise of one call, on inputs that give the specification's steps no way to leave
+    /// another promise rejected without a handler.
+    pub fn handles_every_rejection(&self) -> bool {
+        let is_plain = |object: &Object| {
+            let calls_back = |turn: &Turn| !turn.steps.is_empty() || matches!(turn.reply, Reply::Call { .. });
+            let has_only_elements = object.properties.iter().all(|property| {
+                matches!((&property.key, &property.content), (crate::Key::Index(_), crate::Content::Value(_)))
+            });
+            matches!(object.kind, ObjectKind::Array { .. } | ObjectKind::Promise { .. } | ObjectKind::Function { .. })
+                && has_only_elements
+                && object.prototype.is_none()
+                && !object.turns.iter().any(calls_back)
+        };
+        matches!(&self.steps[..], [_, Step { action: Action::Await, .. }])
+            && !self.this().is_function()
+            && !self.any(|value| value.as_object().is_some_and(|object| !is_plain(object)))
     }
 
     pub fn repeats_builtin(&self) -> bool {

@@ -86,6 +86,7 @@ impl Object {
             ObjectKind::TypedArray { .. } => "%TypedArray%.prototype",
             ObjectKind::ArrayBuffer { .. } => "ArrayBuffer.prototype",
             ObjectKind::DataView { .. } => "DataView.prototype",
+            ObjectKind::Large { class, .. } => class.owner_of_methods(),
             _ => &self.class()?.prototype,
         })
     }

@@ -110,6 +110,24 @@ fn to_item(object: &Snapshot, index: usize) -> Vec<Access> {
     }
 }
 
+impl Seen {
+    /// The way to each object within it, in the order in which [`Seen::Again`] numbers them.
+    pub(crate) fn ways_to_objects(&self) -> Vec<Vec<Access>> {
+        let Seen::Object(object) = self else { return Vec::new() };
+        let items = object.items.iter().enumerate().map(|(index, item)| (to_item(object, index), item));
+        let fields = object.fields.iter().flat_map(|Field { key, value, setter, .. }| match setter {
+            None => vec![(vec![Access::Property(key.clone())], value)],
+            Some(setter) => [("get", value), ("set", setter)]
+                .map(|(part, function)| (vec![Access::Attribute(key.clone(), part)], function))
+                .into(),
+        });
+        let within = |(way, held): (Vec<Access>, &Seen)| {
+            held.ways_to_objects().into_iter().map(move |rest| [&way[..], &rest].concat())
+        };
+        std::iter::once(Vec::new()).chain(items.chain(fields).flat_map(within)).collect()
+    }
+}
+
 fn in_items(expected: &Snapshot, actual: &Snapshot) -> Found {
     let length = |object: &Snapshot| Value::number(object.items.len() as f64);
     let in_length = leaf(Access::Property(Key::name("length")), length(expected), length(actual));

@@ -10,11 +10,11 @@ use fastrand::Rng;
 use crate::{Case, Text, Value, catalogue, notation};
 
 /// From this depth on, each rule takes its first alternative, so that recursive rules end.
-const DEEPEST: usize = 7;
+pub(crate) const DEEPEST: usize = 7;
 
 /// The most code units and rule uses in one derivation, and the most rules inside one another. A rule that uses
 /// another twice doubles the size, so a few lines could otherwise stand for more text than there is memory.
-const LARGEST_DERIVATION: usize = 100_000;
+pub(crate) const LARGEST_DERIVATION: usize = 100_000;
 const MOST_NESTED_RULES: usize = 100;
 
 /// A rule as it is written.
@@ -24,19 +24,48 @@ pub(crate) struct Definition {
     pub gives_values: bool,
     /// Whether it is a user's, and so sees the user's other rules before ours.
     pub is_added: bool,
+    /// Whether it stands under `:: everyday`.
+    pub is_everyday: bool,
 }
 
 pub(crate) struct Rule {
     /// The valid ones, then the near misses.
-    alternatives: Vec<Vec<Part>>,
-    valid: usize,
+    pub alternatives: Vec<Vec<Part>>,
+    pub valid: usize,
     /// Whether its texts are the notation of values.
     pub gives_values: bool,
+    /// The rule that has its everyday alternatives.
+    pub everyday: Option<&'static str>,
 }
 
-enum Part {
+/// Only an everyday rule has the last two.
+pub(crate) enum Part {
     Unit(u16),
     Rule(&'static str),
+    /// Any integer in a range, with leading zeros up to a width.
+    Range {
+        lowest: i64,
+        highest: i64,
+        width: usize,
+    },
+    Drawn(Drawn),
+}
+
+/// A part that the bulk source fills in, written as `<@word>`. `docs/catalogue.md` says what each stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Drawn {
+    Number,
+    Bigint,
+    Character,
+    Word,
+    Text,
+    Bytes,
+    Date,
+    DateFields,
+    Zone,
+    Nanoseconds,
+    LocalTime,
 }
 
 /// The texts that one rule starts.
@@ -61,15 +90,34 @@ pub(crate) fn added_name(name: &str) -> String {
     format!("{name} (added)")
 }
 
-/// `find` gives the rule that a name stands for.
-fn parts(mut word: &str, find: &dyn Fn(&str) -> Option<&'static str>) -> Vec<Part> {
+/// The name under which a rule's everyday alternatives are kept.
+pub(crate) fn everyday_name(name: &str) -> String {
+    format!("{name} (everyday)")
+}
+
+/// Reads `1..12`, `01..12` or `@word`.
+fn domain(name: &str) -> Option<Part> {
+    if let Some(part) = name.strip_prefix('@') {
+        return serde_json::from_value(part.into()).ok().map(Part::Drawn);
+    }
+    let (first, last) = name.split_once("..")?;
+    let (lowest, highest, width) = (first.parse().ok()?, last.parse().ok()?, first.len());
+    (lowest <= highest).then_some(Part::Range {
+        lowest,
+        highest,
+        width: if first.starts_with('0') { width } else { 0 },
+    })
+}
+
+/// `find` gives the part that a name between angle brackets stands for.
+fn parts(mut word: &str, find: &dyn Fn(&str) -> Option<Part>) -> Vec<Part> {
     let mut parts = Vec::new();
     while let Some(first) = word.chars().next() {
         let name = word.strip_prefix('<').and_then(|rest| Some(rest.split_once('>')?.0));
         let unit = word.get(1..5).and_then(|digits| u16::from_str_radix(digits, 16).ok());
         let length = match (first, name.zip(name.and_then(find))) {
-            (_, Some((name, rule))) => {
-                parts.push(Part::Rule(rule));
+            (_, Some((name, part))) => {
+                parts.push(part);
                 name.len() + 2
             }
             ('~', _) => {
@@ -98,7 +146,7 @@ type Sizes = BTreeMap<&'static str, usize>;
 /// The size of an alternative, where its rules have these sizes. `None` if one of them has none yet.
 fn size_of(alternative: &[Part], sizes: &Sizes) -> Option<usize> {
     alternative.iter().try_fold(1, |sum: usize, part| match part {
-        Part::Unit(_) => Some(sum.saturating_add(1)),
+        Part::Unit(_) | Part::Range { .. } | Part::Drawn(_) => Some(sum.saturating_add(1)),
         Part::Rule(inner) => Some(sum.saturating_add(*sizes.get(inner)?)),
     })
 }
@@ -128,13 +176,21 @@ fn check_sizes(rules: &BTreeMap<&'static str, Rule>) -> Result<()> {
 pub(crate) fn rules(definitions: Vec<Definition>) -> Result<BTreeMap<&'static str, Rule>> {
     let names: BTreeSet<&str> = definitions.iter().map(|definition| definition.name).collect();
     let mut rules = BTreeMap::new();
-    for Definition { name, words, gives_values, is_added } in definitions {
-        let added = |name: &str| names.get(added_name(name).as_str()).filter(|_| is_added);
-        let find = |name: &str| added(name).or(names.get(name)).copied();
+    for Definition { name, words, gives_values, is_added, is_everyday } in definitions {
+        let named = |name: &str| names.get(name).or_else(|| names.get(&*everyday_name(name)).filter(|_| is_everyday));
+        let rule = |name: &str| is_added.then(|| named(&added_name(name))).flatten().or_else(|| named(name)).copied();
+        let find = |name: &str| rule(name).map(Part::Rule).or_else(|| domain(name).filter(|_| is_everyday));
+        let mut drawn = words.iter().flat_map(|word| word.split("<@").skip(1)).filter(|_| is_everyday);
+        if let Some(unknown) =
+            drawn.find(|rest| domain(&format!("@{}", rest.split('>').next().unwrap_or(rest))).is_none())
+        {
+            bail!("the rule {name} has an unknown part <@{unknown}");
+        }
+        let everyday = names.get(&*everyday_name(name)).copied();
         let valid = words.iter().position(|&word| word == "!").unwrap_or(words.len());
         ensure!(valid > 0, "the rule {name} has no valid alternative");
         let alternatives = words.into_iter().filter(|&word| word != "!").map(|word| parts(word, &find)).collect();
-        rules.insert(name, Rule { alternatives, valid, gives_values });
+        rules.insert(name, Rule { alternatives, valid, gives_values, everyday });
     }
     check_sizes(&rules)?;
     Ok(rules)
@@ -164,6 +220,7 @@ fn derive(name: &str, turnings: &[Turning], depth: usize, random: &mut Option<&m
             _ if made.size > LARGEST_DERIVATION || depth > 2 * MOST_NESTED_RULES => return,
             Part::Unit(unit) => made.text.push(*unit),
             Part::Rule(inner) => derive(inner, further, depth + 1, random, made),
+            Part::Range { .. } | Part::Drawn(_) => unreachable!("no other rule leads to an everyday one"),
         }
     }
 }

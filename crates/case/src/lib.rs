@@ -8,7 +8,10 @@ pub mod catalogue;
 mod class;
 mod difference;
 mod edit;
+mod everyday;
 mod grammar;
+mod large;
+mod local_zone;
 mod long_loops;
 mod notation;
 mod number;
@@ -28,15 +31,18 @@ pub use builtin::{Builtin, Form, Group, Hint, Standard, Yields};
 pub use case::Case;
 pub use class::{Class, Shown};
 pub use difference::{Access, Difference, Expectation, Root};
-pub use grammar::Grammar;
+pub use everyday::{Everyday, Supplier};
+pub use grammar::{Drawn, Grammar};
+pub use large::Large;
+pub use local_zone::LocalZone;
 pub use number::Number;
 pub use outcome::{Change, Completion, Event, Field, Leak, Observation, Outcome, ScriptEnd, Seen, Snapshot};
 pub use slot::{Edge, Slot};
-pub use source::{Source, Yield};
+pub use source::{BulkCalls, Source, Yield};
 pub use step::{Action, Manner, Patch, Step};
 pub use text::Text;
 pub use value::{
-    Buffer, Content, Integrity, Key, Object, ObjectKind, Property, Reply, Symbol, TYPED_ARRAYS, Turn, Value,
+    Buffer, Content, ERRORS, Integrity, Key, Object, ObjectKind, Property, Reply, Symbol, TYPED_ARRAYS, Turn, Value,
 };
 
 /// A hash that is the same on every platform and in every release, for identifiers that are stored.

@@ -142,6 +142,10 @@ fn made(name: &str, mut items: Vec<Value>) -> Result<Value> {
         ("Object", [_]) => ObjectKind::Boxed,
         ("Date", [_]) => ObjectKind::Date,
         ("Error", []) => ObjectKind::Error,
+        _ if crate::ERRORS.contains(&name) => {
+            items.insert(0, Value::intrinsic(name));
+            ObjectKind::Error
+        }
         ("Map", _) => ObjectKind::Map,
         ("Set", _) => ObjectKind::Set,
         ("WeakMap", _) => ObjectKind::WeakMap,

@@ -150,6 +150,8 @@ pub enum Change {
     Adds,
     Changes,
     Deletes,
+    /// It leaves a promise rejected without a handler. No standard object is changed.
+    Rejects,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -185,7 +187,9 @@ pub enum Seen {
     /// The very object that an earlier step returned, by that step's position.
     Result(usize),
     Intrinsic(String),
-    /// An object that is not described: one met earlier, one nested too deeply, or an unnamed prototype.
+    /// An object that the same result holds at an earlier place too. A result's objects are numbered as they are met.
+    Again(usize),
+    /// An object that is not described: one nested too deeply or within itself, or an unnamed prototype.
     Opaque,
     Object(Box<Snapshot>),
 }
@@ -286,6 +290,7 @@ impl Leak {
             Some("adds") => Change::Adds,
             Some("changes") => Change::Changes,
             Some("deletes") => Change::Deletes,
+            Some("rejects") => Change::Rejects,
             _ => bail!("expected a change"),
         };
         Ok(Leak { owner: word(owner)?, key: self::key(key)?, change })
@@ -317,6 +322,7 @@ impl Seen {
                 }
                 (Some("i"), [node]) => return Ok(Seen::Input(integer(node)?.try_into()?)),
                 (Some("r"), [step]) => return Ok(Seen::Result(integer(step)?.try_into()?)),
+                (Some("m"), [number]) => return Ok(Seen::Again(integer(number)?.try_into()?)),
                 (Some("g"), [name]) => return Ok(Seen::Intrinsic(word(name)?)),
                 (Some("x"), []) => return Ok(Seen::Opaque),
                 (Some("o"), snapshot) => return Ok(Seen::Object(Box::new(Snapshot::decode(snapshot)?))),

@@ -13,6 +13,8 @@ pub enum Source {
     Probe,
     Mutation,
     Specification,
+    Bulk,
+    Size,
     Structure,
     Text,
     Accuracy,
@@ -30,12 +32,14 @@ pub enum Source {
 
 impl Source {
     /// The names of those that can be switched off.
-    pub const OPTIONAL: [&str; 16] = [
+    pub const OPTIONAL: [&str; 18] = [
         "path",
         "implicit",
         "probe",
         "mutation",
         "specification",
+        "bulk",
+        "size",
         "structure",
         "text",
         "accuracy",
@@ -48,6 +52,18 @@ impl Source {
         "repeat",
         "patch",
     ];
+}
+
+/// The calls that the bulk source compared for one built-in. They are no cases, unless they showed a difference.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BulkCalls {
+    /// The distinct calls that the reference and the subjects all finished.
+    pub compared: usize,
+    /// The calls that one of them could not build or did not finish.
+    pub uncompared: usize,
+    /// The domains of which every member was in a compared call, such as `all 65,536 code units`.
+    pub whole_domains: Vec<String>,
 }
 
 /// What one source did for one built-in.

@@ -22,7 +22,7 @@ pub enum Action {
     /// Calls the built-in under test.
     #[default]
     Call,
-    /// Calls it in a way that the specification cannot tell from a plain call, and that an engine has other code for.
+    /// Calls it in a way that the specification cannot tell from a plain call.
     CallAs(Manner),
     /// Constructs with it. The receiver is `new.target`, where `undefined` stands for the built-in.
     Construct,
@@ -66,6 +66,8 @@ pub enum Manner {
     Joined,
     /// Each is cut from a longer string, which gives a view of that.
     Sliced,
+    /// The last argument is a large array, whose elements are the arguments in its place.
+    Spread,
 }
 
 /// What a patch does to the realm.

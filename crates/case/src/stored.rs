@@ -1,12 +1,12 @@
 //! Cases as suites and reports store them. `docs/formats.md` describes the layout.
 //!
-//! Format 2 has lists of steps, and is the one that is written. Format 1 had named follow-ups in `then` and one `effect` for
-//! each turn of a function, which become steps as they are read.
+//! Format 3 is the one that is written. Format 2 is a subset of it. Format 1 had named follow-ups in `then` and one
+//! `effect` for each turn of a function, which become steps as they are read.
 
 use serde::{Deserialize, Serialize};
 
 use crate::value::is_default;
-use crate::{Action, Case, Key, Reply, Step, Turn, Value};
+use crate::{Action, Case, Key, LocalZone, Reply, Step, Turn, Value};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -21,6 +21,8 @@ pub(crate) struct StoredCase {
     then: Vec<FollowUp>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     after: Vec<Step>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    zone: Option<LocalZone>,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -73,19 +75,19 @@ impl FollowUp {
 }
 
 impl From<StoredCase> for Case {
-    fn from(StoredCase { before: mut steps, invocation, this, args, then, after }: StoredCase) -> Case {
+    fn from(StoredCase { before: mut steps, invocation, this, args, then, after, zone }: StoredCase) -> Case {
         let focus = steps.len();
         steps.push(Step::new(invocation, this, args));
         steps.extend(then.into_iter().map(|follow_up| follow_up.step(focus)).chain(after));
-        Case { steps, focus }
+        Case { steps, focus, zone }
     }
 }
 
 impl From<Case> for StoredCase {
-    fn from(Case { steps: mut before, focus }: Case) -> StoredCase {
+    fn from(Case { steps: mut before, focus, zone }: Case) -> StoredCase {
         let mut after = before.split_off(focus);
         let Step { action: invocation, this, args } = after.remove(0);
-        StoredCase { before, invocation, this, args, then: Vec::new(), after }
+        StoredCase { before, invocation, this, args, then: Vec::new(), after, zone }
     }
 }
 

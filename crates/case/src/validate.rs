@@ -5,8 +5,8 @@
 use anyhow::{Result, bail, ensure};
 
 use crate::{
-    Action, Case, Content, Edge, Form, Integrity, Key, Manner, Object, ObjectKind, Reply, Slot, Step, Symbol,
-    TYPED_ARRAYS, Text, Turn, Value, catalogue,
+    Action, Case, Content, ERRORS, Edge, Form, Integrity, Key, Large, Manner, Object, ObjectKind, Reply, Slot, Step,
+    Symbol, TYPED_ARRAYS, Text, Turn, Value, catalogue,
 };
 
 impl Case {
@@ -60,6 +60,9 @@ fn check_action(step: &Step) -> Result<()> {
     let fits = match &step.action {
         Action::Call | Action::Construct | Action::Shape | Action::Invoke(_) | Action::Apply | Action::New => true,
         Action::CallAs(Manner::Hot) => !step.operands().any(|operand| operand.any(&may_notice_calls)),
+        Action::CallAs(Manner::Spread) => {
+            step.args.last().is_some_and(|last| last.large_size() > 0 && last.type_name() == "array")
+        }
         Action::CallAs(_) => true,
         Action::Member(name) => match catalogue::find(name) {
             Some(member) => member.form == Form::Method || (member.form == Form::Accessor && count == 0),
@@ -184,11 +187,17 @@ fn check_items(object: &Object) -> Result<()> {
     let items = object.items.as_slice();
     let numbers = || items.iter().all(|item| matches!(item, Value::Number(_)));
     let fits = match &object.kind {
-        ObjectKind::Plain
-        | ObjectKind::Array { .. }
-        | ObjectKind::Function { .. }
-        | ObjectKind::RegExp { .. }
-        | ObjectKind::Error => items.is_empty(),
+        ObjectKind::Plain | ObjectKind::Array { .. } | ObjectKind::Function { .. } | ObjectKind::RegExp { .. } => {
+            items.is_empty()
+        }
+        ObjectKind::Error => {
+            items.first().is_none_or(|class| matches!(class, Value::Intrinsic(name) if ERRORS.contains(&name.as_str())))
+        }
+        ObjectKind::Large { class, size } => {
+            ensure!((1..=Large::LARGEST_SIZE).contains(size), "a large value has 1 to {} parts", Large::LARGEST_SIZE);
+            ensure!(*object == Object::new(object.kind.clone(), items.to_vec()), "a large value has only an item");
+            class.takes(items)
+        }
         ObjectKind::Subclass => {
             let is_class = |name: &str| catalogue::find(name).is_some_and(|class| class.form == Form::Constructor);
             matches!(items, [Value::Intrinsic(name)] if is_class(name) && name != "Proxy")

@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::stored::StoredTurn;
-use crate::{Number, Step, Text};
+use crate::{Large, Number, Step, Text};
+
+pub const ERRORS: [&str; 7] =
+    ["Error", "TypeError", "RangeError", "SyntaxError", "ReferenceError", "URIError", "EvalError"];
 
 pub const TYPED_ARRAYS: [&str; 12] = [
     "Uint8Array",
@@ -107,6 +110,7 @@ pub enum ObjectKind {
     },
     /// One item: the time value.
     Date,
+    /// No items, or its standard class and then the arguments that it is made with.
     Error,
     /// Items: keys and values in turn.
     Map,
@@ -141,6 +145,11 @@ pub enum ObjectKind {
     /// Of a [`crate::Class`]. Items: the arguments that it is made with.
     Instance {
         class: String,
+    },
+    /// Items: what [`Large`] says. A large string is a primitive, although it is described as an object.
+    Large {
+        class: Large,
+        size: u32,
     },
 }
 
@@ -500,6 +509,7 @@ impl Value {
                 ObjectKind::ArrayBuffer { .. } => "arraybuffer",
                 ObjectKind::DataView { .. } => "dataview",
                 ObjectKind::Instance { .. } => object.class().map_or("instance", |class| class.name),
+                ObjectKind::Large { class, .. } => class.type_name(),
             },
         }
     }

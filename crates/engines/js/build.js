@@ -133,6 +133,12 @@ function createBuilder(natives, functions, catalogued) {
     return error;
   }
 
+  function rest(items) {
+    var list = [];
+    for (var i = 1; i < items.length; i++) list[i - 1] = items[i];
+    return list;
+  }
+
   function base(wire, items, run, isTrap) {
     switch (wire.is) {
       case "Object": return {};
@@ -153,7 +159,7 @@ function createBuilder(natives, functions, catalogued) {
       case "RegExp": return new (construct("RegExp"))(value(details.source, run), value(details.flags, run));
       case "Instance": return catalogued.make(details, items);
       case "Date": return new (construct("Date"))(items[0]);
-      case "Error": return withStackRead(new (construct("Error"))());
+      case "Error": return withStackRead(items.length ? natives.construct(items[0], rest(items), undefined) : new (construct("Error"))());
       case "Map": case "WeakMap": return collection(kind, "set", 2, items, run);
       case "Set": case "WeakSet": return collection(kind, "add", 1, items, run);
       case "Arguments": return apply(getArguments, undefined, items);
@@ -212,7 +218,10 @@ function createBuilder(natives, functions, catalogued) {
 
   function object(wire, run, isTrap) {
     var kind = wire.is, elements = wire.elements || NONE, properties = wire.properties || NONE, i;
-    var items = wire.items ? values(wire.items, run) : NONE, result = base(wire, items, run, isTrap);
+    var items = wire.items ? values(wire.items, run) : NONE;
+    // It is no input whose state is recorded. Where the built-in returns it, it is described as a new object is.
+    if (kind === "Large") return catalogued.make(wire.details, items);
+    var result = base(wire, items, run, isTrap);
     for (i = 0; i < elements.length; i++) {
       var element = typeof elements[i] === "object" ? value(elements[i], run) : elements[i];
       if (kind === "Array") store(result, i, element); else result[i] = element;

@@ -2,11 +2,12 @@
 //   B choice   choose the built-in                    C case   run a case
 //   P case     run it with probes; see build.js       I case   run all of it that does not use the built-in
 //   W case     list the standard methods that it reads; see watch.js
+//   M block    make many simple calls; see bulk.js
 // A reply is an outcome or a word for why there is none. An engine's outcome may follow "open " or "limit ". That is
 // only a remark, which counts when others are judged; a polyfill's outcome never has one.
 
 /* global captureIntrinsics, createBuilder, createClasses, createEncoder, createFunctions, createIsolation, createSteps */
-/* global createWatch, findOwnFields, findTarget, functionsForHost */
+/* global callInBulk, createWatch, findOwnFields, findTarget, functionsForHost */
 /* exported createRunner */
 
 /**
@@ -32,7 +33,7 @@ function createRunner(global, later, isEmbedded) {
   function newRun() {
     return { target: target, steps: [], innerSteps: [], inputs: [], patches: undefined,
       objects: [], nodes: [], kinds: [], symbols: undefined, borrowed: [], tags: [], trace: [], probes: NONE,
-      observer: undefined, missed: undefined, isIdle: false, isWatched: false, isInHost: false,
+      observer: undefined, missed: undefined, isIdle: false, isWatched: false, isInHost: false, isLarge: false, handlesRejections: false,
       failure: undefined, remark: "", over: true };
   }
 
@@ -120,6 +121,8 @@ function createRunner(global, later, isEmbedded) {
     run = newRun();
     run.isIdle = kind === "I";
     run.isWatched = kind === "W";
+    run.isLarge = !!wire.isLarge;
+    run.handlesRejections = !!wire.handlesRejections;
     if (kind === "P") useProbes();
     for (var i = 0; i < wire.steps.length; i++) {
       var position = wire.steps[i].position || 0, place = position ? { node: -1, turn: 0, position: position } : FIRST_PLACE;
@@ -177,6 +180,9 @@ function createRunner(global, later, isEmbedded) {
   /** Undoes what the case did, and makes the reply from as much of the outcome as the encoder gives. */
   function close(encoded) {
     var leaks = [], isUsable = isolation.undo(run.borrowed, leaks);
+    if (hasPolyfill && run.handlesRejections && natives.unhandledRejections()) {
+      leaks[leaks.length] = { owner: "Promise", key: "rejection", change: "rejects" };
+    }
     var text = encoded ? run.remark + encoder.close(encoded, leaks) : run.failure || "limit";
     return (isUsable ? "" : "!") + (run.missed ? listProbes() : "") + text;
   }
@@ -253,6 +259,13 @@ function createRunner(global, later, isEmbedded) {
     return waiting.action === "await" ? awaitResult(waiting, reply) : countJobs(waiting, reply);
   }
 
+  function runBlock(block) {
+    if (!target.value) return "unsupported";
+    run = newRun();
+    var text = callInBulk(natives, { builder: builder, encoder: encoder }, run, block);
+    return (isolation.undo([], []) ? "[]" : "![]") + text;
+  }
+
   function beginInHost(hasProbes) {
     if (!inHost) return undefined;
     run = natives.create(inHost);
@@ -274,7 +287,7 @@ function createRunner(global, later, isEmbedded) {
 
   return {
     handle: function (kind, payload, reply) {
-      return kind === "B" ? reply(choose(payload)) : runCase(kind, payload, reply);
+      return kind === "B" ? reply(choose(payload)) : kind === "M" ? reply(runBlock(payload)) : runCase(kind, payload, reply);
     },
     /** Polyfills name their hidden keys at random. Outcomes must be repeatable, so here chance is too. */
     expectPolyfill: function () {

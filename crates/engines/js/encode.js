@@ -2,6 +2,7 @@
 // Tabs separate the parts, and occur nowhere else.
 // The text is assembled by hand, since JSON.stringify may be the built-in under test.
 
+/* global outlineOf */
 /* exported createEncoder */
 
 /**
@@ -24,6 +25,8 @@ function createEncoder(natives, described) {
   natives.define(strings, "__proto__", { value: '"__proto__"' });
   var MOST_LEAKS = 8;
   var run, target, ancestors, objectsLeft, showsMessage;
+  /** While a step's result is written: its objects so far, and whether its errors may be copies of the case's. */
+  var met, mayCopyErrors;
 
   function number(x) {
     if (x === 0) return 1 / x < 0 ? '["n","-0"]' : "0";
@@ -40,7 +43,7 @@ function createEncoder(natives, described) {
   }
 
   function longString(text) {
-    if (text.length > HUGE_STRING) throw TOO_LARGE;
+    if (text.length > HUGE_STRING && !(run && run.isLarge)) throw TOO_LARGE;
     var hash = 0, stride = text.length > 4096 ? (text.length >> 10) | 1 : 1;
     for (var i = 0; i < text.length; i += i < 256 || i > text.length - 512 ? 1 : stride) {
       hash = (hash * 31 + charCodeAt(text, i)) % 1000000007;
@@ -102,14 +105,18 @@ function createEncoder(natives, described) {
         typeof object === "object" && getPrototype(object) === TYPE_ERROR) {
       return '["o","Error",["g","TypeError.prototype"],1,[]]';
     }
+    var number = met ? indexOf(met, object) : -1;
+    if (number >= 0) return '["m",' + number + "]";
     if (object === natives.UNSHOWN || ancestors.length >= DEEPEST || indexOf(ancestors, object) >= 0) return '["x"]';
     if (--objectsLeft < 0) throw TOO_LARGE;
-    var depth = ancestors.length;
+    var depth = ancestors.length, metBefore = met && met.length;
     ancestors[depth] = object;
+    if (met) met[metBefore] = object;
     try {
       return '["o",' + snapshot(object, classOf(object), false) + "]";
     } catch (error) {
       if (error === TOO_LARGE) throw error;
+      if (met) met.length = metBefore;
       return '["x"]';
     } finally {
       ancestors.length = depth;
@@ -219,7 +226,8 @@ function createEncoder(natives, described) {
     // What an error constructor returns is an error, whichever prototype `new.target` gave it.
     if (showsMessage && !isInput && isMade(object)) return ["message", "cause", "errors"];
     if (className !== "Error" && !(described[className] && described[className].isError)) return natives.ownKeys(object);
-    return isInput ? enumerableKeys(object) : ["errors"];
+    if (isInput) return enumerableKeys(object);
+    return met && mayCopyErrors && className === "Error" ? ["message", "cause", "errors"] : ["errors"];
   }
 
   function isOfSubclass(prototype, holder) {
@@ -250,8 +258,28 @@ function createEncoder(natives, described) {
     return prototype;
   }
 
+  /** What an object shows through getters or in a sample, as fields that cannot be written. */
+  function shownFields(object, keys) {
+    var text = "";
+    for (var i = 0; i < keys.length; i++) text += ",[" + string("" + keys[i]) + ",0," + encode(object[keys[i]]) + "]";
+    return text;
+  }
+
+  /** Where a view lies in its buffer. The view's items have its bytes, and those outside it are no part of it. */
+  function placeInBuffer(view, className) {
+    var owner = className === "DataView" ? className : "%TypedArray%", buffer = read(owner, "buffer", view);
+    var number = indexOf(met, buffer), shown = reference(buffer) || (number >= 0 && '["m",' + number + "]");
+    if (!shown) {
+      met[met.length] = buffer;
+      shown = '["o","Object",["x"],1,[]' + shownFields(buffer, ["byteLength"]) + "]";
+    }
+    return ',["byteOffset",0,' + encode(read(owner, "byteOffset", view)) + '],["buffer",0,' + shown + "]";
+  }
+
   function snapshot(object, className, isInput) {
     var kind = isInput ? className : undefined;
+    var outline = run.isLarge ? outlineOf(object, className, natives, MOST_KEYS) : undefined;
+    if (outline) return '"' + className + '",' + (reference(getPrototype(object)) || '["x"]') + ",1,[]" + shownFields(object, outline);
     var items = "", reader = readerOf(className);
     if (reader) {
       try {
@@ -265,6 +293,7 @@ function createEncoder(natives, described) {
     if (keys.length > MOST_KEYS) throw TOO_LARGE;
     var text = '"' + className + '",' + (prototype === null ? "null" : reference(prototype) || '["x"]') +
       (isExtensible(object) ? ",1,[" : ",0,[") + items + "]";
+    if (met && (className === "TypedArray" || className === "DataView")) text += placeInBuffer(object, className);
     var isOrdinary = className === "Object" || className === "Array", last = "";
     var fields = target.holders.length ? ownFields(object, prototype, kind) : undefined;
     for (var i = 0; i < keys.length; i++) {
@@ -303,12 +332,18 @@ function createEncoder(natives, described) {
     return isBare ? '"Function",["g","Function.prototype"],1,[]' : snapshot(object, kind, true);
   }
 
-  /** What a step returned. An object that an earlier step returned too is given as that step's result. */
-  function returned(position) {
-    var value = run.steps[position].value;
-    if (!position || natives.Object(value) !== value || reference(value)) return encode(value);
-    for (var i = 0; i < position; i++) if (run.steps[i].how === "r" && run.steps[i].value === value) return '["r",' + i + "]";
-    return encode(value);
+  /** How a step ended. An object that an earlier step returned too is given as that step's result. */
+  function ending(position) {
+    var step = run.steps[position], value = step.value, text;
+    if (step.how !== "r" && step.how !== "t") return '["' + step.how + '"]';
+    for (var i = 0; i < position && !text && step.how === "r" && natives.Object(value) === value && !reference(value); i++) {
+      if (run.steps[i].how === "r" && run.steps[i].value === value) text = '["r",' + i + "]";
+    }
+    met = [];
+    mayCopyErrors = step.how === "r" && step.action === "call" && indexOf(run.kinds, "Error") >= 0;
+    text = text || encode(value);
+    met = undefined;
+    return '["' + step.how + '",' + text + "]";
   }
 
   function event(seen) {
@@ -321,10 +356,7 @@ function createEncoder(natives, described) {
   function outcome() {
     var text = "[[", count = run.steps.length, i;
     while (count && run.steps[count - 1].how === "s") count--;
-    for (i = 0; i < count; i++) {
-      var how = run.steps[i].how;
-      text += (i ? ',["' : '["') + how + (how === "r" ? '",' + returned(i) + "]" : how === "t" ? '",' + encode(run.steps[i].value) + "]" : '"]');
-    }
+    for (i = 0; i < count; i++) text += i ? "," + ending(i) : ending(i);
     text += "],\t[";
     for (var separator = "[", k = 0; k < run.objects.length; k++) {
       if (run.kinds[k] === "Proxy") continue;
@@ -348,7 +380,18 @@ function createEncoder(natives, described) {
 
   /** A host's encoder knows nothing of polyfills' own fields, or of errors that are shown in full. */
   function isUsual(finished, chosen) {
-    return !chosen.makesErrors && !chosen.isWeb && !chosen.holders.length && !finished.tags.length && !!classes.RegExp.member("source");
+    return !chosen.makesErrors && !chosen.isWeb && !chosen.holders.length && !finished.tags.length && !finished.isLarge &&
+      !!classes.RegExp.member("source");
+  }
+
+  function begin(finished, chosen) {
+    run = finished;
+    target = chosen;
+    ancestors = [];
+    met = undefined;
+    objectsLeft = MOST_OBJECTS;
+    // The messages of errors are specified only where making them is the built-in's job.
+    showsMessage = target.makesErrors;
   }
 
   return {
@@ -361,12 +404,7 @@ function createEncoder(natives, described) {
      * @param {object} chosen the built-in
      */
     outcome: function (finished, chosen) {
-      run = finished;
-      target = chosen;
-      ancestors = [];
-      objectsLeft = MOST_OBJECTS;
-      // The messages of errors are specified only where making them is the built-in's job.
-      showsMessage = target.makesErrors;
+      begin(finished, chosen);
       try {
         // A host that ran the case has already tried.
         var text = natives.shortcuts && !run.isInHost && isUsual(run, target) ? natives.shortcuts.outcome(run) : null;
@@ -374,6 +412,15 @@ function createEncoder(natives, described) {
       } catch (error) {
         return undefined;
       }
+    },
+    /** For bulk.js: only how the first step ended. */
+    completion: function (finished, chosen) {
+      var step = finished.steps[0], type = typeof step.value;
+      if (step.how === "r" && (type === "number" || type === "boolean" || (type === "string" && step.value.length <= LONGEST_STRING))) {
+        return '["r",' + encode(step.value) + "]";
+      }
+      begin(finished, chosen);
+      try { return ending(0); } catch (error) { return "limit"; }
     },
     /** Ends an outcome, with a fourth part if there are leaks. */
     close: function (text, leaks) {

@@ -16,6 +16,7 @@ function createFunctions(natives, getSteps) {
   /** `args` are those of the call. For a trap, the first is its target. */
   function record(run, node, action, receiver, args) {
     if (run.isInHost) return natives.shortcuts.record(node, action, args);
+    if (run.isLarge) return undefined;
     if (run.trace.length >= MOST_EVENTS) natives.giveUp(run);
     if (run.observer) run.observer.noticed(node, action === "set" || action === "deleteProperty");
     return (run.trace[run.trace.length] = event(node, action, receiver, args));

@@ -20,7 +20,7 @@ function captureIntrinsics(global) {
     try { return Compile(source)(); } catch (error) { return undefined; }
   }
 
-  var reflect = {};
+  var reflect = {}, testHost = global.$262;
   if (global.Reflect) getNames(global.Reflect).forEach(function (name) { reflect[name] = global.Reflect[name]; });
 
   var natives = {
@@ -64,6 +64,8 @@ function captureIntrinsics(global) {
       "try { new (make(Object))(); } catch (error) { return make; }"),
     makeSubclass: attempt("return function (Class) { return class extends Class {}; };"),
     attempt: attempt,
+    // Only an embedded engine can tell.
+    unhandledRejections: (testHost && testHost.unhandledRejections) || function () { return 0; },
     ownKeys: reflect.ownKeys || function (object) {
       var keys = getNames(object), symbols = getSymbols ? getSymbols(object) : [];
       for (var i = 0; i < symbols.length; i++) keys[keys.length] = symbols[i];
@@ -128,6 +130,7 @@ function captureIntrinsics(global) {
     for (var start = 0; start < name.length && value !== undefined && value !== null;) {
       var end = natives.search(name + ".", ".", start), part = natives.slice(name, start, end);
       if (part === "%TypedArray%") value = global.Int8Array && getPrototype(global.Int8Array);
+      else if (part === "%OtherRealm%") value = testHost && testHost.createRealm && testHost.createRealm().global;
       else if (part !== "globalThis") value = value[part];
       start = end + 1;
     }

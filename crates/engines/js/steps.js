@@ -71,6 +71,13 @@ function createSteps(natives, value, mayCompile) {
     };
   }
 
+  function spreadCall(receiver, args, step, run) {
+    var all = [], last = args[args.length - 1], i;
+    for (i = 0; i < args.length - 1; i++) all[i] = args[i];
+    for (i = 0; i < last.length; i++) all[all.length] = last[i];
+    return run.target.call(receiver, all);
+  }
+
   function remade(text, how) {
     if (typeof text !== "string") return text;
     var half = text.length >> 1;
@@ -123,6 +130,7 @@ function createSteps(natives, value, mayCompile) {
       if (inputs) inputs[i] = built;
     }
     if (wire.hotCaller && mayCompile) step.act = hotCall(wire.hotCaller);
+    if (wire.spreads) step.act = spreadCall;
     if (!inputs) equip(step, wire);
     return step;
   }

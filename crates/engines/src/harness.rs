@@ -9,14 +9,18 @@ const RUNNER: &str = concat!(
     include_str!("../js/build.js"),
     include_str!("../js/functions.js"),
     include_str!("../js/steps.js"),
+    include_str!("../js/outline.js"),
     include_str!("../js/encode.js"),
     include_str!("../js/fields.js"),
     include_str!("../js/isolate.js"),
     include_str!("../js/watch.js"),
     include_str!("../js/target.js"),
     include_str!("../js/shortcuts.js"),
+    include_str!("../js/bulk.js"),
     include_str!("../js/cases.js"),
 );
+/// An expression for a function that makes the global `$262`.
+pub const TEST_HOST: &str = include_str!("../js/hosts/test_host.js");
 
 /// Replies start with this, so that anything else that an engine prints can be dropped.
 pub const REPLY_PREFIX: &str = "@@";
@@ -43,7 +47,7 @@ pub fn script(driver: &str, runs_cases: bool, requests: Option<&[&str]>) -> Stri
         format!("[{}]", literals.join(",\n"))
     });
     format!(
-        "(function () {{\n{driver}\ndrive(function () {{ return {}; }}, {list});\n}})();\n",
+        "(function () {{\n{driver}\ndrive(function () {{ return {}; }}, {list},\n{TEST_HOST});\n}})();\n",
         harness(runs_cases, false)
     )
 }

@@ -4,6 +4,7 @@
 //! engines do so in a copy of the polyjury executable; see [`worker`].
 
 mod boa;
+mod bulk;
 mod command;
 mod environment;
 mod exposed;

@@ -62,6 +62,11 @@ pub fn value(reply: Reply) -> Result<String> {
     }
 }
 
+/// An embedded engine's reply to a script that has passed, as `js/server.js` gives it where a host reports rejections.
+pub fn noting_rejections(request: &str, reply: String, unhandled: u32) -> String {
+    if unhandled > 0 && request.starts_with('S') && reply == "ok" { "rejection".to_owned() } else { reply }
+}
+
 pub fn script_end(reply: Reply) -> ScriptEnd {
     match reply.map_err(outcome_of).as_ref().map(|line| line.trim_start_matches(SPOILED)).map_err(Outcome::literal) {
         Ok("ok") => ScriptEnd::Silent,

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
-use polyjury_case::ScriptEnd;
+use polyjury_case::{LocalZone, ScriptEnd};
 use polyjury_system::{Child, Stop, temporary};
 
 use crate::harness::{self, REPLY_PREFIX};
 use crate::reply::{self, Reply, SPOILED};
 use crate::worker::{COPY_FAILED, IN_COPY};
-use crate::{EngineCommand, wire};
+use crate::{EngineCommand, bulk, wire};
 
 const START_LIMIT: Duration = Duration::from_secs(5);
 /// Cases are screened to take well under a millisecond on an engine that is right.
@@ -25,6 +25,8 @@ const SHARE_OF_BATCH: Duration = Duration::from_millis(2);
 const PATIENCE: usize = 2;
 /// A script that confirms a hang gets longer.
 const SCRIPT_LIMIT: Duration = Duration::from_millis(1500);
+/// For a large case or a block of calls, which do the work of thousands of cases.
+const LONG_LIMIT: Duration = Duration::from_secs(3);
 const MEMORY_LIMIT: u64 = 768 << 20;
 const LARGEST_BATCH: usize = 4096;
 /// After a stop, this many requests are sent one by one. It is more than fit in a driver's input buffer.
@@ -35,6 +37,7 @@ pub struct Session {
     /// The requests that load the polyfill and choose the target. Each new process gets them first.
     load: Option<Arc<str>>,
     choice: Option<String>,
+    zone: Option<LocalZone>,
     timeouts: usize,
     /// How long a batch engine took over the preamble alone, once that has had to be tried.
     bare_start: Option<Duration>,
@@ -51,8 +54,8 @@ struct Process {
 
 impl Session {
     /// No process starts until one is needed.
-    pub fn new(engine: Arc<EngineCommand>, load: Option<Arc<str>>) -> Session {
-        Session { engine, load, choice: None, timeouts: 0, bare_start: None, process: None, lacks_target: false }
+    pub fn new(engine: Arc<EngineCommand>, load: Option<Arc<str>>, zone: Option<LocalZone>) -> Session {
+        Session { engine, load, zone, choice: None, timeouts: 0, bare_start: None, process: None, lacks_target: false }
     }
 
     pub fn choice(&self) -> Option<&str> {
@@ -130,6 +133,8 @@ impl Session {
                 batch.iter().for_each(|request| process.child.send(request));
             }
             let case_limit = if is_batch { CASE_LIMIT } else { self.case_limit() };
+            let is_long = batch.iter().any(|request| wire::is_large(request) || request.starts_with(bulk::LETTER));
+            let case_limit = if is_long { LONG_LIMIT } else { case_limit };
             let limit = if is_script { SCRIPT_LIMIT } else { case_limit } * self.engine.profile.slowness;
             let (first, mut spoiled) = (replies.len(), false);
             while stop.is_none() && !spoiled && replies.len() < first + batch.len() {
@@ -220,6 +225,7 @@ impl Session {
         }
         let mut command = self.engine.running(script.as_ref().map_or("".as_ref(), |file| file.path()));
         command.args((self.engine.is_embedded() && self.choice.is_none()).then_some(crate::worker::SCRIPTS_ONLY));
+        command.envs(self.zone.map(|zone| ("TZ", zone.name())));
         let spawn = if self.engine.is_embedded() { Child::spawn_worker } else { Child::spawn };
         let mut child = spawn(command, MEMORY_LIMIT).with_context(|| format!("cannot start {}", self.engine.name))?;
         if !profile.batch {

@@ -1,17 +1,19 @@
 //! The executor for an engine in a child process.
 //!
 //! Cases, scripts and scripts that must run alone each have their own process, since the harness changes some natives.
+//! So does each time zone.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Outcome, ScriptEnd};
+use polyjury_case::print::Needs;
+use polyjury_case::{Builtin, Case, LocalZone, Outcome, ScriptEnd};
 use polyjury_executor::{Capabilities, Engine, Executor, Isolation, Launch, Launcher, Mode, Run};
 
 use crate::command::EngineCommand;
 use crate::session::Session;
-use crate::{reply, wire, zones};
+use crate::{bulk, reply, wire, zones};
 
 /// Engines hold on to memory, so a shared process ends after about as many cases as twenty built-ins have.
 const MOST_ANSWERS: usize = 60_000;
@@ -28,10 +30,12 @@ enum Purpose {
 /// Sessions that are not answering a request. A program has one pool for all its shared executors, and any other
 /// executor has a pool to itself. The lock is never held while an engine works.
 #[derive(Default)]
-struct Pool(Mutex<HashMap<Purpose, Vec<Session>>>);
+struct Pool(Mutex<Sessions>);
+
+type Sessions = HashMap<(Purpose, Option<LocalZone>), Vec<Session>>;
 
 impl Pool {
-    fn lock(&self) -> MutexGuard<'_, HashMap<Purpose, Vec<Session>>> {
+    fn lock(&self) -> MutexGuard<'_, Sessions> {
         self.0.lock().expect("no thread panics with the lock")
     }
 }
@@ -40,6 +44,16 @@ impl Pool {
 struct Program {
     command: Arc<EngineCommand>,
     pool: Pool,
+    has_local_zones: OnceLock<bool>,
+}
+
+impl Program {
+    /// An engine need not heed `TZ`, and a machine may lack the data. No polyfill is loaded, so none can claim that.
+    fn has_local_zones(&self) -> bool {
+        let mut session = Session::new(Arc::clone(&self.command), None, Some(LocalZone::PLAINEST));
+        let test = "if (new Date(0).getTimezoneOffset() === 0) throw 0;";
+        *self.has_local_zones.get_or_init(|| session.script(test).is_ok_and(|end| end.passed()))
+    }
 }
 
 /// The engine that a command starts. Its self-test may yet correct the version and give it a vote.
@@ -58,7 +72,11 @@ pub fn engine(command: &Arc<EngineCommand>, version: &str) -> Engine {
             is_interactive: !profile.batch,
             is_embedded,
         },
-        launcher: Arc::new(Program { command: Arc::clone(command), pool: Pool::default() }),
+        launcher: Arc::new(Program {
+            command: Arc::clone(command),
+            pool: Pool::default(),
+            has_local_zones: OnceLock::new(),
+        }),
     }
 }
 
@@ -93,24 +111,62 @@ impl Supervised {
     }
 
     /// Lends `work` a session from the pool, if possible one that has this target already.
-    fn with_session<T>(&self, purpose: Purpose, work: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
+    fn with_session<T>(
+        &self,
+        (purpose, zone): (Purpose, Option<LocalZone>),
+        work: impl FnOnce(&mut Session) -> Result<T>,
+    ) -> Result<T> {
         let choice = self.choice.as_deref().filter(|_| matches!(purpose, Purpose::Cases { .. }));
-        let idle = self.pool().lock().get_mut(&purpose).and_then(|idle| {
+        let idle = self.pool().lock().get_mut(&(purpose, zone)).and_then(|idle| {
             let position = idle.iter().position(|session| session.choice() == choice).or(idle.len().checked_sub(1));
             Some(idle.remove(position?))
         });
-        let mut session = idle.unwrap_or_else(|| Session::new(Arc::clone(&self.program.command), self.load.clone()));
+        let mut session =
+            idle.unwrap_or_else(|| Session::new(Arc::clone(&self.program.command), self.load.clone(), zone));
         session.turn_to(choice)?;
         let result = work(&mut session)?;
         if self.own_pool.is_some() || session.answers() < MOST_ANSWERS {
-            self.pool().lock().entry(purpose).or_default().push(session);
+            self.pool().lock().entry((purpose, zone)).or_default().push(session);
         }
         Ok(result)
     }
 
-    fn with_harness<T>(&self, work: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
+    fn with_harness<T>(&self, zone: Option<LocalZone>, work: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
         let for_cases = |target: &Builtin| Purpose::Cases { is_core: target.standard.is_core };
-        self.with_session(self.target.as_ref().map_or(Purpose::Scripts(Isolation::Shared), for_cases), work)
+        self.with_session((self.target.as_ref().map_or(Purpose::Scripts(Isolation::Shared), for_cases), zone), work)
+    }
+
+    /// The cases all have the same local zone.
+    fn run_in_zone(&mut self, cases: &[&Case], mode: &Mode) -> Result<Vec<Run>> {
+        let zone = cases[0].zone;
+        if zone.is_some() && !self.program.has_local_zones() {
+            return Ok(vec![Outcome::Unsupported.into(); cases.len()]);
+        }
+        let exchange = |requests: &[&str]| self.with_harness(zone, |session| session.exchange(requests));
+        if let Some(block) = (*mode == Mode::Bulk).then(|| bulk::request(cases)).flatten() {
+            return Ok(bulk::runs(exchange(&[&block])?.remove(0), cases.len()));
+        }
+        let requests = Vec::from_iter(cases.iter().map(|case| wire::in_mode(wire::case(case), mode)));
+        let requests = requests.iter().map(String::as_str);
+        if let Mode::Inspecting(expression) = mode {
+            // All goes as one batch, so that an engine which needs a process for each batch keeps its state.
+            let expression = wire::expression(expression);
+            let all = std::iter::once(expression.as_str()).chain(requests.flat_map(|case| [case, &expression]));
+            let mut replies = exchange(&Vec::from_iter(all))?.into_iter().skip(1);
+            let next = || {
+                let run = reply::run(replies.next()?, mode);
+                Some(Run { inspected: reply::value(replies.next()?).ok(), ..run })
+            };
+            return Ok(std::iter::from_fn(next).collect());
+        }
+        let mut runs =
+            Vec::from_iter(exchange(&Vec::from_iter(requests))?.into_iter().map(|one| reply::run(one, mode)));
+        for (case, run) in cases.iter().zip(&mut runs) {
+            if matches!(mode, Mode::Plain | Mode::Bulk) && self.lacks_zone_of(case, &run.outcome)? {
+                run.outcome = Outcome::Unsupported;
+            }
+        }
+        Ok(runs)
     }
 
     fn lacks_zone_of(&mut self, case: &Case, outcome: &Outcome) -> Result<bool> {
@@ -119,7 +175,8 @@ impl Supervised {
             return Ok(false);
         }
         if self.is_utc_only.is_none() {
-            self.is_utc_only = Some(self.with_harness(|session| session.script(&zones::utc_only_test()))?.passed());
+            self.is_utc_only =
+                Some(self.with_harness(None, |session| session.script(&zones::utc_only_test()))?.passed());
         }
         Ok(self.is_utc_only == Some(true))
     }
@@ -127,47 +184,37 @@ impl Supervised {
 
 impl Executor for Supervised {
     fn has_target(&mut self) -> Result<bool> {
-        self.with_harness(Session::has_target)
+        self.with_harness(None, Session::has_target)
     }
 
     fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
-        let requests = Vec::from_iter(cases.iter().map(|case| wire::in_mode(wire::case(case), &mode)));
-        let requests = requests.iter().map(String::as_str);
-        if let Mode::Inspecting(expression) = &mode {
-            // All goes as one batch, so that an engine which needs a process for each batch keeps its state.
-            let expression = wire::expression(expression);
-            let all = std::iter::once(expression.as_str()).chain(requests.flat_map(|case| [case, &expression]));
-            let mut replies = self.with_harness(|session| session.exchange(&Vec::from_iter(all)))?.into_iter().skip(1);
-            let next = || {
-                let run = reply::run(replies.next()?, &mode);
-                Some(Run { inspected: reply::value(replies.next()?).ok(), ..run })
-            };
-            return Ok(std::iter::from_fn(next).collect());
-        }
-        let replies = self.with_harness(|session| session.exchange(&Vec::from_iter(requests)))?;
-        let mut runs = Vec::from_iter(replies.into_iter().map(|one| reply::run(one, &mode)));
-        for (case, run) in cases.iter().zip(&mut runs) {
-            if mode == Mode::Plain && self.lacks_zone_of(case, &run.outcome)? {
-                run.outcome = Outcome::Unsupported;
-            }
+        let mut runs = Vec::with_capacity(cases.len());
+        for in_one_zone in cases.chunk_by(|one, other| one.zone == other.zone) {
+            runs.extend(self.run_in_zone(in_one_zone, &mode)?);
         }
         Ok(runs)
     }
 
     fn script(&mut self, source: &str, isolation: Isolation) -> Result<ScriptEnd> {
-        self.with_session(Purpose::Scripts(isolation), |session| match isolation {
+        let Needs { zone, fails_on_rejection } = Needs::of_script(source);
+        if zone.is_some() && !self.program.has_local_zones() {
+            return Ok(ScriptEnd::Undecided);
+        }
+        let end = self.with_session((Purpose::Scripts(isolation), zone), |session| match isolation {
             Isolation::Shared => session.script(source),
             Isolation::Alone => session.script_alone(source),
-        })
+        })?;
+        let has_failed = fails_on_rejection && end == ScriptEnd::LeftRejection;
+        Ok(if has_failed { ScriptEnd::Threw("a rejection is left unhandled".to_owned()) } else { end })
     }
 
     fn evaluate(&mut self, expression: &str) -> Result<String> {
-        reply::value(self.with_harness(|session| session.exchange(&[&wire::expression(expression)]))?.remove(0))
+        reply::value(self.with_harness(None, |session| session.exchange(&[&wire::expression(expression)]))?.remove(0))
     }
 
     fn restart(&mut self) -> Result<()> {
         let mut pool = self.pool().lock();
-        let used = pool.iter_mut().filter(|(purpose, _)| **purpose != Purpose::Scripts(Isolation::Alone));
+        let used = pool.iter_mut().filter(|((purpose, _), _)| *purpose != Purpose::Scripts(Isolation::Alone));
         used.flat_map(|(_, sessions)| sessions).for_each(Session::restart);
         Ok(())
     }

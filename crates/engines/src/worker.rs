@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use polyjury_system::fork;
 
 use crate::harness::REPLY_PREFIX;
-use crate::{boa, quickjs};
+use crate::{boa, quickjs, wire};
 
 /// The hidden subcommand that leads here.
 pub const COMMAND: &str = "__engine";
@@ -33,10 +33,12 @@ pub fn serve(arguments: &[String]) -> Result<()> {
         "quickjs" => {
             let realm = quickjs::Realm::new(MEMORY_LIMIT, runs_cases)?;
             answer(|request| {
-                realm.ask(
-                    request,
-                    if request.starts_with(['C', 'P', 'I', 'W']) { quickjs::CASE_BUDGET } else { u32::MAX },
-                )
+                let budget = match request.chars().next() {
+                    _ if wire::is_large(request) => quickjs::LARGE_CASE_BUDGET,
+                    Some('C' | 'P' | 'I' | 'W') => quickjs::CASE_BUDGET,
+                    _ => u32::MAX,
+                };
+                realm.ask(request, budget)
             })
         }
         "boa" => {

@@ -38,7 +38,8 @@ impl Executor for Cached {
     /// A new case that is listed twice runs twice, since the caller may be looking for state that the first run leaves.
     fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
         // These look at state. For example, only the first case to need a table runs the code that fills it.
-        if matches!(mode, Mode::Covering | Mode::Inspecting(_)) {
+        // Calls in bulk never come again.
+        if matches!(mode, Mode::Covering | Mode::Inspecting(_) | Mode::Bulk) {
             return self.executor.run(cases, mode);
         }
         let keys = Vec::from_iter(cases.iter().map(|case| (case.fingerprint(), mode.clone())));

@@ -19,6 +19,9 @@ pub use engine::{Capabilities, Engine, Launch, Launcher};
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Mode {
     Plain,
+    /// For calls whose outcomes are only compared with others of this mode. The outcome of a [simple](Case::is_simple)
+    /// call may have its completion alone, and where one call hangs or crashes, none of them may have an outcome.
+    Bulk,
     /// Runs all of the case except its calls of the target. What differs then is not the target's fault.
     WithoutTarget,
     /// Records each key that is looked for on an input and is missing. After a few hundred, the case ends as a

@@ -9,10 +9,10 @@ const CASES_PER_RUN: usize = 500_000;
 const FEWEST_CASES: usize = 1000;
 /// A polyfill is tried on several candidates for each case that is kept. An engine sees only those that are kept.
 const FACTOR_FOR_ENGINES: usize = 2;
-/// The first search of a built-in's specification takes about as long as all else on a polyfill. It is worth that
-/// where a polyfill is checked in depth: a few built-ins, at no less than default effort.
-const MOST_GUIDED_POLYFILLS: usize = 8;
-const FEWEST_GUIDED_CASES: usize = 3000;
+/// A run of a few built-ins, at no less than default effort, is *in depth*. It is worth the search of each specification
+/// and the large domains of the bulk source, each of which takes about as long as all else on a polyfill.
+const MOST_BUILTINS_IN_DEPTH: usize = 8;
+const FEWEST_CASES_IN_DEPTH: usize = 3000;
 
 /// The search keeps about one in ten of the cases that it follows, so this fills the source's share of the suite.
 const FOLLOWED_PER_CASE: usize = 3;
@@ -34,6 +34,7 @@ pub struct Budget {
     pub is_adaptive: bool,
     /// Whether the suite gets only a sample of the cases on which every subject gives just the reference's outcome.
     pub samples_agreement: bool,
+    pub is_in_depth: bool,
     /// Whether an engine is among the subjects.
     pub is_for_engines: bool,
     /// In a gate: how often the search may be repeated from the cases that run changed code.
@@ -76,8 +77,8 @@ impl Budget {
         // An engine has no coverage here, so that a search of it finds nothing new says little.
         self.is_adaptive &= builtins > 1 && !self.is_for_engines;
         self.aimed_passes = (AIMED_PASSES_PER_RUN / builtins.max(1)).min(MOST_AIMED_PASSES);
-        let is_in_depth = builtins <= MOST_GUIDED_POLYFILLS && self.max_cases >= FEWEST_GUIDED_CASES;
-        let is_guided = self.is_for_engines || is_in_depth || self.sources.with_specification;
+        self.is_in_depth = builtins <= MOST_BUILTINS_IN_DEPTH && self.max_cases >= FEWEST_CASES_IN_DEPTH;
+        let is_guided = self.is_for_engines || self.is_in_depth || self.sources.with_specification;
         self.sources.without.extend((!is_guided).then_some(Source::Specification));
         self
     }

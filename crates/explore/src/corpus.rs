@@ -44,6 +44,10 @@ impl Corpus {
     }
 
     pub fn add(&mut self, trial: &Trial, source: Source) {
+        // Each time zone costs every later stage processes of its own.
+        if trial.case.zone.is_some() {
+            return;
+        }
         let is_new = self.classes.insert(trial.class());
         if trial.case.is_program() {
             self.programs.push(Rc::clone(&trial.case));

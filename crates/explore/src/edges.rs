@@ -9,7 +9,7 @@ use crate::{covering, receivers};
 /// Engines choose the algorithm of a search by the length of its needle, and change over at some power of two.
 const NEEDLE_LENGTHS: [usize; 6] = [1, 2, 4, 8, 16, 32];
 
-fn elements(receiver: &Value) -> Vec<Value> {
+pub fn elements(receiver: &Value) -> Vec<Value> {
     let Some(object) = receiver.as_object() else { return Vec::new() };
     let held = object.properties.iter().filter_map(|property| match (&property.key, &property.content) {
         (Key::Index(_), Content::Value(value)) => Some(value.clone()),

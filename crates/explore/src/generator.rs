@@ -1,5 +1,5 @@
-//! Generates the cases for one built-in: the ordinary calls, then those from the specification and from
-//! the grammars of its inputs, then rounds of search, then single calls made to a plan, then programs.
+//! Generates the cases for one built-in: the ordinary calls, then those from the specification, from
+//! everyday input in bulk and from the grammars of its inputs, then rounds of search, then single calls made to a plan, then programs.
 //!
 //! In a gate, all of that is then repeated from the cases that run the changed lines, until the new version is seen to
 //! be worse than the old. Those further passes add only the cases on which the two differ.
@@ -9,16 +9,18 @@ use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Source, Yield, samples, stable_hash};
+use polyjury_case::{Builtin, BulkCalls, Case, Source, Yield, samples, stable_hash};
 use polyjury_engines::quickjs::InProcess;
 use polyjury_executor::Executor;
+use polyjury_instrument::Literals;
 use serde::{Deserialize, Serialize};
 
 use crate::budget::{Budget, Deadline};
+use crate::bulk::{Bulk, Sizes};
 use crate::differences::{Differences, Versions};
 use crate::schedule;
 use crate::script::Script;
-use crate::search::{Observer, Search};
+use crate::search::{IsAllowed, Observer, Search};
 use crate::sources::{
     Accuracy, CaseSource, Exploration, Inheritance, Interference, Jobs, Mutation, Patches, Probes, Reentry, Repeats,
     Representations, Sequences, Specified, Structures, Symbolic, Texts, ThroughSteps,
@@ -34,6 +36,7 @@ pub struct Generation {
     /// The positions of those of the specification's cases that are in the suite.
     pub specified: Vec<usize>,
     pub yields: BTreeMap<Source, Yield>,
+    pub bulk: BulkCalls,
     pub was_cut_short: bool,
 }
 
@@ -45,23 +48,29 @@ pub struct Polyfill {
 
 /// What candidates are tried on.
 #[derive(Default)]
-pub struct Subjects {
+pub struct Subjects<'a> {
     pub polyfills: Vec<Polyfill>,
     /// Those of the polyfills that are two versions of one.
     pub versions: Vec<Versions>,
     pub engines: Vec<Box<dyn Executor>>,
     /// What they are held against, unless that is QuickJS in this process.
     pub reference: Option<Box<dyn Executor>>,
+    /// Engines that are asked only about blocks of calls.
+    pub slow_engines: Vec<Box<dyn Executor>>,
+    /// Without it, every difference counts.
+    pub is_allowed: Option<IsAllowed<'a>>,
 }
 
 /// Gives every source but the specification its turns. Returns whether the deadline cut one short.
 fn pass(
-    builtin: &Builtin,
-    seeds: &[Case],
+    (seeds, literals): (&[Case], &Literals),
     seed: u64,
     search: &mut Search<'_>,
     symbolic: &mut Symbolic,
 ) -> Result<bool> {
+    let builtin = search.builtin;
+    search.give_turn(&mut (Source::Bulk, &mut Bulk { builtin, seeds, literals, seed }), 1)?;
+    search.give_turn(&mut (Source::Size, &mut Sizes { builtin, seeds }), 1)?;
     search.give_turn(&mut (Source::Structure, &mut Structures::new(builtin, seeds, seed)), 1)?;
     let searching: &mut [(Source, &mut dyn CaseSource)] = &mut [
         (Source::Path, symbolic),
@@ -92,7 +101,7 @@ fn pass(
 /// `specified` are the cases that cover the specification.
 pub fn generate(
     builtin: &Builtin,
-    Subjects { polyfills, versions, engines, reference }: Subjects,
+    Subjects { polyfills, versions, engines, reference, slow_engines, is_allowed }: Subjects<'_>,
     specified: &[Case],
     z3: &Path,
     mut budget: Budget,
@@ -101,8 +110,9 @@ pub fn generate(
     let (seed, seeds) = (budget.seed ^ stable_hash(&builtin.name), samples::seeds(builtin));
     // Loading the polyfills counts against the time too.
     let deadline = Deadline::after(budget.time);
-    let (mut scripts, mut subjects) = (Vec::new(), Vec::new());
+    let (mut scripts, mut subjects, mut literals) = (Vec::new(), Vec::new(), Literals::default());
     for Polyfill { script, executor } in polyfills {
+        literals.add(script.literals()?);
         let mut plain = script.plain(builtin)?;
         plain.tries_in_copy = observer.is_careful();
         // The instrumented script is verified against the plain one on the same engine.
@@ -117,7 +127,8 @@ pub fn generate(
     let reference = reference.map_or_else(|| anyhow::Ok(Box::new(InProcess::new(builtin, None, None)?) as _), Ok)?;
     let room_for_differences = if versions.is_empty() { 0 } else { budget.max_cases * SHARE_OF_DIFFERENCES / 100 };
     budget.max_cases -= room_for_differences;
-    let mut search = Search::new(reference, subjects, budget, observer)?;
+    let mut search = Search::new(builtin, reference, subjects, budget, observer)?;
+    (search.slow_subjects, search.is_allowed) = (slow_engines, is_allowed.unwrap_or(search.is_allowed));
     (search.differences, search.deadline) = (Differences::between(versions), deadline);
     for shape in std::iter::once(Case::shape()).chain(Case::instance_shape(builtin)) {
         search.emit(&shape, Source::Seed, None)?;
@@ -133,7 +144,7 @@ pub fn generate(
     }
     search.give_turn(&mut (Source::Specification, &mut Specified(specified)), 1)?;
     let mut symbolic = Symbolic::new(builtin, scripts, z3, &search.budget, seed)?;
-    let mut was_cut_short = pass(builtin, &seeds, seed, &mut search, &mut symbolic)?;
+    let mut was_cut_short = pass((&seeds, &literals), seed, &mut search, &mut symbolic)?;
 
     let may_matter =
         symbolic.has_come_near_change() || search.differences.versions.iter().any(|pair| pair.differ_in_loading);
@@ -143,9 +154,15 @@ pub fn generate(
         }
         search.begin_aimed_pass();
         symbolic.aim(&mut search)?;
-        was_cut_short = pass(builtin, &seeds, further_seed, &mut search, &mut symbolic)?;
+        was_cut_short = pass((&seeds, &literals), further_seed, &mut search, &mut symbolic)?;
     }
     search.emit_differences(room_for_differences)?;
     let specified = (0..specified.len()).filter(|&position| search.has_kept(&specified[position])).collect();
-    Ok(Generation { explorations: symbolic.figures(), specified, yields: search.yields, was_cut_short })
+    Ok(Generation {
+        explorations: symbolic.figures(),
+        specified,
+        yields: search.yields,
+        bulk: search.bulk,
+        was_cut_short,
+    })
 }

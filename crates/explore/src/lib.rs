@@ -6,6 +6,7 @@
 mod blame;
 mod breeder;
 mod budget;
+mod bulk;
 mod choices;
 mod compose;
 mod concolic;
@@ -42,6 +43,6 @@ pub use guide::{Followed, Reference, cover_specification};
 pub use locate::{Clue, Locator};
 pub use paths::{Path, Paths, paths};
 pub use script::{BranchCoverage, Script};
-pub use search::Observer;
+pub use search::{IsAllowed, Observer};
 pub use sources::Exploration;
 pub use trial::Trial;

@@ -102,9 +102,10 @@ mod tests {
     }
 
     fn with_search<T>(is_adaptive: bool, work: impl FnOnce(&mut Search<'_>) -> T) -> T {
-        let reference = InProcess::new(catalogue::find("Math.abs").unwrap(), None, None).unwrap();
+        let builtin = catalogue::find("Math.abs").unwrap();
+        let reference = InProcess::new(builtin, None, None).unwrap();
         let budget = Budget { max_cases: 1000, is_adaptive, ..Budget::default() };
-        work(&mut Search::new(Box::new(reference), Vec::new(), budget, &mut Nobody).unwrap())
+        work(&mut Search::new(builtin, Box::new(reference), Vec::new(), budget, &mut Nobody).unwrap())
     }
 
     /// The order of turns, where two sources have these finds.

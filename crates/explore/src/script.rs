@@ -6,7 +6,7 @@ use std::rc::Rc;
 use anyhow::Result;
 use polyjury_case::Builtin;
 use polyjury_engines::quickjs::InProcess;
-use polyjury_instrument::{Site, SiteKind, instrument};
+use polyjury_instrument::{Literals, Site, SiteKind, instrument, literals};
 use serde::{Deserialize, Serialize};
 
 pub struct Script {
@@ -55,6 +55,10 @@ impl Script {
             own,
             changed: Vec::new(),
         })
+    }
+
+    pub(crate) fn literals(&self) -> Result<Literals> {
+        literals(&self.source, &self.own)
     }
 
     /// The script as it was published, in QuickJS.

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Case, Outcome, Source, Yield};
+use polyjury_case::{Builtin, BulkCalls, Case, Outcome, Source, Yield};
 use polyjury_executor::Executor;
 use polyjury_system::own_cpu_time;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -59,7 +59,11 @@ pub trait CaseSource {
     }
 }
 
+/// Whether the standard allows the second outcome of a case where the first is expected.
+pub type IsAllowed<'a> = &'a dyn Fn(&Case, &Outcome, &Outcome) -> bool;
+
 pub struct Search<'a> {
+    pub builtin: &'a Builtin,
     pub budget: Budget,
     pub deadline: Deadline,
     pub observer: &'a mut dyn Observer,
@@ -68,7 +72,11 @@ pub struct Search<'a> {
     /// Whether that has the target. If not, only coverage and the subjects' outcomes guide the search.
     pub has_reference: bool,
     pub subjects: Vec<Box<dyn Executor>>,
+    /// Engines that take too long over a single case to be asked about each candidate. They get only blocks of calls.
+    pub slow_subjects: Vec<Box<dyn Executor>>,
+    pub is_allowed: IsAllowed<'a>,
     pub yields: BTreeMap<Source, Yield>,
+    pub bulk: BulkCalls,
     pub corpus: Corpus,
     pub differences: Differences,
     progress: Progress,
@@ -108,6 +116,7 @@ enum Attempt {
 
 impl<'a> Search<'a> {
     pub fn new(
+        builtin: &'a Builtin,
         mut reference: Box<dyn Executor>,
         subjects: Vec<Box<dyn Executor>>,
         budget: Budget,
@@ -118,13 +127,26 @@ impl<'a> Search<'a> {
             has_reference: reference.has_target()?,
             reference,
             subjects,
+            builtin,
+            slow_subjects: Vec::new(),
+            is_allowed: &|_, _, _| false,
             yields: BTreeMap::new(),
+            bulk: BulkCalls::default(),
             corpus: Corpus::default(),
             differences: Differences::default(),
             progress: Progress::default(),
             budget,
             observer,
         })
+    }
+
+    /// The reference if it has the target, and then every subject.
+    pub fn implementations(&mut self) -> impl Iterator<Item = &mut Box<dyn Executor>> {
+        self.has_reference
+            .then_some(&mut self.reference)
+            .into_iter()
+            .chain(&mut self.subjects)
+            .chain(&mut self.slow_subjects)
     }
 
     pub fn kept(&self) -> usize {
@@ -146,7 +168,7 @@ impl<'a> Search<'a> {
         source.draw(self, round)?;
         let turn = Yield { cpu_seconds: (own_cpu_time() - started).as_secs_f64(), ..self.progress.turn };
         self.progress.fruitless = 0;
-        if turn.candidates > 0 {
+        if turn.candidates > 0 || matches!(name, Source::Bulk | Source::Size) {
             *self.yields.entry(*name).or_default() += turn;
         }
         Ok(turn.new_code + turn.new_disagreements)

@@ -16,6 +16,7 @@ mod expression;
 mod feature_tests;
 mod function;
 mod insertions;
+mod literals;
 mod rewriter;
 mod site;
 mod statement;
@@ -27,6 +28,7 @@ use oxc::allocator::Allocator;
 pub use coverage::{Covered, Unit, UnitKind, mark_coverage};
 pub use definitions::{Definition, definitions};
 pub use feature_tests::{FeatureTests, Grain, mark_feature_tests};
+pub use literals::{Literals, literals};
 pub use oxc::syntax::operator::{BinaryOperator, UnaryOperator};
 pub use site::{Hook, Site, SiteKind};
 

@@ -12,7 +12,7 @@ use polyjury_system::text_file;
 use serde::{Deserialize, Serialize};
 
 pub const FILE: &str = "suite.jsonl";
-const NEWEST_FORMAT: u32 = 2;
+const NEWEST_FORMAT: u32 = 3;
 const LONGEST_LINE: u64 = 4 << 20;
 
 /// Every line has the version of its format, so suites can be cut, joined and filtered with ordinary tools.

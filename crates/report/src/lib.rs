@@ -5,6 +5,7 @@
 
 pub mod accepted_code;
 pub mod baseline;
+mod bulk;
 mod changes;
 pub mod coverage;
 mod entries;

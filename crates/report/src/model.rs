@@ -127,6 +127,8 @@ pub struct Target {
     /// What each source cost and found. Subjects that were searched together share all figures but `faults`.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub yields: BTreeMap<Source, polyjury_case::Yield>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub bulk: polyjury_case::BulkCalls,
     /// Absent, as `distinct_paths` is, only in the report of a release that did not count them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dispositions: Option<Dispositions>,

@@ -11,6 +11,7 @@ pub mod store;
 pub mod temporary;
 pub mod text_file;
 pub mod tie;
+pub mod time_zone;
 mod usage;
 pub mod workspace;
 

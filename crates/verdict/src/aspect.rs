@@ -28,6 +28,9 @@ pub enum Aspect {
     Sign(u8),
     /// A date's text with an element such as the month 13.
     OutOfBounds,
+    Large,
+    /// The case needs a local time zone other than UTC. Its position is that of the receiver.
+    LocalZone,
     Hole,
     Locked,
     Inherited,
@@ -97,6 +100,8 @@ impl Aspect {
             Aspect::Empty => "is empty",
             Aspect::NonAscii => "is not plain ASCII",
             Aspect::OutOfBounds => "has an element out of its bounds",
+            Aspect::Large => "is large",
+            Aspect::LocalZone => "is in a time zone other than UTC",
             Aspect::Hole => "has a hole",
             Aspect::Locked | Aspect::Unwritable => "refuses changes",
             Aspect::Inherited => "has another prototype",
@@ -112,6 +117,7 @@ impl Aspect {
             Aspect::Called(Manner::Hot) => "is called often enough to be compiled",
             Aspect::Called(Manner::Joined) => "gets a string that was joined from two",
             Aspect::Called(Manner::Sliced) => "gets a string that was cut from another",
+            Aspect::Called(Manner::Spread) => "gets very many arguments",
             Aspect::JobsCounted => "are counted",
             Aspect::Promise => "is a promise",
             Aspect::EngineJobs => "wait for a timer",

@@ -78,6 +78,13 @@ impl<'a> Ballot<'a> {
         .map(|(_, (_, outcome))| outcome)
     }
 
+    /// Whether the engines of at least two families other than the member's have run the case, all with one outcome.
+    fn other_engines_agree(&self, member: usize) -> bool {
+        let mut voters = engine_voters(self.members, self.outcomes);
+        voters.retain(|&voter| self.members[voter].family != self.members[member].family);
+        voters.len() >= 2 && voters.iter().all(|&voter| self.outcomes[voter] == self.outcomes[voters[0]])
+    }
+
     pub fn judge(&self, member: usize) -> Judgement {
         if let Some(disposition) = self.excuse(member) {
             return Judgement::Closed(disposition);
@@ -105,6 +112,8 @@ impl<'a> Ballot<'a> {
         } else if matches!(own, Outcome::Crash(_)) {
             None
         } else if let Some(topic) = self.latitude.open_rule(self.case) {
+            Some(Disposition::Open(topic))
+        } else if let Some(topic) = self.latitude.data_rule(self.case).filter(|_| !self.other_engines_agree(member)) {
             Some(Disposition::Open(topic))
         } else if count(Outcome::is_open) * 2 > count(|_| true) {
             Some(Disposition::Open(SOURCE_TEXT))

@@ -14,6 +14,7 @@ use polyjury_executor::{Executor, Isolation};
 use crate::comparison::Comparison;
 use crate::confirm::Proof;
 use crate::disagreement::Disagreement;
+use crate::latitude::Latitude;
 use crate::rules::Rules;
 use crate::vote::{ENOUGH_FAMILIES, engine_voters};
 use crate::{Doubt, Jury, Kind, SECOND_OPINION};
@@ -40,9 +41,11 @@ fn may_change_standard(builtin: &Builtin, case: &Case) -> bool {
     uses > patches + usize::from(is_only_called_on)
 }
 
-/// Any reference but engine262 is a library, which a patch reaches where the standard's steps would not.
+/// Any reference but engine262 is a library, which a patch reaches where the standard's steps would not. engine262 has no
+/// local time zone and no data for other zones and calendars, and would take minutes over a large value.
 fn can_be_asked(builtin: &Builtin, case: &Case) -> bool {
-    builtin.standard.reference.is_none() || case.patch().is_none()
+    let is_beyond_it = case.zone.is_some() || case.is_large() || Latitude::of(builtin).data_rule(case).is_some();
+    !is_beyond_it && (builtin.standard.reference.is_none() || case.patch().is_none())
 }
 
 /// Whether a script for the case can be run on the reference, and would pass there only for the right reason.

@@ -15,7 +15,7 @@ use crate::samples::{self, Samples};
 use crate::{Builtin, Class, Form, Group, Hint, Standard, TYPED_ARRAYS, Value};
 
 /// The first holds the built-ins that need no [`Class`].
-const FILES: [(&str, &str); 8] = [
+const FILES: [(&str, &str); 9] = [
     ("core.txt", include_str!("../../catalogue/core.txt")),
     ("samples.txt", include_str!("../../catalogue/samples.txt")),
     ("groups.txt", include_str!("../../catalogue/groups.txt")),
@@ -24,6 +24,7 @@ const FILES: [(&str, &str); 8] = [
     ("temporal.txt", include_str!("../../catalogue/temporal.txt")),
     ("proposals.txt", include_str!("../../catalogue/proposals.txt")),
     ("web.txt", include_str!("../../catalogue/web.txt")),
+    ("everyday.txt", include_str!("../../catalogue/everyday.txt")),
 ];
 
 /// A user's file: its name, and its text.
@@ -140,6 +141,7 @@ pub(crate) fn rules() -> &'static BTreeMap<&'static str, Rule> {
 
 /// Whether a case may use this name as a [`crate::Value::Intrinsic`].
 pub fn is_owner(name: &str) -> bool {
+    let name = name.strip_prefix(crate::print::OTHER_REALM).unwrap_or(name);
     TYPED_ARRAYS.contains(&name)
         || unnamed_prototypes().iter().any(|&(prototype, _)| prototype == name)
         || (name != "globalThis" && owners().any(|owner| owner == name))

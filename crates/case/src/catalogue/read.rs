@@ -17,6 +17,7 @@ enum Section {
     },
     Rules {
         gives_values: bool,
+        is_everyday: bool,
     },
     /// With the hint or the group that an indented line goes on with.
     Samples(Option<&'static str>),
@@ -115,7 +116,7 @@ impl Reader {
             (("==", heading), _) => self.owner(heading),
             (("::", directive), _) => self.directive(directive),
             (_, Section::Builtins { owner, receiver }) => self.builtins(text, owner, receiver),
-            (_, Section::Rules { gives_values }) => self.rule(line, gives_values),
+            (_, Section::Rules { gives_values, is_everyday }) => self.rule(line, gives_values, is_everyday),
             (_, Section::Samples(last)) => self.samples(line, last),
             (_, Section::Groups(last)) => self.group(line, last),
             (_, Section::Omissions) => {
@@ -143,7 +144,9 @@ impl Reader {
         let (name, details) = first_word(rest);
         match keyword {
             "standard" => self.standard = standard(rest)?,
-            "texts" | "hints" => self.section = Section::Rules { gives_values: keyword == "hints" },
+            "texts" | "hints" | "everyday" => {
+                self.section = Section::Rules { gives_values: keyword == "hints", is_everyday: keyword == "everyday" }
+            }
             "samples" => self.section = Section::Samples(None),
             "groups" => self.section = Section::Groups(None),
             "omissions" => self.section = Section::Omissions,
@@ -162,7 +165,7 @@ impl Reader {
                 self.add_class(Class { name, prototype, maker: Some(source), shown: Vec::new(), is_error: false })?;
             }
             _ => bail!(
-                "{keyword:?} is none of standard, class, maker, prototype, hints, texts, samples, groups and omissions"
+                "{keyword:?} is none of standard, class, maker, prototype, hints, texts, everyday, samples, groups and omissions"
             ),
         }
         Ok(())
@@ -180,7 +183,7 @@ impl Reader {
         Ok(())
     }
 
-    fn rule(&mut self, line: &'static str, gives_values: bool) -> Result<()> {
+    fn rule(&mut self, line: &'static str, gives_values: bool, is_everyday: bool) -> Result<()> {
         if line.starts_with(char::is_whitespace) {
             self.definitions.last_mut().context("no rule comes before")?.words.extend(line.split_whitespace());
             return Ok(());
@@ -188,8 +191,10 @@ impl Reader {
         let (name, rest) = line.split_once(": ").context("expected NAME: ALTERNATIVE...")?;
         let is_added = self.added.is_some();
         let name = if is_added { grammar::added_name(name).leak() } else { name };
+        let name = if is_everyday { grammar::everyday_name(name).leak() } else { name };
         ensure!(self.definitions.iter().all(|known| known.name != name), "the rule {name} is defined twice");
-        self.definitions.push(Definition { name, words: rest.split_whitespace().collect(), gives_values, is_added });
+        let words = rest.split_whitespace().collect();
+        self.definitions.push(Definition { name, words, gives_values, is_added, is_everyday });
         Ok(())
     }
 

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::describe::{Describer, follow};
 use super::literal::{self, owner_expression};
 use super::program::{Place, Program, Written};
+use super::reproducer::Needs;
 use super::writer::{Fidelity, Logging, Writer};
 use crate::{
     Access, Builtin, Case, Change, Completion, Difference, Expectation, Key, Leak, Number, Observation, Root, Seen,
@@ -53,6 +54,8 @@ pub struct Check {
     /// It waits with a polyfill's `Promise`, whose rejections no host reports.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub hides_rejection: bool,
+    #[serde(default, skip_serializing_if = "crate::value::is_default")]
+    pub needs: Needs,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -87,13 +90,17 @@ pub enum Assertion {
 }
 
 impl Check {
+    fn new(case: &Case, lines: Vec<Line>, needs_strict: bool) -> Check {
+        Check { lines, needs_strict, needs: Needs { zone: case.zone, ..Needs::default() }, ..Check::default() }
+    }
+
     /// Only runs the steps, for an implementation that crashes or hangs on them.
     pub fn survives(builtin: &Builtin, case: &Case, fidelity: Fidelity) -> Check {
         let program = Writer::new(builtin, case, fidelity).program(&|_| false);
         let steps = program.steps.iter().filter(|step| step.place == Place::Statement);
         let attempts = program.patched(steps.map(Written::attempt).collect());
         let lines = program.setup.into_iter().chain(attempts).map(Line::Statement).collect();
-        Check { lines, needs_strict: program.needs_strict, ..Check::default() }
+        Check::new(case, lines, program.needs_strict)
     }
 
     /// Asserts that the approximated result of the step at a position is close enough.
@@ -148,7 +155,7 @@ impl Check {
         let steps = steps.map(|(at, step)| if at < position { step.attempt() } else { step.statement() });
         let statements = program.setup.iter().cloned().chain(program.patched(steps.collect()));
         let lines = statements.map(Line::Statement).chain([assertion]).collect();
-        Check { lines, needs_strict: program.needs_strict, ..Check::default() }
+        Check::new(case, lines, program.needs_strict)
     }
 
     /// Asserts the order of events, for an implementation that uses the inputs far more often than it should.
@@ -278,7 +285,10 @@ impl Builder<'_> {
         let log = (self.writer.logging != Logging::Off).then(|| format!("var log = {empty_log};"));
         let declarations = self.results_of_functions().into_iter().map(|name| format!("var {name};"));
         let setup = log.into_iter().chain(declarations).chain(self.writer.setup.clone()).map(Line::Statement);
-        Check { lines: setup.chain(lines).collect(), later, needs_strict: self.writer.needs_strict, ..Check::default() }
+        let mut check = Check { later, ..Check::new(case, setup.chain(lines).collect(), self.writer.needs_strict) };
+        check.needs.fails_on_rejection =
+            matches!(first.actual, Expectation::Leak(Some(Leak { change: Change::Rejects, .. })));
+        check
     }
 
     /// The variables that the case's functions read. A check may never come to the step that would declare one.
@@ -399,7 +409,8 @@ impl Builder<'_> {
                 Root::Event(at) => self.event_assertion(at, difference),
                 Root::Leak => {
                     let Expectation::Leak(Some(leak)) = &difference.actual else { continue };
-                    Line::Assert(left_alone(leak))
+                    let Some(assertion) = left_alone(leak) else { continue };
+                    Line::Assert(assertion)
                 }
             });
         }
@@ -428,16 +439,34 @@ impl Builder<'_> {
         let uses_methods = self.writer.fidelity >= Fidelity::Trapping;
         // The harness reads descriptors, which a new proxy's `get` trap does not see.
         let makes_proxy = uses_methods && self.writer.builtin.class() == "Proxy";
-        let actual = path.iter().fold(base.to_owned(), |base, access| match access {
-            Access::Property(key) if makes_proxy && path.iter().all(|one| matches!(one, Access::Property(_))) => {
-                follow(&base, &Access::Attribute(key.clone(), "value"), |key| self.writer.key(key))
+        let mut at_end_of = |path: &[Access]| {
+            path.iter().fold(base.to_owned(), |base, access| match access {
+                Access::Property(key) if makes_proxy && path.iter().all(|one| matches!(one, Access::Property(_))) => {
+                    follow(&base, &Access::Attribute(key.clone(), "value"), |key| self.writer.key(key))
+                }
+                Access::Items(class) if uses_methods && class == "Map" => {
+                    format!("{}({base})", items(class, "key, value"))
+                }
+                Access::Items(class) if uses_methods && class == "Set" => format!("{}({base})", items(class, "value")),
+                Access::Items(class) if uses_methods && class == "RegExp" => format!("{SOURCE_AND_FLAGS}({base})"),
+                Access::Items(class) if uses_methods && class == "DataView" => format!("{BYTES_OF_VIEW}({base})"),
+                _ => follow(&base, access, |key| self.writer.key(key)),
+            })
+        };
+        let actual = at_end_of(path);
+        // Up to the first difference both results have the same objects, so the expected one has the way to either's.
+        let earlier_place = |side: &Expectation| match (seen(side), difference.root) {
+            (Some(Seen::Again(number)), Root::Completion(at)) => {
+                seen_in(self.expected.completions.get(at))?.ways_to_objects().into_iter().nth(*number)
             }
-            Access::Items(class) if uses_methods && class == "Map" => format!("{}({base})", items(class, "key, value")),
-            Access::Items(class) if uses_methods && class == "Set" => format!("{}({base})", items(class, "value")),
-            Access::Items(class) if uses_methods && class == "RegExp" => format!("{SOURCE_AND_FLAGS}({base})"),
-            Access::Items(class) if uses_methods && class == "DataView" => format!("{BYTES_OF_VIEW}({base})"),
-            _ => follow(&base, access, |key| self.writer.key(key)),
-        });
+            _ => None,
+        };
+        let expects_object = matches!(seen(&difference.expected), Some(Seen::Object(_)));
+        if let Some(way) = earlier_place(&difference.expected) {
+            return Line::Assert(Assertion::Same { actual, expected: at_end_of(&way) });
+        } else if let Some(way) = earlier_place(&difference.actual).filter(|_| expects_object) {
+            return Line::Assert(Assertion::NotSame { actual, unexpected: at_end_of(&way) });
+        }
         let same = |actual: String, expected: &str| Assertion::Same { actual, expected: expected.to_owned() };
         let expected = seen(&difference.expected).unwrap_or(&Seen::Opaque);
         let is_source = matches!(path, [.., Access::Items(class), _] if class == "RegExp");
@@ -492,7 +521,7 @@ impl Builder<'_> {
             Seen::Input(node) => Some(self.writer.variable(&self.describer.slot(*node))),
             Seen::Result(step) => Some(self.writer.result(*step)),
             Seen::Intrinsic(name) => Some(standard(name)),
-            Seen::LongString { .. } | Seen::Opaque | Seen::Object(_) => None,
+            Seen::LongString { .. } | Seen::Again(_) | Seen::Opaque | Seen::Object(_) => None,
         }
     }
 }
@@ -521,12 +550,14 @@ pub(super) fn standard(name: &str) -> String {
     owner_expression(name).replace("globalThis", "Function(\"return this\")()")
 }
 
-fn left_alone(leak: &Leak) -> Assertion {
+/// `None` for a rejection, which only the script's host can see.
+fn left_alone(leak: &Leak) -> Option<Assertion> {
     let owner = standard(&leak.owner);
     let (access, expected) = match leak.change {
         Change::Adds => (Access::Has(leak.key.clone()), "false"),
         Change::Deletes => (Access::Has(leak.key.clone()), "true"),
         Change::Changes => (Access::Property(leak.key.clone()), "before"),
+        Change::Rejects => return None,
     };
-    Assertion::Same { actual: follow(&owner, &access, literal::key_expression), expected: expected.to_owned() }
+    Some(Assertion::Same { actual: follow(&owner, &access, literal::key_expression), expected: expected.to_owned() })
 }

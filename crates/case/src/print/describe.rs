@@ -83,6 +83,7 @@ impl<'a> Describer<'a> {
             Seen::Input(node) => self.slot(*node).to_string(),
             Seen::Result(step) => format!("the very object that step {} gave", step + 1),
             Seen::Intrinsic(name) => name.clone(),
+            Seen::Again(_) => "<the same object again>".to_owned(),
             Seen::Opaque => "another object".to_owned(),
             Seen::Object(snapshot) => seen.error_type().map_or_else(|| self.object(snapshot), str::to_owned),
         }
@@ -214,6 +215,7 @@ fn leak(actual: &Expectation) -> (String, String) {
         Change::Adds => "adds",
         Change::Changes => "changes",
         Change::Deletes => "deletes",
+        Change::Rejects => return ("handles every rejection".to_owned(), "leaves a rejection unhandled".to_owned()),
     };
     (format!("leaves {} alone", leak.owner), format!("{verb} {}{}", leak.owner, member(&leak.key)))
 }

@@ -41,8 +41,16 @@ pub(super) fn symbol(symbol: &Symbol) -> String {
     }
 }
 
+/// Goes before the name of a standard object of a second realm, such as that of a frame.
+pub const OTHER_REALM: &str = "%OtherRealm%.";
+const OTHER_GLOBAL: &str =
+    "(typeof $262 === \"object\" ? $262.createRealm().global : require(\"vm\").runInNewContext(\"this\"))";
+
 /// An expression for a standard object, given its name in the catalogue.
 pub fn owner_expression(name: &str) -> String {
+    if let Some(name) = name.strip_prefix(OTHER_REALM) {
+        return format!("{OTHER_GLOBAL}.{name}");
+    }
     let unnamed = |&(prototype, heir): &(&str, &str)| Some((heir.to_owned(), name.strip_prefix(prototype)?));
     match catalogue::unnamed_prototypes().iter().find_map(unnamed) {
         Some((heir, member)) => format!("Object.getPrototypeOf({heir}){member}"),

@@ -16,9 +16,9 @@ mod writer;
 
 pub use check::{Assertion, Check, Line, Wait};
 pub use describe::Describer;
-pub use literal::{key_expression, member, owner_expression};
+pub use literal::{OTHER_REALM, key_expression, member, owner_expression};
 pub use program::Program;
-pub use reproducer::{Dialect, indent, terminated};
+pub use reproducer::{Dialect, Needs, indent, terminated};
 pub use step::{ENGINE_JOBS, hot_caller};
 pub use writer::Fidelity;
 

@@ -94,7 +94,14 @@ impl Writer<'_> {
             ObjectKind::RegExp { source, flags } => literal::regexp(source, flags),
             ObjectKind::Date => format!("new Date({list})"),
             ObjectKind::Instance { .. } => format!("{}({list})", object.class().map(Class::callee).unwrap_or_default()),
-            ObjectKind::Error => "new Error()".to_owned(),
+            ObjectKind::Error => match items.split_first() {
+                Some((class, arguments)) => format!("new {class}({})", arguments.join(", ")),
+                None => "new Error()".to_owned(),
+            },
+            ObjectKind::Large { class, size } if is_building => {
+                class.built_by_steps(*size, items.first().map(|item| &**item))
+            }
+            ObjectKind::Large { class, size } => class.written(*size, items.first().map(|item| &**item)),
             ObjectKind::Map | ObjectKind::WeakMap | ObjectKind::Set | ObjectKind::WeakSet
                 if self.fidelity >= Fidelity::Trapping =>
             {

@@ -1,7 +1,7 @@
 //! A case as set-up statements and steps.
 
 use super::writer::{Fidelity, Logging, Writer};
-use crate::{Action, Builtin, Case, Patch, Value};
+use crate::{Action, Builtin, Case, LocalZone, Patch, Value};
 
 #[derive(Clone, Debug)]
 pub struct Program {
@@ -12,6 +12,7 @@ pub struct Program {
     pub(super) patching: [Vec<String>; 2],
     /// Whether a step behaves otherwise in sloppy mode.
     pub needs_strict: bool,
+    pub(super) zone: Option<LocalZone>,
 }
 
 #[derive(Clone, Debug)]
@@ -86,7 +87,8 @@ impl Program {
 
     /// For people to read. It leaves the patches in place, and goes on past the `throwing` steps before the last.
     pub fn one_line(&self, throwing: &[usize]) -> String {
-        let mut statements = self.setup.clone();
+        let zone = self.zone.map(|zone| format!("/* TZ={} */", zone.name()));
+        let mut statements = Vec::from_iter(zone.into_iter().chain(self.setup.clone()));
         let mut may_throw = false;
         for (position, step) in self.steps.iter().enumerate() {
             may_throw |= throwing.contains(&position);
@@ -151,6 +153,6 @@ impl Writer<'_> {
             }
             steps.push(written);
         }
-        Program { setup: self.setup.clone(), steps, patching, needs_strict: self.needs_strict }
+        Program { setup: self.setup.clone(), steps, patching, needs_strict: self.needs_strict, zone: case.zone }
     }
 }

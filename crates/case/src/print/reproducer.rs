@@ -1,7 +1,34 @@
 //! Gives a check its final form: a stand-alone script, or the body of a test in another dialect.
 
 use super::check::{Assertion, Check, Line, Wait};
-use crate::Text;
+use crate::{LocalZone, Text};
+
+/// What a reproducer needs of the process that runs it. Its first lines say so, both to people and to executors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+pub struct Needs {
+    pub zone: Option<LocalZone>,
+    /// Whether a rejection without a handler must count as a failure, as it does in Node.
+    pub fails_on_rejection: bool,
+}
+
+const ON_REJECTION: &str = "// This fails by leaving a rejected promise without a handler.\n";
+
+fn in_zone(zone: LocalZone) -> String {
+    format!("// Run this with TZ={}.\n", zone.name())
+}
+
+impl Needs {
+    pub fn of_script(source: &str) -> Needs {
+        let zone = LocalZone::all().find(|&zone| source.starts_with(&in_zone(zone)));
+        Needs { zone, fails_on_rejection: source.starts_with(ON_REJECTION) }
+    }
+
+    /// No case needs both, since dates and promises have no built-in in common.
+    fn heading(self) -> String {
+        self.zone.map(in_zone).or(self.fails_on_rejection.then(|| ON_REJECTION.to_owned())).unwrap_or_default()
+    }
+}
 
 /// How assertions are spelt.
 pub trait Dialect {
@@ -74,7 +101,8 @@ impl Check {
         let additions = [(self.leaves_rejection, TOLERATE_REJECTION), (self.hides_rejection, REPORT_REJECTION)];
         let additions: String =
             additions.into_iter().filter(|&(is_needed, _)| is_needed).map(|(_, code)| code).collect();
-        if additions.is_empty() { script } else { format!("var checked = {script}{additions}checked;\n") }
+        let script = if additions.is_empty() { script } else { format!("var checked = {script}{additions}checked;\n") };
+        self.needs.heading() + &script
     }
 }
 

@@ -59,6 +59,11 @@ impl Writer<'_> {
                 let function = owner_expression(&self.builtin.name);
                 format!("({})({function}, {})", hot_caller(step.args.len()), operands.join(", "))
             }
+            Action::CallAs(Manner::Spread) => {
+                let (last, others) = operands[1..].split_last().map_or(("", &[][..]), |(last, others)| (last, others));
+                let others: String = others.iter().map(|other| format!("{other}, ")).collect();
+                self.use_of_builtin(step, this, &format!("{others}...{last}"))
+            }
             Action::CallAs(manner) => {
                 let remade = |(value, written): (&Value, &String)| match value {
                     Value::String(text) => remade_string(text, *manner),

@@ -4,9 +4,15 @@
 /* global require, process, Buffer, setImmediate */
 /* exported drive */
 
-/** @param {function(): object} start creates the harness */
-function drive(start) {
+/**
+ * @param {function(): object} start creates the harness
+ * @param {null} _requests they come from standard input
+ * @param {function(function(): object): object} makeTestHost from test_host.js
+ */
+function drive(start, _requests, makeTestHost) {
   "use strict";
+  var testHost = makeTestHost(function () { return require("vm").runInNewContext("this"); });
+  Object.defineProperty(Function("return this")(), "$262", { value: testHost, writable: true, configurable: true });
   var fs = require("fs"), readSync = fs.readSync, writeSync = fs.writeSync;
   var call = Function.prototype.call;
   var indexOf = call.bind(String.prototype.indexOf), slice = call.bind(String.prototype.slice);

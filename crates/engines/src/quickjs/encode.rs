@@ -1,7 +1,8 @@
 //! Writes the text that `js/encode.js` would, several times faster. A test holds the two together.
 //!
 //! That file says what an outcome is. Whatever is rare is left to it: what a class shows of itself, symbols, and the
-//! whole of an outcome in which anything throws, or a proxy has to be looked into.
+//! whole of an outcome in which anything throws, a proxy has to be looked into, or a result holds a view, an object twice
+//! or what may be the copy of an error.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -61,6 +62,9 @@ struct Encoder<'a, 'js> {
     /// The address of what the first step threw.
     thrown: Option<usize>,
     ancestors: Vec<usize>,
+    /// While a step's result is written: its objects so far.
+    met: Option<Vec<usize>>,
+    has_error_input: bool,
     objects: usize,
     values: usize,
 }
@@ -82,6 +86,8 @@ pub fn outcome<'js>(
         inputs: inputs.iter().map(|input| (address(&input.object), input.node)).collect(),
         thrown: steps.first().filter(|(how, value)| *how == 't' && value.is_object()).map(|(_, value)| address(value)),
         ancestors: Vec::new(),
+        met: None,
+        has_error_input: inputs.iter().any(|input| input.class == "Error"),
         objects: 0,
         values: 0,
     };
@@ -148,7 +154,11 @@ impl<'js> Encoder<'_, 'js> {
         let gave_it = |(how, other): &Ending<'js>| *how == 'r' && other.is_object() && address(other) == address(value);
         match earlier.iter().position(gave_it).filter(|_| may_recur) {
             Some(position) => self.put(format_args!("[\"r\",{position}]")),
-            None => self.value(value)?,
+            None => {
+                self.met = Some(Vec::new());
+                self.value(value)?;
+                self.met = None;
+            }
         }
         self.close()
     }
@@ -291,6 +301,9 @@ impl<'js> Encoder<'_, 'js> {
             self.out.push_str("[\"o\",\"Error\",[\"g\",\"TypeError.prototype\"],1,[]]");
             return Ok(());
         }
+        if self.met.as_ref().is_some_and(|met| met.contains(&address(object))) {
+            return Err(Stop::LeftToScript);
+        }
         if self.ancestors.len() >= DEEPEST || self.ancestors.contains(&address(object)) {
             self.out.push_str("[\"x\"]");
             return Ok(());
@@ -305,6 +318,12 @@ impl<'js> Encoder<'_, 'js> {
             Some("Object.prototype") => "Object".into(),
             _ => self.harness.class_of.call::<_, String>((object,))?.into(),
         };
+        if let Some(met) = &mut self.met {
+            met.push(address(object));
+            if matches!(&*class, "TypedArray" | "DataView") || (class == "Error" && self.has_error_input) {
+                return Err(Stop::LeftToScript);
+            }
+        }
         self.ancestors.push(address(object));
         self.out.push_str("[\"o\",");
         self.snapshot(object, &class, false)?;

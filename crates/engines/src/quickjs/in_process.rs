@@ -7,13 +7,13 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Outcome};
+use polyjury_case::{Builtin, Case, LocalZone, Outcome};
 use polyjury_executor::{Executor, Mode, Run};
-use polyjury_system::fork;
+use polyjury_system::{fork, time_zone};
 
 use super::Realm;
-use crate::reply;
 use crate::wire::{self, Parsed};
+use crate::{bulk, reply};
 
 const MEMORY_LIMIT: usize = 48 << 20;
 /// What compiling takes for each byte of a script. QuickJS keeps the text of each function, those inside it included.
@@ -24,8 +24,13 @@ const LOAD_BUDGET: u32 = 3000;
 const PLAIN_BUDGET: u32 = super::CASE_BUDGET / 8;
 /// Every hook of an instrumented script is a call, and calls use up the budget.
 const INSTRUMENTED_BUDGET: u32 = PLAIN_BUDGET * 20;
+/// A block of simple calls gets one more interrupt for so many calls, and a large case for so many parts of its values.
+/// The latter allows some 60 calls or jumps for each part, and so gives up soon on an algorithm that is quadratic.
+const CALLS_PER_INTERRUPT: usize = 4;
+const PARTS_PER_INTERRUPT: u32 = 150;
 /// CPU time. A case within the budget takes a few milliseconds, unless it loops inside a native.
 const TIME_IN_COPY: Duration = Duration::from_millis(50);
+const BULK_TIME_IN_COPY: Duration = Duration::from_millis(500);
 
 self_cell::self_cell!(
     /// A request, and what QuickJS's natives read from it.
@@ -45,6 +50,12 @@ fn encoded(case: &Case) -> Rc<Encoded> {
         let encode = || (fingerprint, Rc::new(Encoded::new(wire::case(case), |line| Parsed::new(line))));
         Rc::clone(&last.get_or_insert_with(encode).1)
     })
+}
+
+/// Returns whether this machine has the case's time zone.
+fn enter_zone(case: &Case) -> bool {
+    // SAFETY: a worker's other threads only wait, for this one and for requests to start a process.
+    unsafe { time_zone::enter(case.zone.map_or("UTC", LocalZone::name)) }
 }
 
 /// Connects the hooks of an instrumented script to a new realm, before the script loads.
@@ -88,20 +99,40 @@ impl InProcess {
 
     fn answer(&mut self, request: &Parsed<'_>) -> Result<String> {
         let budget = if self.connect.is_some() { INSTRUMENTED_BUDGET } else { PLAIN_BUDGET };
+        self.answer_within(request, budget)
+    }
+
+    fn answer_within(&mut self, request: &Parsed<'_>, budget: u32) -> Result<String> {
         let reply = self.realm()?.answer(request, budget);
         self.realm.take_if(|_| reply.starts_with(reply::SPOILED));
         Ok(reply)
     }
 
+    fn ends_in_copy(&mut self, time: Duration, work: impl FnOnce(&mut InProcess)) -> Result<bool> {
+        self.realm()?;
+        let run = || {
+            work(self);
+            String::new()
+        };
+        // SAFETY: a worker's other threads only wait, for this one and for requests to start a process.
+        Ok(unsafe { fork::in_copy(time, run) }.is_some())
+    }
+
+    fn run_unguarded(&mut self, cases: &[&Case], mode: &Mode) -> Result<Vec<Run>> {
+        if let Some(block) = (*mode == Mode::Bulk).then(|| bulk::request(cases)).flatten()
+            && enter_zone(cases[0])
+        {
+            let budget = PLAIN_BUDGET + (cases.len() / CALLS_PER_INTERRUPT) as u32;
+            return Ok(bulk::runs(Ok(self.answer_within(&Parsed::new(&block), budget)?), cases.len()));
+        }
+        cases.iter().map(|case| self.run_one(case, mode.clone())).collect()
+    }
+
     /// Whether a polyfill would loop for long on the case, perhaps inside a native where it cannot be interrupted.
     fn would_hang(&mut self, case: &Case, request: &Parsed<'_>) -> Result<bool> {
-        if self.tries_in_copy && (case.may_loop_long() || case.may_wrap_long()) {
-            self.realm()?;
-            let run = || self.answer(request).map(|_| String::new()).unwrap_or_default();
-            // SAFETY: a worker's other threads only wait, for this one and for requests to start a process.
-            if unsafe { fork::in_copy(TIME_IN_COPY, run) }.is_none() {
-                return Ok(true);
-            }
+        let may_be_stuck = self.tries_in_copy && (case.may_loop_long() || case.may_wrap_long());
+        if may_be_stuck && !self.ends_in_copy(TIME_IN_COPY, |copy| drop(copy.answer(request)))? {
+            return Ok(true);
         }
         Ok(case.needs_probes() && self.answer(&request.with_probes())?.ends_with("timeout"))
     }
@@ -113,17 +144,27 @@ impl Executor for InProcess {
     }
 
     fn run(&mut self, cases: &[&Case], mode: Mode) -> Result<Vec<Run>> {
-        cases.iter().map(|case| self.run_one(case, mode.clone())).collect()
+        let may_be_stuck = self.tries_in_copy && mode == Mode::Bulk;
+        if may_be_stuck && !self.ends_in_copy(BULK_TIME_IN_COPY, |copy| drop(copy.run_unguarded(cases, &mode)))? {
+            return Ok(vec![Run::default(); cases.len()]);
+        }
+        self.run_unguarded(cases, &mode)
     }
 
     fn run_one(&mut self, case: &Case, mode: Mode) -> Result<Run> {
+        if !enter_zone(case) {
+            return Ok(Outcome::Unsupported.into());
+        }
         let encoded = encoded(case);
         let request = encoded.borrow_dependent();
         // An instrumented script gets only cases that its plain version has finished.
         let needs_guard = self.polyfill.is_some() && self.connect.is_none();
         let line = match &mode {
+            Mode::Plain | Mode::Bulk if wire::is_large(request.line) => {
+                self.answer_within(request, PLAIN_BUDGET + case.large_size() / PARTS_PER_INTERRUPT)?
+            }
             Mode::Plain if needs_guard && self.would_hang(case, request)? => return Ok(Outcome::Timeout.into()),
-            Mode::Plain | Mode::Inspecting(_) => self.answer(request)?,
+            Mode::Plain | Mode::Bulk | Mode::Inspecting(_) => self.answer(request)?,
             Mode::Probing => self.answer(&request.with_probes())?,
             _ => self.answer(&Parsed::new(&wire::in_mode(request.line.to_owned(), &mode)))?,
         };

@@ -16,6 +16,7 @@ mod record;
 mod run;
 mod shared_memory;
 mod shortcuts;
+mod test_host;
 
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
@@ -30,10 +31,12 @@ pub use self::in_process::InProcess;
 pub use self::observer::{Observer, StepPosition};
 use self::shortcuts::Host;
 use crate::wire::Parsed;
-use crate::{harness, wire};
+use crate::{harness, reply, wire};
 
 /// QuickJS calls the interrupt handler every 10,000 calls or jumps. Counting those makes the limit repeatable.
 pub const CASE_BUDGET: u32 = 40;
+/// Enough for a few hundred calls or jumps for each part of the largest value that is generated.
+pub const LARGE_CASE_BUDGET: u32 = 16_000;
 const MOST_JOBS: u32 = 20_000;
 /// QuickJS collects whenever its heap has grown by half, and so would mark the harness again every hundred cases.
 const SMALLEST_COLLECTED_HEAP: rquickjs::qjs::size_t = 4 << 20;
@@ -57,6 +60,7 @@ pub struct Realm {
     context: Context,
     budget: Budget,
     blocks: Blocks,
+    rejections: Rc<Cell<u32>>,
     observer: Rc<OnceCell<Rc<dyn Observer>>>,
 }
 
@@ -99,9 +103,10 @@ impl Realm {
         let budget = Budget(Rc::new(Cell::new(u32::MAX)));
         let left = budget.clone();
         runtime.set_interrupt_handler(Some(Box::new(move || left.spend())));
-        let context = Context::full(&runtime)?;
+        let (context, rejections) = (Context::full(&runtime)?, test_host::count_rejections(&runtime));
         let (harness, ask) = context.with(|ctx| {
             shared_memory::provide(&ctx);
+            test_host::provide(&ctx, Rc::clone(&rejections))?;
             let source = harness::expression(runs_cases);
             let harness: Object<'_> = match compiled::value_of(&ctx, &source) {
                 Some(value) => value?.get()?,
@@ -110,11 +115,11 @@ impl Realm {
             let ask: Function<'_> = harness.get("ask")?;
             anyhow::Ok((Persistent::save(&ctx, harness), Persistent::save(&ctx, ask)))
         })?;
-        Ok(Realm { harness, ask, context, budget, blocks, observer: Rc::default() })
+        Ok(Realm { harness, ask, context, budget, blocks, rejections, observer: Rc::default() })
     }
 
     /// From now on, a request that needs more memory in one piece than any outcome can show runs out of it at once.
-    /// One with probes always does.
+    /// One with probes always does, and a large case never.
     pub fn refuse_large_blocks(&self) {
         self.blocks.keep_small(true);
     }
@@ -154,7 +159,9 @@ impl Realm {
     /// As [`Self::ask`], for a case that other realms run too.
     pub fn answer(&self, request: &Parsed<'_>, budget: u32) -> String {
         self.budget.0.set(budget);
-        let were_small = request.has_probes && self.blocks.keep_small(true);
+        self.rejections.set(0);
+        let were_small = self.blocks.keep_small(true);
+        self.blocks.keep_small(request.has_probes || (were_small && !wire::is_large(request.line)));
         let reply = self.context.with(|ctx| {
             postpone_collection(&ctx);
             let reply = self.ask_in(&ctx, request);
@@ -163,12 +170,10 @@ impl Realm {
             }
             reply
         });
-        if request.has_probes {
-            self.blocks.keep_small(were_small);
-        }
+        self.blocks.keep_small(were_small);
         let interrupted = self.budget.0.replace(u32::MAX) == 0;
         match reply {
-            Ok(Some(reply)) if !interrupted => reply,
+            Ok(Some(reply)) if !interrupted => reply::noting_rejections(request.line, reply, self.rejections.get()),
             Err(_) if !interrupted => "!limit".to_owned(),
             _ => self.recover(),
         }

@@ -5,7 +5,7 @@ mod writer;
 
 use std::rc::Rc;
 
-use polyjury_case::{Builtin, Case, Key, Symbol, Text};
+use polyjury_case::{Builtin, Case, Key, Symbol, Text, Value};
 use polyjury_executor::Mode;
 
 use self::writer::Writer;
@@ -50,10 +50,20 @@ pub fn case(case: &Case) -> String {
     Writer::request('C', |writer| writer.case(case))
 }
 
+/// A value that stands in no case, without a request's letter.
+pub fn value(value: &Value) -> String {
+    Writer::request(' ', |writer| writer.value(value))
+}
+
+/// Whether a request is for a [large](Case::is_large) case.
+pub fn is_large(request: &str) -> bool {
+    request.get(1..).is_some_and(|json| json.starts_with("{\"isLarge\""))
+}
+
 /// Turns the request for a case into one that runs it in this mode.
 pub fn in_mode(mut request: String, mode: &Mode) -> String {
     let letter = match mode {
-        Mode::Plain | Mode::Covering | Mode::Inspecting(_) => "C",
+        Mode::Plain | Mode::Bulk | Mode::Covering | Mode::Inspecting(_) => "C",
         Mode::WithoutTarget => "I",
         Mode::Probing => "P",
         Mode::Watching => "W",

@@ -124,6 +124,9 @@ impl Writer {
 
     pub fn case(&mut self, case: &Case) {
         self.record(|writer| {
+            // `wire::is_large` looks for this at the start.
+            writer.flag("isLarge", case.is_large());
+            writer.flag("handlesRejections", case.handles_every_rejection());
             writer.flag("waitsPatched", case.waits_patched());
             writer.list("steps", case.building_order(), |writer, position| {
                 writer.record(|writer| {
@@ -141,6 +144,10 @@ impl Writer {
             Action::Call => "call",
             Action::CallAs(Manner::Hot) => {
                 self.field("hotCaller").put(Text::from(hot_caller(step.args.len()).as_str()));
+                "call"
+            }
+            Action::CallAs(Manner::Spread) => {
+                self.flag("spreads", true);
                 "call"
             }
             Action::CallAs(manner) => {
@@ -230,7 +237,7 @@ impl Writer {
     }
 
     /// A value that stands in no case.
-    fn value(&mut self, value: &Value) {
+    pub fn value(&mut self, value: &Value) {
         self.value_in(&Case::default(), value);
     }
 
@@ -343,6 +350,12 @@ impl Writer {
                     seen_as.into_iter().for_each(|class| writer.word("className", class.name));
                 });
                 "Instance"
+            }
+            ObjectKind::Large { class, size } => {
+                let expression = class.built_by_steps(*size, object.items.first().map(|_| "item"));
+                let maker = Text::from(&*format!("function (item) {{ return {expression}; }}"));
+                self.details(|writer| writer.field("maker").put(maker));
+                "Large"
             }
             ObjectKind::Subclass => "Subclass",
             ObjectKind::Boxed => "Boxed",

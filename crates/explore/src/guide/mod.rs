@@ -238,7 +238,7 @@ impl Guide<'_> {
 }
 
 fn budget(max_cases: usize) -> Budget {
-    let without = vec![Source::Patch, Source::Repeat, Source::Representation, Source::Inheritance];
+    let without = vec![Source::Bulk, Source::Patch, Source::Repeat, Source::Representation, Source::Inheritance];
     let sources = Sources { without, ..Sources::default() };
     Budget { max_cases, is_for_engines: true, sources, ..Budget::default() }
 }
@@ -266,7 +266,7 @@ pub fn cover_specification(
 
     // The search screens each case, so that none is chosen that the engines could not finish.
     let mut search =
-        Search::new(Box::new(InProcess::new(builtin, None, None)?), Vec::new(), budget(0), &mut collector)?;
+        Search::new(builtin, Box::new(InProcess::new(builtin, None, None)?), Vec::new(), budget(0), &mut collector)?;
     let (mut mutator, mut varied) = (Mutator::new(builtin, stable_hash(&builtin.name)), 0);
     while !guide.is_over() {
         if let Some(parent) = guide.parents.get(varied).cloned() {

@@ -1,9 +1,10 @@
 //! Cases in which an object's class and its prototype tell different stories.
 //!
 //! The specification goes by internal slots where a polyfill is tempted to use `instanceof`, and it calls only some of
-//! the methods that a subclass may override.
+//! the methods that a subclass may override. An object of another realm, such as a frame's, has other prototypes too.
 
 use anyhow::Result;
+use polyjury_case::print::OTHER_REALM;
 use polyjury_case::{Action, Builtin, Case, Form, Key, Object, ObjectKind, Slot, Source, Step, Value, catalogue};
 
 use super::CaseSource;
@@ -38,6 +39,22 @@ fn with_impostors(seed: &Case) -> Vec<Case> {
     seed.inputs().enumerate().filter_map(impostor).collect()
 }
 
+/// The call with one input, or the class that it is called on, from another realm. Only a function belongs to a realm, so
+/// any other object of one is just an object with that realm's prototype.
+fn from_other_realm(seed: &Case) -> Vec<Case> {
+    let other = |name: &str| Value::Intrinsic(format!("{OTHER_REALM}{name}"));
+    let moved = |(input, value): (usize, &Value)| match value {
+        Value::Intrinsic(class) if catalogue::find(class).is_some() => seed.with(&Slot::input(input), other(class)),
+        Value::Object(object) if object.class().is_none() => {
+            let prototype =
+                if object.kind == ObjectKind::Plain { "Object.prototype".to_owned() } else { prototype_of(object)? };
+            seed.editing(&Slot::input(input), |object| object.prototype = Some(other(&prototype)))
+        }
+        _ => None,
+    };
+    seed.inputs().enumerate().filter_map(moved).collect()
+}
+
 impl Inheritance<'_> {
     /// The call of a constructor or a static method on a subclass, once for each method that the subclass could override.
     fn with_overrides(&self, seed: &Case) -> Vec<Case> {
@@ -61,7 +78,12 @@ impl CaseSource for Inheritance<'_> {
     fn draw(&mut self, search: &mut Search<'_>, round: usize) -> Result<()> {
         let mut overrides = Vec::from_iter(self.seeds.iter().flat_map(|seed| self.with_overrides(seed)));
         fastrand::Rng::with_seed(self.seed.wrapping_add(round as u64)).shuffle(&mut overrides);
-        let cases = self.seeds.iter().flat_map(with_impostors).chain(overrides);
+        let cases = self
+            .seeds
+            .iter()
+            .flat_map(|seed| [from_other_realm(seed), with_impostors(seed)])
+            .flatten()
+            .chain(overrides);
         let most = search.budget.max_cases * TRIES / 100;
         sift(search, Source::Inheritance, cases.take(most))
     }

@@ -7,12 +7,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use polyjury_case::{Builtin, Case, Outcome, Source, Yield};
+use polyjury_case::{Builtin, BulkCalls, Case, Outcome, Source, Yield};
 use polyjury_engines::QUICKJS;
 use polyjury_executor::{Cached, Capabilities, Executor, Run};
 use polyjury_explore::{Budget, Generation, Versions};
 use polyjury_system::text_file::Replacement;
-use polyjury_verdict::{AcceptedCode, Jury};
+use polyjury_verdict::{AcceptedCode, Jury, SECOND_OPINION};
 
 use super::Loaded;
 use super::changed::Changed;
@@ -31,6 +31,7 @@ pub struct Generated {
     /// How its process died, if it did. The cases that it had sent by then are good.
     pub stop: Option<String>,
     pub yields: BTreeMap<Source, Yield>,
+    pub bulk: BulkCalls,
     /// The positions of those of the specification's cases that are in the suite.
     pub specified: Vec<usize>,
 }
@@ -88,17 +89,19 @@ fn is_quick(capabilities: Capabilities) -> bool {
 }
 
 /// The engines whose outcomes are held against the reference's: the subjects, and a voter if the reference is a subject.
-fn compared_engines(jury: &mut Jury, reference: usize) -> Result<Vec<Slot>> {
+/// The first list has those that are quick enough to be asked about each candidate, and the second has the others.
+fn compared_engines(jury: &mut Jury, reference: usize) -> Result<(Vec<Slot>, Vec<Slot>)> {
     let mut engines = Vec::new();
     for at in (0..jury.members.len()).filter(|&at| at != reference) {
         let member = &jury.members[at];
-        let is_fit = member.is_subject && !member.is_polyfill() && is_quick(member.capabilities);
+        // A reference interpreter would take minutes over the calls that Boa makes in a second.
+        let is_fit = member.is_subject && !member.is_polyfill() && member.family != SECOND_OPINION;
         engines.extend((is_fit && jury.has_target(at)?).then_some(at));
     }
     if engines.is_empty() && jury.members[reference].is_subject {
         engines.extend(jury.reference(|member| !member.is_subject)?);
     }
-    Ok(engines.into_iter().map(Slot::of).collect())
+    Ok(engines.into_iter().map(Slot::of).partition(|slot| is_quick(jury.members[slot.member].capabilities)))
 }
 
 /// The polyfills and their accepted versions, each with the executor whose outcomes the worker will be giving.
@@ -136,10 +139,11 @@ pub fn generate(
     (loaded, changes): (&mut [Loaded], &[Option<&Changed>]),
     specified: Vec<Case>,
     (budget, z3): &(Budget, PathBuf),
+    ulps: u64,
     cases: &Path,
 ) -> Result<Generated> {
     let (name, unshown) = (builtin.name.clone(), builtin.unshown.clone());
-    let mut job = GenerationJob { builtin: name, unshown, specified, z3: z3.clone(), ..GenerationJob::default() };
+    let mut job = GenerationJob { builtin: name, unshown, specified, z3: z3.clone(), ulps, ..GenerationJob::default() };
     let first_polyfill = jury.members.iter().position(|member| member.is_polyfill()).unwrap_or_default();
     let reference = jury.reference(|_| true)?;
     // The executor of each outcome that the worker sends with a case.
@@ -147,7 +151,7 @@ pub fn generate(
     slots.extend(scripts(loaded, changes, first_polyfill, &mut job));
     if let Some(reference) = reference {
         job.reference = (jury.members[reference].family != QUICKJS).then_some(Slot::of(reference));
-        job.engines = compared_engines(jury, reference)?;
+        (job.engines, job.slow_engines) = compared_engines(jury, reference)?;
         slots.extend(job.engines.iter().copied().map(Some));
     }
     // Changed code is where a new fault would be, so it gets the whole budget.
@@ -178,8 +182,8 @@ pub fn generate(
                 .for_each(|own| own.remember(fingerprint, outcome.clone()));
         }
     }
-    let Generation { explorations, specified, yields, was_cut_short } = generation;
+    let Generation { explorations, specified, yields, bulk, was_cut_short } = generation;
     let has_lost_solver = explorations.iter().any(|exploration| exploration.is_z3_lost);
     loaded.iter_mut().zip(explorations).for_each(|(polyfill, exploration)| polyfill.exploration = exploration);
-    Ok(Generated { is_late: was_cut_short, has_lost_solver, stop, yields, specified })
+    Ok(Generated { is_late: was_cut_short, has_lost_solver, stop, yields, bulk, specified })
 }

@@ -90,8 +90,15 @@ impl Pipeline<'_> {
         let further = self.folder.cases_of(&format!("{} the other way", builtin.name));
         let mut jury = self.jury(builtin, &loaded)?;
         self.add_spares(builtin, &mut jury)?;
-        let generated =
-            generate(builtin, &mut jury, (&mut loaded, &[Some(&*changed)]), Vec::new(), generation, &further)?;
+        let generated = generate(
+            builtin,
+            &mut jury,
+            (&mut loaded, &[Some(&*changed)]),
+            Vec::new(),
+            generation,
+            self.ulps,
+            &further,
+        )?;
         let mut judged = execute::execute(self, builtin, &mut jury, &further)?;
         changed.follow(builtin, &loaded[0], &further)?;
         judged.shift_by(suite::append(&cases, &further)?);
@@ -163,7 +170,8 @@ impl Pipeline<'_> {
                 let guide = self.specification.guide(&builtin, &generation.0);
                 let specified = guide.as_ref().map_or(Vec::new(), |guide| guide.cases.clone());
                 let changes = Vec::from_iter(changes.iter().map(Option::as_ref));
-                let generated = generate(&builtin, &mut jury, (&mut loaded, &changes), specified, generation, cases)?;
+                let generated =
+                    generate(&builtin, &mut jury, (&mut loaded, &changes), specified, generation, self.ulps, cases)?;
                 specification =
                     guide.as_ref().map(|one| SpecificationBranches::of(&one.coverage, &generated.specified));
                 Generated { is_late: generated.is_late || guide.is_some_and(|guide| guide.is_late), ..generated }

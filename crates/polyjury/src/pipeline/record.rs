@@ -110,6 +110,8 @@ fn locate(
         Kind::Shape | Kind::Hang | Kind::Crash | Kind::Leak => None,
         // Where a program goes wrong is seldom where its last step does.
         _ if finding.case.is_program() => None,
+        // Tracing one would take seconds.
+        _ if finding.case.is_large() => None,
         _ => Some(Clue {
             case: finding.case.clone(),
             odd_slots: finding.odd_slots.clone(),
@@ -251,6 +253,7 @@ pub fn record(
             cases: judged.sources.len(),
             cases_by_source: judged.cases_by_source(),
             yields,
+            bulk: generated.bulk.clone(),
             specification_branches: specification.clone(),
             exceptions: record.exceptions.clone(),
             failed_runs: record.failed,

@@ -59,6 +59,9 @@ pub struct GenerationJob {
     pub scripts: Vec<ScriptToExplore>,
     pub versions: Vec<Versions>,
     pub engines: Vec<Slot>,
+    pub slow_engines: Vec<Slot>,
+    /// How far an approximated result may be off.
+    pub ulps: u64,
     /// Without one, the reference is the worker's own QuickJS.
     pub reference: Option<Slot>,
     pub specified: Vec<Case>,

@@ -13,6 +13,7 @@ use polyjury_instrument::{mark_coverage, mark_feature_tests};
 use polyjury_loading::{basis, expose, fingerprints, left_out, offers, prepare, script};
 use polyjury_polyfill::Polyfill;
 use polyjury_specification::Trail;
+use polyjury_verdict::latitude::Latitude;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::to_value;
@@ -71,8 +72,8 @@ impl Observer for Channel {
     fn keep(&mut self, case: &Case, source: Source, trial: Option<&Trial>) -> Result<()> {
         let line = crate::suite::to_line(&self.builtin, source, case)?;
         self.send('K', line);
-        // Only a child process is asked whether it has any time zone but UTC.
-        if let Some(trial) = trial.filter(|_| !case.needs_regional_zone(&self.builtin)) {
+        // Only a child process is asked whether it has any time zone but UTC, and loads a polyfill in the local one.
+        if let Some(trial) = trial.filter(|_| !case.needs_regional_zone(&self.builtin) && case.zone.is_none()) {
             let mut line = case.fingerprint().to_string();
             for outcome in std::iter::once(&trial.reference).chain(&trial.subjects) {
                 line.push(SEPARATOR);
@@ -116,13 +117,19 @@ fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
         let script = script(&one.script)?.with_changes(&one.changes);
         Ok(polyjury_explore::Polyfill { script, executor: one.remote.map(remote) })
     };
+    let builtin = Builtin { unshown: job.unshown, ..catalogue::resolve(&job.builtin)? };
+    let latitude = Latitude::of(&builtin).with_ulps(job.ulps);
+    let is_allowed = |case: &Case, expected: &Outcome, actual: &Outcome| {
+        latitude.open_rule(case).is_some() || latitude.are_equivalent(case, expected, actual)
+    };
     let subjects = Subjects {
+        slow_engines: job.slow_engines.into_iter().map(remote).collect(),
+        is_allowed: Some(&is_allowed),
         polyfills: job.scripts.iter().map(polyfill).collect::<Result<_>>()?,
         versions: job.versions,
         engines: job.engines.into_iter().map(remote).collect(),
         reference: job.reference.map(remote),
     };
-    let builtin = Builtin { unshown: job.unshown, ..catalogue::resolve(&job.builtin)? };
     channel.builtin = job.builtin;
     polyjury_explore::generate(&builtin, subjects, &job.specified, &job.z3, job.budget, channel)
 }

@@ -84,6 +84,7 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
         text.extend(details.iter().map(|line| format!("    {}\n", style(inline(line)).dim())));
     }
     text.extend(loading::shortfalls(report, subject).iter().map(|line| format!("  {}\n", style(line).yellow())));
+    text.extend(crate::bulk::in_words(targets()).map(|words| format!("  {}\n", inline(&words))));
     text.extend(specification::in_words(targets()).map(|words| format!("  {words}\n")));
     text += &omissions(report, subject, extent);
     let conclusions = loading::conclusions(report, subject).into_iter().map(str::to_owned).collect();

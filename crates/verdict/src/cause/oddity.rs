@@ -119,6 +119,7 @@ impl Norms {
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
         let mut found: Vec<Oddity> =
             case.steps[..case.focus].iter().filter_map(|step| steps::oddity(step, false)).collect();
+        found.extend(case.zone.map(|_| Oddity { slot: Slot::input(0), aspect: Aspect::LocalZone }));
         let missing = (case.args().is_empty() && self.needs_argument).then_some(&Value::Undefined);
         for (input, value) in case.inputs().chain(missing).enumerate().filter(|_| !case.is_shape()) {
             let samples = self.samples.get(input).map_or(&[][..], Vec::as_slice);
@@ -215,6 +216,7 @@ impl Inspector<'_> {
             self.note(slot, Aspect::Hole);
         }
         match &object.kind {
+            ObjectKind::Large { .. } => self.note(slot, Aspect::Large),
             ObjectKind::Proxy { revoked } => self.note(slot, if *revoked { Aspect::Throws } else { Aspect::Observed }),
             ObjectKind::TypedArray { buffer, .. }
             | ObjectKind::ArrayBuffer { buffer }

@@ -27,6 +27,7 @@ fn of_oddity(oddity: &Oddity) -> Reach {
     match oddity.aspect {
         Present => Reach::Hostile,
         Nullish if oddity.slot == Slot::input(0) => Reach::Unusual,
+        Aspect::Large | Aspect::LocalZone => Reach::Ordinary,
         // The objects that observe are judged one by one.
         Nullish | OutOfRange(_) | OutOfBounds | NaN | NegativeZero | Empty | NonAscii | Sign(_) | Given | Observed => {
             Reach::Ordinary
@@ -67,7 +68,10 @@ impl Reach {
             None if case.is_shape() || case.counts_jobs() || case.steps.iter().any(makes_odd) => Reach::Unusual,
             None => Reach::Ordinary,
         };
-        let of_values = case.nodes().into_iter().map(|(slot, value)| match value {
+        // A date's time value is huge on every ordinary day.
+        let is_time =
+            |slot: &Slot| slot.parent().and_then(|(owner, _)| case.at(&owner)).map(Value::type_name) == Some("date");
+        let of_values = case.nodes().into_iter().filter(|(slot, _)| !is_time(slot)).map(|(slot, value)| match value {
             Value::Object(object) => of_object(&slot, object, kind),
             Value::Number(number) if number.0.is_finite() && number.0.abs() >= TWO_31 => Reach::Unusual,
             _ => Reach::Ordinary,

@@ -104,6 +104,7 @@ fn with_article(noun: &str) -> String {
 
 fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> String {
     let words = match (aspect, case.at(slot)) {
+        (Aspect::LocalZone, _) => return "the time zone is not UTC".to_owned(),
         (Aspect::Nullish | Aspect::OtherType, None) => "is missing".to_owned(),
         (Aspect::Nullish | Aspect::OtherType, Some(value)) if value.is_nullish() => format!("is {}", value.type_name()),
         (Aspect::OtherType, Some(Value::Intrinsic(name))) => format!("is {name}"),

@@ -90,6 +90,14 @@ impl<'a> Latitude<'a> {
         call.rows().find(is_open).map(|row| row.topic)
     }
 
+    /// The topic of the rule by which the case is judged only where all other engines agree on it, if there is one.
+    pub fn data_rule(&self, case: &Case) -> Option<&'static str> {
+        let call = self.call(case);
+        call.rows()
+            .find(|row| matches!(row.rule, Rule::Unanimous(needs_data) if needs_data(&call)))
+            .map(|row| row.topic)
+    }
+
     /// The actual observation, with every difference that is allowed undone. What still differs is not allowed.
     pub fn remainder(&self, case: &Case, expected: &Observation, mut actual: Observation) -> Observation {
         for view in View::all(case) {
@@ -144,7 +152,7 @@ impl<'a> Latitude<'a> {
 
     /// Whether the case asks for so much that an implementation may run out of memory or time on it.
     pub fn may_meet_limit(&self, case: &Case) -> bool {
-        View::all(case).any(|view| sizes::excess(&self.call(&view.case)).is_some())
+        case.is_large() || View::all(case).any(|view| sizes::excess(&self.call(&view.case)).is_some())
     }
 
     /// The same, or the case has a length for which an implementation may set aside room before it has read anything.
@@ -158,11 +166,12 @@ impl<'a> Latitude<'a> {
             let (call, expected) = (self.call(&view.case), view.of(expected));
             !call.rows().any(|row| match row.rule {
                 Rule::Allows { varies, .. } => varies(&call, &expected),
-                Rule::Open(is_open) => is_open(&call),
+                Rule::Open(applies) | Rule::Unanimous(applies) => applies(&call),
                 Rule::NotObserved => false,
             })
         };
-        View::all(case).all(is_exact)
+        // No test of a standard can choose its time zone, or count on room for a large value.
+        case.zone.is_none() && !case.is_large() && View::all(case).all(is_exact)
     }
 }
 

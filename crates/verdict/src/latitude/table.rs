@@ -25,6 +25,8 @@ pub(super) enum Rule {
     },
     /// Cases that pass this test have no expected outcome. A last resort: they are not judged.
     Open(fn(&Call) -> bool),
+    /// Cases that pass this test rest on data from outside the standard. They are judged where all other engines agree.
+    Unanimous(fn(&Call) -> bool),
     /// The harness does not record it, or the catalogue leaves it out.
     NotObserved,
 }
@@ -231,7 +233,13 @@ pub const TABLE: &[Row] = &[
         topic: "Other calendars than ISO 8601, and time zones whose data may differ",
         clause: "sec-time-zone-identifiers",
         builtins: "Temporal.*",
-        rule: Rule::Open(temporal::depends_on_data),
+        rule: Rule::Unanimous(temporal::depends_on_data),
+    },
+    Row {
+        topic: "A time after 2025 in a regional time zone",
+        clause: "sec-getnamedtimezoneoffsetnanoseconds",
+        builtins: "Temporal.*",
+        rule: Rule::Open(temporal::lies_in_forecast),
     },
     Row {
         topic: "Further steps that share values with a call whose outcome is free",
@@ -239,7 +247,7 @@ pub const TABLE: &[Row] = &[
         builtins: "*",
         rule: Rule::Open(programs::spreads_freedom),
     },
-    not_observed("The host's time zone", "sec-systemtimezoneidentifier"),
+    not_observed("The name of the host's time zone", "sec-systemtimezoneidentifier"),
     not_observed("Messages and `stack` of errors that a built-in throws", "sec-error-objects"),
     not_observed("The order of `for…in` on exotic objects", "sec-enumerate-object-properties"),
     not_observed("Garbage collection", "sec-weakref-processing-model"),

@@ -36,9 +36,11 @@ fn is_late(value: &Value) -> bool {
 pub fn depends_on_data(call: &Call) -> bool {
     let is_unsettled =
         |name: &str| is_regional_zone(name) && !SETTLED_ZONES.iter().any(|zone| zone.eq_ignore_ascii_case(name));
-    call.case.names_one(&is_calendar)
-        || call.case.names_one(&is_unsettled)
-        || (call.case.names_one(&is_regional_zone) && call.case.any(is_late))
+    call.case.names_one(&is_calendar) || call.case.names_one(&is_unsettled)
+}
+
+pub fn lies_in_forecast(call: &Call) -> bool {
+    call.case.names_one(&is_regional_zone) && call.case.any(is_late)
 }
 
 fn late_instant(seen: &Seen) -> Option<i128> {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use polyjury_case::samples::{numbers, regexp};
 use polyjury_case::{
-    Buffer, Case, Content, Edge, Integrity, Key, Object, ObjectKind, Reply, Slot, Symbol, Text, Value,
+    Buffer, Case, Content, Edge, Integrity, Key, LocalZone, Object, ObjectKind, Reply, Slot, Symbol, Text, Value,
 };
 
 use super::steps;
@@ -29,6 +29,8 @@ impl Candidate {
 
 pub fn of(norms: &Norms, case: &Case) -> Vec<Candidate> {
     let mut shorter = steps::fewer(case);
+    let plainer_zones = [None, Some(LocalZone::PLAINEST)].into_iter().filter(|&zone| zone < case.zone);
+    shorter.extend(plainer_zones.map(|zone| Case { zone, ..case.clone() }));
     shorter.extend((0..case.args().len()).map(|count| case.with_args(&case.args()[..count])));
     let mut all = Vec::from_iter(shorter.into_iter().map(Candidate::Whole));
     let first = norms.samples.get(1).and_then(|samples| samples.first()).filter(|_| case.args().is_empty());
@@ -175,6 +177,11 @@ fn simpler_objects(object: &Object) -> Vec<Object> {
         change(&mut copy);
         objects.push(copy);
     };
+    if let ObjectKind::Large { class, size } = object.kind {
+        // Round sizes only, since each trial takes as long as a thousand small ones.
+        let smaller = (0..6).flat_map(|zeros| [1, 2, 3, 5, 7].map(|digit| digit * 10u32.pow(zeros)));
+        smaller.take_while(|&new| new < size).for_each(|size| edit(&|o| o.kind = ObjectKind::Large { class, size }));
+    }
     let width = if matches!(object.kind, ObjectKind::Map | ObjectKind::WeakMap) { 2 } else { 1 };
     without_some(&object.items, width).iter().for_each(|items| edit(&|o| o.items = items.clone()));
     without_some(&object.turns, 1).iter().for_each(|turns| edit(&|o| o.turns = turns.clone()));

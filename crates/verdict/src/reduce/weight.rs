@@ -1,6 +1,8 @@
 //! How far a case is from being the plainest one. Reduction only ever lowers this, so it ends.
 
-use polyjury_case::{Action, Buffer, Case, Content, Edge, Integrity, Key, Object, ObjectKind, Reply, Step, Value};
+use polyjury_case::{
+    Action, Buffer, Case, Content, Edge, Integrity, Key, LocalZone, Object, ObjectKind, Reply, Step, Value,
+};
 
 use crate::aspect::{Aspect, Oddity};
 use crate::cause::Norms;
@@ -21,6 +23,7 @@ pub fn of(norms: &Norms, case: &Case, oddities: &[Oddity]) -> (usize, usize, u64
         oddities.iter().filter(|oddity| oddity.aspect != Aspect::Unwritable).count(),
         case.inputs().map(value).sum::<u64>()
             + others.map(|(_, other)| step(other)).sum::<u64>()
+            + u64::from(case.zone > Some(LocalZone::PLAINEST))
             + FURTHER_STEP * case.other_steps().count() as u64,
     )
 }
@@ -84,6 +87,7 @@ fn object(object: &Object) -> u64 {
         ObjectKind::ArrayBuffer { buffer: layout } | ObjectKind::DataView { buffer: layout } => 110 + buffer(layout),
         ObjectKind::Promise { rejected } => 100 + u64::from(*rejected),
         ObjectKind::Proxy { .. } | ObjectKind::Arguments => 300,
+        ObjectKind::Large { size, .. } => 300 + u64::from(*size),
         _ => 100,
     };
     object.for_each_child(|edge, child| {

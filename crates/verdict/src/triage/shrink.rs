@@ -121,8 +121,13 @@ impl Triage<'_> {
         let reference = bucket.example.reference();
         let is_slow = symptom.kind.is_slow();
         let mut trials = if is_slow { MOST_SLOW_TRIALS } else { usize::MAX };
+        // An exception on a large value mostly comes from a limit, and a smaller one would be within that of other engines.
+        let needed_size = if symptom.throws == (false, true) { case.large_size() } else { 0 };
         let is_guarded =
-            |triage: &mut Self, case: &Case| guard.map_or(Ok(true), |guard| triage.keeps(guard, reference, case));
+            |triage: &mut Self, case: &Case| match needed_size > 0 && (1..needed_size).contains(&case.large_size()) {
+                true => Ok(false),
+                false => guard.map_or(Ok(true), |guard| triage.keeps(guard, reference, case)),
+            };
         let mut reduced = self.reduce_while(case.clone(), reference, symptom, |triage, case| {
             trials = trials.saturating_sub(1);
             (trials > 0).then(|| is_guarded(triage, case)).transpose()

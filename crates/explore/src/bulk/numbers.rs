@@ -1,0 +1,82 @@
+//! Everyday numbers: counts, prices and measurements, and any double by its bits.
+
+use num_bigint::BigInt;
+use polyjury_case::Value;
+
+use super::domains::{NEIGHBOURS, Sort};
+use super::draw::Draw;
+use crate::receivers::length_of;
+
+/// A larger index could be taken for a length, and make a call loop or allocate for long.
+const LARGEST_INDEX: f64 = 400.0;
+
+impl Draw<'_> {
+    /// A number of the subject's source, or one beside it.
+    fn own_number(&mut self) -> Option<f64> {
+        let member = self.member_of(Sort::OwnNumber)?;
+        let own = self.literals.numbers[member / NEIGHBOURS];
+        let neighbours: [f64; NEIGHBOURS] = [own, own - 1.0, own + 1.0, own.next_down(), own.next_up(), -own];
+        Some(neighbours[member % NEIGHBOURS])
+    }
+
+    /// Its last digit is often a 5, where rounding has to choose.
+    fn short_decimal(&mut self) -> f64 {
+        let limit = 10u32.pow(self.random.u32(1..7));
+        let digits = self.random.u32(..limit) * 10 + if self.chance(40) { 5 } else { self.random.u32(1..10) };
+        f64::from(digits) / 10f64.powi(self.random.i32(1..7))
+    }
+
+    pub(super) fn number(&mut self) -> f64 {
+        if let Some(own) = self.own_number() {
+            return own;
+        }
+        let step = f64::from(self.random.i32(-2..=2));
+        let magnitude = match self.random.u32(..100) {
+            0..12 => self.random.u32(..=20).into(),
+            12..24 => (self.random.u64(..1 << 53) >> self.random.u32(..53)) as f64,
+            24..56 => self.short_decimal(),
+            56..64 => self.random.f64(),
+            64..78 => (1.0 + self.random.f64()) * 2f64.powi(self.random.i32(-70..70)),
+            78..86 => f64::from_bits(self.random.u64(..f64::INFINITY.to_bits())),
+            86..92 => 2f64.powi(self.random.i32(0..=64)) + step / 2.0,
+            92..98 => {
+                let written = format!("{}e{}", self.random.u32(1..100), self.random.i32(-25..=25));
+                written.parse().unwrap_or_default()
+            }
+            _ => self.pick(&[0.0, f64::NAN, f64::INFINITY]),
+        };
+        if self.chance(25) { -magnitude } else { magnitude }
+    }
+
+    /// A position in an earlier input, a field of a date, or a small count.
+    pub(super) fn index(&mut self) -> f64 {
+        if let Some(field) = self.shared.date_fields.pop().filter(|_| self.random.u32(..8) > 0) {
+            return field;
+        }
+        if let Some(own) = self.own_number() {
+            return own % LARGEST_INDEX;
+        }
+        let length = self.shared.earlier.iter().map(length_of).find(|&length| length > 0).map(|length| length as i32);
+        let is_of_date = self.shared.earlier.first().is_some_and(|receiver| receiver.type_name() == "date");
+        match (self.random.u32(..100), length) {
+            (..45, Some(length)) => self.random.i32(0..=length + 1).into(),
+            (..70, Some(length)) => self.random.i32(-length - 1..=length * 2).into(),
+            (..55, None) | (..85, Some(_)) => self.random.i32(0..=24).into(),
+            (..85, None) => self.random.i32(-12..=102).into(),
+            (..95, _) if is_of_date => self.number(),
+            (..95, _) => self.random.i32(-100..=LARGEST_INDEX as i32).into(),
+            _ => self.short_decimal() % 10.0,
+        }
+    }
+
+    /// Engines keep a BigInt in limbs of 32 or 64 bits, so most lie beside a multiple of 32 bits.
+    pub(super) fn bigint(&mut self) -> Value {
+        let bits =
+            if self.chance(70) { self.random.u32(1..=6) * 32 - self.random.u32(..2) } else { self.random.u32(..200) };
+        let magnitude = match self.random.bool() {
+            true => (BigInt::from(1) << bits) + self.random.i32(-2..=2),
+            false => (BigInt::from(self.random.u128(..)) << 72u32) >> (200 - bits),
+        };
+        Value::BigInt(if self.chance(35) { -magnitude } else { magnitude }.to_string())
+    }
+}
