@@ -52,7 +52,7 @@ def builtins(patterns: Sequence[str]) -> list[Builtin]:
         elif line.startswith(":: prototype "):
             _, _, name, heir = line.split(maxsplit=3)
             unnamed[name] = f"Object.getPrototypeOf({heir})"
-        elif line in (":: hints", ":: texts", ":: omissions", ":: samples", ":: groups"):
+        elif line in (":: hints", ":: texts", ":: omissions", ":: samples", ":: groups", ":: everyday"):
             owner = ""
         elif owner and not line.startswith(("#", "::")):
             keys, _, words = line.partition(":")

@@ -80,18 +80,21 @@ class Script:
     def regressions(self) -> Iterator[Edit]:
         """Edits that may change behaviour. Only a test can show that one does."""
         for node in self.nodes:
-            if node["type"] in CONDITIONALS and node["test"]:
-                for kind, form in OTHER_CONDITION.items():
-                    yield from self.rewrite(kind, node["test"], form)
-            if node["type"] in DROPPABLE:
-                yield from self.rewrite("statement dropped", node, ";")
-            if node["type"] in ("BinaryExpression", "LogicalExpression"):
-                yield from self.other_operators(node)
-            if node["type"] == "Literal" and isinstance(node["value"], bool):
-                yield from self.rewrite("boolean flipped", node, "false" if node["value"] else "true")
-            elif node["type"] == "Literal" and isinstance(node["value"], int):
-                for value in (node["value"] - 1, node["value"] + 1):
-                    yield from self.rewrite("constant off by one", node, f"({value})" if value < 0 else str(value))
+            yield from self.regressions_at(node)
+
+    def regressions_at(self, node: Json) -> Iterator[Edit]:
+        if node["type"] in CONDITIONALS and node["test"]:
+            for kind, form in OTHER_CONDITION.items():
+                yield from self.rewrite(kind, node["test"], form)
+        if node["type"] in DROPPABLE:
+            yield from self.rewrite("statement dropped", node, ";")
+        if node["type"] in ("BinaryExpression", "LogicalExpression"):
+            yield from self.other_operators(node)
+        if node["type"] == "Literal" and isinstance(node["value"], bool):
+            yield from self.rewrite("boolean flipped", node, "false" if node["value"] else "true")
+        elif node["type"] == "Literal" and isinstance(node["value"], int):
+            for value in (node["value"] - 1, node["value"] + 1):
+                yield from self.rewrite("constant off by one", node, f"({value})" if value < 0 else str(value))
 
     def other_operators(self, node: Json) -> Iterator[Edit]:
         start, end, operator = node["left"]["end"], node["right"]["start"], node["operator"]

@@ -18,7 +18,7 @@ from pathlib import Path
 from common import FAULTY, PASSED, Json, Run, attempt, listed, on_every_core, table
 
 # The share of undone fixes that must fail the gate.
-TARGET = 0.8
+TARGET = 0.9
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,11 @@ usage: known_bugs.py [FILE] [POLYJURY OPTION...]
 
 Each line of FILE has an id, an implementation, a builtin, an expression, and its expected and actual values. Without
 one, it is fixtures/engine-bugs.jsonl. Whether a fault has the bug's own cause takes reading, so this gives no score.
+Where a line has `looks_like`, only the faults that match all of those patterns are printed.
 """
 
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -28,8 +30,12 @@ def show(bug: Json, run: Run) -> None:
     print(f"  published: {bug['expression']} gives {bug['actual']}, not {bug['expected']}")
     if run.status == UNDECIDED or not run.tested():
         print(f"  not tested: {run.why_undecided()}")
-    for fault in run.faults():
-        print(f"  fault: {fault['call']} gives {fault['actual']}, not {fault['expected']}")
+    faults = list(dict.fromkeys(f"{fault['call']} => {fault['expected']} / {fault['actual']}" for fault in run.faults()))
+    alike = [fault for fault in faults if all(re.search(pattern, fault) for pattern in bug.get("looks_like", []))]
+    for fault in alike:
+        print(f"  fault: {' '.join(fault.split())}")
+    if len(alike) < len(faults):
+        print(f"  {len(faults) - len(alike)} of its {len(faults)} faults do not look like it")
     print(flush=True)
 
 

@@ -2,7 +2,8 @@
 
 "use strict";
 
-const fs = require("node:fs"), readline = require("node:readline"), v8 = require("node:v8"), vm = require("node:vm");
+const fs = require("node:fs"), inspector = require("node:inspector"), readline = require("node:readline");
+const v8 = require("node:v8"), vm = require("node:vm");
 
 // The library's iterators inherit from the native Iterator, which QuickJS has and Node 20 hides behind a flag.
 if (!("Iterator" in globalThis)) v8.setFlagsFromString("--harmony-iterator-helpers");
@@ -14,7 +15,29 @@ if (!("Iterator" in globalThis)) v8.setFlagsFromString("--harmony-iterator-helpe
  * @property {string} test source text
  * @property {boolean} isAsync
  * @property {number} milliseconds the time limit for each script, with the promise jobs that it starts
+ * @property {boolean} [listsFunctions] answer with the polyfill's functions that the test calls, and not with its failure
  */
+
+const POLYFILL_NAME = "polyfill.js";
+/** @type {inspector.Session | undefined} */
+let profiler;
+
+/** @returns {number[]} where each function of the polyfill ends that has been called since this was last asked */
+function calledFunctions() {
+  let ends = [];
+  profiler.post("Profiler.takePreciseCoverage", (_, { result }) => {
+    const functions = result.filter(({ url }) => url === POLYFILL_NAME).flatMap((script) => script.functions);
+    ends = functions.filter(({ ranges }) => ranges[0].count > 0).map(({ ranges }) => ranges[0].endOffset);
+  });
+  return ends;
+}
+
+function startProfiler() {
+  profiler = new inspector.Session();
+  profiler.connect();
+  profiler.post("Profiler.enable");
+  profiler.post("Profiler.startPreciseCoverage", { callCount: true });
+}
 
 /** @type {Map<string, vm.Script>} */
 const harnessScripts = new Map();
@@ -35,15 +58,17 @@ function harnessScript(path) {
  * @returns {object} a context with the polyfill, and with what Test262 asks of a host
  */
 function createRealm(print, limit) {
-  const realm = vm.createContext({ print }, { microtaskMode: "afterEvaluate" });
+  const realm = vm.createContext({ print, TextEncoder, TextDecoder }, { microtaskMode: "afterEvaluate" });
   realm.$262 = {
     global: vm.runInContext("this", realm),
     createRealm: () => createRealm(print, limit).$262,
     evalScript: (source) => vm.runInContext(source, realm, limit),
     detachArrayBuffer: (buffer) => void structuredClone(buffer, { transfer: [buffer] }),
   };
-  polyfill ??= new vm.Script(polyfillSource);
+  polyfill ??= new vm.Script(polyfillSource, { filename: POLYFILL_NAME });
   polyfill.runInContext(realm, limit);
+  // What runs while the polyfill loads is not the test's doing.
+  if (profiler) calledFunctions();
   return realm;
 }
 
@@ -70,5 +95,7 @@ process.on("unhandledRejection", () => {});
 readline.createInterface({ input: process.stdin }).on("line", (line) => {
   const request = JSON.parse(line);
   if (request.polyfill !== undefined) [polyfillSource, polyfill] = [request.polyfill, undefined];
-  console.log(JSON.stringify(failure(request)));
+  if (request.listsFunctions && !profiler) startProfiler();
+  const reason = failure(request);
+  console.log(JSON.stringify(request.listsFunctions ? calledFunctions() : reason));
 });

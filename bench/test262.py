@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,8 +45,8 @@ def read_test(checkout: Path, path: Path) -> Test:
     return Test(str(path.relative_to(checkout)), directive + source, harness, "async" in flags)
 
 
-def tests(checkout: Path, builtin: Builtin) -> list[Test]:
-    folder = checkout.joinpath("test", "built-ins", *builtin.owner.replace("%", "").split("."))
+def tests(checkout: Path, builtin: Builtin, part: str = "built-ins") -> list[Test]:
+    folder = checkout.joinpath("test", part, *builtin.owner.replace("%", "").split("."))
     paths = sorted((folder / builtin.key.replace("@", "Symbol.")).rglob("*.js"))
     return [read_test(checkout, path) for path in paths if "_FIXTURE" not in path.name]
 
@@ -63,22 +64,34 @@ class Runner:
             self.node.communicate()
         self.node = self.polyfill = None
 
-    def failure(self, polyfill: str, test: Test, seconds: float = SECONDS) -> str | None:
-        """Why the test fails with the polyfill, if it does."""
+    def ask(self, polyfill: str, test: Test, seconds: float, lists_functions: bool) -> str:
+        """Node's answer, which is empty if the test kills it."""
         if not self.node:
             command = ["node", f"--max-old-space-size={HEAP_MIB}", str(BENCH / "test262-runner.js")]
             pipe = subprocess.PIPE
             self.node = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, encoding="utf-8")
         assert self.node.stdin and self.node.stdout
         request = {"harness": test.harness, "test": test.source, "isAsync": test.is_async, "milliseconds": int(seconds * 1000)}
+        request["listsFunctions"] = lists_functions
         if polyfill != self.polyfill:
             request["polyfill"] = self.polyfill = polyfill
         print(json.dumps(request), file=self.node.stdin, flush=True)
-        if reply := self.node.stdout.readline():
-            reason: str | None = json.loads(reply)
-            return reason
+        if not (reply := self.node.stdout.readline()):
+            self.close()
+        return reply
+
+    def failure(self, polyfill: str, test: Test, seconds: float = SECONDS) -> str | None:
+        """Why the test fails with the polyfill, if it does."""
+        reply = self.ask(polyfill, test, seconds, False)
+        reason: str | None = json.loads(reply) if reply else "kills Node"
+        return reason
+
+    def called_functions(self, polyfill: str, tests: Iterable[Test]) -> set[int]:
+        """Where each function of the polyfill ends that a test calls. V8 counts only in a script that it compiles after it is asked to."""
         self.close()
-        return "kills Node"
+        ends = {end for test in tests for end in json.loads(self.ask(polyfill, test, SECONDS, True) or "[]")}
+        self.close()
+        return ends
 
     def loads(self, polyfill: str) -> bool:
         return self.failure(polyfill, Test("", "")) is None

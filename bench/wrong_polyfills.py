@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks the plainly wrong polyfills in fixtures/wrong. It fails unless each has a fault other than its shape.
+"""Checks the wrong polyfills in fixtures/wrong and fixtures/everyday. It fails unless each has a fault other than its shape.
 
 Whether that is the fault which the witness shows is for the reader to say, so the two are printed together.
 """
@@ -11,12 +11,12 @@ import sys
 from catalogue import matches
 from common import BENCH, FAULTY, UNDECIDED, Json, Run, builtin_options, check_alone, on_every_core
 
-FOLDER = BENCH / "fixtures" / "wrong"
+FOLDERS = [BENCH / "fixtures" / "wrong", BENCH / "fixtures" / "everyday"]
 
 
 def check(entry: Json) -> Run:
     builtins = builtin_options([entry["builtin"]] if entry["builtin"] else [])
-    return check_alone(FOLDER / entry["file"], [*builtins, "--ignore", "shape"])
+    return check_alone(entry["folder"] / entry["file"], [*builtins, "--ignore", "shape"])
 
 
 def is_caught(entry: Json, run: Run) -> bool:
@@ -28,15 +28,16 @@ def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("patterns", nargs="*", default=["*"], help="files to check, such as 'log10*' (default: all)")
     patterns = parser.parse_args().patterns
-    entries: list[Json] = [json.loads(line) for line in (FOLDER / "index.jsonl").read_text().splitlines()]
+    lines = [(folder, line) for folder in FOLDERS for line in (folder / "index.jsonl").read_text().splitlines()]
+    entries: list[Json] = [{**json.loads(line), "folder": folder} for folder, line in lines]
     entries = [entry for entry in entries if matches(patterns, entry["file"])]
     if not entries:
-        parser.error(f"no file in {FOLDER} matches")
+        parser.error("no file matches")
     caught = 0
     for entry, run in zip(entries, on_every_core(check, entries)):
         caught += is_caught(entry, run)
         verdict = "ok" if is_caught(entry, run) else "MISSED"
-        print(f"{verdict:7} {entry['file']:26} exit {run.status}  witness: {entry['witness']}", flush=True)
+        print(f"{verdict:7} {entry['file']:30} exit {run.status}  witness: {entry['witness']}", flush=True)
         if run.status == UNDECIDED:
             print(f"{'':10}{run.why_undecided()}")
         for fault in run.faults():

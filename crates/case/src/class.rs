@@ -14,6 +14,8 @@ pub struct Class {
     pub shown: Vec<Shown>,
     /// Engines give errors own properties as they like.
     pub is_error: bool,
+    /// The position among the shown parts of the one that names the tables which an instance works with, such as a calendar.
+    pub tables: Option<usize>,
 }
 
 /// A part of an instance's public interface.

@@ -136,6 +136,18 @@ pub struct Observation {
     pub leaks: Vec<Leak>,
 }
 
+impl Observation {
+    /// Names the tables, such as an encoding or a calendar, that the last result works with, or else the first input that has any.
+    pub fn tables(&self) -> Option<&Seen> {
+        let result = match self.completions.last() {
+            Some(Completion::Return(Seen::Object(snapshot))) => Some(&**snapshot),
+            _ => None,
+        };
+        let mut snapshots = result.into_iter().chain(self.state.iter().map(|(_, snapshot)| snapshot));
+        snapshots.find_map(|snapshot| snapshot.items.get(catalogue::class(&snapshot.class)?.tables?))
+    }
+}
+
 /// A write to the global object or to a standard object that is no input of the case.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Leak {

@@ -44,6 +44,8 @@ pub struct Polyfill {
     pub script: Script,
     /// Where it runs, unless that is QuickJS in this process. Symbolic execution is always done there.
     pub executor: Option<Box<dyn Executor>>,
+    /// Its host, if that is too slow to be asked about each candidate, so that QuickJS stands in for it.
+    pub slow_host: Option<Box<dyn Executor>>,
 }
 
 /// What candidates are tried on.
@@ -101,7 +103,7 @@ fn pass(
 /// `specified` are the cases that cover the specification.
 pub fn generate(
     builtin: &Builtin,
-    Subjects { polyfills, versions, engines, reference, slow_engines, is_allowed }: Subjects<'_>,
+    Subjects { polyfills, versions, engines, reference, mut slow_engines, is_allowed }: Subjects<'_>,
     specified: &[Case],
     z3: &Path,
     mut budget: Budget,
@@ -111,7 +113,10 @@ pub fn generate(
     // Loading the polyfills counts against the time too.
     let deadline = Deadline::after(budget.time);
     let (mut scripts, mut subjects, mut literals) = (Vec::new(), Vec::new(), Literals::default());
-    for Polyfill { script, executor } in polyfills {
+    let mut stand_ins = Vec::new();
+    for Polyfill { script, executor, slow_host } in polyfills {
+        stand_ins.extend(slow_host.is_some().then_some(subjects.len()));
+        slow_engines.extend(slow_host);
         literals.add(script.literals()?);
         let mut plain = script.plain(builtin)?;
         plain.tries_in_copy = observer.is_careful();
@@ -128,7 +133,8 @@ pub fn generate(
     let room_for_differences = if versions.is_empty() { 0 } else { budget.max_cases * SHARE_OF_DIFFERENCES / 100 };
     budget.max_cases -= room_for_differences;
     let mut search = Search::new(builtin, reference, subjects, budget, observer)?;
-    (search.slow_subjects, search.is_allowed) = (slow_engines, is_allowed.unwrap_or(search.is_allowed));
+    (search.slow_subjects, search.stand_ins) = (slow_engines, stand_ins);
+    search.is_allowed = is_allowed.unwrap_or(search.is_allowed);
     (search.differences, search.deadline) = (Differences::between(versions), deadline);
     for shape in std::iter::once(Case::shape()).chain(Case::instance_shape(builtin)) {
         search.emit(&shape, Source::Seed, None)?;

@@ -60,7 +60,7 @@ fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
     let mut suite = Suite::default();
     // The specification's search only varies cases of the other sources, so any case can stand for its own.
     let specified = [Case::call(Value::Null, vec![Value::symbol(); 5])];
-    let polyfills = Vec::from_iter(script.map(|script| Polyfill { script, executor: None }));
+    let polyfills = Vec::from_iter(script.map(|script| Polyfill { script, executor: None, slow_host: None }));
     generate(
         builtin,
         Subjects { polyfills, ..Subjects::default() },
@@ -73,9 +73,10 @@ fn generated(builtin: &Builtin) -> Vec<(Case, Source)> {
     suite.0
 }
 
-/// The fixture has the actions that only the joining of two cases makes.
+/// The fixtures have the actions that only the joining of two cases makes, and the large values that only a fault brings.
 fn stored(builtin: &Builtin) -> impl Iterator<Item = (Case, Source)> {
     let lines = include_str!("../../polyjury/tests/fixtures/format-2/suite.jsonl").lines();
+    let lines = lines.chain(include_str!("../../polyjury/tests/fixtures/format-3/suite.jsonl").lines());
     let own = lines.filter(|line| line.contains(&format!("\"builtin\":\"{}\"", builtin.name)));
     own.map(|line| (serde_json::from_str(line).unwrap(), Source::Seed))
 }
@@ -272,8 +273,8 @@ fn the_harness_and_the_script_agree_on_generated_cases() {
         missing::<Reply>(&comparison.replies),
         missing::<Source>(&comparison.sources),
     ];
-    // That source only picks among the cases of the others, in a gate.
-    assert_eq!(left_out.concat(), ["change"]);
+    // These sources keep only cases on which a subject differs from the reference, or from its accepted code.
+    assert_eq!(BTreeSet::from_iter(left_out.concat()), ["change", "size"].map(str::to_owned).into());
     assert!(comparison.cases > catalogue::all().len() / FRACTION * CASES_PER_BUILTIN / 2, "{}", comparison.cases);
 }
 

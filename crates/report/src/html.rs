@@ -149,7 +149,9 @@ pub fn render(report: &Report) -> Result<String> {
         others: entry.others,
     });
     let totals = report.implementations.iter().filter_map(|known| {
-        Some((&known.label, Totals::of_subject(report, &known.label)?, loading::notes(report, &known.label)))
+        let mut notes = loading::notes(report, &known.label);
+        notes.extend(crate::bulk::in_words(report.targets.iter().filter(|target| target.subject == known.label)));
+        Some((&known.label, Totals::of_subject(report, &known.label)?, notes))
     });
     let with_status = |status| {
         BTreeSet::from_iter(

@@ -47,7 +47,8 @@ fn contrast(expected: &Seen, actual: &Seen) -> &'static str {
 impl Way {
     pub const UNKNOWN: Way = Way(0);
 
-    pub fn of(difference: &Difference) -> Way {
+    /// A wrong value in one encoding or calendar says nothing about the others, so the name of those `tables` counts.
+    pub fn of(difference: &Difference, tables: Option<&Seen>) -> Way {
         let mut hasher = FxHasher::default();
         // The cause names the first wrong event, which says more than this could.
         if matches!(difference.root, Root::Order(_) | Root::Event(_) | Root::Leak) {
@@ -57,7 +58,9 @@ impl Way {
         // How deep a wrong value lies depends on the inputs, so only the last step to it counts.
         difference.path.last().into_iter().for_each(|access| hash_access(access, &mut hasher));
         match (&difference.expected, &difference.actual) {
-            (Expectation::Value(expected), Expectation::Value(actual)) => contrast(expected, actual).hash(&mut hasher),
+            (Expectation::Value(expected), Expectation::Value(actual)) => {
+                (contrast(expected, actual), tables).hash(&mut hasher)
+            }
             (expected, actual) => {
                 for side in [expected, actual] {
                     let Expectation::Completion(completion) = side else { continue };

@@ -43,6 +43,14 @@ fn a_difference_is_a_fault_or_for_review() {
 }
 
 #[test]
+fn a_calendar_is_judged_where_all_other_engines_agree() {
+    let hebrew = Case::call(Value::Undefined, vec![Value::string("2001-01-01[u-ca=hebrew]")]);
+    check_case("Temporal.PlainDate.from", &hebrew, "a=1 b=1 ~p=2", "Fault Value");
+    check_case("Temporal.PlainDate.from", &hebrew, "a=1 b=1 c=3 ~p=2", "Open");
+    check_case("Temporal.PlainDate.from", &hebrew, "a=1 ~p=2", "Open");
+}
+
+#[test]
 fn a_subject_cannot_excuse_itself() {
     check("a=1 b=1 s=limit:range", "Fault Exception");
     check("a=1 b=1 s=open:2", "Fault Value");

@@ -153,16 +153,19 @@ impl Reader {
             "prototype" => self.catalogue.unnamed_prototypes.push((path(name)?, details)),
             "class" => {
                 let words = || details.split_whitespace();
-                let shown = words().filter(|&word| word != "+error").map(shown).collect::<Result<_>>()?;
+                let parts = || words().filter(|&word| word != "+error");
+                let shown = parts().map(|word| shown(word.trim_end_matches("+tables"))).collect::<Result<_>>()?;
+                let tables = parts().position(|word| word.ends_with("+tables"));
                 let is_error = words().any(|word| word == "+error");
                 let prototype = format!("{}.prototype", path(name)?);
-                self.add_class(Class { name, prototype, maker: None, shown, is_error })?;
+                self.add_class(Class { name, prototype, maker: None, shown, is_error, tables })?;
             }
             "maker" => {
                 let (prototype, source) = first_word(details);
                 ensure!(source.starts_with('('), "expected :: maker NAME PROTOTYPE (FUNCTION)");
                 let (name, prototype) = (identifier(name)?, path(prototype)?.to_owned());
-                self.add_class(Class { name, prototype, maker: Some(source), shown: Vec::new(), is_error: false })?;
+                let (maker, shown) = (Some(source), Vec::new());
+                self.add_class(Class { name, prototype, maker, shown, is_error: false, tables: None })?;
             }
             _ => bail!(
                 "{keyword:?} is none of standard, class, maker, prototype, hints, texts, everyday, samples, groups and omissions"

@@ -2,11 +2,12 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 
 use anyhow::Result;
-use polyjury_case::{Case, Outcome, print};
+use polyjury_case::{Case, Observation, Outcome, print};
 use polyjury_executor::Mode;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::search::Search;
 
@@ -42,7 +43,8 @@ pub struct Comparison<'a, 'b> {
     /// Counts the parts of the work: the random draws, each domain and each zone. A second bug with the symptom of a first
     /// mostly has its own part.
     part: usize,
-    differences: BTreeMap<(Symptom, usize), Differences>,
+    /// By symptom, by a hash of the encoding or calendar, and by part.
+    differences: BTreeMap<(Symptom, u64, usize), Differences>,
 }
 
 fn symptom(outcomes: &[&Outcome], compared_parts: usize) -> Symptom {
@@ -73,9 +75,7 @@ impl<'a, 'b> Comparison<'a, 'b> {
     }
 
     pub fn is_over(&self) -> bool {
-        let search = &self.search;
-        let implementations = usize::from(search.has_reference) + search.subjects.len() + search.slow_subjects.len();
-        implementations < 2 || self.failed_blocks >= MOST_FAILED_BLOCKS || search.is_late()
+        self.search.implementation_count() < 2 || self.failed_blocks >= MOST_FAILED_BLOCKS || self.search.is_late()
     }
 
     /// A call that has been added before is left out.
@@ -142,29 +142,33 @@ impl<'a, 'b> Comparison<'a, 'b> {
         let differs = |(outcome, own): (&&Outcome, &Option<_>)| {
             own.is_some() && !(self.search.is_allowed)(call, outcomes[0], outcome)
         };
-        let known = self.differences.get(&(symptom.clone(), self.part));
+        let expected = (!call.is_simple()).then(|| outcomes[0].observation()).flatten();
+        let key = (symptom.clone(), FxBuildHasher.hash_one(expected.as_ref().and_then(Observation::tables)), self.part);
+        let known = self.differences.get(&key);
         if known.is_some_and(|known| known.looked_at >= MOST_LOOKED_AT)
             || !outcomes[1..].iter().zip(&symptom).any(differs)
         {
             return;
         }
-        let Differences { looked_at, plainest } = self.differences.entry((symptom, self.part)).or_default();
+        let Differences { looked_at, plainest } = self.differences.entry(key).or_default();
         *looked_at += 1;
         plainest.push((print::call(self.search.builtin, call).len(), call.clone()));
         plainest.sort_by_key(|&(length, _)| length);
         plainest.truncate(MOST_PER_SYMPTOM);
     }
 
-    /// The calls that are to become cases. Each symptom gets one before any gets a second, and each part of the work
-    /// likewise. In a gate, those on which the two versions go wrong differently come first.
+    /// The calls that are to become cases. Each symptom gets one before any gets a second, and each encoding, calendar
+    /// and part of the work likewise. In a gate, those on which the two versions go wrong differently come first.
     pub fn finish(self, whole_domains: Vec<String>, most: usize) -> Vec<Case> {
         let known = &mut self.search.bulk.whole_domains;
         known.extend(Vec::from_iter(whole_domains.into_iter().filter(|domain| !known.contains(domain))));
-        let (mut ranked, mut parts) = (Vec::new(), BTreeMap::<Symptom, usize>::new());
-        for ((symptom, _), Differences { plainest, .. }) in self.differences {
+        let (mut ranked, mut parts, mut symptoms) = (Vec::new(), BTreeMap::new(), BTreeMap::new());
+        for ((symptom, tables, _), Differences { plainest, .. }) in self.differences {
             let is_shared = symptom.iter().all(|own| *own == symptom[0]);
-            let earlier_parts = *parts.entry(symptom).and_modify(|count| *count += 1).or_default();
-            let rank = |(rank, (length, call))| ((rank, earlier_parts, is_shared, length), call);
+            let earlier_parts: usize = *parts.entry((symptom, tables)).and_modify(|count| *count += 1).or_default();
+            let earlier_symptoms: usize =
+                *symptoms.entry(tables).and_modify(|count| *count += usize::from(earlier_parts == 0)).or_default();
+            let rank = |(rank, (length, call))| ((rank, earlier_parts, is_shared, earlier_symptoms, length), call);
             ranked.extend(plainest.into_iter().enumerate().map(rank));
         }
         ranked.sort_by_key(|(rank, _)| *rank);

@@ -120,8 +120,11 @@ impl CaseSource for Bulk<'_> {
         }
 
         for case in comparison.finish(whole_domains, effort.most_kept) {
-            if let Some(trial) = search.try_out(case)? {
-                search.keep(&trial, Source::Bulk)?;
+            match search.try_out(case)? {
+                Some(trial) if trial.disagrees() && search.stand_ins.is_empty() => search.keep(&trial, Source::Bulk)?,
+                // The difference is on an implementation that a trial leaves out.
+                Some(trial) => search.emit(&trial.case, Source::Bulk, Some(&trial))?,
+                None => {}
             }
         }
         let agreeing = if search.budget.is_for_engines { max_cases * AGREEING_SHARE_FOR_ENGINES / 100 } else { 0 };

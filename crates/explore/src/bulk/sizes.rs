@@ -114,7 +114,7 @@ fn try_rung(case: &Case, search: &mut Search<'_>) -> Result<Rung> {
         return Ok(Rung::TooHigh);
     }
     let mut outcomes = Vec::new();
-    for executor in std::iter::once(&mut search.reference).chain(&mut search.subjects) {
+    for executor in search.implementations() {
         let outcome = executor.run_one(case, Mode::Bulk)?.outcome;
         // A call that the reference refuses tells nothing about sizes.
         if !matches!(outcome, Outcome::Finished(_) | Outcome::Crash(_)) || (outcomes.is_empty() && outcome.threw()) {
@@ -154,7 +154,7 @@ fn climb(ladder: &Ladder, search: &mut Search<'_>) -> Result<Option<Case>> {
 
 impl CaseSource for Sizes<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if !search.has_reference || search.subjects.is_empty() || search.is_aimed() {
+        if !search.has_reference || search.implementation_count() < 2 || search.is_aimed() {
             return Ok(());
         }
         let mut kept = 0;

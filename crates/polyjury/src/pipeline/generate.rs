@@ -115,7 +115,8 @@ fn scripts(
     let mut add = |polyfill: &Loaded, slot, script: &polyjury_polyfill::Installation, changes| {
         let host = &polyfill.hosts[0];
         let remote = (host.name != QUICKJS && is_quick(host.capabilities)).then_some(slot);
-        job.scripts.push(ScriptToExplore { script: script.clone(), changes, remote });
+        let slow_host = (host.name != QUICKJS && remote.is_none()).then_some(slot);
+        job.scripts.push(ScriptToExplore { script: script.clone(), changes, remote, slow_host });
         slots.push(remote.or((host.name == QUICKJS).then_some(slot)));
     };
     for (member, (polyfill, changed)) in (first..).zip(loaded.iter().zip(changes)) {

@@ -50,6 +50,8 @@ pub struct ScriptToExplore {
     pub changes: Vec<Range<u32>>,
     /// Where it runs, unless that is the worker's own QuickJS.
     pub remote: Option<Slot>,
+    /// Where it runs, if that is too slow for anything but blocks of calls.
+    pub slow_host: Option<Slot>,
 }
 
 #[derive(Default, Serialize, Deserialize)]

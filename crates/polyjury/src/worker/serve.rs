@@ -115,7 +115,11 @@ fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
     let remote = |slot: Slot| Box::new(slot) as Box<dyn Executor>;
     let polyfill = |one: &ScriptToExplore| {
         let script = script(&one.script)?.with_changes(&one.changes);
-        Ok(polyjury_explore::Polyfill { script, executor: one.remote.map(remote) })
+        Ok(polyjury_explore::Polyfill {
+            script,
+            executor: one.remote.map(remote),
+            slow_host: one.slow_host.map(remote),
+        })
     };
     let builtin = Builtin { unshown: job.unshown, ..catalogue::resolve(&job.builtin)? };
     let latitude = Latitude::of(&builtin).with_ulps(job.ulps);

@@ -59,7 +59,16 @@ fn a_format_2_baseline_opens_whole() {
 
 #[test]
 fn a_format_2_suite_opens_whole() {
-    let suite = include_str!("../fixtures/format-2/suite.jsonl");
+    check_opens_whole(include_str!("../fixtures/format-2/suite.jsonl"));
+}
+
+#[test]
+fn a_format_3_suite_opens_whole() {
+    check_opens_whole(include_str!("../fixtures/format-3/suite.jsonl"));
+}
+
+#[track_caller]
+fn check_opens_whole(suite: &str) {
     let project = Project::with(&[("sign.js", &sign(NEEDLE)), ("suite.jsonl", suite)]);
     project.run("run suite.jsonl engine:quickjs").ends_with(0);
     let report = project.report();

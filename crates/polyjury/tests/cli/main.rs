@@ -9,6 +9,7 @@ mod coverage;
 mod effort;
 mod errors;
 mod eval;
+mod everyday;
 mod explore;
 mod export;
 mod formats;

@@ -5,8 +5,20 @@
 use crate::support::*;
 
 const PLANNED: [&str; 5] = ["text", "accuracy", "interference", "representation", "inheritance"];
-const OTHERS: [&str; 10] =
-    ["specification", "path", "implicit", "probe", "mutation", "sequence", "reentry", "jobs", "repeat", "patch"];
+const OTHERS: [&str; 12] = [
+    "bulk",
+    "size",
+    "specification",
+    "path",
+    "implicit",
+    "probe",
+    "mutation",
+    "sequence",
+    "reentry",
+    "jobs",
+    "repeat",
+    "patch",
+];
 
 /// The built-in gives "wrong" where the condition holds. It sees `this`, `a`, `b` and the native's `result`.
 #[track_caller]
@@ -30,7 +42,7 @@ fn check_needs(source: &str, builtin: &str, condition: &str) -> Vec<String> {
     assert!(
         project
             .read("polyjury-out/suite.jsonl")
-            .contains(&format!(r#""format":2,"builtin":"{builtin}","source":"{source}""#))
+            .contains(&format!(r#""format":3,"builtin":"{builtin}","source":"{source}""#))
     );
     project.faults("call")
 }
@@ -120,7 +132,7 @@ fn a_hot_call_is_held_against_the_plain_one() {
         .ends_with(0);
     let suite = project.read("made/suite.jsonl");
     let hot = suite.lines().find(|line| line.contains(r#"{"call_as":"hot"}"#)).unwrap();
-    assert!(hot.starts_with(r#"{"format":2"#), "{hot}");
+    assert!(hot.starts_with(r#"{"format":3"#), "{hot}");
     project.write("hot.jsonl", hot.as_bytes());
     project.run("run hot.jsonl ./polyfill.js --host node").ends_with(1);
     assert_eq!(project.faults("summary"), ["gives the wrong result when it is called often enough to be compiled"]);
@@ -131,7 +143,7 @@ fn a_fault_that_needs_no_rope_is_shown_without_one() {
     let polyfill = "String.prototype.trim = function () { return 'wrong'; };";
     let line = |manner| {
         let call = format!(r#""invocation":{{"call_as":"{manner}"}},"this":{{"string":" abc"}},"args":[]"#);
-        format!(r#"{{"format":2,"builtin":"String.prototype.trim","source":"representation",{call}}}"#)
+        format!(r#"{{"format":3,"builtin":"String.prototype.trim","source":"representation",{call}}}"#)
     };
     let project =
         Project::with(&[("polyfill.js", polyfill), ("suite.jsonl", &["joined", "sliced"].map(line).join("\n"))]);

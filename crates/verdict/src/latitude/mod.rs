@@ -11,6 +11,7 @@ mod far_dates;
 mod free;
 mod hosts;
 mod limits;
+mod local_time;
 mod math;
 mod nan;
 mod numerals;

@@ -3,8 +3,8 @@
 use polyjury_case::{Builtin, Observation, catalogue};
 
 use super::{
-    Call, dates, far_dates, free, hosts, limits, math, nan, numerals, primitives, programs, promise_try, radices,
-    regexp_source, sequences, sorting, spelling, temporal, unicode,
+    Call, dates, far_dates, free, hosts, limits, local_time, math, nan, numerals, primitives, programs, promise_try,
+    radices, regexp_source, sequences, sorting, spelling, temporal, unicode,
 };
 
 pub struct Row {
@@ -138,6 +138,16 @@ pub const TABLE: &[Row] = &[
         clause: "sec-date",
         builtins: "Date",
         rule: Rule::Allows { varies: dates::reads_clock, undo: dates::undo_clock },
+    },
+    Row {
+        topic: "Local time before 1970 or after 2037, in a zone other than UTC",
+        clause: "sec-getnamedtimezoneoffsetnanoseconds",
+        builtins: "Date Date.parse Date.prototype.*etYear Date.prototype.*etFullYear Date.prototype.*etMonth \
+            Date.prototype.*etDate Date.prototype.getDay Date.prototype.*etHours Date.prototype.*etMinutes \
+            Date.prototype.*etSeconds Date.prototype.setMilliseconds Date.prototype.getTimezoneOffset \
+            Date.prototype.toString Date.prototype.to*DateString Date.prototype.to*TimeString Date.prototype.toLocaleString \
+            Date.prototype[*",
+        rule: Rule::Allows { varies: local_time::meets_unsettled_year, undo: local_time::undo_offset },
     },
     Row {
         topic: "A year or month outside the range of time values",

@@ -1,6 +1,6 @@
 //! What hosts, locales and the data of time zones decide.
 
-use polyjury_case::{Value, catalogue};
+use polyjury_case::{LocalZone, Object, ObjectKind, Value, catalogue};
 
 use crate::support::{Example, Examples, call, construct, number, object, returns, text, throws};
 
@@ -86,11 +86,26 @@ pub fn examples() -> Vec<Example> {
     examples.wrong(&add("Europe/London"), at(1_000_000_000), at(1_000_003_600));
     examples.wrong(&add("+01:00"), at(3_000_000_000), at(3_000_003_600));
 
+    examples.topic("Local time before 1970 or after 2037, in a zone other than UTC");
+    let minutes = |time: f64, zone| {
+        let date = Object::new(ObjectKind::Date, vec![Value::number(time)]);
+        let mut call = call("Date.prototype.getMinutes", []).on(date.into());
+        call.case.zone = zone;
+        call
+    };
+    examples.right(&minutes(-3e12, Some(LocalZone::PLAINEST)), returns("43"), returns("40"));
+    examples.wrong(&minutes(-3e12, Some(LocalZone::PLAINEST)), returns("43"), returns(&number(f64::NAN)));
+    examples.wrong(&minutes(-3e12, None), returns("43"), returns("40"));
+    examples.wrong(&minutes(0.0, Some(LocalZone::PLAINEST)), returns("0"), returns("30"));
+
     examples.topic("Other calendars than ISO 8601, and time zones whose data may differ");
     let hour = |instant, zone| call("Temporal.ZonedDateTime.prototype.hour", []).on(zoned(instant, zone));
-    examples.open(&hour("0", "Asia/Gaza"));
+    examples.unanimous(&hour("0", "Asia/Gaza"));
+    examples.unanimous(&call("Temporal.PlainDate.from", [Value::string("2001-01-01[u-ca=hebrew]")]));
+    examples.wrong(&hour("0", "Asia/Gaza"), returns("2"), returns("0"));
+
+    examples.topic("A time after 2025 in a regional time zone");
     examples.open(&hour("3000000000000000000", "Europe/London"));
-    examples.open(&call("Temporal.PlainDate.from", [Value::string("2001-01-01[u-ca=hebrew]")]));
     examples.wrong(&hour("0", "Europe/London"), returns("1"), returns("0"));
     examples.wrong(&hour("3000000000000000000", "+01:00"), returns("1"), returns("0"));
     let iso = call("Temporal.PlainDate.from", [Value::string("2999-01-01[u-ca=iso8601]")]);

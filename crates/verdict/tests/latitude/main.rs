@@ -66,6 +66,13 @@ fn an_open_case_names_its_rule() {
 }
 
 #[test]
+fn a_case_that_rests_on_data_names_its_rule() {
+    check(Judgement::Unanimous, |Example { topic, call, expected, .. }, latitude| {
+        latitude.data_rule(&call.case) == Some(topic) && !latitude.is_exact(&call.case, &expected.observation())
+    });
+}
+
+#[test]
 fn every_rule_has_a_right_and_a_wrong_example() {
     let examples = examples();
     for row in TABLE.iter().filter(|row| row.has_rule()) {

@@ -118,6 +118,8 @@ pub enum Judgement {
     Right,
     Wrong,
     Open,
+    /// It is judged only where all other engines agree.
+    Unanimous,
 }
 
 pub struct Example {
@@ -156,6 +158,11 @@ impl Examples {
     #[track_caller]
     pub fn wrong(&mut self, call: &Call, expected: Ending, actual: Ending) {
         self.add(Judgement::Wrong, call, expected, actual);
+    }
+
+    #[track_caller]
+    pub fn unanimous(&mut self, call: &Call) {
+        self.add(Judgement::Unanimous, call, returns("0"), returns("1"));
     }
 
     #[track_caller]

@@ -1,0 +1,158 @@
+#!/usr/bin/env python3
+"""Checks one-line mutants of real libraries, without showing polyjury the original, and runs Test262 on the same mutants.
+
+A mutant is caught if the example of one of its faults is a case on which the original does better. The others are printed, and
+fixtures/survivors.txt says which of them change nothing. It fails unless 97% of the rest are caught.
+"""
+
+import argparse
+import hashlib
+import json
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from random import Random
+
+import test262
+from catalogue import Builtin, builtins, matches
+from common import FAULTY, IN_LIBRARY, Json, attempt, listed, on_every_core, table
+from edits import Edit, Script
+from mutation import mutants, places
+
+TARGET = 0.97
+TOOLS = ["acorn@8.19.2", "esbuild@0.28.2"]
+# What a bundle runs where a package installs nothing by itself.
+INSTALLERS = {"whatwg-url": 'for (const own of Object.values(require("whatwg-url/webidl2js-wrapper"))) own.install(globalThis, ["Window"]);'}
+SUITE_FORMAT = 3
+
+
+@dataclass(frozen=True)
+class Target:
+    library: str
+    builtin: Builtin
+    module: str
+    # Calls that use the built-in, where Test262 has none.
+    sample: str
+
+
+@dataclass(frozen=True)
+class Result:
+    target: Target
+    edit: Edit
+    is_caught: bool
+    # None where Test262 has no tests of the built-in.
+    fails_test262: bool | None
+
+    @property
+    def id(self) -> str:
+        return mutant_id(self.edit)
+
+
+def mutant_id(edit: Edit) -> str:
+    return hashlib.sha256(edit.source.encode(errors="surrogatepass")).hexdigest()[:10]
+
+
+def targets(patterns: list[str], work: Path) -> Iterator[Target]:
+    """Installs each library as it comes to it."""
+    library = ""
+    for line in listed("mutated.txt"):
+        name, module, *rest = line.split()
+        if name == "==":
+            library, options = module, ["--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline"]
+            subprocess.run(["npm", "install", "--prefix", work / library, *options, *rest, *TOOLS], check=True, stdout=subprocess.DEVNULL)
+        elif matches(patterns, name):
+            yield Target(library, builtins([name])[0], module, " ".join(rest))
+
+
+def bundle(target: Target, folder: Path) -> tuple[str, Json]:
+    """One script that installs the built-in, and its syntax tree."""
+    tools, entry = folder / "node_modules" / ".bin", INSTALLERS.get(target.module, f"require({json.dumps(target.module)});")
+    source = subprocess.check_output([tools / "esbuild", "--bundle", "--log-level=error"], input=entry, cwd=folder, text=True)
+    return source, json.loads(subprocess.check_output([tools / "acorn", "--ecma2025", "--compact"], input=source, text=True))
+
+
+def is_caught(builtin: str, mutant: Path, original: Path, out: Path) -> bool:
+    """The effort that a built-in gets among a library's is tried first, since it is less and mostly enough."""
+    for effort in (IN_LIBRARY, []):
+        run = attempt(["check", mutant, "--builtin", builtin, "--jobs", 1, *effort], out)
+        faults = [fault for fault in run.faults() if fault["builtin"] == builtin]
+        lines = [{"format": SUITE_FORMAT, "builtin": builtin, "source": "seed", **fault["case"]} for fault in faults]
+        suite = mutant.with_suffix(".jsonl")
+        suite.write_text("".join(json.dumps(line) + "\n" for line in lines))
+        if faults and attempt(["run", suite, mutant, "--against", original, "--jobs", 1], out.with_name("examples")).status == FAULTY:
+            return True
+    return False
+
+
+def measure(target: Target, options: argparse.Namespace, work: Path) -> list[Result]:
+    name, folder = target.builtin.name, work / target.library / target.builtin.name
+    source, tree = bundle(target, folder.parent)
+    folder.mkdir(exist_ok=True)
+    (folder / "original.js").write_text(source)
+    removal = f"try {{ delete {target.builtin.owner_expression}[{target.builtin.key_expression}]; }} catch {{}}\n"
+    tests = [test for part in ("built-ins", "annexB/built-ins") for test in test262.tests(options.test262, target.builtin, part)]
+    tests += [test262.Test("sample", target.sample)] * bool(target.sample)
+    results = []
+    with closing(test262.Runner()) as runner:
+        passing = runner.passing(removal + source, tests)
+        if not passing:
+            raise SystemExit(f"{target.library} passes no test of {name}")
+        called = {end - len(removal) for end in runner.called_functions(removal + source, passing)}
+        script = Script(source, tree)
+        drawn = mutants(script, places(script, tree, called), Random(f"{target.library} {name}"))
+        loading = (edit for edit in drawn if runner.loads(removal + edit.source))
+        for edit in islice(loading, options.skip, options.skip + options.each):
+            if not options.only or mutant_id(edit) in options.only:
+                mutant = folder / f"{mutant_id(edit)}.js"
+                mutant.write_text(edit.source)
+                fails = None if target.sample else runner.first_failure(removal + edit.source, passing) is not None
+                results.append(Result(target, edit, is_caught(name, mutant, folder / "original.js", folder / "run"), fails))
+    return results
+
+
+def summary(results: list[Result], unchanged: set[str]) -> str:
+    def row(label: str, own: list[Result]) -> list[object]:
+        changing = [one for one in own if one.is_caught or one.id not in unchanged]
+        tested = [one for one in changing if one.fails_test262 is not None]
+        by_test262 = f"{sum(bool(one.fails_test262) for one in tested)} of {len(tested)}" if tested else ""
+        return [label, len(own), len(changing), sum(one.is_caught for one in changing), by_test262]
+
+    libraries = dict.fromkeys(one.target.library for one in results)
+    rows = [row(library, [one for one in results if one.target.library == library]) for library in libraries]
+    return table(["Library", "Mutants", "Change behaviour", "Caught", "Caught by Test262"], [*rows, row("All", results)])
+
+
+def main() -> bool:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--test262", type=Path, required=True, metavar="DIR", help="a Test262 checkout")
+    parser.add_argument("--each", type=int, default=6, metavar="N", help="mutants of each built-in (default: %(default)s)")
+    parser.add_argument("--skip", type=int, default=0, metavar="N", help="pass over the first N of each, for a fresh draw")
+    parser.add_argument("--builtin", action="append", metavar="PATTERN", help="only these built-ins; repeatable")
+    parser.add_argument("--only", action="append", metavar="ID", help="only these mutants; repeatable")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the work here")
+    options = parser.parse_args()
+    unchanged = {line.split()[0] for line in listed("survivors.txt") if line.split()[1] == "same"}
+    results: list[Result] = []
+    with tempfile.TemporaryDirectory() as temporary:
+        work = (options.keep or Path(temporary)).resolve()
+        for own in on_every_core(lambda target: measure(target, options, work), list(targets(options.builtin or ["*"], work))):
+            results += own
+            for one in own:
+                verdict = "caught" if one.is_caught else "same" if one.id in unchanged else "SURVIVED"
+                by_test262 = {None: "", True: ", fails Test262", False: ", passes Test262"}[one.fails_test262]
+                print(f"{verdict:8} {one.id} {one.target.library} {one.target.builtin.name}:{one.edit.line} {one.edit.kind}{by_test262}")
+                if verdict == "SURVIVED":
+                    print(f"{'':9}- {one.edit.old_line[:200]}\n{'':9}+ {one.edit.new_line[:200]}")
+            sys.stdout.flush()
+    print("\n" + summary(results, unchanged))
+    changing = [one for one in results if one.is_caught or one.id not in unchanged]
+    return bool(changing) and sum(one.is_caught for one in changing) >= TARGET * len(changing)
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

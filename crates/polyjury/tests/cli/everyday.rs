@@ -1,0 +1,144 @@
+//! Faults on input that applications really pass: one member of a wide domain, a large value, a time zone, shared objects.
+
+use crate::support::*;
+
+const SEARCHES: [&str; 9] =
+    ["specification", "structure", "path", "implicit", "probe", "mutation", "text", "accuracy", "representation"];
+
+/// The built-in gives "wrong" where the condition holds. It sees `this`, `a`, `b` and the native's `result`.
+fn wrong_where(builtin: &str, condition: &str) -> Project {
+    let polyfill = format!(
+        "(function (native) {{ 'use strict'; {builtin} = function (a, b) {{
+          var result = Reflect.apply(native, this, arguments);
+          return {condition} ? 'wrong' : result;
+        }}; }})({builtin});"
+    );
+    Project::with(&[("polyfill.js", &polyfill)])
+}
+
+fn check(project: &Project, builtin: &str, options: &str) -> Ran {
+    let without = String::from_iter(SEARCHES.map(|source| format!(" --without {source}")));
+    project.run(&format!("check ./polyfill.js --builtin {builtin} --ignore shape {options}{without}"))
+}
+
+/// The faults that are found with the source, where none is found without it.
+#[track_caller]
+fn check_needs(source: &str, builtin: &str, condition: &str) -> Project {
+    let project = wrong_where(builtin, condition);
+    check(&project, builtin, &format!("--without {source}")).ends_with(0);
+    check(&project, builtin, "").ends_with(1);
+    project
+}
+
+#[test]
+fn every_code_unit_is_tried_and_the_report_says_so() {
+    let project = check_needs("bulk", "String.prototype.trim", "result.length && result.charCodeAt(0) * 3 === 129003");
+    assert!(project.faults("call")[0].contains("\\ua7f9"), "{:?}", project.faults("call"));
+
+    let project = wrong_where("String.prototype.trim", "false");
+    let out = check(&project, "String.prototype.trim", "").ends_with(0).out;
+    let bulk = &project.report()["targets"][0]["bulk"];
+    assert!(bulk["compared"].as_u64() > Some(65_536), "{bulk}");
+    for shown in [out, project.read("polyjury-out/report.html"), bulk.to_string()] {
+        assert!(shown.contains("all 65,536 code units") && !shown.contains("astral code points"), "{shown}");
+    }
+}
+
+#[test]
+fn every_day_of_the_calendar_is_tried() {
+    check_needs("bulk", "Date.prototype.toISOString", "/^2153-09-17/.test(result)");
+}
+
+#[test]
+fn a_number_in_the_source_is_tried_with_its_neighbours() {
+    let project = check_needs("bulk", "Math.abs", "result - 1 === 77712345.25");
+    assert_eq!(project.faults("call"), ["Math.abs(77712346.25)"]);
+}
+
+#[test]
+fn a_list_that_is_spread_overflows_and_the_reproducer_is_one_line() {
+    let project = check_needs("size", "Array.prototype.slice", "Array.isArray(result) && Array.of(...result) === null");
+    let [call] = &project.faults("call")[..] else { panic!("{:?}", project.faults("call")) };
+    assert!(call.contains("300000") && call.len() < 80, "{call}");
+    assert_eq!(project.faults("reach"), ["ordinary"]);
+}
+
+#[test]
+fn a_date_is_tried_in_other_zones_and_its_reproducer_names_the_zone() {
+    let project = check_needs("bulk", "Date.prototype.getHours", "this.getTimezoneOffset() === -330");
+    let (polyfill, reproducer) = (project.read("polyfill.js"), project.faults("reproducer").remove(0));
+    assert!(reproducer.starts_with("// Run this with TZ=Asia/Kolkata.\n"), "{reproducer}");
+    project.write("both.js", format!("{polyfill}\n{reproducer}").as_bytes());
+    let status_in = |zone| finish(project.program("node").arg("both.js").env("TZ", zone)).status;
+    assert_eq!([status_in("UTC"), status_in("Asia/Kolkata")], [0, 1]);
+}
+
+#[test]
+fn the_zone_of_the_machine_changes_nothing() {
+    let project = wrong_where("Date.prototype.getHours", "false");
+    let suite_in = |zone| {
+        finish(project.command(&format!("check ./polyfill.js --ignore shape {QUICK}")).env("TZ", zone)).ends_with(0);
+        (project.read("polyjury-out/suite.jsonl"), project.report()["targets"][0]["dispositions"].clone())
+    };
+    assert!(suite_in("UTC") == suite_in("Pacific/Chatham"));
+}
+
+#[test]
+fn an_outcome_shows_sharing_and_the_place_of_a_view() {
+    let pair = r#"{"object":{"kind":{"array":{"length":0}}}}"#;
+    let suite = case("Array.prototype.slice", pair, "");
+    let faults_of = |right: &str, wrong: &str| {
+        let returning = |code| format!("Array.prototype.slice = function () {{ var a = {{}}; return {code}; }};");
+        let project =
+            Project::with(&[("old.js", &returning(right)), ("new.js", &returning(wrong)), ("suite.jsonl", &suite)]);
+        project.run("run suite.jsonl ./new.js --against ./old.js --strict").status
+    };
+    assert_eq!(faults_of("[a, a]", "[a, a, ]"), 0);
+    assert_eq!(faults_of("[a, a]", "[a, {}]"), 1);
+    assert_eq!(faults_of("new Uint8Array(new ArrayBuffer(4), 2)", "new Uint8Array(new ArrayBuffer(4), 0, 2)"), 1);
+}
+
+#[test]
+fn a_rejection_that_nobody_can_handle_is_a_leak() {
+    let polyfill = "(function (native) { 'use strict'; Promise.all = function all(values) {
+      var result = Reflect.apply(native, this, arguments);
+      if (this === Promise && Array.isArray(values)) result.then(function () {});
+      return result;
+    }; })(Promise.all);";
+    let project = Project::with(&[("polyfill.js", polyfill)]);
+    project.check("./polyfill.js --builtin Promise.all --ignore shape").ends_with(1);
+    assert!(project.faults("kind").contains(&"leak".to_owned()), "{:?}", project.faults("call"));
+}
+
+#[test]
+fn an_input_may_come_from_another_realm() {
+    let project = check_needs(
+        "inheritance",
+        "Array.isArray",
+        "result && a.concat && a.concat !== [].concat && a.concat.name === 'concat'",
+    );
+    assert!(project.faults("call").iter().all(|call| call.contains("createRealm")), "{:?}", project.faults("call"));
+}
+
+#[test]
+fn a_class_of_the_users_own_gets_everyday_input() {
+    let catalogue =
+        "== globalThis\nshout: code-word\n:: hints\ncode-word: \"a\"\n:: everyday\ncode-word: \"<100..999>-<@word>\"\n";
+    let shout =
+        |condition: &str| format!("globalThis.shout = function (text) {{ return {condition} ? '' : typeof text; }};");
+    let project = Project::with(&[
+        ("polyjury.toml", "catalogue = [\"own.txt\"]"),
+        ("own.txt", &format!(":: standard https://example.org/shout/\n{catalogue}")),
+        ("polyfill.js", &shout("typeof text === 'string' && /^4[0-9]7-/.test(text)")),
+        ("a.js", &shout("false")),
+        ("b.js", &shout("!true")),
+    ]);
+    check(&project, "shout", "./a.js ./b.js --without bulk").ends_with(0);
+    check(&project, "shout", "./a.js ./b.js").ends_with(1);
+
+    project.write(
+        "own.txt",
+        format!(":: standard https://example.org/shout/\n{}", catalogue.replace("@word", "@wrod")).as_bytes(),
+    );
+    check(&project, "shout", "").refuses(&["code-word", "<@wrod"]);
+}
