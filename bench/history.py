@@ -24,7 +24,7 @@ TARGET = 0.9
 @dataclass(frozen=True)
 class Replay:
     row: Json
-    made: Run
+    made: Run | None
     # Only a fix is undone.
     undone: Run | None
 
@@ -43,7 +43,7 @@ def unpack(clone: Path, revision: str, row: Json, folder: Path) -> str:
     return f"./{library.relative_to(folder.parent)}"
 
 
-def replay(row: Json, clones: dict[str, Path], work: Path) -> Replay:
+def replay(row: Json, clones: dict[str, Path], work: Path, only_undoes: bool) -> Replay:
     folder, clone = work / row["commit"][:10], clones[row["repository"]]
     after = unpack(clone, row["commit"], row, folder / "after")
     before = unpack(clone, row["commit"] + "^", row, folder / "before")
@@ -51,7 +51,7 @@ def replay(row: Json, clones: dict[str, Path], work: Path) -> Replay:
     def gate(new: str, old: str, name: str) -> Run:
         return attempt(["check", new, "--against", old, "--jobs", 1], folder / name, folder)
 
-    return Replay(row, gate(after, before, "made"), gate(before, after, "undone") if row["kind"] == "fix" else None)
+    return Replay(row, None if only_undoes else gate(after, before, "made"), gate(before, after, "undone") if row["kind"] == "fix" else None)
 
 
 def describe(run: Run) -> list[str]:
@@ -76,19 +76,22 @@ def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clones", nargs="+", metavar="OWNER/NAME=DIR", help="a clone of each repository to replay")
     parser.add_argument("--commit", action="append", default=[], metavar="START", help="only these; repeatable")
+    parser.add_argument("--undone", action="store_true", help="only undo the fixes")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the work here")
     options = parser.parse_args()
     clones = {name: Path(path) for name, _, path in (clone.partition("=") for clone in options.clones)}
     rows = [json.loads(line) for line in listed("history.jsonl")]
     rows = [row for row in rows if row["repository"] in clones and row["commit"].startswith(tuple(options.commit) or "")]
+    rows = [row for row in rows if row["kind"] == "fix" or not options.undone]
     results = []
     with tempfile.TemporaryDirectory() as temporary:
-        for result in on_every_core(lambda row: replay(row, clones, (options.keep or Path(temporary)).resolve()), rows):
+        work = (options.keep or Path(temporary)).resolve()
+        for result in on_every_core(lambda row: replay(row, clones, work, options.undone), rows):
             show(result)
             results.append(result)
     sorts = {
-        "Fixes": [one.made for one in results if one.undone],
-        "Refactors": [one.made for one in results if not one.undone],
+        "Fixes": [one.made for one in results if one.made and one.undone],
+        "Refactors": [one.made for one in results if one.made and not one.undone],
         "Fixes, undone": [one.undone for one in results if one.undone],
     }
     counts = [[name, len(runs), *(sum(run.status == status for run in runs) for status in range(3))] for name, runs in sorts.items()]

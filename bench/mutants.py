@@ -20,7 +20,7 @@ from random import Random
 
 import test262
 from catalogue import Builtin, builtins, matches
-from common import FAULTY, IN_LIBRARY, Json, attempt, listed, on_every_core, table
+from common import FAULTY, Json, attempt, listed, on_every_core, table
 from edits import Edit, Script
 from mutation import mutants, places
 
@@ -34,9 +34,10 @@ SUITE_FORMAT = 3
 @dataclass(frozen=True)
 class Target:
     library: str
+    mutant_count: int
     builtin: Builtin
     module: str
-    # Calls that use the built-in, where Test262 has none.
+    # Calls that choose the code to mutate, where Test262's tests cannot.
     sample: str
 
 
@@ -59,14 +60,15 @@ def mutant_id(edit: Edit) -> str:
 
 def targets(patterns: list[str], work: Path) -> Iterator[Target]:
     """Installs each library as it comes to it."""
-    library = ""
+    library, count = "", 0
     for line in listed("mutated.txt"):
         name, module, *rest = line.split()
         if name == "==":
-            library, options = module, ["--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline"]
+            library, count = module, int(rest.pop(0))
+            options = ["--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline", "--loglevel=error"]
             subprocess.run(["npm", "install", "--prefix", work / library, *options, *rest, *TOOLS], check=True, stdout=subprocess.DEVNULL)
         elif matches(patterns, name):
-            yield Target(library, builtins([name])[0], module, " ".join(rest))
+            yield Target(library, count, builtins([name])[0], module, " ".join(rest))
 
 
 def bundle(target: Target, folder: Path) -> tuple[str, Json]:
@@ -77,16 +79,11 @@ def bundle(target: Target, folder: Path) -> tuple[str, Json]:
 
 
 def is_caught(builtin: str, mutant: Path, original: Path, out: Path) -> bool:
-    """The effort that a built-in gets among a library's is tried first, since it is less and mostly enough."""
-    for effort in (IN_LIBRARY, []):
-        run = attempt(["check", mutant, "--builtin", builtin, "--jobs", 1, *effort], out)
-        faults = [fault for fault in run.faults() if fault["builtin"] == builtin]
-        lines = [{"format": SUITE_FORMAT, "builtin": builtin, "source": "seed", **fault["case"]} for fault in faults]
-        suite = mutant.with_suffix(".jsonl")
-        suite.write_text("".join(json.dumps(line) + "\n" for line in lines))
-        if faults and attempt(["run", suite, mutant, "--against", original, "--jobs", 1], out.with_name("examples")).status == FAULTY:
-            return True
-    return False
+    faults = attempt(["check", mutant, "--builtin", builtin, "--jobs", 1], out).faults()
+    lines = [{"format": SUITE_FORMAT, "builtin": fault["builtin"], "source": "seed", **fault["case"]} for fault in faults]
+    suite = mutant.with_suffix(".jsonl")
+    suite.write_text("".join(json.dumps(line) + "\n" for line in lines))
+    return bool(faults) and attempt(["run", suite, mutant, "--against", original, "--jobs", 1], out.with_name("examples")).status == FAULTY
 
 
 def measure(target: Target, options: argparse.Namespace, work: Path) -> list[Result]:
@@ -94,23 +91,25 @@ def measure(target: Target, options: argparse.Namespace, work: Path) -> list[Res
     source, tree = bundle(target, folder.parent)
     folder.mkdir(exist_ok=True)
     (folder / "original.js").write_text(source)
-    removal = f"try {{ delete {target.builtin.owner_expression}[{target.builtin.key_expression}]; }} catch {{}}\n"
+    prelude = f"try {{ delete {target.builtin.owner_expression}[{target.builtin.key_expression}]; }} catch {{}}\n"
+    # A web API's polyfill gets Node's encoder, and must know the arrays that it gives.
+    prelude += "Uint8Array = new TextEncoder().encode().constructor;\n" * (target.module in INSTALLERS)
     tests = [test for part in ("built-ins", "annexB/built-ins") for test in test262.tests(options.test262, target.builtin, part)]
-    tests += [test262.Test("sample", target.sample)] * bool(target.sample)
     results = []
     with closing(test262.Runner()) as runner:
-        passing = runner.passing(removal + source, tests)
-        if not passing:
+        passing = runner.passing(prelude + source, tests)
+        calls = runner.passing(prelude + source, [test262.Test("sample", target.sample)]) if target.sample else passing
+        if not calls:
             raise SystemExit(f"{target.library} passes no test of {name}")
-        called = {end - len(removal) for end in runner.called_functions(removal + source, passing)}
+        called = {end - len(prelude) for end in runner.called_functions(prelude + source, calls)}
         script = Script(source, tree)
         drawn = mutants(script, places(script, tree, called), Random(f"{target.library} {name}"))
-        loading = (edit for edit in drawn if runner.loads(removal + edit.source))
-        for edit in islice(loading, options.skip, options.skip + options.each):
+        loading = (edit for edit in drawn if runner.loads(prelude + edit.source))
+        for edit in islice(loading, options.draw * target.mutant_count, (options.draw + 1) * target.mutant_count):
             if not options.only or mutant_id(edit) in options.only:
                 mutant = folder / f"{mutant_id(edit)}.js"
                 mutant.write_text(edit.source)
-                fails = None if target.sample else runner.first_failure(removal + edit.source, passing) is not None
+                fails = runner.first_failure(prelude + edit.source, passing) is not None if passing else None
                 results.append(Result(target, edit, is_caught(name, mutant, folder / "original.js", folder / "run"), fails))
     return results
 
@@ -130,8 +129,7 @@ def summary(results: list[Result], unchanged: set[str]) -> str:
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--test262", type=Path, required=True, metavar="DIR", help="a Test262 checkout")
-    parser.add_argument("--each", type=int, default=6, metavar="N", help="mutants of each built-in (default: %(default)s)")
-    parser.add_argument("--skip", type=int, default=0, metavar="N", help="pass over the first N of each, for a fresh draw")
+    parser.add_argument("--draw", type=int, default=0, metavar="N", help="no two draws share a mutant (default: %(default)s)")
     parser.add_argument("--builtin", action="append", metavar="PATTERN", help="only these built-ins; repeatable")
     parser.add_argument("--only", action="append", metavar="ID", help="only these mutants; repeatable")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the work here")

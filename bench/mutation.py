@@ -49,12 +49,13 @@ def places(script: Script, tree: Json, called: set[int]) -> list[Json]:
                 data += [node for node in own if node["type"] == "Literal"]
 
     def is_free(node: Json) -> bool:
-        """No standard fixes a message, and es-abstract's assertions are only about its own callers."""
+        """Whether no edit in it can matter: a message, an assertion about es-abstract's own callers, `void 0`, or the bundler's text."""
         text = script.text(node["start"], node["end"])
         is_assertion = node["type"] == "IfStatement" and "Assertion failed" in text and text.count("\n") <= 2
-        return is_assertion or (node["type"] == "NewExpression" and "Error" in text.partition("(")[0]) or "directive" in node
+        is_message = node["type"] == "NewExpression" and "Error" in text.partition("(")[0]
+        return is_assertion or is_message or text in ("void 0", '"use strict"') or text.startswith('"node_modules/')
 
-    free = {id(inner) for node in code if is_free(node) for inner in nodes_in(node, True)}
+    free = {id(inner) for node in code + data if is_free(node) for inner in nodes_in(node, True)}
     return sorted({id(node): node for node in code + data if id(node) not in free}.values(), key=lambda node: (node["start"], node["end"]))
 
 
@@ -85,7 +86,9 @@ def edits_at(script: Script, node: Json) -> Iterator[Edit]:
         for factor in (0.5, 1.001, 2):
             yield from script.rewrite("constant scaled", node, repr(node["value"] * factor))
     else:
-        yield from script.regressions_at(node)
+        # Both equalities say the same of what `typeof` gives.
+        is_of_type = node.get("left", {}).get("operator") == "typeof"
+        yield from (edit for edit in script.regressions_at(node) if not (is_of_type and edit.kind == "equality changed"))
 
 
 def mutants(script: Script, nodes: list[Json], random: Random) -> Iterator[Edit]:

@@ -46,7 +46,7 @@ def read_test(checkout: Path, path: Path) -> Test:
 
 
 def tests(checkout: Path, builtin: Builtin, part: str = "built-ins") -> list[Test]:
-    folder = checkout.joinpath("test", part, *builtin.owner.replace("%", "").split("."))
+    folder = checkout.joinpath("test", part, *builtin.owner.replace("%", "").removeprefix("globalThis").split("."))
     paths = sorted((folder / builtin.key.replace("@", "Symbol.")).rglob("*.js"))
     return [read_test(checkout, path) for path in paths if "_FIXTURE" not in path.name]
 

@@ -174,6 +174,25 @@ impl Difference {
             .or_else(|| Difference::in_leaks(expected, actual))
     }
 
+    /// The class of the innermost object of a result that holds the difference, unless that is a plain object or an array.
+    pub fn class_in<'a>(&self, expected: &'a Observation) -> Option<&'a str> {
+        let Root::Completion(position) = self.root else { return None };
+        let Completion::Return(Seen::Object(result)) = expected.completions.get(position)? else { return None };
+        let (mut owner, mut is_in_items): (&Snapshot, _) = (result, false);
+        for access in &self.path[..self.path.len().saturating_sub(1)] {
+            let held = match access {
+                Access::Property(Key::Index(index)) if is_in_items => owner.items.get(*index as usize),
+                Access::Property(key) => owner.field(key).map(|field| &field.value),
+                _ => None,
+            };
+            is_in_items = matches!(access, Access::Items(_));
+            if let Some(Seen::Object(inner)) = held {
+                owner = inner;
+            }
+        }
+        Some(owner.class.as_str()).filter(|class| !self.path.is_empty() && !matches!(*class, "Object" | "Array"))
+    }
+
     fn in_leaks(expected: &Observation, actual: &Observation) -> Option<Difference> {
         let leak = actual.leaks.iter().find(|leak| !expected.leaks.contains(leak))?;
         Some(Difference {

@@ -56,6 +56,7 @@ pub(crate) enum Part {
 #[serde(rename_all = "kebab-case")]
 pub enum Drawn {
     Number,
+    Amount,
     Bigint,
     Character,
     Word,
@@ -357,10 +358,21 @@ mod tests {
         };
         let starts = catalogue::rules().keys().filter(is_start);
         let reached: Vec<&str> = starts.flat_map(|name| Grammar::named(name).unwrap().routes.into_keys()).collect();
-        assert_eq!(Vec::from_iter(catalogue::rules().keys().filter(|name| !reached.contains(name))), [&""; 0]);
+        let (everyday, others): (Vec<&str>, _) =
+            catalogue::rules().keys().partition(|name| name.ends_with(&everyday_name("")));
+        assert_eq!(Vec::from_iter(others.iter().filter(|name| !reached.contains(name))), [&""; 0]);
+        let parts = || catalogue::rules().values().flat_map(|rule| rule.alternatives.iter().flatten());
+        let is_used = |name: &str| {
+            let base = name.trim_end_matches(&everyday_name(""));
+            let mut hints = catalogue::all().iter().flat_map(|one| one.receiver.iter().chain(&one.parameters));
+            others.contains(&base)
+                || hints.any(|hint| hint.0 == base)
+                || parts().any(|part| matches!(part, Part::Rule(own) if *own == name))
+        };
+        assert_eq!(Vec::from_iter(everyday.into_iter().filter(|name| !is_used(name))), [""; 0]);
 
         // What is left between angle brackets is the name of a group in a pattern.
-        let texts = catalogue::rules().keys().flat_map(|name| covering(name));
+        let texts = others.iter().flat_map(|name| covering(name));
         let names = |text: String| {
             Vec::from_iter(text.split('<').skip(1).filter_map(|rest| Some(rest.split_once('>')?.0.to_owned())))
         };

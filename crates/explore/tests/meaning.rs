@@ -91,6 +91,7 @@ struct Alteration {
     places: usize,
     /// Whether the place held a primitive, so that the altered value can be asserted too.
     was_primitive: bool,
+    is_large: bool,
 }
 
 impl Alteration {
@@ -120,8 +121,13 @@ impl Alteration {
         self.value(&mut object.prototype);
         self.flag(&mut object.extensible);
         object.items.iter_mut().filter(|item| **item != Seen::Opaque).for_each(|item| self.value(item));
+        let is_outline = self.is_large || object.prototype == Seen::Opaque;
         for field in &mut object.fields {
             self.value(&mut field.value);
+            // What is shown through a getter or as a sample has no attributes.
+            if is_outline || field.key.is("buffer") || field.key.is("byteOffset") {
+                continue;
+            }
             field.setter.iter_mut().for_each(|setter| self.value(setter));
             self.flag(&mut field.enumerable);
             self.flag(&mut field.configurable);
@@ -152,10 +158,10 @@ fn checks(builtin: &Builtin, case: &Case, seen: &Observation, random: &mut fastr
     let tracing = (!case.is_shape()).then(|| Check::tracing(builtin, case, seen, fidelity));
     let whole = Check::expecting(builtin, case, seen, fidelity).into_iter().chain(tracing);
     let mut checks: Vec<_> = whole.map(|check| (check, true)).collect();
-    let mut counter = Alteration { places: usize::MAX, was_primitive: false };
+    let mut counter = Alteration { places: usize::MAX, was_primitive: false, is_large: case.is_large() };
     counter.observation(case, seen);
     for places in random.choose_multiple(0..usize::MAX - counter.places, PLACES) {
-        let mut alteration = Alteration { places, was_primitive: false };
+        let mut alteration = Alteration { places, was_primitive: false, ..counter };
         let altered = alteration.observation(case, seen);
         checks.push((Check::against(builtin, case, seen, &altered, fidelity).unwrap(), true));
         if alteration.was_primitive {
@@ -224,7 +230,9 @@ impl Comparison {
             self.note(&case, source);
             for (check, must_pass) in checks(builtin, &case, &seen, &mut random) {
                 let script = check.reproducer();
-                let is_right = |end: &str| if must_pass { end == "ok" } else { end.starts_with("threw ") };
+                // A case may leave a promise rejected on purpose.
+                let is_right =
+                    |end: &str| if must_pass { matches!(end, "ok" | "rejection") } else { end.starts_with("threw ") };
                 // Nothing undoes a script's writes to standard objects, so only a new realm can show a drift.
                 if is_right(&scripts.ask(&wire::script(&script), u32::MAX)) {
                     continue;

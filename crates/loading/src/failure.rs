@@ -1,7 +1,7 @@
 //! What is done about a script that does not load: it gets what it expects of a host, or the failure is explained.
 
 use anyhow::{Error, Result, anyhow};
-use polyjury_case::Text;
+use polyjury_case::{Text, catalogue};
 use polyjury_engines::quickjs::{self, Realm};
 use polyjury_polyfill::{DECLINED, Installation, Location, host};
 
@@ -22,14 +22,27 @@ pub fn loadable(installation: Installation) -> Result<Installation> {
         } else {
             installation.after(&host::stand_ins(provided.clone()))
         };
-        let Err(error) = evaluate(&script.source, "''") else { return Ok(script) };
+        let Err(error) = evaluate(&script.source, "''") else {
+            let fails_without = |name: &&&str| {
+                let others = provided.iter().copied().filter(|other| other != *name);
+                evaluate(&installation.after(&host::stand_ins(others)).source, "''").is_err()
+            };
+            let mut of_servers = provided.iter().filter(|name| first_failure.is_some() && host::is_on_servers(name));
+            let inspects = of_servers.find(fails_without).map(|name| name.to_string());
+            return Ok(Installation { inspects, ..script });
+        };
         let message = error.to_string();
         match mentioned.iter().find(|name| undefined_name(&message) == Some(name) && !provided.contains(*name)) {
             Some(name) => provided.push(name),
-            // What is missing may have been read as a property of `window`.
+            // What is missing may have been read as a property of `window`. A polyfill would give way to a stand-in for
+            // what it provides, so the globals of the catalogue come last.
             None if message.contains("TypeError") && provided != mentioned => {
-                first_failure = Some((script, error));
-                provided = mentioned.clone();
+                first_failure.get_or_insert((script, error));
+                let is_next = |name: &&str| catalogue::find(name).is_none() && !provided.contains(name);
+                match Vec::from_iter(mentioned.iter().copied().filter(is_next)) {
+                    next if next.is_empty() => provided = mentioned.clone(),
+                    next => provided.extend(next),
+                }
             }
             None => {
                 let (script, error) = first_failure.unwrap_or((script, error));

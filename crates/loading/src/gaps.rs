@@ -21,7 +21,10 @@ pub fn needed_global(builtin: &Builtin, installation: &Installation, evidence: &
             && builtin.is_global()
             && evaluate(&installation.source, &test).is_ok_and(|says| says == "yes")
     };
-    listed.map(str::to_owned).or(usual.cloned()).or_else(|| is_sham().then(|| builtin.name.clone()))
+    listed
+        .map(str::to_owned)
+        .or(usual.or(installation.inspects.as_ref()).cloned())
+        .or_else(|| is_sham().then(|| builtin.name.clone()))
 }
 
 /// One built-in for each last name, of the members that instances are seen through and that its classes lack.

@@ -107,6 +107,7 @@ impl<'a> Assembly<'a> {
             has_own_shape: true,
             may_need_native: false,
             is_fallback: false,
+            inspects: None,
             conclusion: self.conclusion.clone(),
         };
         bare.after(&prelude)

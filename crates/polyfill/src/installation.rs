@@ -52,6 +52,8 @@ pub struct Installation {
     pub may_need_native: bool,
     /// It is worth trying only if no earlier script installs anything.
     pub is_fallback: bool,
+    /// A global of servers that it looks into while it loads. A stand-in gives wrong answers to that without being called.
+    pub inspects: Option<String>,
     /// What was concluded about the polyfill to make it, if that does not go without saying.
     pub conclusion: Option<String>,
 }
@@ -98,6 +100,7 @@ impl Installation {
         Installation {
             source: format!("{statements}{}", self.source),
             files: self.files.iter().map(shifted).collect(),
+            inspects: self.inspects.clone(),
             conclusion: self.conclusion.clone(),
             ..*self
         }

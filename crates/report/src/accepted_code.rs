@@ -91,6 +91,7 @@ impl AcceptedCode {
             has_own_shape: script.has_own_shape,
             may_need_native: false,
             is_fallback: false,
+            inspects: None,
             conclusion: None,
         })
     }

@@ -114,7 +114,7 @@ impl Comparison<'_> {
         let both_throw = self.expected.threw() && self.actual.threw();
         let changes_course = !matches!(difference.root, Root::Event(_) | Root::Leak);
         let is_in_timing = matches!(difference.root, Root::Order(_)) && differ_in_timing(self.case, &expected, &actual);
-        let (symptom, way) = (Symptom { kind, throws, is_in_timing }, Way::of(&difference, expected.tables()));
+        let (symptom, way) = (Symptom { kind, throws, is_in_timing }, Way::of(&difference, &expected));
         Some(Departure { symptom, way, divergence, both_throw, changes_course })
     }
 }

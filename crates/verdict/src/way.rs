@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::mem::discriminant;
 
-use polyjury_case::{Access, Completion, Difference, Expectation, Key, Root, Seen, Value};
+use polyjury_case::{Access, Completion, Difference, Expectation, Key, Observation, Root, Seen, Value};
 use rustc_hash::FxHasher;
 
 /// For example "an element of the result is `undefined`", or "a RangeError is thrown where a value is expected".
@@ -47,8 +47,8 @@ fn contrast(expected: &Seen, actual: &Seen) -> &'static str {
 impl Way {
     pub const UNKNOWN: Way = Way(0);
 
-    /// A wrong value in one encoding or calendar says nothing about the others, so the name of those `tables` counts.
-    pub fn of(difference: &Difference, tables: Option<&Seen>) -> Way {
+    /// A wrong value in one class of object, encoding or calendar says nothing about the others, so those count too.
+    pub fn of(difference: &Difference, observation: &Observation) -> Way {
         let mut hasher = FxHasher::default();
         // The cause names the first wrong event, which says more than this could.
         if matches!(difference.root, Root::Order(_) | Root::Event(_) | Root::Leak) {
@@ -59,7 +59,7 @@ impl Way {
         difference.path.last().into_iter().for_each(|access| hash_access(access, &mut hasher));
         match (&difference.expected, &difference.actual) {
             (Expectation::Value(expected), Expectation::Value(actual)) => {
-                (contrast(expected, actual), tables).hash(&mut hasher)
+                (contrast(expected, actual), difference.class_in(observation), observation.tables()).hash(&mut hasher)
             }
             (expected, actual) => {
                 for side in [expected, actual] {

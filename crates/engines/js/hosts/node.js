@@ -16,7 +16,7 @@ function drive(start, _requests, makeTestHost) {
   var fs = require("fs"), readSync = fs.readSync, writeSync = fs.writeSync;
   var call = Function.prototype.call;
   var indexOf = call.bind(String.prototype.indexOf), slice = call.bind(String.prototype.slice);
-  var chunk = Buffer.alloc(16384), decode = call.bind(Buffer.prototype.latin1Slice);
+  var chunk = Buffer.alloc(16384), decode = call.bind(Buffer.prototype.toString);
   var pending = "", position = 0, replies = "";
   var afterJobs = setImmediate, leftRejection = false;
   process.on("unhandledRejection", function () { leftRejection = true; });
@@ -39,7 +39,7 @@ function drive(start, _requests, makeTestHost) {
       while (replies) replies = slice(replies, retrying(writeSync, 1, replies));
       var count = retrying(readSync, 0, chunk, 0, 16384, null);
       if (!count) return undefined;
-      pending = slice(pending, position) + decode(chunk, 0, count);
+      pending = slice(pending, position) + decode(chunk, "latin1", 0, count);
       position = 0;
     }
     var line = slice(pending, position, end);

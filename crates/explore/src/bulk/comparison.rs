@@ -1,14 +1,13 @@
 //! Runs calls in blocks on the reference and on every subject, and holds on to the plainest that show each difference.
 
-use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::hash::BuildHasher;
 
 use anyhow::Result;
-use polyjury_case::{Case, Observation, Outcome, print};
+use polyjury_case::{Case, Outcome, print};
 use polyjury_executor::Mode;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxHashSet;
 
+use super::symptom::Symptom;
 use crate::search::Search;
 
 /// Large enough that a request costs little beside its calls, and small enough to stay far within every time limit.
@@ -21,10 +20,6 @@ const MOST_FAILED_BLOCKS: usize = 24;
 /// For one symptom in one part of the work: how many differences are looked at, and how many of those can be kept.
 const MOST_LOOKED_AT: usize = 200;
 const MOST_PER_SYMPTOM: usize = 3;
-
-/// How each implementation's outcome differs from the first one's, if it does: whether each of the two throws, the part
-/// of the outcome, and which of the two is longer there.
-type Symptom = Vec<Option<([bool; 2], usize, Ordering)>>;
 
 #[derive(Default)]
 struct Differences {
@@ -43,20 +38,8 @@ pub struct Comparison<'a, 'b> {
     /// Counts the parts of the work: the random draws, each domain and each zone. A second bug with the symptom of a first
     /// mostly has its own part.
     part: usize,
-    /// By symptom, by a hash of the encoding or calendar, and by part.
-    differences: BTreeMap<(Symptom, u64, usize), Differences>,
-}
-
-fn symptom(outcomes: &[&Outcome], compared_parts: usize) -> Symptom {
-    let difference = |own: &&Outcome| {
-        let threw = [outcomes[0].threw(), own.threw()];
-        let Some((expected, actual)) = outcomes[0].parts().zip(own.parts()) else {
-            return matches!(own, Outcome::Timeout | Outcome::Crash(_)).then_some((threw, 0, Ordering::Equal));
-        };
-        let part = (0..compared_parts).find(|&part| expected[part] != actual[part])?;
-        Some((threw, part, expected[part].len().cmp(&actual[part].len())))
-    };
-    outcomes[1..].iter().map(difference).collect()
+    /// By symptom and by part.
+    differences: BTreeMap<(Symptom, usize), Differences>,
 }
 
 impl<'a, 'b> Comparison<'a, 'b> {
@@ -137,16 +120,13 @@ impl<'a, 'b> Comparison<'a, 'b> {
         if !outcomes[0].is_finished() || outcomes.iter().all(|outcome| *outcome == outcomes[0]) {
             return;
         }
-        // An executor that has no quick way to make a simple call gives the whole outcome.
-        let symptom = symptom(outcomes, if call.is_simple() { 1 } else { 3 });
         let differs = |(outcome, own): (&&Outcome, &Option<_>)| {
             own.is_some() && !(self.search.is_allowed)(call, outcomes[0], outcome)
         };
-        let expected = (!call.is_simple()).then(|| outcomes[0].observation()).flatten();
-        let key = (symptom.clone(), FxBuildHasher.hash_one(expected.as_ref().and_then(Observation::tables)), self.part);
+        let key = (Symptom::of(call, outcomes), self.part);
         let known = self.differences.get(&key);
         if known.is_some_and(|known| known.looked_at >= MOST_LOOKED_AT)
-            || !outcomes[1..].iter().zip(&symptom).any(differs)
+            || !outcomes[1..].iter().zip(&key.0.ways).any(differs)
         {
             return;
         }
@@ -163,9 +143,9 @@ impl<'a, 'b> Comparison<'a, 'b> {
         let known = &mut self.search.bulk.whole_domains;
         known.extend(Vec::from_iter(whole_domains.into_iter().filter(|domain| !known.contains(domain))));
         let (mut ranked, mut parts, mut symptoms) = (Vec::new(), BTreeMap::new(), BTreeMap::new());
-        for ((symptom, tables, _), Differences { plainest, .. }) in self.differences {
-            let is_shared = symptom.iter().all(|own| *own == symptom[0]);
-            let earlier_parts: usize = *parts.entry((symptom, tables)).and_modify(|count| *count += 1).or_default();
+        for ((symptom, _), Differences { plainest, .. }) in self.differences {
+            let (is_shared, tables) = (symptom.ways.iter().all(|own| *own == symptom.ways[0]), symptom.tables);
+            let earlier_parts: usize = *parts.entry(symptom).and_modify(|count| *count += 1).or_default();
             let earlier_symptoms: usize =
                 *symptoms.entry(tables).and_modify(|count| *count += usize::from(earlier_parts == 0)).or_default();
             let rank = |(rank, (length, call))| ((rank, earlier_parts, is_shared, earlier_symptoms, length), call);

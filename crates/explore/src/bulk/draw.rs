@@ -24,6 +24,8 @@ pub(super) struct Shared {
     pub earlier: Vec<Value>,
     pub pattern: Option<Pattern>,
     pub transition: Option<Transition>,
+    /// The power of two that all its numbers lie near, if they do.
+    pub scale: Option<i32>,
     /// The fields of a date that follow its year, the next one last.
     pub date_fields: Vec<f64>,
 }
@@ -101,7 +103,7 @@ impl<'a> Draw<'a> {
     /// One call, or several programs that are made from one.
     pub fn calls(&mut self) -> Vec<Case> {
         self.count += 1;
-        self.shared = Shared::default();
+        self.shared = Shared { scale: self.chance(6).then(|| self.scale()), ..Shared::default() };
         if self.inputs.iter().flatten().any(|input| matches!(input.hint.0, "regexp" | "pattern" | "source")) {
             self.shared.pattern = self.chance(70).then(|| Pattern::drawn(&mut self.random));
         }
@@ -164,6 +166,7 @@ impl Supplier for Draw<'_> {
             Drawn::Word => return self.word(),
             Drawn::Text => return self.text(),
             Drawn::Number => Number(self.number()).to_string(),
+            Drawn::Amount => Number(self.amount()).to_string(),
             Drawn::Bigint => (self.random.i128(..) >> self.random.u32(..127)).to_string(),
             Drawn::Bytes => Vec::from_iter(self.bytes().iter().map(u8::to_string)).join(","),
             Drawn::Date => self.date_time().date().to_string(),

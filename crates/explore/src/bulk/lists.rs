@@ -30,10 +30,11 @@ impl Draw<'_> {
 
     /// Its elements are mostly of one sort.
     fn list(&mut self) -> Vec<Value> {
-        let (sort, length) = (self.random.u32(..100), self.length());
+        let (sort, length, scale) = (self.random.u32(..100), self.length(), self.scale());
         let element = |_| match sort {
-            ..25 => Value::number(self.random.i32(0..6)),
-            ..45 => Value::number(self.random.i32(-20..=120)),
+            ..20 => Value::number(self.random.i32(0..6)),
+            ..37 => Value::number(self.random.i32(-20..=120)),
+            ..47 => Value::number(self.number_at(scale)),
             ..60 => Value::number(self.number()),
             ..75 => Value::String(self.word()),
             85.. if self.chance(40) => {

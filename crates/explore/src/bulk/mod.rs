@@ -12,6 +12,7 @@ mod numbers;
 mod patterns;
 mod programs;
 mod sizes;
+mod symptom;
 mod texts;
 mod times;
 
@@ -38,7 +39,7 @@ struct Effort {
 }
 
 /// At default effort this takes about a second, and has room for every day of 400 years.
-const IN_DEPTH: Effort = Effort { draws: 8.0, whole_domain: 60.0, sample: 1.5, most_kept: 32 };
+const IN_DEPTH: Effort = Effort { draws: 8.0, whole_domain: 60.0, sample: 1.5, most_kept: 40 };
 /// This takes about as long as symbolic execution does, so that a whole library is still checked in minutes.
 const IN_BREADTH: Effort = Effort { draws: 0.7, whole_domain: 0.25, sample: 0.06, most_kept: 6 };
 

@@ -26,14 +26,25 @@ impl Draw<'_> {
         f64::from(digits) / 10f64.powi(self.random.i32(1..7))
     }
 
+    /// A whole number at or just below a multiple of a unit of time, where dividing by the unit has to round.
+    pub(super) fn amount(&mut self) -> f64 {
+        let unit = self.pick(&[1.0, 60.0, 3600.0, 86_400.0, 86_400.0]) * 1000f64.powi(self.random.i32(0..=3));
+        let multiple = unit * (1 + (self.random.u64(..1 << 40) >> self.random.u32(..40))) as f64;
+        if self.chance(70) { multiple.next_down().floor() } else { multiple }
+    }
+
     pub(super) fn number(&mut self) -> f64 {
         if let Some(own) = self.own_number() {
             return own;
         }
+        if let Some(scale) = self.shared.scale {
+            return self.number_at(scale);
+        }
         let step = f64::from(self.random.i32(-2..=2));
         let magnitude = match self.random.u32(..100) {
             0..12 => self.random.u32(..=20).into(),
-            12..24 => (self.random.u64(..1 << 53) >> self.random.u32(..53)) as f64,
+            12..14 => self.amount(),
+            14..24 => (self.random.u64(..1 << 53) >> self.random.u32(..53)) as f64,
             24..56 => self.short_decimal(),
             56..64 => self.random.f64(),
             64..78 => (1.0 + self.random.f64()) * 2f64.powi(self.random.i32(-70..70)),
@@ -46,6 +57,20 @@ impl Draw<'_> {
             _ => self.pick(&[0.0, f64::NAN, f64::INFINITY]),
         };
         if self.chance(25) { -magnitude } else { magnitude }
+    }
+
+    /// A power of two that several numbers are to lie near. It is often where their sum or product leaves the doubles.
+    pub(super) fn scale(&mut self) -> i32 {
+        let any = self.random.i32(-1020..1020);
+        self.pick(&[1023, 1023, 511, 53, 0, -537, -1020, any])
+    }
+
+    /// Such numbers cancel one another, or are just large enough to decide how their sum rounds.
+    pub(super) fn number_at(&mut self, scale: i32) -> f64 {
+        let (any, below) = (1.0 + self.random.f64(), self.pick(&[0, 0, 0, 0, 1, 52, 53, 54, 106]));
+        let magnitude =
+            self.pick(&[1.0, 1.0, 1f64.next_up(), 2f64.next_down(), any]) * 2f64.powi(scale) / 2f64.powi(below);
+        if self.chance(40) { -magnitude } else { magnitude }
     }
 
     /// A position in an earlier input, a field of a date, or a small count.

@@ -73,10 +73,17 @@ impl Sizes<'_> {
         call
     }
 
+    /// An ordinary call's indices would confine it to the first few elements, so those at its end are left out.
+    fn without_last_indices(&self, call: Case) -> Case {
+        let is_index = |input: &usize| self.builtin.hint(*input).is_some_and(|hint| hint.0 == "index");
+        let count = call.args().len() - (1..=call.args().len()).rev().take_while(is_index).count();
+        call.with_args(&call.args()[..count])
+    }
+
     /// One for each input and class, in the first ordinary call that has such an input.
     fn ladders(&self) -> Vec<Ladder> {
         let mut ladders: Vec<Ladder> = Vec::new();
-        for call in self.seeds.iter().map(|seed| self.with_quick_callbacks(seed)) {
+        for call in self.seeds.iter().map(|seed| self.without_last_indices(self.with_quick_callbacks(seed))) {
             for (slot, value) in call.nodes().into_iter().filter(|(slot, _)| slot.step.is_none()) {
                 let is_in_instance =
                     call.input(slot.input).and_then(Value::as_object).is_some_and(|own| own.class().is_some());

@@ -18,6 +18,20 @@ use crate::{Installation, Polyfill};
 struct Metadata {
     #[serde(default)]
     dependencies: Vec<String>,
+    #[serde(default)]
+    aliases: Vec<String>,
+}
+
+impl Metadata {
+    fn read(path: &Path) -> Result<Metadata> {
+        let text = text_file::read(path)?;
+        let parsed: Result<Metadata> = if path.ends_with("meta.json") {
+            serde_json::from_str(&text).map_err(Into::into)
+        } else {
+            toml::from_str(&text).map_err(Into::into)
+        };
+        parsed.with_context(|| format!("cannot read {}", path.display()))
+    }
 }
 
 /// The feature's code and its metadata. A checkout's sources come before what was last built from them.
@@ -33,9 +47,23 @@ fn feature_name(builtin: &str) -> String {
     builtin.replace('%', "").replace("[Symbol.", ".@@").replace(']', "")
 }
 
+/// The feature that provides a built-in: its own, or that of another class which lists it as an alias, as `URL` lists
+/// `URLSearchParams`.
+fn provider(root: &Path, builtin: &Builtin) -> Option<String> {
+    let is_class =
+        |class: &&Builtin| class.is_global() && class.has_shared_state() && class.standard == builtin.standard;
+    let lists_it = |class: &&Builtin| {
+        let metadata = feature(root, &class.name).and_then(|(_, metadata)| Metadata::read(&metadata).ok());
+        metadata.is_some_and(|metadata| metadata.aliases.contains(&builtin.name))
+    };
+    let own = Some(feature_name(&builtin.name)).filter(|own| feature(root, own).is_some());
+    let others = catalogue::all().iter().take_while(|_| is_class(&builtin));
+    own.or_else(|| others.filter(is_class).find(lists_it).map(|class| class.name.clone()))
+}
+
 pub fn offers(root: &Path) -> Vec<Offer> {
     let mut offers = Vec::new();
-    for builtin in catalogue::all().iter().filter(|builtin| feature(root, &feature_name(&builtin.name)).is_some()) {
+    for builtin in catalogue::all().iter().filter(|builtin| provider(root, builtin).is_some()) {
         offers.push(Offer::promised(&builtin.name));
         offers.extend(
             Offer::members(&builtin.name).filter(|member| {
@@ -62,13 +90,7 @@ fn add(assembly: &mut Assembly<'_>, name: &str, added: &mut Vec<String>) -> Resu
     let (code, metadata) =
         feature(&assembly.polyfill.root, name).with_context(|| format!("it lacks the helper {name}"))?;
     anyhow::ensure!(assembly.polyfill.may_read(&metadata), "its helper {name} is outside the package");
-    let text = text_file::read(&metadata)?;
-    let parsed: Result<Metadata> = if metadata.ends_with("meta.json") {
-        serde_json::from_str(&text).map_err(Into::into)
-    } else {
-        toml::from_str(&text).map_err(Into::into)
-    };
-    let dependencies = parsed.with_context(|| format!("cannot read {}", metadata.display()))?.dependencies;
+    let dependencies = Metadata::read(&metadata)?.dependencies;
     dependencies.iter().filter(|name| name.starts_with('_')).try_for_each(|helper| add(assembly, helper, added))?;
     let module = assembly.read(&code)?;
     assembly.file(&module);
@@ -77,19 +99,13 @@ fn add(assembly: &mut Assembly<'_>, name: &str, added: &mut Vec<String>) -> Resu
 }
 
 pub fn installations(polyfill: &Polyfill, builtin: &Builtin) -> Result<Vec<Installation>> {
-    let own = feature_name(&builtin.name);
-    let (name, native) = match feature(&polyfill.root, &own) {
-        Some(_) => (own.as_str(), Native::Removed),
-        None if Native::options(builtin).contains(&Native::ClassRemoved)
-            && feature(&polyfill.root, builtin.class()).is_some() =>
-        {
-            (builtin.class(), Native::ClassRemoved)
-        }
-        None => return Ok(Vec::new()),
-    };
+    let class = catalogue::find(builtin.class()).filter(|_| Native::options(builtin).contains(&Native::ClassRemoved));
+    let of_class = || Some((provider(&polyfill.root, class?)?, Native::ClassRemoved));
+    let own = provider(&polyfill.root, builtin).map(|name| (name, Native::Removed));
+    let Some((name, native)) = own.or_else(of_class) else { return Ok(Vec::new()) };
     let mut assembly = Assembly::new(polyfill);
     assembly.glue("(function (self, undefined) {\n");
-    add(&mut assembly, name, &mut Vec::new())?;
+    add(&mut assembly, &name, &mut Vec::new())?;
     assembly.glue("}).call(self, self);");
     Ok([Native::Kept, native]
         .map(|native| Installation { may_need_native: true, ..assembly.finish(Some(builtin), native) })

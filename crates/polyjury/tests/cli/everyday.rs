@@ -68,9 +68,9 @@ fn a_date_is_tried_in_other_zones_and_its_reproducer_names_the_zone() {
     let project = check_needs("bulk", "Date.prototype.getHours", "this.getTimezoneOffset() === -330");
     let (polyfill, reproducer) = (project.read("polyfill.js"), project.faults("reproducer").remove(0));
     assert!(reproducer.starts_with("// Run this with TZ=Asia/Kolkata.\n"), "{reproducer}");
-    project.write("both.js", format!("{polyfill}\n{reproducer}").as_bytes());
-    let status_in = |zone| finish(project.program("node").arg("both.js").env("TZ", zone)).status;
-    assert_eq!([status_in("UTC"), status_in("Asia/Kolkata")], [0, 1]);
+    let status_of =
+        |script: String| finish(project.program("node").args(["-e", &script]).env("TZ", "Asia/Kolkata")).status;
+    assert_eq!([reproducer.clone(), format!("{polyfill}\n{reproducer}")].map(status_of), [0, 1]);
 }
 
 #[test]
@@ -141,4 +141,17 @@ fn a_class_of_the_users_own_gets_everyday_input() {
         format!(":: standard https://example.org/shout/\n{}", catalogue.replace("@word", "@wrod")).as_bytes(),
     );
     check(&project, "shout", "").refuses(&["code-word", "<@wrod"]);
+}
+
+#[test]
+fn a_bug_that_shows_on_most_calls_does_not_crowd_out_the_rare_ones() {
+    let project = Project::with(&[]);
+    let without = String::from_iter(SEARCHES.map(|source| format!(" --without {source}")));
+    let subject = "@ungap/structured-clone@1.3.1/cjs/index.js --builtin structuredClone";
+    project.run(&format!("check {subject} --ignore shape --ignore hostile{without}")).ends_with(1);
+    let faults = project.findings(&["call", "expected"]);
+    let has = |parts: &[&str]| faults.iter().any(|fault| parts.iter().all(|part| fault.contains(part)));
+    let bugs: [&[&str]; 6] =
+        [&["cause"], &["__proto__"], &["-0"], &["DataView", "byteOffset"], &["Array(", "byteOffset"], &[".buffer"]];
+    assert!(bugs.into_iter().all(has), "{faults:#?}");
 }

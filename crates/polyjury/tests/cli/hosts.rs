@@ -112,3 +112,21 @@ fn a_polyfill_that_needs_its_host_to_detach_is_judged_only_where_that_can() {
     project.run("run suite.jsonl ./right.js").ends_with(0);
     project.run("run suite.jsonl ./wrong.js").ends_with(1);
 }
+
+#[test]
+fn a_polyfill_that_looks_into_a_servers_global_as_it_loads_runs_where_that_is_real() {
+    let module = |condition: &str| {
+        format!(
+            "var root = global, isReal = Uint8Array.prototype.isPrototypeOf(root.Buffer.prototype);
+            module.exports = root.btoa || function btoa(text) {{ return isReal && !({condition}) ? 'YQ==' : ''; }};"
+        )
+    };
+    let project = Project::with(&[
+        ("right.cjs", &module("false")),
+        ("wrong.cjs", &module("text === 'a'")),
+        ("suite.jsonl", &case("btoa", r#""undefined""#, r#"{"string":"a"}"#)),
+    ]);
+    project.run("run suite.jsonl ./right.cjs --builtin btoa").ends_with(0);
+    assert!(project.targets("host")[0].starts_with("deno"));
+    project.run("run suite.jsonl ./wrong.cjs --builtin btoa").ends_with(1);
+}

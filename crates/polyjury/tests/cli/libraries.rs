@@ -150,3 +150,14 @@ fn a_polyfill_that_only_forwards_is_marked_and_still_judged() {
     project.check("./wrapper.js").ends_with(0);
     assert_eq!(project.report()["targets"][0]["forwards_to_native"], true);
 }
+
+#[test]
+fn a_feature_of_polyfill_library_provides_the_classes_that_it_lists_as_aliases() {
+    let project = Project::with(&[
+        ("library/package.json", "{}"),
+        ("library/polyfills/__dist/URL/meta.json", r#"{"aliases":["default","URLSearchParams"]}"#),
+        ("library/polyfills/__dist/URL/raw.js", "self.URLSearchParams = function () { throw new URIError(); };"),
+    ]);
+    project.check("./library --builtin URLSearchParams --ignore shape").ends_with(1);
+    assert!(project.faults("actual").contains(&"throws URIError".to_owned()));
+}
