@@ -55,7 +55,7 @@ def in_bare_loop(one: Simple) -> float:
       return Math.round(count * 1000 / (Date.now() - start));
     }})()"""
     answers = json.loads(subprocess.check_output([POLYJURY, "eval", code, "--json"]))
-    return float(next(answer["result"] for answer in answers if answer["implementation"].startswith("quickjs")))
+    return float(next(answer["result"] for answer in answers if "quickjs" in answer["implementation"]))
 
 
 def main() -> bool:

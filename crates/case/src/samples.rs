@@ -48,6 +48,11 @@ pub fn thenable(argument: usize, value: Value) -> Value {
 }
 
 impl Hint {
+    /// Whether it stands for an application's data, which the built-in copies or writes out whatever its keys are.
+    pub fn is_data(self) -> bool {
+        matches!(self.0, "data" | "cloned")
+    }
+
     /// Empty for a name that is not a hint.
     pub fn samples(self) -> Vec<Value> {
         match catalogue::samples(self.0) {

@@ -253,7 +253,10 @@ impl<'a> Search<'a> {
     pub fn keep(&mut self, trial: &Trial, source: Source) -> Result<()> {
         self.corpus.add(trial, source);
         let runs_new_code = self.corpus.notable.last().is_some_and(|last| Rc::ptr_eq(last, &trial.case));
-        if self.is_repeat(trial) && !runs_new_code && !matches!(source, Source::Seed | Source::Specification) {
+        // The bulk source has told its few cases apart more finely than a symptom does.
+        let is_chosen = matches!(source, Source::Seed | Source::Specification)
+            || (source == Source::Bulk && self.budget.is_in_depth);
+        if self.is_repeat(trial) && !runs_new_code && !is_chosen {
             self.progress.kept += 1;
             self.progress.turn.repeats += 1;
             return Ok(());

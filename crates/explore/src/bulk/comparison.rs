@@ -143,7 +143,9 @@ impl<'a, 'b> Comparison<'a, 'b> {
         let known = &mut self.search.bulk.whole_domains;
         known.extend(Vec::from_iter(whole_domains.into_iter().filter(|domain| !known.contains(domain))));
         let (mut ranked, mut parts, mut symptoms) = (Vec::new(), BTreeMap::new(), BTreeMap::new());
-        for ((symptom, _), Differences { plainest, .. }) in self.differences {
+        let mut differences = Vec::from_iter(self.differences);
+        differences.sort_by_key(|(_, own)| own.plainest[0].0);
+        for ((symptom, _), Differences { plainest, .. }) in differences {
             let (is_shared, tables) = (symptom.ways.iter().all(|own| *own == symptom.ways[0]), symptom.tables);
             let earlier_parts: usize = *parts.entry(symptom).and_modify(|count| *count += 1).or_default();
             let earlier_symptoms: usize =

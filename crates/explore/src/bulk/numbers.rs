@@ -28,8 +28,10 @@ impl Draw<'_> {
 
     /// A whole number at or just below a multiple of a unit of time, where dividing by the unit has to round.
     pub(super) fn amount(&mut self) -> f64 {
-        let unit = self.pick(&[1.0, 60.0, 3600.0, 86_400.0, 86_400.0]) * 1000f64.powi(self.random.i32(0..=3));
-        let multiple = unit * (1 + (self.random.u64(..1 << 40) >> self.random.u32(..40))) as f64;
+        let unit = self.pick(&[1.0, 3600.0, 86_400.0, 86_400.0]) * 1000f64.powi(self.random.i32(1..=3));
+        // Most are too large for a double to hold every whole number near them.
+        let most_dropped_bits = if self.chance(70) { 12 } else { 40 };
+        let multiple = unit * (1 + (self.random.u64(..1 << 37) >> self.random.u32(..most_dropped_bits))) as f64;
         if self.chance(70) { multiple.next_down().floor() } else { multiple }
     }
 

@@ -1,6 +1,6 @@
 //! Everyday calls that need steps before them: inputs that share an object or a buffer, and streams that come in parts.
 
-use polyjury_case::{Action, Case, Edge, Key, ObjectKind, Slot, Step, Value};
+use polyjury_case::{Action, Case, Edge, Hint, Key, ObjectKind, Slot, Step, Value};
 
 use super::draw::Draw;
 
@@ -35,8 +35,12 @@ impl Draw<'_> {
         };
         let mut nodes = call.nodes();
         nodes.retain(|(slot, value)| is_reachable(slot) && !value.is_function());
-        let (place, old) =
-            self.random.choice(Vec::from_iter(nodes.iter().filter(|(slot, _)| !slot.edges.is_empty())))?;
+        // Of an input that is no data, such as the options, only a buffer may be one that the data holds.
+        let is_place = |(slot, old): &&(Slot, &Value)| {
+            let is_in_data = self.builtin.hint(slot.input).is_some_and(Hint::is_data);
+            !slot.edges.is_empty() && (is_in_data || old.type_name() == "arraybuffer")
+        };
+        let (place, old) = self.random.choice(Vec::from_iter(nodes.iter().filter(is_place)))?;
         let objects = nodes.iter().filter(|(slot, value)| value.as_object().is_some() && !slot.is_within(place));
         // A cycle is rare in an application's data.
         let objects = Vec::from_iter(objects.filter(|(slot, _)| !place.is_within(slot) || self.random.u32(..4) == 0));
@@ -81,7 +85,7 @@ impl Draw<'_> {
         {
             return streams;
         }
-        let takes_data = self.builtin.parameters.iter().any(|hint| matches!(hint.0, "data" | "cloned"));
+        let takes_data = self.builtin.parameters.iter().any(|hint| hint.is_data());
         vec![(takes_data && self.chance(35)).then(|| self.with_sharing(&call)).flatten().unwrap_or(call)]
     }
 }

@@ -60,12 +60,11 @@ impl Symptom {
             let part =
                 (0..if call.is_simple() { 1 } else { 3 }).find(|&part| expected_text[part] != actual_text[part])?;
             let in_detail = expected.as_ref().and_then(|expected| way_of(expected, &own.observation()?));
-            Some(hash_of((
-                outcomes[0].threw(),
-                own.threw(),
-                expected_text[part].len().cmp(&actual_text[part].len()),
-                in_detail,
-            )))
+            let by_length = || hash_of((part, expected_text[part].len().cmp(&actual_text[part].len())));
+            let is_text =
+                |seen: &Observation| matches!(seen.completions.last(), Some(Completion::Return(Seen::Primitive(_))));
+            let length = (in_detail.is_none() || expected.as_ref().is_some_and(is_text)).then(by_length);
+            Some(hash_of((outcomes[0].threw(), own.threw(), length, in_detail)))
         };
         Symptom {
             ways: outcomes[1..].iter().map(way).collect(),

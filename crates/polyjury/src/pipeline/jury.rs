@@ -74,12 +74,15 @@ fn present(jury: &mut Jury) -> Result<Vec<Member>> {
     Ok(present)
 }
 
-fn has_too_few_voters(jury: &mut Jury) -> Result<bool> {
+fn has_too_few_voters(builtin: &Builtin, jury: &mut Jury) -> Result<bool> {
     let present = present(jury)?;
     let voting = present.iter().filter(|member| matches!(member.role, Role::Engine { votes: true, .. }));
     let families: BTreeSet<&String> = voting.map(|member| &member.family).collect();
     let others = |subject: &Member| families.iter().filter(|family| ***family != subject.family).count();
-    Ok(present.iter().any(|member| member.is_subject && others(member) < ENOUGH_OTHERS))
+    // Where no second opinion can break a tie, a polyfill's own vote would.
+    let lacks_opinion = builtin.standard.is_web() && builtin.standard.reference.is_none();
+    let enough = |subject: &Member| ENOUGH_OTHERS + usize::from(lacks_opinion && subject.is_polyfill());
+    Ok(present.iter().any(|member| member.is_subject && others(member) < enough(member)))
 }
 
 /// Whether there is anything to compare, which is worth knowing before cases are generated.
@@ -108,7 +111,7 @@ impl Pipeline<'_> {
     pub(super) fn add_spares(&self, builtin: &Builtin, jury: &mut Jury) -> Result<Vec<Implementation>> {
         let (mut spares, mut added) = (self.spares.engines(&builtin.name), Vec::new());
         while self.panel.has_subjects()
-            && has_too_few_voters(jury)?
+            && has_too_few_voters(builtin, jury)?
             && let Some(engine) = spares.next()
         {
             let member = self.panel.spare_member(engine);

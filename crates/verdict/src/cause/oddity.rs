@@ -19,6 +19,8 @@ pub struct Norms {
     pub samples: Vec<Vec<Value>>,
     /// For each input: whether a value of any type is at home there.
     is_free: Vec<bool>,
+    /// For each input: whether it is an application's data, in which no name of a property is special.
+    is_data: Vec<bool>,
     /// For each input: whether it is a text with a grammar.
     is_parsed: Vec<bool>,
     /// For each input: the values of every alternative of its grammar, if it is structured.
@@ -36,6 +38,7 @@ struct Inspector<'a> {
     samples: &'a [Value],
     /// Those of a structured input, whose fields and options tell one bug from another.
     varieties: &'a [Value],
+    is_data: bool,
 }
 
 /// What the ordinary values hold under a key, at any depth.
@@ -100,6 +103,7 @@ impl Norms {
             builtin.hint(input).and_then(Hint::structure).map_or_else(Vec::new, |grammar| grammar.varieties())
         });
         let varieties = varieties.collect();
+        let is_data = inputs.clone().map(|input| builtin.hint(input).is_some_and(Hint::is_data)).collect();
         let is_free = inputs.map(|input| builtin.hint(input).is_some_and(|hint| ["any", "element"].contains(&hint.0)));
         let optional = ["any", "element", "index", "comparator", "radix", "options", "form"];
         let needs_argument = builtin.form == polyjury_case::Form::Method
@@ -108,6 +112,7 @@ impl Norms {
         Norms {
             samples: samples.collect(),
             is_free: is_free.collect(),
+            is_data,
             is_parsed,
             varieties,
             reads_dates,
@@ -126,7 +131,8 @@ impl Norms {
             let fitting = samples.iter().find(|sample| sample.type_name() == value.type_name());
             let usual = fitting.or(samples.first()).filter(|_| !self.is_free[input]).map(Value::type_name);
             let varieties = self.varieties.get(input).map_or(&[][..], Vec::as_slice);
-            let mut inspector = Inspector { found, samples, varieties };
+            let mut inspector =
+                Inspector { found, samples, varieties, is_data: self.is_data.get(input) == Some(&true) };
             inspector.value(&Slot::input(input), value, usual);
             found = inspector.found;
             let is_structured_text = !varieties.is_empty() && value.type_name() == "string";
@@ -272,9 +278,12 @@ impl Inspector<'_> {
                 sampled.filter(|value| value.is_function()).map(Value::type_name)
             };
             let hides_length = key.is("length") && matches!(object.kind, ObjectKind::TypedArray { .. });
+            let is_datum = self.is_data
+                && object.kind == ObjectKind::Plain
+                && matches!(&property.content, Content::Value(value) if !value.is_function());
             if is_conversion(key) || matches!(object.kind, ObjectKind::Proxy { .. }) {
                 self.note(slot, Aspect::Observed);
-            } else if hides_length || (!key.is_arbitrary() && !key.is("length") && sampled.is_none()) {
+            } else if hides_length || (!key.is_arbitrary() && !key.is("length") && sampled.is_none() && !is_datum) {
                 self.note(&own, Aspect::Present);
             }
             if !property.has_default_attributes() {

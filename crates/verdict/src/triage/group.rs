@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::Triage;
 use super::shrink::Example;
+use super::slip::Care;
 use crate::bucket::Bucket;
 use crate::cause::Cause;
 use crate::departure::Symptom;
@@ -17,6 +18,8 @@ use crate::{Footprint, Kind, Verdict};
 /// For one implementation on one built-in. Buckets past these are for review, as unexamined.
 const MOST_REDUCTIONS: usize = 160;
 const MOST_REDUCTIONS_OF_OTHERS: usize = 3;
+/// Cases for review come last. A subject with many faults still gets this many reductions for them.
+const FEWEST_REDUCTIONS_FOR_REVIEW: usize = 8;
 /// Each trial that still hangs or crashes costs a time limit or a process.
 const MOST_SLOW_REDUCTIONS: usize = 2;
 /// A cause without traits fits every bucket, so it is trusted only after this many reductions have led to it.
@@ -24,7 +27,8 @@ const ENOUGH_EXAMPLES: usize = 10;
 
 /// Of the buckets that differ only in their path, this many are reduced before the rest may be counted without.
 const BUCKETS_OF_A_SORT: usize = 2;
-/// A polyfill that is wrong nearly everywhere looks like a slip on every path, so only this many open a group.
+/// A polyfill that is wrong nearly everywhere looks like a slip on every path, so after this many have opened a
+/// group, only another way of going wrong counts as one.
 const MOST_SLIPS: usize = 8;
 
 /// Buckets with one cause.
@@ -55,6 +59,8 @@ impl Example {
                 };
                 is_same_way && (shares_suspect_code || (is_on_path && self.suspect_code == other.suspect_code))
             }
+            // Any two programs have steps in common, and an engine has no code to tell them apart by.
+            _ if self.cause.is_of_program() && self.footprint.is_empty() => is_same_way,
             _ => is_same_way || is_nested,
         }
     }
@@ -149,7 +155,9 @@ impl Triage<'_> {
         let (mut slow_reductions, mut slips) = (MOST_SLOW_REDUCTIONS, if is_subject { MOST_SLIPS } else { 0 });
         // Reducing and confirming a hang takes seconds, which an engine that only votes is not worth.
         let is_worth_reducing = |bucket: &Bucket| is_subject || bucket.symptom().kind != Kind::Hang;
+        let mut reserve = Some(FEWEST_REDUCTIONS_FOR_REVIEW).filter(|_| is_subject);
         for (is_of_known_sort, mut bucket) in in_order(buckets) {
+            reductions = reductions.max(reserve.take_if(|_| bucket.verdict() == Verdict::Review).unwrap_or(0));
             let is_exhausted = reductions == 0 || (bucket.symptom().kind.is_slow() && slow_reductions == 0);
             // The likeliest of the groups that it could slip into decides which of its cases is reduced.
             let accounts = |group: &Group, bucket: &Bucket| group.accounts_for(bucket, is_of_known_sort, is_exhausted);
@@ -166,12 +174,12 @@ impl Triage<'_> {
             } else if is_exhausted || !is_worth_reducing(&bucket) {
                 left_over.push(bucket);
             } else {
-                let example = self.shrink(&bucket, slips > 0)?;
+                let example = self.shrink(&bucket, Care::of(is_subject, slips))?;
                 reductions -= 1;
                 slow_reductions = slow_reductions.saturating_sub(example.symptom.kind.is_slow().into());
                 let (was_guarded, known) = (example.was_guarded, groups.len());
                 add(&mut groups, Group::new(example, bucket));
-                slips -= usize::from(was_guarded && groups.len() > known);
+                slips = slips.saturating_sub(usize::from(was_guarded && groups.len() > known));
             }
         }
         Ok((groups, left_over))

@@ -5,7 +5,7 @@ use polyjury_case::{Case, Outcome};
 use polyjury_executor::Executor;
 
 use super::Triage;
-use super::slip::Guard;
+use super::slip::{Care, Guard};
 use crate::bucket::Bucket;
 use crate::cause::{Cause, Reach};
 use crate::comparison::Comparison;
@@ -83,11 +83,11 @@ impl Triage<'_> {
         Ok(better.unwrap_or((case.clone(), bucket.symptom())))
     }
 
-    pub(super) fn shrink(&mut self, bucket: &Bucket, may_guard: bool) -> Result<Example> {
+    pub(super) fn shrink(&mut self, bucket: &Bucket, care: Care) -> Result<Example> {
         let start = self.starting_point(bucket)?;
-        let example = self.shrink_from(start, bucket, may_guard)?;
+        let example = self.shrink_from(start, bucket, care)?;
         match self.faulty_call(&example.reduced.case, bucket)? {
-            Some(call) => self.shrink_from(call, bucket, may_guard),
+            Some(call) => self.shrink_from(call, bucket, care),
             None => Ok(example),
         }
     }
@@ -100,12 +100,12 @@ impl Triage<'_> {
         Ok(self.departures(reference, &[case], false)?.remove(0).map(|departure| departure.way))
     }
 
-    fn shrink_from(&mut self, (case, symptom): (Case, Symptom), bucket: &Bucket, may_guard: bool) -> Result<Example> {
+    fn shrink_from(&mut self, (case, symptom): (Case, Symptom), bucket: &Bucket, care: Care) -> Result<Example> {
         let example = self.shrink_keeping(case.clone(), symptom, None, bucket)?;
-        if !may_guard || symptom.kind.is_slow() || !example.cause.is_about_values() {
+        if care == Care::None || symptom.kind.is_slow() || !example.cause.is_about_values() {
             return Ok(example);
         }
-        match self.guard_against_slip(bucket.example.reference(), &case, &example)? {
+        match self.guard_against_slip(bucket.example.reference(), &case, &example, care)? {
             Some(guard) => self.shrink_keeping(case, symptom, Some(&guard), bucket),
             None => Ok(example),
         }

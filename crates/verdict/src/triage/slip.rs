@@ -23,6 +23,24 @@ const FEWEST_PASSING: usize = 30;
 /// A bucket's smallest case often meets a plainer bug too, so this many of its others are looked at.
 const MOST_TRIED: usize = 8;
 
+/// Which signs of a slip are looked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Care {
+    None,
+    OnlyWay,
+    Full,
+}
+
+impl Care {
+    pub fn of(is_subject: bool, slips_left: usize) -> Care {
+        match (is_subject, slips_left) {
+            (false, _) => Care::None,
+            (true, 0) => Care::OnlyWay,
+            (true, _) => Care::Full,
+        }
+    }
+}
+
 /// What every step of a second reduction must keep.
 pub struct Guard {
     way: Way,
@@ -79,8 +97,12 @@ impl Triage<'_> {
         reference: usize,
         start: &Case,
         example: &Example,
+        care: Care,
     ) -> Result<Option<Guard>> {
         let Some(way) = self.way_of(reference, start)? else { return Ok(None) };
+        if care == Care::OnlyWay {
+            return Ok((way != example.way).then_some(Guard { way, needed: None, suspect_code: None }));
+        }
         let kept = self.norms.oddities(&example.reduced.case);
         let is_lost = |aspect: &Aspect| kept.iter().all(|oddity| oddity.aspect != *aspect);
         let needed = self.needed_aspects(reference, start)?.into_iter().find(is_lost);
