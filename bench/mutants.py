@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Checks one-line mutants of real libraries, without showing polyjury the original, and runs Test262 on the same mutants.
 
-A mutant is caught if the example of one of its faults is a case on which the original does better. The others are printed, and
+A mutant is caught if the example of one of its faults is a case on which the original does otherwise. The others are printed, and
 fixtures/survivors.txt says which of them change nothing. It fails unless 97% of the rest are caught.
 """
 
@@ -20,7 +20,7 @@ from random import Random
 
 import test262
 from catalogue import Builtin, builtins, matches
-from common import FAULTY, Json, attempt, listed, on_every_core, table
+from common import Json, attempt, listed, on_every_core, table
 from edits import Edit, Script
 from mutation import mutants, places
 
@@ -83,7 +83,8 @@ def is_caught(builtin: str, mutant: Path, original: Path, out: Path) -> bool:
     lines = [{"format": SUITE_FORMAT, "builtin": fault["builtin"], "source": "seed", **fault["case"]} for fault in faults]
     suite = mutant.with_suffix(".jsonl")
     suite.write_text("".join(json.dumps(line) + "\n" for line in lines))
-    return bool(faults) and attempt(["run", suite, mutant, "--against", original, "--jobs", 1], out.with_name("examples")).status == FAULTY
+    examples = ["run", suite, mutant, "--against", original, "--jobs", 1]
+    return bool(faults) and any(fault.get("new") for fault in attempt(examples, out.with_name("examples")).faults())
 
 
 def measure(target: Target, options: argparse.Namespace, work: Path) -> list[Result]:

@@ -49,11 +49,11 @@ def places(script: Script, tree: Json, called: set[int]) -> list[Json]:
                 data += [node for node in own if node["type"] == "Literal"]
 
     def is_free(node: Json) -> bool:
-        """Whether no edit in it can matter: a message, an assertion about es-abstract's own callers, `void 0`, or the bundler's text."""
+        """Whether no edit in it can matter: a message, an assertion about es-abstract's own callers, `void 0`, a directive or the bundler's text."""
         text = script.text(node["start"], node["end"])
         is_assertion = node["type"] == "IfStatement" and "Assertion failed" in text and text.count("\n") <= 2
         is_message = node["type"] == "NewExpression" and "Error" in text.partition("(")[0]
-        return is_assertion or is_message or text in ("void 0", '"use strict"') or text.startswith('"node_modules/')
+        return is_assertion or is_message or text == "void 0" or "directive" in node or text == '"use strict"' or text.startswith('"node_modules/')
 
     free = {id(inner) for node in code + data if is_free(node) for inner in nodes_in(node, True)}
     return sorted({id(node): node for node in code + data if id(node) not in free}.values(), key=lambda node: (node["start"], node["end"]))

@@ -11,6 +11,8 @@ pub enum Sort {
     Character,
     /// A member is a day of the calendar's cycle.
     Day,
+    /// A member is a position in [`times::YEARS`].
+    Year,
     Radix,
     /// A member is one byte, or from 256 on, two.
     Bytes,
@@ -65,6 +67,7 @@ impl Domain {
                 range("all 1,048,576 astral code points", 0x1_0000..0x11_0000),
             ],
             Sort::Day => vec![range("all 146,097 days of 400 years", 0..times::DAYS_IN_CYCLE)],
+            Sort::Year => vec![range("all years from -400 to 10,400", 0..times::YEARS.count())],
             Sort::Radix => vec![range("all 35 radixes", 2..37)],
             Sort::Bytes => vec![range("all 256 bytes", 0..0x100), range("all 65,536 pairs of bytes", 0x100..0x1_0100)],
             Sort::Length => vec![range(&format!("all lengths up to {LONGEST}"), 0..LONGEST + 1)],

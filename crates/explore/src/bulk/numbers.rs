@@ -12,7 +12,7 @@ const LARGEST_INDEX: f64 = 400.0;
 
 impl Draw<'_> {
     /// A number of the subject's source, or one beside it.
-    fn own_number(&mut self) -> Option<f64> {
+    pub(super) fn own_number(&mut self) -> Option<f64> {
         let member = self.member_of(Sort::OwnNumber)?;
         let own = self.literals.numbers[member / NEIGHBOURS];
         let neighbours: [f64; NEIGHBOURS] = [own, own - 1.0, own + 1.0, own.next_down(), own.next_up(), -own];

@@ -1,6 +1,7 @@
 //! Everyday dates, and the moments at which a time zone's clocks change.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::sync::{Arc, LazyLock};
 
 use jiff::civil::{DateTime, date};
@@ -14,6 +15,10 @@ use super::draw::Draw;
 
 /// The calendar repeats after 400 years.
 pub const DAYS_IN_CYCLE: usize = 146_097;
+/// Those of four digits, and a cycle on each side, where a year is written with a sign.
+pub const YEARS: RangeInclusive<i64> = -400..=10_400;
+/// No time value lies in a later year.
+const LAST_YEAR: f64 = 275_760.0;
 /// The cycle that is gone through has the years before 1970 as well as three that end a century and are no leap years.
 const START_OF_CYCLE: DateTime = date(1800, 1, 1).at(0, 0, 0, 0);
 const EPOCH: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
@@ -122,7 +127,18 @@ impl Draw<'_> {
         day + time_of_day
     }
 
+    /// The year that the call must have: one of [`YEARS`], or a number of the subject's source.
+    fn wanted_year(&mut self) -> Option<i64> {
+        let own = self.own_number().map(|own| (own % (LAST_YEAR + 1.0)) as i64);
+        own.or_else(|| Some(YEARS.start() + self.member_of(Sort::Year)? as i64))
+    }
+
     pub(super) fn time_value(&mut self) -> f64 {
+        if let Some(year) = self.wanted_year() {
+            let (cycles, rest) = ((year - 2000).div_euclid(400), (year - 2000).rem_euclid(400));
+            let start = date(2000 + rest as i16, 1, 1).at(0, 0, 0, 0).duration_since(EPOCH).as_millis() as i64;
+            return (start + cycles * DAYS_IN_CYCLE as i64 * DAY + self.random.i64(0..365 * DAY)) as f64;
+        }
         let zone = self.zone;
         match zone {
             // In the first and the last hours of a year, the local year is not that of UTC.
@@ -142,6 +158,6 @@ impl Draw<'_> {
         let moment = self.date_time();
         let fields = [moment.second(), moment.minute(), moment.hour(), moment.day(), moment.month() - 1];
         self.shared.date_fields = std::iter::once(moment.millisecond().into()).chain(fields.map(f64::from)).collect();
-        moment.year().into()
+        self.wanted_year().unwrap_or(moment.year().into()) as f64
     }
 }

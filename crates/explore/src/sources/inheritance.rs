@@ -5,10 +5,13 @@
 
 use anyhow::Result;
 use polyjury_case::print::OTHER_REALM;
-use polyjury_case::{Action, Builtin, Case, Form, Key, Object, ObjectKind, Slot, Source, Step, Value, catalogue};
+use polyjury_case::{
+    Action, Builtin, Case, Content, Form, Integrity, Key, Object, ObjectKind, Slot, Source, Step, Value, catalogue,
+};
 
 use super::CaseSource;
-use super::sift::sift;
+use super::sift::{sift, sift_calls};
+use crate::pool::{edited, proxy};
 use crate::search::Search;
 
 /// In hundredths of the suite: the most cases that are tried.
@@ -55,7 +58,36 @@ fn from_other_realm(seed: &Case) -> Vec<Case> {
     seed.inputs().enumerate().filter_map(moved).collect()
 }
 
+/// Constructors whose instances take a built-in's results as they come, refuse them, or see them arrive.
+fn result_makers() -> [Value; 5] {
+    let locked = |integrity| edited(Value::array([]), |array| array.integrity = integrity);
+    let setter = Content::Accessor { get: Value::Undefined, set: Value::function([]) };
+    let with_setter = edited(Value::plain([]), |object| object.define(Key::Index(0), setter));
+    let made = [
+        Value::plain([]),
+        locked(Integrity::Frozen),
+        locked(Integrity::NonExtensible),
+        with_setter,
+        proxy(Value::plain([])),
+    ];
+    made.map(Value::returning)
+}
+
 impl Inheritance<'_> {
+    /// The call with each maker in the place of the class that makes its result: as the receiver of a static method, or
+    /// as the species of the receiver's own class.
+    fn with_other_results(&self, seed: &Case) -> Vec<Case> {
+        let has_species = catalogue::find(&format!("{}[Symbol.species]", self.builtin.class())).is_some();
+        let placed = |maker: Value| match seed.this() {
+            Value::Intrinsic(class) if catalogue::find(class).is_some() => seed.with(&Slot::input(0), maker),
+            _ => {
+                let class = edited(Value::function([]), |class| class.set(Key::well_known("species"), maker));
+                seed.editing(&Slot::input(0), |receiver| receiver.set(Key::name("constructor"), class))
+            }
+        };
+        result_makers().into_iter().filter(|_| has_species && !seed.constructs()).filter_map(placed).collect()
+    }
+
     /// The call of a constructor or a static method on a subclass, once for each method that the subclass could override.
     fn with_overrides(&self, seed: &Case) -> Vec<Case> {
         let class = self.builtin.class();
@@ -85,6 +117,9 @@ impl CaseSource for Inheritance<'_> {
             .flatten()
             .chain(overrides);
         let most = search.budget.max_cases * TRIES / 100;
-        sift(search, Source::Inheritance, cases.take(most))
+        sift(search, Source::Inheritance, cases.take(most))?;
+        let seeds = &self.seeds[..if search.budget.is_adaptive { 1 } else { self.seeds.len() }];
+        let with_makers = seeds.iter().flat_map(|seed| self.with_other_results(seed)).take(most);
+        sift_calls(search, Source::Inheritance, with_makers.collect(), |_| 0)
     }
 }

@@ -45,7 +45,8 @@ fn every_code_unit_is_tried_and_the_report_says_so() {
 }
 
 #[test]
-fn every_day_of_the_calendar_is_tried() {
+fn every_day_of_the_calendar_and_every_year_is_tried() {
+    check_needs("bulk", "Date.prototype.toISOString", "/^-000217/.test(result)");
     check_needs("bulk", "Date.prototype.toISOString", "/^2153-09-17/.test(result)");
 }
 

@@ -70,6 +70,13 @@ fn a_subclass_may_override_a_method() {
 }
 
 #[test]
+fn a_species_is_read_from_a_function() {
+    let condition =
+        "Object.hasOwn(this, 'constructor') && typeof this.constructor === 'function' && !Array.isArray(result)";
+    check_needs("inheritance", "Array.prototype.slice", condition);
+}
+
+#[test]
 fn numbers_come_from_every_magnitude() {
     check_needs("accuracy", "Math.cbrt", "a > 2 ** 27 && a < 2 ** 29");
 }
