@@ -20,7 +20,7 @@ from random import Random
 
 import test262
 from catalogue import Builtin, builtins, matches
-from common import Json, attempt, listed, on_every_core, table
+from common import Json, attempt, check_alone, listed, on_every_core, table
 from edits import Edit, Script
 from mutation import mutants, places
 
@@ -78,13 +78,14 @@ def bundle(target: Target, folder: Path) -> tuple[str, Json]:
     return source, json.loads(subprocess.check_output([tools / "acorn", "--ecma2025", "--compact"], input=source, text=True))
 
 
-def is_caught(builtin: str, mutant: Path, original: Path, out: Path) -> bool:
-    faults = attempt(["check", mutant, "--builtin", builtin, "--jobs", 1], out).faults()
+def is_caught(builtin: str, mutant: Path, original: Path) -> bool:
+    faults = check_alone(mutant, ["--builtin", builtin]).faults()
     lines = [{"format": SUITE_FORMAT, "builtin": fault["builtin"], "source": "seed", **fault["case"]} for fault in faults]
     suite = mutant.with_suffix(".jsonl")
     suite.write_text("".join(json.dumps(line) + "\n" for line in lines))
     examples = ["run", suite, mutant, "--against", original, "--jobs", 1]
-    return bool(faults) and any(fault.get("new") for fault in attempt(examples, out.with_name("examples")).faults())
+    with tempfile.TemporaryDirectory() as out:
+        return bool(faults) and any(fault.get("new") for fault in attempt(examples, Path(out)).faults())
 
 
 def measure(target: Target, options: argparse.Namespace, work: Path) -> list[Result]:
@@ -111,7 +112,7 @@ def measure(target: Target, options: argparse.Namespace, work: Path) -> list[Res
                 mutant = folder / f"{mutant_id(edit)}.js"
                 mutant.write_text(edit.source)
                 fails = runner.first_failure(prelude + edit.source, passing) is not None if passing else None
-                results.append(Result(target, edit, is_caught(name, mutant, folder / "original.js", folder / "run"), fails))
+                results.append(Result(target, edit, is_caught(name, mutant, folder / "original.js"), fails))
     return results
 
 

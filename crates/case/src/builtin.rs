@@ -97,6 +97,8 @@ pub enum Group {
     ParsesDates,
     /// What it gives depends on the local time zone, or a wrong implementation's easily could.
     MeetsLocalTime,
+    /// It adds up the numbers of a list.
+    AddsNumbers,
     /// It returns another view of its receiver's bytes.
     GivesView,
     /// It returns its receiver's buffer, whose bytes would show how an engine stores NaN.

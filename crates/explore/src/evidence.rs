@@ -17,6 +17,8 @@ use crate::traced::Traced;
 pub struct Evidence {
     /// The script leaves a function there that is not the engine's own.
     pub installs: bool,
+    /// The script has added the built-in, and no input of an ordinary call can be built.
+    pub lacks_inputs: bool,
     pub own_code_ran: bool,
     pub calls_native: bool,
     /// Every ordinary call that returned went through the engine's own built-in.
@@ -71,5 +73,6 @@ pub fn examine(builtin: &Builtin, script: Script, last_stand_in: &str) -> Result
         }
     }
     evidence.only_forwards &= evidence.calls_native;
+    evidence.lacks_inputs = has_target && !evidence.has_native && !evidence.installs;
     Ok(evidence)
 }

@@ -149,6 +149,10 @@ fn installed(builtin: &Builtin, installations: Vec<Installation>, obstacle: &mut
             }
         };
         has_installed |= evidence.installs;
+        if evidence.lacks_inputs && !builtin.is_global() {
+            let reason = format!("its inputs cannot be built, since a constructor throws; check {}", builtin.class());
+            obstacle.get_or_insert(Prepared::Failed(reason));
+        }
         // What called the native may now call the inherited method, which need not show in ordinary calls.
         let may_wrap = evidence.calls_native || hides_inherited(builtin);
         let is_worse = |(_, known): &Examined| may_wrap || evidence.does_worse_than(known);

@@ -16,6 +16,8 @@ pub enum Sort {
     Radix,
     /// A member is one byte, or from 256 on, two.
     Bytes,
+    /// A member is a list of three of the [`TERMS`], as digits in their radix.
+    Sum,
     /// A member is the length of a list or a text.
     Length,
     /// A member is a position in [`times::transitions`].
@@ -28,6 +30,9 @@ pub enum Sort {
 
 /// How many numbers each of the subject's own stands for: itself, those beside it, and its negation.
 pub const NEIGHBOURS: usize = 6;
+/// The largest double and 1, half of the last place of each, half of the range, and the least. Each comes with both signs.
+pub const TERMS: [f64; 6] =
+    [f64::MAX, 1.0, 9.979_201_547_673_6e291, f64::EPSILON / 2.0, 8.988_465_674_311_58e307, 5e-324];
 /// Buffers, chunks and inline storage mostly end at 256 or before.
 const LONGEST: usize = 300;
 
@@ -70,6 +75,7 @@ impl Domain {
             Sort::Year => vec![range("all years from -400 to 10,400", 0..times::YEARS.count())],
             Sort::Radix => vec![range("all 35 radixes", 2..37)],
             Sort::Bytes => vec![range("all 256 bytes", 0..0x100), range("all 65,536 pairs of bytes", 0x100..0x1_0100)],
+            Sort::Sum => vec![range("all sums of three terms at the edges of rounding", 0..(2 * TERMS.len()).pow(3))],
             Sort::Length => vec![range(&format!("all lengths up to {LONGEST}"), 0..LONGEST + 1)],
             Sort::Transition => {
                 vec![range("all changes of every time zone's clocks from 1970 to 2025", 0..times::transitions().len())]

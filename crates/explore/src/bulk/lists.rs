@@ -1,8 +1,8 @@
 //! Everyday lists and collections, and values that are like one of a hint's samples.
 
-use polyjury_case::{Hint, Key, Object, ObjectKind, Reply, TYPED_ARRAYS, Value};
+use polyjury_case::{Group, Hint, Key, Object, ObjectKind, Reply, TYPED_ARRAYS, Value};
 
-use super::domains::Sort;
+use super::domains::{Sort, TERMS};
 use super::draw::Draw;
 use super::patterns::Pattern;
 use crate::edges::elements;
@@ -15,9 +15,9 @@ impl Draw<'_> {
 
     pub(super) fn scalar(&mut self) -> Value {
         match self.random.u32(..100) {
-            ..35 => Value::number(self.random.i32(-2..10)),
-            ..55 => Value::number(self.number()),
-            ..85 => Value::String(self.word()),
+            0..35 => Value::number(self.random.i32(-2..10)),
+            35..55 => Value::number(self.number()),
+            55..85 => Value::String(self.word()),
             _ => self.pick(&[
                 Value::Null,
                 Value::Undefined,
@@ -30,13 +30,18 @@ impl Draw<'_> {
 
     /// Its elements are mostly of one sort.
     fn list(&mut self) -> Vec<Value> {
+        if let Some(sum) = self.builtin.is_in(Group::AddsNumbers).then(|| self.member_of(Sort::Sum)).flatten() {
+            let term = |digit: usize| Value::number(TERMS[digit / 2] * [1.0, -1.0][digit % 2]);
+            let radix = 2 * TERMS.len();
+            return Vec::from_iter((0..3).map(|place| term(sum / radix.pow(place) % radix)));
+        }
         let (sort, length, scale) = (self.random.u32(..100), self.length(), self.scale());
         let element = |_| match sort {
-            ..20 => Value::number(self.random.i32(0..6)),
-            ..37 => Value::number(self.random.i32(-20..=120)),
-            ..47 => Value::number(self.number_at(scale)),
-            ..60 => Value::number(self.number()),
-            ..75 => Value::String(self.word()),
+            0..20 => Value::number(self.random.i32(0..6)),
+            20..37 => Value::number(self.random.i32(-20..=120)),
+            37..47 => Value::number(self.number_at(scale)),
+            47..60 => Value::number(self.number()),
+            60..75 => Value::String(self.word()),
             85.. if self.chance(40) => {
                 let inner = Value::array((0..self.random.usize(..3)).map(|_| self.scalar()));
                 if self.chance(30) { Value::array([inner]) } else { inner }

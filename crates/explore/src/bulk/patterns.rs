@@ -87,7 +87,7 @@ impl Composer<'_> {
                 let inner = self.disjunction(depth + 1);
                 Some(Piece { source: format!("(?:{})", inner.source), ..inner })
             }
-            ..33 => self.back_reference(),
+            0..33 => self.back_reference(),
             _ => None,
         };
         compound.unwrap_or_else(|| {
@@ -102,12 +102,12 @@ impl Composer<'_> {
 
     fn term(&mut self, depth: usize) -> Piece {
         match self.random.u32(..100) {
-            ..8 => Piece { source: ["^", "$", r"\b", r"\B"][self.random.usize(..4)].to_owned(), ..Piece::default() },
+            0..8 => Piece { source: ["^", "$", r"\b", r"\B"][self.random.usize(..4)].to_owned(), ..Piece::default() },
             ..15 if depth < DEEPEST => {
                 let look = ["=", "!", "<=", "<!"][self.random.usize(..4)];
                 Piece { source: format!("(?{look}{})", self.disjunction(depth + 1).source), ..Piece::default() }
             }
-            ..45 => {
+            8..45 => {
                 let (Piece { source, matches }, (sign, least, most)) =
                     (self.atom(depth), QUANTIFIERS[self.random.usize(..QUANTIFIERS.len())]);
                 Piece { source: source + sign, matches: matches.map(|one| one.repeat(self.random.usize(least..=most))) }

@@ -43,9 +43,9 @@ fn text_of(points: impl IntoIterator<Item = u32>) -> Text {
 impl Draw<'_> {
     fn any_code_point(&mut self) -> u32 {
         match self.random.u32(..100) {
-            ..70 => self.random.u32(0x20..0x7f),
-            ..76 => self.pick(b"\n\n\t\r\0").into(),
-            ..98 => {
+            0..70 => self.random.u32(0x20..0x7f),
+            70..76 => self.pick(b"\n\n\t\r\0").into(),
+            76..98 => {
                 let script = self.pick(&SCRIPTS);
                 self.random.u32(script)
             }
@@ -64,10 +64,10 @@ impl Draw<'_> {
     fn push_word(&mut self, units: &mut Vec<u16>) {
         let (letters, is_capital) = match self.random.u32(..100) {
             // With few letters, words repeat and overlap.
-            ..25 => ('a' as u32..='c' as u32, false),
-            ..65 => ('a' as u32..='z' as u32, self.chance(30)),
-            ..70 => ('A' as u32..='Z' as u32, false),
-            ..80 => ('0' as u32..='9' as u32, false),
+            0..25 => ('a' as u32..='c' as u32, false),
+            25..65 => ('a' as u32..='z' as u32, self.chance(30)),
+            65..70 => ('A' as u32..='Z' as u32, false),
+            70..80 => ('0' as u32..='9' as u32, false),
             _ => (self.pick(&SCRIPTS), false),
         };
         let start = units.len();
@@ -97,8 +97,8 @@ impl Draw<'_> {
         let mut parts = self.random.usize(..7);
         while length.map_or(parts > 0, |length| units.len() < length) {
             match self.random.u32(..100) {
-                ..55 => self.push_word(&mut units),
-                ..75 => units.push(b' '.into()),
+                0..55 => self.push_word(&mut units),
+                55..75 => units.push(b' '.into()),
                 _ => push(&mut units, self.any_code_point()),
             }
             parts = parts.saturating_sub(1);
@@ -151,8 +151,8 @@ impl Draw<'_> {
             text.insert(text.floor_char_boundary(self.random.usize(..=text.len())), BYTE_ORDER_MARK);
         }
         match self.random.u32(..100) {
-            ..65 => text.into_bytes(),
-            ..75 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            0..65 => text.into_bytes(),
+            65..75 => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             _ => (0..text.len()).map(|_| self.random.u8(..)).collect(),
         }
     }

@@ -91,9 +91,9 @@ impl Draw<'_> {
 
     pub(super) fn instant_near_transition(&mut self) -> i64 {
         let distance = match self.random.u32(..100) {
-            ..15 => self.random.i64(-1..=0),
-            ..55 => self.random.i64(-8..=8) * 15 * MINUTE,
-            ..85 => self.random.i64(-48..=48) * 60 * MINUTE,
+            0..15 => self.random.i64(-1..=0),
+            15..55 => self.random.i64(-8..=8) * 15 * MINUTE,
+            55..85 => self.random.i64(-48..=48) * 60 * MINUTE,
             _ => self.random.i64(-YEAR / 2..YEAR / 2),
         };
         (self.transition().instant + distance).max(DAY)

@@ -4,6 +4,15 @@ use serde_json::json;
 
 use crate::support::*;
 
+#[test]
+fn a_member_of_a_class_whose_constructor_always_throws_is_inconclusive_for_that_reason() {
+    let polyfill =
+        "globalThis.TextEncoder = class TextEncoder { constructor() { throw new RangeError(); } encode() {} };";
+    let project = Project::with(&[("polyfill.js", polyfill)]);
+    let ran = project.check("./polyfill.js --builtin TextEncoder.prototype.encode").ends_with(2);
+    assert!(ran.err.contains("since a constructor throws; check TextEncoder"), "{ran:?}");
+}
+
 /// The subject's `Math.sign` is loaded, since it is seen to be wrong for 7 alone.
 #[track_caller]
 fn check_loads(project: &Project, subject: &str) -> Ran {
