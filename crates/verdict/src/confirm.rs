@@ -159,7 +159,10 @@ fn try_out(
     // Only a host on which the script runs can clear it. Without one, the fault may be the first host's if that has it too.
     let has_run = |there: &ScriptEnd| !matches!(there, ScriptEnd::Crashed(_)) || matches!(end, ScriptEnd::Crashed(_));
     let end_on = |host: &mut Lazy| host.get()?.script(source, Isolation::Alone).ok();
-    let is_cleared = match end_on(&mut seat.on_second_host).filter(has_run) {
+    // Boa takes any number of arguments, where the engines that polyfills are for do not. So it cannot clear an overflow.
+    let overflows = disagreement.case.is_large()
+        && disagreement.outcomes[disagreement.member].literal().thrown_error() == Some("RangeError");
+    let is_cleared = match (!overflows).then(|| end_on(&mut seat.on_second_host)).flatten().filter(has_run) {
         Some(there) => there.passed(),
         None => end_on(&mut seat.bare_host) == Some(end),
     };

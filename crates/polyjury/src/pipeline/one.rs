@@ -161,31 +161,36 @@ impl Pipeline<'_> {
                 .collect::<Result<Vec<_>>>()
         };
         let (mut changes, mut specification) = (changes_in(&loaded)?, None);
-        let generated = match &self.generation {
-            Some(_) if self.executes && !can_compare(&mut jury)? => {
-                write_only_shape(&task.name, cases)?;
-                Generated::default()
+        let mut write_suite = |jury: &mut Jury, loaded: &mut [Loaded], changes: &[Option<Changed>]| {
+            let Some(generation) = &self.generation else { return Ok(Generated::default()) };
+            if self.executes && !can_compare(jury)? {
+                return write_only_shape(&task.name, cases).map(|()| Generated::default());
             }
-            Some(generation) => {
-                let guide = self.specification.guide(&builtin, &generation.0);
-                let specified = guide.as_ref().map_or(Vec::new(), |guide| guide.cases.clone());
-                let changes = Vec::from_iter(changes.iter().map(Option::as_ref));
-                let generated =
-                    generate(&builtin, &mut jury, (&mut loaded, &changes), specified, generation, self.ulps, cases)?;
-                specification =
-                    guide.as_ref().map(|one| SpecificationBranches::of(&one.coverage, &generated.specified));
-                Generated { is_late: generated.is_late || guide.is_some_and(|guide| guide.is_late), ..generated }
-            }
-            None => Generated::default(),
+            let guide = self.specification.guide(&builtin, &generation.0);
+            let specified = guide.as_ref().map_or(Vec::new(), |guide| guide.cases.clone());
+            let changes = Vec::from_iter(changes.iter().map(Option::as_ref));
+            let generated = generate(&builtin, jury, (loaded, &changes), specified, generation, self.ulps, cases)?;
+            specification = guide.as_ref().map(|one| SpecificationBranches::of(&one.coverage, &generated.specified));
+            anyhow::Ok(Generated {
+                is_late: generated.is_late || guide.is_some_and(|guide| guide.is_late),
+                ..generated
+            })
         };
+        let mut generated = write_suite(&mut jury, &mut loaded, &changes)?;
         let mut judged = execute::execute(self, &builtin, &mut jury, cases)?;
-        let explored = loaded.clone();
+        let mut explored = loaded.clone();
         // An outcome from generation can depend on a candidate that the suite lacks, and then no reproducer is found.
         // A new jury remembers no such outcomes.
         let needs_replay = self.generation.is_some() && has_unsteady_subject(&jury, &judged);
-        if self.relocate_all(&builtin, &mut loaded, &judged) || needs_replay {
+        let is_moved = self.relocate_all(&builtin, &mut loaded, &judged);
+        if is_moved || needs_replay {
             jury = self.jury(&builtin, &loaded)?;
             (part.spares, changes) = (self.add_spares(&builtin, &mut jury)?, changes_in(&loaded)?);
+            // The first suite was chosen by how the polyfill went wrong for want of what its new host has.
+            if is_moved && self.generation.is_some() {
+                generated = write_suite(&mut jury, &mut loaded, &changes)?;
+                explored = loaded.clone();
+            }
             judged = execute::execute(self, &builtin, &mut jury, cases)?;
         }
         let stages = Stages { loaded: &loaded, explored: &explored, generated, specification, judged };

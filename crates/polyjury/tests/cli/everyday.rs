@@ -100,6 +100,13 @@ fn an_outcome_shows_sharing_and_the_place_of_a_view() {
 }
 
 #[test]
+fn a_wrapper_is_compared_in_bulk_on_the_host_that_it_is_moved_to() {
+    let project = wrong_where("globalThis.structuredClone", "result instanceof URIError");
+    check(&project, "structuredClone", "--ignore hostile").ends_with(1);
+    assert!(project.faults("call").iter().any(|call| call.contains("URIError")), "{:?}", project.faults("call"));
+}
+
+#[test]
 fn a_rejection_that_nobody_can_handle_is_a_leak() {
     let polyfill = "(function (native) { 'use strict'; Promise.all = function all(values) {
       var result = Reflect.apply(native, this, arguments);
@@ -152,7 +159,14 @@ fn a_bug_that_shows_on_most_calls_does_not_crowd_out_the_rare_ones() {
     project.run(&format!("check {subject} --ignore shape --ignore hostile{without}")).ends_with(1);
     let faults = project.findings(&["call", "expected"]);
     let has = |parts: &[&str]| faults.iter().any(|fault| parts.iter().all(|part| fault.contains(part)));
-    let bugs: [&[&str]; 6] =
-        [&["cause"], &["__proto__"], &["-0"], &["DataView", "byteOffset"], &["Array(", "byteOffset"], &[".buffer"]];
+    let bugs: [&[&str]; 7] = [
+        &["URIError"],
+        &["cause"],
+        &["__proto__"],
+        &["-0"],
+        &["DataView(new ArrayBuffer(8), 8)"],
+        &["Array(", "byteOffset"],
+        &[".buffer"],
+    ];
     assert!(bugs.into_iter().all(has), "{faults:#?}");
 }
