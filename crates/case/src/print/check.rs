@@ -503,6 +503,8 @@ impl Builder<'_> {
             (Seen::Object(object), ..) if object.class == "Function" => {
                 same(format!("typeof {actual}"), "\"function\"")
             }
+            // What an outcome does not describe may be a function, as another realm's `Function.prototype` is.
+            (Seen::Opaque, ..) => same(format!("/^(object|function)$/.test(typeof {actual})"), "true"),
             _ => same(format!("typeof {actual}"), "\"object\""),
         })
     }
