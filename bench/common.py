@@ -94,6 +94,12 @@ def check_alone(subject: Path | str, options: Sequence[object]) -> Run:
         return attempt(["check", subject, "--jobs", 1, *options], Path(out))
 
 
+def npm_install(folder: Path | str, *arguments: str) -> None:
+    """Installs packages into a folder, and runs none of their scripts."""
+    options = ["--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline", "--loglevel=error"]
+    subprocess.run(["npm", "install", "--prefix", str(folder), *options, *arguments], check=True, stdout=subprocess.DEVNULL)
+
+
 def on_every_core(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Gives the results in order, each as soon as it is there."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()

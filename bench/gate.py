@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from catalogue import builtins
-from common import FAULTY, PASSED, UNDECIDED, Run, attempt, children_cpu_seconds, on_every_core, table
+from common import FAULTY, PASSED, UNDECIDED, Run, attempt, children_cpu_seconds, npm_install, on_every_core, table
 from gate_plan import Plan, Planner, Trial
 from polyfill_library import Library
 
@@ -37,8 +37,7 @@ class Result:
 
 
 def fetch(folder: Path) -> Path:
-    options = ["--prefix", str(folder), "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline"]
-    subprocess.run(["npm", "install", *options, f"{LIBRARY}@{VERSION}", PARSER], check=True, stdout=subprocess.DEVNULL)
+    npm_install(folder, f"{LIBRARY}@{VERSION}", PARSER)
     return folder / "node_modules"
 
 

@@ -15,7 +15,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import FAULTY, PASSED, Json, Run, attempt, listed, on_every_core, table
+from common import FAULTY, PASSED, Json, Run, attempt, listed, npm_install, on_every_core, table
 
 # The share of undone fixes that must fail the gate.
 TARGET = 0.9
@@ -36,10 +36,9 @@ def unpack(clone: Path, revision: str, row: Json, folder: Path) -> str:
         files.extractall(folder)
     library = folder / row["folder"]
     if row["repository"].startswith("es-shims/"):
-        options = ["--omit=dev", "--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline", "--legacy-peer-deps"]
         manifest = json.loads((library / "package.json").read_text())
         (library / "package.json").write_text(json.dumps(manifest | {"devDependencies": {}}))
-        subprocess.run(["npm", "install", *options], cwd=library, check=True, stdout=subprocess.DEVNULL)
+        npm_install(library, "--omit=dev", "--legacy-peer-deps")
     return f"./{library.relative_to(folder.parent)}"
 
 

@@ -20,7 +20,7 @@ from random import Random
 
 import test262
 from catalogue import Builtin, builtins, matches
-from common import Json, attempt, check_alone, listed, on_every_core, table
+from common import Json, attempt, check_alone, listed, npm_install, on_every_core, table
 from edits import Edit, Script
 from mutation import mutants, places
 
@@ -65,8 +65,7 @@ def targets(patterns: list[str], work: Path) -> Iterator[Target]:
         name, module, *rest = line.split()
         if name == "==":
             library, count = module, int(rest.pop(0))
-            options = ["--ignore-scripts", "--no-audit", "--no-fund", "--prefer-offline", "--loglevel=error"]
-            subprocess.run(["npm", "install", "--prefix", work / library, *options, *rest, *TOOLS], check=True, stdout=subprocess.DEVNULL)
+            npm_install(work / library, *rest, *TOOLS)
         elif matches(patterns, name):
             yield Target(library, count, builtins([name])[0], module, " ".join(rest))
 

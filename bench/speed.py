@@ -4,13 +4,12 @@
 import argparse
 import os
 import shutil
-import subprocess
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import common
-from common import Run, builtin_options, polyjury, table
+from common import Run, builtin_options, npm_install, polyjury, table
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ def after_edit(executable: str, library: Library) -> list[object]:
     """Results are kept under the library's path too, so in a new folder there are none."""
     fetch_all(executable, library)
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["npm", "install", "--silent", "--ignore-scripts", "--prefix", folder, library.label], check=True)
+        npm_install(folder, library.label)
         copy = Path(shutil.move(Path(folder, "node_modules", library.name), Path(folder, "library")))
         fresh = os.environ.pop("POLYJURY_FRESH")
         first = check(executable, copy, builtin_options(library.builtins))

@@ -193,6 +193,19 @@ impl Difference {
         Some(owner.class.as_str()).filter(|class| !self.path.is_empty() && !matches!(*class, "Object" | "Array"))
     }
 
+    /// By how many half hours a resulting date is off, where that is as much as clocks are ever changed by. A date that
+    /// is an hour early and one that is half an hour late come from different mistakes about a time zone.
+    pub fn clock_shift(&self, expected: &Observation) -> Option<i8> {
+        const HALF_HOUR: f64 = 1_800_000.0;
+        const MOST: f64 = 4.0;
+        let time = |side: &Expectation| match side {
+            Expectation::Value(Seen::Primitive(Value::Number(time))) => Some(time.0),
+            _ => None,
+        };
+        let shift = (time(&self.actual)? - time(&self.expected)?) / HALF_HOUR;
+        (self.class_in(expected) == Some("Date") && shift.fract() == 0.0 && shift.abs() <= MOST).then_some(shift as i8)
+    }
+
     fn in_leaks(expected: &Observation, actual: &Observation) -> Option<Difference> {
         let leak = actual.leaks.iter().find(|leak| !expected.leaks.contains(leak))?;
         Some(Difference {

@@ -71,6 +71,8 @@ pub fn engine(command: &Arc<EngineCommand>, version: &str) -> Engine {
             is_slow: profile.slowness > 1 || name == "boa",
             is_interactive: !profile.batch,
             is_embedded,
+            // QuickJS and Boa both do.
+            misplaces_local_time: is_embedded,
         },
         launcher: Arc::new(Program {
             command: Arc::clone(command),

@@ -15,6 +15,8 @@ pub struct Capabilities {
     pub is_interactive: bool,
     /// It is compiled into polyjury. It then has `Proxy`, which probes need, and cannot change between two runs.
     pub is_embedded: bool,
+    /// It looks up the offset of a local time as if that were UTC, and so is wrong for hours around a change of the clocks.
+    pub misplaces_local_time: bool,
 }
 
 /// What an executor is started for.

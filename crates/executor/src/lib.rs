@@ -5,6 +5,7 @@
 
 mod cached;
 mod engine;
+mod in_utc_only;
 
 use std::sync::Arc;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use cached::{Cached, Lazy};
 pub use engine::{Capabilities, Engine, Launch, Launcher};
+pub use in_utc_only::InUtcOnly;
 
 /// How a case is run, and so which fields of its [`Run`] are filled in.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

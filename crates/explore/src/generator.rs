@@ -113,9 +113,9 @@ pub fn generate(
     // Loading the polyfills counts against the time too.
     let deadline = Deadline::after(budget.time);
     let (mut scripts, mut subjects, mut literals) = (Vec::new(), Vec::new(), Literals::default());
-    let mut stand_ins = Vec::new();
+    let mut substitutes = Vec::new();
     for Polyfill { script, executor, slow_host } in polyfills {
-        stand_ins.extend(slow_host.is_some().then_some(subjects.len()));
+        substitutes.extend(slow_host.is_some().then_some(subjects.len()));
         slow_engines.extend(slow_host);
         literals.add(script.literals()?);
         let mut plain = script.plain(builtin)?;
@@ -133,7 +133,7 @@ pub fn generate(
     let room_for_differences = if versions.is_empty() { 0 } else { budget.max_cases * SHARE_OF_DIFFERENCES / 100 };
     budget.max_cases -= room_for_differences;
     let mut search = Search::new(builtin, reference, subjects, budget, observer)?;
-    (search.slow_subjects, search.stand_ins) = (slow_engines, stand_ins);
+    (search.slow_subjects, search.substitutes) = (slow_engines, substitutes);
     search.is_allowed = is_allowed.unwrap_or(search.is_allowed);
     (search.differences, search.deadline) = (Differences::between(versions), deadline);
     for shape in std::iter::once(Case::shape()).chain(Case::instance_shape(builtin)) {

@@ -74,8 +74,8 @@ pub struct Search<'a> {
     pub subjects: Vec<Box<dyn Executor>>,
     /// Engines that take too long over a single case to be asked about each candidate. They get only blocks of calls.
     pub slow_subjects: Vec<Box<dyn Executor>>,
-    /// The positions of the subjects that only stand in for one of those.
-    pub stand_ins: Vec<usize>,
+    /// The positions of the subjects that run a polyfill on QuickJS only because its real host is one of those.
+    pub substitutes: Vec<usize>,
     pub is_allowed: IsAllowed<'a>,
     pub yields: BTreeMap<Source, Yield>,
     pub bulk: BulkCalls,
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
             subjects,
             builtin,
             slow_subjects: Vec::new(),
-            stand_ins: Vec::new(),
+            substitutes: Vec::new(),
             is_allowed: &|_, _, _| false,
             yields: BTreeMap::new(),
             bulk: BulkCalls::default(),
@@ -145,13 +145,13 @@ impl<'a> Search<'a> {
 
     /// The reference if it has the target, and then every subject where it really runs.
     pub fn implementations(&mut self) -> impl Iterator<Item = &mut Box<dyn Executor>> {
-        let real = self.subjects.iter_mut().enumerate().filter(|(position, _)| !self.stand_ins.contains(position));
+        let real = self.subjects.iter_mut().enumerate().filter(|(position, _)| !self.substitutes.contains(position));
         let reference = self.has_reference.then_some(&mut self.reference);
         reference.into_iter().chain(real.map(|(_, subject)| subject)).chain(&mut self.slow_subjects)
     }
 
     pub fn implementation_count(&self) -> usize {
-        usize::from(self.has_reference) + self.subjects.len() - self.stand_ins.len() + self.slow_subjects.len()
+        usize::from(self.has_reference) + self.subjects.len() - self.substitutes.len() + self.slow_subjects.len()
     }
 
     pub fn kept(&self) -> usize {

@@ -59,7 +59,8 @@ impl Way {
         difference.path.last().into_iter().for_each(|access| hash_access(access, &mut hasher));
         match (&difference.expected, &difference.actual) {
             (Expectation::Value(expected), Expectation::Value(actual)) => {
-                (contrast(expected, actual), difference.class_in(observation), observation.tables()).hash(&mut hasher)
+                (contrast(expected, actual), difference.clock_shift(observation)).hash(&mut hasher);
+                (difference.class_in(observation), observation.tables()).hash(&mut hasher)
             }
             (expected, actual) => {
                 for side in [expected, actual] {

@@ -122,7 +122,9 @@ impl CaseSource for Bulk<'_> {
 
         for case in comparison.finish(whole_domains, effort.most_kept) {
             match search.try_out(case)? {
-                Some(trial) if trial.disagrees() && search.stand_ins.is_empty() => search.keep(&trial, Source::Bulk)?,
+                Some(trial) if trial.disagrees() && search.substitutes.is_empty() => {
+                    search.keep(&trial, Source::Bulk)?
+                }
                 // The difference is on an implementation that a trial leaves out.
                 Some(trial) => search.emit(&trial.case, Source::Bulk, Some(&trial))?,
                 None => {}

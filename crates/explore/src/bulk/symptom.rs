@@ -1,10 +1,10 @@
 //! Sorts the differences among bulk calls, so that a rare bug gets a case beside one that shows on every other call.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 use std::mem::discriminant;
 
 use polyjury_case::{Access, Case, Completion, Difference, Expectation, Observation, Outcome, Seen, Value};
-use rustc_hash::FxHasher;
+use rustc_hash::FxBuildHasher;
 
 /// How each implementation's outcome differs from the first one's, if it does.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,9 +15,7 @@ pub struct Symptom {
 }
 
 fn hash_of(value: impl Hash) -> u64 {
-    let mut hasher = FxHasher::default();
-    value.hash(&mut hasher);
-    hasher.finish()
+    FxBuildHasher.hash_one(value)
 }
 
 /// The sort of a value or a completion, and nothing that was drawn at random.
@@ -44,6 +42,7 @@ fn way_of(expected: &Observation, actual: &Observation) -> Option<u64> {
         discriminant(&difference.root),
         class,
         part,
+        difference.clock_shift(expected),
         sort_of(&difference.expected),
         sort_of(&difference.actual),
     )))

@@ -118,7 +118,7 @@ impl Polyfill {
         let named = match self.layout {
             Layout::CoreJs { pure } => return core_js::offers(self, pure),
             Layout::Script => return script::offers(self),
-            Layout::PolyfillLibrary => polyfill_library::offers(&self.root),
+            Layout::PolyfillLibrary => polyfill_library::offers(self),
             Layout::EsShims => es_shims::offers(&self.root),
             Layout::Files => files::offers(&self.root),
         };

@@ -23,7 +23,8 @@ struct Metadata {
 }
 
 impl Metadata {
-    fn read(path: &Path) -> Result<Metadata> {
+    fn read(polyfill: &Polyfill, path: &Path) -> Result<Metadata> {
+        anyhow::ensure!(polyfill.may_read(path), "{} is outside the package", path.display());
         let text = text_file::read(path)?;
         let parsed: Result<Metadata> = if path.ends_with("meta.json") {
             serde_json::from_str(&text).map_err(Into::into)
@@ -49,11 +50,12 @@ fn feature_name(builtin: &str) -> String {
 
 /// The feature that provides a built-in: its own, or that of another class which lists it as an alias, as `URL` lists
 /// `URLSearchParams`.
-fn provider(root: &Path, builtin: &Builtin) -> Option<String> {
+fn provider(polyfill: &Polyfill, builtin: &Builtin) -> Option<String> {
+    let root = &polyfill.root;
     let is_class =
         |class: &&Builtin| class.is_global() && class.has_shared_state() && class.standard == builtin.standard;
     let lists_it = |class: &&Builtin| {
-        let metadata = feature(root, &class.name).and_then(|(_, metadata)| Metadata::read(&metadata).ok());
+        let metadata = feature(root, &class.name).and_then(|(_, metadata)| Metadata::read(polyfill, &metadata).ok());
         metadata.is_some_and(|metadata| metadata.aliases.contains(&builtin.name))
     };
     let own = Some(feature_name(&builtin.name)).filter(|own| feature(root, own).is_some());
@@ -61,9 +63,9 @@ fn provider(root: &Path, builtin: &Builtin) -> Option<String> {
     own.or_else(|| others.filter(is_class).find(lists_it).map(|class| class.name.clone()))
 }
 
-pub fn offers(root: &Path) -> Vec<Offer> {
+pub fn offers(polyfill: &Polyfill) -> Vec<Offer> {
     let mut offers = Vec::new();
-    for builtin in catalogue::all().iter().filter(|builtin| provider(root, builtin).is_some()) {
+    for builtin in catalogue::all().iter().filter(|builtin| provider(polyfill, builtin).is_some()) {
         offers.push(Offer::promised(&builtin.name));
         offers.extend(
             Offer::members(&builtin.name).filter(|member| {
@@ -71,7 +73,7 @@ pub fn offers(root: &Path) -> Vec<Offer> {
             }),
         );
     }
-    let others = entries(&root.join("polyfills/__dist"))
+    let others = entries(&polyfill.root.join("polyfills/__dist"))
         .into_iter()
         .filter(|name| !name.contains("@@") && catalogue::find(name).is_none());
     offers.extend(
@@ -89,8 +91,7 @@ fn add(assembly: &mut Assembly<'_>, name: &str, added: &mut Vec<String>) -> Resu
     added.push(name.to_owned());
     let (code, metadata) =
         feature(&assembly.polyfill.root, name).with_context(|| format!("it lacks the helper {name}"))?;
-    anyhow::ensure!(assembly.polyfill.may_read(&metadata), "its helper {name} is outside the package");
-    let dependencies = Metadata::read(&metadata)?.dependencies;
+    let dependencies = Metadata::read(assembly.polyfill, &metadata)?.dependencies;
     dependencies.iter().filter(|name| name.starts_with('_')).try_for_each(|helper| add(assembly, helper, added))?;
     let module = assembly.read(&code)?;
     assembly.file(&module);
@@ -100,8 +101,8 @@ fn add(assembly: &mut Assembly<'_>, name: &str, added: &mut Vec<String>) -> Resu
 
 pub fn installations(polyfill: &Polyfill, builtin: &Builtin) -> Result<Vec<Installation>> {
     let class = catalogue::find(builtin.class()).filter(|_| Native::options(builtin).contains(&Native::ClassRemoved));
-    let of_class = || Some((provider(&polyfill.root, class?)?, Native::ClassRemoved));
-    let own = provider(&polyfill.root, builtin).map(|name| (name, Native::Removed));
+    let of_class = || Some((provider(polyfill, class?)?, Native::ClassRemoved));
+    let own = provider(polyfill, builtin).map(|name| (name, Native::Removed));
     let Some((name, native)) = own.or_else(of_class) else { return Ok(Vec::new()) };
     let mut assembly = Assembly::new(polyfill);
     assembly.glue("(function (self, undefined) {\n");

@@ -12,10 +12,11 @@ use polyjury_engines::QUICKJS;
 use polyjury_executor::{Cached, Capabilities, Executor, Run};
 use polyjury_explore::{Budget, Generation, Versions};
 use polyjury_system::text_file::Replacement;
-use polyjury_verdict::{AcceptedCode, Jury, SECOND_OPINION};
+use polyjury_verdict::{AcceptedCode, Jury, Member, SECOND_OPINION};
 
 use super::Loaded;
 use super::changed::Changed;
+use super::jury::tests_local_time;
 use crate::worker::{self, Failure, GenerationJob, Job, Listener, Question, ScriptToExplore, Slot};
 
 /// The outcomes of more cases than this, which is several times default effort, are left for the vote to get again.
@@ -90,7 +91,11 @@ fn is_quick(capabilities: Capabilities) -> bool {
 
 /// The engines whose outcomes are held against the reference's: the subjects, and a voter if the reference is a subject.
 /// The first list has those that are quick enough to be asked about each candidate, and the second has the others.
-fn compared_engines(jury: &mut Jury, reference: usize) -> Result<(Vec<Slot>, Vec<Slot>)> {
+fn compared_engines(
+    jury: &mut Jury,
+    reference: usize,
+    is_reliable: impl Fn(&Member) -> bool,
+) -> Result<(Vec<Slot>, Vec<Slot>)> {
     let mut engines = Vec::new();
     for at in (0..jury.members.len()).filter(|&at| at != reference) {
         let member = &jury.members[at];
@@ -99,7 +104,7 @@ fn compared_engines(jury: &mut Jury, reference: usize) -> Result<(Vec<Slot>, Vec
         engines.extend((is_fit && jury.has_target(at)?).then_some(at));
     }
     if engines.is_empty() && jury.members[reference].is_subject {
-        engines.extend(jury.reference(|member| !member.is_subject)?);
+        engines.extend(jury.reference(|member| !member.is_subject && is_reliable(member))?);
     }
     Ok(engines.into_iter().map(Slot::of).partition(|slot| is_quick(jury.members[slot.member].capabilities)))
 }
@@ -146,13 +151,15 @@ pub fn generate(
     let (name, unshown) = (builtin.name.clone(), builtin.unshown.clone());
     let mut job = GenerationJob { builtin: name, unshown, specified, z3: z3.clone(), ulps, ..GenerationJob::default() };
     let first_polyfill = jury.members.iter().position(|member| member.is_polyfill()).unwrap_or_default();
-    let reference = jury.reference(|_| true)?;
+    let tests_local_time = tests_local_time(builtin, &jury.members);
+    let is_reliable = |member: &Member| !(tests_local_time && member.capabilities.misplaces_local_time);
+    let reference = jury.reference(is_reliable)?.or(jury.reference(|_| true)?);
     // The executor of each outcome that the worker sends with a case.
     let mut slots = vec![reference.map(Slot::of)];
     slots.extend(scripts(loaded, changes, first_polyfill, &mut job));
     if let Some(reference) = reference {
         job.reference = (jury.members[reference].family != QUICKJS).then_some(Slot::of(reference));
-        (job.engines, job.slow_engines) = compared_engines(jury, reference)?;
+        (job.engines, job.slow_engines) = compared_engines(jury, reference, is_reliable)?;
         slots.extend(job.engines.iter().copied().map(Some));
     }
     // Changed code is where a new fault would be, so it gets the whole budget.

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use anyhow::Result;
-use polyjury_case::Builtin;
-use polyjury_executor::{Cached, Engine, Executor, Lazy};
+use polyjury_case::{Builtin, Group};
+use polyjury_executor::{Cached, Engine, Executor, InUtcOnly, Lazy};
 use polyjury_report::Implementation;
 use polyjury_verdict::{AcceptedCode, Jury, Member, Role, Seat};
 
@@ -17,20 +17,30 @@ use crate::panel::{Panel, describe_engine};
 /// Two families that agree outvote a subject.
 const ENOUGH_OTHERS: usize = 2;
 
-fn add_engine(jury: &mut Jury, mut member: Member, engine: &Engine, builtin: &Builtin) {
+/// Whether an engine's own local time is in question. A polyfill has its host's, and is best compared with that host.
+pub fn tests_local_time<'a>(builtin: &Builtin, members: impl IntoIterator<Item = &'a Member>) -> bool {
+    builtin.is_in(Group::MeetsLocalTime) && members.into_iter().any(|member| member.is_subject && !member.is_polyfill())
+}
+
+fn add_engine(jury: &mut Jury, mut member: Member, engine: &Engine, builtin: &Builtin, tests_local_time: bool) {
     // What stands behind a web API is the host's own library, and not the engine that it shares with others.
     if builtin.standard.is_web() {
         member.family = engine.name.split('@').next().unwrap_or_default().to_owned();
     }
     let executor =
         if member.is_subject { engine.start(None, Some(builtin)) } else { engine.start_shared(Some(builtin)) };
-    jury.add(member, Seat::new(executor));
+    let abstains = tests_local_time && engine.capabilities.misplaces_local_time && !member.is_subject;
+    jury.add(member, Seat::new(if abstains { Box::new(InUtcOnly(executor)) } else { executor }));
 }
 
 /// The panel's engines alone.
 pub fn of_engines(panel: &Panel, builtin: &Builtin) -> Jury {
     let mut jury = Jury::new(panel.second_opinion.on(builtin));
-    panel.engines.iter().for_each(|one| add_engine(&mut jury, panel.engine_member(one), &one.implementation, builtin));
+    let members = Vec::from_iter(panel.engines.iter().map(|one| panel.engine_member(one)));
+    let tests_local_time = tests_local_time(builtin, &members);
+    for (member, one) in members.into_iter().zip(&panel.engines) {
+        add_engine(&mut jury, member, &one.implementation, builtin, tests_local_time);
+    }
     jury
 }
 
@@ -76,7 +86,10 @@ fn present(jury: &mut Jury) -> Result<Vec<Member>> {
 
 fn has_too_few_voters(builtin: &Builtin, jury: &mut Jury) -> Result<bool> {
     let present = present(jury)?;
-    let voting = present.iter().filter(|member| matches!(member.role, Role::Engine { votes: true, .. }));
+    let tests_local_time = tests_local_time(builtin, &present);
+    let abstains = |member: &Member| tests_local_time && member.capabilities.misplaces_local_time;
+    let votes = |member: &&Member| matches!(member.role, Role::Engine { votes: true, .. }) && !abstains(member);
+    let voting = present.iter().filter(votes);
     let families: BTreeSet<&String> = voting.map(|member| &member.family).collect();
     let others = |subject: &Member| families.iter().filter(|family| ***family != subject.family).count();
     // Where no second opinion can break a tie, a polyfill's own vote would.
@@ -117,7 +130,7 @@ impl Pipeline<'_> {
             let member = self.panel.spare_member(engine);
             if jury.members.iter().all(|known| known.label != member.label) && engine.has(builtin) {
                 added.push(Implementation { spare: true, ..describe_engine(engine, member.name.clone()) });
-                add_engine(jury, member, engine, builtin);
+                add_engine(jury, member, engine, builtin, tests_local_time(builtin, &jury.members));
             }
         }
         Ok(added)

@@ -157,6 +157,18 @@ fn whatwg_url_checks_a_majority_of_hosts() {
 }
 
 #[test]
+fn a_wrong_table_of_an_encoding_is_a_fault_since_a_reference_checks_the_majority() {
+    let project = Project::with(&[]);
+    let decode = "const { decode } = TextDecoder.prototype;
+        TextDecoder.prototype.decode = function (...all) { return decode.apply(this, all).replace('\\u0416', '?'); };";
+    changed_node(&project, decode);
+    project
+        .run("check engine:node --builtin TextDecoder.prototype.decode --ignore shape --ignore hostile")
+        .ends_with(1);
+    assert!(project.faults("actual").iter().any(|actual| actual == "\"?\""), "{:?}", project.faults("actual"));
+}
+
+#[test]
 fn two_families_alone_do_not_outvote_a_current_engine() {
     // Web IDL asks for a TypeError, and QuickJS encodes "undefined".
     let calls = [r#"{"string":"a"}"#, r#"{"string":"b"}"#, ""].map(|args| case("btoa", r#""undefined""#, args));

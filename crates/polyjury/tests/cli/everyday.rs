@@ -5,17 +5,6 @@ use crate::support::*;
 const SEARCHES: [&str; 9] =
     ["specification", "structure", "path", "implicit", "probe", "mutation", "text", "accuracy", "representation"];
 
-/// The built-in gives "wrong" where the condition holds. It sees `this`, `a`, `b` and the native's `result`.
-fn wrong_where(builtin: &str, condition: &str) -> Project {
-    let polyfill = format!(
-        "(function (native) {{ 'use strict'; {builtin} = function (a, b) {{
-          var result = Reflect.apply(native, this, arguments);
-          return {condition} ? 'wrong' : result;
-        }}; }})({builtin});"
-    );
-    Project::with(&[("polyfill.js", &polyfill)])
-}
-
 fn check(project: &Project, builtin: &str, options: &str) -> Ran {
     let without = String::from_iter(SEARCHES.map(|source| format!(" --without {source}")));
     project.run(&format!("check ./polyfill.js --builtin {builtin} --ignore shape {options}{without}"))
@@ -72,6 +61,17 @@ fn a_date_is_tried_in_other_zones_and_its_reproducer_names_the_zone() {
     let status_of =
         |script: String| finish(project.program("node").args(["-e", &script]).env("TZ", "Asia/Kolkata")).status;
     assert_eq!([reproducer.clone(), format!("{polyfill}\n{reproducer}")].map(status_of), [0, 1]);
+}
+
+#[test]
+fn engines_that_misplace_local_time_do_not_outvote_those_that_do_not() {
+    // Clocks went back at midnight, and QuickJS and Boa both take the offset from before that.
+    let call = r#"{"format":3,"builtin":"Date","source":"bulk","invocation":"construct","this":"undefined","args":[{"number":1998},{"number":2}],"zone":"America/Sao_Paulo"}"#;
+    let project = Project::with(&[("suite.jsonl", call)]);
+    project.run("run suite.jsonl engine:node").ends_with(0);
+    assert_eq!(project.findings(&["call"]), [""; 0]);
+    project.run("run suite.jsonl engine:quickjs");
+    assert_eq!(project.findings(&["expected"]), ["Date(888721200000)"]);
 }
 
 #[test]

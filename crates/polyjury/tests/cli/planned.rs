@@ -20,17 +20,10 @@ const OTHERS: [&str; 12] = [
     "patch",
 ];
 
-/// The built-in gives "wrong" where the condition holds. It sees `this`, `a`, `b` and the native's `result`.
+/// The calls of the faults that the source alone finds in [`wrong_where`], where none is found without it.
 #[track_caller]
 fn check_needs(source: &str, builtin: &str, condition: &str) -> Vec<String> {
-    let place = builtin.replace("%TypedArray%", "Object.getPrototypeOf(Int8Array)");
-    let polyfill = format!(
-        "(function (native) {{ 'use strict'; {place} = function (a, b) {{
-          var result = Reflect.apply(native, this, arguments);
-          return {condition} ? 'wrong' : result;
-        }}; }})({place});"
-    );
-    let project = Project::with(&[("polyfill.js", &polyfill)]);
+    let project = wrong_where(builtin, condition);
     let check = |kept: &str| {
         let without =
             PLANNED.iter().chain(&OTHERS).filter(|other| **other != kept).map(|other| format!(" --without {other}"));

@@ -23,6 +23,18 @@ pub fn sign(condition: &str) -> String {
     SIGN.replace("CONDITION", condition)
 }
 
+/// A polyfill that gives "wrong" where the condition holds. That sees `this`, `a`, `b` and the native's `result`.
+pub fn wrong_where(builtin: &str, condition: &str) -> Project {
+    let place = builtin.replace("%TypedArray%", "Object.getPrototypeOf(Int8Array)");
+    let polyfill = format!(
+        "(function (native) {{ 'use strict'; {place} = function (a, b) {{
+          var result = Reflect.apply(native, this, arguments);
+          return {condition} ? 'wrong' : result;
+        }}; }})({place});"
+    );
+    Project::with(&[("polyfill.js", &polyfill)])
+}
+
 pub struct Project(tempfile::TempDir);
 
 #[derive(Debug)]

@@ -8,11 +8,12 @@ use std::collections::BTreeSet;
 
 use support::*;
 
-const ENGINES: [&str; 11] = [
+const ENGINES: [&str; 12] = [
     "bun",
     "deno",
     "duktape",
     "engine262",
+    "exodus-bytes",
     "hermes",
     "jsc",
     "mujs",
