@@ -3,11 +3,14 @@
 
 A mutant is caught if the example of one of its faults is a case on which the original does otherwise. The others are printed, and
 fixtures/survivors.txt says which of them change nothing. It fails unless 97% of the rest are caught.
+
+It also counts how often the first such fault in the report names the edited line, another line, or none.
 """
 
 import argparse
 import hashlib
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -45,13 +48,23 @@ class Target:
 class Result:
     target: Target
     edit: Edit
-    is_caught: bool
+    # The first fault that the edit has caused.
+    fault: Json | None
     # None where Test262 has no tests of the built-in.
     fails_test262: bool | None
 
     @property
     def id(self) -> str:
         return mutant_id(self.edit)
+
+    @property
+    def is_caught(self) -> bool:
+        return self.fault is not None
+
+    @property
+    def line_given(self) -> str:
+        location = (self.fault or {}).get("location")
+        return "no line" if not location else "right line" if location["line"] == self.edit.line else "wrong line"
 
 
 def mutant_id(edit: Edit) -> str:
@@ -77,14 +90,18 @@ def bundle(target: Target, folder: Path) -> tuple[str, Json]:
     return source, json.loads(subprocess.check_output([tools / "acorn", "--ecma2025", "--compact"], input=source, text=True))
 
 
-def is_caught(builtin: str, mutant: Path, original: Path) -> bool:
+def first_fault(builtin: str, mutant: Path, original: Path) -> Json | None:
+    """The first fault in the mutant's report on whose example the original does otherwise."""
     faults = check_alone(mutant, ["--builtin", builtin]).faults()
     lines = [{"format": SUITE_FORMAT, "builtin": fault["builtin"], "source": "seed", **fault["case"]} for fault in faults]
     suite = mutant.with_suffix(".jsonl")
     suite.write_text("".join(json.dumps(line) + "\n" for line in lines))
     examples = ["run", suite, mutant, "--against", original, "--jobs", 1]
     with tempfile.TemporaryDirectory() as out:
-        return bool(faults) and any(fault.get("new") for fault in attempt(examples, Path(out)).faults())
+        new = [fault for fault in attempt(examples, Path(out)).faults() if fault.get("new")] if faults else []
+    # A finding's positions in the suite are written as `0-3,7`.
+    firsts = [int(re.split("[-,]", fault["positions"])[0]) for fault in new]
+    return faults[min(firsts)] if firsts else None
 
 
 def measure(target: Target, options: argparse.Namespace, work: Path) -> list[Result]:
@@ -106,12 +123,13 @@ def measure(target: Target, options: argparse.Namespace, work: Path) -> list[Res
         script = Script(source, tree)
         drawn = mutants(script, places(script, tree, called), Random(f"{target.library} {name}"))
         loading = (edit for edit in drawn if runner.loads(prelude + edit.source))
-        for edit in islice(loading, options.draw * target.mutant_count, (options.draw + 1) * target.mutant_count):
+        first = options.draw * target.mutant_count
+        for edit in islice(loading, first, first + min(options.lines or target.mutant_count, target.mutant_count)):
             if not options.only or mutant_id(edit) in options.only:
                 mutant = folder / f"{mutant_id(edit)}.js"
                 mutant.write_text(edit.source)
-                fails = runner.first_failure(prelude + edit.source, passing) is not None if passing else None
-                results.append(Result(target, edit, is_caught(name, mutant, folder / "original.js"), fails))
+                fails = runner.first_failure(prelude + edit.source, passing) is not None if passing and not options.lines else None
+                results.append(Result(target, edit, first_fault(name, mutant, folder / "original.js"), fails))
     return results
 
 
@@ -127,12 +145,23 @@ def summary(results: list[Result], unchanged: set[str]) -> str:
     return table(["Library", "Mutants", "Change behaviour", "Caught", "Caught by Test262"], [*rows, row("All", results)])
 
 
+def lines_given(caught: list[Result]) -> str:
+    answers = ["right line", "wrong line", "no line"]
+
+    def row(label: str, own: list[Result]) -> list[object]:
+        return [label, len(own), *(sum(one.line_given == answer for one in own) for answer in answers)]
+
+    rows = [row(kind, [one for one in caught if one.edit.kind == kind]) for kind in sorted({one.edit.kind for one in caught})]
+    return table(["Edit", "Caught", *(answer.capitalize() for answer in answers)], [*rows, row("All", caught)])
+
+
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--test262", type=Path, required=True, metavar="DIR", help="a Test262 checkout")
     parser.add_argument("--draw", type=int, default=0, metavar="N", help="no two draws share a mutant (default: %(default)s)")
     parser.add_argument("--builtin", action="append", metavar="PATTERN", help="only these built-ins; repeatable")
     parser.add_argument("--only", action="append", metavar="ID", help="only these mutants; repeatable")
+    parser.add_argument("--lines", type=int, metavar="N", help="only count the lines given, on N mutants of each built-in")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the work here")
     options = parser.parse_args()
     unchanged = {line.split()[0] for line in listed("survivors.txt") if line.split()[1] == "same"}
@@ -144,10 +173,14 @@ def main() -> bool:
             for one in own:
                 verdict = "caught" if one.is_caught else "same" if one.id in unchanged else "SURVIVED"
                 by_test262 = {None: "", True: ", fails Test262", False: ", passes Test262"}[one.fails_test262]
-                print(f"{verdict:8} {one.id} {one.target.library} {one.target.builtin.name}:{one.edit.line} {one.edit.kind}{by_test262}")
+                print(f"{verdict:8} {one.id} {one.target.library} {one.target.builtin.name}:{one.edit.line} {one.edit.kind}{by_test262}", end="")
+                print(f", {one.line_given}" * one.is_caught)
                 if verdict == "SURVIVED":
                     print(f"{'':9}- {one.edit.old_line[:200]}\n{'':9}+ {one.edit.new_line[:200]}")
             sys.stdout.flush()
+    print("\n" + lines_given([one for one in results if one.is_caught]))
+    if options.lines:
+        return True
     print("\n" + summary(results, unchanged))
     changing = [one for one in results if one.is_caught or one.id not in unchanged]
     return bool(changing) and sum(one.is_caught for one in changing) >= TARGET * len(changing)

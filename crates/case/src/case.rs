@@ -193,6 +193,17 @@ impl Case {
             && !self.any(|value| value.as_object().is_some_and(|object| !is_plain(object)))
     }
 
+    /// Whether it calls the built-in in a realm that is left as it is, on values over which no loop takes long.
+    pub fn is_quick_call(&self) -> bool {
+        let is_hot = self.focal().action == Action::CallAs(crate::Manner::Hot);
+        !(self.is_shape()
+            || is_hot
+            || self.is_large()
+            || self.patch().is_some()
+            || self.may_loop_long()
+            || self.may_wrap_long())
+    }
+
     pub fn repeats_builtin(&self) -> bool {
         let calls_it = |value: &Value| {
             value

@@ -77,10 +77,15 @@ impl Budget {
         // An engine has no coverage here, so that a search of it finds nothing new says little.
         self.is_adaptive &= builtins > 1 && !self.is_for_engines;
         self.aimed_passes = (AIMED_PASSES_PER_RUN / builtins.max(1)).min(MOST_AIMED_PASSES);
-        self.is_in_depth = builtins <= MOST_BUILTINS_IN_DEPTH && self.max_cases >= FEWEST_CASES_IN_DEPTH;
+        self.is_in_depth = Budget::is_few(builtins) && self.max_cases >= FEWEST_CASES_IN_DEPTH;
         let is_guided = self.is_for_engines || self.is_in_depth || self.sources.with_specification;
         self.sources.without.extend((!is_guided).then_some(Source::Specification));
         self
+    }
+
+    /// Whether a run of so many built-ins can be in depth.
+    pub fn is_few(builtins: usize) -> bool {
+        builtins <= MOST_BUILTINS_IN_DEPTH
     }
 
     /// How many cases the search of a built-in's specification may follow. `None` if there is to be no search.

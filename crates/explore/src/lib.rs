@@ -40,7 +40,7 @@ pub use differences::Versions;
 pub use evidence::{Evidence, examine};
 pub use generator::{Generation, Polyfill, Subjects, generate};
 pub use guide::{Followed, Reference, cover_specification};
-pub use locate::{Clue, Locator};
+pub use locate::{Clue, Inquiry, Located, Locator, locate};
 pub use paths::{Path, Paths, paths};
 pub use script::{BranchCoverage, Script};
 pub use search::{IsAllowed, Observer};

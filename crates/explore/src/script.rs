@@ -88,6 +88,10 @@ impl Script {
         changed.flat_map(|(id, site)| site.function.into_iter().chain([id])).any(|site| coverage.has(site, true))
     }
 
+    pub(crate) fn is_in_one_file(&self, offsets: [u32; 2]) -> bool {
+        self.own.iter().any(|file| offsets.iter().all(|offset| file.contains(offset)))
+    }
+
     pub(crate) fn offset(&self, site: u32) -> Option<u32> {
         let offset = self.sites.get(site as usize)?.offset;
         self.own.iter().any(|range| range.contains(&offset)).then_some(offset)

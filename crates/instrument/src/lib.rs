@@ -20,6 +20,7 @@ mod literals;
 mod rewriter;
 mod site;
 mod statement;
+mod switches;
 pub mod syntax;
 
 use anyhow::{Result, ensure};
@@ -31,6 +32,7 @@ pub use feature_tests::{FeatureTests, Grain, mark_feature_tests};
 pub use literals::{Literals, literals};
 pub use oxc::syntax::operator::{BinaryOperator, UnaryOperator};
 pub use site::{Hook, Site, SiteKind};
+pub use switches::{Switch, SwitchSite, Switched, add_switches};
 
 /// Every name that the instrumenter introduces starts with this.
 const PREFIX: &str = "$pj";

@@ -3,12 +3,18 @@
 mod engine;
 
 use engine::run;
-use polyjury_instrument::instrument;
+use polyjury_instrument::{Switched, add_switches, instrument};
 
 /// The script leaves its answer in `out`.
 fn check(source: &str, expected: &str) {
     let source = format!("{source}\n;String(out)");
     assert_eq!(run(&source).as_deref(), Ok(expected), "the original");
+    // Code inside `with` would see the hooks being looked up. Polyfills have none, and an edit there only finds no line.
+    if !source.contains("with (") {
+        let switched = add_switches(&source, &|_| true).unwrap().code;
+        let (hooks, switched) = (Switched::HOOKS, format!("{switched:?}"));
+        assert_eq!(run(&format!("{hooks}(0, eval)({switched})")).as_deref(), Ok(expected), "{switched}");
+    }
     let instrumented = instrument(&source).unwrap().code;
     assert_eq!(run(&instrumented).as_deref(), Ok(expected), "instrumented as {instrumented}");
 }
@@ -49,6 +55,14 @@ fn functions_keep_their_names_and_receivers() {
 fn minified_and_semicolon_free_code_is_not_fused() {
     check("function f(a){if(a)return\"y\"+a;else return[a].length}var out=f(1)+f(0)", "y11");
     check("var a = 1, b = 2\na\nb++\nvar out = a + b", "4");
+}
+
+#[test]
+fn keys_in_quotes_and_short_circuits_are_kept() {
+    check(
+        "var o = { 'a b'() { return 0 || '' && 1; }, 2: true }; var out = [o['a b'](), o[2], null && o.no()]",
+        ",true,",
+    );
 }
 
 #[test]

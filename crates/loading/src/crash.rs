@@ -25,6 +25,8 @@ pub struct Crash {
     /// The script as it should load where the native is there, and as it throws on any engine.
     pub with_native: String,
     pub without_native: String,
+    /// The second of those for Node, from the polyfill's own files.
+    pub on_node: String,
 }
 
 fn may_be_missing(builtin: &Builtin) -> bool {
@@ -130,5 +132,6 @@ pub fn find(script: &Installation, builtin: &Builtin) -> Option<Crash> {
         location: place(&without),
         with_native: with.source,
         without_native: without.source.clone(),
+        on_node: without.on_node.clone(),
     })
 }

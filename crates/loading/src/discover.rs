@@ -101,13 +101,14 @@ fn is_like_a_proposal(name: &str) -> bool {
     is_member && catalogue::omission(name).is_none()
 }
 
-/// The functions that a polyfill's scripts install, and that are not offered for a test.
+/// The functions that a polyfill's scripts install, and the classes that it exports, which are not offered for a test.
 pub fn left_out(polyfill: &Polyfill) -> Result<Vec<String>> {
     let scripts = polyfill.offers()?.unnamed.into_iter().filter_map(|script| loadable(script).ok());
     let mut names: Vec<String> = scripts.flat_map(|script| changes(&script.source, "").unwrap_or_default()).collect();
     // The harness gives each polyfill its timers and a `Math.random` of its own.
     let ours = changes("", "")?;
     names.retain(|name| !ours.contains(name) && !name.ends_with(".constructor") && !name.starts_with("polyjury"));
+    names.extend(Ponyfills::of(polyfill).ok().flatten().into_iter().flat_map(|exports| exports.other_classes));
     names.retain(|name| catalogue::find(name).is_none() && !is_like_a_proposal(name));
     Ok(names)
 }

@@ -13,11 +13,16 @@ function provideStandIns(global, names) {
   var NativeProxy = global.Proxy, toPrimitive = global.Symbol && global.Symbol.toPrimitive, used = "";
   var schedule = global.queueMicrotask;
 
+  // A loop that waits for a stand-in's result to run out never ends, and would be taken for the polyfill's own hang.
+  var MOST_CALLS = 2000;
+
   /** A function that has every property, each another such function, besides those of `real`. */
-  function inert(name, real) {
+  function inert(name, real, isResult) {
+    var calls = 0;
     function target() {
       used = name;
-      return inert(name);
+      if (isResult && ++calls % MOST_CALLS === 0) throw new TypeError("the stand-in for " + name + " cannot be looped over");
+      return inert(name, undefined, true);
     }
     // The harness must not take it for a class that the polyfill has installed.
     target.polyjuryIsStandIn = true;
@@ -28,7 +33,7 @@ function provideStandIns(global, names) {
       if (hasOwn(target, wanted)) return target[wanted];
       if (wanted === toPrimitive) return function () { return ""; };
       if (typeof wanted !== "string" || wanted === "then" || wanted === "__esModule") return undefined;
-      return wanted in target ? target[wanted] : (target[wanted] = inert(name));
+      return wanted in target ? target[wanted] : (target[wanted] = inert(name, undefined, isResult));
     };
     return new NativeProxy(target, handler);
   }
@@ -43,6 +48,8 @@ function provideStandIns(global, names) {
     inherits: function (Class, Base) {
       Class.prototype = Object.create(Base.prototype, { constructor: { value: Class, writable: true, configurable: true } });
     },
+    TextEncoder: global.TextEncoder || inert("TextEncoder"),
+    TextDecoder: global.TextDecoder || inert("TextDecoder"),
     deprecate: function (action) { return action; },
     inspect: inert("util", { custom: global.Symbol && global.Symbol["for"] && global.Symbol["for"]("nodejs.util.inspect.custom") })
   };

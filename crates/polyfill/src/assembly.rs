@@ -6,12 +6,14 @@ use polyjury_case::{Builtin, Form, Text, catalogue};
 use crate::host::{self, Expected};
 use crate::installation::namespace_of;
 use crate::module::Module;
+use crate::on_node::NodeScript;
 use crate::{Installation, Native, Polyfill, SourceFile};
 
 #[derive(Clone)]
 pub struct Assembly<'a> {
     pub polyfill: &'a Polyfill,
     source: String,
+    pub on_node: NodeScript,
     files: Vec<SourceFile>,
     expected: Expected,
     has_stand_ins: bool,
@@ -37,6 +39,7 @@ impl<'a> Assembly<'a> {
         Assembly {
             polyfill,
             source: String::new(),
+            on_node: NodeScript::default(),
             files: Vec::new(),
             expected: Expected::default(),
             has_stand_ins: false,
@@ -46,11 +49,13 @@ impl<'a> Assembly<'a> {
 
     pub fn glue(&mut self, code: &str) {
         self.source.push_str(code);
+        self.on_node.glue(code);
     }
 
     /// Ends the function that the script began with, and calls it.
     pub fn close(&mut self) {
-        self.source.extend(["})();", DECLARES_NOTHING]);
+        self.glue("})();");
+        self.source.push_str(DECLARES_NOTHING);
     }
 
     pub fn file(&mut self, module: &Module) {
@@ -59,6 +64,7 @@ impl<'a> Assembly<'a> {
         let (name, range) = (module.name.clone(), start..self.source.len() as u32);
         self.files.push(SourceFile { name, range, original: module.original.clone() });
         self.expected.extend(&module.expected);
+        self.on_node.file(self.polyfill, &module.path);
     }
 
     /// Adds a module to a bundle that exports only a stand-in.
@@ -102,6 +108,7 @@ impl<'a> Assembly<'a> {
         );
         let bare = Installation {
             source: self.source.clone(),
+            on_node: String::new(),
             files: self.files.clone(),
             native,
             has_own_shape: true,
@@ -110,7 +117,7 @@ impl<'a> Assembly<'a> {
             inspects: None,
             conclusion: self.conclusion.clone(),
         };
-        bare.after(&prelude)
+        Installation { on_node: self.on_node.finish(&removal), ..bare.after(&prelude) }
     }
 
     /// One script for each way of treating the native.

@@ -42,6 +42,9 @@ impl Assembly<'_> {
     /// As [`Self::modules`]. Returns whether a package made any of them strict.
     pub fn modules_by(&mut self, reading: Reading, entries: &[PathBuf], intercept: &str) -> Result<bool> {
         let files = OnceCell::new();
+        // Node finds the modules itself, so it gets none of the bundle.
+        let mut on_node = std::mem::take(&mut self.on_node);
+        on_node.modules(self.polyfill, entries, intercept);
         self.glue(concat!(include_str!("../js/modules.js"), "var exportsOf = load([\n"));
         let mut targets: Vec<Target> = entries.iter().cloned().map(Target::File).collect();
         let mut indices: HashMap<Target, usize> = targets.iter().cloned().zip(0..targets.len()).rev().collect();
@@ -86,6 +89,7 @@ impl Assembly<'_> {
             self.glue(&format!("{}\n}}, {{ {} }}],\n", module.postamble(), links.join(", ")));
         }
         self.glue(&format!("], {intercept});\n"));
+        self.on_node = on_node;
         Ok(has_strict_by_package)
     }
 

@@ -61,6 +61,7 @@ impl Polyfill {
     /// A script that stores the module's exports in a global. `None` for a classic script or a known layout.
     pub fn storing_exports(&self, global: &str) -> Result<Option<Installation>> {
         if !self.is_one_script()
+            || self.is_bundle
             || matches!(Assembly::new(self).read(&self.main_entry()?)?.kind, ModuleKind::Script { .. })
         {
             return Ok(None);

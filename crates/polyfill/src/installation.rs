@@ -44,6 +44,8 @@ impl Native {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Installation {
     pub source: String,
+    /// A script that does the same in Node, from the polyfill's own files. See `on_node.rs`.
+    pub on_node: String,
     pub files: Vec<SourceFile>,
     pub native: Native,
     /// Whether the polyfill defines the property itself. If we do, its name and attributes are not its own work.
@@ -99,6 +101,7 @@ impl Installation {
             |file: &SourceFile| SourceFile { range: file.range.start + shift..file.range.end + shift, ..file.clone() };
         Installation {
             source: format!("{statements}{}", self.source),
+            on_node: crate::on_node::bare(statements) + &self.on_node,
             files: self.files.iter().map(shifted).collect(),
             inspects: self.inspects.clone(),
             conclusion: self.conclusion.clone(),

@@ -1,6 +1,6 @@
 //! Reads one source file, checks its syntax, and finds out what kind of module it is and what it imports.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use oxc::allocator::Allocator;
@@ -36,6 +36,7 @@ pub enum ModuleKind {
 pub struct Module {
     /// For messages and reports.
     pub name: String,
+    pub path: PathBuf,
     pub kind: ModuleKind,
     /// Goes before the text, inside the module's function.
     pub preamble: String,
@@ -129,7 +130,7 @@ fn decode(bytes: Vec<u8>, path: &Path) -> Result<String> {
 impl Module {
     pub fn read(path: &Path, name: String, reading: Reading) -> Result<Module> {
         let module = Module::read_by_text(path, &name)?;
-        let module = Module { name, ..module };
+        let module = Module { name, path: path.to_owned(), ..module };
         let is_open = reading == Reading::ByPackage && module.kind != ModuleKind::Module;
         if !(is_open && package_type::declares_module(path) && can_be_module(&module.text)) {
             return Ok(module);
@@ -190,8 +191,8 @@ impl Module {
     }
 
     fn plain(kind: ModuleKind, text: String) -> Module {
-        let (name, specifiers, functions, expected) = Default::default();
-        Module { name, kind, preamble: String::new(), text, original: None, expected, specifiers, functions }
+        let (name, path, specifiers, functions, expected) = Default::default();
+        Module { name, path, kind, preamble: String::new(), text, original: None, expected, specifiers, functions }
     }
 
     fn new(text: &str, original: Option<Original>, program: &Program<'_>, scoping: &Scoping, goal: Goal) -> Module {

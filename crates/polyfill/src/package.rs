@@ -28,6 +28,10 @@ pub struct Polyfill {
     pub(crate) condition: Condition,
     pub(crate) layout: Layout,
     is_local: bool,
+    /// Whether it is an application's bundle, which holds its polyfills among other code.
+    pub is_bundle: bool,
+    /// Whether an export may be taken for a built-in by its behaviour alone. Nobody has vouched for a package that an audit found.
+    pub may_guess: bool,
 }
 
 /// A folder goes by its package's name, and a file by its path within its package.
@@ -101,7 +105,36 @@ impl Polyfill {
             condition: Condition::Require,
             layout,
             is_local: true,
+            is_bundle: false,
+            may_guess: true,
         })
+    }
+
+    /// A package in a project's `node_modules`.
+    pub(crate) fn installed(label: &str, folder: &Path) -> Result<Polyfill> {
+        let polyfill = Polyfill::at(label, folder)?;
+        Ok(Polyfill { family: polyfill.layout.family().unwrap_or(&polyfill.name).to_owned(), ..polyfill })
+    }
+
+    /// An application's bundle. It must have a source map, since nothing else tells which package a fault comes from.
+    pub fn bundle(file: &Path) -> Result<Polyfill> {
+        let polyfill = Polyfill { is_bundle: true, ..Polyfill::at(&file.to_string_lossy(), file)? };
+        let text = String::from_utf8_lossy(&resolve::read(&polyfill.root)?).into_owned();
+        match polyfill.mapping(&polyfill.label, &text) {
+            Ok(_) => Ok(polyfill),
+            Err(error) => bail!("{error:#}\n  build it with a source map, or use polyjury check, which needs none"),
+        }
+    }
+
+    /// The package's folder, or the one that holds its single file.
+    pub fn folder(&self) -> &Path {
+        if self.root.is_dir() { &self.root } else { self.root.parent().unwrap_or(&self.root) }
+    }
+
+    /// The name and the version in the nearest `package.json`.
+    pub fn package(&self) -> [Option<String>; 2] {
+        let nearest = self.folder().ancestors().find_map(|folder| manifest(folder).ok()).unwrap_or_default();
+        ["name", "version"].map(|key| nearest[key].as_str().map(str::to_owned))
     }
 
     fn with_subpath(self, subpath: Option<&str>) -> Polyfill {
@@ -184,16 +217,28 @@ impl Polyfill {
     /// The subjects in its package that by their names install something.
     pub fn installing_subpaths(&self) -> Vec<String> {
         let names = ["implement", "polyfill", "shim", "auto", "stable", "global", "register"].into_iter();
-        let exists = |name: &&str| self.clone().with_subpath(Some(name)).entry().is_ok();
-        let found = names.filter(|_| self.root.is_dir() && self.subpath.is_none()).filter(exists);
-        found.map(|name| format!("{}/{name}", self.label)).collect()
+        // A path on disk has no subpaths, so there the file itself is named.
+        let subject = |name: &str| {
+            let file = self.clone().with_subpath(Some(name)).entry().ok()?;
+            let rest = if self.is_local { file.strip_prefix(&self.root).ok()?.to_str()? } else { name };
+            Some(format!("{}/{rest}", self.label.trim_end_matches('/')))
+        };
+        let is_on_disk = !self.is_local || !self.label.starts_with("workspace:");
+        let found = names.filter(|_| self.root.is_dir() && self.subpath.is_none());
+        found
+            .filter_map(|name| subject(name).map(|own| if is_on_disk { own } else { format!("{}/{name}", self.label) }))
+            .collect()
+    }
+
+    /// Where the file may be that [`Self::file_name`] gave this name.
+    pub(crate) fn paths_of(&self, name: &str) -> impl Iterator<Item = PathBuf> {
+        let own = if name == self.label { self.root.clone() } else { self.folder().join(name) };
+        std::iter::once(own).chain(self.folder().ancestors().map(move |folder| folder.join("node_modules").join(name)))
     }
 
     /// Whether it has just this text under a name that [`Self::file_name`] gave.
     pub fn has_file(&self, name: &str, text: &str) -> bool {
-        let base = if self.root.is_dir() { &self.root } else { self.root.parent().unwrap_or(&self.root) };
-        let installed = base.ancestors().map(|folder| folder.join("node_modules").join(name));
-        installed.chain([base.join(name)]).any(|path| resolve::read(&path).is_ok_and(|bytes| bytes == text.as_bytes()))
+        self.paths_of(name).any(|path| resolve::read(&path).is_ok_and(|bytes| bytes == text.as_bytes()))
     }
 
     pub fn is_same_as(&self, other: &Polyfill) -> bool {
@@ -202,8 +247,8 @@ impl Polyfill {
 
     /// How a file of this polyfill is named in messages and reports.
     pub(crate) fn file_name(&self, path: &Path) -> String {
-        let base = if self.root.is_dir() { &self.root } else { self.root.parent().unwrap_or(&self.root) };
-        let shared = base.ancestors().enumerate().find_map(|(up, folder)| Some((up, path.strip_prefix(folder).ok()?)));
+        let shared =
+            self.folder().ancestors().enumerate().find_map(|(up, folder)| Some((up, path.strip_prefix(folder).ok()?)));
         let text = shared
             .map_or_else(|| path.display().to_string(), |(up, rest)| format!("{}{}", "../".repeat(up), rest.display()));
         let is_dependency = |text: &str| text.contains("node_modules/") || !self.is_local && text.starts_with("../");

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::manifest::manifest;
 
 /// Yarn's Plug'n'Play has this file in place of `node_modules`, and keeps packages in archives.
-const YARN_MANIFEST: &str = ".pnp.cjs";
+pub const YARN_MANIFEST: &str = ".pnp.cjs";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Condition {

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use polyjury_case::Source;
 use polyjury_report::Shard;
 use polyjury_verdict::Ignored;
@@ -29,6 +29,8 @@ pub struct Cli {
 pub enum Command {
     /// Generate cases, run them on every implementation, vote, and report
     Check(Check),
+    /// Find the polyfills among a project's dependencies or in its bundle, and check them
+    Audit(Audit),
     /// Only write a suite
     Generate(Generate),
     /// Only run a suite, vote, and report
@@ -41,7 +43,7 @@ pub enum Command {
     Eval(Eval),
     /// Show the paths of a JavaScript function
     Explore(Explore),
-    /// Write a run's findings, or the tests that coverage picked, as Test262 files
+    /// Write a run's findings as tests, for Test262 or for your own test runner
     Export(Export),
     /// Measure what a suite adds to Test262's branch coverage of QuickJS
     Coverage(Coverage),
@@ -64,6 +66,19 @@ pub struct Check {
     pub generation: Generation,
     #[command(flatten)]
     pub execution: Execution,
+    #[command(flatten)]
+    pub reporting: Reporting,
+}
+
+#[derive(Args)]
+pub struct Audit {
+    /// A project's folder, or a bundle with a source map [default: the current folder]
+    #[arg(value_name = "DIR")]
+    pub project: Option<PathBuf>,
+    #[command(flatten)]
+    pub scope: Scope,
+    #[command(flatten)]
+    pub effort: Effort,
     #[command(flatten)]
     pub reporting: Reporting,
 }
@@ -134,7 +149,7 @@ pub struct Effort {
     /// A deadline for generating one built-in's single calls. Each source of programs gets a quarter as much [default: none]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time: Option<f64>,
-    /// The most cases for one built-in [default: 3000, or 600 for each second of --time]
+    /// The most cases for one built-in [default: 3000, 120 in an audit, or 600 for each second of --time]
     #[arg(long, value_name = "N")]
     pub max_cases: Option<NonZeroUsize>,
     /// The same seed gives the same cases, unless --time cuts generation short [default: 0]
@@ -183,6 +198,9 @@ pub struct Reporting {
     /// Also write JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
+    /// Also write SARIF, with which a code host shows findings on the lines of a pull request
+    #[arg(long, value_name = "FILE")]
+    pub sarif: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -257,11 +275,24 @@ pub struct Explore {
     pub effort: Effort,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Form {
+    Test262,
+    NodeTest,
+    Vitest,
+    Mocha,
+    Tape,
+    Qunit,
+}
+
 #[derive(Args)]
 pub struct Export {
     #[arg(value_name = "RUN_DIR")]
     pub run: PathBuf,
-    /// Where to write, in Test262's layout: its `test` folder, or a new one
+    /// The test suite or runner to write for
+    #[arg(long = "as", value_name = "FORM", default_value = "test262")]
+    pub form: Form,
+    /// Where to write: your folder of tests, or Test262's `test` folder
     #[arg(long, value_name = "DIR")]
     pub to: PathBuf,
     /// Also write a small subset of the suite that keeps its coverage of the polyfills

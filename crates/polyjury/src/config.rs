@@ -43,6 +43,7 @@ pub struct Config {
     out: Option<PathBuf>,
     baseline: Option<PathBuf>,
     junit: Option<PathBuf>,
+    sarif: Option<PathBuf>,
     catalogue: Vec<PathBuf>,
     engine: BTreeMap<String, Profile>,
 }
@@ -73,8 +74,10 @@ impl Config {
 
     /// Paths in the file are relative to it.
     fn rebase(&mut self, folder: &Path) {
-        for path in
-            [&mut self.out, &mut self.baseline, &mut self.junit].into_iter().flatten().chain(&mut self.catalogue)
+        for path in [&mut self.out, &mut self.baseline, &mut self.junit, &mut self.sarif]
+            .into_iter()
+            .flatten()
+            .chain(&mut self.catalogue)
         {
             *path = folder.join(&path);
         }
@@ -143,6 +146,7 @@ impl Config {
         Reporting {
             baseline: given.baseline.or(self.baseline.clone()),
             junit: given.junit.or(self.junit.clone()),
+            sarif: given.sarif.or(self.sarif.clone()),
             strict: given.strict || self.strict,
             ..given
         }

@@ -10,6 +10,7 @@ mod output;
 mod panel;
 mod parallel;
 mod pipeline;
+mod provenance;
 mod reuse;
 mod run_folder;
 mod second_opinion;
@@ -45,6 +46,7 @@ fn run(cli: Cli) -> Result<Ending> {
     let config = || Config::load(cli.config.as_deref());
     match cli.command {
         Command::Check(arguments) => return commands::check::check(arguments, config()?),
+        Command::Audit(arguments) => return commands::audit::audit(arguments, config()?),
         Command::Run(arguments) => return commands::check::run(arguments, config()?),
         Command::Merge(arguments) => return commands::merge::merge(arguments),
         Command::Recheck(arguments) => return commands::recheck::recheck(arguments, &config()?),

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use polyjury_case::catalogue;
 use polyjury_engines::exposed;
+use polyjury_polyfill::Polyfill;
 use polyjury_report::Omission;
 
 use crate::panel::{Panel, engine_label};
@@ -31,6 +32,12 @@ fn by_reason(subject: &str, names: Vec<String>) -> Vec<Omission> {
     groups.into_iter().map(omission).collect()
 }
 
+/// The names of what a polyfill provides and the catalogue lacks.
+pub fn outside_catalogue(polyfill: &Polyfill) -> Vec<String> {
+    // A script that cannot be loaded has that said of each of its built-ins.
+    worker::ask::<BTreeSet<String>>(&Job::LeftOut { polyfill: polyfill.clone() }).map_or(Vec::new(), Vec::from_iter)
+}
+
 pub fn of_subjects(panel: &Panel) -> Vec<Omission> {
     let mut omissions = Vec::new();
     for engine in panel.engines.iter().filter(|engine| engine.is_subject).map(|engine| &engine.implementation) {
@@ -42,9 +49,7 @@ pub fn of_subjects(panel: &Panel) -> Vec<Omission> {
         }
     }
     for polyfill in panel.polyfills.iter().filter(|one| one.is_subject).map(|one| &one.implementation) {
-        // A script that cannot be loaded has that said of each of its built-ins.
-        let names = worker::ask(&Job::LeftOut { polyfill: polyfill.clone() }).unwrap_or_default();
-        omissions.extend(by_reason(&polyfill.label, names));
+        omissions.extend(by_reason(&polyfill.label, outside_catalogue(polyfill)));
     }
     omissions
 }

@@ -122,7 +122,7 @@ impl Panel {
         }
     }
 
-    fn add_polyfill(&mut self, polyfill: Polyfill, is_subject: bool) {
+    pub fn add_polyfill(&mut self, polyfill: Polyfill, is_subject: bool) {
         if self.polyfills.iter().all(|participant| !participant.implementation.is_same_as(&polyfill)) {
             self.polyfills.push(Participant { implementation: polyfill, is_subject });
         }

@@ -10,6 +10,7 @@ use polyjury_polyfill::Offer;
 use polyjury_report::{Report, Shard, Target};
 
 use crate::gate::Gate;
+use crate::omissions::outside_catalogue;
 use crate::panel::Panel;
 use crate::task::Task;
 use crate::worker::offers_in_worker;
@@ -123,6 +124,11 @@ pub fn share(mut tasks: Vec<Task>, shard: Option<Shard>) -> Vec<Task> {
     tasks
 }
 
+fn first_few(names: &[String]) -> String {
+    const MOST: usize = 8;
+    names[..names.len().min(MOST)].join(", ") + if names.len() > MOST { " and more" } else { "" }
+}
+
 /// Why a run tested nothing, and what the user can do about it.
 pub fn explain_nothing(panel: &Panel, patterns: &[String], report: &Report) -> anyhow::Error {
     let is_missing = |target: &Target| target.reason.as_deref() == Some(NOT_INSTALLED);
@@ -139,7 +145,12 @@ pub fn explain_nothing(panel: &Panel, patterns: &[String], report: &Report) -> a
         };
         let wanted =
             if patterns.is_empty() { "any built-in that could be tested".to_owned() } else { patterns.join(" or ") };
+        let others = if provided.is_empty() { outside_catalogue(&participant.implementation) } else { Vec::new() };
         let advice = match provided.as_slice() {
+            [] if !others.is_empty() => format!(
+                "it provides {}, which polyjury's catalogue of built-ins lacks\n  docs/catalogue.md says how to add a class of your own",
+                first_few(&others)
+            ),
             [] => match participant.implementation.installing_subpaths().as_slice() {
                 [] => "a polyfill defines a built-in where the engine lacks it, or replaces it\n  \
                        if it only exports a function, say with --builtin NAME which built-in that is"
@@ -147,11 +158,7 @@ pub fn explain_nothing(panel: &Panel, patterns: &[String], report: &Report) -> a
                 subpaths => format!("try {}", subpaths.join(" or ")),
             },
             [only] => format!("it installs {only}; pass --builtin {only}"),
-            several => format!(
-                "it installs {}{}",
-                several[..several.len().min(8)].join(", "),
-                if several.len() > 8 { " and more" } else { "" }
-            ),
+            several => format!("it installs {}", first_few(several)),
         };
         return anyhow::anyhow!("{} does not install {wanted}\n  {advice}", participant.implementation.label);
     }

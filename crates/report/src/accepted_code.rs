@@ -86,6 +86,7 @@ impl AcceptedCode {
         }
         Some(Installation {
             source,
+            on_node: String::new(),
             files,
             native: script.native,
             has_own_shape: script.has_own_shape,

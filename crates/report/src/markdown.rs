@@ -29,13 +29,46 @@ fn sentence(summary: &str) -> String {
     summary.split('`').enumerate().map(|(at, part)| if at % 2 == 0 { plain(part) } else { code(part) }).collect()
 }
 
+/// The title and the examples.
+pub(crate) fn in_brief(finding: &Finding) -> String {
+    let (title, call) = (sentence(&finding.in_words()), block(&finding.call));
+    format!(
+        "{} {title}\n\n{call}\n- Expected: {}\n- Actual: {}\n",
+        code(&finding.builtin),
+        code(&finding.expected),
+        code(&finding.actual)
+    )
+}
+
+/// What to do with the script, and the script.
+fn reproduction(report: &Report, finding: &Finding) -> String {
+    let ending = format!(
+        "{} throw, and is silent once the fault is fixed",
+        if finding.has_reproducer() { "will" } else { "may" }
+    );
+    let Some(((package, _), script)) = report.loader_for(finding).zip(report.script_for_node(finding)) else {
+        let is_polyfill = report.implementation(&finding.implementation).is_some_and(|known| !known.is_engine());
+        let setting = if is_polyfill { "With the polyfill in place of the native built-in, this" } else { "This" };
+        return format!("{setting} script {ending}:\n\n{}", block(&finding.reproducer));
+    };
+    let start = match (&package.folder, &package.name, &package.version) {
+        (None, Some(name), Some(version)) => format!("Run {}, save", code(&format!("npm install {name}@{version}"))),
+        _ if package.place() == "." => "In the polyfill's folder, save".to_owned(),
+        _ => format!("In the folder that holds {}, save", code(&package.place())),
+    };
+    format!("{start} this script as `repro.cjs`, and run `node repro.cjs`. It {ending}:\n\n{}", block(&script))
+}
+
 pub fn render(report: &Report, finding: &Finding) -> String {
     let voters: Vec<String> = finding.agreeing.iter().map(|label| code(label.trim_start_matches("engine:"))).collect();
-    let mut facts = vec![
-        format!("Version: {}", code(finding.implementation.trim_start_matches("engine:"))),
-        format!("Expected: {}, as in {}", code(&finding.expected), voters.join(", ")),
-        format!("Actual: {}", code(&finding.actual)),
-    ];
+    let label = finding.implementation.trim_start_matches("engine:");
+    let mut facts = Vec::from_iter((!voters.is_empty()).then(|| format!("Right in: {}", voters.join(", "))));
+    facts.extend(finding.other_examples.iter().map(|other| {
+        format!("Also: {}, expected {}, actual {}", code(&other.call), code(&other.expected), code(&other.actual))
+    }));
+    let version = report.packages.get(label).map_or(label.to_owned(), |package| package.in_words(label));
+    facts.push(format!("Version: {}", code(&version)));
+    facts.extend(finding.package.as_deref().map(|package| format!("Package: {}", code(package))));
     facts.extend(finding.location.as_ref().map(|place| format!("Source: {}", code(&place.to_string()))));
     facts.extend(finding.assumptions_in_words().map(|words| format!("Needs: {}", plain(&words))));
     let is_link =
@@ -44,16 +77,11 @@ pub fn render(report: &Report, finding: &Finding) -> String {
     facts.extend(finding.stage_in_words().map(|stage| format!("Standard: {}", plain(&stage))));
     facts.extend(finding.step.as_ref().map(|step| format!("Step: {}", code(&step.to_string()))));
     facts.extend(finding.doubt_in_words().map(|doubt| format!("Not confirmed: {}", plain(doubt))));
-    let is_polyfill = report.implementation(&finding.implementation).is_some_and(|known| !known.is_engine());
-    let setting = if is_polyfill { "With the polyfill in place of the native built-in, this" } else { "This" };
     format!(
-        "# {} {}\n\n{}\n{}\n{setting} script {} throw, and is silent on a conforming engine:\n\n{}\nFound with polyjury {}, finding {}.\n",
-        code(&finding.builtin),
-        sentence(&finding.in_words()),
-        block(&finding.call),
+        "# {}{}\n{}\nFound with polyjury {}, finding {}.\n",
+        in_brief(finding),
         facts.iter().map(|fact| format!("- {fact}\n")).collect::<String>(),
-        if finding.has_reproducer() { "will" } else { "may" },
-        block(&finding.reproducer),
+        reproduction(report, finding),
         plain(&report.polyjury),
         plain(&finding.id),
     )

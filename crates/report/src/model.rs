@@ -6,10 +6,10 @@ use polyjury_case::print::Check;
 use polyjury_case::{Case, Patch, Source};
 use polyjury_polyfill::{Assumption, Location, Native};
 use polyjury_specification::Step;
-use polyjury_verdict::{Doubt, Ignored, Kind, Reach, Verdict};
+use polyjury_verdict::{Doubt, Ignored, Kind, OtherExample, Reach, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::{Change, Positions, Shortfall, SpecificationBranches};
+use crate::{Change, Package, Positions, Shortfall, SpecificationBranches};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Report {
@@ -32,6 +32,11 @@ pub struct Report {
     #[serde(default, skip_serializing_if = "is_default")]
     pub strict: bool,
     pub implementations: Vec<Implementation>,
+    /// For each polyfill that is a subject, by its label.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub packages: BTreeMap<String, Package>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub audit: Option<Audit>,
     pub targets: Vec<Target>,
     pub findings: Vec<Finding>,
     /// Entries of the baseline whose reproducers have gone silent.
@@ -46,6 +51,16 @@ pub struct Report {
     pub omissions: Vec<Omission>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub changes: Vec<Change>,
+}
+
+/// What an audit has looked through.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Audit {
+    pub is_of_bundle: bool,
+    /// How many are installed.
+    pub packages: usize,
+    /// The packages that call themselves polyfills and are no subjects, by the reason.
+    pub not_run: BTreeMap<String, Vec<String>>,
 }
 
 /// Functions that a subject has, and that are no built-ins of the catalogue.
@@ -118,6 +133,15 @@ pub struct Target {
     /// The engine that a polyfill ran on, where that is not the run's host.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub host: Option<String>,
+    /// Where the polyfill has a finding: a script that loads it in Node, given its folder in a variable `root`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub loader: Option<String>,
+    /// Where a call enters the polyfill's code, if a finding's line was sought.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub location: Option<Location>,
+    /// In a bundle: the package that this place is in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub package: Option<String>,
     pub forwards_to_native: bool,
     /// Its definition was judged, and no call of it.
     #[serde(skip_serializing_if = "is_default")]
@@ -216,6 +240,9 @@ pub struct Finding {
     pub summary: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reach: Option<Reach>,
+    /// The higher it is, the less likely an application is to meet the finding.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rarity: u32,
     /// What it needs done to the realm, if anything.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub patch: Option<Patch>,
@@ -224,6 +251,9 @@ pub struct Finding {
     pub call: String,
     pub expected: String,
     pub actual: String,
+    /// Up to two more of its cases, which have more familiar values or go wrong in other ways.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub other_examples: Vec<OtherExample>,
     /// For `accuracy`: the error, in units in the last place.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ulps: Option<u64>,
@@ -245,6 +275,9 @@ pub struct Finding {
     pub stage: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
+    /// In a bundle: the package that it comes from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub package: Option<String>,
     /// For an engine: the step of the specification at which it departs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub step: Option<Step>,
@@ -449,6 +482,7 @@ impl Report {
                 finding.advisory,
                 finding.patch,
                 finding.reach,
+                finding.rarity,
                 rank,
                 finding.builtin.clone(),
                 finding.kind,

@@ -33,7 +33,9 @@ impl Totals {
             sum.unjudged += own.unjudged;
             ignored += target.ignored;
             unconfirmed += target.unconfirmed + target.unexamined;
-            for (disposition, counts) in [("open", &target.open_by_rule), ("unjudged", &target.unjudged_by_reason)] {
+            for (disposition, counts) in
+                [("left open", &target.open_by_rule), ("not judged", &target.unjudged_by_reason)]
+            {
                 counts.iter().for_each(|(why, cases)| *details.entry((disposition, why)).or_default() += cases);
             }
         }
@@ -43,7 +45,7 @@ impl Totals {
             if number > 0 { format!(" ({} {what})", grouped(number)) } else { String::new() }
         };
         let line = format!(
-            "{}: {} agreed{}, {} fault, {} review{}, {} open, {} unjudged",
+            "{}: {} agreed{}, {} failed, {} for review{}, {} left open by the standard, {} not judged",
             count(cases, "case"),
             grouped(agreed),
             aside(ignored, "but for an ignored kind"),

@@ -81,6 +81,11 @@ impl Aspect {
         (Aspect::OutOfRange(Excess::Negative)..=Aspect::Hole).contains(&self) || self == Aspect::Given
     }
 
+    /// Whether it is about what a text or an option says.
+    pub(crate) fn is_of_contents(self) -> bool {
+        (Aspect::Empty..=Aspect::LocalZone).contains(&self) || self == Aspect::Given
+    }
+
     pub(crate) fn is_of_program(self) -> bool {
         (Aspect::Further..=Aspect::Accessor).contains(&self)
     }

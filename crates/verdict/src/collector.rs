@@ -17,6 +17,9 @@ use crate::{AcceptedCode, Account, Age, Disposition, Doubt, Finding, Footprint, 
 /// Left-over state shows early, and this is more than default effort generates. It bounds the memory of a long run.
 const LONGEST_HISTORY: usize = 4096;
 
+/// The search for a finding's source line runs each of these with every promising edit.
+const MOST_PASSING: usize = 600;
+
 pub struct Collector<'a> {
     rules: Rules<'a>,
     background: Background,
@@ -41,6 +44,8 @@ pub struct Findings {
     pub findings: Vec<Finding>,
     /// One for each member.
     pub accounts: Vec<Account>,
+    /// For each member, some of the cases on which it agreed. They are kept only for a polyfill that is a subject.
+    pub passing: Vec<Vec<Case>>,
 }
 
 impl<'a> Collector<'a> {
@@ -166,7 +171,7 @@ impl<'a> Collector<'a> {
     }
 
     pub fn finish(self, jury: &mut Jury) -> Result<Findings> {
-        let mut all = Findings { findings: Vec::new(), accounts: Vec::new() };
+        let mut all = Findings { findings: Vec::new(), accounts: Vec::new(), passing: Vec::new() };
         for (member, Ledger { mut account, buckets, agreed }) in self.ledgers.into_iter().enumerate() {
             let mut findings = Vec::new();
             for (age, buckets) in buckets {
@@ -175,6 +180,7 @@ impl<'a> Collector<'a> {
             }
             finding::join_new(&mut findings);
             finding::keep_ids_apart(&mut findings);
+            findings.sort_by_key(|finding| (finding.doubt, finding.reach, finding.rarity));
             // Cases that were not reduced may be of any reach.
             let is_ignored = |finding: &mut Finding| {
                 self.rules.ignored.contains(&Ignored::Reach(finding.reach))
@@ -189,6 +195,12 @@ impl<'a> Collector<'a> {
                 "a bug in polyjury lost count of the cases of {}; please report it",
                 self.rules.latitude.builtin.name
             );
+            let who = &self.rules.members[member];
+            let passing =
+                agreed.iter().filter(|_| who.is_subject && who.is_polyfill()).map(|&at| &self.background.history[at]);
+            let passing = Vec::from_iter(passing.filter(|case| case.is_quick_call()));
+            all.passing
+                .push(passing.iter().step_by(passing.len().div_ceil(MOST_PASSING).max(1)).copied().cloned().collect());
             all.findings.extend(findings);
             all.accounts.push(account);
         }

@@ -1,13 +1,16 @@
 //! One case on which one member departs from the vote, with all that was seen of it.
 
-use polyjury_case::{Case, Outcome};
+use polyjury_case::{Case, Completion, Difference, Outcome};
 
 use crate::Role;
+use crate::aspect::Oddity;
 use crate::comparison::Comparison;
-use crate::departure::Kind;
+use crate::departure::{Kind, Symptom};
 use crate::judge::Dissent;
 use crate::latitude::Latitude;
+use crate::rarity::rarity;
 use crate::rules::Rules;
+use crate::way::Way;
 
 #[derive(Clone)]
 pub struct Disagreement {
@@ -32,6 +35,22 @@ impl Disagreement {
 
     pub fn kind(&self) -> Kind {
         self.dissent.departure.symptom.kind
+    }
+
+    /// Two examples of one finding differ enough to be shown if this does.
+    pub fn manner(&self) -> (Symptom, Way) {
+        (self.dissent.departure.symptom, self.dissent.departure.way)
+    }
+
+    pub fn rarity(&self, latitude: Latitude<'_>, oddities: &[Oddity]) -> u32 {
+        let sides = self.comparison(latitude).observations();
+        let difference = sides.as_ref().and_then(|(expected, actual)| Difference::between(expected, actual));
+        let result = match sides.as_ref().and_then(|(expected, _)| expected.completions.get(self.case.focus)) {
+            Some(Completion::Return(result)) => Some(result),
+            _ => None,
+        };
+        let difference = difference.as_ref().map(|difference| (difference, result));
+        rarity(latitude.builtin, (&self.case, oddities), self.dissent.departure.symptom, difference)
     }
 
     /// The member that has the expected outcome. For a crash that nobody else could run, the member itself.

@@ -4,13 +4,17 @@ use std::collections::HashSet;
 
 use polyjury_case::print::{Check, Describer, Program};
 use polyjury_case::{Action, Builtin, Case, Difference, Event, Outcome, Root, Slot, stable_hash};
+use serde::{Deserialize, Serialize};
 
 use crate::aspect::{Aspect, Oddity};
 use crate::cause::{Cause, Reach, changing_methods, converts_within_conversion, first_difference, odd_slots, summary};
 use crate::comparison::Comparison;
 use crate::confirm::Proof;
+use crate::departure::Symptom;
 use crate::disagreement::Disagreement;
+use crate::rarity::RARE;
 use crate::rules::Rules;
+use crate::way::Way;
 use crate::{Disposition, Doubt, Kind, Verdict};
 
 /// Whether the accepted code does the same on the finding's cases.
@@ -31,6 +35,14 @@ impl Age {
     }
 }
 
+/// A further case of a finding, in words. It has no reproducer of its own.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct OtherExample {
+    pub call: String,
+    pub expected: String,
+    pub actual: String,
+}
+
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub id: String,
@@ -43,6 +55,12 @@ pub struct Finding {
     /// What is wrong, for people.
     pub summary: String,
     pub reach: Reach,
+    /// The higher it is, the less likely an application is to meet the finding.
+    pub rarity: u32,
+    pub(crate) manner: (Symptom, Way),
+    pub other_examples: Vec<OtherExample>,
+    /// Some of its cases, its own first, each with the expected outcome.
+    pub samples: Vec<(Case, Outcome)>,
     /// Equal for findings at one place that may share a cause.
     pub(crate) aspects: String,
     /// Equal for findings that go wrong in the same way, wherever that is.
@@ -74,11 +92,11 @@ pub struct Finding {
     pub odd_slots: Vec<Slot>,
     /// The position of the first event that should not have happened there, if that is how the trace departs.
     pub extra_event: Option<usize>,
-    pub skips_event: bool,
     /// Whether an exception is expected, and none or another is thrown.
     pub misses_error: bool,
     /// For one call: the position of the first expected event that does not happen there.
     pub missed_event: Option<usize>,
+    /// Simpler cases than its own that pass.
     pub neighbours: Vec<Case>,
 }
 
@@ -132,7 +150,7 @@ fn in_words(case: &Case, outcome: &Outcome) -> String {
 }
 
 /// The expected outcome and the actual one, each in words that show how they differ.
-fn contrast(comparison: &Comparison<'_>) -> (String, String) {
+pub(crate) fn contrast(comparison: &Comparison<'_>) -> (String, String) {
     let Comparison { case, expected, actual, .. } = *comparison;
     let described = comparison.observations().and_then(|(expected, actual)| {
         Some(Describer::new(case).difference(&Difference::between(&expected, &actual)?, &expected, &actual))
@@ -158,7 +176,7 @@ fn first_effect(comparison: &Comparison<'_>) -> Option<(String, String)> {
     let (expected, actual) = comparison.observations()?;
     let Root::Order(at) = Difference::in_trace(&expected.trace, &actual.trace)?.root else { return None };
     let event = |trace: &[Event]| {
-        trace.get(at).map_or("nothing more".to_owned(), |event| Describer::new(comparison.case).event(event))
+        trace.get(at).map_or("nothing more".to_owned(), |event| Describer::new(comparison.case).event_in_words(event))
     };
     Some((event(&expected.trace), event(&actual.trace)))
 }
@@ -233,6 +251,7 @@ impl Finding {
             },
         );
         let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
+        let rarity = disagreement.rarity(latitude, oddities);
         let throwing = [comparison.expected, comparison.actual].map(Outcome::throwing_steps).concat();
         Finding {
             id: id_of(&members[*member].name, &latitude.builtin.name, &cause.to_string()),
@@ -241,8 +260,12 @@ impl Finding {
             age,
             kind,
             cause: cause.to_string(),
-            summary: summary.clone(),
-            reach: Reach::of(case, oddities, kind),
+            summary: summary.words,
+            reach: Reach::of(case, oddities, kind).max(if rarity < RARE { Reach::Ordinary } else { Reach::Unusual }),
+            rarity,
+            manner: disagreement.manner(),
+            other_examples: Vec::new(),
+            samples: vec![(case.clone(), comparison.expected.clone())],
             aspects: cause.aspects(),
             case: case.clone(),
             call: Program::new(latitude.builtin, case, proof.fidelity).one_line(&throwing),
@@ -255,14 +278,18 @@ impl Finding {
             is_inherited: false,
             positions: Vec::new(),
             has_wrong_instance: proof.has_wrong_instance,
-            odd_slots: odd_slots(oddities),
+            odd_slots: if departing.is_some_and(|(_, aspect)| aspect == Aspect::Skipped) {
+                // Code that is missing has no place.
+                Vec::new()
+            } else {
+                odd_slots(oddities)
+            },
             extra_event: departing.filter(|(_, aspect)| *aspect != Aspect::Skipped).map(|(at, _)| at),
-            skips_event: departing.is_some_and(|(_, aspect)| aspect == Aspect::Skipped),
             misses_error: kind == Kind::Exception && disagreement.dissent.departure.symptom.throws.0,
             missed_event,
             theme: match proof.has_wrong_instance {
                 true => format!("instances of {}", latitude.builtin.class()),
-                false => theme(latitude.builtin, case, cause, &summary),
+                false => theme(latitude.builtin, case, cause, &summary.sort),
             },
             neighbours: Vec::new(),
             check: proof.check,

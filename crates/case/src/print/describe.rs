@@ -76,6 +76,24 @@ impl<'a> Describer<'a> {
         }
     }
 
+    /// As [`Self::event`], but an operand of another step is named by that step's method, and not by its number.
+    pub fn event_in_words(&self, event: &Event) -> String {
+        let (slot, label) = (self.slot(event.node), self.event(event));
+        let Some(step) = slot.step.and_then(|position| self.case.steps.get(position)) else { return label };
+        let method = match (&step.action, step.key()) {
+            (Action::Member(name), _) => name.rsplit('.').next().unwrap_or(name).to_owned(),
+            (_, Some(key)) => key_text(key),
+            _ => "the other call".to_owned(),
+        };
+        let words = match (slot.input, self.case.at(&slot.root())) {
+            _ if step.action == Action::Keep => "the shared value".to_owned(),
+            (0, _) => format!("the receiver of {method}"),
+            (1, Some(value)) if value.is_function() => format!("the callback of {method}"),
+            (input, _) => format!("argument {input} of {method}"),
+        };
+        label.replacen(&slot.root().to_string(), &words, 1)
+    }
+
     pub fn value(&self, seen: &Seen) -> String {
         match seen {
             Seen::Primitive(value) => literal::primitive(value).unwrap_or_default(),
@@ -171,7 +189,11 @@ impl<'a> Describer<'a> {
         let place = match difference.root {
             Root::State(_) => format!("afterwards {place}"),
             Root::Event(at) => {
-                format!("in \"{}\", {}", self.event(&expected.trace[at]), self.in_event(&place, &expected.trace[at]))
+                format!(
+                    "in \"{}\", {}",
+                    self.event_in_words(&expected.trace[at]),
+                    self.in_event(&place, &expected.trace[at])
+                )
             }
             _ => place,
         };
@@ -191,7 +213,8 @@ impl<'a> Describer<'a> {
 
     fn events(&self, trace: &[Event], at: usize) -> String {
         let start = at.saturating_sub(2).min(trace.len());
-        let mut labels: Vec<String> = trace[start..].iter().take(MOST_EVENTS).map(|event| self.event(event)).collect();
+        let mut labels: Vec<String> =
+            trace[start..].iter().take(MOST_EVENTS).map(|event| self.event_in_words(event)).collect();
         if start > 0 {
             labels.insert(0, "…".to_owned());
         }

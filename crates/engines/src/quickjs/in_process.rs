@@ -172,6 +172,11 @@ impl Executor for InProcess {
         Ok(Run { inspected, ..reply::run(Ok(line), &mode) })
     }
 
+    fn restart(&mut self) -> Result<()> {
+        self.realm = None;
+        self.realm().map(drop)
+    }
+
     fn evaluate(&mut self, expression: &str) -> Result<String> {
         reply::value(Ok(self.answer(&Parsed::new(&wire::expression(expression)))?))
     }

@@ -49,6 +49,8 @@ pub struct Ponyfills<'a> {
     polyfill: &'a Polyfill,
     titles: Vec<String>,
     functions: Vec<Exported>,
+    /// The names of the exported classes that the catalogue lacks.
+    pub other_classes: Vec<String>,
     trials: Trials,
 }
 
@@ -77,7 +79,15 @@ impl<'a> Ponyfills<'a> {
         let is_class = |function: &&Exported| function.class(&titles, &polyfill.declared).is_some();
         let classes: Vec<Export> = functions.iter().filter(is_class).map(|class| class.path.clone()).collect();
         functions.retain(|one| !classes.iter().any(|class| one.path != *class && one.path.0.starts_with(&class.0)));
-        Ok(Some(Ponyfills { polyfill, titles, functions, trials: Trials::new(script.source) }))
+        // `Buffer.concat` is a part of `Buffer`, and has only its name in common with the built-ins that are called `concat`.
+        let is_other =
+            |one: &&Exported| polyfill.declared.is_empty() && !classes.contains(&one.path) && one.is_other_class();
+        let others = Vec::from_iter(functions.iter().filter(is_other).cloned());
+        let is_held_by =
+            |one: &Exported, class: &Exported| one.path.0.starts_with(&class.path.0) && one.natives.is_empty();
+        functions.retain(|one| classes.contains(&one.path) || !others.iter().any(|class| is_held_by(one, class)));
+        let other_classes = others.into_iter().map(|class| class.name).collect();
+        Ok(Some(Ponyfills { polyfill, titles, functions, other_classes, trials: Trials::new(script.source) }))
     }
 
     /// The better way to call a function as a built-in, with how it does on the ordinary calls.
@@ -190,7 +200,7 @@ impl<'a> Ponyfills<'a> {
         let is_only = self.is_only(function);
         match (identity, self.polyfill.declared.as_slice()) {
             (Identity::MayBe(_), [only]) if is_only => self.taken_for(function, Vec::from_iter(catalogue::find(only))),
-            (Identity::MayBe(named), _) if named.is_empty() && is_only && may_search => {
+            (Identity::MayBe(named), _) if named.is_empty() && is_only && may_search && self.polyfill.may_guess => {
                 self.by_behaviour(function, show_life)
             }
             (identity, _) => identity,

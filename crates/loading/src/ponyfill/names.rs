@@ -78,6 +78,14 @@ impl Exported {
             .collect()
     }
 
+    /// Whether it is a class with members of its own, and with a name that is not that of a standard one.
+    pub fn is_other_class(&self) -> bool {
+        // Minifiers leave names of one or two letters.
+        let has_class_name = self.name.len() > 2 && self.name.starts_with(|first: char| first.is_ascii_uppercase());
+        let is_standard = |owner: &str| owner.len() > 2 && spells(&self.name, owner);
+        has_class_name && self.members.len() > 2 && self.natives.is_empty() && !catalogue::owners().any(is_standard)
+    }
+
     /// The class that it is, among those that a polyfill can replace as a whole.
     pub fn class(&self, titles: &[String], declared: &[String]) -> Option<&'static Builtin> {
         let has = |keys: &[String], key: &str| keys.iter().any(|own| own == key);

@@ -74,7 +74,7 @@ fn entries(folder: &Path) -> Vec<String> {
 }
 
 /// A name without case, punctuation or `prototype`: packages spell one built-in in many ways.
-fn squeezed(name: &str) -> String {
+pub(crate) fn squeezed(name: &str) -> String {
     let name = name.to_lowercase().replace(".prototype", "").replace("[symbol", "");
     name.chars().filter(char::is_ascii_alphanumeric).collect()
 }

@@ -26,6 +26,8 @@ pub fn assemble<'a>(
     let mut assembly = Assembly::new(polyfill);
     let module = assembly.read_by(reading, file)?;
     let mut has_strict_by_package = module.is_strict_by_package();
+    // An application's own code comes after its polyfills, and may need a page or a server.
+    assembly.glue(if polyfill.is_bundle { "try {\n" } else { "" });
     match module.kind {
         ModuleKind::Script { is_strict } => {
             // A directive counts only at the start of a script or a function, and our prelude comes first.
@@ -44,6 +46,7 @@ pub fn assemble<'a>(
             assembly.close();
         }
     }
+    assembly.glue(if polyfill.is_bundle { "\n} catch (error) {}\n" } else { "" });
     Ok(Assembled { assembly, has_strict_by_package })
 }
 

@@ -2,13 +2,13 @@
 
 use anyhow::{Result, bail, ensure};
 use polyjury_report::accepted_code::AcceptedCode;
-use polyjury_report::{Report, count, junit, terminal};
+use polyjury_report::{Report, count, junit, sarif, terminal};
 
 use crate::baseline_files::{BaselineFiles, write_with_folders};
 use crate::cli::Reporting;
 use crate::output::{inform, print};
 use crate::run_folder::{HTML, RunFolder};
-use crate::{Ending, selection};
+use crate::{Ending, provenance, selection};
 
 pub struct Conclusion {
     options: Reporting,
@@ -45,6 +45,10 @@ impl Conclusion {
         if let Some(path) = &self.options.junit {
             write_with_folders(path, &junit::render(&report)?)?;
         }
+        if let Some(path) = &self.options.sarif {
+            let find_file = |subject: &str, name: &str| provenance::find_file(&report, subject, name);
+            write_with_folders(path, &sarif::render(&report, &find_file)?)?;
+        }
         let html = folder.finish().join(HTML);
         print(&format!(
             "{}Report: {}\n",
@@ -63,8 +67,8 @@ impl Conclusion {
                 shortfall.words()
             );
         }
-        // A shard may rightly have nothing to test. `merge` looks at the whole.
-        match report.has_result() || report.shard.is_some() {
+        // A shard may rightly have nothing to test. `merge` looks at the whole. A project may have no polyfills.
+        match report.has_result() || report.shard.is_some() || (report.audit.is_some() && report.targets.is_empty()) {
             true => Ok(Ending::Clean),
             false => Err(selection::nothing_tested(&report)),
         }

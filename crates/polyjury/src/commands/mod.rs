@@ -1,5 +1,6 @@
 //! One module for each command, or family of commands.
 
+pub mod audit;
 pub mod check;
 mod conclude;
 pub mod coverage;

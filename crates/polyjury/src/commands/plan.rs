@@ -19,6 +19,7 @@ use crate::gate::Gate;
 use crate::omissions;
 use crate::panel::Panel;
 use crate::pipeline::Pipeline;
+use crate::provenance;
 use crate::reuse;
 use crate::run_folder::RunFolder;
 use crate::selection;
@@ -73,10 +74,20 @@ impl<'a> Plan<'a> {
         execution: Execution,
         baseline: Option<&'a BaselineFiles>,
     ) -> Result<Plan<'a>> {
-        let registry = config.registry()?;
         let scope = config.scope(scope);
-        let mut panel = Panel::assemble(&registry, subjects, guides, &execution)?;
+        let mut panel = Panel::assemble(&config.registry()?, subjects, guides, &execution)?;
         panel.declare(&scope.builtins);
+        Plan::on(config, panel, scope, execution, baseline)
+    }
+
+    pub fn on(
+        config: &Config,
+        panel: Panel,
+        scope: Scope,
+        execution: Execution,
+        baseline: Option<&'a BaselineFiles>,
+    ) -> Result<Plan<'a>> {
+        let registry = config.registry()?;
         let build = own_build()?;
         // What a program of the user's own does may depend on any file.
         if !scope.fresh && !config.has_own_engines() {
@@ -115,14 +126,17 @@ impl<'a> Plan<'a> {
             !subjects.is_empty(),
             "there is no subject\n  name a package, a file or an engine, or list subjects in polyjury.toml"
         );
-        let plan = Plan::new(config, &subjects, &generation.guides, scope, execution, baseline)?;
-        let is_for_engines = plan.panel.has_engine_subjects();
+        Ok(Plan::new(config, &subjects, &generation.guides, scope, execution, baseline)?.with_generation(generation))
+    }
+
+    pub fn with_generation(self, generation: cli::Generation) -> Plan<'a> {
+        let is_for_engines = self.panel.has_engine_subjects();
         let mut without = generation.without;
         let is_patched = |class: &Ignored| matches!(class, Ignored::Patched | Ignored::Reach(Reach::Hostile));
-        without.extend(plan.execution.ignore.iter().any(is_patched).then_some(Source::Patch));
+        without.extend(self.execution.ignore.iter().any(is_patched).then_some(Source::Patch));
         let sources = Sources { without, with_specification: generation.with_specification };
         let lateness = if generation.effort.max_cases.is_some() { Shortfall::TooFewCases } else { Shortfall::Deadline };
-        Ok(Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(sources) }), lateness, ..plan })
+        Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(sources) }), lateness, ..self }
     }
 
     /// `suite` holds the names in a suite that is being run.
@@ -179,6 +193,7 @@ impl<'a> Plan<'a> {
             gate: &self.gate,
             folder,
             key: self.key(generation.as_ref().map(|(_, z3)| z3), input)?,
+            is_in_depth: generation.as_ref().map_or(Budget::is_few(tasks.len()), |(budget, _)| budget.is_in_depth),
             generation,
             lateness: self.lateness,
             skips_unchanged: self.skips_unchanged,
@@ -207,6 +222,7 @@ impl<'a> Plan<'a> {
             ignore: self.execution.ignore.clone(),
             ulps: self.execution.ulps,
             implementations: self.panel.describe(),
+            packages: provenance::of_subjects(&self.panel),
             omissions: if is_whole { omissions::of_subjects(&self.panel) } else { Vec::new() },
             changes,
             ..Report::default()

@@ -19,6 +19,23 @@ fn git(folder: &Path) -> Command {
     command
 }
 
+/// The commit that a folder is checked out at, with `-dirty` after it if a tracked file there has been edited.
+pub fn describe(folder: &Path) -> Option<String> {
+    let output =
+        |arguments: &[&str]| git(folder).args(arguments).output().ok().filter(|output| output.status.success());
+    let commit = String::from_utf8(output(&["rev-parse", "--short=12", "HEAD"])?.stdout).ok()?;
+    let edits = output(&[
+        "--no-optional-locks",
+        "-c",
+        "core.fsmonitor=false",
+        "status",
+        "--porcelain",
+        "--untracked-files=no",
+        ".",
+    ])?;
+    Some(format!("{}{}", commit.trim(), if edits.stdout.is_empty() { "" } else { "-dirty" }))
+}
+
 /// The repository's folder, and that of its copy.
 struct Trees<'a> {
     top: &'a Path,

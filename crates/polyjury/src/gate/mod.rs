@@ -3,7 +3,7 @@
 //! **A disagreement is old only if the accepted code does the same on that very case.**
 
 pub mod changes;
-mod git;
+pub mod git;
 mod unchanged;
 mod unloaded;
 

@@ -113,7 +113,12 @@ impl Pipeline<'_> {
                     executor.script(&presence_test(member), Isolation::Shared).is_ok_and(|end| end.passed())
                 };
                 let is_new = polyfill.accepted.as_ref().map(|_| polyfill.accepted_script().is_none_or(was_there));
-                self.record_unvoted(polyfill.position, member, Unvoted::missing_member(is_new), part);
+                self.record_unvoted(
+                    polyfill.position,
+                    member,
+                    Unvoted::missing_member(&polyfill.ready.installation, is_new),
+                    part,
+                );
                 builtin.unshown.extend(member.name.rsplit('.').next().map(str::to_owned));
             }
         }

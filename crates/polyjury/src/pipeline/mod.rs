@@ -10,6 +10,7 @@ pub mod jury;
 mod load;
 mod one;
 mod other_way;
+mod places;
 pub mod record;
 mod relocate;
 mod status;
@@ -46,6 +47,8 @@ pub struct Pipeline<'a> {
     pub generation: Option<(Budget, std::path::PathBuf)>,
     /// What it means if the deadline ends generation.
     pub lateness: Shortfall,
+    /// Whether the run has so few built-ins that the search for source lines may take seconds for each.
+    pub is_in_depth: bool,
     pub executes: bool,
     pub skips_unchanged: bool,
     /// Feature tests that go the other way in every polyfill.

@@ -5,17 +5,17 @@ use std::collections::BTreeMap;
 use anyhow::Result;
 use polyjury_case::Builtin;
 use polyjury_executor::Executor;
-use polyjury_explore::{BranchCoverage, Clue};
+use polyjury_explore::BranchCoverage;
 use polyjury_polyfill::{Assumption, Installation, Location};
 use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, SpecificationBranches, Status, Target};
 use polyjury_specification::Step;
-use polyjury_verdict::{AcceptedCode, Age, Doubt, Jury, Kind, Member, Reach, Verdict, id_of, reference_for};
+use polyjury_verdict::{AcceptedCode, Age, Doubt, Jury, Member, Reach, Verdict, id_of, reference_for};
 
 use super::execute::Judged;
 use super::generate::Generated;
+use super::places::{Place, Places};
 use super::{Loaded, Part, Pipeline, host, status};
-use crate::worker::{self, Job};
 
 const LACKS: &str = "it lacks this built-in";
 
@@ -33,7 +33,7 @@ pub struct Stages<'a> {
 /// Where an implementation goes wrong: a polyfill in its own code, and an engine in the specification's steps.
 #[derive(Clone, Default)]
 struct Origin {
-    location: Option<Location>,
+    place: Place,
     step: Option<Step>,
 }
 
@@ -100,43 +100,11 @@ fn files(subject: &str, Loaded { ready, exploration, .. }: &Loaded, findings: &[
     installation.files.iter().filter_map(file).collect()
 }
 
-/// A finding without a place is still a finding, so a failure here only leaves the places out.
-fn locate(
-    builtin: &Builtin,
-    installation: &Installation,
-    findings: &[&polyjury_verdict::Finding],
-) -> Vec<Option<Location>> {
-    let clue = |finding: &&polyjury_verdict::Finding| match finding.kind {
-        Kind::Shape | Kind::Hang | Kind::Crash | Kind::Leak => None,
-        // Where a program goes wrong is seldom where its last step does.
-        _ if finding.case.is_program() => None,
-        // Tracing one would take seconds.
-        _ if finding.case.is_large() => None,
-        _ => Some(Clue {
-            case: finding.case.clone(),
-            odd_slots: finding.odd_slots.clone(),
-            extra_event: finding.extra_event,
-            skips_event: finding.skips_event,
-            passing: finding.neighbours.clone(),
-        }),
-    };
-    let clues: Vec<Option<Clue>> = findings.iter().map(clue).collect();
-    let job = Job::Locate {
-        builtin: builtin.name.clone(),
-        script: installation.clone(),
-        clues: clues.iter().flatten().cloned().collect(),
-    };
-    let offsets: Vec<Option<u32>> =
-        if clues.iter().any(Option::is_some) { worker::ask(&job).unwrap_or_default() } else { Vec::new() };
-    let mut offsets = offsets.into_iter();
-    clues.iter().map(|clue| installation.locate(clue.as_ref().and_then(|_| offsets.next())??)).collect()
-}
-
 fn finding(
     builtin: &Builtin,
     members: &[Member],
     found: &polyjury_verdict::Finding,
-    Origin { location, step }: Origin,
+    Origin { place: Place { location, package }, step }: Origin,
 ) -> Finding {
     let implementation = &members[found.member].label;
     let conversion = step.as_ref().filter(|step| step.is_shared_conversion()).map(Step::to_string);
@@ -152,6 +120,9 @@ fn finding(
         cause: found.cause.clone(),
         summary: Some(found.summary.clone()),
         reach: Some(found.reach),
+        rarity: found.rarity,
+        other_examples: found.other_examples.clone(),
+        package,
         patch: found.case.patch(),
         group: found.group(implementation, location.as_ref().map(Location::to_string).or(conversion)),
         call: found.call.clone(),
@@ -193,8 +164,8 @@ pub fn new_findings(
 ) -> Vec<Finding> {
     let all = judged.findings.findings.iter();
     let own: Vec<_> = all.filter(|found| found.member == pipeline.panel.engines.len() && found.age.is_new()).collect();
-    let assumed = |(found, location): (&&polyjury_verdict::Finding, Option<Location>)| {
-        let plain = finding(builtin, members, found, Origin { location, step: None });
+    let assumed = |(found, place): (&&polyjury_verdict::Finding, Place)| {
+        let plain = finding(builtin, members, found, Origin { place, step: None });
         Finding {
             id: id_of(&plain.id, &builtin.name, "under assumptions"),
             advisory: plain.advisory || plain.formerly.is_some(),
@@ -202,7 +173,8 @@ pub fn new_findings(
             ..plain
         }
     };
-    own.iter().zip(locate(builtin, &polyfill.ready.installation, &own)).map(assumed).collect()
+    let passing = &judged.findings.passing[pipeline.panel.engines.len()];
+    own.iter().zip(pipeline.places(builtin, polyfill, &own, passing).faults).map(assumed).collect()
 }
 
 pub fn record(
@@ -218,16 +190,16 @@ pub fn record(
     for (member, (Member { label, name, is_subject, .. }, record)) in members.iter().zip(&judged.records).enumerate() {
         let polyfill = member.checked_sub(pipeline.panel.engines.len()).and_then(|position| loaded.get(position));
         let own: Vec<_> = findings.findings.iter().filter(|finding| finding.member == member).collect();
+        let places =
+            polyfill.filter(|_| *is_subject).map(|one| pipeline.places(builtin, one, &own, &findings.passing[member]));
+        let Places { faults, entrance } = places.unwrap_or_default();
         let origins: Vec<Origin> = match polyfill {
-            Some(polyfill) => {
-                let places = locate(builtin, &polyfill.ready.installation, &own);
-                places.into_iter().map(|location| Origin { location, step: None }).collect()
-            }
+            Some(_) if *is_subject => faults.into_iter().map(|place| Origin { place, step: None }).collect(),
             None if *is_subject => {
                 let steps = pipeline.specification.steps(builtin, &own);
-                steps.into_iter().map(|step| Origin { location: None, step }).collect()
+                steps.into_iter().map(|step| Origin { place: Place::default(), step }).collect()
             }
-            None => vec![Origin::default(); own.len()],
+            _ => vec![Origin::default(); own.len()],
         };
         part.findings.extend(own.iter().zip(origins).map(|(found, origin)| finding(builtin, &members, found, origin)));
         if !is_subject {
@@ -270,6 +242,8 @@ pub fn record(
             let (script, explored) = (&polyfill.ready.installation, &explored[member - pipeline.panel.engines.len()]);
             target = with_exploration(target, explored);
             (target.native, target.conclusion) = (Some(script.native), script.conclusion.clone());
+            (target.location, target.package) = (entrance.location, entrance.package);
+            target.loader = (!own.is_empty()).then(|| script.on_node.clone());
             let host = &polyfill.hosts[0].name;
             target.host = (*host != pipeline.panel.hosts[0].name).then(|| host.clone());
             part.files.extend(files(label, explored, &part.findings));

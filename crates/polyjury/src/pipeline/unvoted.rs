@@ -4,6 +4,7 @@ use polyjury_case::print::{Assertion, Check, Line, held_function};
 use polyjury_case::{Builtin, Case, Source};
 use polyjury_executor::{Engine, Isolation};
 use polyjury_loading::Crash;
+use polyjury_polyfill::Installation;
 use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Dispositions, Finding, Status, Target};
 use polyjury_verdict::{Kind, Reach, Verdict, id_of};
@@ -18,6 +19,8 @@ pub struct Unvoted {
     pub expected: &'static str,
     pub actual: String,
     pub location: Option<polyjury_polyfill::Location>,
+    /// The script that loads the polyfill in Node.
+    pub loader: Option<String>,
     /// `None` if no accepted code can tell.
     pub is_new: Option<bool>,
 }
@@ -31,11 +34,12 @@ impl Unvoted {
             expected: "it loads",
             actual: crash.message,
             location: crash.location,
+            loader: Some(crash.on_node),
             is_new,
         }
     }
 
-    pub fn missing_member(is_new: Option<bool>) -> Unvoted {
+    pub fn missing_member(script: &Installation, is_new: Option<bool>) -> Unvoted {
         Unvoted {
             kind: Kind::Value,
             cause: "it is missing from its class",
@@ -43,6 +47,7 @@ impl Unvoted {
             expected: "a function",
             actual: "undefined".to_owned(),
             location: None,
+            loader: Some(script.on_node.clone()),
             is_new,
         }
     }
@@ -72,10 +77,11 @@ impl Pipeline<'_> {
             reason: None,
             cases: 1,
             cases_by_source: [(Source::Seed, 1)].into(),
+            loader: fault.loader.clone(),
             dispositions: Some(Dispositions { fault: 1, ..Dispositions::default() }),
             ..status::untested(label, &builtin.name, Status::Tested, String::new())
         });
-        let Unvoted { kind, cause, summary, expected, actual, location, is_new } = fault;
+        let Unvoted { kind, cause, summary, expected, actual, location, is_new, .. } = fault;
         let call = if kind == Kind::Crash {
             format!("delete {}; /* load the polyfill */", builtin.name)
         } else {
@@ -103,6 +109,9 @@ impl Pipeline<'_> {
             new: is_new,
             accepted: (is_new == Some(false)).then(|| AS_BEFORE.to_owned()),
             case: Case::shape(),
+            rarity: 0,
+            other_examples: Vec::new(),
+            package: None,
             doubt: None,
             reason: None,
             patch: None,

@@ -12,7 +12,7 @@ use std::time::Duration;
 use polyjury_case::Case;
 use polyjury_case::catalogue::Addition;
 use polyjury_executor::Mode;
-use polyjury_explore::{Budget, Clue, Paths, Versions};
+use polyjury_explore::{Budget, Inquiry, Paths, Versions};
 use polyjury_instrument::Grain;
 use polyjury_polyfill::{Assumption, Installation, Polyfill};
 use serde::{Deserialize, Serialize};
@@ -109,7 +109,9 @@ pub enum Job {
     Locate {
         builtin: String,
         script: Installation,
-        clues: Vec<Clue>,
+        unshown: Vec<String>,
+        ulps: u64,
+        inquiry: Inquiry,
     },
     /// The branches that each case takes.
     Cover {

@@ -8,7 +8,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 use polyjury_case::{Builtin, Case, Outcome, Source, catalogue};
 use polyjury_executor::{Executor, Mode, Run};
-use polyjury_explore::{Budget, Generation, Locator, Observer, Reference, Subjects, Trial, cover_specification};
+use polyjury_explore::{
+    Budget, Generation, Locator, Observer, Reference, Subjects, Trial, cover_specification, locate,
+};
 use polyjury_instrument::{mark_coverage, mark_feature_tests};
 use polyjury_loading::{basis, expose, fingerprints, left_out, offers, prepare, script};
 use polyjury_polyfill::Polyfill;
@@ -111,6 +113,12 @@ impl Executor for Slot {
     }
 }
 
+/// Tells whether the standard allows an outcome besides the expected one.
+fn allowing(builtin: &Builtin, ulps: u64) -> impl Fn(&Case, &Outcome, &Outcome) -> bool {
+    let latitude = Latitude::of(builtin).with_ulps(ulps);
+    move |case, expected, actual| latitude.open_rule(case).is_some() || latitude.are_equivalent(case, expected, actual)
+}
+
 fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
     let remote = |slot: Slot| Box::new(slot) as Box<dyn Executor>;
     let polyfill = |one: &ScriptToExplore| {
@@ -122,10 +130,7 @@ fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
         })
     };
     let builtin = Builtin { unshown: job.unshown, ..catalogue::resolve(&job.builtin)? };
-    let latitude = Latitude::of(&builtin).with_ulps(job.ulps);
-    let is_allowed = |case: &Case, expected: &Outcome, actual: &Outcome| {
-        latitude.open_rule(case).is_some() || latitude.are_equivalent(case, expected, actual)
-    };
+    let is_allowed = allowing(&builtin, job.ulps);
     let subjects = Subjects {
         slow_engines: job.slow_engines.into_iter().map(remote).collect(),
         is_allowed: Some(&is_allowed),
@@ -163,7 +168,7 @@ fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
             to_value(Entry::or_make(entry, || offers(&polyfill, discover, &mut || channel.show_life()))?)?
         }
         Job::LeftOut { polyfill } => {
-            let entry = Entry::of(&("left out", polyfill.offers()?));
+            let entry = Entry::of(&("left out", polyfill.offers()?, basis(&polyfill)));
             to_value(Entry::or_make(entry, || left_out(&polyfill))?)?
         }
         Job::Prepare { polyfill, builtin } => {
@@ -189,9 +194,10 @@ fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
             let builtin = catalogue::resolve(&builtin)?;
             to_value(cover_specification(&builtin, (most_cases, time), &mut MarkedInterpreter, channel)?)?
         }
-        Job::Locate { builtin, script: installation, clues } => {
-            let mut locator = Locator::new(&catalogue::resolve(&builtin)?, script(&installation)?)?;
-            to_value(each(&clues, channel, |clue| locator.locate(clue))?)?
+        Job::Locate { builtin, script, unshown, ulps, inquiry } => {
+            let builtin = Builtin { unshown, ..catalogue::resolve(&builtin)? };
+            let (is_allowed, own) = (allowing(&builtin, ulps), script.own_ranges());
+            to_value(locate(&builtin, (&script.source, &own), &inquiry, &is_allowed, &mut || channel.show_life())?)?
         }
         Job::Cover { builtin, script: installation, cases } => {
             let mut locator = Locator::new(&catalogue::resolve(&builtin)?, script(&installation)?)?;

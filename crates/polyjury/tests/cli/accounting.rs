@@ -23,9 +23,9 @@ fn the_totals_are_in_every_report() {
     assert_eq!(project.findings(&["verdict", "cases", "doubt"]), ["fault 2 null", "review 1 one_host"]);
     for report in [ran.out, project.read("polyjury-out/report.html"), project.read("junit.xml")] {
         for part in [
-            "9 cases: 4 agreed, 2 fault, 1 review (1 for want of a reproducer), 1 open, 1 unjudged",
-            "1 open: The text of a function",
-            "1 unjudged: no other implementation could run the case",
+            "9 cases: 4 agreed, 2 failed, 1 for review (1 for want of a reproducer), 1 left open by the standard, 1 not judged",
+            "1 left open: The text of a function",
+            "1 not judged: no other implementation could run the case",
         ] {
             assert!(report.contains(part), "{report}");
         }

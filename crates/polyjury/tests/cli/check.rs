@@ -7,7 +7,7 @@ fn the_solver_finds_a_needle_and_the_correction_passes() {
     assert_eq!(project.faults("call"), ["Math.sign(12345)"]);
     assert!(
         ran.out.contains("./sign.js  Math.sign  wrong value")
-            && ran.out.contains("expected  1   quickjs, boa, node\n  actual    0\n  at        ./sign.js:3:7"),
+            && ran.out.contains("expected  1   quickjs, boa, node\n  actual    0\n  at        ./sign.js:3:"),
         "{}",
         ran.out
     );

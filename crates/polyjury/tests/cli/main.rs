@@ -1,6 +1,7 @@
 //! polyjury as its users meet it. The first run fetches Z3 and a few npm packages into the cache.
 
 mod accounting;
+mod audit;
 mod catalogue;
 mod changes;
 mod check;
@@ -10,6 +11,7 @@ mod effort;
 mod errors;
 mod eval;
 mod everyday;
+mod examples;
 mod explore;
 mod export;
 mod formats;
@@ -19,6 +21,7 @@ mod hosts;
 mod inputs;
 mod latitude;
 mod libraries;
+mod lines;
 mod loading;
 mod lone_scripts;
 mod new_executor;

@@ -9,7 +9,7 @@ fn run() -> (Project, Ran) {
     let suite = calls("Math.sign", [1, 2, -4]) + &calls("Math.double", [1]);
     let project =
         Project::with(&[("sign.js", &polyfill), ("suite.jsonl", &suite), ("polyjury.toml", "spare-engines = []")]);
-    let ran = project.run("run suite.jsonl ./sign.js --junit junit.xml").ends_with(1);
+    let ran = project.run("run suite.jsonl ./sign.js --all --junit junit.xml").ends_with(1);
     (project, ran)
 }
 
@@ -17,11 +17,11 @@ fn run() -> (Project, Ran) {
 fn the_terminal() {
     insta::assert_snapshot!(run().1.out, @r"
     ./sign.js  Math.sign  wrong value  (1 case, ordinary input)  13953975108a
-      gives the wrong result
+      returns `0` instead of `1`
       Math.sign(2)
       expected  1   quickjs, boa, node
       actual    0
-      at        ./sign.js:3:7
+      at        ./sign.js:3:14
 
     ./sign.js  Math.sign  review: wrong exception?  (1 case, ordinary input)  78c768f6ed8e
       throws a TypeError when the first argument is negative
@@ -34,8 +34,8 @@ fn the_terminal() {
       Math.double
 
     ./sign.js: 1 built-in tested with 4 cases, 1 fault, 1 to review, 1 inconclusive
-      4 cases: 1 agreed, 1 fault, 1 review (1 for want of a reproducer), 0 open, 1 unjudged
-        1 unjudged: no other implementation could run the case
+      4 cases: 1 agreed, 1 failed, 1 for review (1 for want of a reproducer), 0 left open by the standard, 1 not judged
+        1 not judged: no other implementation could run the case
     Report: polyjury-out/report.html
     ");
 }
@@ -55,8 +55,8 @@ fn junit() {
         </properties>
         <testcase classname=".&#x2f;sign.js" name="Math.double">
           <skipped message="inconclusive: most cases were not judged: no other implementation could run the case; add one that has this built-in with --engine or --guide"/>
-          <system-out>1 case: 0 agreed, 0 fault, 0 review, 0 open, 1 unjudged
-    1 unjudged: no other implementation could run the case</system-out>
+          <system-out>1 case: 0 agreed, 0 failed, 0 for review, 0 left open by the standard, 1 not judged
+    1 not judged: no other implementation could run the case</system-out>
         </testcase>
         <testcase classname=".&#x2f;sign.js" name="Math.sign">
           <failure type="value" message="Math.sign(2): expected 1, got 0">
@@ -71,7 +71,7 @@ fn junit() {
     })();
 
           </failure>
-          <system-out>3 cases: 1 agreed, 1 fault, 1 review (1 for want of a reproducer), 0 open, 0 unjudged</system-out>
+          <system-out>3 cases: 1 agreed, 1 failed, 1 for review (1 for want of a reproducer), 0 left open by the standard, 0 not judged</system-out>
         </testcase>
       </testsuite>
     </testsuites>

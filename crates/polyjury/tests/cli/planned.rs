@@ -135,7 +135,10 @@ fn a_hot_call_is_held_against_the_plain_one() {
     assert!(hot.starts_with(r#"{"format":3"#), "{hot}");
     project.write("hot.jsonl", hot.as_bytes());
     project.run("run hot.jsonl ./polyfill.js --host node").ends_with(1);
-    assert_eq!(project.faults("summary"), ["gives the wrong result when it is called often enough to be compiled"]);
+    assert_eq!(
+        project.faults("summary"),
+        ["returns `-1` instead of `0` when it is called often enough to be compiled"]
+    );
 }
 
 #[test]

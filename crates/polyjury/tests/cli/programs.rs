@@ -95,7 +95,7 @@ fn a_chain_of_jobs_shows_a_reaction_that_comes_late() {
     insta::assert_snapshot!(exported(&project, "Promise/race/jobs-are-counted"), @r#"
     /*---
     esid: sec-promise.race
-    description: "Promise.race when jobs are counted: job 1, call step2.arg0"
+    description: "Promise.race when jobs are counted: job 1, call the callback of then"
     flags: [async]
     features: [Promise]
     ---*/
@@ -183,7 +183,7 @@ fn each_kind_of_patch_is_one_entry_that_comes_last_and_can_be_ignored() {
         let entries = lines.iter().filter(|line| line.starts_with("./polyfill.js  Math."));
         Vec::from_iter(entries.map(|line| line.split("  ").nth(1).unwrap().to_owned()))
     };
-    assert_eq!(headings(project.check("./polyfill.js")), ["Math.trunc", "Math.abs", "Math.abs", "Math.abs"]);
+    assert_eq!(headings(project.check("./polyfill.js --all")), ["Math.trunc", "Math.abs", "Math.abs", "Math.abs"]);
     let mut findings = project.findings(&["patch", "builtin"]);
     findings.dedup();
     let patched =

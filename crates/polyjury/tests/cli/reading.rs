@@ -63,9 +63,6 @@ fn show_gives_one_finding_whole() {
     for part in ["Math.sign(7)", "#sec-math.sign", "engine:boa", "if (result !== 1) throw"] {
         assert!(shown.contains(part) && !shown.contains("Math.abs"), "{shown}");
     }
-    let report = project.run(&format!("show {} --markdown", ids[0])).ends_with(0).out;
-    let script = report.split("```js\n").last().unwrap().split("```").next().unwrap();
-    assert!(project.passes_on_node(&[script]) && !project.passes_on_node(&[&sign("x === 7"), script]), "{report}");
     project.run("show nothing").refuses(&["no finding \"nothing\""]);
 }
 

@@ -76,7 +76,7 @@ fn a_call_of_a_web_api_on_a_rare_branch_gets_the_real_one() {
             .run("run suite.jsonl ./sign.js")
             .ends_with(0)
             .out
-            .contains("1 unjudged: it calls a function of browsers")
+            .contains("1 not judged: it calls a function of browsers")
     );
 }
 

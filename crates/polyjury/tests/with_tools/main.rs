@@ -1,5 +1,6 @@
 //! Tests that need real engines, Chromium and GNU parallel. `.ci/run` installs those, and a missing one fails.
 
+mod projects;
 #[path = "../support/mod.rs"]
 mod support;
 mod surroundings;

@@ -9,8 +9,8 @@ use crate::{Finding, Report, count, grouped, visible};
 
 /// Longer outcomes push the names of the voters to the right.
 const COLUMN: usize = 48;
-/// In the short form, an entry lists this many other findings in its built-in, and counts the rest.
-const MOST_SIBLINGS: usize = 2;
+/// In the short form, an entry has this many examples besides its first, and counts its further findings.
+const MOST_OTHERS: usize = 2;
 
 fn line(label: &str, value: &str) -> String {
     format!("  {label:10}{}\n", inline(value))
@@ -39,11 +39,15 @@ fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
     let width = expected.chars().count().max(actual.chars().count()).min(COLUMN);
     text +=
         &format!("  expected  {expected:width$}   {}\n  actual    {actual}\n", style(inline(&voters.join(", "))).dim());
+    for other in &finding.other_examples {
+        text += &line("likewise", &format!("{}   expected {}, actual {}", other.call, other.expected, other.actual));
+    }
     text.extend(finding.ulps.map(|ulps| line("error", &format!("{} ulps", grouped(ulps as usize)))));
     text.extend(finding.formerly.as_deref().map(|formerly| line("before", formerly)));
     text.extend(finding.assumptions_in_words().map(|words| line("needs", &words)));
     text.extend(finding.doubt_in_words().map(|doubt| line("doubt", doubt)));
     text.extend(finding.location.as_ref().map(|location| line("at", &location.to_string())));
+    text.extend(finding.package.as_deref().map(|package| line("package", package)));
     text.extend(finding.step.as_ref().map(|step| line("step", &step.to_string())));
     text.extend(finding.stage_in_words().map(|stage| line("standard", &stage)));
     text
@@ -53,12 +57,13 @@ pub(super) fn entry(report: &Report, entry: &Entry<'_>, extent: Extent) -> Strin
     let lists = [("  also when", entry.other_patches()), ("  also in  ", entry.other_builtins())];
     let lists =
         lists.into_iter().filter(|(_, items)| !items.is_empty()).map(|(start, items)| list(start, items, extent));
-    let sibling = |other: &Finding| line("also", &format!("{}  {}  {}", other.call, other.actual, other.id));
-    let mut siblings: Vec<String> = entry.siblings().map(sibling).collect();
-    if extent == Extent::Short && siblings.len() > MOST_SIBLINGS + 1 {
-        let rest = siblings.drain(MOST_SIBLINGS..).count();
-        siblings.push(line("also", &format!("{rest} more findings in this built-in")));
-    }
+    let sibling = |other: &Finding| line("also", &format!("{}   actual {}   {}", other.call, other.actual, other.id));
+    let is_as_plain = |other: &&Finding| extent == Extent::Whole || other.reach <= entry.first.reach;
+    let room =
+        if extent == Extent::Whole { usize::MAX } else { MOST_OTHERS.saturating_sub(entry.first.other_examples.len()) };
+    let mut siblings: Vec<String> = entry.siblings().filter(is_as_plain).take(room).map(sibling).collect();
+    let rest = entry.siblings().count() - siblings.len();
+    siblings.extend((rest > 0).then(|| line("also", &format!("{} in this built-in", count(rest, "more finding")))));
     finding(report, entry.first, entry.cases()) + &siblings.concat() + &lists.collect::<String>() + "\n"
 }
 

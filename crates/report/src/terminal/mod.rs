@@ -2,6 +2,7 @@
 //!
 //! The short form fits about one screen. **What it leaves out, it counts.**
 
+mod audit;
 mod entry;
 mod summary;
 mod text;
@@ -9,7 +10,7 @@ mod text;
 use std::collections::BTreeMap;
 
 use console::style;
-use polyjury_verdict::Verdict;
+use polyjury_verdict::{Reach, Verdict};
 
 pub use self::entry::{Rechecked, early_notice, rechecked, whole};
 pub use self::summary::concretizations;
@@ -40,7 +41,14 @@ fn tally<'a>(names: impl Iterator<Item = &'a str>) -> Vec<(&'a str, usize)> {
 
 fn own_entries(report: &Report, own: &[&Entry<'_>], extent: Extent) -> String {
     let (mut text, mut shown) = (String::new(), 0);
-    for next in own.iter().map(|one| entry::entry(report, one, extent)) {
+    // What plain application code can trigger is not to be lost among the rest. In a gate, all that is new matters alike.
+    let is_plain =
+        |entry: &&&Entry<'_>| entry.first.verdict == Verdict::Fault && entry.first.reach == Some(Reach::Ordinary);
+    let shows_only_plain =
+        extent == Extent::Short && own.iter().any(|entry| is_plain(&entry) && entry.first.new.is_none());
+    let (first, rest): (Vec<&Entry<'_>>, Vec<_>) = own.iter().partition(|entry| !shows_only_plain || is_plain(entry));
+    let own = [&first[..], &rest].concat();
+    for next in first.iter().map(|one| entry::entry(report, one, extent)) {
         if extent == Extent::Short && shown > 0 && text.lines().count() + next.lines().count() > LINES_FOR_ENTRIES {
             break;
         }
@@ -91,6 +99,9 @@ fn fixed(report: &Report, extent: Extent) -> String {
 
 pub fn render(report: &Report, is_whole: bool) -> String {
     let extent = if is_whole { Extent::Whole } else { Extent::Short };
+    if let Some(audit) = report.audit.as_ref().filter(|_| !is_whole) {
+        return audit::render(report, audit);
+    }
     let has_subjects = report.implementations.iter().any(|implementation| implementation.subject);
     let all = entries(report);
     let is_own = |entry: &&Entry<'_>| report.is_in_subject(entry.first) || !has_subjects;

@@ -5,6 +5,7 @@
 //! mostly serve to make a bug visible. Where nothing else is odd, the cause is the first event that they saw differ.
 
 mod divergence;
+mod failure;
 mod oddity;
 mod reach;
 mod role;
@@ -39,12 +40,13 @@ fn values(oddities: &[Oddity]) -> impl Iterator<Item = &Oddity> {
     oddities.iter().filter(|oddity| !oddity.aspect.is_instrument())
 }
 
-/// The positions that a finding's cause is about.
+/// The positions that a finding's cause is about, where a conversion or a write could be to blame. A text is converted
+/// like any other, whatever is odd in it.
 pub fn odd_slots(oddities: &[Oddity]) -> Vec<Slot> {
     let has_values = values(oddities).next().is_some();
     oddities
         .iter()
-        .filter(|oddity| oddity.aspect.is_instrument() != has_values)
+        .filter(|oddity| oddity.aspect.is_instrument() != has_values && !oddity.aspect.is_of_contents())
         .map(|oddity| oddity.slot.clone())
         .collect()
 }

@@ -17,7 +17,7 @@ fn hides_state(case: &Case, receiver: &Value) -> bool {
     ["map", "set", "weakmap", "weakset", "result"].contains(&case.resolve(receiver).type_name())
 }
 
-fn is_change(step: &Step) -> bool {
+pub(super) fn is_change(step: &Step) -> bool {
     match &step.action {
         Action::Member(name) => catalogue::find(name).is_some_and(|other| other.changes_receiver),
         Action::Invoke(key) => !key.is("next") && !key.is("return"),

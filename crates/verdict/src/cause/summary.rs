@@ -2,10 +2,11 @@
 //!
 //! Ids are made from the cause's text, and never from this.
 
-use polyjury_case::print::{Describer, member};
-use polyjury_case::{Case, Completion, Difference, Edge, Event, Expectation, Key, Observation, Root, Slot, Value};
+use polyjury_case::print::member;
+use polyjury_case::{Action, Case, Difference, Edge, Event, Key, Observation, Root, Slot, Step, Value};
 
 use super::divergence::{Touch, first_difference, touch_of};
+use super::failure::{Failure, failure};
 use super::role::is_conversion;
 use super::steps;
 use crate::aspect::{Aspect, Excess, Oddity};
@@ -14,7 +15,7 @@ const ORDINALS: [&str; 8] = ["first", "second", "third", "fourth", "fifth", "six
 /// A sentence with more conditions than this is harder to read than the call.
 const MOST_CONDITIONS: usize = 3;
 
-fn code(key: &Key) -> String {
+pub(super) fn code(key: &Key) -> String {
     let text = member(key).replace('`', "\\u0060");
     let bare = text.strip_prefix('.').or_else(|| text.strip_prefix('[')?.strip_suffix(']'));
     format!("`{}`", bare.unwrap_or(&text))
@@ -28,11 +29,39 @@ fn property(key: &Key, owner: &str) -> String {
     }
 }
 
+/// A step as the subject of a sentence.
+fn step_name(step: &Step) -> String {
+    match &step.action {
+        Action::Member(name) => format!("`{}`", name.rsplit('.').next().unwrap_or(name)),
+        Action::Invoke(key) => code(key),
+        Action::Get(key) => format!("a read of {}", code(key)),
+        Action::Set(key) => format!("a write to {}", code(key)),
+        Action::Delete(key) => format!("a deletion of {}", code(key)),
+        Action::Freeze => "freezing".to_owned(),
+        Action::Detach => "detaching the buffer".to_owned(),
+        Action::Resize(_) => "resizing the buffer".to_owned(),
+        _ => "another call".to_owned(),
+    }
+}
+
+/// The other steps of a program, by when they happen. A change says more than a read does.
+fn other_steps(case: &Case, aspect: Aspect) -> Option<String> {
+    let functions = case.nodes().into_iter().filter_map(|(_, value)| value.as_object());
+    let inner =
+        functions.flat_map(|function| &function.turns).flat_map(|turn| &turn.steps).map(|step| (step, "during"));
+    let outer =
+        case.other_steps().map(|(position, step)| (step, if position < case.focus { "before" } else { "after" }));
+    let steps: Vec<_> = if aspect == Aspect::Within { inner.collect() } else { outer.collect() };
+    let telling = steps.into_iter().filter(|(step, _)| step.action != Action::Keep && !step.waits());
+    let (step, when) = telling.min_by_key(|(step, _)| !steps::is_change(step))?;
+    Some(format!("{} happens {when} the call", step_name(step)))
+}
+
 /// A wrapper stands for the value that it gives, as in a role.
-fn place(case: &Case, slot: &Slot) -> String {
+pub(super) fn place(case: &Case, slot: &Slot) -> String {
     let Some((parent, edge)) = slot.parent() else {
         return match (slot.step, slot.input) {
-            (Some(_), _) => "a function of another step".to_owned(),
+            (Some(step), _) => format!("what {} was given", step_name(&case.steps[step])),
             (None, 0) if case.constructs() => "`new.target`".to_owned(),
             (None, 0) => "the receiver".to_owned(),
             (None, input) => format!("the {} argument", ORDINALS.get(input - 1).unwrap_or(&"last")),
@@ -98,13 +127,14 @@ fn effect(case: &Case, expected: &[Event], actual: &[Event]) -> Option<String> {
     })
 }
 
-fn with_article(noun: &str) -> String {
+pub(super) fn with_article(noun: &str) -> String {
     format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'A', 'E', 'I', 'O']) { "an" } else { "a" })
 }
 
-fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> String {
+/// A subject, and what is said of it.
+fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> (String, String) {
     let words = match (aspect, case.at(slot)) {
-        (Aspect::LocalZone, _) => return "the time zone is not UTC".to_owned(),
+        (Aspect::LocalZone, _) => return ("the time zone".to_owned(), "is not UTC".to_owned()),
         (Aspect::Nullish | Aspect::OtherType, None) => "is missing".to_owned(),
         (Aspect::Nullish | Aspect::OtherType, Some(value)) if value.is_nullish() => format!("is {}", value.type_name()),
         (Aspect::OtherType, Some(Value::Intrinsic(name))) => format!("is {name}"),
@@ -116,7 +146,7 @@ fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> String {
         (Aspect::Present, _) => "is overridden".to_owned(),
         _ => aspect.words(),
     };
-    format!("{} {words}", place(case, slot))
+    (place(case, slot), words)
 }
 
 fn conditions(case: &Case, oddities: &[Oddity], has_effect: bool) -> Vec<String> {
@@ -132,19 +162,17 @@ fn conditions(case: &Case, oddities: &[Oddity], has_effect: bool) -> Vec<String>
         oddity.aspect == Aspect::OtherType && oddities.iter().any(serves)
     };
     let matters = |oddity: &&Oddity| !(oddity.aspect.is_instrument() || is_named(oddity) || is_holder(oddity));
-    let of_inputs =
-        oddities.iter().filter(matters).filter(|_| case.patch().is_none()).map(|oddity| condition(case, oddity));
+    let of_inputs = oddities.iter().filter(matters).filter(|_| case.patch().is_none());
+    let mut of_inputs = Vec::from_iter(of_inputs.map(|oddity| condition(case, oddity)));
+    of_inputs.dedup();
+    let of_inputs = of_inputs.chunk_by(|one, other| one.0 == other.0).map(|alike| {
+        format!("{} {}", alike[0].0, Vec::from_iter(alike.iter().map(|(_, words)| words.as_str())).join(" and "))
+    });
     let of_steps = steps::traits(case).into_iter().filter_map(|(role, aspect)| match aspect {
         Aspect::Again => Some("it is called more than once".to_owned()),
         Aspect::Called(_) => Some(format!("it {}", aspect.words())),
         Aspect::Replaced | Aspect::Accessor => Some(format!("`{}` {}", role.replace('`', "\\u0060"), aspect.words())),
-        Aspect::Further | Aspect::Within => {
-            let step = if role.contains(' ') { role } else { format!("`{role}`") };
-            Some(format!(
-                "{step} {}",
-                if aspect == Aspect::Within { "happens during the call" } else { "comes before or after" }
-            ))
-        }
+        Aspect::Further | Aspect::Within => other_steps(case, aspect),
         _ => None,
     });
     let mut all: Vec<String> = of_inputs.chain(of_steps).collect();
@@ -153,33 +181,13 @@ fn conditions(case: &Case, oddities: &[Oddity], has_effect: bool) -> Vec<String>
     all
 }
 
-fn thrown(case: &Case, side: &Expectation) -> Option<String> {
-    let Expectation::Completion(Completion::Throw(error)) = side else { return None };
-    Some(error.error_type().map_or_else(|| Describer::new(case).value(error).replace('`', "'"), with_article))
-}
-
-fn failure(case: &Case, difference: &Difference) -> String {
-    match (difference.root, thrown(case, &difference.expected), thrown(case, &difference.actual)) {
-        (_, Some(_), None) => "does not throw".to_owned(),
-        (_, None, Some(error)) => format!("throws {error}"),
-        (_, Some(right), Some(wrong)) => format!("throws {wrong} in place of {right}"),
-        (Root::Completion(step), ..) if step == case.focus || case.is_follow_up(step) => {
-            "gives the wrong result".to_owned()
-        }
-        (Root::Completion(_), ..) => "makes another step give the wrong result".to_owned(),
-        (Root::State(node), ..) => format!("leaves {} wrong", place(case, &Describer::new(case).slot(node))),
-        (Root::Leak, ..) => "writes to a standard object".to_owned(),
-        (Root::Order(_) | Root::Event(_), ..) => "has the wrong effects".to_owned(),
-    }
-}
-
 /// `what` is the failure where it is known without the observations, as for a crash.
 pub fn summary(
     case: &Case,
     oddities: &[Oddity],
     what: Option<&str>,
     sides: Option<&(Observation, Observation)>,
-) -> String {
+) -> Failure {
     let effect = sides
         .filter(|_| what.is_none() && case.patch().is_none())
         .and_then(|(expected, actual)| effect(case, &expected.trace, &actual.trace));
@@ -188,8 +196,9 @@ pub fn summary(
     // Where the inputs have nothing odd but what watches them, the first effect is the fault and the rest follows.
     let is_about_effect = conditions.is_empty()
         || difference.as_ref().is_some_and(|one| matches!(one.root, Root::Order(_) | Root::Event(_)));
-    let what =
-        what.map(str::to_owned).or(effect.filter(|_| is_about_effect)).or(difference.map(|one| failure(case, &one)));
-    let what = what.unwrap_or_else(|| "gives no outcome that can be read".to_owned());
-    if conditions.is_empty() { what } else { format!("{what} when {}", conditions.join(" and ")) }
+    let failed = || sides.zip(difference).map(|((expected, actual), one)| failure(case, &one, [expected, actual]));
+    let what = what.map(str::to_owned).or(effect.filter(|_| is_about_effect)).map(Failure::from).or_else(failed);
+    let Failure { words, sort } = what.unwrap_or_else(|| "gives a result that is too large to read".to_owned().into());
+    let when = if conditions.is_empty() { String::new() } else { format!(" when {}", conditions.join(" and ")) };
+    Failure { words: words + &when, sort: sort + &when }
 }

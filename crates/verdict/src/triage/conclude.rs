@@ -47,7 +47,7 @@ impl Triage<'_> {
                 doubted.get_or_insert(finding);
                 continue;
             }
-            finding.neighbours = self.passing(disagreement.reference(), reduced.neighbours);
+            finding.neighbours = self.passing(disagreement.reference(), reduced.neighbours)?;
             finding.is_inherited = self.is_inherited(&disagreement, finding.reach)?;
             // An example that would not fail the gate cannot speak for one that would.
             if !finding.is_inherited {
@@ -57,6 +57,7 @@ impl Triage<'_> {
             confirmed.get_or_insert(finding);
         }
         if let Some(finding) = confirmed {
+            let finding = self.illustrate(finding, &group)?;
             self.count(&finding, &Vec::from_iter(group.buckets.iter().flat_map(|bucket| bucket.positions.clone())));
             return Ok(());
         }
@@ -204,7 +205,7 @@ impl Triage<'_> {
         })?;
         let (disagreement, proof) = best;
         let mut finding = self.finding(&disagreement, &self.cause_of(&disagreement), proof);
-        finding.neighbours = self.passing(reference, reduced.neighbours);
+        finding.neighbours = self.passing(reference, reduced.neighbours)?;
         finding.is_inherited = self.is_inherited(&disagreement, finding.reach)?;
         Ok(finding)
     }

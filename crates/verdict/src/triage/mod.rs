@@ -4,6 +4,7 @@
 //! falls short says nothing about the rest of its group, so that group is taken apart again.
 
 mod conclude;
+mod examples;
 mod group;
 mod history;
 mod inherited;

@@ -256,9 +256,12 @@ impl Triage<'_> {
     }
 
     /// Of the simpler cases that reduction turned down, those that were seen to pass.
-    pub(super) fn passing(&self, reference: usize, mut neighbours: Vec<Case>) -> Vec<Case> {
+    pub(super) fn passing(&mut self, reference: usize, mut neighbours: Vec<Case>) -> Result<Vec<Case>> {
         let known = self.known.get(&reference);
-        neighbours.retain(|case| known.is_some_and(|known| known.get(case) == Some(&None)) && !case.may_loop_long());
-        neighbours
+        neighbours.retain(|case| known.is_some_and(|known| known.get(case) == Some(&None)) && case.is_quick_call());
+        // A case whose outcome is open does not depart either, whatever the member gives.
+        let mut expected = self.run(reference, &Vec::from_iter(&neighbours))?.into_iter();
+        neighbours.retain(|_| expected.next().is_some_and(|outcome| outcome.is_finished()));
+        Ok(neighbours)
     }
 }

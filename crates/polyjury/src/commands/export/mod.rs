@@ -1,5 +1,6 @@
 //! `export`: Test262 files for findings, or web-platform-tests for a web API, and on request for a subset of the suite.
 
+mod regression;
 pub mod settle;
 mod subset;
 
@@ -10,17 +11,29 @@ use anyhow::{Context, Result};
 use polyjury_case::print::Check;
 use polyjury_case::{Builtin, catalogue};
 use polyjury_report::coverage::{AddedTest, Coverage};
+use polyjury_report::regression::Runner;
 use polyjury_report::test262::{Copyright, Test};
 use polyjury_report::{Finding, count, terminal, wpt};
 use polyjury_system::text_file;
 use polyjury_verdict::{Kind, Verdict};
 
-use crate::cli;
+use crate::cli::{self, Form};
 use crate::config::Config;
 use crate::output::print;
 use crate::run_folder::{REPORT, read_report};
 
-/// Writes tests into each suite's layout. It never replaces a file with other contents.
+/// Writes a file, with a number after its stem if that name is taken by one with other contents.
+fn write_under_free_name(root: &Path, (stem, ending): (&str, &str), text: &str) -> Result<()> {
+    let numbered = (2..).map(|number| format!("{stem}-{number}.{ending}"));
+    let names = std::iter::once(format!("{stem}.{ending}")).chain(numbered);
+    let is_free = |path: &PathBuf| !path.exists() || std::fs::read(path).is_ok_and(|old| old == text.as_bytes());
+    let path = names.map(|name| root.join(name)).find(is_free).context("the names do not end")?;
+    std::fs::create_dir_all(path.parent().unwrap_or(&path))
+        .with_context(|| format!("cannot write {}", path.display()))?;
+    text_file::write(&path, text)
+}
+
+/// Writes tests into each suite's layout.
 struct Writer {
     root: PathBuf,
     copyright: Copyright,
@@ -47,14 +60,8 @@ impl Writer {
             Some(folder) => (wpt::stem(test, folder), "any.js", wpt::render(test)),
             None => (test.stem(), "js", test.render(&self.copyright)),
         };
-        let numbered = (2..).map(|number| format!("{stem}-{number}.{ending}"));
-        let names = std::iter::once(format!("{stem}.{ending}")).chain(numbered);
-        let is_free = |path: &PathBuf| !path.exists() || std::fs::read(path).is_ok_and(|old| old == text.as_bytes());
-        let path = names.map(|name| self.root.join(name)).find(is_free).context("the names do not end")?;
-        std::fs::create_dir_all(path.parent().unwrap_or(&path))
-            .with_context(|| format!("cannot write {}", path.display()))?;
         self.written += 1;
-        text_file::write(&path, &text)
+        write_under_free_name(&self.root, (&stem, ending), &text)
     }
 }
 
@@ -68,6 +75,19 @@ fn exportable(finding: &Finding) -> Option<(&'static Builtin, &Check)> {
 }
 
 pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
+    let runner = match arguments.form {
+        Form::Test262 => return to_test262(arguments, config),
+        Form::NodeTest => Runner::NodeTest,
+        Form::Vitest => Runner::Vitest,
+        Form::Mocha => Runner::Mocha,
+        Form::Tape => Runner::Tape,
+        Form::Qunit => Runner::Qunit,
+    };
+    anyhow::ensure!(!arguments.suite, "--suite is only for --as test262");
+    regression::export(&read_report(&arguments.run)?, runner, &arguments.to)
+}
+
+fn to_test262(arguments: cli::Export, config: Config) -> Result<()> {
     let mut writer = Writer::new(&arguments.to, arguments.copyright);
     let (measured, place) =
         (arguments.run.join(super::coverage::FILE), terminal::inline(&arguments.to.to_string_lossy()));
