@@ -1,6 +1,6 @@
 //! `report.json`. Every other report is made from this, so shards can be merged without running anything.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use polyjury_case::print::Check;
 use polyjury_case::{Case, Patch, Source};
@@ -248,6 +248,9 @@ pub struct Finding {
     pub patch: Option<Patch>,
     /// Equal for findings in several built-ins that come from one place in the polyfill.
     pub group: String,
+    /// For a finding with a source line: the group that it would have without one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group_without_line: Option<String>,
     pub call: String,
     pub expected: String,
     pub actual: String,
@@ -456,11 +459,26 @@ impl Report {
         self.feature_tests.retain(|test| is_shard || test.unreached != [0, 0]);
     }
 
+    /// The line of one cause may be found in only some of the built-ins that it affects. The others then join those,
+    /// unless such findings have several lines. A shard cannot know that.
+    fn join_groups(&mut self) {
+        let mut located: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+        for finding in self.findings.iter().filter(|_| self.shard.is_none()) {
+            let own = finding.group_without_line.clone().map(|without| located.entry(without).or_default());
+            own.into_iter().for_each(|groups| groups.extend([finding.group.clone()]));
+        }
+        for finding in &mut self.findings {
+            let only = located.get(&finding.group).filter(|groups| groups.len() == 1).and_then(BTreeSet::first);
+            only.into_iter().for_each(|group| finding.group.clone_from(group));
+        }
+    }
+
     /// Puts everything in an order that does not depend on which job finished first.
     pub fn sort(&mut self) {
         self.implementations.sort_by_cached_key(|known| known.spare.then(|| known.label.clone()));
         self.join_feature_tests();
         self.join_changes();
+        self.join_groups();
         self.fixed.sort_by(|a, b| a.order().cmp(&b.order()));
         let implementations = &self.implementations;
         let position = |label: &str| {
@@ -482,8 +500,8 @@ impl Report {
                 finding.advisory,
                 finding.patch,
                 finding.reach,
-                finding.rarity,
-                rank,
+                // Between two that are as rare, the one with more cases needs less luck.
+                (finding.rarity, rank, std::cmp::Reverse(finding.cases.max(1).ilog2())),
                 finding.builtin.clone(),
                 finding.kind,
                 finding.cause.clone(),

@@ -3,11 +3,13 @@
 use std::collections::HashSet;
 
 use polyjury_case::print::{Check, Describer, Program};
-use polyjury_case::{Action, Builtin, Case, Difference, Event, Outcome, Root, Slot, stable_hash};
+use polyjury_case::{Action, Builtin, Case, Difference, Event, Outcome, Root, Slot, TYPED_ARRAYS, stable_hash};
 use serde::{Deserialize, Serialize};
 
 use crate::aspect::{Aspect, Oddity};
-use crate::cause::{Cause, Reach, changing_methods, converts_within_conversion, first_difference, odd_slots, summary};
+use crate::cause::{
+    Cause, Reach, changing_methods, collision, converts_within_conversion, first_difference, odd_slots, summary,
+};
 use crate::comparison::Comparison;
 use crate::confirm::Proof;
 use crate::departure::Symptom;
@@ -85,7 +87,8 @@ pub struct Finding {
     pub needed_opinion: bool,
     /// Its cases, by their positions among all that the collector was given.
     pub positions: Vec<usize>,
-    pub(crate) has_wrong_instance: bool,
+    /// Whether its theme names its cause, so that a source line could add nothing, and could only part it from its like.
+    pub has_known_cause: bool,
     pub check: Check,
     /// Whether every conforming engine must pass the check exactly as it is written.
     pub is_exact: bool,
@@ -184,13 +187,16 @@ fn first_effect(comparison: &Comparison<'_>) -> Option<(String, String)> {
 /// The methods of one class share their helpers, so those that break the same step of the specification go together.
 fn theme(builtin: &Builtin, case: &Case, cause: &Cause, summary: &str) -> String {
     let methods = changing_methods(builtin, case);
+    // The constructors of typed arrays are made by one function.
+    let shared = |name| if TYPED_ARRAYS.contains(&name) { "%TypedArray%" } else { name };
+    let (class, name) = (shared(builtin.class()), shared(&builtin.name));
     match case.patch() {
         Some(patch) => format!("{patch:?}"),
         None if case.counts_jobs() => cause.aspects(),
         None if converts_within_conversion(case) => "a conversion within itself".to_owned(),
-        None if !methods.is_empty() => format!("{} {methods:?}", builtin.class()),
-        None if cause.is_empty() || case.repeats_builtin() => format!("{} {cause}", builtin.name),
-        None => format!("{} {summary}", builtin.class()),
+        None if !methods.is_empty() => format!("{class} {methods:?}"),
+        None if cause.is_empty() || case.repeats_builtin() => format!("{name} {cause}"),
+        None => format!("{class} {summary}"),
     }
 }
 
@@ -221,7 +227,10 @@ impl Finding {
             _ => contrast(&of_other(outcome)).1,
         };
         let is_late = case.wait().is_some_and(|wait| wait.action == Action::EngineJobs);
+        let is_of_keys = matches!(kind, Kind::Value | Kind::State | Kind::Effects) && case.patch().is_none();
+        let collision = collision(latitude.builtin, case).filter(|_| is_of_keys && !cause.is_about_trace());
         let what = match kind {
+            _ if let Some(collision) = &collision => Some(collision.words.clone()),
             Kind::Crash => Some("crashes".to_owned()),
             Kind::Hang => Some("does not finish".to_owned()),
             Kind::Accuracy => Some("is inaccurate".to_owned()),
@@ -277,19 +286,20 @@ impl Finding {
             needed_opinion: disagreement.needed_opinion,
             is_inherited: false,
             positions: Vec::new(),
-            has_wrong_instance: proof.has_wrong_instance,
-            odd_slots: if departing.is_some_and(|(_, aspect)| aspect == Aspect::Skipped) {
+            has_known_cause: proof.has_wrong_instance || collision.is_some(),
+            odd_slots: match (&collision, departing) {
+                (Some(collision), _) => vec![collision.slot.clone()],
                 // Code that is missing has no place.
-                Vec::new()
-            } else {
-                odd_slots(oddities)
+                (_, Some((_, Aspect::Skipped))) => Vec::new(),
+                _ => odd_slots(oddities),
             },
             extra_event: departing.filter(|(_, aspect)| *aspect != Aspect::Skipped).map(|(at, _)| at),
             misses_error: kind == Kind::Exception && disagreement.dissent.departure.symptom.throws.0,
             missed_event,
-            theme: match proof.has_wrong_instance {
-                true => format!("instances of {}", latitude.builtin.class()),
-                false => theme(latitude.builtin, case, cause, &summary.sort),
+            theme: match collision {
+                Some(collision) => collision.theme,
+                None if proof.has_wrong_instance => format!("instances of {}", latitude.builtin.class()),
+                None => theme(latitude.builtin, case, cause, &summary.sort),
             },
             neighbours: Vec::new(),
             check: proof.check,
@@ -300,10 +310,11 @@ impl Finding {
     }
 
     /// Equal for an implementation's findings in several built-ins that are one thing to fix. `place` is where the
-    /// polyfill's code goes wrong, or the conversion in which the engine does, if that is known.
-    pub fn group(&self, implementation: &str, place: Option<String>) -> String {
-        let origin = match place.filter(|_| !self.has_wrong_instance) {
-            Some(place) if self.extra_event.is_some() => place,
+    /// polyfill's code goes wrong, or the conversion in which the engine does, if that is known. `is_mended` says that an edit
+    /// there mends the finding, whatever is odd in its inputs.
+    pub fn group(&self, implementation: &str, place: Option<String>, is_mended: bool) -> String {
+        let origin = match place.filter(|_| !self.has_known_cause) {
+            Some(place) if is_mended || self.extra_event.is_some() => place,
             Some(place) => format!("{place} {}", self.aspects),
             None if matches!(self.kind, Kind::Shape | Kind::Leak) => self.actual.clone(),
             None => self.theme.clone(),

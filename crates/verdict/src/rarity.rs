@@ -5,8 +5,8 @@
 
 use polyjury_case::print::OTHER_REALM;
 use polyjury_case::{
-    Access, Action, Builtin, Case, Completion, Difference, Expectation, Integrity, Key, Object, ObjectKind, Reply,
-    Root, Seen, Step, Value,
+    Access, Action, Builtin, Case, Completion, Content, Difference, Expectation, Integrity, Key, Object, ObjectKind,
+    Property, Reply, Root, Seen, Step, Value,
 };
 
 use crate::aspect::{Aspect, Excess, Oddity};
@@ -37,7 +37,15 @@ fn of_object(object: &Object) -> u32 {
         object.integrity != Integrity::Extensible,
         matches!(object.kind, ObjectKind::Proxy { .. } | ObjectKind::Boxed | ObjectKind::Subclass),
     ];
-    signs.into_iter().filter(|&sign| sign).count() as u32 * 12
+    let is_rare_class = matches!(&object.kind, ObjectKind::TypedArray { class, .. } if class.starts_with("Big") || class == "Float16Array");
+    // A method on one promise or array overrides that of its class, and only a look into the polyfill suggests a key like `_s`.
+    let is_contrived = |property: &Property| match (&property.key, &property.content) {
+        (Key::Name(name), _) if name.first() == Some(&u16::from(b'_')) && name.len() <= 3 => true,
+        (Key::Name(_), Content::Value(value)) => value.is_function() && object.kind != ObjectKind::Plain,
+        _ => false,
+    };
+    let contrived = if object.properties.iter().any(is_contrived) { RARE } else { 0 };
+    contrived + signs.into_iter().chain([is_rare_class]).filter(|&sign| sign).count() as u32 * 12
 }
 
 fn of_value(builtin: &Builtin, value: &Value) -> u32 {
@@ -112,11 +120,13 @@ pub fn rarity(
     symptom: Symptom,
     difference: Option<(&Difference, Option<&Seen>)>,
 ) -> u32 {
-    let of_standard = if builtin.standard.stage.is_some_and(|stage| stage != "4") { 10 } else { 0 };
+    let is_proposal = builtin.standard.stage.is_some_and(|stage| stage != "4");
+    // Libraries call `Reflect`, and applications seldom do.
+    let of_builtin = if is_proposal || builtin.class() == "Reflect" { 10 } else { 0 };
     // A method is borrowed for another type of object with `call`.
     let usual = builtin.receiver.and_then(|hint| hint.samples().first().map(Value::type_name));
     let is_borrowed = usual.is_some_and(|usual| usual != "object") && case.this().type_name() == "object";
-    of_standard
+    of_builtin
         + if is_borrowed { RARE } else { 0 }
         + oddities.iter().map(|oddity| of_oddity(case, oddity)).sum::<u32>()
         + case.nodes().into_iter().map(|(_, value)| of_value(builtin, value)).sum::<u32>()

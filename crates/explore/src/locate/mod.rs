@@ -30,6 +30,8 @@ pub struct Clue {
     pub odd_slots: Vec<Slot>,
     /// The position of that case's first event that should not have happened there, if that is how its trace departs.
     pub extra_event: Option<usize>,
+    /// Whether the fault is in how an input was built or stored. An edit of the built-in could then only hide it.
+    pub is_before_call: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -41,12 +43,25 @@ pub struct Inquiry {
     pub is_in_depth: bool,
 }
 
-/// Offsets in the script.
+/// A place in the script that a finding points to.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Spot {
+    pub offset: u32,
+    /// Whether an edit there mends the finding. All findings that are mended at one place have one cause.
+    pub is_mended: bool,
+}
+
+impl Spot {
+    fn suspected(offset: u32) -> Spot {
+        Spot { offset, is_mended: false }
+    }
+}
+
 #[derive(Default, Serialize, Deserialize)]
 pub struct Located {
     /// One for each clue.
-    pub faults: Vec<Option<u32>>,
-    /// Where a call of the built-in enters the polyfill's code.
+    pub faults: Vec<Option<Spot>>,
+    /// The offset at which a call of the built-in enters the polyfill's code.
     pub entrance: Option<u32>,
 }
 
@@ -67,13 +82,13 @@ pub fn locate(
     for (position, clue) in clues.iter().enumerate() {
         show_life();
         // Tracing gives the very operation that has an extra effect, for much less than the trials cost.
-        let needs_trials = *is_in_depth || clue.extra_event.is_none();
+        let needs_trials = !clue.is_before_call && (*is_in_depth || clue.extra_event.is_none());
         let mut place = if needs_trials { repairs.locate(position, show_life)? } else { None };
         if place.is_none() && (clue.extra_event.is_some() || !clue.odd_slots.is_empty()) {
             let mut traced = tracer
                 .take()
                 .map_or_else(|| Locator::new(builtin, Script::new(source.to_owned(), own.to_vec())?), Ok)?;
-            place = traced.locate(clue, passing, repairs.entrance())?;
+            place = traced.locate(clue, passing, repairs.entrance())?.map(Spot::suspected);
             tracer = Some(traced);
         }
         faults.push(place);

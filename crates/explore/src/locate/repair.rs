@@ -12,9 +12,9 @@ use polyjury_case::{Builtin, Case, Completion, Outcome, Seen, Value};
 use polyjury_instrument::{Switch, SwitchSite, Switched};
 use rustc_hash::FxHashMap;
 
-use super::Clue;
 use super::edits::{Edit, Vocabulary, edits_at};
 use super::workbench::{Baseline, Way, Workbench};
+use super::{Clue, Spot};
 use crate::search::IsAllowed;
 
 /// A longer string is a message or a table, and no word that could be misspelt.
@@ -210,16 +210,17 @@ impl<'a> Repairs<'a> {
         self.bench.reload(None).map(|()| repairs)
     }
 
-    /// The end of the first stretch of code that the finding's cases run and hardly any passing case does. The condition
+    /// The end of the first stretch of statements that the finding's cases run and hardly any passing case does. The condition
     /// that leads there is no more suspect than the rest, or an edit of it would have mended the cases.
     fn unshared_code(&self, suspects: &[(Way, f64)]) -> Option<usize> {
         let most = suspects.iter().map(|&(_, suspicion)| suspicion).reduce(f64::max).filter(|&most| most >= TELLING)?;
-        let stretch = suspects.iter().skip_while(|(_, own)| *own < most).take_while(|(_, own)| *own == most);
-        stretch.last().map(|(way, _)| way / 2)
+        let is_statement = |(way, _): &(Way, f64)| self.bench.sites[way / 2].switch == Switch::Statement;
+        let mut stretches = suspects.split(|(_, own)| *own < most);
+        stretches.find(|stretch| stretch.iter().any(is_statement))?.last().map(|(way, _)| way / 2)
     }
 
-    /// The offset of the site that the evidence points to.
-    pub fn locate(&mut self, clue: usize, show_life: &mut dyn FnMut()) -> Result<Option<u32>> {
+    /// The site that the evidence points to.
+    pub fn locate(&mut self, clue: usize, show_life: &mut dyn FnMut()) -> Result<Option<Spot>> {
         let Some(example) = self.failing.iter().position(|failing| failing.clue == clue) else { return Ok(None) };
         let ways = self.failing[example].baseline.ways.iter();
         let in_order = Vec::from_iter(ways.map(|&way| (way, self.suspicion(clue, way))));
@@ -232,13 +233,19 @@ impl<'a> Repairs<'a> {
         }
         repairs.retain(|(_, effect)| effect.broken == 0);
         let rank = |(edit, effect): &(Edit, Effect)| (Reverse(effect.mended), edit.is_blunt, effect.tried == 0);
-        let offset = |site: usize| self.bench.sites[site].range.start;
-        let Some(best) = repairs.iter().map(rank).min() else { return Ok(self.unshared_code(&in_order).map(offset)) };
+        // An operator's site is all that lies between its operands.
+        let offset = |site: usize| {
+            let rest = &self.source[self.bench.sites[site].range.start as usize..];
+            (self.source.len() - rest.trim_start().len()) as u32
+        };
+        let Some(best) = repairs.iter().map(rank).min() else {
+            return Ok(self.unshared_code(&in_order).map(offset).map(Spot::suspected));
+        };
         let offsets = Vec::from_iter(repairs.iter().filter(|one| rank(one) == best).map(|(edit, _)| offset(edit.site)));
         // Edits on different lines that do equally well leave it to chance which line is the wrong one.
         let is_beside_first =
             |&other: &u32| !self.source[offsets[0].min(other) as usize..offsets[0].max(other) as usize].contains('\n');
-        Ok(offsets.iter().all(is_beside_first).then_some(offsets[0]))
+        Ok(offsets.iter().all(is_beside_first).then_some(Spot { offset: offsets[0], is_mended: true }))
     }
 
     /// Where the first case enters the polyfill.

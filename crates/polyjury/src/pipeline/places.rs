@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use polyjury_case::{Builtin, Case};
 use polyjury_explore::{Clue, Inquiry, Located};
-use polyjury_polyfill::{Installation, Location, Mapping, Polyfill};
+use polyjury_polyfill::{Installation, Location, Mapped, Mapping, Polyfill};
 use polyjury_verdict::{Finding, Kind};
 
 use super::{Loaded, Pipeline};
@@ -16,6 +16,8 @@ const MOST_PASSING_IN_BREADTH: usize = 80;
 #[derive(Clone, Default)]
 pub struct Place {
     pub location: Option<Location>,
+    /// Whether an edit there mends the finding.
+    pub is_mended: bool,
     /// In a bundle: the package that the code comes from.
     pub package: Option<String>,
 }
@@ -40,12 +42,9 @@ impl Atlas<'_> {
         let (built, text) = (self.script.locate(offset)?, self.script.text_of(self.script.file_at(offset)?));
         let mapping =
             self.mappings.entry(built.file.clone()).or_insert_with(|| self.polyfill.mapping(&built.file, text).ok());
-        Some(match mapping.as_ref().and_then(|mapping| mapping.follow(self.polyfill, text, &built)) {
-            Some(mapped) => {
-                Place { location: Some(mapped.location), package: mapped.package.filter(|_| self.polyfill.is_bundle) }
-            }
-            None => Place { location: Some(built), package: None },
-        })
+        let mapped = mapping.as_ref().and_then(|mapping| mapping.follow(self.polyfill, text, &built));
+        let Mapped { location, package } = mapped.unwrap_or(Mapped { location: built, package: None });
+        Some(Place { location: Some(location), is_mended: false, package: package.filter(|_| self.polyfill.is_bundle) })
     }
 }
 
@@ -62,6 +61,7 @@ fn clue(finding: &Finding) -> Option<Clue> {
     (is_traceable && finding.case.patch().is_none()).then(|| Clue {
         failing: finding.samples[..1].iter().chain(others).cloned().collect(),
         odd_slots: if is_one_call { finding.odd_slots.clone() } else { Vec::new() },
+        is_before_call: finding.has_known_cause,
         extra_event: finding.extra_event.filter(|_| is_one_call),
     })
 }
@@ -89,8 +89,9 @@ impl Pipeline<'_> {
         let (mut atlas, mut offsets) = (Atlas { polyfill, script, mappings: HashMap::new() }, faults.into_iter());
         let entrance = entrance.and_then(|offset| atlas.place(offset)).unwrap_or_default();
         let place = |clue: &Option<Clue>| {
-            let own = clue.as_ref().and_then(|_| atlas.place(offsets.next()??));
-            own.unwrap_or_else(|| Place { location: None, package: entrance.package.clone() })
+            let spot = clue.as_ref().and_then(|_| offsets.next()?);
+            let own = spot.and_then(|spot| Some(Place { is_mended: spot.is_mended, ..atlas.place(spot.offset)? }));
+            own.unwrap_or_else(|| Place { package: entrance.package.clone(), ..Place::default() })
         };
         Places { faults: clues.iter().map(place).collect(), entrance }
     }

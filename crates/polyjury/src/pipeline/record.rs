@@ -104,7 +104,7 @@ fn finding(
     builtin: &Builtin,
     members: &[Member],
     found: &polyjury_verdict::Finding,
-    Origin { place: Place { location, package }, step }: Origin,
+    Origin { place: Place { location, is_mended, package }, step }: Origin,
 ) -> Finding {
     let implementation = &members[found.member].label;
     let conversion = step.as_ref().filter(|step| step.is_shared_conversion()).map(Step::to_string);
@@ -124,7 +124,8 @@ fn finding(
         other_examples: found.other_examples.clone(),
         package,
         patch: found.case.patch(),
-        group: found.group(implementation, location.as_ref().map(Location::to_string).or(conversion)),
+        group: found.group(implementation, location.as_ref().map(Location::to_string).or(conversion), is_mended),
+        group_without_line: location.as_ref().map(|_| found.group(implementation, None, false)),
         call: found.call.clone(),
         expected: found.expected.clone(),
         actual: found.actual.clone(),

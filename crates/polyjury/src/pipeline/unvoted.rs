@@ -43,7 +43,7 @@ impl Unvoted {
         Unvoted {
             kind: Kind::Value,
             cause: "it is missing from its class",
-            summary: "is missing, so no instance is seen through it in any other case".to_owned(),
+            summary: "is missing from the polyfill's class".to_owned(),
             expected: "a function",
             actual: "undefined".to_owned(),
             location: None,
@@ -110,6 +110,7 @@ impl Pipeline<'_> {
             accepted: (is_new == Some(false)).then(|| AS_BEFORE.to_owned()),
             case: Case::shape(),
             rarity: 0,
+            group_without_line: None,
             other_examples: Vec::new(),
             package: None,
             doubt: None,

@@ -21,6 +21,22 @@ fn the_first_screen_has_wrong_results_that_an_application_would_meet() {
     );
 }
 
+#[test]
+fn keys_that_a_shared_helper_confuses_are_one_entry() {
+    let builtins =
+        ["Map.prototype.get", "Map.prototype.has", "Set.prototype.delete"].map(|name| format!("--builtin {name}"));
+    let out = Project::with(&[])
+        .run(&format!("check core-js@3.52.0 --without specification {}", builtins.join(" ")))
+        .ends_with(1)
+        .out;
+    let first = out.split("\n\n").next().unwrap();
+    assert_eq!(out.matches("takes the keys `").count(), 1, "{out}");
+    assert!(
+        first.contains("at        internals/internal-metadata.js:") && first.contains("Set.prototype.delete"),
+        "{out}"
+    );
+}
+
 /// Whether the script in the first fault's bug report ends well, when it is saved and run as the report says.
 fn reproduces(project: &Project) -> bool {
     let id = &project.faults("id")[0];

@@ -44,13 +44,32 @@ fn a_slip_in_code_that_every_case_runs_is_found_by_an_edit_that_mends_it() {
 }
 
 #[test]
+fn findings_that_one_edit_mends_are_one_entry() {
+    let polyfill = "Array.prototype.at = function (index) { 'use strict';
+      var length = Math.min(Math.max(Math.trunc(+this.length) || 0, 0), 2 ** 53 - 1), i = Math.trunc(+index) || 0;
+      if (i <= 0) i += length;
+      return i >= 0 && i < length ? this[i] : undefined; };";
+    let project = Project::with(&[("polyfill.js", polyfill)]);
+    let out =
+        project.run("check ./polyfill.js --ignore shape --ignore hostile --without specification").ends_with(1).out;
+    assert!(out.contains("faults in 1 entry"), "{out}");
+    let mut groups = project.findings(&["reach", "group"]);
+    groups.retain(|group| group.starts_with("ordinary"));
+    assert!(
+        groups.len() > 1 && groups.iter().all(|group| *group == groups[0]),
+        "{:?}",
+        project.findings(&["cause", "group"])
+    );
+}
+
+#[test]
 fn a_table_that_lacks_a_character_is_found_although_no_call_runs_its_line() {
     check_line("\\u2007", "", 1);
 }
 
 #[test]
 fn a_branch_that_only_failing_cases_take_is_found_although_no_edit_mends_it() {
-    let wrong = "if (start === text.length) {\n    text.toString();\n  } else return text.slice(start);";
+    let wrong = "if (start < text.length) return text[start] + text.slice(start + 1);\n  text.toString();";
     check_line("return text.slice(start);", wrong, 14);
 }
 

@@ -21,7 +21,7 @@ fn the_terminal() {
       Math.sign(2)
       expected  1   quickjs, boa, node
       actual    0
-      at        ./sign.js:3:14
+      at        ./sign.js:3:15
 
     ./sign.js  Math.sign  review: wrong exception?  (1 case, ordinary input)  78c768f6ed8e
       throws a TypeError when the first argument is negative
@@ -29,11 +29,12 @@ fn the_terminal() {
       expected  -1                 quickjs, boa, node
       actual    throws TypeError
       doubt     it shows on only one of the two hosts, so it may be the host's
+      at        ./sign.js:3:15
 
     ./sign.js  inconclusive: most cases were not judged: no other implementation could run the case; add one that has this built-in with --engine or --guide
       Math.double
 
-    ./sign.js: 1 built-in tested with 4 cases, 1 fault, 1 to review, 1 inconclusive
+    ./sign.js: 1 built-in tested with 4 cases, 1 fault, 1 finding to review, 1 inconclusive
       4 cases: 1 agreed, 1 failed, 1 for review (1 for want of a reproducer), 0 left open by the standard, 1 not judged
         1 not judged: no other implementation could run the case
     Report: polyjury-out/report.html

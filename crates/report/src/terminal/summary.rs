@@ -7,8 +7,9 @@ use polyjury_verdict::Verdict;
 
 use super::text::{Extent, inline, list};
 use crate::baseline::AS_BEFORE;
+use crate::entries::{Entry, entries};
 use crate::totals::Totals;
-use crate::{Omission, Report, Status, count, loading, specification};
+use crate::{Omission, Report, Status, count, grouped, loading, specification};
 
 /// A short report has room for this many reasons, the commonest first.
 const MOST_REASONS: usize = 3;
@@ -57,20 +58,38 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     parts.extend((unchanged > 0).then(|| format!("{unchanged} unchanged")));
     let total = sum(&|target| target.branches.total);
     if total > 0 {
-        parts.push(format!("{} of {total} branches covered", sum(&|target| target.branches.covered)));
+        parts.push(format!(
+            "{} of {} branches covered",
+            grouped(sum(&|target| target.branches.covered)),
+            grouped(total)
+        ));
     }
     let noun = if unchanged > 0 || findings().any(|finding| finding.new.is_some()) { "new fault" } else { "fault" };
     match open(Verdict::Fault).filter(|finding| !is_advisory(finding)).count() {
         0 if targets().count() + unchanged == 0 || all_targets().any(|target| target.fatal_shortfall().is_some()) => {}
         0 => parts.push(style(format!("no {noun}s")).green().to_string()),
-        faults => parts.push(style(count(faults, noun)).red().bold().to_string()),
+        faults => {
+            let holds_one =
+                |entry: &Entry<'_>| entry.all().any(|own| own.implementation == subject && report.fails_on(own));
+            let shown = entries(report)
+                .iter()
+                .filter(|entry| entry.first.verdict == Verdict::Fault && holds_one(entry))
+                .count();
+            let grouping = match shown {
+                1 if faults > 1 => " in 1 entry".to_owned(),
+                2.. if faults > shown => format!(" in {} entries", grouped(shown)),
+                _ => String::new(),
+            };
+            parts.push(style(count(faults, noun) + &grouping).red().bold().to_string())
+        }
     }
+    let reviews = open(Verdict::Review).count();
+    parts.extend((reviews > 0).then(|| format!("{} to review", count(reviews, "finding"))));
     let reasons = || findings().filter_map(|finding| finding.accepted.as_deref());
     let others = [
         (reasons().filter(|&reason| reason != AS_BEFORE).count(), "accepted by the baseline"),
         (reasons().filter(|&reason| reason == AS_BEFORE).count(), "as in the accepted code"),
         (open(Verdict::Fault).filter(is_advisory).count(), "advisory"),
-        (open(Verdict::Review).count(), "to review"),
         (all_targets().filter(|target| target.status == Status::Inconclusive).count(), "inconclusive"),
         (all_targets().filter(|target| target.lost).count(), "no longer provided"),
         (targets().filter(|target| target.forwards_to_native).count(), "forwarding to the native"),

@@ -4,6 +4,7 @@
 //! the same roles may show one bug, whatever their exact values. Accessors, proxies and conversion methods
 //! mostly serve to make a bug visible. Where nothing else is odd, the cause is the first event that they saw differ.
 
+mod collision;
 mod divergence;
 mod failure;
 mod oddity;
@@ -16,6 +17,7 @@ use std::collections::BTreeSet;
 
 use polyjury_case::{Builtin, Case, Slot};
 
+pub use self::collision::collision;
 pub use self::divergence::{divergence, first_difference};
 pub use self::oddity::Norms;
 pub use self::reach::Reach;

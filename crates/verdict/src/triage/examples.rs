@@ -76,7 +76,7 @@ impl Triage<'_> {
         };
         let tutorial =
             samples::seeds(latitude.builtin).into_iter().filter(|seed| *seed != finding.case && is_of_group(seed));
-        let tutorial = tutorial.min_by_key(|seed| (self.norms.oddities(seed).len(), seed.args().len()));
+        let tutorial = tutorial.min_by_key(|seed| (self.norms.oddities(seed).len(), seed.args().len().abs_diff(1)));
         let tutorial = tutorial.map(|seed| self.vote_on(&seed)).transpose()?.flatten();
         let tutorial =
             tutorial.as_ref().map(|seen| ((self.rarity_of(seen), print::call(latitude.builtin, &seen.case)), seen));
