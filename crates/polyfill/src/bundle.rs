@@ -11,7 +11,6 @@ use anyhow::{Result, ensure};
 use polyjury_case::Text;
 
 use crate::assembly::Assembly;
-use crate::confinement::package_of;
 use crate::module::{Module, ModuleKind, Reading};
 use crate::resolve::{Condition, Files, Target};
 
@@ -64,7 +63,7 @@ impl Assembly<'_> {
                     continue;
                 }
             };
-            let source = match (self.source_at(reading, &path), self.dependency_with(&path)) {
+            let source = match (self.source_at(reading, &path), self.polyfill.dependency_at(&path)) {
                 (Ok(source), _) => source,
                 (Err(error), None) => return Err(error),
                 // Its maintainer cannot mend another package, and may hardly use it.
@@ -101,12 +100,6 @@ impl Assembly<'_> {
             target => Some((specifier.clone(), target)),
         };
         module.specifiers.iter().filter_map(link).collect()
-    }
-
-    /// The name of the installed package that holds a file, unless that is the polyfill's own.
-    fn dependency_with(&self, path: &Path) -> Option<String> {
-        let (folder, name) = package_of(path)?;
-        (!self.polyfill.root.starts_with(folder)).then_some(name)
     }
 
     fn source_at(&self, reading: Reading, path: &Path) -> Result<Rc<Source>> {

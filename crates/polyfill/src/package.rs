@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail};
 use polyjury_system::{fetch, workspace};
 use serde::{Deserialize, Serialize};
 
+use crate::confinement::package_of;
 use crate::layout::Layout;
 use crate::manifest::manifest;
 use crate::resolve::{self, Condition, Files};
@@ -228,6 +229,16 @@ impl Polyfill {
         found
             .filter_map(|name| subject(name).map(|own| if is_on_disk { own } else { format!("{}/{name}", self.label) }))
             .collect()
+    }
+
+    /// The installed package that holds the file with this name, unless that is the polyfill's own.
+    pub fn dependency_with(&self, name: &str) -> Option<String> {
+        self.dependency_at(&self.paths_of(name).find_map(|path| path.canonicalize().ok())?)
+    }
+
+    pub(crate) fn dependency_at(&self, path: &Path) -> Option<String> {
+        let (folder, name) = package_of(path)?;
+        (!self.root.starts_with(folder)).then_some(name)
     }
 
     /// Where the file may be that [`Self::file_name`] gave this name.

@@ -1,5 +1,7 @@
 //! One finding as the text of a bug report.
 
+use polyjury_verdict::Kind;
+
 use crate::{Finding, Report, visible};
 
 /// Text that no Markdown renderer takes for markup, a mention or a link.
@@ -42,8 +44,13 @@ pub(crate) fn in_brief(finding: &Finding) -> String {
 
 /// What to do with the script, and the script.
 fn reproduction(report: &Report, finding: &Finding) -> String {
+    let failure = match finding.kind {
+        Kind::Hang => "not finish",
+        Kind::Crash => "crash or throw",
+        _ => "throw",
+    };
     let ending = format!(
-        "{} throw, and is silent once the fault is fixed",
+        "{} {failure}, and ends silently once the fault is fixed",
         if finding.has_reproducer() { "will" } else { "may" }
     );
     let Some(((package, _), script)) = report.loader_for(finding).zip(report.script_for_node(finding)) else {

@@ -139,7 +139,7 @@ pub struct Target {
     /// Where a call enters the polyfill's code, if a finding's line was sought.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
-    /// In a bundle: the package that this place is in.
+    /// The dependency that this place is in, if it is in one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub package: Option<String>,
     pub forwards_to_native: bool,
@@ -278,7 +278,7 @@ pub struct Finding {
     pub stage: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
-    /// In a bundle: the package that it comes from.
+    /// The dependency that its source line is in. In a bundle, that may also be the one with the built-in's code.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub package: Option<String>,
     /// For an engine: the step of the specification at which it departs.

@@ -20,9 +20,6 @@ pub enum Runner {
 /// In milliseconds. A script that hangs is ended after this long, and the runner is told to wait twice as long.
 const TIME_LIMIT: u32 = 20_000;
 
-/// A longer call does not fit on a line of a runner's output.
-const LONGEST_NAME: usize = 72;
-
 /// Where the polyfill is.
 pub enum Root {
     /// From the folder of the test file.
@@ -88,9 +85,12 @@ impl TestFile<'_> {
     }
 
     fn test(&self, finding: &Finding) -> String {
-        let is_short = finding.call.len() <= LONGEST_NAME;
-        let name =
-            format!("{} (polyjury finding {})", if is_short { &finding.call } else { &finding.builtin }, finding.id);
+        let name = format!(
+            "{} is free of this fault: it {} (polyjury finding {})",
+            finding.builtin,
+            finding.in_words(),
+            finding.id
+        );
         let (name, zone) = (Text::from(name.as_str()), Needs::of_script(&finding.reproducer).zone);
         let zone = zone.map_or(String::new(), |zone| format!(", {}", Text::from(zone.name())));
         let (failure, limit) = (format!("failureOf({}{zone})", quoted(&finding.reproducer)), TIME_LIMIT * 2);
@@ -127,7 +127,8 @@ function failureOf(script, zone = "UTC") {{
   const input = `var root = ${{JSON.stringify(root)}};${{loader}};${{script}}`;
   const options = {{ input, encoding: "utf8", env: {{ ...process.env, TZ: zone }}, timeout: {TIME_LIMIT} }};
   const {{ status, signal, error, stderr }} = spawnSync(process.execPath, ["--input-type=commonjs"], options);
-  return status === 0 ? "" : stderr || String(error || signal || status);
+  if (error) return error.code === "ETIMEDOUT" ? "the script did not finish" : String(error);
+  return status === 0 ? "" : stderr || String(signal || status);
 }}
 {}"#,
             comment(&heading.unwrap_or_default()),

@@ -87,6 +87,7 @@ impl<'a> Describer<'a> {
         };
         let words = match (slot.input, self.case.at(&slot.root())) {
             _ if step.action == Action::Keep => "the shared value".to_owned(),
+            _ if step.patch().is_some() => format!("the replaced {method}"),
             (0, _) => format!("the receiver of {method}"),
             (1, Some(value)) if value.is_function() => format!("the callback of {method}"),
             (input, _) => format!("argument {input} of {method}"),

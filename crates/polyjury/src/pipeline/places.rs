@@ -18,7 +18,7 @@ pub struct Place {
     pub location: Option<Location>,
     /// Whether an edit there mends the finding.
     pub is_mended: bool,
-    /// In a bundle: the package that the code comes from.
+    /// The dependency that the code comes from, if it is not the subject's own.
     pub package: Option<String>,
 }
 
@@ -43,8 +43,13 @@ impl Atlas<'_> {
         let mapping =
             self.mappings.entry(built.file.clone()).or_insert_with(|| self.polyfill.mapping(&built.file, text).ok());
         let mapped = mapping.as_ref().and_then(|mapping| mapping.follow(self.polyfill, text, &built));
+        let dependency = self.polyfill.dependency_with(&built.file);
         let Mapped { location, package } = mapped.unwrap_or(Mapped { location: built, package: None });
-        Some(Place { location: Some(location), is_mended: false, package: package.filter(|_| self.polyfill.is_bundle) })
+        Some(Place {
+            location: Some(location),
+            is_mended: false,
+            package: if self.polyfill.is_bundle { package } else { dependency },
+        })
     }
 }
 
@@ -91,7 +96,10 @@ impl Pipeline<'_> {
         let place = |clue: &Option<Clue>| {
             let spot = clue.as_ref().and_then(|_| offsets.next()?);
             let own = spot.and_then(|spot| Some(Place { is_mended: spot.is_mended, ..atlas.place(spot.offset)? }));
-            own.unwrap_or_else(|| Place { package: entrance.package.clone(), ..Place::default() })
+            own.unwrap_or_else(|| Place {
+                package: entrance.package.clone().filter(|_| polyfill.is_bundle),
+                ..Place::default()
+            })
         };
         Places { faults: clues.iter().map(place).collect(), entrance }
     }

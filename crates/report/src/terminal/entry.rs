@@ -44,10 +44,11 @@ fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
     }
     text.extend(finding.ulps.map(|ulps| line("error", &format!("{} ulps", grouped(ulps as usize)))));
     text.extend(finding.formerly.as_deref().map(|formerly| line("before", formerly)));
+    text.extend(finding.advisory.then(|| line("advisory", "it is new, but fails the gate only under --strict")));
     text.extend(finding.assumptions_in_words().map(|words| line("needs", &words)));
     text.extend(finding.doubt_in_words().map(|doubt| line("doubt", doubt)));
     text.extend(finding.location.as_ref().map(|location| line("at", &location.to_string())));
-    text.extend(finding.package.as_deref().map(|package| line("package", package)));
+    text.extend(finding.package.as_deref().map(|package| line("from", &format!("the dependency {package}"))));
     text.extend(finding.step.as_ref().map(|step| line("step", &step.to_string())));
     text.extend(finding.stage_in_words().map(|stage| line("standard", &stage)));
     text

@@ -69,7 +69,7 @@ fn own_entries(report: &Report, own: &[&Entry<'_>], extent: Extent) -> String {
 }
 
 fn other_engines(report: &Report, others: &[&Entry<'_>], extent: Extent) -> String {
-    let heading = style("In engines that are not subjects (these do not change the exit status):").bold();
+    let heading = style("Faults of the engines that were compared with (these do not change the exit status):").bold();
     let counts = tally(others.iter().map(|entry| report.short_name(&entry.first.implementation)));
     let counts: Vec<String> = counts.into_iter().map(|(name, count)| format!("{count} in {}", inline(name))).collect();
     match extent {

@@ -119,7 +119,8 @@ fn wrong_result(case: &Case, step: usize, difference: &Difference, sides: [&Obse
 
 fn thrown(case: &Case, side: &Expectation) -> Option<String> {
     let Expectation::Completion(Completion::Throw(error)) = side else { return None };
-    Some(error.error_type().map_or_else(|| Describer::new(case).value(error).replace('`', "'"), with_article))
+    let of_input = || format!("an input's own exception `{}`", Describer::new(case).value(error).replace('`', "'"));
+    Some(error.error_type().map_or_else(of_input, with_article))
 }
 
 /// `sides` are the expected observation and the actual one.
@@ -152,6 +153,9 @@ pub fn failure(case: &Case, difference: &Difference, sides: [&Observation; 2]) -
             Failure { words: format!("{sort}{link} {words}"), sort }
         }
         (Root::Leak, ..) => "writes to a standard object".to_owned().into(),
+        (Root::Order(_) | Root::Event(_), ..) if case.patch().is_some() => {
+            "runs the program's own code".to_owned().into()
+        }
         (Root::Order(_), ..) => "calls its inputs in the wrong order".to_owned().into(),
         (Root::Event(_), ..) => "calls an input with the wrong arguments".to_owned().into(),
     }

@@ -3,7 +3,7 @@
 //! Ids are made from the cause's text, and never from this.
 
 use polyjury_case::print::member;
-use polyjury_case::{Action, Case, Difference, Edge, Event, Key, Observation, Root, Slot, Step, Value};
+use polyjury_case::{Action, Case, Completion, Difference, Edge, Event, Key, Observation, Root, Slot, Step, Value};
 
 use super::divergence::{Touch, first_difference, touch_of};
 use super::failure::{Failure, failure};
@@ -188,8 +188,10 @@ pub fn summary(
     what: Option<&str>,
     sides: Option<&(Observation, Observation)>,
 ) -> Failure {
+    // An effect that is missing after an error of the implementation's own only follows from that error.
+    let errs = |seen: &Observation| matches!(seen.completions.get(case.focus), Some(Completion::Throw(own)) if own.error_type().is_some());
     let effect = sides
-        .filter(|_| what.is_none() && case.patch().is_none())
+        .filter(|(expected, actual)| what.is_none() && case.patch().is_none() && (errs(expected) || !errs(actual)))
         .and_then(|(expected, actual)| effect(case, &expected.trace, &actual.trace));
     let difference = sides.and_then(|(expected, actual)| Difference::between(expected, actual));
     let conditions = conditions(case, oddities, effect.is_some());
