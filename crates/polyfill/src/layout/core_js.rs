@@ -167,7 +167,9 @@ pub fn installations(polyfill: &Polyfill, builtin: &Builtin, pure: bool) -> Resu
             } else {
                 format!("Object(last[{}])", Text::from(builtin.owner.replace(".prototype", "Prototype").as_str()))
             };
-            assembly.define(builtin, &format!("{holder}[{}]", Text::from(builtin.short_name().as_str())));
+            // Where the library has no version of its own, the holder would give the `toString` that it inherits.
+            let key = Text::from(builtin.short_name().as_str());
+            assembly.define(builtin, &format!("{{}}.hasOwnProperty.call({holder}, {key}) && {holder}[{key}]"));
         }
         // In an engine that needs these accessors, no native regular expression has their flags.
         if ["RegExp.prototype.dotAll", "RegExp.prototype.sticky"].contains(&builtin.name.as_str()) {

@@ -161,3 +161,9 @@ fn a_feature_of_polyfill_library_provides_the_classes_that_it_lists_as_aliases()
     project.check("./library --builtin URLSearchParams --ignore shape").ends_with(1);
     assert!(project.faults("actual").contains(&"throws URIError".to_owned()));
 }
+
+#[test]
+fn a_method_that_core_js_pure_only_inherits_is_not_taken_for_its_polyfill() {
+    let ran = Project::with(&[]).check("core-js-pure@3.51.0 --builtin Error.prototype.toString");
+    assert!(ran.status == 2 && !ran.out.contains("[object Error]"), "{ran:?}");
+}
