@@ -9,6 +9,7 @@
 //! The output is spliced from the source text. Building a second syntax tree would need a rule for every node.
 
 mod assignment;
+mod block_ends;
 mod call;
 mod coverage;
 mod definitions;

@@ -8,11 +8,12 @@ use std::ops::Range;
 use anyhow::Result;
 use oxc::allocator::Allocator;
 use oxc::ast::AstKind;
-use oxc::ast::ast::{BinaryOperator, Expression, LogicalOperator, PropertyKey, Statement};
+use oxc::ast::ast::{BinaryOperator, Expression, LogicalOperator, PropertyKey, Statement, UnaryOperator};
 use oxc::ast_visit::{Visit, walk};
 use oxc::span::{GetSpan, Span};
 use rustc_hash::FxHashSet;
 
+use crate::block_ends::{BlockEnd, BlockEnds};
 use crate::syntax::{self, Goal};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +34,14 @@ pub enum Switch {
     },
     /// Any edit leaves it out.
     Statement,
+    /// The end of a block, where an edit leaves the function. It is the position of a variable to return, or a function
+    /// that gives the result or throws.
+    Exit {
+        variables: usize,
+        ends_function: bool,
+    },
+    /// The end of a block, where any edit adds a `break` or a `continue`.
+    Jump,
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +67,8 @@ struct Marker<'a> {
     /// Each with the span that it takes the place of, which is mostly empty. Of two at one offset, the earlier comes first.
     texts: Vec<(Span, String)>,
     tests: FxHashSet<Span>,
+    /// None if no exits and jumps are wanted.
+    block_ends: Option<BlockEnds>,
 }
 
 fn has_other_forms(operator: BinaryOperator) -> bool {
@@ -86,6 +97,16 @@ impl Marker<'_> {
         self.insert(right.span().end, after);
     }
 
+    fn end_block(&mut self, span: Span, BlockEnd { ends_function, variables, jumps }: BlockEnd) {
+        let site = self.site(span, Switch::Exit { variables: variables.len(), ends_function });
+        let choices = variables.iter().enumerate().map(|(position, name)| format!("$pjIs({position}) ? {name} : "));
+        self.insert(span.end, format!("; if (!$pjRuns({site})) return {}$pjResult();", String::from_iter(choices)));
+        for jump in jumps {
+            let site = self.site(span, Switch::Jump);
+            self.insert(span.end, format!(" if (!$pjRuns({site})) {jump};"));
+        }
+    }
+
     fn operation(&mut self, expression: &Expression<'_>) {
         let between = |left: &Expression<'_>, right: &Expression<'_>| Span::new(left.span().end, right.span().start);
         let literal = match expression {
@@ -100,6 +121,12 @@ impl Marker<'_> {
                 return self.pair([&logical.left, &logical.right], [&before, ") ? ", " : $pjLeft())"]);
             }
             Expression::NumericLiteral(number) => Switch::Number(number.value),
+            Expression::UnaryExpression(unary)
+                if let (UnaryOperator::UnaryNegation, Expression::NumericLiteral(number)) =
+                    (unary.operator, &unary.argument) =>
+            {
+                Switch::Number(-number.value)
+            }
             Expression::BooleanLiteral(boolean) => Switch::Boolean(boolean.value),
             Expression::StringLiteral(text) => Switch::Text(text.value.to_string()),
             Expression::RegExpLiteral(pattern) => Switch::Pattern {
@@ -125,6 +152,11 @@ impl<'a> Visit<'a> for Marker<'_> {
             _ => None,
         };
         self.tests.extend(test.map(GetSpan::span));
+        self.block_ends.iter_mut().for_each(|ends| ends.enter(node));
+    }
+
+    fn leave_node(&mut self, node: AstKind<'a>) {
+        self.block_ends.iter_mut().for_each(|ends| ends.leave(node));
     }
 
     fn visit_expression(&mut self, expression: &Expression<'a>) {
@@ -169,15 +201,19 @@ impl<'a> Visit<'a> for Marker<'_> {
         // The statement before may have left its semicolon out, and a brace on a new line cannot continue it.
         self.insert(span.start, format!("{{ if ($pjRuns({site})) "));
         walk::walk_statement(self, statement);
+        if let Some(end) = self.block_ends.as_ref().and_then(|ends| ends.at(statement)) {
+            self.end_block(span, end);
+        }
         self.insert(span.end, " }");
     }
 }
 
-/// Puts switches into a classic script, at the offsets that are wanted.
-pub fn add_switches(source: &str, is_wanted: &dyn Fn(u32) -> bool) -> Result<Switched> {
+/// Puts switches into a classic script, at the offsets that are wanted. Exits and jumps make it slower to load.
+pub fn add_switches(source: &str, is_wanted: &dyn Fn(u32) -> bool, has_exits: bool) -> Result<Switched> {
     let allocator = Allocator::default();
     let (program, _) = syntax::parse(&allocator, source, Goal::Script)?;
-    let mut marker = Marker { is_wanted, sites: Vec::new(), texts: Vec::new(), tests: FxHashSet::default() };
+    let (tests, block_ends) = (FxHashSet::default(), has_exits.then(BlockEnds::default));
+    let mut marker = Marker { is_wanted, sites: Vec::new(), texts: Vec::new(), tests, block_ends };
     marker.visit_program(&program);
     marker.texts.sort_by_key(|(span, _)| span.start);
     let (mut code, mut copied) = (String::new(), 0);

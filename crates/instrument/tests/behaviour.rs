@@ -11,7 +11,7 @@ fn check(source: &str, expected: &str) {
     assert_eq!(run(&source).as_deref(), Ok(expected), "the original");
     // Code inside `with` would see the hooks being looked up. Polyfills have none, and an edit there only finds no line.
     if !source.contains("with (") {
-        let switched = add_switches(&source, &|_| true).unwrap().code;
+        let switched = add_switches(&source, &|_| true, true).unwrap().code;
         let (hooks, switched) = (Switched::HOOKS, format!("{switched:?}"));
         assert_eq!(run(&format!("{hooks}(0, eval)({switched})")).as_deref(), Ok(expected), "{switched}");
     }

@@ -76,8 +76,13 @@ pub fn locate(
     let is_own =
         |offset| own.get(own.partition_point(|range| range.end <= offset)).is_some_and(|range| range.contains(&offset));
     let limits = if *is_in_depth { IN_DEPTH } else { IN_BREADTH };
-    let mut repairs =
-        Repairs::new(builtin, (source, add_switches(source, &is_own)?), (clues, passing), is_allowed, limits)?;
+    let mut repairs = Repairs::new(
+        builtin,
+        (source, add_switches(source, &is_own, *is_in_depth)?),
+        (clues, passing),
+        is_allowed,
+        limits,
+    )?;
     let (mut faults, mut tracer) = (Vec::new(), None);
     for (position, clue) in clues.iter().enumerate() {
         show_life();

@@ -8,11 +8,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Completion, Outcome, Seen, Value};
+use polyjury_case::{Builtin, Case, Completion, Outcome, Seen, Value, print};
 use polyjury_instrument::{Switch, SwitchSite, Switched};
 use rustc_hash::FxHashMap;
 
-use super::edits::{Edit, Vocabulary, edits_at};
+use super::edits::{Edit, Evidence, Vocabulary, edits_at};
 use super::workbench::{Baseline, Way, Workbench};
 use super::{Clue, Spot};
 use crate::search::IsAllowed;
@@ -46,11 +46,13 @@ struct Effect {
     /// Of the failing cases of all findings, since one slip often causes several.
     mended: usize,
     broken: usize,
-    /// The passing cases that were run with it.
-    tried: usize,
 }
 
+/// An edit that mends a finding's example.
+type Repair = (Edit, Effect);
+
 pub struct Repairs<'a> {
+    builtin: &'a Builtin,
     source: &'a str,
     bench: Workbench,
     is_allowed: IsAllowed<'a>,
@@ -79,7 +81,7 @@ fn characters_in(case: &Case, expected: &Outcome) -> Vec<char> {
 
 impl<'a> Repairs<'a> {
     pub fn new(
-        builtin: &Builtin,
+        builtin: &'a Builtin,
         (source, script): (&'a str, Switched),
         (clues, passing): (&'a [Clue], &'a [Case]),
         is_allowed: IsAllowed<'a>,
@@ -108,6 +110,7 @@ impl<'a> Repairs<'a> {
         };
         let words = bench.sites.iter().filter_map(word).collect();
         Ok(Repairs {
+            builtin,
             source,
             bench,
             is_allowed,
@@ -146,7 +149,7 @@ impl<'a> Repairs<'a> {
         if let Some(known) = self.effects.get(edit) {
             return known.clone();
         }
-        let mut effect = Effect { mended: 0, broken: 0, tried: 0 };
+        let mut effect = Effect { mended: 0, broken: 0 };
         for position in 0..self.failing.len() {
             if (is_of_loading || self.failing[position].baseline.runs(edit.site)) && self.mends(edit, position) {
                 effect.mended += 1;
@@ -154,7 +157,6 @@ impl<'a> Repairs<'a> {
         }
         for baseline in self.passing.iter().filter(|baseline| is_of_loading || baseline.runs(edit.site)) {
             let outcome = self.bench.outcome(edit, baseline);
-            effect.tried += 1;
             effect.broken += usize::from(
                 outcome != baseline.outcome && !(self.is_allowed)(baseline.case, &baseline.outcome, &outcome),
             );
@@ -168,19 +170,19 @@ impl<'a> Repairs<'a> {
 
     fn edits(&self, example: usize, ways: &[Way]) -> Vec<Edit> {
         let Failing { baseline, expected, .. } = &self.failing[example];
-        let vocabulary = Vocabulary { words: &self.words, characters: characters_in(baseline.case, expected) };
+        let result = match expected.observation().and_then(|mut seen| seen.completions.pop()) {
+            Some(Completion::Return(Seen::Primitive(value))) => Some(print::value(self.builtin, &value)),
+            _ => None,
+        };
+        let (characters, error) = (characters_in(baseline.case, expected), expected.thrown_error());
+        let vocabulary = Vocabulary { words: &self.words, characters, error, result };
         let mut seen = BTreeSet::new();
         let sites = ways.iter().map(|way| way / 2).filter(|&site| seen.insert(site));
         sites.flat_map(|site| edits_at(site, &self.bench.sites[site].switch, &vocabulary)).collect()
     }
 
     /// The edits that mend the example, of the code that it runs. The most suspect sites are tried first.
-    fn repairs_of_calls(
-        &mut self,
-        example: usize,
-        suspects: &[Way],
-        show_life: &mut dyn FnMut(),
-    ) -> Vec<(Edit, Effect)> {
+    fn repairs_of_calls(&mut self, example: usize, suspects: &[Way], show_life: &mut dyn FnMut()) -> Vec<Repair> {
         let mut repairs = Vec::new();
         for edit in self.edits(example, suspects).into_iter().take(self.limits.trials_per_finding) {
             show_life();
@@ -192,15 +194,21 @@ impl<'a> Repairs<'a> {
     }
 
     /// The same for the tables and constants that are made while the polyfill loads, the nearest to its code first.
-    fn repairs_of_data(&mut self, example: usize, show_life: &mut dyn FnMut()) -> Result<Vec<(Edit, Effect)>> {
+    fn repairs_of_data(&mut self, example: usize, show_life: &mut dyn FnMut()) -> Result<Vec<Repair>> {
         let (sites, ran) = (&self.bench.sites, &self.failing[example].baseline.ways);
-        let is_data = |way: &Way| !matches!(sites[way / 2].switch, Switch::Test | Switch::Logic | Switch::Statement);
+        let is_data = |way: &Way| {
+            !matches!(
+                sites[way / 2].switch,
+                Switch::Test | Switch::Logic | Switch::Statement | Switch::Exit { .. } | Switch::Jump
+            )
+        };
         let mut ways = Vec::from_iter(self.bench.ways_while_loading.iter().copied().filter(is_data));
         let distance = |way: &Way, other: &Way| sites[way / 2].range.start.abs_diff(sites[other / 2].range.start);
         ways.retain(|way| !ran.contains(way));
         ways.sort_by_cached_key(|way| ran.iter().map(|other| distance(way, other)).min());
-        let mut repairs = Vec::new();
-        for edit in self.edits(example, &ways).into_iter().take(self.limits.reloads) {
+        let (mut edits, mut repairs) = (self.edits(example, &ways), Vec::new());
+        edits.sort_by_key(|edit| edit.evidence);
+        for edit in edits.into_iter().take(self.limits.reloads) {
             show_life();
             self.limits.reloads -= 1;
             if self.bench.reload(Some(&edit)).is_ok() && self.mends(&edit, example) {
@@ -228,24 +236,64 @@ impl<'a> Repairs<'a> {
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut repairs =
             self.repairs_of_calls(example, &Vec::from_iter(ranked.iter().map(|&(way, _)| way)), show_life);
-        if self.limits.reloads > 0 && repairs.iter().all(|(edit, effect)| effect.broken > 0 || edit.is_blunt) {
+        if self.limits.reloads > 0
+            && repairs.iter().all(|(edit, effect)| effect.broken > 0 || edit.evidence > Evidence::Slip)
+        {
             repairs.extend(self.repairs_of_data(example, show_life)?);
         }
-        repairs.retain(|(_, effect)| effect.broken == 0);
-        let rank = |(edit, effect): &(Edit, Effect)| (Reverse(effect.mended), edit.is_blunt, effect.tried == 0);
-        // An operator's site is all that lies between its operands.
-        let offset = |site: usize| {
-            let rest = &self.source[self.bench.sites[site].range.start as usize..];
-            (self.source.len() - rest.trim_start().len()) as u32
+        let (clean, partial): (Vec<_>, Vec<_>) = repairs.into_iter().partition(|(_, effect)| effect.broken == 0);
+        let place = match clean.is_empty() {
+            false => self.best_repair(clue, &in_order, &clean).map(|offset| Spot { offset, is_mended: true }),
+            true => {
+                let unshared = || self.unshared_code(&in_order).map(|site| self.offset(site));
+                self.gap(&partial).or_else(unshared).map(Spot::suspected)
+            }
         };
-        let Some(best) = repairs.iter().map(rank).min() else {
-            return Ok(self.unshared_code(&in_order).map(offset).map(Spot::suspected));
-        };
-        let offsets = Vec::from_iter(repairs.iter().filter(|one| rank(one) == best).map(|(edit, _)| offset(edit.site)));
-        // Edits on different lines that do equally well leave it to chance which line is the wrong one.
+        Ok(place)
+    }
+
+    /// An operator's site is all that lies between its operands.
+    fn offset(&self, site: usize) -> u32 {
+        let rest = &self.source[self.bench.sites[site].range.start as usize..];
+        (self.source.len() - rest.trim_start().len()) as u32
+    }
+
+    /// The place of the edits that rank first. Edits on different lines that do equally well leave it to chance which
+    /// line is the wrong one, so they give none.
+    fn first_by<R: Ord>(&self, repairs: &[&Repair], rank: impl Fn(&Repair) -> R) -> Option<u32> {
+        let best = repairs.iter().map(|repair| rank(repair)).min()?;
+        let firsts = repairs.iter().filter(|repair| rank(repair) == best);
+        let offsets = Vec::from_iter(firsts.map(|(edit, _)| self.offset(edit.site)));
         let is_beside_first =
             |&other: &u32| !self.source[offsets[0].min(other) as usize..offsets[0].max(other) as usize].contains('\n');
-        Ok(offsets.iter().all(is_beside_first).then_some(Spot { offset: offsets[0], is_mended: true }))
+        offsets.iter().all(is_beside_first).then_some(offsets[0])
+    }
+
+    /// An edit early on the way can steer the cases around the fault, and so mend as many as the right one. So the cases
+    /// that an edit mends are weighted by the suspicion of its site, and of two that are as good, the later one counts.
+    fn best_repair(&self, clue: usize, in_order: &[(Way, f64)], repairs: &[Repair]) -> Option<u32> {
+        let own = self.own(clue).count() as f64;
+        let of_loading = (own / (own + self.passing.len() as f64)).sqrt();
+        self.first_by(&Vec::from_iter(repairs), |(edit, effect)| {
+            let ways = || in_order.iter().enumerate().filter(|(_, (way, _))| way / 2 == edit.site);
+            let suspicion = ways().map(|(_, &(_, suspicion))| suspicion).reduce(f64::max).unwrap_or(of_loading);
+            let hundredths = (effect.mended as f64 * suspicion * 100.0).round() as u64;
+            (Reverse(hundredths), edit.evidence, Reverse(ways().next().map(|(position, _)| position)))
+        })
+    }
+
+    /// Code that is missing, where no edit can make up for all of it: a branch that no case takes and the failing ones
+    /// need, or a function that ends without the result that they need.
+    fn gap(&self, repairs: &[Repair]) -> Option<u32> {
+        let is_taken = |way: Way| {
+            self.passing_counts.contains_key(&way) || self.failing.iter().any(|one| one.baseline.ways.contains(&way))
+        };
+        let fills_gap = |(edit, _): &&Repair| match self.bench.sites[edit.site].switch {
+            Switch::Test => !is_taken(edit.site * 2) || !is_taken(edit.site * 2 + 1),
+            Switch::Exit { ends_function, .. } => ends_function && edit.evidence == Evidence::Omission,
+            _ => false,
+        };
+        self.first_by(&Vec::from_iter(repairs.iter().filter(fills_gap)), |(_, effect)| Reverse(effect.mended))
     }
 
     /// Where the first case enters the polyfill.

@@ -74,6 +74,12 @@ fn a_branch_that_only_failing_cases_take_is_found_although_no_edit_mends_it() {
 }
 
 #[test]
+fn a_forgotten_return_or_throw_is_found_at_the_end_of_its_block() {
+    check_line("return SPACES.indexOf(character) >= 0;", "var isListed = SPACES.indexOf(character) >= 0; isListed;", 3);
+    check_line("throw new TypeError();", "{\n    new TypeError();\n  }", 8);
+}
+
+#[test]
 fn a_line_of_built_code_is_followed_through_its_source_map() {
     // Each of the first three lines maps to the line 10 further down in the source.
     let map = r#"{"version":3,"sources":["src/trim.ts"],"names":[],"mappings":"AAUA;AACA;AACA"}"#;
