@@ -181,6 +181,11 @@ impl Builtin {
         catalogue::patterns_of(group).any(|pattern| catalogue::matches(pattern, &self.name))
     }
 
+    /// Whether it is a feature of syntax, such as `syntax.for-of`. Each of its cases brings the function that it calls.
+    pub fn is_syntax(&self) -> bool {
+        self.owner == crate::syntax::OWNER
+    }
+
     pub fn is_global(&self) -> bool {
         self.owner == "globalThis"
     }

@@ -1,10 +1,12 @@
 //! A short program around one call of one built-in.
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use crate::stored::StoredCase;
+use crate::syntax::Template;
 use crate::{Action, Builtin, LocalZone, Object, ObjectKind, Patch, Reply, Step, Turn, Value, catalogue};
 
 /// One call is a case of one step.
@@ -16,6 +18,8 @@ pub struct Case {
     pub focus: usize,
     /// The local time zone, unless that is UTC.
     pub zone: Option<LocalZone>,
+    /// Where the target is a feature of syntax: the function that the case calls.
+    pub template: Option<Arc<Template>>,
 }
 
 impl Default for Case {
@@ -26,7 +30,7 @@ impl Default for Case {
 
 impl From<Step> for Case {
     fn from(step: Step) -> Case {
-        Case { steps: vec![step], focus: 0, zone: None }
+        Case { steps: vec![step], focus: 0, zone: None, template: None }
     }
 }
 
@@ -172,6 +176,7 @@ impl Case {
     pub fn is_simple(&self) -> bool {
         let is_bare_date = |object: &Object| *object == Object::new(ObjectKind::Date, object.items.clone());
         matches!(&self.steps[..], [Step { action: Action::Call | Action::Construct, .. }])
+            && self.template.is_none()
             && self.inputs().all(|input| input.as_object().map_or(!input.is_reference(), is_bare_date))
     }
 
@@ -189,6 +194,7 @@ impl Case {
                 && !object.turns.iter().any(calls_back)
         };
         matches!(&self.steps[..], [_, Step { action: Action::Await, .. }])
+            && self.template.is_none()
             && !self.this().is_function()
             && !self.any(|value| value.as_object().is_some_and(|object| !is_plain(object)))
     }

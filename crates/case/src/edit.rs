@@ -85,7 +85,7 @@ impl Case {
     /// A use of the built-in as a case of its own, with a copy of each input that it refers to. `None` for any other
     /// step, and for one that needs further steps.
     pub fn alone(&self, step: &Step) -> Option<Case> {
-        let mut case = Case { zone: self.zone, ..Case::from(step.clone()) };
+        let mut case = Case { zone: self.zone, template: self.template.clone(), ..Case::from(step.clone()) };
         case.focal_mut().operands_mut().for_each(|operand| *operand = self.resolve(operand).clone());
         case.for_each_value_mut(|value| {
             if let Some(input) = step.operands().position(|operand| value.is_reference() && operand == value) {

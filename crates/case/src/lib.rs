@@ -22,6 +22,7 @@ mod slot;
 mod source;
 mod step;
 mod stored;
+pub mod syntax;
 mod text;
 mod validate;
 mod value;

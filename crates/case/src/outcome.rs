@@ -36,6 +36,15 @@ pub enum Outcome {
 impl Outcome {
     pub const GARBLED: Outcome = Outcome::Unreadable(Cow::Borrowed("a garbled reply"));
 
+    /// How the text of a crash starts where it is a transpiler's.
+    pub const DOES_NOT_COMPILE: &str = "fails to compile";
+    pub const DOES_NOT_PARSE: &str = "emits code that does not parse";
+
+    pub fn compilation_failure(&self) -> Option<&'static str> {
+        let Outcome::Crash(how) = self else { return None };
+        [Outcome::DOES_NOT_COMPILE, Outcome::DOES_NOT_PARSE].into_iter().find(|start| how.starts_with(start))
+    }
+
     /// Reads one reply of the harness.
     pub fn from_reply(reply: &str) -> Outcome {
         let finished = |text: &str| match text.starts_with('[') && text.ends_with(']') {

@@ -28,11 +28,13 @@ pub enum Source {
     Jobs,
     Repeat,
     Patch,
+    /// A template without parameters, from the grammar of syntax.
+    Nesting,
 }
 
 impl Source {
     /// The names of those that can be switched off.
-    pub const OPTIONAL: [&str; 18] = [
+    pub const OPTIONAL: [&str; 19] = [
         "path",
         "implicit",
         "probe",
@@ -51,6 +53,7 @@ impl Source {
         "jobs",
         "repeat",
         "patch",
+        "nesting",
     ];
 }
 
@@ -75,7 +78,7 @@ pub struct Yield {
     pub new_code: usize,
     /// Those on which a subject disagreed with the reference in a new way.
     pub new_disagreements: usize,
-    /// Those that were left out of the suite, since it had enough with the same symptom.
+    /// Those that were left out of the suite, since it had enough with the same symptom, or a part of them fails alone.
     pub repeats: usize,
     /// The subject's faults whose first case in the suite is from this source.
     pub faults: usize,

@@ -3,8 +3,11 @@
 //! Format 3 is the one that is written. Format 2 is a subset of it. Format 1 had named follow-ups in `then` and one
 //! `effect` for each turn of a function, which become steps as they are read.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
+use crate::syntax::Template;
 use crate::value::is_default;
 use crate::{Action, Case, Key, LocalZone, Reply, Step, Turn, Value};
 
@@ -23,6 +26,8 @@ pub(crate) struct StoredCase {
     after: Vec<Step>,
     #[serde(skip_serializing_if = "Option::is_none")]
     zone: Option<LocalZone>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    template: Option<Arc<Template>>,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -75,19 +80,19 @@ impl FollowUp {
 }
 
 impl From<StoredCase> for Case {
-    fn from(StoredCase { before: mut steps, invocation, this, args, then, after, zone }: StoredCase) -> Case {
+    fn from(StoredCase { before: mut steps, invocation, this, args, then, after, zone, template }: StoredCase) -> Case {
         let focus = steps.len();
         steps.push(Step::new(invocation, this, args));
         steps.extend(then.into_iter().map(|follow_up| follow_up.step(focus)).chain(after));
-        Case { steps, focus, zone }
+        Case { steps, focus, zone, template }
     }
 }
 
 impl From<Case> for StoredCase {
-    fn from(Case { steps: mut before, focus, zone }: Case) -> StoredCase {
+    fn from(Case { steps: mut before, focus, zone, template }: Case) -> StoredCase {
         let mut after = before.split_off(focus);
         let Step { action: invocation, this, args } = after.remove(0);
-        StoredCase { before, invocation, this, args, then: Vec::new(), after, zone }
+        StoredCase { before, invocation, this, args, then: Vec::new(), after, zone, template }
     }
 }
 

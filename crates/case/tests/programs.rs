@@ -198,7 +198,7 @@ proptest! {
 
     #[test]
     fn any_steps_are_stored_and_then_refused_or_safe_to_edit(steps in prop::collection::vec(steps(), 0..3), focus in 0usize..3) {
-        let mut case = Case { zone: None, focus: focus.min(steps.len()), steps };
+        let mut case = Case { focus: focus.min(steps.len()), steps, ..Case::default() };
         case.steps.insert(case.focus, concat(vec![Value::plain([])]).focal().clone());
         prop_assert_eq!(&read(&serde_json::to_string(&case).unwrap()), &case);
         if case.validate().is_ok() {

@@ -7,7 +7,7 @@
 // only a remark, which counts when others are judged; a polyfill's outcome never has one.
 
 /* global captureIntrinsics, createBuilder, createClasses, createEncoder, createFunctions, createIsolation, createSteps */
-/* global callInBulk, createWatch, findOwnFields, findTarget, functionsForHost */
+/* global callInBulk, createTemplates, createWatch, findOwnFields, findTarget, functionsForHost */
 /* exported createRunner */
 
 /**
@@ -24,6 +24,7 @@ function createRunner(global, later, isEmbedded) {
   var limitMessages = natives.create(null);
   var hasPolyfill = false, target, isolation, watch, observer, unmarks = [], run = newRun();
   var functions = createFunctions(natives, function () { return steps; });
+  var targetOf = createTemplates(natives);
   var catalogued = createClasses(natives), encoder = createEncoder(natives, catalogued.described);
   var builder = createBuilder(natives, functions, catalogued), steps = createSteps(natives, builder.value, !isEmbedded);
   /** A case that the host runs has few fields of its own, and inherits the rest from this. */
@@ -119,6 +120,7 @@ function createRunner(global, later, isEmbedded) {
   function prepare(wire, kind) {
     var hasPatch = false;
     run = newRun();
+    if (wire.code) run.target = targetOf(target, wire);
     run.isIdle = kind === "I";
     run.isWatched = kind === "W";
     run.isLarge = !!wire.isLarge;
@@ -174,7 +176,7 @@ function createRunner(global, later, isEmbedded) {
   function conclude() {
     run.over = true;
     steps.unpatch(run);
-    return close(run.failure ? undefined : encoder.outcome(run, target));
+    return close(run.failure ? undefined : encoder.outcome(run, run.target));
   }
 
   /** Undoes what the case did, and makes the reply from as much of the outcome as the encoder gives. */

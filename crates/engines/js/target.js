@@ -1,10 +1,11 @@
 // The built-in under test, as this realm has it.
 
-/* exported findTarget */
+/* exported findTarget, createTemplates */
 
 /**
  * @param {object} natives from intrinsics.js, after any polyfill has loaded
- * @param {{ owner: string, isAccessor: boolean, isWeb: boolean }} choice
+ * @param {{ owner: string, isAccessor: boolean, isWeb: boolean, probe: string | undefined }} choice a feature of syntax has a
+ *   `probe`, which gives a function where the realm has the feature
  * @param {string | symbol | undefined} key `undefined` where the realm lacks the symbol
  */
 function findTarget(natives, choice, key) {
@@ -14,6 +15,7 @@ function findTarget(natives, choice, key) {
   // A host may define a global as a getter that loads it.
   var isLazy = !isAccessor && owner === natives.global && descriptor && descriptor.get;
   var found = isLazy ? owner[key] : descriptor && (isAccessor ? descriptor.get : descriptor.value), setter = descriptor && descriptor.set;
+  if (choice.probe) found = natives.attempt(choice.probe);
   var isGlobal = choice.owner === "globalThis";
 
   function isConstructor(candidate) {
@@ -48,5 +50,26 @@ function findTarget(natives, choice, key) {
     callee: callee,
     call: function (receiver, args) { return natives.apply(callee(args.length > 0), receiver, args); },
     shape: function (receiver) { return receiver === undefined ? shape() : instanceShape(receiver); }
+  };
+}
+
+/** Gives the target of a case of syntax, which brings its own function. One piece of code may hold those of many cases. */
+function createTemplates(natives) {
+  "use strict";
+  var lastCode, functions;
+
+  /** Code that this engine cannot parse gives nothing. Code that throws while it loads makes every call throw. */
+  function load(code) {
+    var run = natives.attempt("return function () {" + code + "\n};");
+    try { return run && run(); } catch (error) { return { failure: function () { throw error; } }; }
+  }
+
+  return function (feature, wire) {
+    if (wire.code !== lastCode) functions = load((lastCode = wire.code));
+    var target = natives.create(feature), found = natives.need(functions).failure || functions[wire.callee];
+    target.value = found;
+    target.callee = function () { return found; };
+    target.call = function (receiver, args) { return natives.apply(found, receiver, args); };
+    return target;
   };
 }

@@ -198,7 +198,7 @@ impl Executor for Supervised {
     }
 
     fn script(&mut self, source: &str, isolation: Isolation) -> Result<ScriptEnd> {
-        let Needs { zone, fails_on_rejection } = Needs::of_script(source);
+        let Needs { zone, fails_on_rejection, .. } = Needs::of_script(source);
         if zone.is_some() && !self.program.has_local_zones() {
             return Ok(ScriptEnd::Undecided);
         }

@@ -87,6 +87,11 @@ impl<'a> Assembly<'a> {
         ));
     }
 
+    /// The script as it stands, for code that needs nothing of the global object.
+    pub fn into_source(self) -> String {
+        self.source
+    }
+
     /// The script, after statements that prepare the global object.
     pub fn finish(&self, builtin: Option<&Builtin>, native: Native) -> Installation {
         let kin = builtin.map(kin).unwrap_or_default();

@@ -76,7 +76,7 @@ impl BaselineFiles {
     /// How to get the exact gate, if a polyfill that could have had it did not.
     fn advice(&self, report: &Report) -> Option<String> {
         let polyfills =
-            Vec::from_iter(report.implementations.iter().filter(|known| known.subject && !known.is_engine()));
+            Vec::from_iter(report.implementations.iter().filter(|known| known.subject && known.is_polyfill()));
         let by_id = || report.findings.iter().filter(|finding| finding.new.is_none());
         let name_of =
             |finding: &Finding| Some(&polyfills.iter().find(|known| known.label == finding.implementation)?.name);

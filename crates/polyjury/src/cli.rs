@@ -57,7 +57,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Check {
-    /// An npm package (core-js@3.1.4), a file or package folder (./fill.js), or an engine (engine:hermes)
+    /// An npm package (core-js@3.1.4), a file or package folder (./fill.js), a transpiler (transpiler:swc) or an engine (engine:hermes)
     #[arg(value_name = "SUBJECT")]
     pub subjects: Vec<String>,
     #[command(flatten)]
@@ -169,6 +169,9 @@ pub struct Execution {
     /// The engine that runs polyfills. Outside quickjs and boa, they can reach files and the network [default: quickjs]
     #[arg(long, value_name = "NAME")]
     pub host: Option<String>,
+    /// The edition that a transpiler compiles for, such as es2017 [default: the lowest that it supports]
+    #[arg(long, value_name = "EDITION")]
+    pub target: Option<String>,
     /// Leave out findings of this kind or reach, or all that need a patched realm; repeatable
     #[arg(long, value_name = "KIND", value_parser = named::<Ignored>(&Ignored::names()))]
     pub ignore: Vec<Ignored>,

@@ -29,6 +29,7 @@ pub struct Config {
     guides: Vec<String>,
     engines: Vec<String>,
     host: Option<String>,
+    target: Option<String>,
     time: Option<f64>,
     max_cases: Option<NonZeroUsize>,
     seed: Option<u64>,
@@ -46,6 +47,7 @@ pub struct Config {
     sarif: Option<PathBuf>,
     catalogue: Vec<PathBuf>,
     engine: BTreeMap<String, Profile>,
+    pub transpiler: BTreeMap<String, polyjury_transpiler::Profile>,
 }
 
 fn or_list<T: Clone>(given: Vec<T>, configured: &[T]) -> Vec<T> {
@@ -78,10 +80,12 @@ impl Config {
             .into_iter()
             .flatten()
             .chain(&mut self.catalogue)
+            .chain(self.transpiler.values_mut().flat_map(|profile| &mut profile.folder))
         {
             *path = folder.join(&path);
         }
         let programs = self.engine.values_mut().flat_map(|profile| &mut profile.programs);
+        let programs = programs.chain(self.transpiler.values_mut().flat_map(|profile| &mut profile.command));
         let subjects = self.subjects.iter_mut().chain(&mut self.guides).chain(&mut self.against);
         for name in subjects.chain(programs).filter(|name| name.starts_with('.')) {
             *name = Path::new(".").join(folder).join(name.trim_start_matches("./")).to_string_lossy().into_owned();
@@ -136,6 +140,7 @@ impl Config {
         Execution {
             engines: or_list(given.engines, &self.engines),
             host: given.host.or(self.host.clone()),
+            target: given.target.or(self.target.clone()),
             ignore: or_list(given.ignore, &self.ignore),
             ulps: given.ulps.or(self.ulps),
             against: given.against.or(self.against.clone()),

@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use polyjury_case::catalogue;
-use polyjury_engines::Registry;
 use polyjury_executor::Engine;
 use polyjury_loading::Ready;
 use polyjury_polyfill::Polyfill;
 use polyjury_report::Implementation;
+use polyjury_transpiler::{PREFIX as TRANSPILER_PREFIX, Transpiler};
 use polyjury_verdict::{Member, Role};
 
 use crate::cli::Execution;
+use crate::config::Config;
 use crate::parallel::in_parallel;
 use crate::second_opinion::SecondOpinion;
 
@@ -31,6 +32,8 @@ pub struct Panel {
     pub engines: Vec<Participant<Arc<Engine>>>,
     /// Subjects, then guides.
     pub polyfills: Vec<Participant<Polyfill>>,
+    /// All are subjects.
+    pub transpilers: Vec<Arc<Transpiler>>,
     /// Where polyfills run, and where their faults are confirmed.
     pub hosts: [Arc<Engine>; 2],
     pub is_host_named: bool,
@@ -57,16 +60,18 @@ pub fn describe_engine(engine: &Engine, name: String) -> Implementation {
         votes: engine.votes,
         subject: false,
         spare: false,
+        target: None,
     }
 }
 
 impl Panel {
     pub fn assemble(
-        registry: &Registry,
+        config: &Config,
         subjects: &[String],
         guides: &[String],
         execution: &Execution,
     ) -> Result<Panel> {
+        let registry = config.registry()?;
         let (quickjs, boa) = (Arc::new(registry.require("quickjs")?), Arc::new(registry.require("boa")?));
         let hosts = match execution.host.as_deref() {
             None | Some("quickjs") => [Arc::clone(&quickjs), Arc::clone(&boa)],
@@ -75,13 +80,20 @@ impl Panel {
         let mut panel = Panel {
             engines: [quickjs, boa].map(|implementation| Participant { implementation, is_subject: false }).into(),
             polyfills: Vec::new(),
+            transpilers: Vec::new(),
             hosts,
             is_host_named: execution.host.is_some(),
             has_lost_voter: false,
             second_opinion: Arc::new(SecondOpinion::new(registry.clone())),
         };
-        let names: Vec<&String> =
-            subjects.iter().chain(guides).filter(|name| !name.starts_with(ENGINE_PREFIX)).collect();
+        for name in subjects.iter().filter_map(|name| name.strip_prefix(TRANSPILER_PREFIX)) {
+            let transpiler = Transpiler::open(name, execution.target.as_deref(), &config.transpiler)?;
+            if panel.transpiler(&transpiler.label()).is_none() {
+                panel.transpilers.push(Arc::new(transpiler));
+            }
+        }
+        let is_polyfill = |name: &&String| !name.starts_with(ENGINE_PREFIX) && !name.starts_with(TRANSPILER_PREFIX);
+        let names: Vec<&String> = subjects.iter().chain(guides).filter(is_polyfill).collect();
         // Each failure is kept for its turn, so that the error is that of the first subject which has one.
         let opened = in_parallel(&names, FETCHES_AT_ONCE, |name| Ok(Polyfill::open(name)))?;
         let opened: Vec<Polyfill> = opened.into_iter().collect::<Result<_>>()?;
@@ -94,7 +106,7 @@ impl Panel {
                 [polyfill].into_iter().chain(other_half).for_each(|polyfill| panel.add_polyfill(polyfill, is_subject));
             }
             ensure!(
-                is_subject || !name.starts_with(ENGINE_PREFIX),
+                is_subject || is_polyfill(&name),
                 "{name} cannot be a guide: only a polyfill can be explored"
             );
         }
@@ -139,8 +151,12 @@ impl Panel {
         }
     }
 
+    pub fn transpiler(&self, label: &str) -> Option<&Arc<Transpiler>> {
+        self.transpilers.iter().find(|transpiler| transpiler.label() == label)
+    }
+
     pub fn has_subjects(&self) -> bool {
-        self.has_engine_subjects() || self.polyfills.iter().any(|participant| participant.is_subject)
+        self.has_engine_subjects() || !self.transpilers.is_empty() || self.polyfills.iter().any(|participant| participant.is_subject)
     }
 
     pub fn has_engine_subjects(&self) -> bool {
@@ -153,7 +169,8 @@ impl Panel {
             .engines
             .iter()
             .map(|participant| engine_name(&participant.implementation))
-            .chain(self.polyfills.iter().map(|participant| participant.implementation.name.clone()));
+            .chain(self.polyfills.iter().map(|participant| participant.implementation.name.clone()))
+            .chain(self.transpilers.iter().map(|transpiler| format!("{TRANSPILER_PREFIX}{}", transpiler.name)));
         if names.filter(|other| *other == name).count() > 1 { label.to_owned() } else { name }
     }
 
@@ -208,6 +225,20 @@ impl Panel {
         }
     }
 
+    /// Its output is a polyfill of syntax.
+    pub fn transpiler_member(&self, transpiler: &Transpiler) -> Member {
+        let (name, host) = (format!("{TRANSPILER_PREFIX}{}", transpiler.name), &self.hosts[0]);
+        Member {
+            name: self.unique_name(name, &transpiler.label()),
+            label: transpiler.label(),
+            // Tools share their helpers, and so their bugs.
+            family: TRANSPILER_PREFIX.to_owned(),
+            role: Role::Polyfill { host_family: host.family.clone(), has_own_shape: false, keeps_methods: true },
+            is_subject: true,
+            capabilities: host.capabilities,
+        }
+    }
+
     pub fn describe(&self) -> Vec<Implementation> {
         let polyfills = self.polyfills.iter().map(|participant| Implementation {
             label: participant.implementation.label.clone(),
@@ -218,12 +249,18 @@ impl Panel {
             votes: false,
             subject: participant.is_subject,
             spare: false,
+            target: None,
+        });
+        let transpilers = self.transpilers.iter().map(|transpiler| {
+            let Member { label, name, family, .. } = self.transpiler_member(transpiler);
+            let (argument, version, target) = (transpiler.argument(), transpiler.version.clone(), Some(transpiler.target.clone()));
+            Implementation { label, name, argument, version, family, votes: false, subject: true, spare: false, target }
         });
         let engines = self.engines.iter().map(|participant| Implementation {
             subject: participant.is_subject,
             ..describe_engine(&participant.implementation, self.engine_member(participant).name)
         });
-        let mut all: Vec<Implementation> = polyfills.chain(engines).collect();
+        let mut all: Vec<Implementation> = polyfills.chain(transpilers).chain(engines).collect();
         all.sort_by_key(|implementation| !implementation.subject);
         all
     }

@@ -62,8 +62,9 @@ pub fn select(
     }
     let standard = || catalogue::all().iter().map(|builtin| builtin.name.as_str());
     let offered = all_offers.iter().flatten().map(|offer| offer.builtin.as_str());
+    let features = || catalogue::features().iter().map(|feature| feature.name.as_str());
     let known: BTreeSet<&str> =
-        standard().chain(offered).chain(named.iter().flatten().map(|name| name.as_str())).collect();
+        standard().chain(features()).chain(offered).chain(named.iter().flatten().map(|name| name.as_str())).collect();
     if let Some(pattern) = patterns.iter().find(|pattern| !known.iter().any(|name| catalogue::matches(pattern, name))) {
         bail!(unknown(pattern, &known));
     }
@@ -78,6 +79,8 @@ pub fn select(
         None => by_subjects
             .map(|offer| offer.builtin.as_str())
             .chain(standard().filter(|_| panel.has_engine_subjects()))
+            // An engine's syntax is tested only on request.
+            .chain(features().filter(|_| !panel.transpilers.is_empty() || !patterns.is_empty()))
             .collect(),
     };
     let task = |name: &str| {

@@ -77,7 +77,7 @@ impl Baseline {
 
     /// Marks the findings that are accepted.
     pub fn apply(&self, report: &mut Report) {
-        for finding in &mut report.findings {
+        for finding in report.findings.iter_mut().filter(|finding| finding.deliberate.is_none()) {
             let reason = self.accepted.iter().find(|entry| entry.id == finding.id).map(|entry| entry.reason.clone());
             finding.accepted = match finding.new {
                 Some(true) => None,

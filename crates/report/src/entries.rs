@@ -40,6 +40,7 @@ impl Entry<'_> {
     /// What sort of entry it is, as words that can follow a count.
     pub fn class(&self) -> &'static str {
         match (self.first.verdict, self.first.reach) {
+            _ if self.first.deliberate.is_some() => "deliberate",
             _ if self.first.accepted.is_some() => "accepted",
             (Verdict::Review, _) => "for review",
             _ if self.first.advisory => "advisory",
@@ -67,7 +68,7 @@ pub fn entries(report: &Report) -> Vec<Entry<'_>> {
     let mut entries: Vec<Entry<'_>> = Vec::new();
     for finding in &report.findings {
         let identity =
-            |finding: &Finding| (finding.verdict, finding.doubt, finding.accepted.is_some(), finding.advisory);
+            |finding: &Finding| (finding.verdict, finding.doubt, finding.accepted.is_some(), finding.deliberate.is_some(), finding.advisory);
         let is_same = |entry: &&mut Entry<'_>| {
             let is_related = entry.first.group == finding.group || entry.all().any(|other| are_twins(other, finding));
             is_related && identity(entry.first) == identity(finding)

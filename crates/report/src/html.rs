@@ -150,7 +150,8 @@ pub fn render(report: &Report) -> Result<String> {
     });
     let totals = report.implementations.iter().filter_map(|known| {
         let mut notes = loading::notes(report, &known.label);
-        notes.extend(crate::bulk::in_words(report.targets.iter().filter(|target| target.subject == known.label)));
+        let targets = || report.targets.iter().filter(|target| target.subject == known.label);
+        notes.extend(crate::bulk::in_words(targets()).chain(crate::nestings::in_words(targets())));
         Some((&known.label, Totals::of_subject(report, &known.label)?, notes))
     });
     let with_status = |status| {

@@ -15,6 +15,7 @@ mod loading;
 pub mod markdown;
 mod merge;
 mod model;
+mod nestings;
 mod package;
 mod positions;
 pub mod regression;

@@ -1,5 +1,6 @@
 //! One finding as the text of a bug report.
 
+use polyjury_transpiler::Lowering;
 use polyjury_verdict::Kind;
 
 use crate::{Finding, Report, visible};
@@ -54,10 +55,14 @@ fn reproduction(report: &Report, finding: &Finding) -> String {
         if finding.has_reproducer() { "will" } else { "may" }
     );
     let Some(((package, _), script)) = report.loader_for(finding).zip(report.script_for_node(finding)) else {
-        let is_polyfill = report.implementation(&finding.implementation).is_some_and(|known| !known.is_engine());
+        let is_polyfill = report.implementation(&finding.implementation).is_some_and(|known| known.is_polyfill());
         let setting = if is_polyfill { "With the polyfill in place of the native built-in, this" } else { "This" };
         return format!("{setting} script {ending}:\n\n{}", block(&finding.reproducer));
     };
+    if let Some(Lowering { source, output, .. }) = finding.lowering.as_ref().filter(|own| !own.output.is_empty()) {
+        let (source, output, script) = (block(source), block(output), block(&finding.reproducer));
+        return format!("This function:\n\n{source}\nbecomes:\n\n{output}\nOnce it is compiled, this script {ending}:\n\n{script}");
+    }
     let start = match (&package.folder, &package.name, &package.version) {
         (None, Some(name), Some(version)) => format!("Run {}, save", code(&format!("npm install {name}@{version}"))),
         _ if package.place() == "." => "In the polyfill's folder, save".to_owned(),
@@ -75,6 +80,8 @@ pub fn render(report: &Report, finding: &Finding) -> String {
     }));
     let version = report.packages.get(label).map_or(label.to_owned(), |package| package.in_words(label));
     facts.push(format!("Version: {}", code(&version)));
+    let edition = report.implementation(&finding.implementation).and_then(|known| known.target.as_deref());
+    facts.extend(edition.map(|edition| format!("Target: {}", code(edition))));
     facts.extend(finding.package.as_deref().map(|package| format!("Package: {}", code(package))));
     facts.extend(finding.location.as_ref().map(|place| format!("Source: {}", code(&place.to_string()))));
     facts.extend(finding.assumptions_in_words().map(|words| format!("Needs: {}", plain(&words))));

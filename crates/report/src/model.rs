@@ -6,6 +6,7 @@ use polyjury_case::print::Check;
 use polyjury_case::{Case, Patch, Source};
 use polyjury_polyfill::{Assumption, Location, Native};
 use polyjury_specification::Step;
+use polyjury_transpiler::{Departure, Lowering};
 use polyjury_verdict::{Doubt, Ignored, Kind, OtherExample, Reach, Verdict};
 use serde::{Deserialize, Serialize};
 
@@ -93,6 +94,9 @@ pub struct Implementation {
     /// It was called in only for built-ins that too few of the others have.
     #[serde(default, skip_serializing_if = "is_default")]
     pub spare: bool,
+    /// For a transpiler: the edition that it compiles for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -284,6 +288,12 @@ pub struct Finding {
     /// For an engine: the step of the specification at which it departs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub step: Option<Step>,
+    /// For a transpiler: the function that the case calls, and what became of it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lowering: Option<Lowering>,
+    /// Present if the tool's makers say that it does this on purpose. It is then accepted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deliberate: Option<Departure>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub first_effect: Option<FirstEffect>,
     /// For review: the engine whose second opinion is with the implementation, against the majority.
@@ -366,6 +376,10 @@ impl Finding {
 impl Implementation {
     pub fn is_engine(&self) -> bool {
         self.argument.starts_with("engine:")
+    }
+
+    pub fn is_polyfill(&self) -> bool {
+        !self.is_engine() && self.target.is_none()
     }
 }
 
@@ -479,6 +493,9 @@ impl Report {
         self.join_feature_tests();
         self.join_changes();
         self.join_groups();
+        if self.shard.is_none() {
+            crate::nestings::join(&mut self.findings);
+        }
         self.fixed.sort_by(|a, b| a.order().cmp(&b.order()));
         let implementations = &self.implementations;
         let position = |label: &str| {

@@ -37,6 +37,16 @@ impl Package {
     }
 }
 
+impl Finding {
+    /// What shows it in Node, once the subject's loader has run.
+    pub fn script_after_loader(&self) -> String {
+        match self.lowering {
+            Some(_) => format!("compileAndRun({});\n", crate::regression::quoted(&self.reproducer)),
+            None => self.reproducer.clone(),
+        }
+    }
+}
+
 impl Report {
     /// The script that loads the finding's polyfill in Node, given a variable `root`. An engine has none.
     pub fn loader_for(&self, finding: &Finding) -> Option<(&Package, &str)> {
@@ -50,10 +60,11 @@ impl Report {
         let (package, loader) = self.loader_for(finding)?;
         let zone = Needs::of_script(&finding.reproducer).zone;
         Some(format!(
-            "// Load the polyfill in place of the native.\n{}var root = require(\"path\").resolve({});\n{loader}\n{}",
+            "// Load {}.\n{}var root = require(\"path\").resolve({});\n{loader}\n{}",
+            if finding.lowering.is_some() { "the transpiler" } else { "the polyfill in place of the native" },
             zone.map_or(String::new(), |zone| format!("process.env.TZ = {};\n", Text::from(zone.name()))),
             Text::from(package.place().as_str()),
-            finding.reproducer
+            finding.script_after_loader()
         ))
     }
 }

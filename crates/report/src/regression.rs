@@ -39,7 +39,7 @@ pub struct TestFile<'a> {
 }
 
 /// A template literal keeps a script readable.
-fn quoted(script: &str) -> String {
+pub(crate) fn quoted(script: &str) -> String {
     let escaped =
         script.trim_end().replace('\\', "\\\\").replace('`', "\\`").replace("${", "\\${").replace('\r', "\\r");
     format!("`\n{escaped}\n`")
@@ -93,7 +93,7 @@ impl TestFile<'_> {
         );
         let (name, zone) = (Text::from(name.as_str()), Needs::of_script(&finding.reproducer).zone);
         let zone = zone.map_or(String::new(), |zone| format!(", {}", Text::from(zone.name())));
-        let (failure, limit) = (format!("failureOf({}{zone})", quoted(&finding.reproducer)), TIME_LIMIT * 2);
+        let (failure, limit) = (format!("failureOf({}{zone})", quoted(&finding.script_after_loader())), TIME_LIMIT * 2);
         let test = match self.runner {
             Runner::NodeTest => format!("test({name}, () => {{\n  assert.strictEqual({failure}, \"\");\n}});"),
             Runner::Vitest => format!("test({name}, () => {{\n  expect({failure}).toBe(\"\");\n}}, {limit});"),
@@ -119,7 +119,7 @@ impl TestFile<'_> {
         format!(
             r#"{}
 {}
-// Loads the polyfill in place of the native.
+// Loads the transpiler, or the polyfill in place of the native.
 const loader = {};
 
 // Runs a script in a process of its own, since it changes built-ins. Gives what went wrong, or "".

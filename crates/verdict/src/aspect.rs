@@ -61,6 +61,9 @@ pub enum Aspect {
     OutOfTurn,
     OtherArguments,
 
+    /// From a template without parameters. Its role is the name of a rule.
+    Syntax,
+
     // From a leak and from an instance's shape, whatever the inputs are.
     Written,
     OwnFields,
@@ -133,6 +136,7 @@ impl Aspect {
             Aspect::Repeated => "notices an extra use",
             Aspect::OutOfTurn => "notices the order of steps",
             Aspect::OtherArguments => "notices its arguments",
+            Aspect::Syntax => "is used",
             Aspect::Written => "is written",
             Aspect::OwnFields => "keeps its state in own fields",
             Aspect::Observed => "observes its use",

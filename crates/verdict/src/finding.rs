@@ -148,6 +148,7 @@ fn in_words(case: &Case, outcome: &Outcome) -> String {
         Outcome::Limit(_) => "abstains: met a limit".to_owned(),
         Outcome::Unreadable(why) => format!("no outcome: {why}"),
         Outcome::Timeout => "does not finish".to_owned(),
+        Outcome::Crash(how) if outcome.compilation_failure().is_some() => how.to_string(),
         Outcome::Crash(how) => format!("crashes ({how})"),
     }
 }
@@ -191,6 +192,7 @@ fn theme(builtin: &Builtin, case: &Case, cause: &Cause, summary: &str) -> String
     let shared = |name| if TYPED_ARRAYS.contains(&name) { "%TypedArray%" } else { name };
     let (class, name) = (shared(builtin.class()), shared(&builtin.name));
     match case.patch() {
+        _ if let Some(template) = &case.template => format!("{} {cause}", template.root.rule.name),
         Some(patch) => format!("{patch:?}"),
         None if case.counts_jobs() => cause.aspects(),
         None if converts_within_conversion(case) => "a conversion within itself".to_owned(),
@@ -231,6 +233,7 @@ impl Finding {
         let collision = collision(latitude.builtin, case).filter(|_| is_of_keys && !cause.is_about_trace());
         let what = match kind {
             _ if let Some(collision) = &collision => Some(collision.words.clone()),
+            Kind::Crash if let Some(words) = comparison.actual.compilation_failure() => Some(words.to_owned()),
             Kind::Crash => Some("crashes".to_owned()),
             Kind::Hang => Some("does not finish".to_owned()),
             Kind::Accuracy => Some("is inaccurate".to_owned()),
@@ -262,13 +265,17 @@ impl Finding {
         let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
         let rarity = disagreement.rarity(latitude, oddities);
         let throwing = [comparison.expected, comparison.actual].map(Outcome::throwing_steps).concat();
+        let cause_in_words = match case.template.as_ref().filter(|template| template.is_whole()) {
+            Some(template) => format!("{} is used, {cause}", template.root.rule.name),
+            None => cause.to_string(),
+        };
         Finding {
-            id: id_of(&members[*member].name, &latitude.builtin.name, &cause.to_string()),
+            id: id_of(&members[*member].name, &latitude.builtin.name, &cause_in_words),
             member: *member,
             doubt: proof.doubt,
             age,
             kind,
-            cause: cause.to_string(),
+            cause: cause_in_words,
             summary: summary.words,
             reach: Reach::of(case, oddities, kind).max(if rarity < RARE { Reach::Ordinary } else { Reach::Unusual }),
             rarity,
@@ -320,6 +327,13 @@ impl Finding {
             None => self.theme.clone(),
         };
         short_hash(&format!("{implementation}\n{origin}"))
+    }
+
+    /// The same for a transpiler's findings in several templates, whose output calls the same helpers.
+    pub fn group_by_helpers(&self, implementation: &str, helpers: &[String]) -> String {
+        let is_of_inputs = self.case.template.as_ref().is_some_and(|template| template.is_whole());
+        let place = (is_of_inputs && !helpers.is_empty()).then(|| helpers.join(" "));
+        self.group(implementation, place.map(|place| format!("{place} {}", self.aspects)), false)
     }
 
     pub fn verdict(&self) -> Verdict {

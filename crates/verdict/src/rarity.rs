@@ -4,6 +4,7 @@
 //! are a judgement, on a scale where 5 is "a little less likely" and 30 is "only a test would do this".
 
 use polyjury_case::print::OTHER_REALM;
+use polyjury_case::syntax::Template;
 use polyjury_case::{
     Access, Action, Builtin, Case, Completion, Content, Difference, Expectation, Integrity, Key, Object, ObjectKind,
     Property, Reply, Root, Seen, Step, Value,
@@ -114,6 +115,14 @@ fn of_failure(symptom: Symptom, difference: Option<(&Difference, Option<&Seen>)>
         }
 }
 
+/// Each further rule is one more thing that has to come together. A program that logs is about the order of evaluation.
+fn of_template(template: &Template) -> u32 {
+    let rules = template.rules();
+    let source = template.source("f");
+    let by_order = if source.contains("log(") || source.contains("ounter(") { 8 } else { 0 };
+    by_order + rules.iter().map(|rule| if rule.is_rare { RARE } else { 2 }).sum::<u32>()
+}
+
 pub fn rarity(
     builtin: &Builtin,
     (case, oddities): (&Case, &[Oddity]),
@@ -131,5 +140,6 @@ pub fn rarity(
         + oddities.iter().map(|oddity| of_oddity(case, oddity)).sum::<u32>()
         + case.nodes().into_iter().map(|(_, value)| of_value(builtin, value)).sum::<u32>()
         + case.other_steps().map(|(_, step)| of_step(step)).sum::<u32>()
+        + case.template.as_deref().map_or(0, of_template)
         + of_failure(symptom, difference)
 }

@@ -51,7 +51,8 @@ fn can_be_asked(builtin: &Builtin, case: &Case) -> bool {
 /// Whether a script for the case can be run on the reference, and would pass there only for the right reason.
 fn suits_a_script(builtin: &Builtin, case: &Case, reference: &mut dyn Executor) -> Result<bool> {
     // A script that expects an error would get one from a reference that lacks the built-in or the case's time zone.
-    let has_target = format!("if (typeof ({}) !== 'function') throw 0;", held_function(builtin));
+    let function = case.template.as_ref().map_or_else(|| held_function(builtin), |template| template.source("f"));
+    let has_target = format!("if (typeof ({function}) !== 'function') throw 0;");
     let is_fit = !may_change_standard(builtin, case) && !case.needs_regional_zone(&builtin.name);
     Ok(is_fit && can_be_asked(builtin, case) && reference.script(&has_target, Isolation::Shared)?.passed())
 }

@@ -182,7 +182,7 @@ fn a_script_that_is_only_slow_does_not_show_what_it_asserts() {
 fn check_program(is_wrong: fn(&Case) -> bool, before: Vec<Step>, after: Vec<Step>, expected: &str) {
     let focus = before.len();
     let call = Step::new(Action::Call, Value::array(numbers([1])), numbers([0]));
-    check_reduces(is_wrong, Case { zone: None, steps: [before, vec![call], after].concat(), focus }, expected);
+    check_reduces(is_wrong, Case { steps: [before, vec![call], after].concat(), focus, ..Case::default() }, expected);
 }
 
 #[track_caller]

@@ -12,10 +12,10 @@ use anyhow::{Context, Result, ensure};
 
 use crate::grammar::{Grammar, Rule};
 use crate::samples::{self, Samples};
-use crate::{Builtin, Class, Form, Group, Hint, Standard, TYPED_ARRAYS, Value};
+use crate::{Builtin, Class, Form, Group, Hint, Standard, TYPED_ARRAYS, Value, syntax};
 
 /// The first holds the built-ins that need no [`Class`].
-const FILES: [(&str, &str); 9] = [
+const FILES: [(&str, &str); 14] = [
     ("core.txt", include_str!("../../catalogue/core.txt")),
     ("samples.txt", include_str!("../../catalogue/samples.txt")),
     ("groups.txt", include_str!("../../catalogue/groups.txt")),
@@ -25,6 +25,11 @@ const FILES: [(&str, &str); 9] = [
     ("proposals.txt", include_str!("../../catalogue/proposals.txt")),
     ("web.txt", include_str!("../../catalogue/web.txt")),
     ("everyday.txt", include_str!("../../catalogue/everyday.txt")),
+    ("syntax/plain.txt", include_str!("../../catalogue/syntax/plain.txt")),
+    ("syntax/bindings.txt", include_str!("../../catalogue/syntax/bindings.txt")),
+    ("syntax/operators.txt", include_str!("../../catalogue/syntax/operators.txt")),
+    ("syntax/classes.txt", include_str!("../../catalogue/syntax/classes.txt")),
+    ("syntax/suspension.txt", include_str!("../../catalogue/syntax/suspension.txt")),
 ];
 
 /// A user's file: its name, and its text.
@@ -48,6 +53,8 @@ struct Catalogue {
     groups: Vec<(Group, String)>,
     /// Patterns for what is left out on purpose, each with the reason.
     omissions: Vec<(&'static str, &'static str)>,
+    features: Vec<Builtin>,
+    syntax_rules: Vec<syntax::Rule>,
     additions: &'static [Addition],
 }
 
@@ -74,7 +81,15 @@ pub fn check() -> Result<()> {
     for (name, samples) in &catalogue().samples {
         samples.values().map_err(|error| anyhow::anyhow!("the samples of {name}: {error}"))?;
     }
-    for builtin in all() {
+    for rule in syntax_rules().iter().filter(|rule| rule.is_nestable()) {
+        ensure!(!rule.is_filler() || rule.holes().all(|sort| sort == syntax::EXPRESSION), "{} is the first rule of its sort, so it can have holes only for expressions", rule.name);
+    }
+    for rule in syntax_rules().iter().filter(|rule| rule.is_nestable()) {
+        ensure!(syntax::Template::alone(rule).is_some(), "no rule has a hole for {}, or gives what it needs", rule.name);
+    }
+    let templates = syntax_rules().iter().filter(|rule| rule.is_whole()).filter_map(syntax::Template::alone);
+    let templates = templates.map(|one| Builtin { name: one.root.rule.name.to_owned(), ..one.as_builtin() });
+    for builtin in all().iter().chain(&Vec::from_iter(templates)) {
         for hint in builtin.receiver.iter().chain(&builtin.parameters) {
             ensure!(!hint.samples().is_empty(), "{} uses the hint {}, which is not defined", builtin.name, hint.0);
         }
@@ -90,6 +105,15 @@ pub fn additions() -> &'static [Addition] {
 
 pub fn all() -> &'static [Builtin] {
     &catalogue().builtins
+}
+
+/// The features of syntax. They are targets as built-ins are, and are in no other list.
+pub fn features() -> &'static [Builtin] {
+    &catalogue().features
+}
+
+pub(crate) fn syntax_rules() -> &'static [syntax::Rule] {
+    &catalogue().syntax_rules
 }
 
 pub fn find(name: &str) -> Option<&'static Builtin> {
@@ -156,9 +180,10 @@ pub fn omission(name: &str) -> Option<&'static str> {
 
 /// The catalogue's entry, or for a name that it lacks, such as a proposal's, one with general-purpose parameters.
 pub fn resolve(name: &str) -> Result<Builtin> {
-    if let Some(builtin) = find(name).or_else(|| namespaces().iter().find(|namespace| namespace.name == name)) {
+    if let Some(builtin) = find(name).or_else(|| namespaces().iter().chain(features()).find(|other| other.name == name)) {
         return Ok(builtin.clone());
     }
+    ensure!(name.split('.').next() != Some(syntax::OWNER), "the catalogue has no feature {name:?}");
     let (owner, key) = Builtin::split(name)?;
     let unknown = Builtin { receiver: receiver_of(owner), ..Builtin::at(owner, key) };
     let sibling = all().iter().find(|sibling| sibling.owner == owner);

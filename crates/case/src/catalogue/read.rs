@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{Addition, Catalogue};
 use crate::grammar::{self, Definition};
 use crate::samples::Samples;
-use crate::{Builtin, Class, Form, Group, Hint, Key, Shown, Standard, Text, Yields};
+use crate::{Builtin, Class, Form, Group, Hint, Key, Shown, Standard, Text, Yields, syntax};
 
 /// What the lines that follow a heading are.
 #[derive(Clone, Copy)]
@@ -23,6 +23,11 @@ enum Section {
     Samples(Option<&'static str>),
     Groups(Option<Group>),
     Omissions,
+    /// With the position of its feature.
+    Syntax {
+        feature: Option<usize>,
+        is_recent: bool,
+    },
 }
 
 struct Reader {
@@ -124,6 +129,14 @@ impl Reader {
                 self.catalogue.omissions.extend(patterns.split_whitespace().map(|pattern| (pattern, reason)));
                 Ok(())
             }
+            (_, Section::Syntax { feature, is_recent }) => {
+                let Catalogue { features, syntax_rules, .. } = &mut self.catalogue;
+                let rule = syntax::Rule::read(text, feature.map(|at| features[at].name.clone()), is_recent)?;
+                // Every process reads our own rules, and a test sees to it that their names differ.
+                ensure!(self.added.is_none() || !syntax_rules.contains(&rule), "the rule {} is defined twice", rule.name);
+                syntax_rules.push(rule);
+                Ok(())
+            }
             (_, Section::None) => bail!("a heading such as \"== Array.prototype array\" must come first"),
         }
     }
@@ -150,6 +163,7 @@ impl Reader {
             "samples" => self.section = Section::Samples(None),
             "groups" => self.section = Section::Groups(None),
             "omissions" => self.section = Section::Omissions,
+            "syntax" => self.feature(name, details)?,
             "prototype" => self.catalogue.unnamed_prototypes.push((path(name)?, details)),
             "class" => {
                 let words = || details.split_whitespace();
@@ -168,9 +182,25 @@ impl Reader {
                 self.add_class(Class { name, prototype, maker, shown, is_error: false, tables: None })?;
             }
             _ => bail!(
-                "{keyword:?} is none of standard, class, maker, prototype, hints, texts, everyday, samples, groups and omissions"
+                "{keyword:?} is none of standard, class, maker, prototype, hints, texts, everyday, samples, groups, omissions and syntax"
             ),
         }
+        Ok(())
+    }
+
+    /// Starts the rules of a feature, or without a name, those that belong to none.
+    fn feature(&mut self, name: &'static str, marks: &'static str) -> Result<()> {
+        ensure!(name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-'), "{name:?} cannot name a feature");
+        let (features, whole_name) = (&mut self.catalogue.features, format!("{}.{name}", syntax::OWNER));
+        if !name.is_empty() && features.iter().all(|known| known.name != whole_name) {
+            let plain = Builtin::at(syntax::OWNER, Key::name(name));
+            let standard = Standard { is_core: true, ..self.standard };
+            let mut feature = Builtin { name: whole_name.clone(), parameters: Vec::new(), standard, ..plain };
+            marks.split_whitespace().filter(|&mark| mark != "+recent").try_for_each(|mark| describe(&mut feature, mark))?;
+            features.push(feature);
+        }
+        let feature = features.iter().position(|known| known.name == whole_name);
+        self.section = Section::Syntax { feature, is_recent: marks.split_whitespace().any(|mark| mark == "+recent") };
         Ok(())
     }
 

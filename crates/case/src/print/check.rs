@@ -91,7 +91,7 @@ pub enum Assertion {
 
 impl Check {
     fn new(case: &Case, lines: Vec<Line>, needs_strict: bool) -> Check {
-        Check { lines, needs_strict, needs: Needs { zone: case.zone, ..Needs::default() }, ..Check::default() }
+        Check { lines, needs_strict, needs: Needs::of_case(case), ..Check::default() }
     }
 
     /// Only runs the steps, for an implementation that crashes or hangs on them.

@@ -1,7 +1,7 @@
 //! Gives a check its final form: a stand-alone script, or the body of a test in another dialect.
 
 use super::check::{Assertion, Check, Line, Wait};
-use crate::{LocalZone, Text};
+use crate::{Case, LocalZone, Text};
 
 /// What a reproducer needs of the process that runs it. Its first lines say so, both to people and to executors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -10,23 +10,33 @@ pub struct Needs {
     pub zone: Option<LocalZone>,
     /// Whether a rejection without a handler must count as a failure, as it does in Node.
     pub fails_on_rejection: bool,
+    /// Whether all of it is strict, as a module is. A transpiler's helpers then are too.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_strict: bool,
 }
 
 const ON_REJECTION: &str = "// This fails by leaving a rejected promise without a handler.\n";
+
+const STRICT: &str = "\"use strict\";\n";
 
 fn in_zone(zone: LocalZone) -> String {
     format!("// Run this with TZ={}.\n", zone.name())
 }
 
 impl Needs {
+    pub(super) fn of_case(case: &Case) -> Needs {
+        Needs { zone: case.zone, fails_on_rejection: false, is_strict: case.template.is_some() }
+    }
+
     pub fn of_script(source: &str) -> Needs {
         let zone = LocalZone::all().find(|&zone| source.starts_with(&in_zone(zone)));
-        Needs { zone, fails_on_rejection: source.starts_with(ON_REJECTION) }
+        Needs { zone, fails_on_rejection: source.starts_with(ON_REJECTION), is_strict: source.starts_with(STRICT) }
     }
 
     /// No case needs both, since dates and promises have no built-in in common.
     fn heading(self) -> String {
         self.zone.map(in_zone).or(self.fails_on_rejection.then(|| ON_REJECTION.to_owned())).unwrap_or_default()
+            + if self.is_strict { STRICT } else { "" }
     }
 }
 

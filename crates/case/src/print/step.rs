@@ -56,8 +56,7 @@ impl Writer<'_> {
         match &step.action {
             Action::Call | Action::Construct | Action::Shape => self.use_of_builtin(step, this, &args),
             Action::CallAs(Manner::Hot) => {
-                let function = owner_expression(&self.builtin.name);
-                format!("({})({function}, {})", hot_caller(step.args.len()), operands.join(", "))
+                format!("({})({}, {})", hot_caller(step.args.len()), self.callee(), operands.join(", "))
             }
             Action::CallAs(Manner::Spread) => {
                 let (last, others) = operands[1..].split_last().map_or(("", &[][..]), |(last, others)| (last, others));
@@ -109,7 +108,7 @@ impl Writer<'_> {
 
     fn use_of_builtin(&self, step: &Step, this: &str, args: &str) -> String {
         let builtin = self.builtin;
-        let (function, base) = (owner_expression(&builtin.name), as_base(this));
+        let (function, base) = (self.callee(), as_base(this));
         let with_this = if args.is_empty() { this.to_owned() } else { format!("{this}, {args}") };
         let (has_no_this, is_building) = (step.this == Value::Undefined, self.fidelity == Fidelity::Building);
         let direct = match self.case.resolve(&step.this) {
@@ -129,7 +128,7 @@ impl Writer<'_> {
                 false => format!("{}.set.call({with_this})", descriptor_of(builtin)),
             },
             _ if is_building => format!("{function}.apply({this}, [{args}])"),
-            _ if builtin.is_global() && has_no_this => format!("{function}({args})"),
+            _ if (builtin.is_global() || builtin.is_syntax()) && has_no_this => format!("{function}({args})"),
             _ if direct => format!("{base}{}({args})", member(&builtin.key)),
             _ => format!("{function}.call({with_this})"),
         }

@@ -63,7 +63,7 @@ impl<'a> Writer<'a> {
         let mut writer = Writer {
             builtin,
             case,
-            setup: Vec::new(),
+            setup: Vec::from_iter(case.template.iter().map(|template| template.source("f"))),
             fidelity,
             logging: Logging::Off,
             needs_strict: false,
@@ -98,6 +98,11 @@ impl<'a> Writer<'a> {
             }
         }
         writer
+    }
+
+    /// An expression for the function under test.
+    pub fn callee(&self) -> String {
+        if self.case.template.is_some() { "f".to_owned() } else { owner_expression(&self.builtin.name) }
     }
 
     /// The variable for a step's result.

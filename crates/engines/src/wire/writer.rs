@@ -8,7 +8,7 @@ use std::fmt::{Display, Write};
 use polyjury_case::print::{ENGINE_JOBS, hot_caller};
 use polyjury_case::{
     Action, Buffer, Builtin, Case, Class, Content, Form, Integrity, Key, Manner, Number, Object, ObjectKind, Property,
-    Reply, Shown, Step, Symbol, Text, Turn, Value, catalogue,
+    Reply, Shown, Step, Symbol, Text, Turn, Value, catalogue, syntax,
 };
 
 pub struct Writer {
@@ -83,6 +83,11 @@ impl Writer {
         self.record(|writer| {
             writer.place(builtin);
             writer.flag("isWeb", builtin.standard.is_web());
+            if let Some(probe) = builtin.is_syntax().then(|| syntax::probe(builtin)).flatten() {
+                // Boa parses `using`, and has nothing to run it with.
+                let code = format!("{} {};", probe.source("f"), builtin.needs.unwrap_or_default());
+                writer.field("probe").put(Text::from(format!("{code} return f;").as_str()));
+            }
             writer.list("instances", Case::instances(builtin), |writer, (_, instance)| writer.value(&instance));
             let classes =
                 catalogue::classes().iter().filter(|class| class.maker.is_none() && !builtin.standard.is_core);
@@ -128,6 +133,10 @@ impl Writer {
             writer.flag("isLarge", case.is_large());
             writer.flag("handlesRejections", case.handles_every_rejection());
             writer.flag("waitsPatched", case.waits_patched());
+            if let Some(syntax::Compiled { code, position }) = case.template.as_ref().map(|template| template.code()) {
+                writer.field("code").put(Text::from(&*code));
+                writer.field("callee").integer(position);
+            }
             writer.list("steps", case.building_order(), |writer, position| {
                 writer.record(|writer| {
                     if position > 0 {

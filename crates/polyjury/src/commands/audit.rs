@@ -90,7 +90,7 @@ pub fn audit(arguments: cli::Audit, config: Config) -> Result<Ending> {
     }
     let ignore = vec![Ignored::Reach(Reach::Hostile), Ignored::Kind(Kind::Shape)];
     let execution = Execution { against: None, ..config.execution(Execution { ignore, ..Execution::default() }) };
-    let mut panel = Panel::assemble(&config.registry()?, &[], &[], &execution)?;
+    let mut panel = Panel::assemble(&config, &[], &[], &execution)?;
     subjects.iter().for_each(|(polyfill, _)| panel.add_polyfill(polyfill.clone(), true));
     let max_cases = effort.max_cases.or(DEFAULT_CASES.try_into().ok().filter(|_| effort.time.is_none()));
     let generation =

@@ -64,7 +64,7 @@ pub fn eval(arguments: cli::Eval, config: &Config) -> Result<()> {
     let cli::Eval { code, subjects, builtin, engines, host, json } = arguments;
     let execution = config.execution(Execution { engines, host, ..Execution::default() });
     let registry = config.registry()?;
-    let mut panel = Panel::assemble(&registry, &config.subjects(subjects), &[], &execution)?;
+    let mut panel = Panel::assemble(config, &config.subjects(subjects), &[], &execution)?;
     panel.declare(builtin.as_slice());
     let builtin = builtin.as_deref().map(catalogue::resolve).transpose()?;
     let spares = Spares::new(registry, config.spare_engines());
@@ -80,7 +80,13 @@ pub fn eval(arguments: cli::Eval, config: &Config) -> Result<()> {
     let answer = |(label, subject, implementation): &Asked| {
         Ok(Answer { implementation: label.clone(), subject: *subject, result: result_of(&code, implementation)? })
     };
-    let answers = in_parallel(&asked, config.scope(cli::Scope::default()).jobs(), answer)?;
+    let mut answers = Vec::new();
+    for transpiler in &panel.transpilers {
+        let host = (Arc::clone(&panel.hosts[0]), None);
+        let result = transpiler.output_for(&code)?.map_or_else(Ok, |output| result_of(&output, &host))?;
+        answers.push(Answer { implementation: transpiler.label(), subject: true, result });
+    }
+    answers.extend(in_parallel(&asked, config.scope(cli::Scope::default()).jobs(), answer)?);
     print(&if json { serde_json::to_string_pretty(&answers)? + "\n" } else { table(&answers) });
     Ok(())
 }

@@ -75,7 +75,7 @@ impl<'a> Plan<'a> {
         baseline: Option<&'a BaselineFiles>,
     ) -> Result<Plan<'a>> {
         let scope = config.scope(scope);
-        let mut panel = Panel::assemble(&config.registry()?, subjects, guides, &execution)?;
+        let mut panel = Panel::assemble(config, subjects, guides, &execution)?;
         panel.declare(&scope.builtins);
         Plan::on(config, panel, scope, execution, baseline)
     }
@@ -93,7 +93,7 @@ impl<'a> Plan<'a> {
         if !scope.fresh && !config.has_own_engines() {
             reuse::allow(build);
         }
-        let gate = Gate::open(&registry, &panel, execution.against.as_deref(), baseline)?;
+        let gate = Gate::open(config, &panel, execution.against.as_deref(), baseline)?;
         let specification = Specification::new(registry.clone(), build);
         let spares = Spares::new(registry, config.spare_engines());
         Ok(Plan {
@@ -164,20 +164,24 @@ impl<'a> Plan<'a> {
         let builds =
             Vec::from_iter(engines.chain(self.gate.engines()).map(|one| (&one.name, &one.version, &one.build)));
         let solver = z3.and_then(|path| path.metadata().ok()).map(|file| (file.len(), file.modified().ok()));
-        let all = (self.settings(&[], input)?, self.build, baseline, builds, solver, &self.assuming);
+        let transpilers = self.panel.transpilers.iter().flat_map(|own| [Some(own), self.gate.transpiler(&own.label())]);
+        let transpilers = Vec::from_iter(transpilers.flatten().map(|one| (one.label(), &one.build)));
+        let all = (self.settings(&[], input)?, self.build, baseline, builds, transpilers, solver, &self.assuming);
         Ok(stable_hash(&serde_json::to_string(&all)?))
     }
 
     /// Whether results may be kept for other runs. An engine's maker may change it in ways that cannot be seen.
     fn has_lasting_results(&self) -> bool {
-        let is_of_polyfills = self.panel.has_subjects() && !self.panel.has_engine_subjects();
+        let has_others = self.panel.has_engine_subjects() || !self.panel.transpilers.is_empty();
+        let is_of_polyfills = self.panel.has_subjects() && !has_others;
         is_of_polyfills && self.budget.is_some() && self.gate.engines().next().is_none()
     }
 
     fn generation(&self, tasks: &[Task]) -> Result<Option<(Budget, PathBuf)>> {
         let changed = tasks.iter().filter(|task| !task.is_unchanged && task.may_be_tested()).count();
         let Some(budget) = self.budget.clone() else { return Ok(None) };
-        let has_polyfills = changed > 0 && (!self.panel.polyfills.is_empty() || self.gate.has_polyfills());
+        let has_scripts = !self.panel.polyfills.is_empty() || !self.panel.transpilers.is_empty();
+        let has_polyfills = changed > 0 && (has_scripts || self.gate.has_polyfills());
         let z3 =
             if has_polyfills && budget.sources.is_symbolic() { polyjury_solver::z3::locate()? } else { PathBuf::new() };
         Ok(Some((budget.shared_by(changed), z3)))
@@ -204,6 +208,7 @@ impl<'a> Plan<'a> {
             jobs: self.scope.jobs(),
             resumes: !self.scope.fresh,
             has_lasting_results: self.has_lasting_results(),
+            failing_rules: Default::default(),
         };
         let has_unchanged = tasks.iter().any(|task| task.is_unchanged);
         let has_other_shares = self.scope.shard.is_some() && !tasks.is_empty();

@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 use polyjury_executor::{Executor, Isolation};
@@ -13,6 +14,7 @@ use polyjury_polyfill::{Assumption, Native, Polyfill};
 use polyjury_report::terminal::{self, Rechecked};
 use polyjury_report::{Finding, Report, Target, count};
 use polyjury_system::{temporary, text_file};
+use polyjury_transpiler::{PREFIX as TRANSPILER_PREFIX, Transpiler};
 use polyjury_verdict::Verdict;
 
 use super::plan::Plan;
@@ -34,6 +36,13 @@ struct Batch<'a> {
     argument: &'a str,
     assuming: &'a [Assumption],
     chosen: Vec<&'a Finding>,
+}
+
+/// A subject as it is now.
+enum Subject<'a> {
+    Engine(&'a str),
+    Transpiler(Arc<Transpiler>),
+    Polyfill(Box<Polyfill>),
 }
 
 fn chosen<'a>(report: &'a Report, ids: &[String]) -> Result<Vec<&'a Finding>> {
@@ -59,17 +68,30 @@ fn is_other(found: &Finding, other: &Finding, own: &Finding) -> bool {
 }
 
 impl<'a> Batch<'a> {
+    fn edition(&self) -> Option<&'a str> {
+        self.report.implementation(self.label)?.target.as_deref()
+    }
+
+    fn subject(&self) -> Result<Subject<'a>> {
+        Ok(match (self.argument.strip_prefix(ENGINE_PREFIX), self.argument.strip_prefix(TRANSPILER_PREFIX)) {
+            (Some(name), _) => Subject::Engine(name),
+            (_, Some(name)) => Subject::Transpiler(Transpiler::open(name, self.edition(), &self.config.transpiler)?.into()),
+            _ => Subject::Polyfill(Polyfill::open(self.argument)?.into()),
+        })
+    }
+
     /// What runs a built-in's reproducers. `None` if the polyfill throws while it loads.
-    fn providing(&self, polyfill: Option<&Polyfill>, builtin: &str) -> Result<Option<Box<dyn Executor>>> {
+    fn providing(&self, subject: &Subject<'_>, builtin: &str) -> Result<Option<Box<dyn Executor>>> {
         let registry = self.config.registry()?;
-        let Some(polyfill) = polyfill else {
-            return Ok(Some(registry.require(&self.argument[ENGINE_PREFIX.len()..])?.start(None, None)));
-        };
         let is_own = |target: &&Target| target.subject == self.label && target.builtin == builtin;
         let target = self.report.targets.iter().find(is_own);
         let own_host = target.and_then(|target| target.host.as_deref());
-        let host =
-            registry.require(self.named_host.or(own_host).or(self.report.host.as_deref()).unwrap_or("quickjs"))?;
+        let host = self.named_host.or(own_host).or(self.report.host.as_deref()).unwrap_or("quickjs");
+        let (polyfill, host) = match subject {
+            Subject::Engine(name) => return Ok(Some(registry.require(name)?.start(None, None))),
+            Subject::Transpiler(transpiler) => return Ok(Some(transpiler.on(&registry.require(host)?, None))),
+            Subject::Polyfill(polyfill) => (polyfill, registry.require(host)?),
+        };
         let mut ready = match worker::prepare_in_worker(&polyfill.declaring(builtin), builtin)? {
             Prepared::Ready(ready) => ready,
             Prepared::Crashes(_) => return Ok(None),
@@ -90,12 +112,11 @@ impl<'a> Batch<'a> {
 
     /// Those of the findings in the chosen ones' built-ins whose reproducers are not silent.
     fn still_shown(&self) -> Result<Vec<&'a Finding>> {
-        let polyfill =
-            (!self.argument.starts_with(ENGINE_PREFIX)).then(|| Polyfill::open(self.argument)).transpose()?;
+        let subject = self.subject()?;
         let builtins = Vec::from_iter(BTreeSet::from_iter(self.chosen.iter().map(|finding| &finding.builtin)));
         let in_builtin = |&builtin: &&String| {
             let is_own = |finding: &&Finding| finding.implementation == self.label && finding.builtin == *builtin;
-            let mut executor = self.providing(polyfill.as_ref(), builtin)?;
+            let mut executor = self.providing(&subject, builtin)?;
             let mut shown = Vec::new();
             for finding in self.report.findings.iter().filter(is_own).filter(|finding| finding.has_reproducer()) {
                 let end = executor.as_mut().map(|own| own.script(&finding.reproducer, Isolation::Alone)).transpose()?;
@@ -133,6 +154,7 @@ impl<'a> Batch<'a> {
             host: self.named_host.or(self.report.host.as_deref().filter(|host| *host != "quickjs")).map(str::to_owned),
             ignore: self.report.ignore.clone(),
             ulps: self.report.ulps,
+            target: self.edition().map(str::to_owned),
             against: None,
         };
         let scope = Scope { builtins: picked.keys().cloned().collect(), ..Scope::default() };

@@ -11,15 +11,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use polyjury_engines::Registry;
 use polyjury_executor::Engine;
 use polyjury_loading::{Prepared, Ready};
 use polyjury_polyfill::{Installation, Offer, Polyfill, SourceFile};
 use polyjury_report::Implementation;
 use polyjury_report::baseline::Accepted;
+use polyjury_transpiler::{PREFIX as TRANSPILER_PREFIX, Transpiler};
 
 use self::git::Checkout;
 use crate::baseline_files::BaselineFiles;
+use crate::config::Config;
 use crate::panel::{ENGINE_PREFIX, Panel};
 use crate::worker;
 
@@ -27,6 +28,8 @@ pub struct Gate<'a> {
     subjects: Vec<Implementation>,
     /// By the subject's label.
     against: BTreeMap<String, Old>,
+    /// The same for transpilers, which have no code for a built-in.
+    transpilers: BTreeMap<String, Arc<Transpiler>>,
     baseline: Option<&'a BaselineFiles>,
     _checkouts: Vec<Checkout>,
 }
@@ -79,16 +82,27 @@ fn old_polyfill(polyfill: Polyfill, later: Option<&Polyfill>) -> Result<Old> {
 
 impl<'a> Gate<'a> {
     pub fn open(
-        registry: &Registry,
+        config: &Config,
         panel: &Panel,
         against: Option<&str>,
         baseline: Option<&'a BaselineFiles>,
     ) -> Result<Gate<'a>> {
         let subjects: Vec<Implementation> = panel.describe().into_iter().filter(|known| known.subject).collect();
-        let mut gate = Gate { subjects, against: BTreeMap::new(), baseline, _checkouts: Vec::new() };
+        let mut gate = Gate { subjects, against: BTreeMap::new(), transpilers: BTreeMap::new(), baseline, _checkouts: Vec::new() };
         let Some(against) = against else { return Ok(gate) };
         ensure!(!gate.subjects.is_empty(), "--against needs a subject to hold against {against}");
         for subject in &gate.subjects {
+            let old_transpiler = against.strip_prefix(TRANSPILER_PREFIX);
+            ensure!(
+                old_transpiler.is_some() == subject.target.is_some(),
+                "{} cannot be held against {against}\n  a transpiler is compared with another, such as transpiler:swc@1.3.66",
+                subject.label
+            );
+            if let Some(name) = old_transpiler {
+                let old = Transpiler::open(name, subject.target.as_deref(), &config.transpiler)?;
+                gate.transpilers.insert(subject.label.clone(), Arc::new(old));
+                continue;
+            }
             let mut polyfills = panel.polyfills.iter().map(|participant| &participant.implementation);
             let current = polyfills.find(|polyfill| polyfill.label == subject.label);
             let old = if let Some(reference) = against.strip_prefix("git:") {
@@ -104,7 +118,7 @@ impl<'a> Gate<'a> {
                 polyfill.label = label;
                 old_polyfill(polyfill, Some(current))?
             } else if let Some(name) = against.strip_prefix(ENGINE_PREFIX) {
-                Old::Engine(Arc::new(registry.require(name)?))
+                Old::Engine(Arc::new(config.registry()?.require(name)?))
             } else {
                 let mut polyfill = Polyfill::open(against)?;
                 if let Some(current) = current {
@@ -122,11 +136,16 @@ impl<'a> Gate<'a> {
         self.against.values().any(|old| matches!(old, Old::Polyfill { .. }))
     }
 
-    /// The old engines.
     pub fn has_baseline(&self) -> bool {
         self.baseline.is_some()
     }
 
+    /// The accepted version of a subject that is a transpiler.
+    pub fn transpiler(&self, label: &str) -> Option<&Arc<Transpiler>> {
+        self.transpilers.get(label)
+    }
+
+    /// The old engines.
     pub fn engines(&self) -> impl Iterator<Item = &Arc<Engine>> {
         self.against.values().filter_map(|old| if let Old::Engine(engine) = old { Some(engine) } else { None })
     }

@@ -37,6 +37,17 @@ pub struct Generated {
     pub specified: Vec<usize>,
 }
 
+impl Generated {
+    /// For a target that is searched in several jobs.
+    pub fn add(&mut self, generation: Generation) {
+        generation.yields.into_iter().for_each(|(source, figures)| *self.yields.entry(source).or_default() += figures);
+        self.bulk.compared += generation.bulk.compared;
+        self.bulk.uncompared += generation.bulk.uncompared;
+        self.is_late |= generation.was_cut_short;
+        self.has_lost_solver |= generation.explorations.iter().any(|exploration| exploration.is_z3_lost);
+    }
+}
+
 struct Stream<'a> {
     path: &'a Path,
     file: Replacement,

@@ -14,8 +14,11 @@ mod places;
 pub mod record;
 mod relocate;
 mod status;
+mod syntax;
 mod unvoted;
 
+use std::collections::HashSet;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
@@ -61,6 +64,8 @@ pub struct Pipeline<'a> {
     pub resumes: bool,
     /// Whether parts are kept for other runs, and taken from them.
     pub has_lasting_results: bool,
+    /// The rules of syntax that the transpilers get wrong alone, once a feature has needed them.
+    pub failing_rules: Mutex<Option<HashSet<&'static str>>>,
 }
 
 /// How many built-ins needed no work.

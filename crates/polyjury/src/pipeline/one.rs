@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Source};
+use polyjury_case::{Builtin, Case, Source, catalogue};
 use polyjury_executor::{Executor, Isolation};
 use polyjury_report::{Assumed, SpecificationBranches};
 use polyjury_system::text_file;
@@ -33,7 +33,7 @@ fn has_unsteady_subject(jury: &Jury, judged: &Judged) -> bool {
 
 impl Pipeline<'_> {
     /// Finds the baseline's entries whose own reproducers have gone silent.
-    fn find_fixed(&self, builtin: &str, jury: &mut Jury, part: &mut Part) -> Result<()> {
+    pub(super) fn find_fixed(&self, builtin: &str, jury: &mut Jury, part: &mut Part) -> Result<()> {
         for member in 0..jury.members.len() {
             let label = jury.members[member].label.clone();
             for entry in self.gate.entries(&label, builtin) {
@@ -119,6 +119,9 @@ impl Pipeline<'_> {
     }
 
     pub(super) fn one(&self, task: &Task, spared: &Spared) -> Result<Part> {
+        if let Some(feature) = catalogue::features().iter().find(|feature| feature.name == task.name) {
+            return self.one_feature(feature, spared);
+        }
         let mut part = Part::default();
         let mut loaded = self.load(task, &mut part)?;
         let is_for_engines = self.panel.has_engine_subjects() || !self.panel.has_subjects();

@@ -10,6 +10,7 @@ use polyjury_polyfill::{Assumption, Installation, Location};
 use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, SpecificationBranches, Status, Target};
 use polyjury_specification::Step;
+use polyjury_transpiler::Transpiler;
 use polyjury_verdict::{AcceptedCode, Age, Doubt, Jury, Member, Reach, Verdict, id_of, reference_for};
 
 use super::execute::Judged;
@@ -140,6 +141,8 @@ fn finding(
         stage: builtin.standard.stage.map(str::to_owned),
         location,
         step,
+        lowering: None,
+        deliberate: None,
         first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
         backed_by: (found.doubt == Some(Doubt::Backed)).then(|| reference_for(builtin).to_owned()),
         new: (found.age != Age::Unknown).then_some(found.age.is_new()),
@@ -152,6 +155,20 @@ fn finding(
         case: found.case.clone(),
         check: found.is_exact.then(|| found.check.clone()),
     }
+}
+
+/// A transpiler's finding, with the output and the helpers in the place of a source line.
+fn of_transpiler(transpiler: &Transpiler, found: &polyjury_verdict::Finding, plain: Finding) -> Result<Finding> {
+    let Some(template) = &found.case.template else { return Ok(plain) };
+    let (lowering, deliberate) = (transpiler.lowering(template)?, transpiler.departure(template, &found.cause, &found.actual));
+    let reason = deliberate.as_ref().map(|departure| format!("deliberate: {} ({})", departure.words, departure.url));
+    Ok(Finding {
+        group: found.group_by_helpers(&plain.implementation, &lowering.helpers),
+        accepted: reason.or(plain.accepted.clone()),
+        lowering: Some(lowering),
+        deliberate,
+        ..plain
+    })
 }
 
 /// What is new in a polyfill under assumptions. Only what the accepted code gets right there shows that such an engine
@@ -196,13 +213,20 @@ pub fn record(
         let Places { faults, entrance } = places.unwrap_or_default();
         let origins: Vec<Origin> = match polyfill {
             Some(_) if *is_subject => faults.into_iter().map(|place| Origin { place, step: None }).collect(),
-            None if *is_subject => {
+            None if *is_subject && !builtin.is_syntax() => {
                 let steps = pipeline.specification.steps(builtin, &own);
                 steps.into_iter().map(|step| Origin { place: Place::default(), step }).collect()
             }
             _ => vec![Origin::default(); own.len()],
         };
-        part.findings.extend(own.iter().zip(origins).map(|(found, origin)| finding(builtin, &members, found, origin)));
+        let transpiler = pipeline.panel.transpiler(label);
+        for (found, origin) in own.iter().zip(origins) {
+            let plain = finding(builtin, &members, found, origin);
+            part.findings.push(match transpiler {
+                Some(transpiler) => of_transpiler(transpiler, found, plain)?,
+                None => plain,
+            });
+        }
         if !is_subject {
             continue;
         }
@@ -231,6 +255,7 @@ pub fn record(
             exceptions: record.exceptions.clone(),
             failed_runs: record.failed,
             shape_only: builtin.is_uncalled,
+            loader: transpiler.filter(|_| !own.is_empty()).map(|transpiler| transpiler.loader()),
             ..status::untested(label, &builtin.name, Status::Tested, String::new())
         };
         match pipeline.executes {

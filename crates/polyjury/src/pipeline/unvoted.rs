@@ -120,6 +120,8 @@ impl Pipeline<'_> {
             agreeing: Vec::new(),
             positions: Default::default(),
             step: None,
+            lowering: None,
+            deliberate: None,
             first_effect: None,
             backed_by: None,
             formerly: None,

@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use polyjury_case::Case;
 use polyjury_case::catalogue::Addition;
+use polyjury_case::syntax::Template;
 use polyjury_executor::Mode;
 use polyjury_explore::{Budget, Inquiry, Paths, Versions};
 use polyjury_instrument::Grain;
@@ -101,6 +102,14 @@ pub enum Job {
         assumptions: Vec<Assumption>,
     },
     Generate(Box<GenerationJob>),
+    /// Inputs for a template with parameters. `scripts` are the outputs of transpilers for it.
+    GenerateForTemplate {
+        feature: String,
+        template: Template,
+        scripts: Vec<String>,
+        z3: PathBuf,
+        budget: Budget,
+    },
     CoverSpecification {
         builtin: String,
         most_cases: usize,

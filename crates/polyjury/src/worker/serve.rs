@@ -3,13 +3,17 @@
 use std::borrow::Cow;
 use std::io::{BufWriter, Stdout, Write};
 use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
-use polyjury_case::{Builtin, Case, Outcome, Source, catalogue};
+use polyjury_case::syntax::Template;
+use polyjury_case::{Action, Builtin, Case, Outcome, Source, Value, catalogue};
+use polyjury_engines::quickjs::InProcess;
 use polyjury_executor::{Executor, Mode, Run};
 use polyjury_explore::{
-    Budget, Generation, Locator, Observer, Reference, Subjects, Trial, cover_specification, locate,
+    Budget, Generation, Locator, Observer, Reference, Script, Subjects, Trial, cover_specification, locate,
 };
 use polyjury_instrument::{mark_coverage, mark_feature_tests};
 use polyjury_loading::{basis, expose, fingerprints, left_out, offers, prepare, script};
@@ -31,6 +35,8 @@ const TIME_BETWEEN_SIGNS_OF_LIFE: Duration = Duration::from_millis(50);
 struct Channel {
     output: BufWriter<Stdout>,
     builtin: String,
+    /// The function that the cases call, where the target is a feature of syntax.
+    template: Option<Arc<Template>>,
     is_careful: bool,
     skipped: Vec<u64>,
     last_sign: Option<Instant>,
@@ -72,6 +78,14 @@ impl Observer for Channel {
     }
 
     fn keep(&mut self, case: &Case, source: Source, trial: Option<&Trial>) -> Result<()> {
+        if self.template.is_some() {
+            // How the template itself is defined and called is not what it is there to test.
+            if case.focal().action == Action::Call && *case.this() == Value::Undefined {
+                let case = Case { template: self.template.clone(), ..case.clone() };
+                self.send('K', crate::suite::to_line(&self.builtin, source, &case)?);
+            }
+            return Ok(());
+        }
         let line = crate::suite::to_line(&self.builtin, source, case)?;
         self.send('K', line);
         // Only a child process is asked whether it has any time zone but UTC, and loads a polyfill in the local one.
@@ -143,12 +157,28 @@ fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
     polyjury_explore::generate(&builtin, subjects, &job.specified, &job.z3, job.budget, channel)
 }
 
+/// Each output is explored as a polyfill of a global function `f`, and held against the template itself.
+fn generate_for(template: Template, scripts: Vec<String>, z3: &Path, budget: Budget, channel: &mut Channel) -> Result<Generation> {
+    let (builtin, original) = (template.as_builtin(), format!("\"use strict\"; {}", template.source("f")));
+    let polyfill = |source: String| {
+        let all = Vec::from_iter(std::iter::once(0..source.len() as u32));
+        Ok(polyjury_explore::Polyfill { script: Script::new(source, all)?, executor: None, slow_host: None })
+    };
+    let subjects = Subjects {
+        polyfills: scripts.into_iter().map(polyfill).collect::<Result<_>>()?,
+        reference: Some(Box::new(InProcess::new(&builtin, Some(original.into()), None)?)),
+        ..Subjects::default()
+    };
+    channel.template = Some(Arc::new(template));
+    polyjury_explore::generate(&builtin, subjects, &[], z3, budget, channel)
+}
+
 fn serve_one(line: &str) -> Result<()> {
     let Request { job, catalogue, build, is_careful, skipped } = serde_json::from_str(line)?;
     catalogue::extend(catalogue)?;
     build.into_iter().for_each(reuse::allow);
     let output = BufWriter::new(std::io::stdout());
-    let mut channel = Channel { output, builtin: String::new(), is_careful, skipped, last_sign: None };
+    let mut channel = Channel { output, builtin: String::new(), template: None, is_careful, skipped, last_sign: None };
     match perform(job, &mut channel) {
         Ok(result) => channel.send('R', result),
         Err(error) => channel.send('E', to_value(format!("{error:#}"))?),
@@ -190,6 +220,10 @@ fn perform(job: Job, channel: &mut Channel) -> Result<serde_json::Value> {
         }
         Job::Assume { script, assumptions } => to_value(script.assuming(&assumptions)?)?,
         Job::Generate(job) => to_value(generate(*job, channel)?)?,
+        Job::GenerateForTemplate { feature, template, scripts, z3, budget } => {
+            channel.builtin = feature;
+            to_value(generate_for(template, scripts, &z3, budget, channel)?)?
+        }
         Job::CoverSpecification { builtin, most_cases, time } => {
             let builtin = catalogue::resolve(&builtin)?;
             to_value(cover_specification(&builtin, (most_cases, time), &mut MarkedInterpreter, channel)?)?
@@ -221,7 +255,7 @@ fn explore(
     polyfill: &Polyfill,
     function: Option<String>,
     builtin: Option<String>,
-    z3: &std::path::Path,
+    z3: &Path,
     budget: &Budget,
     channel: &mut Channel,
 ) -> Result<Explored> {

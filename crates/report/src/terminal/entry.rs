@@ -48,6 +48,8 @@ fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
     text.extend(finding.assumptions_in_words().map(|words| line("needs", &words)));
     text.extend(finding.doubt_in_words().map(|doubt| line("doubt", doubt)));
     text.extend(finding.location.as_ref().map(|location| line("at", &location.to_string())));
+    let helpers = finding.lowering.iter().map(|lowering| &lowering.helpers).find(|helpers| !helpers.is_empty());
+    text.extend(helpers.map(|helpers| line("helpers", &helpers.join(", "))));
     text.extend(finding.package.as_deref().map(|package| line("from", &format!("the dependency {package}"))));
     text.extend(finding.step.as_ref().map(|step| line("step", &step.to_string())));
     text.extend(finding.stage_in_words().map(|stage| line("standard", &stage)));
@@ -79,6 +81,10 @@ pub fn whole(report: &Report, shown: &Finding) -> String {
     text += &line("cause", &shown.cause);
     text.extend(shown.accepted.as_deref().map(|reason| line("accepted", reason)));
     text += &line("clause", &shown.specification);
+    if let Some(lowering) = &shown.lowering {
+        text += &format!("\nSource\n{}", visible(&lowering.source));
+        text.extend((!lowering.output.is_empty()).then(|| format!("\nOutput\n{}\n", visible(&lowering.output))));
+    }
     text += "\nOutcomes\n";
     let width = shown.votes.keys().map(|label| label.chars().count()).max().unwrap_or(0);
     text.extend(

@@ -81,6 +81,24 @@ fn other_engines(report: &Report, others: &[&Entry<'_>], extent: Extent) -> Stri
     }
 }
 
+/// Each departure that a tool's makers document, with the ids of its findings.
+fn deliberate(report: &Report, extent: Extent) -> String {
+    let mut departures: BTreeMap<_, Vec<&str>> = BTreeMap::new();
+    for finding in &report.findings {
+        let own = finding.deliberate.iter().map(|one| (&finding.implementation, &one.words, &one.url));
+        own.for_each(|key| departures.entry(key).or_default().push(&finding.id));
+    }
+    let heading = style("Departures that the tool documents (these do not change the exit status):").bold();
+    let whole = |((subject, words, url), ids): ((&String, &String, &String), Vec<&str>)| {
+        format!("{}  {}\n  {}\n  {}\n", inline(subject), inline(words), inline(url), inline(&ids.join(", ")))
+    };
+    match extent {
+        _ if departures.is_empty() => String::new(),
+        Extent::Short => format!("{heading} {}\n\n", departures.len()),
+        Extent::Whole => format!("{heading}\n\n{}\n", String::from_iter(departures.into_iter().map(whole))),
+    }
+}
+
 fn fixed(report: &Report, extent: Extent) -> String {
     let shown = if extent == Extent::Short { MOST_FIXED } else { usize::MAX };
     let lines = report.fixed.iter().take(shown).map(|fixed| {
@@ -111,6 +129,7 @@ pub fn render(report: &Report, is_whole: bool) -> String {
     let summarized = report.implementations.iter().filter(|implementation| implementation.subject || !has_subjects);
     let parts = [
         own_entries(report, &own, extent),
+        deliberate(report, extent),
         other_engines(report, &others, extent),
         summary::untested(report, extent),
         fixed(report, extent),

@@ -54,7 +54,11 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     let sum = |figure: &dyn Fn(&crate::Target) -> usize| targets().map(figure).sum::<usize>();
     // The cases of an inconclusive built-in were run too, and the next line accounts for them.
     let cases = all_targets().map(|target| target.cases).sum();
-    let mut parts = vec![format!("{} tested with {}", count(targets().count(), "built-in"), count(cases, "case"))];
+    let is_of_syntax = targets().next().is_some() && targets().all(|target| target.builtin.starts_with("syntax."));
+    let tested = count(targets().count(), if is_of_syntax { "feature" } else { "built-in" });
+    let edition = report.implementation(subject).and_then(|known| known.target.as_ref());
+    let edition = edition.map_or(String::new(), |edition| format!(" for {}", inline(edition)));
+    let mut parts = vec![format!("{tested} tested{edition} with {}", count(cases, "case"))];
     parts.extend((unchanged > 0).then(|| format!("{unchanged} unchanged")));
     let total = sum(&|target| target.branches.total);
     if total > 0 {
@@ -85,8 +89,9 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     }
     let reviews = open(Verdict::Review).count();
     parts.extend((reviews > 0).then(|| format!("{} to review", count(reviews, "finding"))));
-    let reasons = || findings().filter_map(|finding| finding.accepted.as_deref());
+    let reasons = || findings().filter(|one| one.deliberate.is_none()).filter_map(|one| one.accepted.as_deref());
     let others = [
+        (findings().filter(|finding| finding.deliberate.is_some()).count(), "deliberate"),
         (reasons().filter(|&reason| reason != AS_BEFORE).count(), "accepted by the baseline"),
         (reasons().filter(|&reason| reason == AS_BEFORE).count(), "as in the accepted code"),
         (open(Verdict::Fault).filter(is_advisory).count(), "advisory"),
@@ -104,6 +109,7 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     }
     text.extend(loading::shortfalls(report, subject).iter().map(|line| format!("  {}\n", style(line).yellow())));
     text.extend(crate::bulk::in_words(targets()).map(|words| format!("  {}\n", inline(&words))));
+    text.extend(crate::nestings::in_words(targets()).map(|words| format!("  {words}\n")));
     text.extend(specification::in_words(targets()).map(|words| format!("  {words}\n")));
     text += &omissions(report, subject, extent);
     let conclusions = loading::conclusions(report, subject).into_iter().map(str::to_owned).collect();

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use polyjury_case::{
     Buffer, Builtin, Case, Content, Edge, Group, Hint, Integrity, Key, Number, Object, ObjectKind, Reply, Slot, Value,
+    syntax,
 };
 
 use super::role::is_conversion;
@@ -30,6 +31,8 @@ pub struct Norms {
     needs_argument: bool,
     /// The index from which all arguments are treated alike.
     pub rest: Option<usize>,
+    /// For a feature of syntax: those of each template that has parameters.
+    of_templates: Vec<(&'static syntax::Rule, Norms)>,
 }
 
 struct Inspector<'a> {
@@ -109,7 +112,9 @@ impl Norms {
         let needs_argument = builtin.form == polyjury_case::Form::Method
             && builtin.hint(1).is_some_and(|hint| !optional.contains(&hint.0));
         let reads_dates = builtin.is_in(Group::ParsesDates);
+        let templates = syntax::rules_of(builtin).filter(|rule| rule.is_whole()).filter_map(syntax::Template::alone);
         Norms {
+            of_templates: templates.map(|one| (one.root.rule, Norms::of(&one.as_builtin()))).collect(),
             samples: samples.collect(),
             is_free: is_free.collect(),
             is_data,
@@ -121,7 +126,17 @@ impl Norms {
         }
     }
 
+    /// Those of the function that a case calls.
+    pub fn of_callee(&self, case: &Case) -> &Norms {
+        let rule = case.template.as_ref().map(|template| template.root.rule);
+        self.of_templates.iter().find(|(own, _)| Some(*own) == rule).map_or(self, |(_, norms)| norms)
+    }
+
     pub fn oddities(&self, case: &Case) -> Vec<Oddity> {
+        self.of_callee(case).own_oddities(case)
+    }
+
+    fn own_oddities(&self, case: &Case) -> Vec<Oddity> {
         let mut found: Vec<Oddity> =
             case.steps[..case.focus].iter().filter_map(|step| steps::oddity(step, false)).collect();
         found.extend(case.zone.map(|_| Oddity { slot: Slot::input(0), aspect: Aspect::LocalZone }));

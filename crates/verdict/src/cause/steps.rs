@@ -87,6 +87,8 @@ pub fn patches(case: &Case) -> BTreeSet<Trait> {
 /// Empty for one call, whatever its follow-ups and plain effects.
 pub fn traits(case: &Case) -> BTreeSet<Trait> {
     let mut found = patches(case);
+    let rules = case.template.iter().filter(|template| !template.is_whole()).flat_map(|template| template.rules());
+    found.extend(rules.map(|rule| (rule.name.to_owned(), Aspect::Syntax)));
     // Jobs are watched with `then`, which may be the built-in.
     found.extend((case.repeats_builtin() && !case.counts_jobs()).then(|| ("the built-in".to_owned(), Aspect::Again)));
     if let Action::CallAs(manner) = case.focal().action {

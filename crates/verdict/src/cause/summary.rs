@@ -202,5 +202,8 @@ pub fn summary(
     let what = what.map(str::to_owned).or(effect.filter(|_| is_about_effect)).map(Failure::from).or_else(failed);
     let Failure { words, sort } = what.unwrap_or_else(|| "gives a result that is too large to read".to_owned().into());
     let when = if conditions.is_empty() { String::new() } else { format!(" when {}", conditions.join(" and ")) };
-    Failure { words: words + &when, sort: sort + &when }
+    let rules = case.template.iter().flat_map(|template| template.rules()).rev();
+    let rules = Vec::from_iter(rules.map(|rule| format!("`{}`", rule.name)));
+    let syntax = if rules.is_empty() { String::new() } else { format!(" for {}", rules.join(" with ")) };
+    Failure { words: words + &syntax + &when, sort: sort + &when }
 }

@@ -28,6 +28,9 @@ impl Candidate {
 }
 
 pub fn of(norms: &Norms, case: &Case) -> Vec<Candidate> {
+    if let Some(template) = case.template.as_ref().filter(|template| !template.is_whole()) {
+        return template.simpler().into_iter().map(|simpler| Candidate::Whole(simpler.case())).collect();
+    }
     let mut shorter = steps::fewer(case);
     let plainer_zones = [None, Some(LocalZone::PLAINEST)].into_iter().filter(|&zone| zone < case.zone);
     shorter.extend(plainer_zones.map(|zone| Case { zone, ..case.clone() }));

@@ -35,7 +35,7 @@ pub fn reduce(
     mut case: Case,
     mut first_holding: impl FnMut(&[&Case]) -> Result<Option<usize>>,
 ) -> Result<Reduced> {
-    let (mut trials, mut resume) = (0, 0);
+    let (norms, mut trials, mut resume) = (norms.of_callee(&case), 0, 0);
     loop {
         let oddities = norms.oddities(&case);
         let (limit, suspects) = (weight::of(norms, &case, &oddities), Cause::in_inputs(&case, &oddities));

@@ -10,7 +10,7 @@ use crate::cause::Norms;
 /// A step that is no follow-up weighs more than the entry that it could be traded for.
 const FURTHER_STEP: u64 = 80;
 
-pub fn of(norms: &Norms, case: &Case, oddities: &[Oddity]) -> (usize, usize, u64) {
+pub fn of(norms: &Norms, case: &Case, oddities: &[Oddity]) -> (Option<(usize, usize)>, usize, usize, u64) {
     let others = case.steps.iter().enumerate().filter(|&(position, _)| position != case.focus);
     let count = |oddities: &[Oddity]| oddities.iter().filter(|oddity| !oddity.aspect.is_instrument()).count();
     let other_calls = if case.repeats_builtin() { case.single_calls().split_off(1) } else { Vec::new() };
@@ -19,6 +19,7 @@ pub fn of(norms: &Norms, case: &Case, oddities: &[Oddity]) -> (usize, usize, u64
         + count(oddities)
         + other_calls.iter().map(|call| count(&norms.oddities(call))).sum::<usize>();
     (
+        case.template.as_ref().map(|template| template.weight()),
         causes,
         oddities.iter().filter(|oddity| oddity.aspect != Aspect::Unwritable).count(),
         case.inputs().map(value).sum::<u64>()

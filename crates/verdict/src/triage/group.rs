@@ -9,6 +9,7 @@ use anyhow::Result;
 use super::Triage;
 use super::shrink::Example;
 use super::slip::Care;
+use crate::aspect::Aspect;
 use crate::bucket::Bucket;
 use crate::cause::Cause;
 use crate::departure::Symptom;
@@ -18,6 +19,8 @@ use crate::{Footprint, Kind, Verdict};
 /// For one implementation on one built-in. Buckets past these are for review, as unexamined.
 const MOST_REDUCTIONS: usize = 160;
 const MOST_REDUCTIONS_OF_OTHERS: usize = 3;
+/// A feature of syntax has many templates, each with bugs of its own. Most crashes are the compiler's, and are quick.
+const MOST_REDUCTIONS_OF_SYNTAX: usize = 800;
 /// Cases for review come last. A subject with many faults still gets this many reductions for them.
 const FEWEST_REDUCTIONS_FOR_REVIEW: usize = 8;
 /// Each trial that still hangs or crashes costs a time limit or a process.
@@ -50,6 +53,9 @@ impl Example {
         let is_nested = self.footprint.includes(&other.footprint) || other.footprint.includes(&self.footprint);
         match () {
             _ if self.reduced.case == other.reduced.case || self.cause.is_complete() => true,
+            // Two templates share a bug only through their helpers, which is what their footprints stand for.
+            _ if self.reduced.case.template.is_some() && self.footprint != other.footprint => false,
+            _ if self.cause.has(Aspect::Syntax) => self.cause == other.cause,
             _ if self.cause.is_about_values() => {
                 let shares_suspect_code = !self.suspect_code.common(&other.suspect_code).is_empty();
                 let is_on_path = match () {
@@ -153,6 +159,9 @@ impl Triage<'_> {
         let is_subject = self.rules.members[self.member].is_subject;
         let mut reductions = if is_subject { MOST_REDUCTIONS } else { MOST_REDUCTIONS_OF_OTHERS };
         let (mut slow_reductions, mut slips) = (MOST_SLOW_REDUCTIONS, if is_subject { MOST_SLIPS } else { 0 });
+        if is_subject && self.rules.latitude.builtin.is_syntax() {
+            (reductions, slow_reductions) = (MOST_REDUCTIONS_OF_SYNTAX, MOST_REDUCTIONS_OF_SYNTAX);
+        }
         // Reducing and confirming a hang takes seconds, which an engine that only votes is not worth.
         let is_worth_reducing = |bucket: &Bucket| is_subject || bucket.symptom().kind != Kind::Hang;
         let mut reserve = Some(FEWEST_REDUCTIONS_FOR_REVIEW).filter(|_| is_subject);

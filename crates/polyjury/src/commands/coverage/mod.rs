@@ -59,7 +59,7 @@ pub fn coverage(arguments: cli::Coverage, config: Config) -> Result<()> {
         true => Side::Tests,
         false => Side::Suite(
             suite::smallest_by_builtin(&path, MOST_CASES)?,
-            Box::new(Panel::assemble(&config.registry()?, &[], &[], &config.execution(Execution::default()))?),
+            Box::new(Panel::assemble(&config, &[], &[], &config.execution(Execution::default()))?),
         ),
     };
     let is_wanted = |builtin: &Builtin| match (&side, arguments.builtins.as_slice()) {

@@ -24,7 +24,7 @@ pub(super) fn export(run: &Path, report: &Report, config: &Config, writer: &mut 
         report
             .implementations
             .iter()
-            .filter(move |known| known.is_engine() == is_engine)
+            .filter(move |known| if is_engine { known.is_engine() } else { known.is_polyfill() })
             .map(|known| known.argument.clone())
     };
     let polyfills: Vec<String> = arguments(false).collect();
@@ -33,7 +33,7 @@ pub(super) fn export(run: &Path, report: &Report, config: &Config, writer: &mut 
         "--suite keeps the coverage of a polyfill, and this run has none\n  for an engine's coverage, use polyjury coverage"
     );
     let panel = Panel::assemble(
-        &config.registry()?,
+        config,
         &polyfills,
         &[],
         &Execution { engines: arguments(true).collect(), ..Execution::default() },
