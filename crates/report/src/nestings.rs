@@ -32,11 +32,17 @@ pub fn join(findings: &mut [Finding]) {
     for (position, finding) in findings.iter().enumerate() {
         likenesses(finding).into_iter().for_each(|likeness| alike.entry(likeness).or_default().push(position));
     }
-    let mut sets = Vec::from_iter(alike.into_values());
-    while let Some(largest) = sets.iter().max_by_key(|set| set.len()).filter(|set| set.len() >= FEWEST_ALIKE).cloned() {
-        let group = largest.iter().map(|&at| findings[at].group.clone()).min().unwrap_or_default();
-        largest.iter().for_each(|&at| findings[at].group.clone_from(&group));
-        sets.iter_mut().for_each(|set| set.retain(|at| !largest.contains(at)));
+    let mut sets = Vec::from_iter(alike.into_values().filter(|set| set.len() >= FEWEST_ALIKE));
+    sets.sort_by_key(|set| std::cmp::Reverse(set.len()));
+    let mut is_joined = vec![false; findings.len()];
+    for set in sets {
+        // Too few are left for an entry of their own, so they go where the others of their set went.
+        let (joined, free): (Vec<usize>, Vec<usize>) = set.iter().partition(|&&at| is_joined[at]);
+        let leaders = if free.len() < FEWEST_ALIKE { &joined } else { &free };
+        let group = leaders.iter().map(|&at| findings[at].group.clone()).min().unwrap_or_default();
+        for at in free {
+            (findings[at].group, is_joined[at]) = (group.clone(), true);
+        }
     }
 }
 

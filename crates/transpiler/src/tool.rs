@@ -28,7 +28,7 @@ const fn tool(name: &'static str, package: &'static str, script: &'static str) -
 }
 
 pub const TOOLS: [Tool; 5] = [
-    tool("babel", "@babel/standalone", include_str!("../js/tools/babel.js")),
+    Tool { refusals: &["is not supported yet"], ..tool("babel", "@babel/standalone", include_str!("../js/tools/babel.js")) },
     tool("swc", "@swc/core", include_str!("../js/tools/swc.js")),
     Tool {
         lowest_targets: &["es5", "es2015"],

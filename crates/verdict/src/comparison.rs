@@ -75,6 +75,7 @@ impl Comparison<'_> {
         };
         match self.actual {
             _ if self.accepted.is_some_and(fails_alike) => None,
+            actual if actual.compilation_failure().is_some() && !self.expected.is_finished() => None,
             Outcome::Crash(_) => Some(Departure::of(Kind::Crash)),
             Outcome::Unsupported | Outcome::Unasked | Outcome::Open(_) | Outcome::Limit(_) => None,
             _ if !self.expected.is_finished() || self.expected == self.actual => None,

@@ -109,6 +109,9 @@ impl<'a> Ballot<'a> {
             Some(Disposition::Unjudged(Gap::OurDefinition))
         } else if matches!(own, Outcome::Unsupported | Outcome::Unasked) {
             Some(Disposition::Unjudged(if count(|_| true) == 0 { Gap::NoVoter } else { Gap::Unbuildable }))
+        } else if own.compilation_failure().is_some() && count(Outcome::is_finished) < 2 {
+            // Two engines have to accept a program before it counts as valid.
+            Some(Disposition::Unjudged(Gap::NoVoter))
         } else if matches!(own, Outcome::Crash(_)) {
             None
         } else if let Some(topic) = self.latitude.open_rule(self.case) {

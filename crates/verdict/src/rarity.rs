@@ -4,7 +4,7 @@
 //! are a judgement, on a scale where 5 is "a little less likely" and 30 is "only a test would do this".
 
 use polyjury_case::print::OTHER_REALM;
-use polyjury_case::syntax::Template;
+use polyjury_case::syntax::{Rule, Template};
 use polyjury_case::{
     Access, Action, Builtin, Case, Completion, Content, Difference, Expectation, Integrity, Key, Object, ObjectKind,
     Property, Reply, Root, Seen, Step, Value,
@@ -115,12 +115,17 @@ fn of_failure(symptom: Symptom, difference: Option<(&Difference, Option<&Seen>)>
         }
 }
 
-/// Each further rule is one more thing that has to come together. A program that logs is about the order of evaluation.
+/// Each rule is one more thing that has to come together, and the leading ones are the commonest. A program that logs is about the order of evaluation.
 fn of_template(template: &Template) -> u32 {
     let rules = template.rules();
     let source = template.source("f");
     let by_order = if source.contains("log(") || source.contains("ounter(") { 8 } else { 0 };
-    by_order + rules.iter().map(|rule| if rule.is_rare { RARE } else { 2 }).sum::<u32>()
+    let of_rule = |rule: &&Rule| match rule {
+        Rule { is_rare: true, .. } => RARE,
+        _ if rule.is_lead || rule.is_whole() || !rule.gives.is_empty() => 1,
+        _ => 5,
+    };
+    by_order + rules.iter().map(of_rule).sum::<u32>()
 }
 
 pub fn rarity(

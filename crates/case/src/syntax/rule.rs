@@ -127,7 +127,6 @@ impl Rule {
                 ("+lead", _) => rule.is_lead = true,
                 ("+all", _) => rule.is_combined = true,
                 ("+rare", _) => rule.is_rare = true,
-                (">iterator", _) => rule.yields = Yields::Iterator,
                 (">promise", _) => rule.yields = Yields::Promise,
                 (_, Some(("+needs", list))) => rule.needs.extend(list.split(',')),
                 (_, Some(("+gives", list))) => rule.gives.extend(list.split(',')),

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use polyjury_case::syntax::{self, Template};
-use polyjury_case::{Builtin, Case, Source, Yield};
-use polyjury_executor::{Cached, Lazy};
+use polyjury_case::{Builtin, Case, Outcome, Source, Yield};
+use polyjury_executor::{Cached, Executor, Lazy};
 use polyjury_explore::{Budget, Generation, nestings};
 use polyjury_report::Status;
 use polyjury_system::text_file;
@@ -91,7 +91,7 @@ impl Pipeline<'_> {
         Ok(known.clone().unwrap_or_default())
     }
 
-    fn nested_cases(&self, feature: &Builtin, budget: &Budget) -> Result<(Vec<Case>, Yield)> {
+    fn nested_cases(&self, feature: &Builtin, jury: &mut Jury, budget: &Budget) -> Result<(Vec<Case>, Yield)> {
         let failing = self.failing_rules(feature)?;
         let alone = HashSet::<_>::from_iter(syntax::rules_of(feature).filter_map(Template::alone));
         let mut templates = nestings(feature, budget);
@@ -100,17 +100,22 @@ impl Pipeline<'_> {
         let candidates = templates.len();
         templates.retain(|one| alone.contains(one) || one.rules().iter().all(|rule| !failing.contains(rule.name)));
         let figures = Yield { candidates, repeats: candidates - templates.len(), ..Yield::default() };
-        Ok((templates.into_iter().map(Template::case).collect(), figures))
+        let mut cases = Vec::from_iter(templates.into_iter().map(Template::case));
+        // Our parser misses some early errors. QuickJS has every feature, and the vote gets these outcomes from its cache.
+        let mut outcomes = jury.seats[0].executor.outcomes(&Vec::from_iter(&cases))?.into_iter();
+        let is_subject = jury.members[0].is_subject;
+        cases.retain(|_| outcomes.next() != Some(Outcome::Unsupported) || is_subject);
+        Ok((cases, figures))
     }
 
     fn generate_for_feature(
         &self,
         feature: &Builtin,
-        transpilers: &[Arc<Transpiler>],
+        (jury, transpilers): (&mut Jury, &[Arc<Transpiler>]),
         (budget, z3): &(Budget, PathBuf),
         file: &Path,
     ) -> Result<Generated> {
-        let (nested, figures) = self.nested_cases(feature, budget)?;
+        let (nested, figures) = self.nested_cases(feature, jury, budget)?;
         let mut generated = Generated { yields: [(Source::Nesting, figures)].into(), ..Generated::default() };
         let lines = nested.iter().map(|case| suite::to_line(&feature.name, Source::Nesting, case));
         let mut lines = lines.collect::<Result<Vec<_>>>()?;
@@ -153,7 +158,7 @@ impl Pipeline<'_> {
         if self.executes {
             part.spares = self.add_spares(feature, &mut jury)?;
         }
-        let generate = |generation| self.generate_for_feature(feature, &transpilers, generation, &places.cases);
+        let generate = |generation| self.generate_for_feature(feature, (&mut jury, &transpilers), generation, &places.cases);
         let generated = self.generation.as_ref().map(generate).transpose()?.unwrap_or_default();
         let judged = execute::execute(self, feature, &mut jury, &places.cases)?;
         let stages = Stages { loaded: &[], explored: &[], generated, specification: None, judged };

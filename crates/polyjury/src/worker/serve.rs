@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use polyjury_case::syntax::Template;
 use polyjury_case::{Action, Builtin, Case, Outcome, Source, Value, catalogue};
 use polyjury_engines::quickjs::InProcess;
@@ -31,6 +31,8 @@ use crate::reuse::{self, Entry};
 const STACK: usize = 256 << 20;
 /// Well within the silence that the parent allows, and too seldom to cost anything.
 const TIME_BETWEEN_SIGNS_OF_LIFE: Duration = Duration::from_millis(50);
+/// A polyfill is loaded with `eval`, in which a strict script declares no globals.
+const EXPOSE_TEMPLATE: &str = "\n;globalThis.f = f;";
 
 struct Channel {
     output: BufWriter<Stdout>,
@@ -159,14 +161,16 @@ fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
 
 /// Each output is explored as a polyfill of a global function `f`, and held against the template itself.
 fn generate_for(template: Template, scripts: Vec<String>, z3: &Path, budget: Budget, channel: &mut Channel) -> Result<Generation> {
-    let (builtin, original) = (template.as_builtin(), format!("\"use strict\"; {}", template.source("f")));
+    let (builtin, original) = (template.as_builtin(), format!("\"use strict\"; {}{EXPOSE_TEMPLATE}", template.source("f")));
     let polyfill = |source: String| {
         let all = Vec::from_iter(std::iter::once(0..source.len() as u32));
-        Ok(polyjury_explore::Polyfill { script: Script::new(source, all)?, executor: None, slow_host: None })
+        Ok(polyjury_explore::Polyfill { script: Script::new(source + EXPOSE_TEMPLATE, all)?, executor: None, slow_host: None })
     };
+    let mut reference = InProcess::new(&builtin, Some(original.into()), None)?;
+    ensure!(reference.has_target()?, "QuickJS does not run the template {}", template.root.rule.name);
     let subjects = Subjects {
         polyfills: scripts.into_iter().map(polyfill).collect::<Result<_>>()?,
-        reference: Some(Box::new(InProcess::new(&builtin, Some(original.into()), None)?)),
+        reference: Some(Box::new(reference)),
         ..Subjects::default()
     };
     channel.template = Some(Arc::new(template));

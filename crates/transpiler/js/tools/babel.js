@@ -27,17 +27,10 @@ async function prepare({ load, target, withOptions }) {
   const plugins = wanted.filter((name) => isSeventh && name.endsWith("resource-management"));
   const include = wanted.filter((name) => !plugins.includes(name));
   const faithful = isSeventh ? { spec: true, bugfixes: true, shippedProposals: true } : {};
-
-  /** preset-env cannot pass `tdz` on, and listing the plugin again would change the order of the plugins. */
-  function checkingDeadZones(...settings) {
-    const preset = babel.availablePresets.env(...settings);
-    const checking = ([plugin, own]) => [plugin, plugin === known["transform-block-scoping"] ? { ...own, tdz: true } : own];
-    return { ...preset, plugins: preset.plugins.map((entry) => checking([entry].flat())) };
-  }
-
+  // `tdz: true` is left out. It adds some missing errors, and makes many valid programs throw.
   const options = withOptions({
     sourceType: "script", highlightCode: false, compact: false, plugins, assumptions: isSeventh ? undefined : { noNewArrows: false },
-    presets: [[checkingDeadZones, { targets: { chrome: "999" }, modules: false, include, ...faithful }]],
+    presets: [["env", { targets: { chrome: "999" }, modules: false, include, ...faithful }]],
   });
   return (source) => babel.transform(source, options).code;
 }
