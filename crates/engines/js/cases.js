@@ -12,7 +12,7 @@
 
 /**
  * @param {object} global
- * @param {function(function()) | undefined} later calls back once promises have settled
+ * @param {function(function(), number=) | undefined} later calls back once promises have settled
  * @param {boolean} isEmbedded the embedded engines are interpreters
  */
 function createRunner(global, later, isEmbedded) {
@@ -21,6 +21,8 @@ function createRunner(global, later, isEmbedded) {
   var MOST_PROBES = 600, MOST_LISTED_PROBES = 48, NONE = [], FIRST_PLACE = { node: -1, turn: 0, position: 0 };
   var LIMITS = new RegExp("out of memory|string (length|too long|size)|alloc(ation| failed)|bigint (size|is too|too)|" +
     "too (big|many arguments)|call ?stack|stack overflow|recursi", "i");
+  // Loops of lowered `await`s within each other take hundreds of jobs.
+  var TURNS_FOR_TEMPLATE = 2000;
   var limitMessages = natives.create(null);
   var hasPolyfill = false, target, isolation, watch, observer, unmarks = [], run = newRun();
   var functions = createFunctions(natives, function () { return steps; });
@@ -196,7 +198,8 @@ function createRunner(global, later, isEmbedded) {
     }
     step.how = "p";
     try { step.receiver.then(settle("r"), settle("t")); } catch (error) { settle("t")(error); }
-    later(function () { reply(conclude()); });
+    function finish() { reply(conclude()); }
+    later(function () { return step.how === "p" && run.target !== target ? later(finish, TURNS_FOR_TEMPLATE) : finish(); });
   }
 
   function countJobs(step, reply) {

@@ -17,6 +17,10 @@ const RANDOM_PROGRAMS: usize = 80;
 /// Of a random program: the levels of rules below its first, and the contexts around that.
 const LEVELS: usize = 2;
 
+/// The needs of the rules that suspend a function, and of those that jump.
+const SUSPENSIONS: [&str; 2] = ["yield", "await"];
+const TARGETS: [&str; 2] = ["loop", "label"];
+
 /// A rule, and one of its holes.
 type Context = (&'static Rule, usize);
 
@@ -50,10 +54,34 @@ impl Nesting<'_> {
             // Patterns, members and links have few contexts, so each gets all of them.
             if !inner.is_lead && (inner.fits(STATEMENT) || inner.fits(syntax::EXPRESSION)) {
                 contexts.retain(|(outer, _)| !outer.is_recent);
-                contexts = self.random.choose_multiple(contexts, most_per_rule);
+                // Each way of giving a rule what it needs is lowered differently. Nearly all contexts give a `this`.
+                let gives =
+                    |(outer, _): &Context| inner.needs.iter().any(|need| *need != "this" && outer.gives.contains(need));
+                let (giving, others): (Vec<_>, Vec<_>) = contexts.into_iter().partition(gives);
+                let is_of_suspension = inner.needs.iter().any(|need| SUSPENSIONS.contains(need));
+                let giving = if is_of_suspension { self.random.choose_multiple(giving, 2) } else { giving };
+                contexts = [giving, self.random.choose_multiple(others, most_per_rule)].concat();
             }
             contexts.retain(|(outer, _)| self.owns(outer, inner));
             all.extend(contexts.into_iter().filter_map(|(outer, hole)| Node::of(inner).within(outer, hole)));
+        }
+        all
+    }
+
+    /// A function that can suspend is lowered to a state machine, in which a jump has to find its target anew. So each
+    /// jump stands in each statement that suspends, within each statement that it can go to.
+    fn jumps(&self) -> Vec<Node> {
+        let statements = || self.contexts.iter().filter(|(_, sort)| *sort == STATEMENT).map(|&(context, _)| context);
+        let suspends =
+            |(rule, _): &Context| self.is_own(rule) && rule.needs.iter().any(|need| SUSPENSIONS.contains(need));
+        let mut all = Vec::new();
+        for (&jump, need) in
+            self.rules.iter().filter_map(|rule| Some((rule, rule.needs.iter().find(|need| TARGETS.contains(need))?)))
+        {
+            let targets = || statements().filter(|(rule, _)| rule.gives.contains(need) && self.may_join(rule));
+            for inner in statements().filter(suspends).filter_map(|(rule, hole)| Node::of(jump).within(rule, hole)) {
+                all.extend(targets().filter_map(|(rule, hole)| inner.clone().within(rule, hole)));
+            }
         }
         all
     }
@@ -111,6 +139,7 @@ pub fn nestings(feature: &Builtin, budget: &Budget) -> Vec<Template> {
     let mut nodes = Vec::from_iter(own.iter().map(|rule| Node::of(rule)));
     nodes.extend(own.iter().filter(|rule| rule.is_combined).flat_map(|rule| nesting.combinations(rule)));
     nodes.extend(nesting.pairs(scaled(CONTEXTS_PER_RULE)));
+    nodes.extend(nesting.jumps());
     nodes.extend((0..scaled(RANDOM_PROGRAMS).min(budget.max_cases)).filter_map(|_| nesting.random_program(&own)));
     let mut seen = std::collections::HashSet::new();
     nodes.into_iter().filter_map(Template::around).filter(|template| seen.insert(template.source("f"))).collect()

@@ -65,12 +65,7 @@ pub fn describe_engine(engine: &Engine, name: String) -> Implementation {
 }
 
 impl Panel {
-    pub fn assemble(
-        config: &Config,
-        subjects: &[String],
-        guides: &[String],
-        execution: &Execution,
-    ) -> Result<Panel> {
+    pub fn assemble(config: &Config, subjects: &[String], guides: &[String], execution: &Execution) -> Result<Panel> {
         let registry = config.registry()?;
         let (quickjs, boa) = (Arc::new(registry.require("quickjs")?), Arc::new(registry.require("boa")?));
         let hosts = match execution.host.as_deref() {
@@ -105,10 +100,7 @@ impl Panel {
                 let other_half = polyfill.import_half().filter(|_| is_subject);
                 [polyfill].into_iter().chain(other_half).for_each(|polyfill| panel.add_polyfill(polyfill, is_subject));
             }
-            ensure!(
-                is_subject || is_polyfill(&name),
-                "{name} cannot be a guide: only a polyfill can be explored"
-            );
+            ensure!(is_subject || is_polyfill(&name), "{name} cannot be a guide: only a polyfill can be explored");
         }
         match registry.find("node") {
             Ok(node) => node.into_iter().for_each(|node| panel.add_engine(node, false)),
@@ -156,7 +148,9 @@ impl Panel {
     }
 
     pub fn has_subjects(&self) -> bool {
-        self.has_engine_subjects() || !self.transpilers.is_empty() || self.polyfills.iter().any(|participant| participant.is_subject)
+        self.has_engine_subjects()
+            || !self.transpilers.is_empty()
+            || self.polyfills.iter().any(|participant| participant.is_subject)
     }
 
     pub fn has_engine_subjects(&self) -> bool {
@@ -253,7 +247,8 @@ impl Panel {
         });
         let transpilers = self.transpilers.iter().map(|transpiler| {
             let Member { label, name, family, .. } = self.transpiler_member(transpiler);
-            let (argument, version, target) = (transpiler.argument(), transpiler.version.clone(), Some(transpiler.target.clone()));
+            let (argument, version, target) =
+                (transpiler.argument(), transpiler.version.clone(), Some(transpiler.target.clone()));
             Implementation { label, name, argument, version, family, votes: false, subject: true, spare: false, target }
         });
         let engines = self.engines.iter().map(|participant| Implementation {

@@ -67,8 +67,9 @@ fn are_twins(a: &Finding, b: &Finding) -> bool {
 pub fn entries(report: &Report) -> Vec<Entry<'_>> {
     let mut entries: Vec<Entry<'_>> = Vec::new();
     for finding in &report.findings {
-        let identity =
-            |finding: &Finding| (finding.verdict, finding.doubt, finding.accepted.is_some(), finding.deliberate.is_some(), finding.advisory);
+        let identity = |finding: &Finding| {
+            (finding.verdict, finding.doubt, finding.accepted.is_some(), finding.deliberate.is_some(), finding.advisory)
+        };
         let is_same = |entry: &&mut Entry<'_>| {
             let is_related = entry.first.group == finding.group || entry.all().any(|other| are_twins(other, finding));
             is_related && identity(entry.first) == identity(finding)

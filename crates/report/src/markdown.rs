@@ -61,7 +61,9 @@ fn reproduction(report: &Report, finding: &Finding) -> String {
     };
     if let Some(Lowering { source, output, .. }) = finding.lowering.as_ref().filter(|own| !own.output.is_empty()) {
         let (source, output, script) = (block(source), block(output), block(&finding.reproducer));
-        return format!("This function:\n\n{source}\nbecomes:\n\n{output}\nOnce it is compiled, this script {ending}:\n\n{script}");
+        return format!(
+            "This function:\n\n{source}\nbecomes:\n\n{output}\nOnce it is compiled, this script {ending}:\n\n{script}"
+        );
     }
     let start = match (&package.folder, &package.name, &package.version) {
         (None, Some(name), Some(version)) => format!("Run {}, save", code(&format!("npm install {name}@{version}"))),

@@ -18,11 +18,17 @@ type Likeness<'a> = (&'a str, &'static str, Verdict, Kind, &'a str);
 fn likenesses(finding: &Finding) -> Vec<Likeness<'_>> {
     let rules = finding.case.template.as_ref().map_or(Vec::new(), |template| template.rules());
     let is_needed = |rule: &Rule| rules.iter().any(|other| other.needs.iter().any(|need| rule.gives.contains(need)));
-    let suspects = rules.iter().enumerate().filter(|&(at, rule)| rules.len() == 2 || (rules.len() > 2 && (at > 0 || !is_needed(rule))));
+    let suspects = rules
+        .iter()
+        .enumerate()
+        .filter(|&(at, rule)| rules.len() == 2 || (rules.len() > 2 && (at > 0 || !is_needed(rule))));
     // Wrong values differ from program to program, and errors do not.
     let error = if matches!(finding.kind, Kind::Exception | Kind::Crash) { finding.actual.as_str() } else { "" };
-    let error = if finding.kind == Kind::Crash || error.contains(" with ") || error.starts_with("throws") { error } else { "" };
-    suspects.map(|(_, rule)| (finding.implementation.as_str(), rule.name, finding.verdict, finding.kind, error)).collect()
+    let error =
+        if finding.kind == Kind::Crash || error.contains(" with ") || error.starts_with("throws") { error } else { "" };
+    suspects
+        .map(|(_, rule)| (finding.implementation.as_str(), rule.name, finding.verdict, finding.kind, error))
+        .collect()
 }
 
 /// One bug in a context shows with many rules inside it, and one in a rule shows in many contexts. So findings that
@@ -48,5 +54,7 @@ pub fn join(findings: &mut [Finding]) {
 
 pub fn in_words<'a>(targets: impl Iterator<Item = &'a Target>) -> Option<String> {
     let left_out: usize = targets.filter_map(|target| target.yields.get(&Source::Nesting)).map(|own| own.repeats).sum();
-    (left_out > 0).then(|| format!("{} not run, since one of their rules fails alone or is refused", count(left_out, "nested program")))
+    (left_out > 0).then(|| {
+        format!("{} not run, since one of their rules fails alone or is refused", count(left_out, "nested program"))
+    })
 }

@@ -20,10 +20,8 @@ struct Entry {
     tool: String,
     /// A finding must need one of these rules, and no other.
     rules: Vec<String>,
-    /// What the finding's actual outcome must be, in words, and a part of its cause.
+    /// What the finding's actual outcome must be, in words.
     actual: Vec<String>,
-    #[serde(default)]
-    cause: String,
     words: String,
     url: String,
 }
@@ -37,14 +35,13 @@ static ENTRIES: LazyLock<Vec<Entry>> =
     LazyLock::new(|| toml::from_str::<File>(include_str!("departures.toml")).expect("our own file is valid").departure);
 
 impl Transpiler {
-    /// The departure that a finding is, given its template, its cause, and its actual outcome in words.
-    pub fn departure(&self, template: &Template, cause: &str, actual: &str) -> Option<Departure> {
+    /// The departure that a finding is, given its template and its actual outcome in words.
+    pub fn departure(&self, template: &Template, actual: &str) -> Option<Departure> {
         let [rule] = template.rules()[..] else { return None };
         let covers = |entry: &&Entry| {
             entry.tool == self.tool.name
                 && entry.rules.iter().any(|name| name == rule.name)
                 && entry.actual.iter().any(|allowed| allowed == actual)
-                && cause.contains(&entry.cause)
         };
         ENTRIES.iter().find(covers).map(|entry| Departure { words: entry.words.clone(), url: entry.url.clone() })
     }

@@ -13,7 +13,7 @@ use polyjury_executor::{Engine, Executor, Isolation, Mode, Run};
 
 use crate::Transpiler;
 use crate::output::is_valid;
-use crate::transpiler::Compilation;
+use crate::transpiler::{Compilation, strict};
 
 /// Each case is sent with the whole output of its batch, so a larger one costs the host more than it saves the tool.
 const BATCH: usize = 24;
@@ -37,14 +37,26 @@ impl Transpiler {
 }
 
 impl Lowered {
-    /// A batch that fails is halved until the templates at fault stand alone.
+    fn loads(&mut self, compilation: &Compilation) -> Result<bool> {
+        let Compilation::Script(script, _) = compilation else { return Ok(false) };
+        Ok(self.host.script(&format!("(function () {{ {script}\n}})();"), Isolation::Shared)?.passed())
+    }
+
+    /// A batch that does not compile or load is halved until the templates at fault stand alone.
     fn compile(&mut self, batch: &[&Arc<Template>]) -> Result<()> {
         let name = |position: usize| if batch.len() == 1 { "f".to_owned() } else { format!("f{position}") };
         let (names, functions): (Vec<_>, Vec<_>) =
             batch.iter().enumerate().map(|(at, template)| (name(at), template.source(&name(at)))).unzip();
-        let code: Result<Arc<str>, _> = match &*self.transpiler.compile_function(&functions.join("\n"))? {
+        let source = strict(&functions.join("\n"));
+        let compilation = match batch.len() {
+            1 => self.transpiler.compile_for(&mut *self.host, &source)?,
+            _ => self.transpiler.compile(&source)?,
+        };
+        if batch.len() > 1 && !self.loads(&compilation)? {
+            return batch.chunks(batch.len().div_ceil(2)).try_for_each(|half| self.compile(half));
+        }
+        let code: Result<Arc<str>, _> = match &*compilation {
             Compilation::Script(script, _) => Ok(format!("{script}\nreturn [{}];", names.join(", ")).into()),
-            _ if batch.len() > 1 => return batch.chunks(batch.len().div_ceil(2)).try_for_each(|half| self.compile(half)),
             Compilation::Refused => Err(Outcome::Unsupported),
             Compilation::Failed(how) => Err(Outcome::Crash(how.as_str().into())),
         };
@@ -121,14 +133,16 @@ impl Executor for Lowered {
     }
 
     fn script(&mut self, source: &str, isolation: Isolation) -> Result<ScriptEnd> {
-        match &*self.transpiler.compile(source)? {
+        match &*self.transpiler.compile_for(&mut *self.host, source)? {
             Compilation::Script(script, _) => self.host.script(script, isolation),
             Compilation::Refused => Ok(ScriptEnd::Undecided),
             Compilation::Failed(how) => Ok(ScriptEnd::Crashed(how.clone())),
         }
     }
 
+    /// A template that is run next is compiled without its batch, in which a tool numbers its variables otherwise.
     fn restart(&mut self) -> Result<()> {
+        self.codes.clear();
         self.host.restart()
     }
 }

@@ -12,4 +12,4 @@ mod transpiler;
 pub use departures::Departure;
 pub use output::{Lowering, is_valid};
 pub use tool::{Profile, TARGETS};
-pub use transpiler::{PREFIX, Transpiler};
+pub use transpiler::{Compilation, PREFIX, Transpiler};

@@ -2,13 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use anyhow::{Result, anyhow};
 use oxc::allocator::Allocator;
 use oxc::ast::AstKind;
 use oxc::ast::ast::{Argument, Expression, IdentifierReference, Statement};
 use oxc::ast_visit::Visit;
 use oxc::codegen::{Codegen, CodegenOptions, IndentChar};
-use oxc::semantic::Scoping;
-use oxc::span::GetSpan;
+use oxc::parser::Parser;
+use oxc::semantic::{Scoping, SemanticBuilder};
+use oxc::span::{GetSpan, SourceType};
 use polyjury_instrument::syntax::{Goal, parse};
 use serde::{Deserialize, Serialize};
 
@@ -71,38 +73,51 @@ impl<'a> Visit<'a> for Uses<'_> {
 }
 
 fn uses<'a>(statement: &Statement<'_>, scoping: &'a Scoping) -> Uses<'a> {
-    let mut uses = Uses { scoping, touches_template: false, called: BTreeSet::new(), open_functions: 0, required: BTreeSet::new() };
+    let mut uses = Uses {
+        scoping,
+        touches_template: false,
+        called: BTreeSet::new(),
+        open_functions: 0,
+        required: BTreeSet::new(),
+    };
     uses.visit_statement(statement);
     uses
 }
 
-/// A transpiler's output that parses.
+/// What can be read in a transpiler's output.
 #[derive(Default)]
 pub struct Reading {
+    /// Our parser's first complaint. It refuses some valid code, so an engine has to agree.
+    pub syntax_error: Option<String>,
     pub required: BTreeSet<String>,
     /// The statements that declare `f`, and the helpers that they call.
     pub own: Vec<String>,
     pub helpers: BTreeSet<String>,
 }
 
-/// The error is the parser's message.
-pub fn read(output: &str) -> Result<Reading, String> {
+pub fn read(output: &str) -> Result<Reading> {
     let work = || {
-        let (allocator, mut reading) = (Allocator::default(), Reading::default());
-        let (program, scoping) = parse(&allocator, output, Goal::Script).map_err(|error| error.message)?;
-        for statement in &program.body {
-            let Uses { touches_template, called, required, .. } = uses(statement, &scoping);
+        let allocator = Allocator::default();
+        let parsed = Parser::new(&allocator, output, SourceType::script()).parse();
+        let checked = SemanticBuilder::new().with_check_syntax_error(true).build(&parsed.program);
+        let first = parsed.diagnostics.iter().chain(checked.diagnostics.iter()).next();
+        let syntax_error = first.map(|error| format!("syntax error: {}", error.message));
+        let mut reading = Reading { syntax_error, ..Reading::default() };
+        for statement in &parsed.program.body {
+            let Uses { touches_template, called, required, .. } = uses(statement, checked.semantic.scoping());
             reading.required.extend(required);
             if touches_template {
                 reading.own.push(statement.span().source_text(output).to_owned());
                 reading.helpers.extend(called);
             }
         }
-        Ok(reading)
+        // The parser has given up.
+        reading.own.extend(parsed.program.body.is_empty().then(|| output.to_owned()));
+        reading
     };
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work);
-        thread.map_err(|error| error.to_string())?.join().map_err(|_| "the parser failed".to_owned())?
+        thread?.join().map_err(|_| anyhow!("the parser failed on a transpiler's output"))
     })
 }
 
@@ -126,14 +141,19 @@ mod tests {
 
     #[test]
     fn every_rule_is_valid_alone() {
-        let alone = rules().iter().filter(|rule| rule.is_nestable() || rule.is_whole()).map(|rule| Template::alone(rule).expect(rule.name));
+        let alone = rules()
+            .iter()
+            .filter(|rule| rule.is_nestable() || rule.is_whole())
+            .map(|rule| Template::alone(rule).expect(rule.name));
         let invalid = Vec::from_iter(alone.map(|template| template.source("f")).filter(|source| !is_valid(source)));
         assert_eq!(invalid, [""; 0]);
     }
 
     #[test]
     fn helpers_are_what_the_template_calls_and_not_what_they_call() {
-        let reading = read("function _a() { _b(); } function _b() {} var _c = require('c'); function f(g) { g(_a(_c())); }").unwrap();
+        let reading =
+            read("function _a() { _b(); } function _b() {} var _c = require('c'); function f(g) { g(_a(_c())); }")
+                .unwrap();
         assert_eq!((Vec::from_iter(reading.helpers), reading.own.len()), (vec!["_a".to_owned(), "_c".to_owned()], 1));
         assert_eq!(Vec::from_iter(reading.required), ["c"]);
     }

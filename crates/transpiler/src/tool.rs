@@ -13,8 +13,8 @@ pub struct Tool {
     pub name: &'static str,
     /// Its npm package, whose version pins the whole tool.
     pub package: &'static str,
-    /// The package from which its output imports helpers. Its versions are the tool's.
-    pub runtime: Option<&'static str>,
+    /// The packages from which its output imports helpers. Each is fetched when it is first needed.
+    pub runtimes: &'static [&'static str],
     /// The default target is the first of these that a version accepts.
     pub lowest_targets: &'static [&'static str],
     /// Parts of the messages with which it says that it cannot lower some syntax, which is no fault.
@@ -24,11 +24,14 @@ pub struct Tool {
 }
 
 const fn tool(name: &'static str, package: &'static str, script: &'static str) -> Tool {
-    Tool { name, package, runtime: None, lowest_targets: &["es5"], refusals: &[], script }
+    Tool { name, package, runtimes: &[], lowest_targets: &["es5"], refusals: &[], script }
 }
 
 pub const TOOLS: [Tool; 5] = [
-    Tool { refusals: &["is not supported yet"], ..tool("babel", "@babel/standalone", include_str!("../js/tools/babel.js")) },
+    Tool {
+        refusals: &["is not supported yet"],
+        ..tool("babel", "@babel/standalone", include_str!("../js/tools/babel.js"))
+    },
     tool("swc", "@swc/core", include_str!("../js/tools/swc.js")),
     Tool {
         lowest_targets: &["es5", "es2015"],
@@ -41,7 +44,7 @@ pub const TOOLS: [Tool; 5] = [
         ..tool("esbuild", "esbuild", include_str!("../js/tools/esbuild.js"))
     },
     Tool {
-        runtime: Some("@oxc-project/runtime"),
+        runtimes: &["@oxc-project/runtime", "@babel/runtime"],
         lowest_targets: &["es2015"],
         ..tool("oxc", "oxc-transform", include_str!("../js/tools/oxc.js"))
     },

@@ -7,7 +7,8 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result, bail, ensure};
 use polyjury_case::syntax::Template;
-use polyjury_case::{Outcome, Text};
+use polyjury_case::{Outcome, ScriptEnd, Text};
+use polyjury_executor::{Executor, Isolation};
 use polyjury_polyfill::require_function;
 use polyjury_system::{fetch, text_file};
 use serde_json::json;
@@ -47,8 +48,6 @@ pub struct Transpiler {
     pub(crate) tool: &'static Tool,
     options: serde_json::Value,
     refusals: Vec<String>,
-    /// Where the modules that its output imports are looked for.
-    runtime: PathBuf,
     process: Mutex<Process>,
     compilations: Mutex<HashMap<String, Arc<Compilation>>>,
     /// By the modules that they give.
@@ -59,13 +58,18 @@ fn tool_of(name: &str, profiles: &BTreeMap<String, Profile>) -> Result<&'static 
     let profile = profiles.get(name).cloned().unwrap_or_default();
     if !profile.command.is_empty() {
         let is_alone = profile.tool.is_none() && profile.folder.is_none() && profile.options.is_empty();
-        ensure!(is_alone, "the transpiler {name} has a \"command\", so it cannot have a \"tool\", a \"folder\" or \"options\"");
+        ensure!(
+            is_alone,
+            "the transpiler {name} has a \"command\", so it cannot have a \"tool\", a \"folder\" or \"options\""
+        );
         return Ok(&COMMAND);
     }
     let (wanted, known) = (profile.tool.as_deref().unwrap_or(name), TOOLS.map(|tool| tool.name).join(", "));
     match TOOLS.iter().find(|tool| tool.name == wanted) {
         Some(tool) => Ok(tool),
-        None if profiles.contains_key(name) => bail!("the transpiler {name} needs a \"command\", or a \"tool\" that is one of {known}"),
+        None if profiles.contains_key(name) => {
+            bail!("the transpiler {name} needs a \"command\", or a \"tool\" that is one of {known}")
+        }
         None => bail!("there is no transpiler {name:?}\n  the transpilers are {known}; polyjury.toml can add more"),
     }
 }
@@ -88,7 +92,7 @@ fn gist(complaint: &str) -> String {
     Vec::from_iter(words.filter(|word| !is_position(word))).join(" ").chars().take(LONGEST_COMPLAINT).collect()
 }
 
-fn strict(code: &str) -> String {
+pub(crate) fn strict(code: &str) -> String {
     format!("\"use strict\";\n{code}\n")
 }
 
@@ -98,23 +102,25 @@ impl Transpiler {
         let (name, version) = text.split_once('@').map_or((text, None), |(name, version)| (name, Some(version)));
         let (tool, profile) = (tool_of(name, profiles)?, profiles.get(name).cloned().unwrap_or_default());
         let targets = target.or(profile.target.as_deref()).map_or(tool.lowest_targets.to_vec(), |target| vec![target]);
-        ensure!(TARGETS.contains(&targets[0]), "{:?} is no target\n  the targets are {}", targets[0], TARGETS.join(", "));
+        ensure!(
+            TARGETS.contains(&targets[0]),
+            "{:?} is no target\n  the targets are {}",
+            targets[0],
+            TARGETS.join(", ")
+        );
         let is_fetched = profile.command.is_empty() && profile.folder.is_none();
         ensure!(is_fetched || version.is_none(), "the transpiler {name} is your own build, so it takes no version");
         let (folder, version) = match &profile.folder {
             _ if is_fetched => fetch_package(tool.package, version).map(|own| (own.folder, Some(own.version)))?,
             Some(folder) => {
-                let manifest: serde_json::Value = serde_json::from_str(&text_file::read(&folder.join("package.json"))?)?;
+                let manifest: serde_json::Value =
+                    serde_json::from_str(&text_file::read(&folder.join("package.json"))?)?;
                 (folder.canonicalize()?, manifest["version"].as_str().map(str::to_owned))
             }
             None => (std::env::current_dir()?, None),
         };
-        let runtime = match tool.runtime {
-            // A build of the user's may be ahead of any release.
-            Some(runtime) => fetch_package(runtime, version.as_deref().filter(|_| is_fetched))?.folder,
-            None => std::env::current_dir()?,
-        };
-        let options = if profile.command.is_empty() { json!(profile.options) } else { json!({ "command": profile.command }) };
+        let options =
+            if profile.command.is_empty() { json!(profile.options) } else { json!({ "command": profile.command }) };
         let start = json!({ "root": folder, "targets": targets, "options": options });
         let (process, target) = Process::start(&Transpiler::script_of(tool), start)
             .with_context(|| format!("the transpiler {text} does not start for the target {}", targets.join(" or ")))?;
@@ -133,7 +139,6 @@ impl Transpiler {
             is_fetched,
             tool,
             options,
-            runtime,
         })
     }
 
@@ -163,14 +168,27 @@ impl Transpiler {
         )
     }
 
-    fn with_imports(&self, output: String, required: &BTreeSet<String>) -> Result<String> {
-        if required.is_empty() {
-            return Ok(output);
+    /// Where a module that the output imports is looked for. A runtime that is not released together with the tool is
+    /// taken in its newest version.
+    fn folder_with(&self, module: &str) -> Result<PathBuf> {
+        match self.tool.runtimes.iter().find(|runtime| module.starts_with(**runtime)) {
+            Some(runtime) if self.is_fetched => {
+                Ok(fetch_package(runtime, self.version.as_deref()).or_else(|_| fetch_package(runtime, None))?.folder)
+            }
+            Some(runtime) => Ok(fetch_package(runtime, None)?.folder),
+            None => Ok(std::env::current_dir()?),
         }
+    }
+
+    fn with_imports(&self, output: String, required: &BTreeSet<String>) -> Result<String> {
+        let Some(first) = required.first() else { return Ok(output) };
         let mut known = self.require_functions.lock().expect("no thread panics with the lock");
         if !known.contains_key(required) {
-            let function = require_function(&self.runtime, &Vec::from_iter(required.iter().cloned()));
-            known.insert(required.clone(), function.with_context(|| format!("cannot run the output of {}", self.label()))?);
+            let function = require_function(&self.folder_with(first)?, &Vec::from_iter(required.iter().cloned()));
+            known.insert(
+                required.clone(),
+                function.with_context(|| format!("cannot run the output of {}", self.label()))?,
+            );
         }
         // The output's own directive is no longer the first statement.
         Ok(format!("\"use strict\"; var require = {};\n{output}", known[required]))
@@ -182,9 +200,11 @@ impl Transpiler {
             return Ok(Arc::clone(compilation));
         }
         let reply = self.process.lock().expect("no thread panics with the lock").compile(source)?;
-        let compilation = Arc::new(match reply.map(|text| (output::read(&text), text)) {
-            Ok((Ok(reading), text)) => Compilation::Script(self.with_imports(text, &reading.required)?, reading),
-            Ok((Err(message), _)) => Compilation::Failed(format!("{}: {message}", Outcome::DOES_NOT_PARSE)),
+        let compilation = Arc::new(match reply {
+            Ok(text) => {
+                let reading = output::read(&text)?;
+                Compilation::Script(self.with_imports(text, &reading.required)?, reading)
+            }
             Err(complaint) if self.refusals.iter().any(|refusal| complaint.contains(refusal)) => Compilation::Refused,
             Err(complaint) => Compilation::Failed(format!("{}: {}", Outcome::DOES_NOT_COMPILE, gist(&complaint))),
         });
@@ -196,13 +216,23 @@ impl Transpiler {
         Ok(compilation)
     }
 
-    /// A script that needs no other, or why there is none.
-    pub fn output_for(&self, source: &str) -> Result<Result<String, String>> {
-        Ok(match &*self.compile(source)? {
-            Compilation::Script(script, _) => Ok(script.clone()),
-            Compilation::Refused => Err("refuses to lower it".to_owned()),
-            Compilation::Failed(how) => Err(how.clone()),
-        })
+    /// As [`Self::compile`], but an output that does not parse on the host has failed. That is the tool's fault if our
+    /// own parser refuses it too, or if the host knows all the syntax in the source.
+    pub fn compile_for(&self, host: &mut dyn Executor, source: &str) -> Result<Arc<Compilation>> {
+        let mut complaint_about =
+            |code: &str| match host.script(&format!("(function () {{ {code}\n}});"), Isolation::Shared)? {
+                ScriptEnd::Threw(message) if message.starts_with("SyntaxError") => anyhow::Ok(Some(message)),
+                _ => Ok(None),
+            };
+        let compilation = self.compile(source)?;
+        if let Compilation::Script(script, Reading { syntax_error, .. }) = &*compilation
+            && let Some(complaint) = complaint_about(script)?
+            && (syntax_error.is_some() || complaint_about(source)?.is_none())
+        {
+            let complaint = syntax_error.as_ref().unwrap_or(&complaint);
+            return Ok(Arc::new(Compilation::Failed(format!("{}: {complaint}", Outcome::DOES_NOT_PARSE))));
+        }
+        Ok(compilation)
     }
 
     pub(crate) fn compile_function(&self, function: &str) -> Result<Arc<Compilation>> {
@@ -211,7 +241,10 @@ impl Transpiler {
 
     /// A script that declares the template as a global function `f`, if the tool gives one.
     pub fn script_for(&self, template: &Template) -> Result<Option<String>> {
-        Ok(self.output_for(&strict(&template.source("f")))?.ok())
+        Ok(match &*self.compile_function(&template.source("f"))? {
+            Compilation::Script(script, Reading { syntax_error: None, .. }) => Some(script.clone()),
+            _ => None,
+        })
     }
 
     pub fn lowering(&self, template: &Template) -> Result<Lowering> {

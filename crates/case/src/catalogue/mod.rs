@@ -82,10 +82,18 @@ pub fn check() -> Result<()> {
         samples.values().map_err(|error| anyhow::anyhow!("the samples of {name}: {error}"))?;
     }
     for rule in syntax_rules().iter().filter(|rule| rule.is_nestable()) {
-        ensure!(!rule.is_filler() || rule.holes().all(|sort| sort == syntax::EXPRESSION), "{} is the first rule of its sort, so it can have holes only for expressions", rule.name);
+        ensure!(
+            !rule.is_filler() || rule.holes().all(|sort| sort == syntax::EXPRESSION),
+            "{} is the first rule of its sort, so it can have holes only for expressions",
+            rule.name
+        );
     }
     for rule in syntax_rules().iter().filter(|rule| rule.is_nestable()) {
-        ensure!(syntax::Template::alone(rule).is_some(), "no rule has a hole for {}, or gives what it needs", rule.name);
+        ensure!(
+            syntax::Template::alone(rule).is_some(),
+            "no rule has a hole for {}, or gives what it needs",
+            rule.name
+        );
     }
     let templates = syntax_rules().iter().filter(|rule| rule.is_whole()).filter_map(syntax::Template::alone);
     let templates = templates.map(|one| Builtin { name: one.root.rule.name.to_owned(), ..one.as_builtin() });
@@ -180,7 +188,8 @@ pub fn omission(name: &str) -> Option<&'static str> {
 
 /// The catalogue's entry, or for a name that it lacks, such as a proposal's, one with general-purpose parameters.
 pub fn resolve(name: &str) -> Result<Builtin> {
-    if let Some(builtin) = find(name).or_else(|| namespaces().iter().chain(features()).find(|other| other.name == name)) {
+    if let Some(builtin) = find(name).or_else(|| namespaces().iter().chain(features()).find(|other| other.name == name))
+    {
         return Ok(builtin.clone());
     }
     ensure!(name.split('.').next() != Some(syntax::OWNER), "the catalogue has no feature {name:?}");

@@ -133,7 +133,11 @@ impl Reader {
                 let Catalogue { features, syntax_rules, .. } = &mut self.catalogue;
                 let rule = syntax::Rule::read(text, feature.map(|at| features[at].name.clone()), is_recent)?;
                 // Every process reads our own rules, and a test sees to it that their names differ.
-                ensure!(self.added.is_none() || !syntax_rules.contains(&rule), "the rule {} is defined twice", rule.name);
+                ensure!(
+                    self.added.is_none() || !syntax_rules.contains(&rule),
+                    "the rule {} is defined twice",
+                    rule.name
+                );
                 syntax_rules.push(rule);
                 Ok(())
             }
@@ -196,7 +200,10 @@ impl Reader {
             let plain = Builtin::at(syntax::OWNER, Key::name(name));
             let standard = Standard { is_core: true, ..self.standard };
             let mut feature = Builtin { name: whole_name.clone(), parameters: Vec::new(), standard, ..plain };
-            marks.split_whitespace().filter(|&mark| mark != "+recent").try_for_each(|mark| describe(&mut feature, mark))?;
+            marks
+                .split_whitespace()
+                .filter(|&mark| mark != "+recent")
+                .try_for_each(|mark| describe(&mut feature, mark))?;
             features.push(feature);
         }
         let feature = features.iter().position(|known| known.name == whole_name);

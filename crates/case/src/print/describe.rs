@@ -169,8 +169,12 @@ impl<'a> Describer<'a> {
         let base = match difference.root {
             Root::Order(at) => return (self.events(&expected.trace, at), self.events(&actual.trace, at)),
             Root::Completion(at) => {
-                let whole =
-                    (self.completion(at, &expected.completions[at]), self.completion(at, &actual.completions[at]));
+                let is_awaited = self.case.template.is_some() && self.case.wait().is_some() && at == self.case.focus;
+                let in_words = |seen: &Observation| match &seen.completions[at] {
+                    Completion::Return(_) if is_awaited && difference.path.is_empty() => "returns a promise".to_owned(),
+                    completion => self.completion(at, completion),
+                };
+                let whole = (in_words(expected), in_words(actual));
                 if difference.path.is_empty()
                     || (whole.0 != whole.1 && whole.0.len().max(whole.1.len()) <= LONGEST_VALUE)
                 {

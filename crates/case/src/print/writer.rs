@@ -66,7 +66,7 @@ impl<'a> Writer<'a> {
             setup: Vec::from_iter(case.template.iter().map(|template| template.source("f"))),
             fidelity,
             logging: Logging::Off,
-            needs_strict: false,
+            needs_strict: case.template.is_some(),
             named: BTreeMap::new(),
             symbols: BTreeMap::new(),
             results: BTreeMap::new(),

@@ -100,6 +100,12 @@ fn returning(statements: &str, waits: bool) -> Option<String> {
 
 pub fn function(name: &str, statement: &Node, waits: bool) -> String {
     let mut renderer = Renderer::default();
+    // A variable that a rule spells out must not capture one of another rule's.
+    for piece in statement.all().into_iter().flat_map(|node| node.rule.pieces().iter().flatten()) {
+        let Piece::Text(text) = piece else { continue };
+        let words = text.split(|c: char| !c.is_alphanumeric() && !".:\"#".contains(c));
+        renderer.stems.extend(words.map(|word| (word.trim_start_matches("..."), 1)));
+    }
     let text = renderer.node(statement).text;
     let mut statements = renderer.declarations.into_iter().chain([text]).collect::<Vec<_>>().join(" ");
     // A helper may use those before it.
@@ -110,6 +116,7 @@ pub fn function(name: &str, statement: &Node, waits: bool) -> String {
     }
     // More is pushed while the first promises are pending.
     let result = if waits { "Promise.all(out).then(() => Promise.all(out))" } else { "out" };
-    let body = returning(&statements, waits).unwrap_or_else(|| format!("const out = []; {statements} return {result};"));
+    let body =
+        returning(&statements, waits).unwrap_or_else(|| format!("const out = []; {statements} return {result};"));
     format!("function {name}() {{ {body} }}")
 }

@@ -45,7 +45,10 @@ pub(super) enum Piece {
     Text(&'static str),
     Hole(&'static str),
     /// `$name`, or `@name` for one that a pattern binds. Each use of the rule gets variables of its own.
-    Variable { stem: &'static str, is_bound: bool },
+    Variable {
+        stem: &'static str,
+        is_bound: bool,
+    },
     /// `<1>`: the value that goes with the rule in the first hole.
     Value(usize),
     /// `<names>`: the variables that the patterns in its holes bind.
@@ -69,7 +72,8 @@ impl std::hash::Hash for Rule {
 /// The first rule of each sort.
 static FILLERS: LazyLock<HashMap<&str, &Rule>> =
     LazyLock::new(|| rules().iter().rev().flat_map(|rule| rule.sorts.iter().map(move |&sort| (sort, rule))).collect());
-static BY_NAME: LazyLock<HashMap<&str, &Rule>> = LazyLock::new(|| rules().iter().map(|rule| (rule.name, rule)).collect());
+static BY_NAME: LazyLock<HashMap<&str, &Rule>> =
+    LazyLock::new(|| rules().iter().map(|rule| (rule.name, rule)).collect());
 /// Holes can be told from other text only once all sorts are known.
 static PIECES: LazyLock<HashMap<&str, [Vec<Piece>; 3]>> =
     LazyLock::new(|| rules().iter().map(|rule| (rule.name, rule.parts.map(pieces_of))).collect());

@@ -98,7 +98,8 @@ impl Node {
         }
         let own = self.rule.sorts[0];
         let has_hole = |rule: &'static Rule| Some((rule, rule.holes().position(|hole| hole == own)?));
-        let is_other = |rule: &&Rule| own != STATEMENT && !rule.fits(own) && (own != EXPRESSION || rule.fits(STATEMENT));
+        let is_other =
+            |rule: &&Rule| own != STATEMENT && !rule.fits(own) && (own != EXPRESSION || rule.fits(STATEMENT));
         let (rule, hole) = rules().iter().filter(is_other).find_map(has_hole)?;
         self.within(rule, hole)?.lifted_to(sort)
     }
@@ -139,7 +140,8 @@ impl Node {
 impl Template {
     fn of(root: Node) -> Option<Template> {
         let is_program = root.rule.fits(STATEMENT) || root.rule.is_whole();
-        (is_program && root.all().len() <= MOST_RULES && root.depth() <= DEEPEST).then_some(Template { root, compiled: None })
+        (is_program && root.all().len() <= MOST_RULES && root.depth() <= DEEPEST)
+            .then_some(Template { root, compiled: None })
     }
 
     /// The program that has this part, within the first rules that give what it needs.

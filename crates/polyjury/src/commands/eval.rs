@@ -7,6 +7,7 @@ use polyjury_case::{Builtin, ScriptEnd, Text, catalogue};
 use polyjury_executor::{Engine, Isolation};
 use polyjury_polyfill::Polyfill;
 use polyjury_report::visible;
+use polyjury_transpiler::Compilation;
 use serde::Serialize;
 
 use crate::cli::{self, Execution};
@@ -83,7 +84,11 @@ pub fn eval(arguments: cli::Eval, config: &Config) -> Result<()> {
     let mut answers = Vec::new();
     for transpiler in &panel.transpilers {
         let host = (Arc::clone(&panel.hosts[0]), None);
-        let result = transpiler.output_for(&code)?.map_or_else(Ok, |output| result_of(&output, &host))?;
+        let result = match &*transpiler.compile_for(&mut *host.0.start(None, None), &code)? {
+            Compilation::Script(output, _) => result_of(output, &host)?,
+            Compilation::Refused => "refuses to lower it".to_owned(),
+            Compilation::Failed(how) => how.clone(),
+        };
         answers.push(Answer { implementation: transpiler.label(), subject: true, result });
     }
     answers.extend(in_parallel(&asked, config.scope(cli::Scope::default()).jobs(), answer)?);

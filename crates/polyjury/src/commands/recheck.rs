@@ -75,7 +75,9 @@ impl<'a> Batch<'a> {
     fn subject(&self) -> Result<Subject<'a>> {
         Ok(match (self.argument.strip_prefix(ENGINE_PREFIX), self.argument.strip_prefix(TRANSPILER_PREFIX)) {
             (Some(name), _) => Subject::Engine(name),
-            (_, Some(name)) => Subject::Transpiler(Transpiler::open(name, self.edition(), &self.config.transpiler)?.into()),
+            (_, Some(name)) => {
+                Subject::Transpiler(Transpiler::open(name, self.edition(), &self.config.transpiler)?.into())
+            }
             _ => Subject::Polyfill(Polyfill::open(self.argument)?.into()),
         })
     }

@@ -88,7 +88,8 @@ impl<'a> Gate<'a> {
         baseline: Option<&'a BaselineFiles>,
     ) -> Result<Gate<'a>> {
         let subjects: Vec<Implementation> = panel.describe().into_iter().filter(|known| known.subject).collect();
-        let mut gate = Gate { subjects, against: BTreeMap::new(), transpilers: BTreeMap::new(), baseline, _checkouts: Vec::new() };
+        let mut gate =
+            Gate { subjects, against: BTreeMap::new(), transpilers: BTreeMap::new(), baseline, _checkouts: Vec::new() };
         let Some(against) = against else { return Ok(gate) };
         ensure!(!gate.subjects.is_empty(), "--against needs a subject to hold against {against}");
         for subject in &gate.subjects {

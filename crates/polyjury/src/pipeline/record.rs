@@ -160,7 +160,7 @@ fn finding(
 /// A transpiler's finding, with the output and the helpers in the place of a source line.
 fn of_transpiler(transpiler: &Transpiler, found: &polyjury_verdict::Finding, plain: Finding) -> Result<Finding> {
     let Some(template) = &found.case.template else { return Ok(plain) };
-    let (lowering, deliberate) = (transpiler.lowering(template)?, transpiler.departure(template, &found.cause, &found.actual));
+    let (lowering, deliberate) = (transpiler.lowering(template)?, transpiler.departure(template, &found.actual));
     let reason = deliberate.as_ref().map(|departure| format!("deliberate: {} ({})", departure.words, departure.url));
     Ok(Finding {
         group: found.group_by_helpers(&plain.implementation, &lowering.helpers),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
-use polyjury_case::syntax::{self, Template};
+use polyjury_case::syntax::{self, Rule, Template};
 use polyjury_case::{Builtin, Case, Outcome, Source, Yield};
 use polyjury_executor::{Cached, Executor, Lazy};
 use polyjury_explore::{Budget, Generation, nestings};
@@ -24,7 +24,8 @@ use crate::worker::{self, Failure, Job, Listener};
 /// A feature has up to eight templates with parameters, which share the cases of one built-in.
 const TEMPLATES_PER_BUDGET: usize = 8;
 /// These sources look for what only a built-in has: a clause, an accuracy, a text to parse, or methods that it relies on.
-const UNUSED_SOURCES: [Source; 5] = [Source::Specification, Source::Accuracy, Source::Patch, Source::Repeat, Source::Reentry];
+const UNUSED_SOURCES: [Source; 5] =
+    [Source::Specification, Source::Accuracy, Source::Patch, Source::Repeat, Source::Reentry];
 const LACKS: &str = "it does not know this syntax, or refuses to lower it";
 
 impl Listener for Vec<String> {
@@ -63,7 +64,8 @@ impl Pipeline<'_> {
                 Some(_) => AcceptedCode::Absent,
                 None => AcceptedCode::Unknown,
             };
-            let seat = Seat { accepted, on_second_host: on(second_host), with_coverage: on(host), ..Seat::new(executor) };
+            let seat =
+                Seat { accepted, on_second_host: on(second_host), with_coverage: on(host), ..Seat::new(executor) };
             jury.add(self.panel.transpiler_member(transpiler), seat);
             seated.extend(std::iter::once(transpiler).chain(old).cloned());
         }
@@ -75,7 +77,8 @@ impl Pipeline<'_> {
     fn failing_rules(&self, feature: &Builtin) -> Result<HashSet<&'static str>> {
         let mut known = self.failing_rules.lock().expect("no thread panics with the lock");
         if known.is_none() && !self.panel.transpilers.is_empty() && !self.panel.has_engine_subjects() {
-            let mut rules = Vec::from_iter(syntax::rules().iter().filter(|rule| rule.is_nestable() && !rule.is_filler()));
+            let mut rules =
+                Vec::from_iter(syntax::rules().iter().filter(|rule| rule.is_nestable() && !rule.is_filler()));
             let cases = Vec::from_iter(rules.iter().filter_map(|rule| Some(Template::alone(rule)?.case())));
             let cases = Vec::from_iter(&cases);
             let expected = self.panel.engines[0].implementation.start_shared(Some(feature)).outcomes(&cases)?;
@@ -98,7 +101,9 @@ impl Pipeline<'_> {
         templates.retain(|template| budget.sources.has(Source::Nesting) || alone.contains(template));
         templates.retain(|template| is_valid(&template.source("f")));
         let candidates = templates.len();
-        templates.retain(|one| alone.contains(one) || one.rules().iter().all(|rule| !failing.contains(rule.name)));
+        // A combined rule is only a frame, and what fails with its fillers says little about its other parts.
+        let may_pass = |rule: &&Rule| rule.is_combined || !failing.contains(rule.name);
+        templates.retain(|one| alone.contains(one) || one.rules().iter().all(may_pass));
         let figures = Yield { candidates, repeats: candidates - templates.len(), ..Yield::default() };
         let mut cases = Vec::from_iter(templates.into_iter().map(Template::case));
         // Our parser misses some early errors. QuickJS has every feature, and the vote gets these outcomes from its cache.
@@ -137,7 +142,9 @@ impl Pipeline<'_> {
                 Ok(generation) => generated.add(generation),
                 Err(Failure::Stopped(stop)) => generated.stop = Some(stop.to_string()),
                 Err(Failure::Refused(why)) => generated.stop = Some(format!("an output cannot be explored: {why}")),
-                Err(Failure::Broken(error)) => return Err(error).context(format!("cannot generate cases for {feature}")),
+                Err(Failure::Broken(error)) => {
+                    return Err(error).context(format!("cannot generate cases for {feature}"));
+                }
             }
             lines.append(&mut own);
         }
@@ -158,7 +165,8 @@ impl Pipeline<'_> {
         if self.executes {
             part.spares = self.add_spares(feature, &mut jury)?;
         }
-        let generate = |generation| self.generate_for_feature(feature, (&mut jury, &transpilers), generation, &places.cases);
+        let generate =
+            |generation| self.generate_for_feature(feature, (&mut jury, &transpilers), generation, &places.cases);
         let generated = self.generation.as_ref().map(generate).transpose()?.unwrap_or_default();
         let judged = execute::execute(self, feature, &mut jury, &places.cases)?;
         let stages = Stages { loaded: &[], explored: &[], generated, specification: None, judged };

@@ -160,11 +160,22 @@ fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
 }
 
 /// Each output is explored as a polyfill of a global function `f`, and held against the template itself.
-fn generate_for(template: Template, scripts: Vec<String>, z3: &Path, budget: Budget, channel: &mut Channel) -> Result<Generation> {
-    let (builtin, original) = (template.as_builtin(), format!("\"use strict\"; {}{EXPOSE_TEMPLATE}", template.source("f")));
+fn generate_for(
+    template: Template,
+    scripts: Vec<String>,
+    z3: &Path,
+    budget: Budget,
+    channel: &mut Channel,
+) -> Result<Generation> {
+    let (builtin, original) =
+        (template.as_builtin(), format!("\"use strict\"; {}{EXPOSE_TEMPLATE}", template.source("f")));
     let polyfill = |source: String| {
         let all = Vec::from_iter(std::iter::once(0..source.len() as u32));
-        Ok(polyjury_explore::Polyfill { script: Script::new(source + EXPOSE_TEMPLATE, all)?, executor: None, slow_host: None })
+        Ok(polyjury_explore::Polyfill {
+            script: Script::new(source + EXPOSE_TEMPLATE, all)?,
+            executor: None,
+            slow_host: None,
+        })
     };
     let mut reference = InProcess::new(&builtin, Some(original.into()), None)?;
     ensure!(reference.has_target()?, "QuickJS does not run the template {}", template.root.rule.name);

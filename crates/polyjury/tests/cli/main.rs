@@ -38,5 +38,6 @@ mod subjects;
 mod support;
 mod surroundings;
 mod survival;
+mod transpilers;
 mod wholeness;
 mod zones;

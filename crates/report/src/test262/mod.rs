@@ -22,6 +22,9 @@ const LONGEST_NAME: usize = 64;
 
 /// The folder of a built-in's tests, below Test262's `test`.
 pub fn folder(builtin: &Builtin) -> String {
+    if builtin.is_syntax() {
+        return format!("language/{}", builtin.short_name());
+    }
     let last = if matches!(builtin.key, Key::Symbol(_)) {
         format!("Symbol.{}", builtin.short_name())
     } else {

@@ -119,7 +119,8 @@ fn wrong_result(case: &Case, step: usize, difference: &Difference, sides: [&Obse
 
 fn thrown(case: &Case, side: &Expectation) -> Option<String> {
     let Expectation::Completion(Completion::Throw(error)) = side else { return None };
-    let of_input = || format!("an input's own exception `{}`", Describer::new(case).value(error).replace('`', "'"));
+    let source = if case.template.is_some() { "" } else { "an input's own exception " };
+    let of_input = || format!("{source}`{}`", Describer::new(case).value(error).replace('`', "'"));
     Some(error.error_type().map_or_else(of_input, with_article))
 }
 

@@ -67,8 +67,10 @@ impl Triage<'_> {
 
     /// Votes on a case again, and proves what it can of any disagreement.
     pub(super) fn examine(&mut self, case: &Case) -> Result<Option<(Disagreement, Proof)>> {
-        if self.age.is_new() {
-            // The two versions have run different cases, which may have left each with another hidden count.
+        let is_transpiler = case.template.is_some() && self.rules.members[self.member].is_polyfill();
+        if self.age.is_new() || is_transpiler {
+            // Two versions have run different cases, which may have left each with another hidden count. A transpiler
+            // has compiled the case together with others.
             self.seat().restart()?;
         }
         self.full_vote_on(case)?.map(|disagreement| self.prove(disagreement)).transpose()

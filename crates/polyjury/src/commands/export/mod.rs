@@ -71,7 +71,8 @@ fn exportable(finding: &Finding) -> Option<(&'static Builtin, &Check)> {
         .check
         .as_ref()
         .filter(|_| finding.verdict == Verdict::Fault && !matches!(finding.kind, Kind::Hang | Kind::Crash))?;
-    Some((catalogue::find(&finding.builtin)?, check))
+    let feature = || catalogue::features().iter().find(|feature| feature.name == finding.builtin);
+    Some((catalogue::find(&finding.builtin).or_else(feature)?, check))
 }
 
 pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
