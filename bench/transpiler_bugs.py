@@ -21,7 +21,7 @@ FEATURES = {
     "block-scoping": r"\blet\b|\{\s*function|for \(const|case ",
     "class-fields": r"\bclass\b",
     "classes": r"\bclass\b",
-    "destructuring": r"[\]}]\s*(=[^=>]|of\b|in\b)|\(\s*[\[{]|,\s*[\[{][^;]*\)\s*(=>|\{)",
+    "destructuring": r"[\]}]\s*(=[^=>]|of\b|in\b)|(\(|\.\.\.)\s*[\[{]|,\s*[\[{][^;]*\)\s*(=>|\{)",
     "exponentiation": r"\*\*",
     "for-await": r"for await",
     "for-of": r"\bof\b",

@@ -83,11 +83,12 @@ fn fetch_package(package: &str, version: Option<&str>) -> Result<fetch::NpmPacka
     }
 }
 
-/// The first line of a complaint that says something, without the positions in it.
+/// The first line of a complaint that says something, without the positions and the ids of threads in it.
 fn gist(complaint: &str) -> String {
     let plain = console::strip_ansi_codes(complaint);
     let line = plain.lines().map(str::trim).find(|line| line.len() > 3).unwrap_or("it gives no reason");
-    let is_position = |word: &&str| word.starts_with('(') && word.ends_with(')') && word.contains(':');
+    let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let is_position = |word: &&str| word.ends_with(')') && word.strip_prefix('(').is_some_and(is_number);
     let words = line.trim_start_matches(['x', '×']).trim_start_matches("unknown file: ").split_whitespace();
     Vec::from_iter(words.filter(|word| !is_position(word))).join(" ").chars().take(LONGEST_COMPLAINT).collect()
 }

@@ -106,13 +106,17 @@ impl Check {
     ///
     /// An asynchronous check evaluates to a promise, which is rejected where the check fails.
     pub fn reproducer(&self) -> String {
-        let script =
-            format!("(function () {{\n  \"use strict\";\n{}\n}})();\n", indent(self.render(&mut Plain)).join("\n"));
+        let mut lines = self.render(&mut Plain);
+        // A transpiler may lower a function differently within another, so the template stands where it stood in the case.
+        let is_template =
+            |line: &String| self.needs.is_strict && line.split('(').next().is_some_and(|head| head.ends_with(" f"));
+        let template = lines.iter().position(is_template).map_or(String::new(), |at| lines.remove(at) + "\n");
+        let script = format!("(function () {{\n  \"use strict\";\n{}\n}})();\n", indent(lines).join("\n"));
         let additions = [(self.leaves_rejection, TOLERATE_REJECTION), (self.hides_rejection, REPORT_REJECTION)];
         let additions: String =
             additions.into_iter().filter(|&(is_needed, _)| is_needed).map(|(_, code)| code).collect();
         let script = if additions.is_empty() { script } else { format!("var checked = {script}{additions}checked;\n") };
-        self.needs.heading() + &script
+        self.needs.heading() + &template + &script
     }
 }
 

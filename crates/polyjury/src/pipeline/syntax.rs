@@ -84,8 +84,14 @@ impl Pipeline<'_> {
             let expected = self.panel.engines[0].implementation.start_shared(Some(feature)).outcomes(&cases)?;
             let mut is_right = vec![false; cases.len()];
             for transpiler in &self.panel.transpilers {
-                let actual = transpiler.on(&self.panel.hosts[0], Some(feature)).outcomes(&cases)?;
-                (0..cases.len()).for_each(|at| is_right[at] |= actual[at].literal() == expected[at].literal());
+                let mut executor = transpiler.on(&self.panel.hosts[0], Some(feature));
+                let in_batches = executor.outcomes(&cases)?;
+                // One template can spoil the others of its batch, so each that fails gets a second try by itself.
+                executor.restart()?;
+                for (at, actual) in in_batches.iter().enumerate() {
+                    let agrees = |actual: &Outcome| actual.literal() == expected[at].literal();
+                    is_right[at] |= agrees(actual) || agrees(&executor.outcome(cases[at])?);
+                }
             }
             let mut is_right = is_right.into_iter();
             rules.retain(|_| is_right.next() == Some(false));
