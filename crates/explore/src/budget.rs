@@ -35,6 +35,8 @@ pub struct Budget {
     /// Whether the suite gets only a sample of the cases on which every subject gives just the reference's outcome.
     pub samples_agreement: bool,
     pub is_in_depth: bool,
+    /// Whether nothing is executed symbolically, not even to measure the branches that the cases cover.
+    pub is_untraced: bool,
     /// Whether an engine is among the subjects.
     pub is_for_engines: bool,
     /// In a gate: how often the search may be repeated from the cases that run changed code.

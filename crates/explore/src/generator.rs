@@ -149,6 +149,7 @@ pub fn generate(
         }
     }
     search.give_turn(&mut (Source::Specification, &mut Specified(specified)), 1)?;
+    scripts.retain(|_| !search.budget.is_untraced);
     let mut symbolic = Symbolic::new(builtin, scripts, z3, &search.budget, seed)?;
     let mut was_cut_short = pass((&seeds, &literals), seed, &mut search, &mut symbolic)?;
 

@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use anyhow::Result;
 use polyjury_case::catalogue;
 use polyjury_engines::exposed;
 use polyjury_polyfill::Polyfill;
 use polyjury_report::Omission;
 
 use crate::panel::{Panel, engine_label};
+use crate::parallel::in_parallel;
 use crate::worker::{self, Job};
 
 fn reason(name: &str) -> &'static str {
@@ -38,7 +40,7 @@ pub fn outside_catalogue(polyfill: &Polyfill) -> Vec<String> {
     worker::ask::<BTreeSet<String>>(&Job::LeftOut { polyfill: polyfill.clone() }).map_or(Vec::new(), Vec::from_iter)
 }
 
-pub fn of_subjects(panel: &Panel) -> Vec<Omission> {
+pub fn of_subjects(panel: &Panel, jobs: usize) -> Result<Vec<Omission>> {
     let mut omissions = Vec::new();
     for engine in panel.engines.iter().filter(|engine| engine.is_subject).map(|engine| &engine.implementation) {
         let label = engine_label(engine);
@@ -48,8 +50,7 @@ pub fn of_subjects(panel: &Panel) -> Vec<Omission> {
             Err(error) => crate::output::warn(&format!("cannot list what else {label} has: {error:#}")),
         }
     }
-    for polyfill in panel.polyfills.iter().filter(|one| one.is_subject).map(|one| &one.implementation) {
-        omissions.extend(by_reason(&polyfill.label, outside_catalogue(polyfill)));
-    }
-    omissions
+    let polyfills = Vec::from_iter(panel.polyfills.iter().filter(|one| one.is_subject).map(|one| &one.implementation));
+    let of_polyfills = in_parallel(&polyfills, jobs, |one| Ok(by_reason(&one.label, outside_catalogue(one))))?;
+    Ok(omissions.into_iter().chain(of_polyfills.into_iter().flatten()).collect())
 }

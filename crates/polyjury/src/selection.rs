@@ -12,6 +12,7 @@ use polyjury_report::{Report, Shard, Target};
 use crate::gate::Gate;
 use crate::omissions::outside_catalogue;
 use crate::panel::Panel;
+use crate::parallel::in_parallel;
 use crate::task::Task;
 use crate::worker::offers_in_worker;
 
@@ -41,6 +42,7 @@ pub fn select(
     gate: &Gate<'_>,
     patterns: &[String],
     suite: Option<&BTreeSet<String>>,
+    jobs: usize,
 ) -> Result<Vec<Task>> {
     let is_plain = |name: &String| catalogue::find(name).is_some();
     let named: Option<Vec<&String>> = match suite {
@@ -48,8 +50,10 @@ pub fn select(
         None => (!patterns.is_empty() && patterns.iter().all(is_plain)).then(|| patterns.iter().collect()),
     };
     let mut all_offers: Vec<Vec<Offer>> = Vec::new();
-    for polyfill in panel.polyfills.iter().map(|participant| &participant.implementation) {
-        all_offers.push(match (offers_in_worker(polyfill, named.is_none()), all_offers.last()) {
+    let polyfills = Vec::from_iter(panel.polyfills.iter().map(|participant| &participant.implementation));
+    let answers = in_parallel(&polyfills, jobs, |polyfill| Ok(offers_in_worker(polyfill, named.is_none())))?;
+    for (polyfill, answer) in polyfills.iter().zip(answers) {
+        all_offers.push(match (answer, all_offers.last()) {
             // Each built-in of the first half is then inconclusive in the second, with the reason.
             (Err(_), Some(first_half)) if polyfill.is_import_half() => first_half.clone(),
             (offers, _) => offers?,

@@ -128,7 +128,12 @@ impl Executor for Lowered {
         }
         self.compile_new(cases)?;
         let lowered = Vec::from_iter(cases.iter().map(|case| self.lowered(case)));
-        let mut runs = self.host.run(&Vec::from_iter(lowered.iter().flatten()), mode)?.into_iter();
+        // Every request holds a whole output, so they are not all made at once.
+        let (runnable, mut runs) = (Vec::from_iter(lowered.iter().flatten()), Vec::new());
+        for some in runnable.chunks(2 * BATCH) {
+            runs.extend(self.host.run(some, mode.clone())?);
+        }
+        let mut runs = runs.into_iter();
         Ok(lowered.into_iter().filter_map(|own| own.map_or_else(|end| Some(end.into()), |_| runs.next())).collect())
     }
 

@@ -19,7 +19,7 @@ use crate::tool::{COMMAND, Profile, TARGETS, TOOLS, Tool};
 
 pub const PREFIX: &str = "transpiler:";
 /// At this many the cache is emptied. An output with its helpers has some 20 KiB.
-const MOST_COMPILATIONS: usize = 2000;
+const MOST_COMPILATIONS: usize = 500;
 /// Of a tool's complaint. The rest is mostly an excerpt of the source, or a stack.
 const LONGEST_COMPLAINT: usize = 160;
 

@@ -95,7 +95,9 @@ pub fn audit(arguments: cli::Audit, config: Config) -> Result<Ending> {
     let max_cases = effort.max_cases.or(DEFAULT_CASES.try_into().ok().filter(|_| effort.time.is_none()));
     let generation =
         Generation { effort: Effort { max_cases, ..effort }, without: UNUSED_SOURCES.into(), ..Generation::default() };
-    let plan = Plan::on(&config, panel, scope, execution, conclusion.baseline.as_ref())?.with_generation(generation);
+    let plan = Plan::on(&config, panel, scope, execution, conclusion.baseline.as_ref())?
+        .with_generation(generation)
+        .untraced();
     // A proposal that the catalogue lacks is in no engine yet, so there is nothing to compare it with.
     let mut tasks = plan.tasks(None)?;
     tasks.retain(|task| catalogue::find(&task.name).is_some());

@@ -139,9 +139,14 @@ impl<'a> Plan<'a> {
         Plan { budget: Some(Budget { is_for_engines, ..generation.effort.budget(sources) }), lateness, ..self }
     }
 
+    /// For a run that shows no branch coverage, and has no source that executes symbolically.
+    pub fn untraced(self) -> Plan<'a> {
+        Plan { budget: self.budget.clone().map(|budget| Budget { is_untraced: true, ..budget }), ..self }
+    }
+
     /// `suite` holds the names in a suite that is being run.
     pub fn tasks(&self, suite: Option<&BTreeSet<String>>) -> Result<Vec<Task>> {
-        let mut tasks = selection::select(&self.panel, &self.gate, &self.scope.builtins, suite)?;
+        let mut tasks = selection::select(&self.panel, &self.gate, &self.scope.builtins, suite, self.scope.jobs())?;
         if self.skips_unchanged {
             self.gate.mark_unchanged(&self.panel, &mut tasks)?;
         }
@@ -228,7 +233,7 @@ impl<'a> Plan<'a> {
             ulps: self.execution.ulps,
             implementations: self.panel.describe(),
             packages: provenance::of_subjects(&self.panel),
-            omissions: if is_whole { omissions::of_subjects(&self.panel) } else { Vec::new() },
+            omissions: if is_whole { omissions::of_subjects(&self.panel, self.scope.jobs())? } else { Vec::new() },
             changes,
             ..Report::default()
         };

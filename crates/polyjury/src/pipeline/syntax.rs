@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use polyjury_case::syntax::{self, Rule, Template};
 use polyjury_case::{Builtin, Case, Outcome, Source, Yield};
-use polyjury_executor::{Cached, Executor, Lazy};
+use polyjury_executor::{Cached, Engine, Executor, Lazy};
 use polyjury_explore::{Budget, Generation, nestings};
 use polyjury_report::Status;
 use polyjury_system::text_file;
@@ -43,7 +43,7 @@ impl Listener for Vec<String> {
 impl Pipeline<'_> {
     /// Gives a seat to each transpiler that has the feature, and returns those with their accepted versions.
     fn seat_transpilers(&self, feature: &Builtin, jury: &mut Jury, part: &mut Part) -> Result<Vec<Arc<Transpiler>>> {
-        let ([host, second_host], mut seated) = (&self.panel.hosts, Vec::new());
+        let (host, mut seated) = (&self.panel.hosts[0], Vec::new());
         for transpiler in &self.panel.transpilers {
             let (label, mut executor) = (transpiler.label(), transpiler.on(host, Some(feature)));
             let old = self.gate.transpiler(&label);
@@ -55,7 +55,7 @@ impl Pipeline<'_> {
                 });
                 continue;
             }
-            let on = |host| {
+            let on = |host: &Arc<Engine>| {
                 let executor = transpiler.on(host, Some(feature));
                 Lazy::new(move || Some(executor))
             };
@@ -64,8 +64,16 @@ impl Pipeline<'_> {
                 Some(_) => AcceptedCode::Absent,
                 None => AcceptedCode::Unknown,
             };
-            let seat =
-                Seat { accepted, on_second_host: on(second_host), with_coverage: on(host), ..Seat::new(executor) };
+            // Syntax that a tool leaves as it is meets the host's own bugs, so only a host with the feature can clear it.
+            let mut hosts = std::iter::once(&self.panel.hosts[1]).chain(self.spares.confined(&feature.name));
+            let bare_host = host.start_shared(None);
+            let seat = Seat {
+                accepted,
+                on_second_host: hosts.find(|other| other.has(feature)).map(on).unwrap_or_default(),
+                bare_host: Lazy::new(move || Some(bare_host)),
+                with_coverage: on(host),
+                ..Seat::new(executor)
+            };
             jury.add(self.panel.transpiler_member(transpiler), seat);
             seated.extend(std::iter::once(transpiler).chain(old).cloned());
         }

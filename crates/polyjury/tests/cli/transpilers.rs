@@ -34,6 +34,8 @@ fn a_transpiler_that_returns_its_input_has_no_fault_even_where_its_host_has() {
     // QuickJS spreads no characters of a string into an object.
     let out = project("").run("check transpiler:same --builtin syntax.spread --max-cases 400").ends_with(0).out;
     assert!(out.contains("transpiler:same: 1 feature tested for es5") && out.contains("no faults"), "{out}");
+    // It also shares a loop's variable among closures after a `continue`. Boa lacks `using`, and cannot show that.
+    project("").run("check transpiler:same --builtin syntax.using --max-cases 400").ends_with(0);
 }
 
 #[test]
