@@ -48,7 +48,7 @@ fn a_rule_gets_the_function_that_it_needs() {
 #[test]
 fn a_nesting_shrinks_to_each_of_its_parts() {
     let simpler = nested(&["arrow", "power", "negation"]).simpler();
-    for part in [&["arrow"][..], &["power"], &["arrow", "negation"], &["power", "negation"]] {
+    for part in [&["arrow"][..], &["negation"], &["arrow", "negation"], &["power", "negation"]] {
         assert!(simpler.contains(&nested(part)), "{part:?}");
     }
 }

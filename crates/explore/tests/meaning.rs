@@ -9,7 +9,7 @@ use std::mem::ManuallyDrop;
 use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{
     Action, Builtin, Case, Completion, ObjectKind, Observation, Outcome, Reply, Seen, Snapshot, Source, Step, Text,
-    Value, catalogue, samples,
+    Value, catalogue, samples, syntax,
 };
 use polyjury_engines::quickjs::{CASE_BUDGET, Realm};
 use polyjury_engines::wire;
@@ -273,6 +273,10 @@ fn the_harness_and_the_script_agree_on_generated_cases() {
         if position % FRACTION == 0 || stored(builtin).next().is_some() || is_needed {
             comparison.run(builtin, stored(builtin).chain(generated(builtin)));
         }
+    }
+    for feature in catalogue::features() {
+        let alone = syntax::rules_of(feature).filter(|rule| rule.is_lead).filter_map(syntax::Template::alone);
+        comparison.run(feature, alone.map(|template| (template.case(), Source::Nesting)));
     }
     comparison.assert_agreement();
     let left_out = [

@@ -62,8 +62,8 @@
       note(site, false);
       return site !== edited;
     },
-    $pjIs: function (position) { return edit === position; },
-    $pjResult: function () { return edit(); },
+    $pjPicks: function (position) { return edit === position; },
+    $pjGives: function () { return edit(); },
     // Gives the steps and the sites since the last call, and sets the edit and the limit for what follows.
     $pjSwitch: function (site, next, limit) {
       var record = steps + ran;

@@ -99,8 +99,8 @@ impl Marker<'_> {
 
     fn end_block(&mut self, span: Span, BlockEnd { ends_function, variables, jumps }: BlockEnd) {
         let site = self.site(span, Switch::Exit { variables: variables.len(), ends_function });
-        let choices = variables.iter().enumerate().map(|(position, name)| format!("$pjIs({position}) ? {name} : "));
-        self.insert(span.end, format!("; if (!$pjRuns({site})) return {}$pjResult();", String::from_iter(choices)));
+        let choices = variables.iter().enumerate().map(|(position, name)| format!("$pjPicks({position}) ? {name} : "));
+        self.insert(span.end, format!("; if (!$pjRuns({site})) return {}$pjGives();", String::from_iter(choices)));
         for jump in jumps {
             let site = self.site(span, Switch::Jump);
             self.insert(span.end, format!(" if (!$pjRuns({site})) {jump};"));

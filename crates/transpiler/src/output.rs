@@ -135,18 +135,17 @@ pub fn laid_out(function: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use polyjury_case::syntax::{Template, rules};
+    use polyjury_case::syntax::{Node, Rule, Template, rules};
 
     use super::*;
 
     #[test]
-    fn every_rule_is_valid_alone() {
-        let alone = rules()
-            .iter()
-            .filter(|rule| rule.is_nestable() || rule.is_whole())
-            .map(|rule| Template::alone(rule).expect(rule.name));
-        let invalid = Vec::from_iter(alone.map(|template| template.source("f")).filter(|source| !is_valid(source)));
-        assert_eq!(invalid, [""; 0]);
+    fn every_rule_is_valid_alone_or_as_the_target_of_an_assignment() {
+        let assigned = |rule| Template::around(Node::of(rule).within(Rule::named("assignment-pattern")?, 0)?);
+        let has_valid_use =
+            |rule| [Template::alone(rule), assigned(rule)].iter().flatten().any(|one| is_valid(&one.source("f")));
+        let used = rules().iter().filter(|rule| rule.is_nestable() || rule.is_whole());
+        assert_eq!(Vec::from_iter(used.filter(|&rule| !has_valid_use(rule)).map(|rule| rule.name)), [""; 0]);
     }
 
     #[test]

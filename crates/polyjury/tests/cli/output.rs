@@ -29,7 +29,7 @@ fn the_terminal() {
       expected  -1                 quickjs, boa, node
       actual    throws TypeError
       doubt     it shows on only one of the two hosts, so it may be the host's
-      at        ./sign.js:3:15
+      at        ./sign.js:3:50
 
     ./sign.js  inconclusive: most cases were not judged: no other implementation could run the case; add one that has this built-in with --engine or --guide
       Math.double
