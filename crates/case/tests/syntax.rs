@@ -57,6 +57,8 @@ fn a_nesting_shrinks_to_each_of_its_parts() {
 fn a_stored_template_can_only_name_rules() {
     let template = nested(&["arrow", "power"]);
     assert_eq!(serde_json::from_str::<Template>(&serde_json::to_string(&template).unwrap()).unwrap(), template);
+    let stored: Template = serde_json::from_str(r#"["observe",[["power",[["one",[]]]]]]"#).unwrap();
+    assert_eq!(stored.source("f"), "function f() { return 2 ** 1; }");
     let complaint = |json: &str| serde_json::from_str::<Template>(json).unwrap_err().to_string();
     assert!(complaint(r#"["process.exit()", []]"#).contains("has no rule"));
     assert!(complaint(r#"["observe", [["break", []]]]"#).contains("has other holes"));

@@ -8,7 +8,7 @@ use polyjury_verdict::{Kind, Verdict};
 
 use crate::{Finding, Target, count};
 
-/// Two findings that share a rule are often two bugs. From this many on, they were nearly always one in the five tools.
+/// Two findings that share a rule are often two bugs. From this many on, one bug in that rule is the likelier reading.
 const FEWEST_ALIKE: usize = 3;
 
 /// An implementation, a rule, and a way of going wrong.
@@ -23,9 +23,9 @@ fn likenesses(finding: &Finding) -> Vec<Likeness<'_>> {
         .enumerate()
         .filter(|&(at, rule)| rules.len() == 2 || (rules.len() > 2 && (at > 0 || !is_needed(rule))));
     // Wrong values differ from program to program, and errors do not.
-    let error = if matches!(finding.kind, Kind::Exception | Kind::Crash) { finding.actual.as_str() } else { "" };
-    let error =
-        if finding.kind == Kind::Crash || error.contains(" with ") || error.starts_with("throws") { error } else { "" };
+    let is_error = ["throws ", "rejects "].iter().any(|start| finding.actual.starts_with(start));
+    let has_error = finding.kind == Kind::Crash || (finding.kind == Kind::Exception && is_error);
+    let error = if has_error { finding.actual.as_str() } else { "" };
     suspects
         .map(|(_, rule)| (finding.implementation.as_str(), rule.name, finding.verdict, finding.kind, error))
         .collect()
