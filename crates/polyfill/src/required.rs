@@ -7,6 +7,7 @@ use polyjury_case::Text;
 
 use crate::Polyfill;
 use crate::assembly::Assembly;
+use crate::confinement::package_of;
 use crate::resolve::{Condition, Files, Target};
 
 /// An expression for a `require` that gives these modules of one package, as a script in the folder would get them.
@@ -17,17 +18,7 @@ pub fn require_function(folder: &Path, specifiers: &[String]) -> Result<String> 
         _ => bail!("the output requires {specifier:?}, which is not installed"),
     };
     let entries = specifiers.iter().map(resolve).collect::<Result<Vec<_>>>()?;
-    let is_package = |above: &&Path| {
-        above.parent().is_some_and(|parent| {
-            let holder = if parent.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@")) {
-                parent.parent()
-            } else {
-                Some(parent)
-            };
-            holder.is_some_and(|holder| holder.ends_with("node_modules")) && above.join("package.json").is_file()
-        })
-    };
-    let root = entries.first().and_then(|entry| entry.ancestors().find(is_package));
+    let root = entries.first().and_then(|entry| Some(package_of(entry)?.0));
     let root = root.with_context(|| format!("the output requires {specifiers:?}, which is in no installed package"))?;
     let package = Polyfill::installed("the helpers", root)?;
     let mut assembly = Assembly::new(&package);

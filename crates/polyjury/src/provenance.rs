@@ -32,7 +32,7 @@ fn package(polyfill: &Polyfill) -> Package {
 pub fn of_subjects(panel: &Panel) -> BTreeMap<String, Package> {
     let subjects = panel.polyfills.iter().filter(|one| one.is_subject).map(|one| &one.implementation);
     let transpilers = panel.transpilers.iter().map(|transpiler| {
-        let (name, version) = (transpiler.package.map(str::to_owned), transpiler.version.clone());
+        let (name, version) = (transpiler.package().map(str::to_owned), transpiler.version.clone());
         let folder = relative(&transpiler.folder, Path::new(".")).filter(|_| !transpiler.is_fetched);
         (transpiler.label(), Package { name, version, folder, ..Package::default() })
     });

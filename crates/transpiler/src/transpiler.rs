@@ -40,9 +40,7 @@ pub struct Transpiler {
     pub target: String,
     /// Differs between two that may compile differently.
     pub build: String,
-    /// The name of its npm package, unless it is a command.
-    pub package: Option<&'static str>,
-    /// That package's folder, or the one in which the command runs.
+    /// The folder of its npm package, or the one in which its command runs.
     pub folder: PathBuf,
     pub is_fetched: bool,
     pub(crate) tool: &'static Tool,
@@ -129,7 +127,6 @@ impl Transpiler {
             name: name.to_owned(),
             // A build of the user's can change without any sign.
             build: format!("{target} {options} {:?}", (!is_fetched).then(SystemTime::now)),
-            package: Some(tool.package).filter(|package| !package.is_empty()),
             refusals: tool.refusals.iter().map(|&own| own.to_owned()).chain(profile.refusals).collect(),
             process: Mutex::new(process),
             compilations: Mutex::default(),
@@ -145,6 +142,11 @@ impl Transpiler {
 
     fn script_of(tool: &Tool) -> String {
         format!("{}{}", tool.script, include_str!("../js/start.js"))
+    }
+
+    /// The name of its npm package, unless it is a command.
+    pub fn package(&self) -> Option<&'static str> {
+        Some(self.tool.package).filter(|package| !package.is_empty())
     }
 
     /// Such as `transpiler:swc@1.16.32`.

@@ -120,6 +120,10 @@ pub fn features() -> &'static [Builtin] {
     &catalogue().features
 }
 
+pub fn feature(name: &str) -> Option<&'static Builtin> {
+    features().iter().find(|feature| feature.name == name)
+}
+
 pub(crate) fn syntax_rules() -> &'static [syntax::Rule] {
     &catalogue().syntax_rules
 }

@@ -119,7 +119,7 @@ impl Pipeline<'_> {
     }
 
     pub(super) fn one(&self, task: &Task, spared: &Spared) -> Result<Part> {
-        if let Some(feature) = catalogue::features().iter().find(|feature| feature.name == task.name) {
+        if let Some(feature) = catalogue::feature(&task.name) {
             return self.one_feature(feature, spared);
         }
         let mut part = Part::default();

@@ -21,9 +21,9 @@ use super::{Part, Pipeline, Spared, execute, status};
 use crate::suite;
 use crate::worker::{self, Failure, Job, Listener};
 
-/// A feature has up to eight templates with parameters, which share the cases of one built-in.
+/// Each template with parameters gets this fraction of a built-in's cases. The largest features have about this many.
 const TEMPLATES_PER_BUDGET: usize = 8;
-/// These sources look for what only a built-in has: a clause, an accuracy, a text to parse, or methods that it relies on.
+/// These sources look for what only a built-in has: a clause, an accuracy, methods that it relies on, or state between calls.
 const UNUSED_SOURCES: [Source; 5] =
     [Source::Specification, Source::Accuracy, Source::Patch, Source::Repeat, Source::Reentry];
 const LACKS: &str = "it does not know this syntax, or refuses to lower it";
@@ -85,9 +85,9 @@ impl Pipeline<'_> {
     fn failing_rules(&self, feature: &Builtin) -> Result<HashSet<&'static str>> {
         let mut known = self.failing_rules.lock().expect("no thread panics with the lock");
         if known.is_none() && !self.panel.transpilers.is_empty() && !self.panel.has_engine_subjects() {
-            let mut rules =
-                Vec::from_iter(syntax::rules().iter().filter(|rule| rule.is_nestable() && !rule.is_filler()));
-            let cases = Vec::from_iter(rules.iter().filter_map(|rule| Some(Template::alone(rule)?.case())));
+            let rules = syntax::rules().iter().filter(|rule| rule.is_nestable() && !rule.is_filler());
+            let (names, cases): (Vec<_>, Vec<_>) =
+                rules.filter_map(|rule| Some((rule.name, Template::alone(rule)?.case()))).unzip();
             let cases = Vec::from_iter(&cases);
             let expected = self.panel.engines[0].implementation.start_shared(Some(feature)).outcomes(&cases)?;
             let mut is_right = vec![false; cases.len()];
@@ -101,9 +101,8 @@ impl Pipeline<'_> {
                     is_right[at] |= agrees(actual) || agrees(&executor.outcome(cases[at])?);
                 }
             }
-            let mut is_right = is_right.into_iter();
-            rules.retain(|_| is_right.next() == Some(false));
-            *known = Some(rules.iter().map(|rule| rule.name).collect());
+            *known =
+                Some(names.into_iter().zip(is_right).filter(|(_, is_right)| !is_right).map(|(name, _)| name).collect());
         }
         Ok(known.clone().unwrap_or_default())
     }

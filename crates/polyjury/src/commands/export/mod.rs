@@ -71,8 +71,7 @@ fn exportable(finding: &Finding) -> Option<(&'static Builtin, &Check)> {
         .check
         .as_ref()
         .filter(|_| finding.verdict == Verdict::Fault && !matches!(finding.kind, Kind::Hang | Kind::Crash))?;
-    let feature = || catalogue::features().iter().find(|feature| feature.name == finding.builtin);
-    Some((catalogue::find(&finding.builtin).or_else(feature)?, check))
+    Some((catalogue::find(&finding.builtin).or_else(|| catalogue::feature(&finding.builtin))?, check))
 }
 
 pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
