@@ -201,9 +201,9 @@ impl Case {
 
     /// Whether it calls the built-in in a realm that is left as it is, on values over which no loop takes long.
     pub fn is_quick_call(&self) -> bool {
-        let is_hot = self.focal().action == Action::CallAs(crate::Manner::Hot);
+        let is_repeated = matches!(self.focal().action, Action::CallAs(crate::Manner::Hot | crate::Manner::Deep));
         !(self.is_shape()
-            || is_hot
+            || is_repeated
             || self.is_large()
             || self.patch().is_some()
             || self.may_loop_long()

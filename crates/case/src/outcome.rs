@@ -31,6 +31,8 @@ pub enum Outcome {
     Timeout,
     /// The process died. The text says how.
     Crash(Arc<str>),
+    /// The implementation had crashed on so many of the cases before this one that it was given no more.
+    Abandoned,
 }
 
 impl Outcome {
@@ -39,6 +41,18 @@ impl Outcome {
     /// How the text of a crash starts where it is a transpiler's.
     pub const DOES_NOT_COMPILE: &str = "fails to compile";
     pub const DOES_NOT_PARSE: &str = "emits code that does not parse";
+
+    /// The reply that stands for [`Outcome::Abandoned`].
+    pub const ABANDONED: &str = "abandoned";
+    /// In the text of a crash, this comes before the innermost calls of its stack.
+    pub const SITE: &str = ", raised in ";
+
+    /// For a crash whose stack is known: the sort of report and the innermost calls. Values in the report are left out.
+    pub fn crash_site(&self) -> Option<String> {
+        let Outcome::Crash(how) = self.literal() else { return None };
+        let (what, calls) = how.rsplit_once(Outcome::SITE)?;
+        Some(what.replace(|letter: char| letter.is_ascii_digit() || letter == '-', "") + " " + calls)
+    }
 
     pub fn compilation_failure(&self) -> Option<&'static str> {
         let Outcome::Crash(how) = self else { return None };
@@ -56,6 +70,7 @@ impl Outcome {
             "unbuilt" => Outcome::Unreadable("its own class fails to build the inputs".into()),
             "limit" => Outcome::Limit(Box::new(Outcome::Unreadable("too large or too deep to record".into()))),
             "timeout" => Outcome::Timeout,
+            Outcome::ABANDONED => Outcome::Abandoned,
             _ => match (reply.strip_prefix("open "), reply.strip_prefix("limit ")) {
                 (Some(text), _) => Outcome::Open(Box::new(finished(text))),
                 (_, Some(text)) => Outcome::Limit(Box::new(finished(text))),
@@ -405,6 +420,7 @@ pub enum ScriptEnd {
     LeftRejection,
     Threw(String),
     Hung,
+    /// How, in one line. Any further lines are the report of a sanitizer or an assertion.
     Crashed(String),
     /// It met a limit, or its promise never settled.
     Undecided,

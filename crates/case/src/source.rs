@@ -30,11 +30,13 @@ pub enum Source {
     Patch,
     /// A template without parameters, from the grammar of syntax.
     Nesting,
+    /// A mutant that takes a new edge in an engine's own build.
+    Edge,
 }
 
 impl Source {
     /// The names of those that can be switched off.
-    pub const OPTIONAL: [&str; 19] = [
+    pub const OPTIONAL: [&str; 20] = [
         "path",
         "implicit",
         "probe",
@@ -54,6 +56,7 @@ impl Source {
         "repeat",
         "patch",
         "nesting",
+        "edge",
     ];
 }
 

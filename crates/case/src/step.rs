@@ -62,6 +62,8 @@ pub enum Action {
 pub enum Manner {
     /// The last of enough calls to be compiled. Their number is open, so they must have no effects.
     Hot,
+    /// It is made with the stack as good as full, and again with a little more room for as long as it throws.
+    Deep,
     /// Each operand that is a string is made by joining its halves, which gives a rope.
     Joined,
     /// Each is cut from a longer string, which gives a view of that.

@@ -59,7 +59,7 @@ fn check_action(step: &Step) -> Result<()> {
     let count = step.args.len();
     let fits = match &step.action {
         Action::Call | Action::Construct | Action::Shape | Action::Invoke(_) | Action::Apply | Action::New => true,
-        Action::CallAs(Manner::Hot) => !step.operands().any(|operand| operand.any(&may_notice_calls)),
+        Action::CallAs(Manner::Hot | Manner::Deep) => !step.operands().any(|operand| operand.any(&may_notice_calls)),
         Action::CallAs(Manner::Spread) => {
             step.args.last().is_some_and(|last| last.large_size() > 0 && last.type_name() == "array")
         }

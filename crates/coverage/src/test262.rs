@@ -20,6 +20,22 @@ fn listed<'a>(front_matter: &'a str, key: &str) -> Vec<&'a str> {
     words.filter(|word| !word.is_empty() && *word != "-").collect()
 }
 
+fn front_matter(test: &str) -> &str {
+    test.split_once("/*---").and_then(|(_, rest)| rest.split_once("---*/")).map_or("", |(inside, _)| inside)
+}
+
+pub fn is_async(test: &str) -> bool {
+    listed(front_matter(test), "flags:").contains(&"async")
+}
+
+/// The test after a harness, as sloppy code and as strict code, unless its flags rule one out.
+pub fn in_each_mode(test: &str, harness: &str) -> Vec<String> {
+    let flags = listed(front_matter(test), "flags:");
+    let modes = [("", "onlyStrict"), ("\"use strict\";\n", "noStrict")];
+    let modes = modes.into_iter().filter(|(_, unless)| !flags.contains(unless));
+    modes.map(|(directive, _)| format!("{directive}{harness}\n{test}")).collect()
+}
+
 /// The tests in a folder, sorted. With `deep`, those in the folders below it too.
 pub fn files(folder: &Path, deep: bool) -> Vec<PathBuf> {
     let mut entries: Vec<PathBuf> =
@@ -54,8 +70,7 @@ impl Checkout {
 
     /// The test with its harness, in each mode that it runs in. None if it cannot run here.
     pub fn scripts(&self, test: &str) -> Result<Vec<String>> {
-        let front_matter =
-            test.split_once("/*---").and_then(|(_, rest)| rest.split_once("---*/")).map_or("", |(inside, _)| inside);
+        let front_matter = front_matter(test);
         let flags = listed(front_matter, "flags:");
         if flags.contains(&"module")
             || listed(front_matter, "features:").iter().any(|feature| UNSUPPORTED.contains(feature))
@@ -73,10 +88,6 @@ impl Checkout {
             std::fs::read_to_string(self.root.join("harness").join(name))
                 .with_context(|| format!("{} has no harness/{name}", self.root.display()))
         };
-        let harness = includes.map(read).collect::<Result<Vec<_>>>()?.join("\n");
-        let modes = [("", "onlyStrict"), ("\"use strict\";\n", "noStrict")]
-            .into_iter()
-            .filter(|(_, unless)| !flags.contains(unless));
-        Ok(modes.map(|(directive, _)| format!("{directive}{harness}\n{test}")).collect())
+        Ok(in_each_mode(test, &includes.map(read).collect::<Result<Vec<_>>>()?.join("\n")))
     }
 }

@@ -61,8 +61,8 @@ function createSteps(natives, value, mayCompile) {
     patch: patch
   };
 
-  /** Each gets a source of its own, or the engine would go by what it has learnt from an earlier one. */
-  function hotCall(source) {
+  /** For a hot or a deep call. Each gets a source of its own, or the engine would go by what it has learnt from an earlier one. */
+  function callThrough(source) {
     var caller = need(natives.attempt("return " + source + "; /* " + hotCallers++ + " */"));
     return function (receiver, args, step, run) {
       var operands = [run.target.value, receiver];
@@ -129,7 +129,8 @@ function createSteps(natives, value, mayCompile) {
       if (i) step.args[i - 1] = built; else step.receiver = built;
       if (inputs) inputs[i] = built;
     }
-    if (wire.hotCaller && mayCompile) step.act = hotCall(wire.hotCaller);
+    if (wire.hotCaller && mayCompile) step.act = callThrough(wire.hotCaller);
+    if (wire.deepCaller) step.act = callThrough(wire.deepCaller);
     if (wire.spreads) step.act = spreadCall;
     if (!inputs) equip(step, wire);
     return step;

@@ -68,6 +68,10 @@ impl Realm {
     /// The harness's reply. It starts with `!` if this realm must not be used again.
     pub fn ask(&mut self, request: &str) -> String {
         REJECTIONS.set(0);
+        // No script can catch the end of Boa's stack.
+        if crate::wire::fills_stack(request) {
+            return "unsupported".to_owned();
+        }
         // The harness catches every exception, so an error here is one of Boa's uncatchable run-time limits.
         let answer = self.try_ask(request).ok().flatten().unwrap_or_else(|| "!limit".to_owned());
         reply::noting_rejections(request, answer, REJECTIONS.get())

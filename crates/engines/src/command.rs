@@ -33,7 +33,7 @@ impl EngineCommand {
 
     pub(crate) fn running(&self, script: &Path) -> Command {
         let mut command = self.bare();
-        for argument in &self.profile.arguments {
+        for argument in &self.profile.arguments() {
             match (argument.as_str(), &self.package) {
                 ("{package}", Some(package)) => command.arg(package),
                 ("{pythonmonkey.py}", _) => command.arg(include_str!("../js/hosts/pythonmonkey.py")),

@@ -8,6 +8,15 @@ use crate::profile::Profile;
 
 /// No case may depend on the user's time zone or language, and no reply may be coloured.
 const FIXED: [(&str, &str); 3] = [("TZ", "UTC"), ("LC_ALL", "C.UTF-8"), ("NO_COLOR", "1")];
+/// A huge allocation is to fail as it does without a sanitizer, and freed memory must not count much against our limit.
+/// polyjury symbolizes a stack itself. A failed assertion and a trap get a stack too.
+const SANITIZER_OPTIONS: [(&str, &str); 2] = [
+    (
+        "ASAN_OPTIONS",
+        "allocator_may_return_null=1:max_allocation_size_mb=512:quarantine_size_mb=64:symbolize=0:handle_abort=1:handle_sigill=1",
+    ),
+    ("UBSAN_OPTIONS", "print_stacktrace=1:symbolize=0"),
+];
 const ALWAYS_UNSET: [&str; 2] = ["NODE_OPTIONS", "RUST_BACKTRACE"];
 /// Variables such as `NODE_VERSION` and `BUN_INSTALL` tell a shim which program to start, so `*` spares them.
 const SHIM_ENDINGS: [&str; 4] = ["_VERSION", "_VERSIONS", "_INSTALL", "_HOME"];
@@ -27,4 +36,9 @@ pub fn apply(profile: &Profile, command: &mut Command) {
         }
     }
     command.envs(FIXED).envs(&profile.environment);
+    for (name, ours) in SANITIZER_OPTIONS.into_iter().filter(|_| profile.is_users_own) {
+        // The last of two settings counts.
+        let theirs = profile.environment.get(name).cloned().or_else(|| std::env::var(name).ok());
+        command.env(name, format!("{ours}:{}", theirs.unwrap_or_default()));
+    }
 }

@@ -47,7 +47,7 @@ pub fn script(driver: &str, runs_cases: bool, requests: Option<&[&str]>) -> Stri
         format!("[{}]", literals.join(",\n"))
     });
     format!(
-        "(function () {{\n{driver}\ndrive(function () {{ return {}; }}, {list},\n{TEST_HOST});\n}})();\n",
+        "(function () {{\n{driver}\nreturn drive(function () {{ return {}; }}, {list},\n{TEST_HOST});\n}})();\n",
         harness(runs_cases, false)
     )
 }

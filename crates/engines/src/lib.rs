@@ -4,21 +4,26 @@
 //! engines do so in a copy of the polyjury executable; see [`worker`].
 
 mod boa;
+mod browser;
 mod bulk;
 mod command;
 mod environment;
 mod exposed;
 mod harness;
+mod process;
 mod profile;
 pub mod quickjs;
+mod recorder;
 mod registry;
 mod reply;
+mod reprl;
 mod session;
 mod supervised;
 pub mod wire;
 pub mod worker;
 mod zones;
 
+pub use browser::end_browsers;
 pub use command::{EngineCommand, QUICKJS};
 pub use exposed::exposed;
 pub use profile::Profile;

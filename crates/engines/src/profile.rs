@@ -12,7 +12,8 @@ pub struct Profile {
     pub family: Option<String>,
     /// Names on PATH or paths. The first that exists is used.
     pub programs: Vec<String>,
-    pub arguments: Vec<String>,
+    /// Without them, a shell gets the script alone.
+    pub arguments: Option<Vec<String>>,
     pub extension: String,
     /// The user's variables that the engine must not see. A final `*` stands for any ending.
     pub unset: Vec<String>,
@@ -37,6 +38,9 @@ pub struct Profile {
     pub npm: Option<Npm>,
     pub pypi: Option<Pypi>,
     pub debian: Option<String>,
+    /// It is from the user's config, and so may be a build with assertions and sanitizers.
+    #[serde(skip)]
+    pub is_users_own: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
@@ -46,6 +50,10 @@ pub enum Driver {
     Shell,
     /// Has `require("fs")`.
     Node,
+    /// A build for Fuzzilli, which has `print`.
+    Reprl,
+    Chromium,
+    Firefox,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -72,7 +80,7 @@ impl Default for Profile {
             aliases: Vec::new(),
             family: None,
             programs: Vec::new(),
-            arguments: vec!["{script}".to_owned()],
+            arguments: None,
             extension: "js".to_owned(),
             unset: Vec::new(),
             environment: BTreeMap::new(),
@@ -89,14 +97,31 @@ impl Default for Profile {
             npm: None,
             pypi: None,
             debian: None,
+            is_users_own: false,
         }
     }
 }
 
+impl Profile {
+    pub fn takes_batches(&self) -> bool {
+        (self.batch && !self.driver.is_browser()) || self.driver == Driver::Reprl
+    }
+
+    pub fn arguments(&self) -> Vec<String> {
+        let needs_script = matches!(self.driver, Driver::Shell | Driver::Node);
+        self.arguments.clone().unwrap_or_else(|| Vec::from_iter(needs_script.then(|| "{script}".to_owned())))
+    }
+}
+
 impl Driver {
+    pub fn is_browser(self) -> bool {
+        matches!(self, Driver::Chromium | Driver::Firefox)
+    }
+
     pub fn source(self) -> &'static str {
         match self {
-            Driver::Shell => include_str!("../js/hosts/shell.js"),
+            Driver::Chromium | Driver::Firefox => include_str!("../js/hosts/browser.js"),
+            Driver::Shell | Driver::Reprl => include_str!("../js/hosts/shell.js"),
             Driver::Node => include_str!("../js/hosts/node.js"),
         }
     }

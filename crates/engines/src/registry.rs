@@ -6,8 +6,8 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use polyjury_case::{Case, Completion, Seen, Value, catalogue};
-use polyjury_executor::Engine;
+use polyjury_case::{Case, Completion, ScriptEnd, Seen, Value, catalogue};
+use polyjury_executor::{Engine, Isolation};
 use polyjury_system::fetch;
 
 use crate::command::{EMBEDDED, EngineCommand, QUICKJS};
@@ -54,6 +54,13 @@ impl EngineCommand {
             elements == Some(Vec::from_iter(case.args().iter().cloned().map(Seen::Primitive))),
             "its answer was {outcome:?}"
         );
+        if self.profile.is_users_own
+            && let ScriptEnd::Crashed(how) = engine.start(None, None).script("", Isolation::Alone)?
+        {
+            bail!(
+                "it fails without any case\n{how}\n  mend or suppress that, as with ASAN_OPTIONS=detect_leaks=0 in its \"environment\""
+            );
+        }
         let mut evaluate = |source: &Option<String>| version_in(&executor.evaluate(source.as_ref()?).ok()?);
         let reported = evaluate(&self.profile.version_expression);
         let family_version = evaluate(&self.profile.family_version_expression);
@@ -93,7 +100,7 @@ impl Registry {
             );
         }
         let mut profiles = profile::built_in();
-        profiles.extend(own);
+        profiles.extend(own.into_iter().map(|(name, profile)| (name, Profile { is_users_own: true, ..profile })));
         Ok(Registry { profiles, executable })
     }
 
@@ -118,6 +125,13 @@ impl Registry {
 
     pub fn is_confined(&self, name: &str) -> bool {
         self.profile(name).is_ok_and(|(_, profile, _)| profile.confined)
+    }
+
+    /// The browsers that are on this machine.
+    pub fn browsers(&self) -> Vec<String> {
+        let is_here = |profile: &Profile| profile.programs.iter().any(|program| which::which(program).is_ok());
+        let browsers = self.profiles.iter().filter(|(_, profile)| profile.driver.is_browser() && is_here(profile));
+        browsers.map(|(name, _)| name.clone()).collect()
     }
 
     pub fn family(&self, name: &str) -> String {
@@ -221,7 +235,7 @@ impl Registry {
     fn embedded(&self, name: &str) -> Found {
         // The allocator would otherwise reserve a gigabyte at the start, which counts against a worker's memory limit.
         let environment = [("MIMALLOC_ARENA_RESERVE".to_owned(), "32MiB".to_owned())].into();
-        let arguments = vec![worker::COMMAND.to_owned(), name.to_owned()];
+        let arguments = Some(vec![worker::COMMAND.to_owned(), name.to_owned()]);
         let profile = Profile { arguments, environment, ..Profile::default() };
         let path = self.executable.clone();
         let command = Arc::new(EngineCommand { name: name.to_owned(), profile, path, package: None });

@@ -4,15 +4,19 @@
 //! So does each time zone.
 
 use std::collections::HashMap;
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use anyhow::Result;
 use polyjury_case::print::Needs;
-use polyjury_case::{Builtin, Case, LocalZone, Outcome, ScriptEnd};
-use polyjury_executor::{Capabilities, Engine, Executor, Isolation, Launch, Launcher, Mode, Run};
+use polyjury_case::{Builtin, Case, LocalZone, Outcome, ScriptEnd, stable_hash_of_bytes};
+use polyjury_executor::{Capabilities, EdgeRecorder, Engine, Executor, Isolation, Launch, Launcher, Mode, Run};
 
 use crate::command::EngineCommand;
-use crate::session::Session;
+use crate::process::start_reprl;
+use crate::profile::Driver;
+use crate::recorder::Recorder;
+use crate::session::{Session, Setup};
 use crate::{bulk, reply, wire, zones};
 
 /// Engines hold on to memory, so a shared process ends after about as many cases as twenty built-ins have.
@@ -45,12 +49,14 @@ struct Program {
     command: Arc<EngineCommand>,
     pool: Pool,
     has_local_zones: OnceLock<bool>,
+    has_edges: OnceLock<bool>,
 }
 
 impl Program {
     /// An engine need not heed `TZ`, and a machine may lack the data. No polyfill is loaded, so none can claim that.
     fn has_local_zones(&self) -> bool {
-        let mut session = Session::new(Arc::clone(&self.command), None, Some(LocalZone::PLAINEST));
+        let mut session =
+            Session::new(Arc::clone(&self.command), Setup { zone: Some(LocalZone::PLAINEST), ..Setup::default() });
         let test = "if (new Date(0).getTimezoneOffset() === 0) throw 0;";
         *self.has_local_zones.get_or_init(|| session.script(test).is_ok_and(|end| end.passed()))
     }
@@ -63,13 +69,20 @@ pub fn engine(command: &Arc<EngineCommand>, version: &str) -> Engine {
     Engine {
         name: name.clone(),
         version: version.to_owned(),
-        build: format!("{:?}", file.map(|file| (file.len(), file.modified().ok()))),
+        build: match profile.driver {
+            // Building the same sources again gives the same engine.
+            Driver::Reprl => {
+                format!("{:?} {profile:?}", std::fs::read(path).ok().map(|bytes| stable_hash_of_bytes(&bytes)))
+            }
+            _ => format!("{:?}", file.map(|file| (file.len(), file.modified().ok()))),
+        },
         family: profile.family.as_deref().or(name.split('@').next()).unwrap_or_default().to_owned(),
         votes: is_embedded,
         seniority: Default::default(),
         capabilities: Capabilities {
             is_slow: profile.slowness > 1 || name == "boa",
-            is_interactive: !profile.batch,
+            is_interactive: !profile.takes_batches() && !profile.driver.is_browser(),
+            is_watched: profile.is_users_own,
             is_embedded,
             // QuickJS and Boa both do.
             misplaces_local_time: is_embedded,
@@ -78,14 +91,15 @@ pub fn engine(command: &Arc<EngineCommand>, version: &str) -> Engine {
             command: Arc::clone(command),
             pool: Pool::default(),
             has_local_zones: OnceLock::new(),
+            has_edges: OnceLock::new(),
         }),
     }
 }
 
 struct Supervised {
     program: Arc<Program>,
-    /// The request that loads the polyfill.
-    load: Option<Arc<str>>,
+    /// Each session adds its time zone.
+    setup: Setup,
     target: Option<Builtin>,
     /// The request that chooses the target.
     choice: Option<String>,
@@ -96,14 +110,30 @@ struct Supervised {
 
 impl Launcher for Program {
     fn launch(self: Arc<Self>, Launch { polyfill, target, is_shared }: Launch<'_>) -> Box<dyn Executor> {
+        let setup = Setup {
+            load: polyfill.map(|source| wire::load(source).into()),
+            zone: None,
+            is_watched: self.command.profile.is_users_own && !is_shared && polyfill.is_none(),
+            has_small_heap: !is_shared && target.is_some_and(Builtin::is_syntax),
+        };
         Box::new(Supervised {
             program: self,
-            load: polyfill.map(|source| wire::load(source).into()),
+            setup,
             target: target.cloned(),
             choice: target.map(wire::choose),
             own_pool: (!is_shared).then(Pool::default),
             is_utc_only: None,
         })
+    }
+
+    fn edge_recorder(&self) -> Option<Box<dyn EdgeRecorder>> {
+        let has_edges = self.command.profile.driver == Driver::Reprl
+            && *self.has_edges.get_or_init(|| start_reprl(&self.command, None).is_ok_and(|own| own.edge_count() > 0));
+        has_edges.then(|| Box::new(Recorder::new(Arc::clone(&self.command))) as _)
+    }
+
+    fn program(&self) -> Option<&Path> {
+        Some(&self.command.path)
     }
 }
 
@@ -123,8 +153,8 @@ impl Supervised {
             let position = idle.iter().position(|session| session.choice() == choice).or(idle.len().checked_sub(1));
             Some(idle.remove(position?))
         });
-        let mut session =
-            idle.unwrap_or_else(|| Session::new(Arc::clone(&self.program.command), self.load.clone(), zone));
+        let mut session = idle
+            .unwrap_or_else(|| Session::new(Arc::clone(&self.program.command), Setup { zone, ..self.setup.clone() }));
         session.turn_to(choice)?;
         let result = work(&mut session)?;
         if self.own_pool.is_some() || session.answers() < MOST_ANSWERS {

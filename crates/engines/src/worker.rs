@@ -15,8 +15,12 @@ pub const COMMAND: &str = "__engine";
 /// With this limit a request for more fails at once, where the supervisor would wait while the memory is filled.
 const MEMORY_LIMIT: usize = 256 << 20;
 
-/// Follows the engine's name in a process that runs no cases.
+/// For a transpiler's output, whose helpers may loop and allocate without end. The largest input of a template takes a third of it.
+const SMALL_MEMORY_LIMIT: usize = 64 << 20;
+
+/// These follow the engine's name in a process that runs no cases, and in one that has the small limit.
 pub(crate) const SCRIPTS_ONLY: &str = "scripts";
+pub(crate) const SMALL_HEAP: &str = "small";
 
 /// Goes before a request that is to be answered by a copy of the process, and so leaves no trace.
 pub(crate) const IN_COPY: char = 'F';
@@ -27,11 +31,12 @@ const COPY_TIME: Duration = Duration::from_millis(200);
 
 /// `arguments` are those after [`COMMAND`].
 pub fn serve(arguments: &[String]) -> Result<()> {
-    let (engine, runs_cases) =
-        (arguments.first().map_or("", String::as_str), arguments.get(1).is_none_or(|mode| mode != SCRIPTS_ONLY));
+    let has = |word: &str| arguments.iter().any(|argument| argument == word);
+    let (engine, runs_cases) = (arguments.first().map_or("", String::as_str), !has(SCRIPTS_ONLY));
     match engine {
         "quickjs" => {
-            let realm = quickjs::Realm::new(MEMORY_LIMIT, runs_cases)?;
+            let realm =
+                quickjs::Realm::new(if has(SMALL_HEAP) { SMALL_MEMORY_LIMIT } else { MEMORY_LIMIT }, runs_cases)?;
             answer(|request| {
                 let budget = match request.chars().next() {
                     _ if wire::is_large(request) => quickjs::LARGE_CASE_BUDGET,

@@ -1,7 +1,9 @@
 //! An engine as the rest of polyjury sees it: what it declares about itself, and how to get an executor from it.
 
+use std::path::Path;
 use std::sync::Arc;
 
+use anyhow::Result;
 use polyjury_case::Builtin;
 
 use crate::Executor;
@@ -13,6 +15,8 @@ pub struct Capabilities {
     pub is_slow: bool,
     /// It answers a single case without starting a process, so generation can ask it about every candidate.
     pub is_interactive: bool,
+    /// As a subject, it fails on a sanitizer's report and on a crash at exit. Those are not looked for after a single case.
+    pub is_watched: bool,
     /// It is compiled into polyjury. It then has `Proxy`, which probes need, and cannot change between two runs.
     pub is_embedded: bool,
     /// It looks up the offset of a local time as if that were UTC, and so is wrong for hours around a change of the clocks.
@@ -33,6 +37,29 @@ pub struct Launch<'a> {
 /// Starts one kind of executor. It starts no process until the executor is first used.
 pub trait Launcher: Send + Sync {
     fn launch(self: Arc<Self>, launch: Launch<'_>) -> Box<dyn Executor>;
+
+    /// `None` unless the engine is a build with coverage instrumentation.
+    fn edge_recorder(&self) -> Option<Box<dyn EdgeRecorder>> {
+        None
+    }
+
+    /// The executable, whose symbols may say where each edge is.
+    fn program(&self) -> Option<&Path> {
+        None
+    }
+}
+
+/// What one script did in an engine's own code.
+pub struct Recording {
+    /// The edges of the control-flow graph that it took, in the order of their numbers.
+    pub edges: Vec<u32>,
+    pub has_crashed: bool,
+    pub has_hung: bool,
+}
+
+pub trait EdgeRecorder {
+    /// Runs a script in a new realm, with no harness around it.
+    fn record(&mut self, script: &str) -> Result<Recording>;
 }
 
 #[derive(Clone)]

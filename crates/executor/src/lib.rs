@@ -14,7 +14,7 @@ use polyjury_case::{Case, Key, Outcome, ScriptEnd};
 use serde::{Deserialize, Serialize};
 
 pub use cached::{Cached, Lazy};
-pub use engine::{Capabilities, Engine, Launch, Launcher};
+pub use engine::{Capabilities, EdgeRecorder, Engine, Launch, Launcher, Recording};
 pub use in_utc_only::InUtcOnly;
 
 /// How a case is run, and so which fields of its [`Run`] are filled in.

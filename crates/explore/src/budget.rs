@@ -85,6 +85,14 @@ impl Budget {
         self
     }
 
+    /// For one built-in of a gate between two builds, with a number of cases of its own.
+    pub fn with_share(&self, max_cases: usize) -> Budget {
+        let mut own =
+            Budget { max_cases, is_in_depth: max_cases >= FEWEST_CASES_IN_DEPTH * FACTOR_FOR_ENGINES, ..self.clone() };
+        own.sources.without.extend((max_cases < FEWEST_CASES).then_some(Source::Specification));
+        own
+    }
+
     /// Whether a run of so many built-ins can be in depth.
     pub fn is_few(builtins: usize) -> bool {
         builtins <= MOST_BUILTINS_IN_DEPTH

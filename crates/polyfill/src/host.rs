@@ -14,9 +14,9 @@ use polyjury_case::Text;
 const OF_SERVERS: &str = "Buffer Intl WebAssembly performance crypto atob btoa structuredClone \
     URL URLSearchParams TextEncoder TextDecoder AbortController AbortSignal Blob File FileReader FormData \
     Headers Request Response ReadableStream WritableStream TransformStream DOMException Event CustomEvent EventTarget";
-/// Those that no host here has, or that would reach outside it.
-const OF_OTHER_HOSTS: &str = "process __dirname __filename \
-    document navigator location history screen localStorage sessionStorage customElements \
+/// Only a host that is not confined has these.
+const OF_NODE: &str = "process __dirname __filename";
+const OF_BROWSERS: &str = "document navigator location history screen localStorage sessionStorage customElements \
     addEventListener removeEventListener dispatchEvent requestAnimationFrame cancelAnimationFrame \
     setInterval clearInterval getComputedStyle matchMedia fetch XMLHttpRequest \
     MouseEvent KeyboardEvent Window Node NodeList Element HTMLElement SVGElement \
@@ -31,7 +31,11 @@ const NODE_MODULES: &str = "assert async_hooks buffer child_process console cons
 pub const LAST_USED: &str = "typeof polyjuryStandIn === 'function' ? polyjuryStandIn.lastUsed() : ''";
 
 pub fn globals() -> impl Iterator<Item = &'static str> {
-    OF_SERVERS.split_whitespace().chain(OF_OTHER_HOSTS.split_whitespace())
+    [OF_SERVERS, OF_NODE, OF_BROWSERS].into_iter().flat_map(str::split_whitespace)
+}
+
+pub fn is_only_in_browsers(name: &str) -> bool {
+    OF_BROWSERS.split_whitespace().any(|known| known == name)
 }
 
 /// Whether it is worth fetching an engine to have the real thing in place of a stand-in.

@@ -301,6 +301,12 @@ pub struct Export {
     /// Also write a small subset of the suite that keeps its coverage of the polyfills
     #[arg(long)]
     pub suite: bool,
+    /// A checkout of Test262: leave out each test whose fault one of its own already catches
+    #[arg(long, value_name = "DIR")]
+    pub test262: Option<PathBuf>,
+    /// ECMA-262's spec.html, to quote each built-in's steps from
+    #[arg(long, value_name = "FILE")]
+    pub spec: Option<PathBuf>,
     /// The copyright holder in each file's header
     #[arg(long, value_name = "HOLDER", default_value = "the Test262 contributors")]
     pub copyright: String,

@@ -96,8 +96,8 @@ impl Config {
         Registry::new(crate::worker::executable()?, self.engine.clone())
     }
 
-    pub fn spare_engines(&self) -> Vec<String> {
-        self.spare_engines.clone().unwrap_or_else(|| crate::spares::DEFAULT.map(str::to_owned).into())
+    pub fn spare_engines(&self) -> Option<Vec<String>> {
+        self.spare_engines.clone()
     }
 
     pub fn subjects(&self, given: Vec<String>) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! The command line. See `ARCHITECTURE.md` for how the stages fit together.
 
 mod baseline_files;
+mod builds;
 mod cli;
 mod commands;
 mod config;
@@ -68,7 +69,7 @@ fn run(cli: Cli) -> Result<Ending> {
 
 fn main() -> ExitCode {
     let arguments: Vec<String> =
-        std::env::args_os().skip(1).take(3).map(|argument| argument.to_string_lossy().into_owned()).collect();
+        std::env::args_os().skip(1).take(4).map(|argument| argument.to_string_lossy().into_owned()).collect();
     let result = match arguments.as_slice() {
         [command, rest @ ..] if command == polyjury_engines::worker::COMMAND => {
             tie::from_inside();
@@ -81,6 +82,7 @@ fn main() -> ExitCode {
         _ => run(Cli::parse()),
     };
     worker::end_idle();
+    polyjury_engines::end_browsers();
     temporary::remove_all();
     match result {
         Ok(Ending::Clean) => ExitCode::SUCCESS,

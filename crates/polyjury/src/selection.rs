@@ -96,7 +96,7 @@ pub fn select(
         };
         let owed = (0..owed.len()).filter(|&position| owed[position].iter().any(|owed| owed == name)).collect();
         let offers = all_offers.iter().enumerate().filter_map(offer).collect();
-        Task { name: name.to_owned(), offers, owed, is_unchanged: false }
+        Task { name: name.to_owned(), offers, owed, is_unchanged: false, cases: None }
     };
     Ok(names.into_iter().filter(|name| is_wanted(patterns, name)).map(task).collect())
 }
@@ -193,6 +193,7 @@ mod tests {
             offers: Default::default(),
             owed: Vec::new(),
             is_unchanged: false,
+            cases: None,
         };
         let own = |index| share(names.iter().map(task).collect(), Some(Shard { index, count }));
         (1..=count).map(|index| own(index).into_iter().map(|task| task.name).collect()).collect()

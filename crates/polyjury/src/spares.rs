@@ -1,15 +1,18 @@
-//! Current engines that are fetched to vote on a built-in which too few of a run's own engines have.
+//! Current engines that are fetched to vote on a built-in which too few of a run's own engines have, or to host a
+//! polyfill that needs more than QuickJS has.
 
 use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
 use polyjury_engines::Registry;
 use polyjury_executor::Engine;
+use polyjury_polyfill::host::{is_on_servers, is_only_in_browsers};
 
 use crate::output;
+use crate::pipeline::host::has_global;
 
 /// Pinned, so that a verdict does not depend on the day. Bun has the most proposals, and Deno is of another family.
-pub const DEFAULT: [&str; 2] = ["bun@1.5.0", "deno@2.9.6"];
+const DEFAULT: [&str; 2] = ["bun@1.5.0", "deno@2.9.6"];
 
 /// A name, and the engine. That is looked for once, when a built-in first needs it.
 type Spare = (String, OnceLock<Option<Arc<Engine>>>);
@@ -17,11 +20,18 @@ type Spare = (String, OnceLock<Option<Arc<Engine>>>);
 pub struct Spares {
     registry: Registry,
     engines: Vec<Spare>,
+    /// They host polyfills, and do not vote, so that a verdict does not depend on which are installed.
+    browsers: Vec<Spare>,
 }
 
 impl Spares {
-    pub fn new(registry: Registry, names: Vec<String>) -> Spares {
-        Spares { registry, engines: names.into_iter().map(|name| (name, OnceLock::new())).collect() }
+    /// `chosen` are the user's own choice.
+    pub fn new(registry: Registry, chosen: Option<Vec<String>>) -> Spares {
+        let mut browsers = registry.browsers();
+        browsers.retain(|name| chosen.as_ref().is_none_or(|chosen| chosen.contains(name)));
+        let unopened = |names: Vec<String>| names.into_iter().map(|name| (name, OnceLock::new())).collect();
+        let engines = unopened(chosen.unwrap_or_else(|| DEFAULT.map(str::to_owned).into()));
+        Spares { registry, engines, browsers: unopened(browsers) }
     }
 
     pub fn names(&self) -> Vec<&str> {
@@ -45,6 +55,18 @@ impl Spares {
     pub fn confined<'a>(&'a self, builtin: &'a str) -> impl Iterator<Item = &'a Arc<Engine>> {
         let confined = self.engines.iter().filter(|(name, _)| self.registry.is_confined(name));
         confined.filter_map(move |spare| self.open(spare, builtin))
+    }
+
+    /// A confined host that has one of the hosts' globals. Only an engine that may have it is started.
+    pub fn host_with<'a>(&'a self, global: &str, builtin: &'a str) -> Option<&'a Arc<Engine>> {
+        let has_it = |engine: &&Arc<Engine>| has_global(engine, global);
+        match global {
+            _ if is_on_servers(global) => self.confined(builtin).find(has_it),
+            _ if is_only_in_browsers(global) => {
+                self.browsers.iter().filter_map(|one| self.open(one, builtin)).find(has_it)
+            }
+            _ => None,
+        }
     }
 
     fn open<'a>(&self, (name, engine): &'a Spare, builtin: &str) -> Option<&'a Arc<Engine>> {

@@ -109,6 +109,19 @@ pub fn append(cases: &Path, further: &Path) -> Result<usize> {
     joined.finish().map(|()| before)
 }
 
+/// Adds cases to a file, before its patches. An engine gives up its fast paths for good once it has run one of those.
+pub fn extend(file: &Path, builtin: &str, further: &[(Source, Case)]) -> Result<()> {
+    let mut lines = Vec::new();
+    for read in Reader::open(file)? {
+        lines.push(read.map(|(line, text)| (line.source == Source::Patch, text))?);
+    }
+    for (source, case) in further {
+        lines.push((false, to_line(builtin, *source, case)?));
+    }
+    lines.sort_by_key(|&(is_patch, _)| is_patch);
+    text_file::write(file, &String::from_iter(lines.iter().flat_map(|(_, text)| [text.trim_end(), "\n"])))
+}
+
 /// Each built-in's smallest cases, smallest first.
 pub fn smallest_by_builtin(path: &Path, most: usize) -> Result<BTreeMap<String, Vec<Case>>> {
     let trim = |cases: &mut Vec<Case>| {

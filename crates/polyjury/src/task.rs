@@ -14,6 +14,8 @@ pub struct Task {
     pub owed: Vec<usize>,
     /// In a gate: every subject's code for it is as accepted.
     pub is_unchanged: bool,
+    /// In a gate between two builds: its share of the cases.
+    pub cases: Option<usize>,
 }
 
 impl Task {

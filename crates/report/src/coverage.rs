@@ -57,7 +57,6 @@ pub struct SourceLine {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct AddedTest {
     pub builtin: String,
-    pub topic: String,
     pub description: String,
     pub check: Check,
 }

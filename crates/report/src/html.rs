@@ -165,6 +165,7 @@ pub fn render(report: &Report) -> Result<String> {
         .tested()
         .filter_map(|target| Some((target.builtin.as_str(), target.specification_branches.as_ref()?)))
         .collect();
+    let native = Vec::from_iter(report.tested().filter(|target| target.engine_coverage.is_some()));
     let context = minijinja::context! {
         implementations => report.implementations,
         version => report.polyjury,
@@ -181,6 +182,7 @@ pub fn render(report: &Report) -> Result<String> {
         listings => report.files.iter().map(listing).collect::<Vec<_>>(),
         rows,
         guided,
+        native,
     };
     crate::render(include_str!("../templates/report.html"), context)
 }

@@ -8,6 +8,7 @@ pub mod baseline;
 mod bulk;
 mod changes;
 pub mod coverage;
+mod engine_coverage;
 mod entries;
 pub mod html;
 pub mod junit;
@@ -29,6 +30,7 @@ mod totals;
 pub mod wpt;
 
 pub use changes::Change;
+pub use engine_coverage::EngineCoverage;
 pub use merge::merge;
 pub use model::*;
 pub use package::Package;

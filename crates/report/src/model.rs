@@ -4,13 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use polyjury_case::print::Check;
 use polyjury_case::{Case, Patch, Source};
+use polyjury_native::Diagnosis;
 use polyjury_polyfill::{Assumption, Location, Native};
 use polyjury_specification::Step;
 use polyjury_transpiler::{Departure, Lowering};
 use polyjury_verdict::{Doubt, Ignored, Kind, OtherExample, Reach, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::{Change, Package, Positions, Shortfall, SpecificationBranches};
+use crate::{Change, EngineCoverage, Package, Positions, Shortfall, SpecificationBranches};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Report {
@@ -182,6 +183,9 @@ pub struct Target {
     /// Absent where the specification did not guide generation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub specification_branches: Option<SpecificationBranches>,
+    /// For an engine's own build with coverage and symbols.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub engine_coverage: Option<EngineCoverage>,
     pub solver: SolverUse,
     /// How often a symbolic value was made concrete, by place.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
@@ -244,6 +248,9 @@ pub struct Finding {
     pub summary: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reach: Option<Reach>,
+    /// What the standard requires instead, as the description of a test.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub requirement: Option<String>,
     /// The higher it is, the less likely an application is to meet the finding.
     #[serde(default, skip_serializing_if = "is_default")]
     pub rarity: u32,
@@ -288,6 +295,9 @@ pub struct Finding {
     /// For an engine: the step of the specification at which it departs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub step: Option<Step>,
+    /// What a sanitizer or an assertion printed as the reproducer ran.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crash: Option<Diagnosis>,
     /// For a transpiler: the function that the case calls, and what became of it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lowering: Option<Lowering>,

@@ -15,6 +15,7 @@ impl Dialect for Harness {
         match assertion {
             Assertion::Same { actual, expected } => vec![format!("assert_equals({actual}, {expected});")],
             Assertion::NotSame { actual, unexpected } => vec![format!("assert_not_equals({actual}, {unexpected});")],
+            Assertion::Object { actual, kind, .. } => vec![format!("assert_equals(typeof {actual}, \"{kind}\");")],
             Assertion::Between { actual, lowest, highest } => {
                 vec![format!("assert_between_inclusive({actual}, {lowest}, {highest});")]
             }

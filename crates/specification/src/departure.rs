@@ -75,7 +75,8 @@ impl Map {
     fn reading_step(&self, marks: &[Mark]) -> Option<Step> {
         let reads_string = |mark: &&Mark| {
             let point = &self.points[mark.point()];
-            let is_string = mark.is_way() && mark.way() && point.text.ends_with("instanceof JSStringValue");
+            // A string or a typed array also reads each key that it is asked for as a number, in an internal method.
+            let is_string = mark.branch().is_some() && mark.way() && point.text.ends_with("instanceof JSStringValue");
             is_string && READING_NUMBERS.contains(&self.operations[point.operation].name.as_str())
         };
         marks.iter().find(reads_string).map(|&mark| self.step(mark, READS_STRING.to_owned()))

@@ -19,6 +19,8 @@ use crate::trail::{Method, OWN_SITE, SITE_BITS, WAY_BITS, WAYS_PER_POINT};
 /// A condition that mentions one of these is about the interpreter's debugger or its host, and is no step.
 const HOST_WORDS: [&str; 3] = ["debugger", "breakpoints", "hostDefinedOptions"];
 const LONGEST_TEXT: usize = 90;
+/// More would not fit in that.
+const MOST_NESTED_TEMPORARIES: usize = 4;
 
 struct Marker<'s> {
     source: &'s str,
@@ -82,9 +84,23 @@ impl Marker<'_> {
         self.insertions.push((offset, text.into()));
     }
 
+    /// The interpreter's compiler moves each `? X` out of its expression into a variable such as `_temp56`. This puts it back.
+    fn without_temporaries(&self, span: Span, depth: usize) -> String {
+        let is_in_name = |letter: char| letter.is_alphanumeric() || "_$".contains(letter);
+        let restore = |piece: &str| {
+            let name = piece.trim_end_matches(|letter| !is_in_name(letter));
+            match self.initializers.get(name).filter(|_| name.starts_with('_') && depth > 0) {
+                Some(&value) => self.without_temporaries(value, depth - 1) + &piece[name.len()..],
+                None => piece.to_owned(),
+            }
+        };
+        self.text(span).split_inclusive(|letter| !is_in_name(letter)).map(restore).collect()
+    }
+
     /// Code on one line, for people.
     fn short_text(&self, span: Span) -> String {
-        let words: Vec<&str> = self.text(span).split_whitespace().filter(|word| *word != "yield*").collect();
+        let code = self.without_temporaries(span, MOST_NESTED_TEMPORARIES);
+        let words: Vec<&str> = code.split_whitespace().filter(|word| *word != "yield*").collect();
         let mut text = words.join(" ").replace("exports.surroundingAgent", "agent").replace("$1", "");
         if let Some((end, _)) = text.char_indices().nth(LONGEST_TEXT) {
             text.replace_range(end.., "...");
@@ -228,7 +244,10 @@ impl<'a> Visit<'a> for Marker<'_> {
     }
 
     fn visit_assignment_expression(&mut self, assignment: &AssignmentExpression<'a>) {
-        if let AssignmentTarget::AssignmentTargetIdentifier(variable) = &assignment.left {
+        // Unwrapping a completion gives a variable its own value.
+        if let AssignmentTarget::AssignmentTargetIdentifier(variable) = &assignment.left
+            && !self.text(assignment.right.span()).contains(variable.name.as_str())
+        {
             self.initializers.insert(variable.name.to_string(), assignment.right.span());
         }
         walk::walk_assignment_expression(self, assignment);
@@ -380,6 +399,15 @@ mod tests {
     fn a_question_mark_is_one_decision() {
         let unwrapping = "if (c instanceof Completion) { if (c instanceof AbruptCompletion) return c; c = c.Value; }";
         check(&format!("let c = yield* Get(a, b); {unwrapping}"), &["Get(a, b) false", "Get(a, b) true"]);
+    }
+
+    #[test]
+    fn a_step_is_worded_without_the_compilers_variables() {
+        let unwrapping = "if (_temp5 instanceof Completion) _temp5 = _temp5.Value;";
+        check(
+            &format!("let _temp5 = yield* ToString(b); {unwrapping} if (Has(a, _temp5)) return;"),
+            &["Has(a, ToString(b)) false", "Has(a, ToString(b)) true"],
+        );
     }
 
     #[test]

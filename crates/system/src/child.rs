@@ -13,12 +13,14 @@ use crate::{shared, tie, usage};
 
 const TICK: Duration = Duration::from_millis(20);
 const LONGEST_LINE: usize = 16 << 20;
-const STDERR_KEPT: usize = 2048;
+/// The end of standard error is kept. A sanitizer's report with three deep stacks has about a third of this.
+const STDERR_KEPT: usize = 64 << 10;
+const STDERR_SHOWN: usize = 2048;
 /// A child that sleeps is given up on after this many times its limit.
 const WALL_FACTOR: u32 = 6;
 
 /// Why no line came.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stop {
     Timeout,
     Memory,
@@ -31,7 +33,7 @@ impl std::fmt::Display for Stop {
             Stop::Timeout => out.write_str("it did not answer in time"),
             Stop::Memory => out.write_str("it ran out of memory"),
             Stop::Exited { status, stderr } if stderr.is_empty() => write!(out, "it ended with {status}"),
-            Stop::Exited { status, stderr } => write!(out, "it ended with {status}: {stderr}"),
+            Stop::Exited { status, stderr } => write!(out, "it ended with {status}: {stderr:.STDERR_SHOWN$}"),
         }
     }
 }
@@ -81,6 +83,18 @@ impl Child {
         Child::start(command, memory_limit)
     }
 
+    /// For a program that is spoken to in another way. Its output is dropped, and so are its errors after the first few.
+    pub fn spawn_unheard(mut command: Command) -> std::io::Result<Child> {
+        // SAFETY: `fcntl` may be called between `fork` and `exec`. A write to a full pipe then fails, and does not wait.
+        unsafe {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                [1, 2].into_iter().for_each(|output| _ = libc::fcntl(output, libc::F_SETFL, libc::O_NONBLOCK));
+                Ok(())
+            })
+        };
+        Child::spawn(command, u64::MAX)
+    }
+
     /// For a program that calls [`tie::from_inside`] as it starts, which spares copying this process.
     pub fn spawn_worker(mut command: Command, memory_limit: u64) -> std::io::Result<Child> {
         tie::announce(&mut command);
@@ -112,6 +126,20 @@ impl Child {
         })
     }
 
+    /// It is not waited for, so its id stays ours.
+    pub fn has_exited(&self) -> bool {
+        // SAFETY: `siginfo_t` is plain data, for which zero is valid, and the call writes only to it.
+        unsafe {
+            let mut end: libc::siginfo_t = std::mem::zeroed();
+            libc::waitid(libc::P_PID, self.id(), &mut end, libc::WEXITED | libc::WNOHANG | libc::WNOWAIT);
+            end.si_pid() != 0
+        }
+    }
+
+    pub fn id(&self) -> u32 {
+        self.process.id()
+    }
+
     /// `None` once the process has ended.
     pub fn resident_bytes(&self) -> Option<u64> {
         usage::of(self.process.id()).map(|usage| usage.resident_bytes)
@@ -123,15 +151,53 @@ impl Child {
         self.unsent.push(b'\n');
     }
 
+    pub fn send_bytes(&mut self, bytes: &[u8]) {
+        self.unsent.extend_from_slice(bytes);
+    }
+
     /// The next line that starts with `prefix`, without it. Other lines are dropped and do not extend the limit.
     pub fn read_line(&mut self, prefix: &str, limit: Duration) -> Result<String, Stop> {
-        if let Some(line) = self.take_line(prefix) {
+        self.wait_for(limit, |child| child.take_line(prefix))
+    }
+
+    /// The same, or `None` once the output has come to rest in an unfinished line that `is_end` accepts.
+    pub fn read_line_or_end(
+        &mut self,
+        prefix: &str,
+        is_end: impl Fn(&[u8]) -> bool,
+        limit: Duration,
+    ) -> Result<Option<String>, Stop> {
+        self.wait_for(limit, |child| {
+            child.take_line(prefix).map(Some).or_else(|| {
+                is_end(&child.received).then(|| (child.received, child.searched) = (Vec::new(), 0)).map(|()| None)
+            })
+        })
+    }
+
+    /// Closes standard input, drops any further output, and tells how the process ends.
+    pub fn finish(&mut self, limit: Duration) -> Stop {
+        self.stdin = None;
+        loop {
+            if let Err(stop) = self.read_line("\0", limit) {
+                return stop;
+            }
+        }
+    }
+
+    /// What it has written to standard error so far.
+    pub fn errors(&mut self) -> String {
+        while self.read_errors() {}
+        String::from_utf8_lossy(&self.errors).trim().to_owned()
+    }
+
+    fn wait_for<T>(&mut self, limit: Duration, take: impl Fn(&mut Child) -> Option<T>) -> Result<T, Stop> {
+        if let Some(line) = take(self) {
             return Ok(line);
         }
         let (mut last_check, mut asleep, mut cpu_at_start) = (Instant::now(), Duration::ZERO, None);
         loop {
             let open = self.exchange();
-            if let Some(line) = self.take_line(prefix) {
+            if let Some(line) = take(self) {
                 return Ok(line);
             }
             if !open {
@@ -206,16 +272,19 @@ impl Child {
         pipes[0].revents == 0 || read_some(&mut self.stdout, &mut self.received)
     }
 
-    fn read_errors(&mut self) {
+    /// Returns whether it is worth reading on, which in a flood it is not.
+    fn read_errors(&mut self) -> bool {
+        let before = self.errors.len();
         if self.stderr.as_mut().is_some_and(|stderr| !read_some(stderr, &mut self.errors)) {
             self.stderr = None;
         }
-        self.errors.truncate(STDERR_KEPT);
+        self.errors.drain(..self.errors.len().saturating_sub(STDERR_KEPT));
+        self.errors.len() > before
     }
 
     fn exit(&mut self) -> Stop {
-        self.read_errors();
-        Stop::Exited { status: self.kill(), stderr: String::from_utf8_lossy(&self.errors).trim().to_owned() }
+        let stderr = self.errors();
+        Stop::Exited { status: self.kill(), stderr }
     }
 
     /// Returns how the process ended. One that is already on its way out keeps its own status.

@@ -55,6 +55,26 @@ pub fn of(pid: u32) -> Option<Usage> {
     })
 }
 
+/// All the processes below one, as far as `/proc` tells.
+pub fn descendants(pid: u32) -> Vec<u32> {
+    let threads = std::fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten().flatten();
+    let lists =
+        Vec::from_iter(threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok()));
+    let children = lists.iter().flat_map(|list| list.split(' ')).filter_map(|child| child.parse().ok());
+    children.flat_map(|child| std::iter::once(child).chain(descendants(child))).collect()
+}
+
+/// For one of [`descendants`].
+pub fn kill(pid: u32) {
+    // SAFETY: the call touches no memory.
+    unsafe { libc::kill(pid as libc::pid_t, libc::SIGKILL) };
+}
+
+pub fn is_root() -> bool {
+    // SAFETY: the call has no arguments, and cannot fail.
+    unsafe { libc::geteuid() == 0 }
+}
+
 /// The CPU time of this process and of every child that it has waited for. A running child is not included.
 pub fn own_cpu_time() -> Duration {
     let time = |value: libc::timeval| Duration::new(value.tv_sec as u64, value.tv_usec as u32 * 1000);

@@ -123,6 +123,7 @@ impl Aspect {
             Aspect::Within => "is a step within the call",
             Aspect::Again => "is called more than once",
             Aspect::Called(Manner::Hot) => "is called often enough to be compiled",
+            Aspect::Called(Manner::Deep) => "is called with the stack nearly full",
             Aspect::Called(Manner::Joined) => "gets a string that was joined from two",
             Aspect::Called(Manner::Sliced) => "gets a string that was cut from another",
             Aspect::Called(Manner::Spread) => "gets very many arguments",

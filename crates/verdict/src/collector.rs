@@ -44,7 +44,7 @@ pub struct Findings {
     pub findings: Vec<Finding>,
     /// One for each member.
     pub accounts: Vec<Account>,
-    /// For each member, some of the cases on which it agreed. They are kept only for a polyfill that is a subject.
+    /// For each member, some of the cases on which it agreed. They are kept only for a subject.
     pub passing: Vec<Vec<Case>>,
 }
 
@@ -196,8 +196,7 @@ impl<'a> Collector<'a> {
                 self.rules.latitude.builtin.name
             );
             let who = &self.rules.members[member];
-            let passing =
-                agreed.iter().filter(|_| who.is_subject && who.is_polyfill()).map(|&at| &self.background.history[at]);
+            let passing = agreed.iter().filter(|_| who.is_subject).map(|&at| &self.background.history[at]);
             let passing = Vec::from_iter(passing.filter(|case| case.is_quick_call()));
             all.passing
                 .push(passing.iter().step_by(passing.len().div_ceil(MOST_PASSING).max(1)).copied().cloned().collect());

@@ -76,8 +76,8 @@ impl Comparison<'_> {
         match self.actual {
             _ if self.accepted.is_some_and(fails_alike) => None,
             actual if actual.compilation_failure().is_some() && !self.expected.is_finished() => None,
-            Outcome::Crash(_) => Some(Departure::of(Kind::Crash)),
-            Outcome::Unsupported | Outcome::Unasked | Outcome::Open(_) | Outcome::Limit(_) => None,
+            Outcome::Crash(_) => Some(Departure::of_crash(self.actual)),
+            Outcome::Unsupported | Outcome::Unasked | Outcome::Abandoned | Outcome::Open(_) | Outcome::Limit(_) => None,
             _ if !self.expected.is_finished() || self.expected == self.actual => None,
             _ if self.latitude.open_rule(self.case).is_some() => None,
             Outcome::Timeout => (!self.latitude.may_meet_limit(self.case)).then_some(Departure::of(Kind::Hang)),
@@ -115,7 +115,7 @@ impl Comparison<'_> {
         let both_throw = self.expected.threw() && self.actual.threw();
         let changes_course = !matches!(difference.root, Root::Event(_) | Root::Leak);
         let is_in_timing = matches!(difference.root, Root::Order(_)) && differ_in_timing(self.case, &expected, &actual);
-        let (symptom, way) = (Symptom { kind, throws, is_in_timing }, Way::of(&difference, &expected));
+        let (symptom, way) = (Symptom { kind, throws, is_in_timing, site: None }, Way::of(&difference, &expected));
         Some(Departure { symptom, way, divergence, both_throw, changes_course })
     }
 }

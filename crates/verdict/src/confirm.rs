@@ -18,6 +18,8 @@ pub struct Proof {
     pub doubt: Option<Doubt>,
     /// Whether an instance of the built-in's own class is wrong before the call already.
     pub has_wrong_instance: bool,
+    /// What a sanitizer or an assertion printed as the script ran.
+    pub crash_report: Option<String>,
 }
 
 fn without_target(jury: &mut Jury, member: usize, case: &Case) -> Result<Outcome> {
@@ -44,7 +46,18 @@ fn is_of_own_class(disagreement: &Disagreement, rules: Rules<'_>, jury: &mut Jur
     };
     match &rules.members[disagreement.member].role {
         // An engine's constructor is tested by itself, so only a call that also ends wrongly adds anything.
-        Role::Engine { .. } => Ok(matches!(disagreement.kind(), Kind::Value | Kind::Exception)),
+        // So are its other methods, and a step that goes just as wrong without the call is theirs.
+        Role::Engine { .. } if !matches!(disagreement.kind(), Kind::Value | Kind::Exception) => Ok(false),
+        Role::Engine { .. } => {
+            let ends = |outcome: &Outcome| outcome.observation().map(|seen| seen.completions).unwrap_or_default();
+            let differing =
+                |[one, other]: [Vec<Completion>; 2]| Vec::from_iter(one.iter().zip(&other).map(|(a, b)| a != b));
+            let members = [reference, disagreement.member];
+            let [expected, actual] = members.map(|member| without_target(jury, member, &disagreement.case));
+            let idle = differing([ends(&expected?), ends(&actual?)]);
+            let called = differing(members.map(|member| ends(&disagreement.outcomes[member])));
+            Ok(called.iter().enumerate().any(|(step, &differs)| differs && idle.get(step) != Some(&true)))
+        }
         Role::Polyfill { host_family, .. } => {
             let has_run = |&at: &usize| disagreement.outcomes[at].is_finished();
             let host = (0..rules.members.len()).filter(has_run).find(|&at| rules.members[at].family == *host_family);
@@ -57,7 +70,7 @@ fn is_of_own_class(disagreement: &Disagreement, rules: Rules<'_>, jury: &mut Jur
 pub fn unproven(disagreement: &Disagreement, rules: Rules<'_>, doubt: Doubt) -> Proof {
     let fidelity = Fidelity::Sparing;
     let check = checks(disagreement, rules, fidelity).remove(0);
-    Proof { check, fidelity, doubt: Some(doubt), has_wrong_instance: false }
+    Proof { check, fidelity, doubt: Some(doubt), has_wrong_instance: false, crash_report: None }
 }
 
 /// Looks for the plainest check whose reproducer shows the disagreement.
@@ -67,6 +80,8 @@ pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, jury: &mut Jury) -
         Some(reference) => differ_when_idle(jury, [reference, *member], case)?,
         None => matches!(without_target(jury, *member, case)?, Outcome::Crash(_)),
     };
+    // A crash with a stack says for itself which code is at fault.
+    let has_wrong_instance = has_wrong_instance && disagreement.dissent.departure.symptom.site.is_none();
     if has_wrong_instance && !is_of_own_class(disagreement, rules, jury)? {
         return Ok(unproven(disagreement, rules, Doubt::InputsDiffer));
     }
@@ -86,10 +101,16 @@ pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, jury: &mut Jury) -
                     let replaces_promise =
                         rules.members[*member].is_polyfill() && rules.latitude.builtin.class() == "Promise";
                     check.hides_rejection = replaces_promise && check.later.is_some();
-                    return Ok(Proof { check, fidelity, doubt: None, has_wrong_instance });
+                    let crash_report = match jury.seats[*member].executor.script(&source, Isolation::Alone)? {
+                        ScriptEnd::Crashed(how) if case.template.is_none() || !rules.members[*member].is_polyfill() => {
+                            how.split_once('\n').map(|(_, report)| report.to_owned())
+                        }
+                        _ => None,
+                    };
+                    return Ok(Proof { check, fidelity, doubt: None, has_wrong_instance, crash_report });
                 }
                 doubt @ Some(Doubt::OneHost) if best.doubt != doubt => {
-                    best = Proof { check, fidelity, doubt, has_wrong_instance }
+                    best = Proof { check, fidelity, doubt, has_wrong_instance, crash_report: None }
                 }
                 Some(_) => {}
             }

@@ -1,5 +1,6 @@
 //! How one outcome departs from the expected one.
 
+use polyjury_case::{Outcome, stable_hash};
 use serde::{Deserialize, Serialize};
 
 use crate::aspect::Trait;
@@ -38,6 +39,8 @@ pub struct Symptom {
     pub throws: (bool, bool),
     /// Whether the inputs are used alike, and only not in the same jobs.
     pub is_in_timing: bool,
+    /// For a crash whose stack is known: a hash of its site.
+    pub site: Option<u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,9 +54,17 @@ pub struct Departure {
 }
 
 impl Departure {
+    pub fn of_crash(outcome: &Outcome) -> Departure {
+        let plain = Departure::of(Kind::Crash);
+        Departure {
+            symptom: Symptom { site: outcome.crash_site().map(|site| stable_hash(&site)), ..plain.symptom },
+            ..plain
+        }
+    }
+
     pub const fn of(kind: Kind) -> Departure {
         Departure {
-            symptom: Symptom { kind, throws: (false, false), is_in_timing: false },
+            symptom: Symptom { kind, throws: (false, false), is_in_timing: false, site: None },
             way: Way::UNKNOWN,
             divergence: None,
             both_throw: false,

@@ -44,6 +44,7 @@ pub enum Gap {
     Limit,
     OurDefinition,
     StandIn,
+    Crashes,
 }
 
 impl Doubt {
@@ -89,6 +90,7 @@ impl Gap {
             Gap::Divided => "the other implementations disagree among themselves",
             Gap::Limit => "the case meets a limit of memory, size or time",
             Gap::StandIn => "it calls a function of browsers or Node, for which its host has only a stand-in",
+            Gap::Crashes => "it had crashed on too many of the cases before",
             Gap::OurDefinition => "polyjury defines the property, so its shape is not the polyfill's",
         }
     }
@@ -101,6 +103,7 @@ impl Gap {
             Gap::Divided => "add more families with --engine",
             Gap::Limit => "run a suite with smaller cases",
             Gap::StandIn => "name a host that has the function with --host",
+            Gap::Crashes => "mend its crashes, and run again",
             Gap::OurDefinition => "run a suite that calls it",
         }
     }

@@ -56,6 +56,8 @@ pub struct Finding {
     pub cause: String,
     /// What is wrong, for people.
     pub summary: String,
+    /// What the standard requires instead, as the description of a test.
+    pub requirement: Option<String>,
     pub reach: Reach,
     /// The higher it is, the less likely an application is to meet the finding.
     pub rarity: u32,
@@ -99,6 +101,8 @@ pub struct Finding {
     pub misses_error: bool,
     /// For one call: the position of the first expected event that does not happen there.
     pub missed_event: Option<usize>,
+    /// What a sanitizer or an assertion printed as its reproducer ran.
+    pub crash_report: Option<String>,
     /// Simpler cases than its own that pass.
     pub neighbours: Vec<Case>,
 }
@@ -143,6 +147,7 @@ fn in_words(case: &Case, outcome: &Outcome) -> String {
             None => in_words(case, &Outcome::GARBLED),
         },
         Outcome::Unasked => "not asked: the others had settled it".to_owned(),
+        Outcome::Abandoned => "not asked: it had crashed too often".to_owned(),
         Outcome::Unsupported => "abstains: lacks a feature".to_owned(),
         Outcome::Open(_) => "abstains: left open by the specification".to_owned(),
         Outcome::Limit(_) => "abstains: met a limit".to_owned(),
@@ -263,6 +268,7 @@ impl Finding {
             },
         );
         let is_exact = |expected| kind != Kind::Leak && latitude.is_exact(case, &expected);
+        let crash_site = comparison.actual.crash_site();
         let rarity = disagreement.rarity(latitude, oddities);
         let throwing = [comparison.expected, comparison.actual].map(Outcome::throwing_steps).concat();
         let cause_in_words = match case.template.as_ref().filter(|template| template.is_whole()) {
@@ -277,6 +283,9 @@ impl Finding {
             kind,
             cause: cause_in_words,
             summary: summary.words,
+            requirement: sides.as_ref().filter(|_| !case.is_shape()).map(|(expected, actual)| {
+                crate::cause::requirement(latitude.builtin, case, oddities, expected, Some(actual))
+            }),
             reach: Reach::of(case, oddities, kind).max(if rarity < RARE { Reach::Ordinary } else { Reach::Unusual }),
             rarity,
             manner: disagreement.manner(),
@@ -293,7 +302,8 @@ impl Finding {
             needed_opinion: disagreement.needed_opinion,
             is_inherited: false,
             positions: Vec::new(),
-            has_known_cause: proof.has_wrong_instance || collision.is_some(),
+            has_known_cause: proof.has_wrong_instance || collision.is_some() || crash_site.is_some(),
+            crash_report: proof.crash_report,
             odd_slots: match (&collision, departing) {
                 (Some(collision), _) => vec![collision.slot.clone()],
                 // Code that is missing has no place.
@@ -304,6 +314,7 @@ impl Finding {
             misses_error: kind == Kind::Exception && disagreement.dissent.departure.symptom.throws.0,
             missed_event,
             theme: match collision {
+                _ if let Some(site) = crash_site => site,
                 Some(collision) => collision.theme,
                 None if proof.has_wrong_instance => format!("instances of {}", latitude.builtin.class()),
                 None => theme(latitude.builtin, case, cause, &summary.sort),

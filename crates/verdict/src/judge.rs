@@ -9,7 +9,7 @@ use polyjury_case::{Case, Outcome};
 use serde::{Deserialize, Serialize};
 
 use crate::comparison::Comparison;
-use crate::departure::{Departure, Kind};
+use crate::departure::Departure;
 use crate::latitude::Latitude;
 use crate::vote::engine_voters;
 use crate::{Disposition, Gap, Member, Role, SECOND_OPINION, Tally, vote};
@@ -107,6 +107,8 @@ impl<'a> Ballot<'a> {
         let gives_up = is_exhausted(own) || own.threw_like_a_limit();
         if is_definition && matches!(who.role, Role::Polyfill { has_own_shape: false, .. }) {
             Some(Disposition::Unjudged(Gap::OurDefinition))
+        } else if *own == Outcome::Abandoned {
+            Some(Disposition::Unjudged(Gap::Crashes))
         } else if matches!(own, Outcome::Unsupported | Outcome::Unasked) {
             Some(Disposition::Unjudged(if count(|_| true) == 0 { Gap::NoVoter } else { Gap::Unbuildable }))
         } else if own.compilation_failure().is_some() && count(Outcome::is_finished) < 2 {
@@ -135,7 +137,7 @@ impl<'a> Ballot<'a> {
             let reference = self.tally.as_ref().filter(|tally| tally.is_settled).map(|tally| tally.majority[0]);
             return Judgement::Dissent(Dissent {
                 verdict: Verdict::Fault,
-                departure: Departure::of(Kind::Crash),
+                departure: Departure::of_crash(own),
                 reference,
             });
         }

@@ -117,7 +117,7 @@ impl Jury {
     }
 
     /// An engine that can tell which cases rightly take long, other than the one whose hang is in question.
-    pub(crate) fn screen(&mut self, other_than: Option<usize>) -> &mut Cached {
+    pub fn screen(&mut self, other_than: Option<usize>) -> &mut Cached {
         let engines = (0..self.members.len()).filter(|&at| !self.members[at].is_polyfill() && Some(at) != other_than);
         let best = engines.min_by_key(|&at| !self.members[at].capabilities.is_embedded);
         &mut self.seats[best.unwrap_or_default()].executor

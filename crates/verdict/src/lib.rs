@@ -34,7 +34,7 @@ mod way;
 
 use polyjury_case::Builtin;
 
-pub use cause::{Reach, describe_inputs};
+pub use cause::{Reach, describe};
 pub use collector::{Collector, Findings};
 pub use departure::Kind;
 pub use disposition::{Account, Disposition, Doubt, Gap};

@@ -14,7 +14,7 @@ use super::reproducer::Needs;
 use super::writer::{Fidelity, Logging, Writer};
 use crate::{
     Access, Builtin, Case, Change, Completion, Difference, Expectation, Key, Leak, Number, Observation, Root, Seen,
-    Symbol, Text, Value,
+    Snapshot, Symbol, Text, Value,
 };
 
 /// A log that no patch of `Array.prototype` or `Object.prototype` reaches.
@@ -74,19 +74,51 @@ pub enum Wait {
 pub enum Line {
     Statement(String),
     Assert(Assertion),
+    /// A statement whose exception is expected and ignored. A thorough dialect asserts how it ends in its place.
+    Attempt {
+        statement: String,
+        ends: Option<Assertion>,
+    },
 }
 
 /// Every operand is JavaScript source, except the labels.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Assertion {
-    Same { actual: String, expected: String },
-    NotSame { actual: String, unexpected: String },
-    Between { actual: String, lowest: String, highest: String },
-    ThrowsType { code: String, class: String },
-    ThrowsValue { code: String, value: String },
-    Log { labels: Vec<String> },
-    Constructible { function: String, expected: bool },
+    Same {
+        actual: String,
+        expected: String,
+    },
+    NotSame {
+        actual: String,
+        unexpected: String,
+    },
+    /// A new object, whose `typeof` is `kind`. Only a thorough dialect asserts the details, as pairs of equal values.
+    Object {
+        actual: String,
+        kind: String,
+        details: Vec<(String, String)>,
+    },
+    Between {
+        actual: String,
+        lowest: String,
+        highest: String,
+    },
+    ThrowsType {
+        code: String,
+        class: String,
+    },
+    ThrowsValue {
+        code: String,
+        value: String,
+    },
+    Log {
+        labels: Vec<String>,
+    },
+    Constructible {
+        function: String,
+        expected: bool,
+    },
 }
 
 impl Check {
@@ -269,7 +301,7 @@ impl Builder<'_> {
                     true => ([making, statements].concat(), undoing),
                     false => (program.patched(statements), Vec::new()),
                 };
-                lines.extend(now.into_iter().map(Line::Statement));
+                lines.extend(self.as_lines(&program, now));
                 let assertions = first_later.into_iter().map(Line::Statement).chain(self.afterwards(differences));
                 match waits {
                     true => later = Some((self.wait(&program, first, &mut lines), assertions.collect())),
@@ -325,6 +357,30 @@ impl Builder<'_> {
             }
         };
         positions.filter_map(statement).collect()
+    }
+
+    /// Notes what is expected of each statement that only attempts a step.
+    fn as_lines(&mut self, program: &Program, statements: Vec<String>) -> Vec<Line> {
+        let expected = self.expected;
+        let mut line = |statement: String| {
+            let mut steps = program.steps.iter().zip(&expected.completions);
+            match steps.find(|(step, _)| step.attempt() == statement) {
+                Some((step, Completion::Throw(thrown))) => {
+                    Line::Attempt { statement, ends: self.throwing(step.expression.clone(), thrown) }
+                }
+                _ => Line::Statement(statement),
+            }
+        };
+        statements.into_iter().map(&mut line).collect()
+    }
+
+    /// `None` for a value that would need a variable of its own.
+    fn throwing(&mut self, code: String, thrown: &Seen) -> Option<Assertion> {
+        match (thrown.error_type(), thrown) {
+            (Some(class), _) => Some(Assertion::ThrowsType { code, class: class.to_owned() }),
+            (_, Seen::Primitive(value)) => Some(Assertion::ThrowsValue { code, value: literal::primitive(value)? }),
+            _ => None,
+        }
     }
 
     /// Runs the steps, and asserts how one of them ends.
@@ -500,8 +556,9 @@ impl Builder<'_> {
             (Seen::Primitive(_), ..) => same(format!("typeof {actual}"), "\"symbol\""),
             (_, Some(class), _) => same(format!("Object({actual}).constructor"), class),
             (_, _, Some(unexpected)) => Assertion::NotSame { actual, unexpected },
-            (Seen::Object(object), ..) if object.class == "Function" => {
-                same(format!("typeof {actual}"), "\"function\"")
+            (Seen::Object(object), ..) => {
+                let kind = if object.class == "Function" { "function" } else { "object" }.to_owned();
+                Assertion::Object { details: details_of(&actual, object), actual, kind }
             }
             // What an outcome does not describe may be a function, as another realm's `Function.prototype` is.
             (Seen::Opaque, ..) => same(format!("/^(object|function)$/.test(typeof {actual})"), "true"),
@@ -526,6 +583,30 @@ impl Builder<'_> {
             Seen::LongString { .. } | Seen::Again(_) | Seen::Opaque | Seen::Object(_) => None,
         }
     }
+}
+
+/// What can be said of an object without naming any other: its prototype, and the first few primitives in it.
+fn details_of(actual: &str, object: &Snapshot) -> Vec<(String, String)> {
+    const MOST: usize = 4;
+    let is_boxed = ["String", "Number", "Boolean", "BigInt"].contains(&object.class.as_str());
+    let plain = |seen: &Seen| match seen {
+        Seen::Primitive(Value::Symbol(_)) => None,
+        Seen::Primitive(value) => literal::primitive(value),
+        Seen::Intrinsic(name) => Some(standard(name)),
+        _ => None,
+    };
+    let prototype = (format!("Object.getPrototypeOf({actual})"), &object.prototype);
+    let held = object.items.first().filter(|_| is_boxed).map(|item| (format!("{actual}.valueOf()"), item));
+    let fields = object
+        .fields
+        .iter()
+        .filter(|field| field.setter.is_none() && !is_boxed && !matches!(field.key, Key::Symbol(_)));
+    let fields = fields.take(MOST).map(|field| (format!("{actual}{}", literal::member(&field.key)), &field.value));
+    std::iter::once(prototype)
+        .chain(held)
+        .chain(fields)
+        .filter_map(|(actual, seen)| Some((actual, plain(seen)?)))
+        .collect()
 }
 
 /// A function that lists a collection's contents as the harness does.

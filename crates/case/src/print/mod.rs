@@ -19,7 +19,7 @@ pub use describe::Describer;
 pub use literal::{OTHER_REALM, key_expression, member, owner_expression};
 pub use program::Program;
 pub use reproducer::{Dialect, Needs, indent, terminated};
-pub use step::{ENGINE_JOBS, hot_caller};
+pub use step::{ENGINE_JOBS, deep_caller, hot_caller};
 pub use writer::Fidelity;
 
 use crate::{Builtin, Case, Form, ObjectKind};
@@ -40,6 +40,13 @@ pub fn held_function(builtin: &Builtin) -> String {
     let part = if builtin.form == Form::Accessor { "get" } else { "value" };
     let descriptor = check::standard(&step::descriptor_of(builtin));
     format!("(function () {{ try {{ return {descriptor}.{part}; }} catch (error) {{}} }})()")
+}
+
+/// A statement that puts an empty function in the built-in's place.
+pub fn emptying(builtin: &Builtin) -> String {
+    let part = if builtin.form == Form::Accessor { "get" } else { "value" };
+    let (owner, key) = (check::standard(&builtin.owner), key_expression(&builtin.key));
+    format!("try {{ Object.defineProperty({owner}, {key}, {{ {part}: function () {{}} }}); }} catch (error) {{}}\n")
 }
 
 /// An expression for a function that tells whether another function has come to stand under the built-in's name. It

@@ -44,6 +44,11 @@ impl Needs {
 pub trait Dialect {
     fn assertion(&mut self, assertion: &Assertion) -> Vec<String>;
 
+    /// Whether it also asserts what a check only passes by. A reproducer must fail for its one fault alone.
+    fn is_thorough(&self) -> bool {
+        false
+    }
+
     /// The text before and after the promise chain of an asynchronous check.
     fn around_promise(&self) -> (&'static str, &'static str);
 }
@@ -82,7 +87,13 @@ impl Check {
         let (before, after) = dialect.around_promise();
         let mut render = |lines: &[Line]| -> Vec<String> {
             let each = |line: &Line| match line {
-                Line::Statement(statement) => vec![statement.clone()],
+                Line::Attempt { ends: Some(assertion), .. } if dialect.is_thorough() => dialect.assertion(assertion),
+                Line::Statement(statement) | Line::Attempt { statement, .. } => vec![statement.clone()],
+                Line::Assert(assertion @ Assertion::Object { details, .. }) if dialect.is_thorough() => {
+                    let details =
+                        details.iter().cloned().map(|(actual, expected)| Assertion::Same { actual, expected });
+                    std::iter::once(assertion.clone()).chain(details).flat_map(|one| dialect.assertion(&one)).collect()
+                }
                 Line::Assert(assertion) => dialect.assertion(assertion),
             };
             lines.iter().flat_map(each).collect()
@@ -166,6 +177,9 @@ impl Dialect for Plain {
                     &format!("{actual} === {unexpected}"),
                     &format!("expected {actual} not to be {unexpected}"),
                 )]
+            }
+            Assertion::Object { actual, kind, .. } => {
+                self.assertion(&Assertion::Same { actual: format!("typeof {actual}"), expected: format!("\"{kind}\"") })
             }
             Assertion::Between { actual, lowest, highest } => vec![fail_if(
                 &format!("!({actual} >= {lowest} && {actual} <= {highest})"),

@@ -18,6 +18,17 @@ pub fn hot_caller(arguments: usize) -> String {
     )
 }
 
+/// A function that calls its first argument on the others where the stack has just run out, and then one frame further up
+/// until the call returns. So the call meets the end of the stack at each of its own checks in turn.
+/// A call that throws anyway does so first, and not once for each frame.
+pub fn deep_caller(arguments: usize) -> String {
+    let operands: String = (0..arguments).map(|position| format!(", a{position}")).collect();
+    format!(
+        "function (f, receiver{operands}) {{ f.call(receiver{operands}); \
+         return (function dive() {{ try {{ return dive(); }} catch (error) {{ return f.call(receiver{operands}); }} }})(); }}"
+    )
+}
+
 /// A parser would join two literals itself.
 fn remade_string(text: &Text, manner: Manner) -> String {
     let (first, second) = text.split_at(text.len() / 2);
@@ -57,6 +68,9 @@ impl Writer<'_> {
             Action::Call | Action::Construct | Action::Shape => self.use_of_builtin(step, this, &args),
             Action::CallAs(Manner::Hot) => {
                 format!("({})({}, {})", hot_caller(step.args.len()), self.callee(), operands.join(", "))
+            }
+            Action::CallAs(Manner::Deep) => {
+                format!("({})({}, {})", deep_caller(step.args.len()), self.callee(), operands.join(", "))
             }
             Action::CallAs(Manner::Spread) => {
                 let (last, others) = operands[1..].split_last().map_or(("", &[][..]), |(last, others)| (last, others));

@@ -55,6 +55,13 @@ pub fn value(value: &Value) -> String {
     Writer::request(' ', |writer| writer.value(value))
 }
 
+const DEEP_CALLER: &str = "deepCaller";
+
+/// Whether a request is for a call with the stack nearly full. In a string, the quotes would be escaped.
+pub(crate) fn fills_stack(request: &str) -> bool {
+    request.contains(&format!("\"{DEEP_CALLER}\":"))
+}
+
 /// Whether a request is for a [large](Case::is_large) case.
 pub fn is_large(request: &str) -> bool {
     request.get(1..).is_some_and(|json| json.starts_with("{\"isLarge\""))

@@ -155,6 +155,11 @@ impl Writer {
                 self.field("hotCaller").put(Text::from(hot_caller(step.args.len()).as_str()));
                 "call"
             }
+            Action::CallAs(Manner::Deep) => {
+                self.field(super::DEEP_CALLER)
+                    .put(Text::from(polyjury_case::print::deep_caller(step.args.len()).as_str()));
+                "call"
+            }
             Action::CallAs(Manner::Spread) => {
                 self.flag("spreads", true);
                 "call"

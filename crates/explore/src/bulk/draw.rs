@@ -26,6 +26,7 @@ pub(super) struct Shared {
     pub transition: Option<Transition>,
     /// The power of two that all its numbers lie near, if they do.
     pub scale: Option<i32>,
+    pub radix: Option<u32>,
     /// The fields of a date that follow its year, the next one last.
     pub date_fields: Vec<f64>,
 }
@@ -129,10 +130,10 @@ impl<'a> Draw<'a> {
     fn input(&mut self, input: &Input) -> Value {
         match (input.hint.0, &input.grammar) {
             ("number", _) => Value::number(self.number()),
-            ("index" | "width", _) => Value::number(self.index()),
-            ("radix", _) => {
-                Value::number(self.member_of(Sort::Radix).unwrap_or_else(|| self.random.usize(2..=36)) as f64)
-            }
+            ("index", _) => Value::number(self.index()),
+            ("width", _) => Value::number(self.width()),
+            ("radix", _) => Value::number(self.radix()),
+            ("numeral", _) if self.chance(10) => Value::string(&self.long_numeral()),
             ("year", _) => Value::number(self.year()),
             ("code", _) => Value::number(self.code_point()),
             ("string" | "uri", _) => Value::String(self.text_to_search()),

@@ -96,14 +96,60 @@ impl Draw<'_> {
         }
     }
 
-    /// Engines keep a BigInt in limbs of 32 or 64 bits, so most lie beside a multiple of 32 bits.
+    /// The one radix of a call.
+    pub(super) fn radix(&mut self) -> u32 {
+        let radix = self.shared.radix.or_else(|| self.member_of(Sort::Radix).map(|radix| radix as u32));
+        *self.shared.radix.insert(radix.unwrap_or_else(|| self.random.u32(2..=36)))
+    }
+
+    /// Engines keep a BigInt in limbs of 32 or 64 bits, so this is mostly at or just below a multiple of 32.
+    pub(super) fn bits(&mut self) -> u32 {
+        let most_limbs = if self.chance(85) { 6 } else { 40 };
+        if self.chance(70) {
+            self.random.u32(1..=most_limbs) * 32 - self.random.u32(..2)
+        } else {
+            self.random.u32(..200)
+        }
+    }
+
+    /// Digits are converted as many at a time as fit a limb, so some lie beside the power of the radix that fills their limbs.
+    fn magnitude(&mut self, radix: u32) -> BigInt {
+        let (bits, step) = (self.bits(), self.random.i32(-2..=2));
+        match self.random.u32(..3) {
+            0 => (BigInt::from(1) << bits) + step,
+            1 => {
+                BigInt::from(radix).pow((f64::from(bits) / f64::from(radix).log2()) as u32 + self.random.u32(..2))
+                    + step
+            }
+            _ => (BigInt::from(self.random.u128(..)) << bits) >> 128,
+        }
+    }
+
+    fn takes(&self, hint: &str) -> bool {
+        self.builtin.parameters.iter().any(|own| own.0 == hint)
+    }
+
     pub(super) fn bigint(&mut self) -> Value {
-        let bits =
-            if self.chance(70) { self.random.u32(1..=6) * 32 - self.random.u32(..2) } else { self.random.u32(..200) };
-        let magnitude = match self.random.bool() {
-            true => (BigInt::from(1) << bits) + self.random.i32(-2..=2),
-            false => (BigInt::from(self.random.u128(..)) << 72u32) >> (200 - bits),
-        };
+        let radix = if self.takes("radix") { self.radix() } else { 10 };
+        let magnitude = self.magnitude(radix);
         Value::BigInt(if self.chance(35) { -magnitude } else { magnitude }.to_string())
+    }
+
+    /// Such an integer as text: in the call's radix, or else in one that has a prefix.
+    pub(super) fn long_numeral(&mut self) -> String {
+        let (radix, prefix) = match self.takes("radix") {
+            true => (self.radix(), ""),
+            false => self.pick(&[(10, ""), (10, "-"), (16, "0x"), (8, "0o"), (2, "0b")]),
+        };
+        format!("{prefix}{}", self.magnitude(radix).magnitude().to_str_radix(radix))
+    }
+
+    /// A count of bits, where the call has a BigInt to cut to it.
+    pub(super) fn width(&mut self) -> f64 {
+        if self.takes("bigint") && self.chance(60) {
+            f64::from(self.bits() + self.random.u32(..2))
+        } else {
+            self.index()
+        }
     }
 }

@@ -18,6 +18,7 @@ mod specified;
 mod structures;
 mod symbolic;
 mod texts;
+mod views;
 
 pub use self::accuracy::Accuracy;
 pub use self::inheritance::Inheritance;

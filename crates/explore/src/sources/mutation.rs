@@ -3,12 +3,13 @@
 //! One is kept if it gives a new class of outcome. Near the end of a round, it must also be a disagreement.
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Source};
+use polyjury_case::{Builtin, Case, Source, Value, catalogue};
 
 use super::{CaseSource, ROUNDS};
 use crate::budget::Budget;
 use crate::corpus::Corpus;
 use crate::mutate::Mutator;
+use crate::pool;
 use crate::search::Search;
 
 /// In hundredths of the room that is left when they start: what the rounds may fill, since other sources come after them. Beyond that there is
@@ -27,12 +28,27 @@ pub struct Mutation {
     kept_before: usize,
 }
 
+/// A raw JSON text in the place of each value that a function of `JSON` gets, or that its callback returns. Only an engine
+/// has them, and a polyfill of an earlier edition knows nothing of them.
+fn with_raw_json(builtin: &Builtin, seeds: &[Case]) -> Vec<Case> {
+    let Some(class) = catalogue::class("RawJSON").filter(|_| builtin.class() == "JSON") else { return Vec::new() };
+    let texts = ["1e1000", "\"\\u0061\"", "null"].map(|text| class.instance(vec![Value::string(text)]));
+    let values = Vec::from_iter(
+        texts.iter().cloned().chain([pool::proxy(texts[0].clone()), Value::returning(texts[0].clone())]),
+    );
+    let places = seeds.iter().flat_map(|seed| seed.nodes().into_iter().map(move |(slot, _)| (seed, slot)));
+    places
+        .flat_map(|(seed, slot)| Vec::from_iter(values.iter().filter_map(|value| seed.with(&slot, value.clone()))))
+        .collect()
+}
+
 impl Mutation {
     pub fn new(builtin: &Builtin, seeds: &[Case], search: &Search<'_>, seed: u64) -> Mutation {
         let budget = &search.budget;
         let mut mutator = Mutator::new(builtin, seed);
         let mut sweep = mutator.sweep(seeds, budget.is_adaptive);
         if budget.is_for_engines {
+            sweep.splice(..0, with_raw_json(builtin, seeds));
             sweep.extend(mutator.crossed(seeds).into_iter().take(budget.max_cases / 3));
         }
         Mutation { mutator, sweep: sweep.into_iter(), kept_before: search.kept() }

@@ -1,11 +1,12 @@
 //! Cases with each kind of array and string that engines store differently, on both sides of their fast paths,
-//! and calls that are hot enough to be compiled.
+//! and calls that are hot enough to be compiled, or have hardly any stack left.
 
 use anyhow::Result;
 use fastrand::Rng;
 use polyjury_case::samples::{numbers, typed_array};
 use polyjury_case::{
-    Action, Buffer, Builtin, Case, Completion, Form, Hint, Integrity, Key, Manner, Slot, Source, Text, Value,
+    Action, Buffer, Builtin, Case, Completion, Content, Form, Hint, Integrity, Key, Manner, ObjectKind, Slot, Source,
+    Text, Value, Yields,
 };
 
 use super::CaseSource;
@@ -26,6 +27,8 @@ const TRIES_ON_REMADE_STRINGS: usize = 2;
 const LENGTHS_OF_ROPES: [u32; 2] = [65, 1025];
 /// In thousandths of the suite. One takes a compiling engine as long as a thousand plain calls.
 const HOT_CALLS: usize = 10;
+/// Where a built-in checks the stack depends little on its values, and filling the stack takes some milliseconds.
+const HOT_CALLS_PER_DEEP: usize = 4;
 
 pub struct Representations<'a> {
     pub builtin: &'a Builtin,
@@ -93,6 +96,27 @@ impl Representations<'_> {
         calls.into_iter().map(|(case, _)| case).collect()
     }
 
+    /// For each argument that is looked up: the call with this text there, and in the place of the first key or element of
+    /// each object. Only the argument is remade, so the engine has to find a rope among flat strings.
+    fn with_keys(&self, seed: &Case, text: &Value) -> Vec<Case> {
+        let Value::String(name) = text else { return Vec::new() };
+        let mut case = seed.clone();
+        for object in case.focal_mut().operands_mut().filter_map(Value::as_object_mut) {
+            match (&object.kind, object.items.first_mut(), object.properties.first_mut()) {
+                (ObjectKind::Map | ObjectKind::Set, Some(first), _) => *first = text.clone(),
+                (ObjectKind::Array { .. }, _, Some(first)) => first.content = Content::Value(text.clone()),
+                (ObjectKind::Plain, _, Some(first)) if first.key.is_arbitrary() => first.key = Key::Name(name.clone()),
+                _ => {}
+            }
+        }
+        let is_looked_up =
+            |input: &usize| self.builtin.hint(*input).is_some_and(|hint| ["element", "key", "any"].contains(&hint.0));
+        (1..=seed.args().len())
+            .filter(is_looked_up)
+            .filter_map(|input| case.with(&Slot::input(input), text.clone()))
+            .collect()
+    }
+
     fn with_remade_strings(&self, most: usize) -> Vec<Case> {
         let long: Vec<Value> = LENGTHS_OF_ROPES.into_iter().flat_map(strings).collect();
         let mut calls = match self.builtin.receiver {
@@ -110,6 +134,8 @@ impl Representations<'_> {
             seed.with(&Slot::input(input), Value::String(Text(text)))
         };
         calls.extend(self.seeds.iter().filter_map(padded).take(most));
+        let keyed = self.seeds.iter().flat_map(|seed| long.iter().flat_map(move |text| self.with_keys(seed, text)));
+        calls.extend(keyed.take(most));
         calls.retain(|case| !case.constructs());
         calls
             .into_iter()
@@ -158,7 +184,11 @@ impl CaseSource for Representations<'_> {
         // Only an engine can tell these from plain calls.
         if search.budget.is_for_engines && self.builtin.form != Form::Accessor {
             let mut cases = self.with_remade_strings(part(TRIES_ON_REMADE_STRINGS));
-            cases.splice(..0, if self.builtin.changes_receiver { Vec::new() } else { self.hot(search)? });
+            let hot = if self.builtin.changes_receiver { Vec::new() } else { self.hot(search)? };
+            // A promise is rightly rejected for want of stack, and is then not tried again.
+            let deep = hot.iter().step_by(HOT_CALLS_PER_DEEP).filter(|_| self.builtin.yields != Yields::Promise);
+            cases.splice(..0, Vec::from_iter(deep.map(|case| called_as(Manner::Deep, case.clone()))));
+            cases.splice(..0, hot);
             sift_calls(search, Source::Representation, cases, |_| 0)?;
         }
         sift_calls(search, Source::Representation, stored, |_| 0)

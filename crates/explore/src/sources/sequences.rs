@@ -3,14 +3,15 @@
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, ObjectKind, Source, Value, Yields, catalogue};
 
-use super::CaseSource;
-use super::sift::sift;
+use super::sift::{sift, sift_calls};
+use super::{CaseSource, views};
 use crate::compose::{Composer, Handle, stand_in};
 use crate::search::Search;
 
 /// In hundredths of the suite: the programs that are tried. Most objects have no state but what one call shows.
 const TRIES_WITH_HIDDEN_STATE: usize = 60;
 const TRIES: usize = 4;
+const TRIES_WITH_VIEWS: usize = 10;
 /// A fault in hidden state shows only after a rare sequence of steps, and no coverage tells of coming near one.
 const PATIENCE_WITH_HIDDEN_STATE: usize = 900;
 const MOST_BEFORE: usize = 4;
@@ -100,6 +101,16 @@ impl<'a> Sequences<'a> {
 
 impl CaseSource for Sequences<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
+        // A polyfill has no hand in how its host keeps views up to date.
+        if search.budget.is_for_engines {
+            let most = search.budget.max_cases * TRIES_WITH_VIEWS / 100;
+            sift_calls(
+                search,
+                Source::Sequence,
+                views::programs(self.builtin, self.seeds, most, &mut self.composer.random),
+                |_| 0,
+            )?;
+        }
         let starts = self.starts(search)?;
         let hides_state =
             |start: &Start| Handle::of_inputs(&start.call).iter().chain(&start.result).any(Handle::hides_state);

@@ -11,4 +11,5 @@ pub mod export;
 pub mod merge;
 mod plan;
 pub mod recheck;
+mod rerun;
 pub mod show;

@@ -13,6 +13,7 @@ use polyjury_verdict::latitude::Latitude;
 use polyjury_verdict::{Ignored, Reach};
 
 use crate::baseline_files::BaselineFiles;
+use crate::builds::OwnBuild;
 use crate::cli::{self, Execution, Scope};
 use crate::config::Config;
 use crate::gate::Gate;
@@ -34,6 +35,8 @@ pub struct Plan<'a> {
     /// Differs between any two builds of polyjury, which a version number does not, and between catalogues.
     build: u64,
     gate: Gate<'a>,
+    builds: Vec<OwnBuild>,
+    has_own_engines: bool,
     baseline: Option<&'a BaselineFiles>,
     pub scope: Scope,
     execution: Execution,
@@ -89,14 +92,15 @@ impl<'a> Plan<'a> {
     ) -> Result<Plan<'a>> {
         let registry = config.registry()?;
         let build = own_build()?;
-        // What a program of the user's own does may depend on any file.
-        if !scope.fresh && !config.has_own_engines() {
+        if !scope.fresh {
             reuse::allow(build);
         }
         let gate = Gate::open(config, &panel, execution.against.as_deref(), baseline)?;
         let specification = Specification::new(registry.clone(), build);
         let spares = Spares::new(registry, config.spare_engines());
         Ok(Plan {
+            builds: OwnBuild::all_in(&panel, &gate)?,
+            has_own_engines: config.has_own_engines(),
             panel,
             spares,
             specification,
@@ -144,11 +148,19 @@ impl<'a> Plan<'a> {
         Plan { budget: self.budget.clone().map(|budget| Budget { is_untraced: true, ..budget }), ..self }
     }
 
+    /// The subject, if it is the only one and a build with coverage.
+    fn only_build(&self) -> Option<&OwnBuild> {
+        self.builds.first().filter(|_| self.panel.describe().iter().filter(|known| known.subject).count() == 1)
+    }
+
     /// `suite` holds the names in a suite that is being run.
     pub fn tasks(&self, suite: Option<&BTreeSet<String>>) -> Result<Vec<Task>> {
         let mut tasks = selection::select(&self.panel, &self.gate, &self.scope.builtins, suite, self.scope.jobs())?;
         if self.skips_unchanged {
             self.gate.mark_unchanged(&self.panel, &mut tasks)?;
+            if let Some((build, budget)) = self.only_build().zip(self.budget.clone()) {
+                build.aim(&mut tasks, &budget.shared_by(1), self.scope.jobs())?;
+            }
         }
         Ok(tasks)
     }
@@ -175,9 +187,15 @@ impl<'a> Plan<'a> {
         Ok(stable_hash(&serde_json::to_string(&all)?))
     }
 
-    /// Whether results may be kept for other runs. An engine's maker may change it in ways that cannot be seen.
+    /// Whether results may be kept for other runs. An engine's maker may change it in ways that cannot be seen, and what a
+    /// program of the user's own does may depend on any file, unless all its code is known to be in its executable.
     fn has_lasting_results(&self) -> bool {
-        let has_others = self.panel.has_engine_subjects() || !self.panel.transpilers.is_empty();
+        if let Some(build) = self.only_build() {
+            let own_engines = self.panel.engines.iter().filter(|one| one.implementation.capabilities.is_watched);
+            let is_old_known = build.gate.is_some() || self.gate.engines().next().is_none();
+            return build.is_self_contained() && is_old_known && own_engines.count() == 1 && self.budget.is_some();
+        }
+        let has_others = self.panel.has_engine_subjects() || !self.panel.transpilers.is_empty() || self.has_own_engines;
         let is_of_polyfills = self.panel.has_subjects() && !has_others;
         is_of_polyfills && self.budget.is_some() && self.gate.engines().next().is_none()
     }
@@ -200,6 +218,7 @@ impl<'a> Plan<'a> {
             spares: &self.spares,
             specification: &self.specification,
             gate: &self.gate,
+            builds: &self.builds,
             folder,
             key: self.key(generation.as_ref().map(|(_, z3)| z3), input)?,
             is_in_depth: generation.as_ref().map_or(Budget::is_few(tasks.len()), |(budget, _)| budget.is_in_depth),

@@ -5,44 +5,28 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
-use polyjury_executor::{Executor, Isolation};
-use polyjury_loading::Prepared;
-use polyjury_polyfill::{Assumption, Native, Polyfill};
+use polyjury_executor::Isolation;
+use polyjury_polyfill::Assumption;
 use polyjury_report::terminal::{self, Rechecked};
-use polyjury_report::{Finding, Report, Target, count};
+use polyjury_report::{Finding, Report, count};
 use polyjury_system::{temporary, text_file};
-use polyjury_transpiler::{PREFIX as TRANSPILER_PREFIX, Transpiler};
 use polyjury_verdict::Verdict;
 
 use super::plan::Plan;
+use super::rerun::Rerun;
 use crate::cli::{self, Execution, Scope};
 use crate::config::Config;
 use crate::output::print;
-use crate::panel::ENGINE_PREFIX;
 use crate::parallel::in_parallel;
 use crate::run_folder::{RunFolder, read_report};
-use crate::{Ending, suite, worker};
+use crate::{Ending, suite};
 
 /// The findings of one subject that were made under the same assumptions.
 struct Batch<'a> {
-    report: &'a Report,
-    config: &'a Config,
-    named_host: Option<&'a str>,
-    label: &'a str,
-    /// What names the subject on the command line.
-    argument: &'a str,
-    assuming: &'a [Assumption],
+    rerun: Rerun<'a>,
     chosen: Vec<&'a Finding>,
-}
-
-/// A subject as it is now.
-enum Subject<'a> {
-    Engine(&'a str),
-    Transpiler(Arc<Transpiler>),
-    Polyfill(Box<Polyfill>),
 }
 
 fn chosen<'a>(report: &'a Report, ids: &[String]) -> Result<Vec<&'a Finding>> {
@@ -68,65 +52,21 @@ fn is_other(found: &Finding, other: &Finding, own: &Finding) -> bool {
 }
 
 impl<'a> Batch<'a> {
-    fn edition(&self) -> Option<&'a str> {
-        self.report.implementation(self.label)?.target.as_deref()
-    }
-
-    fn subject(&self) -> Result<Subject<'a>> {
-        Ok(match (self.argument.strip_prefix(ENGINE_PREFIX), self.argument.strip_prefix(TRANSPILER_PREFIX)) {
-            (Some(name), _) => Subject::Engine(name),
-            (_, Some(name)) => {
-                Subject::Transpiler(Transpiler::open(name, self.edition(), &self.config.transpiler)?.into())
-            }
-            _ => Subject::Polyfill(Polyfill::open(self.argument)?.into()),
-        })
-    }
-
-    /// What runs a built-in's reproducers. `None` if the polyfill throws while it loads.
-    fn providing(&self, subject: &Subject<'_>, builtin: &str) -> Result<Option<Box<dyn Executor>>> {
-        let registry = self.config.registry()?;
-        let is_own = |target: &&Target| target.subject == self.label && target.builtin == builtin;
-        let target = self.report.targets.iter().find(is_own);
-        let own_host = target.and_then(|target| target.host.as_deref());
-        let host = self.named_host.or(own_host).or(self.report.host.as_deref()).unwrap_or("quickjs");
-        let (polyfill, host) = match subject {
-            Subject::Engine(name) => return Ok(Some(registry.require(name)?.start(None, None))),
-            Subject::Transpiler(transpiler) => return Ok(Some(transpiler.on(&registry.require(host)?, None))),
-            Subject::Polyfill(polyfill) => (polyfill, registry.require(host)?),
-        };
-        let mut ready = match worker::prepare_in_worker(&polyfill.declaring(builtin), builtin)? {
-            Prepared::Ready(ready) => ready,
-            Prepared::Crashes(_) => return Ok(None),
-            // The run's finding is that the built-in is missing.
-            Prepared::Skipped(_) if target.is_some_and(|target| target.native.is_none()) => return Ok(None),
-            Prepared::Skipped(reason) | Prepared::Failed(reason) => {
-                bail!("cannot recheck {builtin} in {}: {reason}", self.label)
-            }
-        };
-        if target.is_some_and(|target| target.native == Some(Native::Kept)) {
-            ready.keep_native();
-        }
-        if !self.assuming.is_empty() {
-            ready.installation = worker::assume_in_worker(&ready.installation, self.assuming)?;
-        }
-        Ok(Some(host.start(Some(&ready.installation.source), None)))
-    }
-
     /// Those of the findings in the chosen ones' built-ins whose reproducers are not silent.
     fn still_shown(&self) -> Result<Vec<&'a Finding>> {
-        let subject = self.subject()?;
+        let subject = self.rerun.subject()?;
         let builtins = Vec::from_iter(BTreeSet::from_iter(self.chosen.iter().map(|finding| &finding.builtin)));
         let in_builtin = |&builtin: &&String| {
-            let is_own = |finding: &&Finding| finding.implementation == self.label && finding.builtin == *builtin;
-            let mut executor = self.providing(&subject, builtin)?;
+            let is_own = |finding: &&Finding| finding.implementation == self.rerun.label && finding.builtin == *builtin;
+            let mut executor = self.rerun.providing(&subject, builtin)?;
             let mut shown = Vec::new();
-            for finding in self.report.findings.iter().filter(is_own).filter(|finding| finding.has_reproducer()) {
+            for finding in self.rerun.report.findings.iter().filter(is_own).filter(|finding| finding.has_reproducer()) {
                 let end = executor.as_mut().map(|own| own.script(&finding.reproducer, Isolation::Alone)).transpose()?;
                 shown.extend(end.is_none_or(|end| !end.passed()).then_some(finding));
             }
             Ok(shown)
         };
-        Ok(in_parallel(&builtins, self.config.scope(Scope::default()).jobs(), in_builtin)?.concat())
+        Ok(in_parallel(&builtins, self.rerun.config.scope(Scope::default()).jobs(), in_builtin)?.concat())
     }
 
     /// Votes again on the findings' cases. Returns the report, and for each built-in where its cases stood in the suite.
@@ -149,19 +89,27 @@ impl<'a> Batch<'a> {
         let scratch = temporary::folder()?;
         let folder = RunFolder::claim(Some(scratch.path()))?;
         picked.iter().try_for_each(|(builtin, (_, lines))| text_file::write(&folder.cases_of(builtin), lines))?;
-        let voters =
-            self.report.implementations.iter().filter(|known| known.is_engine() && !known.spare && !known.subject);
+        let voters = self
+            .rerun
+            .report
+            .implementations
+            .iter()
+            .filter(|known| known.is_engine() && !known.spare && !known.subject);
         let execution = Execution {
             engines: voters.map(|engine| engine.argument.clone()).collect(),
-            host: self.named_host.or(self.report.host.as_deref().filter(|host| *host != "quickjs")).map(str::to_owned),
-            ignore: self.report.ignore.clone(),
-            ulps: self.report.ulps,
-            target: self.edition().map(str::to_owned),
+            host: self
+                .rerun
+                .named_host
+                .or(self.rerun.report.host.as_deref().filter(|host| *host != "quickjs"))
+                .map(str::to_owned),
+            ignore: self.rerun.report.ignore.clone(),
+            ulps: self.rerun.report.ulps,
+            target: self.rerun.edition().map(str::to_owned),
             against: None,
         };
         let scope = Scope { builtins: picked.keys().cloned().collect(), ..Scope::default() };
-        let mut plan = Plan::new(self.config, &[self.argument.to_owned()], &[], scope, execution, None)?;
-        plan.assuming = self.assuming.to_vec();
+        let mut plan = Plan::new(self.rerun.config, &[self.rerun.argument.to_owned()], &[], scope, execution, None)?;
+        plan.assuming = self.rerun.assuming.to_vec();
         let report = plan.carry_out(plan.tasks(Some(&picked.keys().cloned().collect()))?, &folder, 0)?.report;
         Ok((report, picked.into_iter().map(|(builtin, (positions, _))| (builtin, positions)).collect()))
     }
@@ -215,7 +163,8 @@ pub fn recheck(arguments: cli::Recheck, config: &Config) -> Result<Ending> {
             &report.implementation(label).with_context(|| format!("the report does not list {label}"))?.argument;
         all += chosen.len();
         let named_host = named_host.as_deref();
-        fixed += Batch { report: &report, config, named_host, label, argument, assuming, chosen }.recheck(&suite)?;
+        fixed += Batch { rerun: Rerun { report: &report, config, named_host, label, argument, assuming }, chosen }
+            .recheck(&suite)?;
     }
     print(&format!("{fixed} of {} fixed. Only check finds new ones.\n", count(all, "fault")));
     Ok(if fixed == all { Ending::Clean } else { Ending::Faults })

@@ -146,6 +146,11 @@ impl<'a> Gate<'a> {
         self.transpilers.get(label)
     }
 
+    /// The engine that a subject is held against, if it is held against one.
+    pub fn engine(&self, label: &str) -> Option<&Arc<Engine>> {
+        if let Some(Old::Engine(engine)) = self.against.get(label) { Some(engine) } else { None }
+    }
+
     /// The old engines.
     pub fn engines(&self) -> impl Iterator<Item = &Arc<Engine>> {
         self.against.values().filter_map(|old| if let Old::Engine(engine) = old { Some(engine) } else { None })

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use polyjury_case::{Builtin, BulkCalls, Case, Outcome, Source, Yield};
 use polyjury_engines::QUICKJS;
 use polyjury_executor::{Cached, Capabilities, Executor, Run};
-use polyjury_explore::{Budget, Generation, Versions};
+use polyjury_explore::{Budget, Edges, Generation, Versions};
 use polyjury_system::text_file::Replacement;
 use polyjury_verdict::{AcceptedCode, Jury, Member, SECOND_OPINION};
 
@@ -35,6 +35,8 @@ pub struct Generated {
     pub bulk: BulkCalls,
     /// The positions of those of the specification's cases that are in the suite.
     pub specified: Vec<usize>,
+    /// For each build with coverage, by its member: the edges that the suite takes.
+    pub reached: BTreeMap<usize, Edges>,
 }
 
 impl Generated {
@@ -196,7 +198,9 @@ pub fn generate(
     }
     for (fingerprint, outcomes) in kept {
         for (slot, outcome) in slots.iter().zip(outcomes).filter(|(_, outcome)| outcome.is_finished()) {
-            slot.and_then(|slot| executor(jury, slot))
+            // A watched engine has been asked about one case at a time, and so has not been seen to exit.
+            slot.filter(|slot| !jury.members[slot.member].capabilities.is_watched)
+                .and_then(|slot| executor(jury, slot))
                 .into_iter()
                 .for_each(|own| own.remember(fingerprint, outcome.clone()));
         }
@@ -204,5 +208,5 @@ pub fn generate(
     let Generation { explorations, specified, yields, bulk, was_cut_short } = generation;
     let has_lost_solver = explorations.iter().any(|exploration| exploration.is_z3_lost);
     loaded.iter_mut().zip(explorations).for_each(|(polyfill, exploration)| polyfill.exploration = exploration);
-    Ok(Generated { is_late: was_cut_short, has_lost_solver, stop, yields, bulk, specified })
+    Ok(Generated { is_late: was_cut_short, has_lost_solver, stop, yields, bulk, specified, reached: BTreeMap::new() })
 }

@@ -9,7 +9,7 @@ use polyjury_executor::{Engine, Executor, Isolation, Mode};
 use polyjury_instrument::{FeatureTests, Grain};
 use polyjury_loading::Ready;
 use polyjury_polyfill::Installation;
-use polyjury_polyfill::host::is_on_servers;
+use polyjury_polyfill::host::is_only_in_browsers;
 use polyjury_report::FeatureTest;
 
 use crate::panel::Panel;
@@ -44,10 +44,13 @@ pub fn choose(
 ) -> Result<[Arc<Engine>; 2], String> {
     let mut hosts = panel.hosts.clone();
     if let Some(name) = ready.lacks.as_deref().filter(|name| !has_global(&hosts[0], name)) {
-        let may_move = !panel.is_host_named && is_on_servers(name);
-        let find = || spares.confined(&builtin.name).find(|engine| has_global(engine, name));
-        let Some(fuller) = may_move.then(find).flatten() else {
-            let fetching = spares.advice().filter(|_| may_move).map(|command| format!(", or run {command}"));
+        let may_move = !panel.is_host_named;
+        let Some(fuller) = may_move.then(|| spares.host_with(name, &builtin.name)).flatten() else {
+            let fetching = match is_only_in_browsers(name) {
+                true => Some(", or install Chromium or Firefox".to_owned()),
+                false => spares.advice().map(|command| format!(", or run {command}")),
+            };
+            let fetching = fetching.filter(|_| may_move);
             let (host, fetching) = (&hosts[0].name, fetching.unwrap_or_default());
             return Err(format!("it needs a real {name}, which {host} lacks; --host names another engine{fetching}"));
         };

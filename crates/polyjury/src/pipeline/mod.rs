@@ -2,6 +2,7 @@
 
 mod changed;
 mod earlier;
+mod edges;
 mod execute;
 mod follow;
 mod generate;
@@ -31,6 +32,7 @@ use polyjury_verdict::{Ignored, Kind, Verdict};
 use serde::{Deserialize, Serialize};
 
 use self::load::Loaded;
+use crate::builds::OwnBuild;
 use crate::gate::Gate;
 use crate::output::inform;
 use crate::panel::Panel;
@@ -45,6 +47,7 @@ pub struct Pipeline<'a> {
     pub spares: &'a Spares,
     pub specification: &'a Specification,
     pub gate: &'a Gate<'a>,
+    pub builds: &'a [OwnBuild],
     pub folder: &'a RunFolder,
     /// The budget and the solver. Without them, the cases are in the folder already.
     pub generation: Option<(Budget, std::path::PathBuf)>,

@@ -18,6 +18,7 @@ use super::other_way::{self, OtherWay};
 use super::record::{self, Stages};
 use super::{Loaded, Part, Pipeline, Spared, status};
 use crate::gate::Code;
+use crate::panel::engine_label;
 use crate::suite;
 use crate::task::Task;
 
@@ -123,6 +124,10 @@ impl Pipeline<'_> {
             return self.one_feature(feature, spared);
         }
         let mut part = Part::default();
+        if let Some(build) = self.builds.first().filter(|_| task.is_unchanged) {
+            part.targets.push(status::unaffected(&engine_label(&build.engine), &task.name));
+            return Ok(part);
+        }
         let mut loaded = self.load(task, &mut part)?;
         let is_for_engines = self.panel.has_engine_subjects() || !self.panel.has_subjects();
         let is_unchanged = |polyfill: &Loaded| self.skips_unchanged && polyfill.is_as_accepted();
@@ -147,7 +152,7 @@ impl Pipeline<'_> {
         }));
         let scripts: Vec<_> =
             loaded.iter().map(|one| (one.position, &one.ready, &one.hosts[0].name, one.earlier())).collect();
-        let places = Places::new(self, &task.name, &(scripts, accepted_code, &part.targets))?;
+        let places = Places::new(self, &task.name, &(scripts, accepted_code, &part.targets, task.cases))?;
         if let Some(finished) = places.finished(self, &mut jury, spared)? {
             return Ok(finished);
         }
@@ -165,14 +170,16 @@ impl Pipeline<'_> {
         };
         let (mut changes, mut specification) = (changes_in(&loaded)?, None);
         let mut write_suite = |jury: &mut Jury, loaded: &mut [Loaded], changes: &[Option<Changed>]| {
-            let Some(generation) = &self.generation else { return Ok(Generated::default()) };
+            let Some((budget, z3)) = &self.generation else { return Ok(Generated::default()) };
+            let generation = &(task.cases.map_or_else(|| budget.clone(), |cases| budget.with_share(cases)), z3.clone());
             if self.executes && !can_compare(jury)? {
                 return write_only_shape(&task.name, cases).map(|()| Generated::default());
             }
             let guide = self.specification.guide(&builtin, &generation.0);
             let specified = guide.as_ref().map_or(Vec::new(), |guide| guide.cases.clone());
             let changes = Vec::from_iter(changes.iter().map(Option::as_ref));
-            let generated = generate(&builtin, jury, (loaded, &changes), specified, generation, self.ulps, cases)?;
+            let mut generated = generate(&builtin, jury, (loaded, &changes), specified, generation, self.ulps, cases)?;
+            self.follow_edges(&builtin, jury, (&generation.0, cases), &mut generated)?;
             specification = guide.as_ref().map(|one| SpecificationBranches::of(&one.coverage, &generated.specified));
             anyhow::Ok(Generated {
                 is_late: generated.is_late || guide.is_some_and(|guide| guide.is_late),

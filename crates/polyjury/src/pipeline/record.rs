@@ -1,11 +1,12 @@
 //! Turns what the stages found out about one built-in into the report's terms.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
-use polyjury_case::Builtin;
+use polyjury_case::{Action, Builtin, Case};
 use polyjury_executor::Executor;
 use polyjury_explore::BranchCoverage;
+use polyjury_native::Diagnosis;
 use polyjury_polyfill::{Assumption, Installation, Location};
 use polyjury_report::baseline::AS_BEFORE;
 use polyjury_report::{Branches, File, Finding, FirstEffect, SolverUse, SpecificationBranches, Status, Target};
@@ -101,6 +102,15 @@ fn files(subject: &str, Loaded { ready, exploration, .. }: &Loaded, findings: &[
     installation.files.iter().filter_map(file).collect()
 }
 
+/// A doubt in words. Where another built-in may be at fault, it names those that the case calls.
+fn reason(builtin: &Builtin, case: &Case, doubt: Doubt) -> String {
+    let member =
+        |step: &polyjury_case::Step| if let Action::Member(name) = &step.action { Some(name.clone()) } else { None };
+    let others = BTreeSet::from_iter(case.steps.iter().filter_map(member).filter(|_| doubt == Doubt::InputsDiffer));
+    let such_as = if others.is_empty() { "" } else { ", such as " };
+    format!("{}{such_as}{}", doubt.naming(reference_for(builtin)), Vec::from_iter(others).join(" or "))
+}
+
 fn finding(
     builtin: &Builtin,
     members: &[Member],
@@ -110,16 +120,21 @@ fn finding(
     let implementation = &members[found.member].label;
     let conversion = step.as_ref().filter(|step| step.is_shared_conversion()).map(Step::to_string);
     let agreeing = found.agreeing.iter().map(|&member| members[member].label.clone());
+    let crash = found.crash_report.as_deref().and_then(Diagnosis::find);
+    // The place where a leak is noticed is not where it arises, and such a crash has no site.
+    let top = crash.iter().flat_map(|crash| &crash.frames).find(|frame| frame.line > 0 && found.has_known_cause);
+    let location = location.or(top.cloned().map(crate::builds::location));
     Finding {
         id: found.id.clone(),
         implementation: implementation.clone(),
         builtin: builtin.name.clone(),
         verdict: found.verdict(),
         doubt: found.doubt,
-        reason: found.doubt.map(|doubt| doubt.naming(reference_for(builtin))),
+        reason: found.doubt.map(|doubt| reason(builtin, &found.case, doubt)),
         kind: found.kind,
         cause: found.cause.clone(),
         summary: Some(found.summary.clone()),
+        requirement: found.requirement.clone(),
         reach: Some(found.reach),
         rarity: found.rarity,
         other_examples: found.other_examples.clone(),
@@ -141,6 +156,7 @@ fn finding(
         stage: builtin.standard.stage.map(str::to_owned),
         location,
         step,
+        crash,
         lowering: None,
         deliberate: None,
         first_effect: found.first_effect.clone().map(|(expected, actual)| FirstEffect { expected, actual }),
@@ -211,11 +227,14 @@ pub fn record(
         let places =
             polyfill.filter(|_| *is_subject).map(|one| pipeline.places(builtin, one, &own, &findings.passing[member]));
         let Places { faults, entrance } = places.unwrap_or_default();
+        let build = pipeline.builds.iter().find(|build| build.member == member);
         let origins: Vec<Origin> = match polyfill {
             Some(_) if *is_subject => faults.into_iter().map(|place| Origin { place, step: None }).collect(),
             None if *is_subject && !builtin.is_syntax() => {
                 let steps = pipeline.specification.steps(builtin, &own);
-                steps.into_iter().map(|step| Origin { place: Place::default(), step }).collect()
+                let lines = build.map(|build| build.locate(builtin, &own, &findings.passing[member])).transpose()?;
+                let mut places = lines.into_iter().flatten().map(|location| Place { location, ..Place::default() });
+                steps.into_iter().map(|step| Origin { place: places.next().unwrap_or_default(), step }).collect()
             }
             _ => vec![Origin::default(); own.len()],
         };
@@ -258,6 +277,10 @@ pub fn record(
             loader: transpiler.filter(|_| !own.is_empty()).map(|transpiler| transpiler.loader()),
             ..status::untested(label, &builtin.name, Status::Tested, String::new())
         };
+        if let Some((build, reached)) = build.zip(generated.reached.get(&member)) {
+            target.engine_coverage = build.coverage(builtin, reached)?;
+            part.changes.extend(build.changes(reached));
+        }
         match pipeline.executes {
             true => status::account_for(&mut target, &findings.accounts[member], pipeline.spares.advice()),
             false => status::leave_unrun(&mut target),

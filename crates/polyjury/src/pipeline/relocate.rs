@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use polyjury_case::Builtin;
 use polyjury_executor::{Engine, Executor, Isolation, Mode};
-use polyjury_polyfill::{Installation, host::is_on_servers};
+use polyjury_polyfill::Installation;
 use polyjury_verdict::{Account, Finding, Kind};
 
 use super::follow::Follower;
@@ -67,11 +67,9 @@ impl Pipeline<'_> {
         account: &Account,
     ) -> bool {
         let mut moved = polyfill.clone();
-        let needed = account.stand_ins.iter().find(|name| is_on_servers(name) && !self.panel.is_host_named);
-        let (fuller, reason) = if let Some(name) = needed {
-            let Some(fuller) = self.spares.confined(&builtin.name).find(|engine| host::has_global(engine, name)) else {
-                return false;
-            };
+        let mut needed = account.stand_ins.iter().filter(|_| !self.panel.is_host_named);
+        let needed = needed.find_map(|name| Some((name, self.spares.host_with(name, &builtin.name)?)));
+        let (fuller, reason) = if let Some((name, fuller)) = needed {
             moved.ready.lacks = Some(name.clone());
             (Arc::clone(fuller), format!("it runs on {}, since it needs a real {name}", fuller.name))
         } else if let Some(fuller) = self.host_with_native(builtin, polyfill, findings) {

@@ -23,6 +23,14 @@ pub fn unchanged(subject: &str, builtin: &str) -> Target {
     Target { unchanged: true, ..untested(subject, builtin, Status::Skipped, reason) }
 }
 
+/// For a built-in of an engine's own build.
+pub fn unaffected(subject: &str, builtin: &str) -> Target {
+    Target {
+        reason: Some("no case is seen to run changed code; --all runs it".to_owned()),
+        ..unchanged(subject, builtin)
+    }
+}
+
 pub fn lost(subject: &str, builtin: &str, reason: &str) -> Target {
     let reason = format!("the accepted code provides it, and now {reason}; restore it, or accept the new code");
     Target { lost: true, ..untested(subject, builtin, Status::Inconclusive, reason) }

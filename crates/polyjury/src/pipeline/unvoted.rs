@@ -120,6 +120,8 @@ impl Pipeline<'_> {
             agreeing: Vec::new(),
             positions: Default::default(),
             step: None,
+            crash: None,
+            requirement: None,
             lowering: None,
             deliberate: None,
             first_effect: None,

@@ -11,6 +11,8 @@ use crate::{Finding, Report, count, grouped, visible};
 const COLUMN: usize = 48;
 /// In the short form, an entry has this many examples besides its first, and counts its further findings.
 const MOST_OTHERS: usize = 2;
+/// Enough to get from a helper to the built-in that calls it. `show` has the whole report.
+const MOST_FRAMES: usize = 4;
 
 fn line(label: &str, value: &str) -> String {
     format!("  {label:10}{}\n", inline(value))
@@ -48,6 +50,8 @@ fn finding(report: &Report, finding: &Finding, cases: usize) -> String {
     text.extend(finding.assumptions_in_words().map(|words| line("needs", &words)));
     text.extend(finding.doubt_in_words().map(|doubt| line("doubt", doubt)));
     text.extend(finding.location.as_ref().map(|location| line("at", &location.to_string())));
+    let frames = finding.crash.iter().flat_map(|crash| &crash.frames).take(MOST_FRAMES).enumerate();
+    text.extend(frames.map(|(depth, frame)| line(if depth == 0 { "stack" } else { "" }, &frame.to_string())));
     let helpers = finding.lowering.iter().map(|lowering| &lowering.helpers).find(|helpers| !helpers.is_empty());
     text.extend(helpers.map(|helpers| line("helpers", &helpers.join(", "))));
     text.extend(finding.package.as_deref().map(|package| line("from", &format!("the dependency {package}"))));
@@ -85,6 +89,7 @@ pub fn whole(report: &Report, shown: &Finding) -> String {
         text += &format!("\nSource\n{}", visible(&lowering.source));
         text.extend((!lowering.output.is_empty()).then(|| format!("\nOutput\n{}\n", visible(&lowering.output))));
     }
+    text.extend(shown.crash.as_ref().map(|crash| format!("\nReport\n{}", visible(&crash.text))));
     text += "\nOutcomes\n";
     let width = shown.votes.keys().map(|label| label.chars().count()).max().unwrap_or(0);
     text.extend(

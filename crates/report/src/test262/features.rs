@@ -52,6 +52,7 @@ const TESTED: &[(&str, &str)] = &[
 /// A flag, and the pieces of source text that need it.
 const USED: &[(&str, &[&str])] = &[
     ("ArrayBuffer", &["ArrayBuffer", ".buffer"]),
+    ("cross-realm", &["$262.createRealm"]),
     ("arraybuffer-transfer", &[".transfer("]),
     ("arrow-function", &["() =>"]),
     ("async-functions", &["async function"]),
@@ -59,6 +60,7 @@ const USED: &[(&str, &[&str])] = &[
     ("class", &["class extends"]),
     ("DataView", &["DataView"]),
     ("Float16Array", &["Float16Array"]),
+    ("json-parse-with-source", &["JSON.rawJSON"]),
     ("Map", &["new Map("]),
     ("Promise", &["Promise."]),
     ("Proxy", &["Proxy"]),

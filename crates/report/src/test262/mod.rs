@@ -1,16 +1,24 @@
 //! A check as a file for Test262.
 
+mod dialect;
 mod features;
+mod layout;
+mod steps;
 
-use polyjury_case::print::{Assertion, Check, Dialect, indent, terminated};
-use polyjury_case::{Builtin, Group, Key, TYPED_ARRAYS, Text};
+use polyjury_case::print::Check;
+use polyjury_case::{Builtin, Group, Key, TYPED_ARRAYS};
+
+use self::dialect::Harness;
+use self::layout::laid_out;
+pub use self::steps::steps_of;
 
 pub struct Test<'a> {
     pub builtin: &'a Builtin,
     pub check: &'a Check,
-    /// A few words for the file's name.
-    pub topic: &'a str,
+    /// What it requires, in one line. The file is named after it.
     pub description: &'a str,
+    /// The built-in's steps in the specification.
+    pub steps: Option<&'a str>,
 }
 
 pub struct Copyright {
@@ -18,7 +26,14 @@ pub struct Copyright {
     pub holder: String,
 }
 
-const LONGEST_NAME: usize = 64;
+const LONGEST_NAME: usize = 72;
+const FILLERS: [&str; 13] = ["", "a", "an", "the", "is", "has", "of", "its", "it", "when", "does", "specified", "call"];
+/// A function of Test262's harness, and the file that defines it.
+const INCLUDES: [(&str, &str); 3] = [
+    ("$DETACHBUFFER(", "detachArrayBuffer.js"),
+    ("isConstructor(", "isConstructor.js"),
+    ("TypedArrayConstructors(", "testTypedArray.js"),
+];
 
 /// The folder of a built-in's tests, below Test262's `test`.
 pub fn folder(builtin: &Builtin) -> String {
@@ -41,108 +56,65 @@ pub fn folder(builtin: &Builtin) -> String {
     format!("{}built-ins/{path}", if builtin.is_in(Group::AnnexB) { "annexB/" } else { "" })
 }
 
-#[derive(Default)]
-struct Harness {
-    includes: Vec<&'static str>,
-}
-
-impl Dialect for Harness {
-    fn assertion(&mut self, assertion: &Assertion) -> Vec<String> {
-        match assertion {
-            Assertion::Same { actual, expected } => vec![format!("assert.sameValue({actual}, {expected});")],
-            Assertion::NotSame { actual, unexpected } => vec![format!("assert.notSameValue({actual}, {unexpected});")],
-            Assertion::Between { actual, lowest, highest } => {
-                vec![format!("assert({actual} >= {lowest} && {actual} <= {highest});")]
-            }
-            Assertion::ThrowsType { code, class } => {
-                vec![
-                    format!("assert.throws({class}, function () {{"),
-                    format!("  {}", terminated(code)),
-                    "});".to_owned(),
-                ]
-            }
-            Assertion::ThrowsValue { code, value } => vec![
-                "var thrown = \"nothing\";".to_owned(),
-                format!("try {{ {} }} catch (error) {{ thrown = error; }}", terminated(code)),
-                format!("assert.sameValue(thrown, {value});"),
-            ],
-            Assertion::Log { labels } => {
-                let labels = labels.iter().map(|label| format!("  {},", Text::from(label.as_str())));
-                std::iter::once("assert.compareArray(log, [".to_owned())
-                    .chain(labels)
-                    .chain(["]);".to_owned()])
-                    .collect()
-            }
-            Assertion::Constructible { function, expected } => {
-                self.includes.push("isConstructor.js");
-                vec![format!("assert.sameValue(isConstructor({function}), {expected});")]
-            }
-        }
-    }
-
-    fn around_promise(&self) -> (&'static str, &'static str) {
-        ("", ".then($DONE, $DONE)")
-    }
-}
-
 impl Test<'_> {
     /// The path below `test`, without `.js`.
     pub fn stem(&self) -> String {
         format!("{}/{}", folder(self.builtin), self.file_name())
     }
 
-    /// The topic, in letters, digits and dashes.
+    /// The description's telling words, joined by dashes.
     pub(crate) fn file_name(&self) -> String {
-        let topic = self
-            .topic
-            .replace("-0", "negative zero")
-            .replace("[i]", " element")
-            .replace("()", " result")
-            .to_lowercase();
-        let mut name = String::new();
-        for word in topic
-            .split(|c: char| !c.is_ascii_alphanumeric())
-            .filter(|word| !["", "is", "a", "has", "or", "its"].contains(word))
-        {
-            if name.len() + word.len() < LONGEST_NAME {
-                name += &format!("-{word}");
-            }
+        let description = self.description.replace("-0", "negative zero").replace(" -", " minus ").to_lowercase();
+        let words = description.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !FILLERS.contains(word));
+        let mut length = 0;
+        let fits = |word: &&str| {
+            length += word.len() + 1;
+            length <= LONGEST_NAME
+        };
+        let mut words = Vec::from_iter(words.take_while(fits));
+        while words.last().is_some_and(|last| ["and", "before", "not", "with", "first", "second"].contains(last)) {
+            words.pop();
         }
-        name.strip_prefix('-').unwrap_or("case").to_owned()
+        if words.is_empty() { "case".to_owned() } else { words.join("-") }
     }
 
-    pub fn render(&self, copyright: &Copyright) -> String {
-        let mut harness = Harness::default();
-        let mut body = self.check.render(&mut harness);
-        if self.check.needs_strict {
-            body = [
-                vec!["(function () {".to_owned(), "  \"use strict\";".to_owned()],
-                indent(body),
-                vec!["})();".to_owned()],
-            ]
-            .concat();
-        }
-        let body = body.join("\n");
+    /// The ways to write it, the best first. A test of all typed arrays comes before one of a single class, but what it
+    /// expects may hold for that one only.
+    pub fn drafts(&self, copyright: &Copyright) -> Vec<String> {
+        let mut harness = Harness::for_check(self.check);
+        let body = dialect::in_paragraphs(self.check.render(&mut harness));
+        let is_generic = self.builtin.owner.starts_with("%TypedArray%") && self.check.later.is_none();
+        let for_all = is_generic.then(|| dialect::for_all_typed_arrays(&body)).flatten();
+        let finish =
+            |body: String| laid_out(&body, harness.thrown.as_deref(), !self.builtin.name.contains(".transfer"));
+        for_all.into_iter().chain([body]).map(|body| self.with_front_matter(&finish(body), copyright)).collect()
+    }
+
+    fn with_front_matter(&self, body: &str, copyright: &Copyright) -> String {
         let list = |key: &str, values: &[&str]| {
             if values.is_empty() { String::new() } else { format!("{key}: [{}]\n", values.join(", ")) }
         };
-        // The front matter is YAML inside a comment. A string literal is valid YAML, and must not end the comment.
-        let description = Text::from(self.description)
-            .to_string()
-            .replace("*/", "*\\u002f")
-            .replace("\\/", "\\u002f")
-            .replace("\\ud", "\\\\ud");
+        // The front matter is YAML inside a comment, which its text must not end.
+        let block = |lines: &mut dyn Iterator<Item = &str>| {
+            String::from_iter(lines.map(|line| format!("  {}\n", crate::visible(line).replace("*/", "* /"))))
+        };
+        let info = self.steps.map(|steps| format!("info: |\n{}", block(&mut steps.lines()).replace("\n  \n", "\n\n")));
+        let flags = [("async", self.check.later.is_some()), ("onlyStrict", self.check.needs_strict)];
+        let flags = Vec::from_iter(flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag));
+        let includes = INCLUDES.iter().filter(|(used, _)| body.contains(used)).map(|&(_, file)| file);
         let holder: String =
             copyright.holder.chars().filter(|c| !c.is_control() && !matches!(c, '\u{2028}' | '\u{2029}')).collect();
         format!(
             "// Copyright (C) {} {}. All rights reserved.\n// This code is governed by the BSD license found in the LICENSE file.\n\n\
-             /*---\nesid: {}\ndescription: {description}\n{}{}{}---*/\n\n{body}\n",
+             /*---\nesid: {}\ndescription: >\n{}{}{}{}{}---*/\n\n{body}\n",
             copyright.year,
             holder.trim_end_matches('.'),
             self.builtin.clause(),
-            list("includes", &harness.includes),
-            list("flags", if self.check.later.is_some() { &["async"] } else { &[] }),
-            list("features", &features::of(self.builtin, &body)),
+            block(&mut std::iter::once(self.description.replace(['\n', '\r'], " ").trim())),
+            info.unwrap_or_default(),
+            list("includes", &Vec::from_iter(includes)),
+            list("flags", &flags),
+            list("features", &features::of(self.builtin, body)),
         )
     }
 }

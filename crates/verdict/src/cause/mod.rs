@@ -9,6 +9,7 @@ mod divergence;
 mod failure;
 mod oddity;
 mod reach;
+mod requirement;
 mod role;
 mod steps;
 mod summary;
@@ -21,6 +22,7 @@ pub use self::collision::collision;
 pub use self::divergence::{divergence, first_difference};
 pub use self::oddity::Norms;
 pub use self::reach::Reach;
+pub use self::requirement::requirement;
 use self::role::role;
 pub use self::steps::{changing_methods, converts_within_conversion};
 pub use self::summary::summary;
@@ -254,13 +256,7 @@ impl std::fmt::Display for Cause {
     }
 }
 
-/// What is unusual about a case, in the words that causes use.
-pub fn describe_inputs(builtin: &Builtin, case: &Case) -> String {
-    let oddities = Norms::of(builtin).oddities(case);
-    let mut cause = Cause::in_inputs(case, &oddities);
-    cause.traits.extend(steps::traits(case));
-    if cause.is_empty() {
-        cause.traits = traits(case, oddities.iter());
-    }
-    if cause.is_empty() { "the inputs are ordinary".to_owned() } else { cause.to_string() }
+/// What a case that every engine passes requires, as the description of a test.
+pub fn describe(builtin: &Builtin, case: &Case, expected: &polyjury_case::Observation) -> String {
+    requirement(builtin, case, &Norms::of(builtin).oddities(case), expected, None)
 }

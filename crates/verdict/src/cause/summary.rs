@@ -3,7 +3,10 @@
 //! Ids are made from the cause's text, and never from this.
 
 use polyjury_case::print::member;
-use polyjury_case::{Action, Case, Completion, Difference, Edge, Event, Key, Observation, Root, Slot, Step, Value};
+use polyjury_case::{
+    Action, Buffer, Case, Completion, Difference, Edge, Event, Integrity, Key, ObjectKind, Observation, Root, Slot,
+    Step, Value,
+};
 
 use super::divergence::{Touch, first_difference, touch_of};
 use super::failure::{Failure, failure};
@@ -84,7 +87,7 @@ pub(super) fn place(case: &Case, slot: &Slot) -> String {
 }
 
 /// What an event does, as a verb in its plain form and its object.
-fn deed(case: &Case, event: &Event) -> Option<(&'static str, String)> {
+pub(super) fn deed(case: &Case, event: &Event) -> Option<(&'static str, String)> {
     let Touch { owner, key, action } = touch_of(case, event)?;
     let owner = place(case, &owner);
     let verb = match (action.as_str(), &key) {
@@ -131,6 +134,31 @@ pub(super) fn with_article(noun: &str) -> String {
     format!("{} {noun}", if noun.starts_with(['a', 'e', 'i', 'o', 'A', 'E', 'I', 'O']) { "an" } else { "a" })
 }
 
+fn buffer_in_words(value: &Value) -> Option<&'static str> {
+    Some(match &value.as_object()?.kind {
+        ObjectKind::ArrayBuffer { buffer: Buffer::Detached } => "is detached",
+        ObjectKind::ArrayBuffer { .. } => "is resizable",
+        ObjectKind::TypedArray { buffer, .. } | ObjectKind::DataView { buffer } => match buffer {
+            Buffer::Fixed => return None,
+            Buffer::Offset => "has a byte offset",
+            Buffer::Resizable => "tracks a resizable buffer",
+            Buffer::Bounded => "has a fixed length in a resizable buffer",
+            Buffer::Detached => "has a detached buffer",
+        },
+        _ => return None,
+    })
+}
+
+fn lock_in_words(value: &Value) -> Option<&'static str> {
+    Some(match value.as_object()?.integrity {
+        Integrity::Extensible => return None,
+        Integrity::NonExtensible => "is not extensible",
+        Integrity::Sealed => "is sealed",
+        Integrity::Frozen => "is frozen",
+        Integrity::FixedLength => "has a read-only length",
+    })
+}
+
 /// A subject, and what is said of it.
 fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> (String, String) {
     let words = match (aspect, case.at(slot)) {
@@ -144,12 +172,15 @@ fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> (String, String) 
         (Aspect::OutOfRange(Excess::Negative), _) => "is negative".to_owned(),
         (Aspect::OutOfRange(_), _) => "is huge".to_owned(),
         (Aspect::Present, _) => "is overridden".to_owned(),
+        (Aspect::Hole, Some(value)) if value.type_name() != "array" => "lacks an element below its length".to_owned(),
+        (Aspect::Buffer, Some(value)) if let Some(words) = buffer_in_words(value) => words.to_owned(),
+        (Aspect::Locked, Some(value)) if let Some(words) = lock_in_words(value) => words.to_owned(),
         _ => aspect.words(),
     };
     (place(case, slot), words)
 }
 
-fn conditions(case: &Case, oddities: &[Oddity], has_effect: bool) -> Vec<String> {
+pub(super) fn conditions(case: &Case, oddities: &[Oddity], has_effect: bool) -> Vec<String> {
     // The effect names the property that was watched.
     let is_named = |oddity: &Oddity| has_effect && oddity.aspect == Aspect::Present;
     // An object that is only there to watch, or to hold an odd property, is not odd itself.

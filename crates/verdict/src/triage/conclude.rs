@@ -21,6 +21,9 @@ use crate::{Doubt, Finding, Footprint, Ignored, Kind, Verdict, second_opinion};
 const MOST_CONFIRMATIONS: usize = 3;
 pub const MOST_SECOND_TRIES: usize = 24;
 const MOST_CAREFUL_STEPS: usize = 24;
+/// A search of the earlier cases takes dozens of processes. Once this many have found nothing, the member's unsteadiness
+/// has another cause, such as its compiler.
+const MOST_FRUITLESS_HISTORIES: usize = 2;
 
 /// Lower is better. A short call that shows an effect is easier to act on than a long one that turns it into a value.
 fn rank(kind: Kind, call: &str) -> usize {
@@ -168,7 +171,10 @@ impl Triage<'_> {
         let has_history = |finding: &&Finding| finding.doubt.is_none() && finding.case.repeats_builtin();
         match self.findings.iter().find(has_history).cloned() {
             Some(known) if !self.shows_after(&[], &bucket.example)? => Ok(Some(known)),
-            _ => self.explain_by_history(bucket),
+            _ if self.fruitless_histories == MOST_FRUITLESS_HISTORIES => Ok(None),
+            _ => self
+                .explain_by_history(bucket)
+                .inspect(|found| self.fruitless_histories += usize::from(found.is_none())),
         }
     }
 

@@ -88,7 +88,15 @@ impl Group {
         self.symptoms.iter().any(|(known, _)| *known == symptom)
     }
 
+    /// Where its cases crash, if their stacks are known. That alone then decides what belongs to it.
+    fn site(&self) -> Option<u64> {
+        self.symptoms[0].0.site
+    }
+
     fn explains(&self, other: &Group) -> bool {
+        if self.site().or(other.site()).is_some() {
+            return self.site() == other.site();
+        }
         let has_same_symptoms = other.examples.iter().all(|example| self.has_symptom(example.symptom));
         let is_familiar = |theirs: &Example| self.examples.iter().any(|own| own.resembles(theirs));
         // A guarded example has kept an odd value because it passes without it, so no lesser cause accounts for that.
@@ -100,6 +108,9 @@ impl Group {
     /// `is_of_known_sort` says that others like it have been reduced.
     fn accounts_for(&self, bucket: &Bucket, is_of_known_sort: bool, is_exhausted: bool) -> bool {
         let (symptom, has_traits) = (bucket.symptom(), !self.cause.is_empty());
+        if self.site().or(symptom.site).is_some() {
+            return self.site() == symptom.site;
+        }
         let fits = self.has_symptom(symptom) || (symptom.kind == Kind::Hang && has_traits);
         let goes_alike =
             self.symptoms.contains(&(symptom, bucket.way())) && bucket.footprint.includes(&self.common_code);
@@ -164,10 +175,12 @@ impl Triage<'_> {
         }
         // Reducing and confirming a hang takes seconds, which an engine that only votes is not worth.
         let is_worth_reducing = |bucket: &Bucket| is_subject || bucket.symptom().kind != Kind::Hang;
+        // Each site of a crash is reduced once, and there are only as many as there are bugs.
+        let is_rationed = |symptom: Symptom| symptom.kind.is_slow() && symptom.site.is_none();
         let mut reserve = Some(FEWEST_REDUCTIONS_FOR_REVIEW).filter(|_| is_subject);
         for (is_of_known_sort, mut bucket) in in_order(buckets) {
             reductions = reductions.max(reserve.take_if(|_| bucket.verdict() == Verdict::Review).unwrap_or(0));
-            let is_exhausted = reductions == 0 || (bucket.symptom().kind.is_slow() && slow_reductions == 0);
+            let is_exhausted = reductions == 0 || (is_rationed(bucket.symptom()) && slow_reductions == 0);
             // The likeliest of the groups that it could slip into decides which of its cases is reduced.
             let accounts = |group: &Group, bucket: &Bucket| group.accounts_for(bucket, is_of_known_sort, is_exhausted);
             let alike = groups.iter_mut().filter(|group| group.accounts_for(&bucket, true, true));
@@ -185,7 +198,7 @@ impl Triage<'_> {
             } else {
                 let example = self.shrink(&bucket, Care::of(is_subject, slips))?;
                 reductions -= 1;
-                slow_reductions = slow_reductions.saturating_sub(example.symptom.kind.is_slow().into());
+                slow_reductions = slow_reductions.saturating_sub(is_rationed(example.symptom).into());
                 let (was_guarded, known) = (example.was_guarded, groups.len());
                 add(&mut groups, Group::new(example, bucket));
                 slips = slips.saturating_sub(usize::from(was_guarded && groups.len() > known));

@@ -41,6 +41,7 @@ pub struct Triage<'a> {
     known: FxHashMap<usize, FxHashMap<Case, Option<Departure>>>,
     /// How many more buckets may be examined on their own, after their group's example fell short.
     second_tries: usize,
+    fruitless_histories: usize,
     /// The first cases of the suite, in the order in which they ran.
     history: &'a [Case],
     /// Whether the member does better than the accepted code on one of them, once that has been needed.
@@ -72,6 +73,7 @@ impl<'a> Triage<'a> {
             age,
             known: FxHashMap::default(),
             second_tries: if rules.members[member].is_subject { conclude::MOST_SECOND_TRIES } else { 0 },
+            fruitless_histories: 0,
             history: &seen.history,
             // A program can drop the result of a call that goes wrong.
             passing_cases: agreed

@@ -33,8 +33,8 @@ fn read_tests(root: &Path, builtins: &[&Builtin]) -> Result<Vec<String>> {
 
 fn render(test: &AddedTest) -> Result<String> {
     let builtin = &catalogue::resolve(&test.builtin)?;
-    Ok(Test { builtin, check: &test.check, topic: &test.topic, description: &test.description }
-        .render(&Copyright { year: 2026, holder: "nobody".to_owned() }))
+    let test = Test { builtin, check: &test.check, steps: None, description: &test.description };
+    Ok(test.drafts(&Copyright { year: 2026, holder: "nobody".to_owned() }).pop().unwrap_or_default())
 }
 
 impl Study<'_> {

@@ -3,8 +3,9 @@
 mod regression;
 pub mod settle;
 mod subset;
+mod trial;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -12,11 +13,12 @@ use polyjury_case::print::Check;
 use polyjury_case::{Builtin, catalogue};
 use polyjury_report::coverage::{AddedTest, Coverage};
 use polyjury_report::regression::Runner;
-use polyjury_report::test262::{Copyright, Test};
+use polyjury_report::test262::{Copyright, Test, steps_of};
 use polyjury_report::{Finding, count, terminal, wpt};
 use polyjury_system::text_file;
 use polyjury_verdict::{Kind, Verdict};
 
+use self::trial::{Refusal, Trial};
 use crate::cli::{self, Form};
 use crate::config::Config;
 use crate::output::print;
@@ -37,31 +39,76 @@ fn write_under_free_name(root: &Path, (stem, ending): (&str, &str), text: &str) 
 struct Writer {
     root: PathBuf,
     copyright: Copyright,
+    /// The source of the specification, if the user has named it.
+    specification: String,
     bodies: HashSet<String>,
     written: usize,
 }
 
+/// Picks one of a test's drafts.
+type Choose<'a> = &'a mut dyn FnMut(Vec<String>) -> Result<Option<String>>;
+
 impl Writer {
-    fn new(root: &Path, holder: String) -> Writer {
+    fn new(arguments: &cli::Export) -> Result<Writer> {
         let year = jiff::Timestamp::now().to_zoned(jiff::tz::TimeZone::UTC).year().into();
-        Writer { root: root.to_owned(), copyright: Copyright { year, holder }, bodies: HashSet::new(), written: 0 }
+        // That is ten times the size of ECMA-262.
+        let specification = arguments.spec.as_deref().map(|path| text_file::read_up_to(path, 32 << 20)).transpose()?;
+        if let Some((path, source)) = arguments.spec.as_ref().zip(specification.as_ref()) {
+            anyhow::ensure!(
+                source.contains("<emu-alg>\n"),
+                "{} has no algorithms in Ecmarkup\n  name the spec.html of tc39/ecma262",
+                path.display()
+            );
+        }
+        Ok(Writer {
+            root: arguments.to.clone(),
+            copyright: Copyright { year, holder: arguments.copyright.clone() },
+            specification: specification.unwrap_or_default(),
+            bodies: HashSet::new(),
+            written: 0,
+        })
     }
 
-    fn write_added(&mut self, AddedTest { builtin, topic, description, check }: &AddedTest) -> Result<()> {
-        self.write(&Test { builtin: &catalogue::resolve(builtin)?, check, topic, description })
+    /// Such a test has been run as a script, for its one class of typed array.
+    fn write_added(&mut self, AddedTest { builtin, description, check }: &AddedTest) -> Result<()> {
+        self.write(&catalogue::resolve(builtin)?, check, description, &mut |mut drafts| Ok(drafts.pop()))
     }
 
     /// Two implementations with one bug give one test.
-    fn write(&mut self, test: &Test<'_>) -> Result<()> {
-        if !self.bodies.insert(test.check.reproducer()) {
+    fn write(&mut self, builtin: &Builtin, check: &Check, description: &str, choose: Choose<'_>) -> Result<()> {
+        if !self.bodies.insert(check.reproducer()) {
             return Ok(());
         }
-        let (stem, ending, text) = match test.builtin.standard.wpt_folder {
-            Some(folder) => (wpt::stem(test, folder), "any.js", wpt::render(test)),
-            None => (test.stem(), "js", test.render(&self.copyright)),
+        let steps = steps_of(&self.specification, &builtin.clause());
+        let test = Test { builtin, check, description, steps: steps.as_deref() };
+        let (stem, ending, text) = match builtin.standard.wpt_folder {
+            Some(folder) => (wpt::stem(&test, folder), "any.js", Some(wpt::render(&test))),
+            None => (test.stem(), "js", choose(test.drafts(&self.copyright))?),
         };
-        self.written += 1;
-        write_under_free_name(&self.root, (&stem, ending), &text)
+        self.written += usize::from(text.is_some());
+        text.map_or(Ok(()), |text| write_under_free_name(&self.root, (&stem, ending), &text))
+    }
+}
+
+fn description(builtin: &Builtin, finding: &Finding) -> String {
+    match finding.kind {
+        Kind::Shape if finding.case.is_instance_shape() => {
+            format!("An instance of {} has no own properties", builtin.class())
+        }
+        Kind::Shape => format!("{} has {}", builtin.name, finding.expected),
+        _ => finding.requirement.clone().unwrap_or_else(|| format!("Behaves as specified when {}", finding.cause)),
+    }
+}
+
+/// Says which findings have no test after all, and why.
+fn tell_of(refusals: BTreeMap<Refusal, Vec<&str>>) {
+    for (refusal, ids) in refusals {
+        let reason = match refusal {
+            Refusal::CaughtBy(path) => format!("Test262's {} fails in the same way", path.display()),
+            Refusal::FailsOn(engine) => format!("the test does not pass on {engine}"),
+            Refusal::PassesOnSubject => "the test passes where the fault is".to_owned(),
+        };
+        print(&format!("left out, as {}: {}\n", terminal::inline(&reason), terminal::inline(&ids.join(", "))));
     }
 }
 
@@ -83,12 +130,19 @@ pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
         Form::Tape => Runner::Tape,
         Form::Qunit => Runner::Qunit,
     };
-    anyhow::ensure!(!arguments.suite, "--suite is only for --as test262");
+    let options = [
+        ("--suite", arguments.suite),
+        ("--test262", arguments.test262.is_some()),
+        ("--spec", arguments.spec.is_some()),
+    ];
+    options
+        .into_iter()
+        .try_for_each(|(name, is_given)| Ok(anyhow::ensure!(!is_given, "{name} is only for --as test262")))?;
     regression::export(&read_report(&arguments.run)?, runner, &arguments.to)
 }
 
 fn to_test262(arguments: cli::Export, config: Config) -> Result<()> {
-    let mut writer = Writer::new(&arguments.to, arguments.copyright);
+    let mut writer = Writer::new(&arguments)?;
     let (measured, place) =
         (arguments.run.join(super::coverage::FILE), terminal::inline(&arguments.to.to_string_lossy()));
     if measured.is_file() {
@@ -102,20 +156,22 @@ fn to_test262(arguments: cli::Export, config: Config) -> Result<()> {
         writer.written = 0;
     }
     let report = read_report(&arguments.run)?;
-    let mut left_out = 0;
-    for finding in &report.findings {
+    let mut trial = Trial::new(&report, &config, arguments.test262.as_deref())?;
+    let (mut left_out, mut refusals) = (0, BTreeMap::<Refusal, Vec<&str>>::new());
+    // Each implementation is started once for each built-in, and a subject's test comes before a voter's.
+    let mut findings = Vec::from_iter(&report.findings);
+    findings.sort_by_key(|finding| (!report.is_in_subject(finding), &finding.implementation, &finding.builtin));
+    for finding in findings {
         let Some((builtin, check)) = exportable(finding) else {
             left_out += 1;
             continue;
         };
-        let (topic, description) = match finding.kind {
-            Kind::Shape if finding.case.is_instance_shape() => {
-                ("own fields", format!("An instance of {} has no own properties", builtin.class()))
-            }
-            Kind::Shape => ("shape", format!("{} has {}", builtin.name, finding.expected)),
-            _ => (finding.cause.as_str(), format!("{} when {}: {}", builtin.name, finding.cause, finding.expected)),
-        };
-        writer.write(&Test { builtin, check, topic, description: &description })?;
+        writer.write(builtin, check, &description(builtin, finding), &mut |drafts| {
+            Ok(trial
+                .choose(builtin, finding, drafts)?
+                .map_err(|why| refusals.entry(why).or_default().push(&finding.id))
+                .ok())
+        })?;
     }
     let mut parts = vec![format!("{} for findings", count(writer.written, "test"))];
     if arguments.suite {
@@ -124,6 +180,7 @@ fn to_test262(arguments: cli::Export, config: Config) -> Result<()> {
         parts.push(format!("{} from the suite", writer.written - before));
     }
     print(&format!("{} in {place}\n", parts.join(" and ")));
+    tell_of(refusals);
     if left_out > 0 {
         print(&format!(
             "{} left out: unsettled, without an assertion, or not fixed by a standard\n",

@@ -1,11 +1,11 @@
 //! Turns a case that passes everywhere into a test, by asking the engines what it should do.
 
 use anyhow::Result;
-use polyjury_case::print::{Check, Describer, Fidelity};
+use polyjury_case::print::{Check, Fidelity};
 use polyjury_case::{Builtin, Case, Observation, Outcome};
 use polyjury_report::coverage::AddedTest;
 use polyjury_verdict::latitude::Latitude;
-use polyjury_verdict::{Jury, describe_inputs, vote};
+use polyjury_verdict::{Jury, describe, vote};
 
 use crate::panel::Panel;
 use crate::pipeline::jury;
@@ -51,9 +51,11 @@ impl<'a> Settler<'a> {
                 return Ok(None);
             }
         }
-        let (builtin, topic) = (self.builtin.name.clone(), describe_inputs(self.builtin, case));
-        let description = format!("{builtin} when {topic}: {}", Describer::new(case).summary(expected));
-        Ok(Some(AddedTest { builtin, topic, description, check }))
+        Ok(Some(AddedTest {
+            builtin: self.builtin.name.clone(),
+            description: describe(self.builtin, case, expected),
+            check,
+        }))
     }
 }
 

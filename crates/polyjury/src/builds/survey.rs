@@ -1,0 +1,113 @@
+//! In a gate between two builds, finds the built-ins that run the changed code, and shares the budget among them.
+//!
+//! Names are no guide to that: a bug in `ArrayBuffer.prototype.resize` may show only in a case of `DataView`. So every
+//! built-in gets a small suite, which runs on the new build for its edges alone.
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Case, Source, samples};
+use polyjury_explore::{Budget, Edges, Generation, Meter, Sources};
+
+use super::{Difference, OwnBuild};
+use crate::output::inform;
+use crate::parallel::in_parallel;
+use crate::reuse::Entry;
+use crate::suite;
+use crate::task::Task;
+use crate::worker::{self, GenerationJob, Job};
+
+/// Enough for every source to have a few dozen cases, and few enough to survey all built-ins in under a minute.
+const CASES_OF_SURVEY: usize = 400;
+/// So many built-ins are searched in depth, and they share this many times the default of one. The rest of those that
+/// run changed code get a suite as small as the survey's.
+const MOST_SEARCHED: usize = 16;
+const DEFAULTS_SHARED: usize = 10;
+/// Past this many times the default, most sources have run out of new cases.
+const MOST_DEFAULTS: usize = 3;
+/// Taking a changed edge counts this many times as much as entering its function, and that as entering a caller.
+const WEIGHT_OF_STEP: f64 = 4.0;
+
+/// They depend on no engine, so later runs find them in the cache.
+fn small_suite(builtin: &Builtin, seed: u64) -> Result<Vec<Case>> {
+    let sources = Sources { without: vec![Source::Size, Source::Patch], ..Sources::default() };
+    let budget = Budget { max_cases: CASES_OF_SURVEY, is_for_engines: true, seed, sources, ..Budget::default() };
+    Entry::or_make(Entry::of(&("survey", &builtin.name, &budget)), || {
+        let (job, mut lines) =
+            (GenerationJob { builtin: builtin.name.clone(), budget, ..GenerationJob::default() }, Vec::new());
+        worker::stream::<Generation>(&Job::Generate(Box::new(job)), &mut lines)
+            .map_err(|failure| failure.about(&builtin.name))?;
+        let cases = lines.iter().map(|line: &String| Ok(suite::parse_line(line)?.case.into_owned()));
+        samples::seeds(builtin).into_iter().map(Ok).chain(cases).collect()
+    })
+}
+
+/// For each built-in: how much its edges stand out among those that lead to the changes. An edge counts the less the more
+/// built-ins take it. Callers count only if some changed function is entered by none.
+fn scores(gate: &Difference, reached: &[Edges]) -> Vec<f64> {
+    let takers = |edge: &u32| reached.iter().filter(|own| own.contains(edge)).count();
+    let approaches = &gate.changes.approaches;
+    let is_missed = approaches[0].iter().any(|entry| takers(entry) == 0);
+    let nearest = approaches.iter().skip(1).position(|callers| callers.iter().any(|entry| takers(entry) > 0));
+    let levels = if is_missed { nearest.map_or(approaches.len(), |at| at + 2) } else { 1 };
+    let mut scores = vec![0.0; reached.len()];
+    for (distance, edges) in std::iter::once(&gate.changes.edges).chain(&approaches[..levels]).enumerate() {
+        for edge in edges {
+            let points = WEIGHT_OF_STEP.powi(-(distance as i32)) / takers(edge).max(1) as f64;
+            scores
+                .iter_mut()
+                .zip(reached)
+                .filter(|(_, own)| own.contains(edge))
+                .for_each(|(score, _)| *score += points);
+        }
+    }
+    scores
+}
+
+impl OwnBuild {
+    /// Of the edges that lead to the changes, those that a built-in's small suite takes. `None` if the build lacks it.
+    fn survey(&self, builtin: &Builtin, wanted: &Edges, seed: u64) -> Result<Option<Edges>> {
+        let entry = Entry::of(&("surveyed", &self.engine.build, &builtin.name, wanted, seed));
+        Entry::or_make(entry, || {
+            if !self.engine.has(builtin) {
+                return Ok(None);
+            }
+            let suite = small_suite(builtin, seed)?;
+            let taken = self.meter(builtin)?.union(&Vec::from_iter(suite.iter().filter(|case| Meter::takes(case))))?;
+            Ok(Some(&taken & wanted))
+        })
+    }
+
+    /// Sets each task's share of the cases, or marks it as unchanged. `budget` is that of a built-in that is checked alone.
+    pub fn aim(&self, tasks: &mut [Task], budget: &Budget, jobs: usize) -> Result<()> {
+        let Some(gate) = &self.gate else { return Ok(()) };
+        if gate.changes.edges.is_empty() {
+            tasks.iter_mut().for_each(|task| task.is_unchanged = true);
+            return Ok(());
+        }
+        let wanted = Edges::from_iter(gate.changes.approaches.iter().flatten().chain(&gate.changes.edges).copied());
+        let mut tasks = Vec::from_iter(tasks.iter_mut().filter_map(|task| Some((task.builtin().ok()?, task))));
+        tasks.retain(|(builtin, _)| !builtin.is_syntax());
+        let surveyed = in_parallel(&tasks, jobs, |(builtin, _)| self.survey(builtin, &wanted, budget.seed))?;
+        let scores = scores(gate, &Vec::from_iter(surveyed.iter().map(|edges| edges.clone().unwrap_or_default())));
+        let mut ranked = Vec::from_iter((0..tasks.len()).filter(|&at| scores[at] > 0.0));
+        if ranked.is_empty() {
+            inform("note: no built-in is seen to come near the changed code, so every one is run");
+            return Ok(());
+        }
+        ranked.sort_by(|&one, &other| scores[other].total_cmp(&scores[one]));
+        inform(&format!(
+            "{} of {} built-ins run changed code or come near it",
+            ranked.len(),
+            surveyed.iter().flatten().count()
+        ));
+        // A built-in that the new build lacks is run, to see whether the old one has it.
+        tasks.iter_mut().zip(&surveyed).for_each(|((_, task), edges)| task.is_unchanged = edges.is_some());
+        let total: f64 = ranked.iter().take(MOST_SEARCHED).map(|&at| scores[at]).sum();
+        for (rank, &at) in ranked.iter().enumerate() {
+            let defaults = (DEFAULTS_SHARED as f64 * scores[at] / total).clamp(0.3, MOST_DEFAULTS as f64);
+            let cases = if rank < MOST_SEARCHED { (defaults * budget.max_cases as f64) as usize } else { 0 };
+            (tasks[at].1.is_unchanged, tasks[at].1.cases) =
+                (false, Some(cases.max(CASES_OF_SURVEY.min(budget.max_cases))));
+        }
+        Ok(())
+    }
+}

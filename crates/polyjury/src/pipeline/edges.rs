@@ -1,0 +1,42 @@
+//! The part of generation that follows the edges of a subject's own build.
+
+use std::path::Path;
+
+use anyhow::Result;
+use polyjury_case::{Builtin, Source};
+use polyjury_explore::{Aim, Budget, follow_edges};
+use polyjury_verdict::Jury;
+
+use super::Pipeline;
+use super::generate::Generated;
+use crate::suite::{self, Reader};
+
+impl Pipeline<'_> {
+    /// Adds cases to the file.
+    pub(super) fn follow_edges(
+        &self,
+        builtin: &Builtin,
+        jury: &mut Jury,
+        (budget, file): (&Budget, &Path),
+        generated: &mut Generated,
+    ) -> Result<()> {
+        for build in self.builds {
+            if !jury.has_target(build.member)? {
+                continue;
+            }
+            let cases = Reader::open(file)?.map(|read| Ok(read?.0.case.into_owned())).collect::<Result<Vec<_>>>()?;
+            let aim = build.gate.as_ref().map(|gate| Aim {
+                lines: &gate.changes.edges,
+                functions: &gate.functions,
+                versions: [&build.engine, &gate.old].map(|engine| engine.start(None, Some(builtin))),
+            });
+            let (mut meter, screen) = (build.meter(builtin)?, jury.screen(Some(build.member)));
+            let found = follow_edges(builtin, &cases, (&mut meter, aim), screen, budget)?;
+            suite::extend(file, &builtin.name, &found.cases)?;
+            *generated.yields.entry(Source::Edge).or_default() += found.figures;
+            generated.is_late |= found.is_late;
+            generated.reached.insert(build.member, found.reached);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,28 @@
+//! How much of a built-in's code its cases reach, in an engine's own build.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Branches, Target, count, grouped};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct EngineCoverage {
+    /// The functions that all its ordinary calls enter and those that these call, less the helpers that much of the engine shares.
+    pub functions: Vec<String>,
+    /// The edges of their control-flow graphs.
+    pub edges: Branches,
+    /// Their lines of which no edge was taken, each as `file:line`.
+    pub unreached_lines: Vec<String>,
+}
+
+pub(crate) fn in_words<'a>(targets: impl Iterator<Item = &'a Target>) -> Option<String> {
+    let all = Vec::from_iter(targets.filter_map(|target| target.engine_coverage.as_ref()));
+    let [covered, total] = [all.iter().map(|one| one.edges.covered).sum(), all.iter().map(|one| one.edges.total).sum()];
+    let lines = count(all.iter().map(|one| one.unreached_lines.len()).sum(), "line");
+    (total > 0).then(|| {
+        format!(
+            "{} of {} edges taken in the built-ins' own code, and {lines} not reached",
+            grouped(covered),
+            grouped(total)
+        )
+    })
+}
