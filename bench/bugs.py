@@ -12,6 +12,9 @@ A file has a `title`, a `subject`, perhaps a `note`, and a `[[bug]]` table for e
   subject      where it is not the file's
   witnesses    the engines that must give `expected`, where engine262 cannot
 
+Every row that is no transpiler's also runs on both browsers. The page says where one has the same bug, and this script
+prints each row on which one gives a third answer.
+
 It exits 1 if a row no longer stands. Given files, it checks only those and writes nothing. It needs Python 3.11.
 """
 
@@ -28,6 +31,17 @@ from common import BENCH, POLYJURY, ROOT, Json, on_every_core, table
 ENGINES = ["bun", "deno", "engine262", "node@latest", "pythonmonkey", "whatwg-url"]
 BROWSER_ENGINES = ("V8", "JavaScriptCore", "SpiderMonkey")
 NO_REPORT = "None found"
+BROWSERS = ["chromium", "firefox"]
+# A browser takes seconds to start, so it gets this many rows at once, each in a frame of its own.
+ROWS_AT_ONCE = 40
+IN_FRAMES = """(async function (show, rows) {
+  var digits = "";
+  for (var [code, ...answers] of rows) {
+    var frame = document.documentElement.appendChild(document.createElement("iframe")).contentWindow;
+    try { await frame.eval(`(${show}\\\\n)(function () { return eval(${JSON.stringify(code)}); })`); } catch (words) { digits += answers.indexOf(words) + 1; }
+  }
+  return digits;
+})"""
 
 INTRODUCTION = """\
 # Bugs found
@@ -49,6 +63,8 @@ class Row:
     label: str = ""
     # Why it no longer stands, if it does not.
     failure: str = ""
+    # The browsers that give the subject's wrong answer too.
+    shared_with: tuple[str, ...] = ()
 
 
 def rerun(bug: Json) -> Row:
@@ -72,6 +88,23 @@ def rerun(bug: Json) -> Row:
     return row
 
 
+def try_in_browser(browser: str, rows: list[Row]) -> None:
+    show = (ROOT / "crates" / "polyjury" / "js" / "show.js").read_text()
+    code = f"{IN_FRAMES}({json.dumps(show)}, {json.dumps([[row.bug[key] for key in ('code', 'expected', 'actual')] for row in rows])})"
+    # The other engines have no document, and say so at once.
+    answers = subprocess.run([POLYJURY, "eval", "--json", "--", code, f"engine:{browser}"], capture_output=True, text=True, check=True)
+    digits = re.sub(r"\D", "", json.loads(answers.stdout)[0]["result"])
+    if len(digits) != len(rows):
+        if len(rows) == 1:
+            return print(f"  {browser} gives no answer: {rows[0].bug['code']}", flush=True)
+        try_in_browser(browser, rows[: len(rows) // 2])
+        return try_in_browser(browser, rows[len(rows) // 2 :])
+    for row, digit in zip(rows, digits):
+        row.shared_with += (browser.capitalize(),) * (digit == "2" and row.bug["subject"] != f"engine:{browser}")
+        if digit == "0":
+            print(f"  {browser} gives a third answer: {row.bug['code']}", flush=True)
+
+
 def code_cell(text: str) -> str:
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
     padding = " " if "`" in text else ""
@@ -83,7 +116,8 @@ def cells(row: Row, has_own_subjects: bool) -> list[str]:
     witnesses = f" by {' and '.join(bug['witnesses'])}" if "witnesses" in bug else ""
     clause = bug["clause"].partition("#")[2].removeprefix("sec-").replace("%25", "%")
     report = f"[{bug['report']}]({bug['link']})" if "link" in bug else bug["report"]
-    results = [code_cell(bug["expected"]) + witnesses, code_cell(bug["actual"])]
+    shared = f", as in {' and '.join(row.shared_with)}" if row.shared_with else ""
+    results = [code_cell(bug["expected"]) + witnesses, code_cell(bug["actual"]) + shared]
     return [row.label] * has_own_subjects + [code_cell(bug["code"]), *results, f"[{clause}]({bug['clause']})", report]
 
 
@@ -121,6 +155,9 @@ def main() -> None:
             print(f"  {row.bug['code']}\n    {row.failure}", flush=True)
         fallen += len(rows) - len(standing)
         sections.append((file, standing))
+    natives = [row for _, rows in sections for row in rows if not row.bug["subject"].startswith("transpiler:")]
+    lots = [natives[start : start + ROWS_AT_ONCE] for start in range(0, len(natives), ROWS_AT_ONCE)]
+    list(on_every_core(lambda lot: [try_in_browser(browser, lot) for browser in BROWSERS], lots))
     if not named:
         (ROOT / "docs" / "bugs.md").write_text(page(sections))
     raise SystemExit(1 if fallen else 0)

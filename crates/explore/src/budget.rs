@@ -87,8 +87,8 @@ impl Budget {
 
     /// For one built-in of a gate between two builds, with a number of cases of its own.
     pub fn with_share(&self, max_cases: usize) -> Budget {
-        let mut own =
-            Budget { max_cases, is_in_depth: max_cases >= FEWEST_CASES_IN_DEPTH * FACTOR_FOR_ENGINES, ..self.clone() };
+        // An instrumented build would take a minute over the large domains of one built-in.
+        let mut own = Budget { max_cases, is_in_depth: false, ..self.clone() };
         own.sources.without.extend((max_cases < FEWEST_CASES).then_some(Source::Specification));
         own
     }

@@ -104,6 +104,10 @@ impl Config {
         or_list(given, &self.subjects)
     }
 
+    pub fn has_engine(&self, name: &str) -> bool {
+        self.engine.contains_key(name)
+    }
+
     pub fn has_own_engines(&self) -> bool {
         !self.engine.is_empty()
     }

@@ -40,6 +40,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 pub enum Ending {
     Clean,
     Faults,
+    /// `recheck` has no build of an engine to try. `git bisect run` then skips the commit.
+    Unbuilt,
 }
 
 fn run(cli: Cli) -> Result<Ending> {
@@ -87,6 +89,7 @@ fn main() -> ExitCode {
     match result {
         Ok(Ending::Clean) => ExitCode::SUCCESS,
         Ok(Ending::Faults) => ExitCode::from(1),
+        Ok(Ending::Unbuilt) => ExitCode::from(125),
         Err(error) => {
             output::report_error(&error);
             ExitCode::from(2)

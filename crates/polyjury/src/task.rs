@@ -14,7 +14,7 @@ pub struct Task {
     pub owed: Vec<usize>,
     /// In a gate: every subject's code for it is as accepted.
     pub is_unchanged: bool,
-    /// In a gate between two builds: its share of the cases.
+    /// In a gate between two builds: its share of the cases. That is 0 where neither has it.
     pub cases: Option<usize>,
 }
 

@@ -4,7 +4,8 @@
 //! built-in gets a small suite, which runs on the new build for its edges alone.
 
 use anyhow::Result;
-use polyjury_case::{Builtin, Case, Source, samples};
+use polyjury_case::{Builtin, Case, Source, print, samples};
+use polyjury_executor::Engine;
 use polyjury_explore::{Budget, Edges, Generation, Meter, Sources};
 
 use super::{Difference, OwnBuild};
@@ -20,11 +21,16 @@ const CASES_OF_SURVEY: usize = 400;
 /// So many built-ins are searched in depth, and they share this many times the default of one. The rest of those that
 /// run changed code get a suite as small as the survey's.
 const MOST_SEARCHED: usize = 16;
-const DEFAULTS_SHARED: usize = 10;
+const DEFAULTS_SHARED: usize = 8;
 /// Past this many times the default, most sources have run out of new cases.
 const MOST_DEFAULTS: usize = 3;
 /// Taking a changed edge counts this many times as much as entering its function, and that as entering a caller.
 const WEIGHT_OF_STEP: f64 = 4.0;
+
+/// A script tells that in a fraction of the time that the harness takes to load.
+fn has(engine: &Engine, builtin: &Builtin) -> Result<bool> {
+    Ok(engine.start_shared(None).evaluate(&format!("typeof {}", print::held_function(builtin)))? == "function")
+}
 
 /// They depend on no engine, so later runs find them in the cache.
 fn small_suite(builtin: &Builtin, seed: u64) -> Result<Vec<Case>> {
@@ -67,7 +73,7 @@ impl OwnBuild {
     fn survey(&self, builtin: &Builtin, wanted: &Edges, seed: u64) -> Result<Option<Edges>> {
         let entry = Entry::of(&("surveyed", &self.engine.build, &builtin.name, wanted, seed));
         Entry::or_make(entry, || {
-            if !self.engine.has(builtin) {
+            if !has(&self.engine, builtin)? {
                 return Ok(None);
             }
             let suite = small_suite(builtin, seed)?;
@@ -100,7 +106,12 @@ impl OwnBuild {
             surveyed.iter().flatten().count()
         ));
         // A built-in that the new build lacks is run, to see whether the old one has it.
-        tasks.iter_mut().zip(&surveyed).for_each(|((_, task), edges)| task.is_unchanged = edges.is_some());
+        let old_has = in_parallel(&Vec::from_iter(tasks.iter().zip(&surveyed)), jobs, |((builtin, _), edges)| {
+            Ok(edges.is_some() || has(&gate.old, builtin)?)
+        })?;
+        for (((_, task), edges), old_has) in tasks.iter_mut().zip(&surveyed).zip(old_has) {
+            (task.is_unchanged, task.cases) = (edges.is_some(), (!old_has).then_some(0));
+        }
         let total: f64 = ranked.iter().take(MOST_SEARCHED).map(|&at| scores[at]).sum();
         for (rank, &at) in ranked.iter().enumerate() {
             let defaults = (DEFAULTS_SHARED as f64 * scores[at] / total).clamp(0.3, MOST_DEFAULTS as f64);

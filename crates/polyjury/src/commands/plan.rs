@@ -201,7 +201,8 @@ impl<'a> Plan<'a> {
     }
 
     fn generation(&self, tasks: &[Task]) -> Result<Option<(Budget, PathBuf)>> {
-        let changed = tasks.iter().filter(|task| !task.is_unchanged && task.may_be_tested()).count();
+        let changed =
+            tasks.iter().filter(|task| !task.is_unchanged && task.cases != Some(0) && task.may_be_tested()).count();
         let Some(budget) = self.budget.clone() else { return Ok(None) };
         let has_scripts = !self.panel.polyfills.is_empty() || !self.panel.transpilers.is_empty();
         let has_polyfills = changed > 0 && (has_scripts || self.gate.has_polyfills());

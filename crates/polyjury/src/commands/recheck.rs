@@ -18,7 +18,8 @@ use super::plan::Plan;
 use super::rerun::Rerun;
 use crate::cli::{self, Execution, Scope};
 use crate::config::Config;
-use crate::output::print;
+use crate::output::{print, report_error};
+use crate::panel::ENGINE_PREFIX;
 use crate::parallel::in_parallel;
 use crate::run_folder::{RunFolder, read_report};
 use crate::{Ending, suite};
@@ -161,6 +162,12 @@ pub fn recheck(arguments: cli::Recheck, config: &Config) -> Result<Ending> {
     for ((label, assuming), chosen) in batches {
         let argument =
             &report.implementation(label).with_context(|| format!("the report does not list {label}"))?.argument;
+        if let Some(name) = argument.strip_prefix(ENGINE_PREFIX).filter(|name| config.has_engine(name))
+            && let Err(error) = config.registry()?.require(name)
+        {
+            report_error(&error);
+            return Ok(Ending::Unbuilt);
+        }
         all += chosen.len();
         let named_host = named_host.as_deref();
         fixed += Batch { rerun: Rerun { report: &report, config, named_host, label, argument, assuming }, chosen }

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, Source, catalogue};
 use polyjury_executor::{Executor, Isolation};
-use polyjury_report::{Assumed, SpecificationBranches};
+use polyjury_report::{Assumed, SpecificationBranches, Status};
 use polyjury_system::text_file;
 use polyjury_verdict::{AcceptedCode, Doubt, Jury};
 
@@ -124,8 +124,12 @@ impl Pipeline<'_> {
             return self.one_feature(feature, spared);
         }
         let mut part = Part::default();
-        if let Some(build) = self.builds.first().filter(|_| task.is_unchanged) {
-            part.targets.push(status::unaffected(&engine_label(&build.engine), &task.name));
+        if let Some(build) = self.builds.first().filter(|_| task.is_unchanged || task.cases == Some(0)) {
+            let label = engine_label(&build.engine);
+            part.targets.push(match task.is_unchanged {
+                true => status::unaffected(&label, &task.name),
+                false => status::untested(&label, &task.name, Status::Skipped, record::LACKS.to_owned()),
+            });
             return Ok(part);
         }
         let mut loaded = self.load(task, &mut part)?;

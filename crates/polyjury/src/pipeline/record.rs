@@ -19,7 +19,7 @@ use super::generate::Generated;
 use super::places::{Place, Places};
 use super::{Loaded, Part, Pipeline, host, status};
 
-const LACKS: &str = "it lacks this built-in";
+pub(super) const LACKS: &str = "it lacks this built-in";
 
 /// What each stage has to tell.
 pub struct Stages<'a> {

@@ -11,7 +11,7 @@ fn a_finding_becomes_a_test_that_fails_only_where_the_fault_is() {
     let project = Project::with(&[("sign.js", &sign(NEEDLE))]);
     project.check("./sign.js").ends_with(1);
     project.run("export polyjury-out --to tests --copyright Example").ends_with(0);
-    let test = project.read("tests/built-ins/Math/sign/the-inputs-are-ordinary-value.js");
+    let test = project.read("tests/built-ins/Math/sign/returns-1-for-math-sign-12345.js");
     let (copyright, rest) = test.split_once('\n').unwrap();
     assert!(copyright.starts_with("// Copyright (C) 20") && copyright.ends_with(" Example. All rights reserved."));
     insta::assert_snapshot!(rest, @r#"
@@ -19,17 +19,19 @@ fn a_finding_becomes_a_test_that_fails_only_where_the_fault_is() {
 
     /*---
     esid: sec-math.sign
-    description: "Math.sign when the inputs are ordinary (value): 1"
+    description: >
+      Returns 1 for Math.sign(12345)
     ---*/
 
     var result = Math.sign(12345);
+
     assert.sameValue(result, 1);
     "#);
     assert!(project.passes_on_node(&[HARNESS, &test]) && !project.passes_on_node(&[HARNESS, &sign(NEEDLE), &test]));
 
-    project.write("tests/built-ins/Math/sign/the-inputs-are-ordinary-value.js", b"someone's own");
+    project.write("tests/built-ins/Math/sign/returns-1-for-math-sign-12345.js", b"someone's own");
     project.run("export polyjury-out --to tests").ends_with(0);
-    assert_eq!(project.read("tests/built-ins/Math/sign/the-inputs-are-ordinary-value.js"), "someone's own");
+    assert_eq!(project.read("tests/built-ins/Math/sign/returns-1-for-math-sign-12345.js"), "someone's own");
 }
 
 #[test]
@@ -45,4 +47,61 @@ fn the_subset_of_a_suite_keeps_its_coverage() {
         tests.iter().any(|test| test.contains("12345"))
             && tests.iter().all(|test| project.passes_on_node(&[HARNESS, test]))
     );
+}
+
+fn exported(project: &Project, folder: &str) -> Vec<(String, String)> {
+    let files = std::fs::read_dir(project.path(folder)).into_iter().flatten().map(|file| file.unwrap().path());
+    let read = |path: std::path::PathBuf| {
+        (path.file_name().unwrap().to_string_lossy().into(), std::fs::read_to_string(&path).unwrap())
+    };
+    files.map(read).collect()
+}
+
+#[test]
+fn a_test_of_typed_arrays_uses_test262s_harness_and_quotes_the_steps() {
+    let project = wrong_where("%TypedArray%.prototype.at", "a === -2");
+    let clause = "<emu-clause id=\"sec-%typedarray%.prototype.at\">\n<h1>at ( _i_ )</h1>\n<emu-alg>\n  1. Return it. */\n</emu-alg></emu-clause>";
+    project.write("spec.html", clause.as_bytes());
+    project.check("./polyfill.js --builtin %TypedArray%.prototype.at --ignore shape").ends_with(1);
+    project.run("export polyjury-out --to tests --spec spec.html").ends_with(0);
+    let tests = exported(&project, "tests/built-ins/TypedArray/prototype/at");
+    let (name, test) = tests.iter().find(|(_, test)| test.contains(".at(-2)")).unwrap_or_else(|| panic!("{tests:#?}"));
+    assert!(name.ends_with("first-argument-negative.js"), "{name}");
+    let parts = [
+        "info: |\n  at ( _i_ )\n\n  1. Return it. * /\n",
+        "includes: [testTypedArray.js]",
+        "(function (TA) {\n  var result = new TA(",
+    ];
+    assert!(parts.iter().all(|part| test.contains(part)), "{test}");
+    project.run("export polyjury-out --to tests --spec polyfill.js").refuses(&["has no algorithms"]);
+}
+
+#[test]
+fn a_fault_that_the_existing_folder_catches_gets_no_test() {
+    let project = Project::with(&[("sign.js", &sign(NEEDLE)), ("t/harness/sta.js", "")]);
+    project.write("t/harness/assert.js", HARNESS.replace("not the same", "Expected SameValue").as_bytes());
+    project.check("./sign.js").ends_with(1);
+    let export = |existing: &str| {
+        project.write("t/test/built-ins/Math/sign/old.js", format!("/*---\n---*/\n{existing}").as_bytes());
+        project.run("export polyjury-out --to new --test262 t").ends_with(0).out
+    };
+    assert!(
+        export("assert.sameValue(Math.sign(12345), 1);").contains("built-ins/Math/sign/old.js fails in the same way")
+    );
+    assert_eq!(exported(&project, "new/built-ins/Math/sign"), []);
+    // One that fails on every engine catches nothing.
+    export("assert.sameValue(Math.sign(3), 2);");
+    assert_eq!(exported(&project, "new/built-ins/Math/sign").len(), 1);
+}
+
+#[test]
+fn a_test_that_a_voter_does_not_pass_is_not_written() {
+    let project = Project::with(&[("sign.js", &sign(NEEDLE))]);
+    project.check("./sign.js").ends_with(1);
+    let report = project.read("polyjury-out/report.json");
+    let mut report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    report["findings"][0]["check"]["lines"][1]["assert"]["same"]["expected"] = "7".into();
+    project.write("polyjury-out/report.json", report.to_string().as_bytes());
+    let out = project.run("export polyjury-out --to tests").ends_with(0).out;
+    assert!(out.contains("0 tests") && out.contains("the test does not pass on quickjs"), "{out}");
 }

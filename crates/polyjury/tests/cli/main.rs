@@ -32,6 +32,7 @@ mod programs;
 mod reading;
 mod reproducers;
 mod reuse;
+mod sanitizers;
 mod specification;
 mod subjects;
 #[path = "../support/mod.rs"]

@@ -138,3 +138,17 @@ fn a_transpiler_or_a_target_that_does_not_exist_is_named() {
     project.write("mine.js", b"throw new Error('broken')");
     project.run("check transpiler:mine").refuses(&["does not start"]);
 }
+
+#[test]
+fn shards_merge_into_the_whole_run_and_its_page_shows_the_output() {
+    let project = project(AS_OR);
+    let check =
+        |more: &str| project.run(&format!("check transpiler:mine {COALESCING} --builtin syntax.exponentiation {more}"));
+    check("--out whole").ends_with(1);
+    let statuses = ["1", "2"].map(|index| check(&format!("--shard {index}/2 --out shard{index}")).status);
+    assert!(statuses.contains(&1), "{statuses:?}");
+    project.run("merge shard1 shard2 --out merged").ends_with(1);
+    assert_eq!(project.report_in("merged")["findings"], project.report_in("whole")["findings"]);
+    let page = project.read("merged/report.html");
+    assert!(page.contains("<dt>Output</dt><dd><pre>function f() { return [0 || 2"), "{page}");
+}

@@ -1,5 +1,7 @@
 //! Tests that need real engines, Chromium and GNU parallel. `.ci/run` installs those, and a missing one fails.
 
+mod browsers;
+mod builds;
 mod projects;
 #[path = "../support/mod.rs"]
 mod support;

@@ -135,9 +135,9 @@ pub fn export(arguments: cli::Export, config: Config) -> Result<()> {
         ("--test262", arguments.test262.is_some()),
         ("--spec", arguments.spec.is_some()),
     ];
-    options
-        .into_iter()
-        .try_for_each(|(name, is_given)| Ok(anyhow::ensure!(!is_given, "{name} is only for --as test262")))?;
+    if let Some((name, _)) = options.into_iter().find(|&(_, is_given)| is_given) {
+        anyhow::bail!("{name} is only for --as test262");
+    }
     regression::export(&read_report(&arguments.run)?, runner, &arguments.to)
 }
 
