@@ -89,7 +89,9 @@ impl Budget {
     pub fn with_share(&self, max_cases: usize) -> Budget {
         // An instrumented build would take a minute over the large domains of one built-in.
         let mut own = Budget { max_cases, is_in_depth: false, ..self.clone() };
-        own.sources.without.extend((max_cases < FEWEST_CASES).then_some(Source::Specification));
+        // Each of these two takes seconds, however few the cases are.
+        let is_small = max_cases < FEWEST_CASES_IN_DEPTH * FACTOR_FOR_ENGINES;
+        own.sources.without.extend([Source::Specification, Source::Size].into_iter().filter(|_| is_small));
         own
     }
 

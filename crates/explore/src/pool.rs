@@ -258,6 +258,8 @@ pub fn changes(receiver: &Value, object: &Object) -> Vec<Step> {
                 on(Action::Detach),
                 resize(1),
                 resize(object.items.len() + 1),
+                // An allocator grows a block in place by a few bytes, and has to move it for many.
+                on(Action::Resize((object.items.len() * object.element_size() + Buffer::GROWTH) as u32)),
                 set(Key::Index(0), 9.0),
                 set(Key::Index(2), 9.0),
             ]

@@ -109,11 +109,18 @@ pub fn append(cases: &Path, further: &Path) -> Result<usize> {
     joined.finish().map(|()| before)
 }
 
-/// Adds cases to a file, before its patches. An engine gives up its fast paths for good once it has run one of those.
-pub fn extend(file: &Path, builtin: &str, further: &[(Source, Case)]) -> Result<()> {
+/// Keeps the lines of a file that are wanted, and adds cases before its patches. An engine gives up its fast paths for good
+/// once it has run one of those.
+pub fn revise(
+    file: &Path,
+    builtin: &str,
+    is_wanted: impl Fn(&Line<'_>) -> bool,
+    further: &[(Source, Case)],
+) -> Result<()> {
     let mut lines = Vec::new();
     for read in Reader::open(file)? {
-        lines.push(read.map(|(line, text)| (line.source == Source::Patch, text))?);
+        let (line, text) = read?;
+        lines.extend(is_wanted(&line).then_some((line.source == Source::Patch, text)));
     }
     for (source, case) in further {
         lines.push((false, to_line(builtin, *source, case)?));

@@ -1,5 +1,6 @@
 //! How much of a built-in's code its cases reach, in an engine's own build.
 
+use polyjury_case::Source;
 use serde::{Deserialize, Serialize};
 
 use crate::{Branches, Target, count, grouped};
@@ -12,6 +13,16 @@ pub struct EngineCoverage {
     pub edges: Branches,
     /// Their lines of which no edge was taken, each as `file:line`.
     pub unreached_lines: Vec<String>,
+}
+
+/// In a gate between two builds.
+pub(crate) fn compared_in_words<'a>(targets: impl Iterator<Item = &'a Target>) -> Option<String> {
+    let of_builds = targets.filter(|target| target.engine_coverage.is_some());
+    let compared: usize =
+        of_builds.filter_map(|target| target.yields.get(&Source::Change)).map(|own| own.candidates).sum();
+    (compared > 0).then(|| {
+        format!("{} run on both builds; the vote had the ordinary ones and those that differ", count(compared, "case"))
+    })
 }
 
 pub(crate) fn in_words<'a>(targets: impl Iterator<Item = &'a Target>) -> Option<String> {

@@ -1,7 +1,7 @@
 //! Extends a suite with mutants that take new edges in an engine's own code, as a coverage-guided fuzzer does.
 //!
-//! In a gate between two builds, most parents are cases that run the changed code, and every mutant also runs on both
-//! builds. One on which they differ joins the suite, whatever edges it takes.
+//! In a gate between two builds, most parents are cases that run the changed code, and every case and mutant runs on both
+//! builds. Only one on which they differ can show a new fault, so the others need no vote.
 //!
 //! This runs no JavaScript in its own process.
 
@@ -23,8 +23,12 @@ const GENERATION: usize = 8 * GROUP;
 const PARTS: usize = 3;
 /// For each case that the suite may have. Outside a gate, the search ends once half of them in a row have found nothing.
 const MUTANTS_PER_CASE: usize = 2;
-/// Each takes a run of its own to find, and a few hundred are as varied as more would be.
-const MOST_PARENTS_AT_CHANGE: usize = 300;
+/// In a gate a mutant runs three times, and a case from a plan is the likelier to show a difference.
+const CASES_PER_MUTANT_IN_GATE: usize = 4;
+/// Each run of an engine that takes batches loads the harness anew, which costs as much as a hundred cases.
+const COMPARED_AT_ONCE: usize = 2048;
+/// Each takes a run of its own to find, and the first are the plainest.
+const MOST_PARENTS_AT_CHANGE: usize = 64;
 /// Each difference and each crash is reduced later, and each hang or crash has cost a process.
 const MOST_DIFFERENCES: usize = 40;
 const MOST_FAILURES: usize = 12;
@@ -41,6 +45,8 @@ pub struct Aim<'a> {
 #[derive(Default)]
 pub struct Extension {
     pub cases: Vec<(Source, Case)>,
+    /// In a gate: the fingerprints of the suite's cases on which both builds do the same.
+    pub unchanged: FxHashSet<u64>,
     /// All that the suite and its new cases take.
     pub reached: Edges,
     pub figures: Yield,
@@ -72,6 +78,9 @@ impl Search<'_, '_> {
         self.failures += usize::from(has_hung || (has_crashed && group.len() == 1));
         let is_at_change = self.wants_parent_among(&edges);
         let mut new = Vec::from_iter(edges.into_iter().filter(|edge| !self.found.reached.contains(edge)));
+        // In a gate, it is not worth finding the case behind an edge that is far from the change.
+        let is_far = |edge: &mut u32| self.aim.as_ref().is_some_and(|aim| !aim.functions.contains(edge));
+        self.found.reached.extend(new.extract_if(.., is_far));
         if !new.is_empty() {
             let idle = self.meter.idle(group)?;
             self.found.reached.extend(new.extract_if(.., |edge| idle.binary_search(edge).is_ok()));
@@ -80,9 +89,7 @@ impl Search<'_, '_> {
         match *group {
             _ if has_hung || (new.is_empty() && !has_crashed && !is_at_change) => {}
             [case] => {
-                let is_near = |edge: &u32| self.aim.as_ref().is_none_or(|aim| aim.functions.contains(edge));
-                let is_favourite = is_at_change || new.iter().any(is_near);
-                (!has_crashed).then(|| self.breeder.adopt(0, case, is_favourite));
+                (!has_crashed).then(|| self.breeder.adopt(0, case, true));
                 self.parents_at_change += usize::from(is_at_change);
                 finds.extend((has_crashed || !new.is_empty()).then_some(case));
             }
@@ -123,16 +130,29 @@ pub fn follow_edges<'a>(
     let (deadline, breeder) = (Deadline::after(budget.time), Breeder::new(&[builtin], budget.seed));
     let mut search = Search { meter, aim, breeder, parents_at_change: 0, failures: 0, found: Extension::default() };
     let mut tried = FxHashSet::from_iter(suite.iter().map(Case::fingerprint));
+    for cases in suite.chunks(COMPARED_AT_ONCE) {
+        let Some(Aim { versions: [new, old], .. }) = &mut search.aim else { break };
+        let cases = Vec::from_iter(cases);
+        let outcomes = new.outcomes(&cases)?.into_iter().zip(old.outcomes(&cases)?);
+        let alike = cases.iter().zip(outcomes).filter(|(_, (new, old))| new == old && *new != Outcome::Abandoned);
+        search.found.unchanged.extend(alike.map(|(case, _)| case.fingerprint()));
+    }
+    // A patch has cost the builds their fast paths.
+    search.aim.iter_mut().flat_map(|aim| &mut aim.versions).try_for_each(|version| version.restart())?;
     let suite = Vec::from_iter(suite.iter().filter(|case| Meter::takes(case)));
     if !budget.sources.has(Source::Edge) {
-        return Ok(Extension { reached: search.meter.union(&suite)?, ..Extension::default() });
+        return Ok(Extension { reached: search.meter.union(&suite)?, ..search.found });
     }
+    let most = match search.aim {
+        Some(_) => budget.max_cases / CASES_PER_MUTANT_IN_GATE,
+        None => budget.max_cases * MUTANTS_PER_CASE,
+    };
     for group in suite.chunks(GROUP) {
         search.try_group(group)?;
         // Cases that take nothing new still hold values and steps for others to borrow.
         search.breeder.adopt(0, group[0], false);
     }
-    let (most, mut last_find) = (budget.max_cases * MUTANTS_PER_CASE, 0);
+    let mut last_find = 0;
     for bred in (0..most).step_by(GENERATION) {
         let has_stalled = search.aim.is_none() && bred - last_find > most / 2;
         search.found.is_late = deadline.has_passed();

@@ -18,10 +18,9 @@ use crate::worker::{self, GenerationJob, Job};
 
 /// Enough for every source to have a few dozen cases, and few enough to survey all built-ins in under a minute.
 const CASES_OF_SURVEY: usize = 400;
-/// So many built-ins are searched in depth, and they share this many times the default of one. The rest of those that
-/// run changed code get a suite as small as the survey's.
-const MOST_SEARCHED: usize = 16;
-const DEFAULTS_SHARED: usize = 8;
+/// The built-ins that run changed code share this many times the default number of cases, which takes about two minutes.
+/// None gets fewer than the survey has.
+const DEFAULTS_SHARED: usize = 16;
 /// Past this many times the default, most sources have run out of new cases.
 const MOST_DEFAULTS: usize = 3;
 /// Taking a changed edge counts this many times as much as entering its function, and that as entering a caller.
@@ -94,15 +93,14 @@ impl OwnBuild {
         tasks.retain(|(builtin, _)| !builtin.is_syntax());
         let surveyed = in_parallel(&tasks, jobs, |(builtin, _)| self.survey(builtin, &wanted, budget.seed))?;
         let scores = scores(gate, &Vec::from_iter(surveyed.iter().map(|edges| edges.clone().unwrap_or_default())));
-        let mut ranked = Vec::from_iter((0..tasks.len()).filter(|&at| scores[at] > 0.0));
-        if ranked.is_empty() {
+        let affected = Vec::from_iter((0..tasks.len()).filter(|&at| scores[at] > 0.0));
+        if affected.is_empty() {
             inform("note: no built-in is seen to come near the changed code, so every one is run");
             return Ok(());
         }
-        ranked.sort_by(|&one, &other| scores[other].total_cmp(&scores[one]));
         inform(&format!(
             "{} of {} built-ins run changed code or come near it",
-            ranked.len(),
+            affected.len(),
             surveyed.iter().flatten().count()
         ));
         // A built-in that the new build lacks is run, to see whether the old one has it.
@@ -112,10 +110,10 @@ impl OwnBuild {
         for (((_, task), edges), old_has) in tasks.iter_mut().zip(&surveyed).zip(old_has) {
             (task.is_unchanged, task.cases) = (edges.is_some(), (!old_has).then_some(0));
         }
-        let total: f64 = ranked.iter().take(MOST_SEARCHED).map(|&at| scores[at]).sum();
-        for (rank, &at) in ranked.iter().enumerate() {
-            let defaults = (DEFAULTS_SHARED as f64 * scores[at] / total).clamp(0.3, MOST_DEFAULTS as f64);
-            let cases = if rank < MOST_SEARCHED { (defaults * budget.max_cases as f64) as usize } else { 0 };
+        let total: f64 = scores.iter().sum();
+        for &at in &affected {
+            let defaults = (DEFAULTS_SHARED as f64 * scores[at] / total).min(MOST_DEFAULTS as f64);
+            let cases = (defaults * budget.max_cases as f64) as usize;
             (tasks[at].1.is_unchanged, tasks[at].1.cases) =
                 (false, Some(cases.max(CASES_OF_SURVEY.min(budget.max_cases))));
         }

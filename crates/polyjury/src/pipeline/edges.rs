@@ -9,7 +9,7 @@ use polyjury_verdict::Jury;
 
 use super::Pipeline;
 use super::generate::Generated;
-use crate::suite::{self, Reader};
+use crate::suite::{self, Line, Reader};
 
 impl Pipeline<'_> {
     /// Adds cases to the file.
@@ -25,14 +25,23 @@ impl Pipeline<'_> {
                 continue;
             }
             let cases = Reader::open(file)?.map(|read| Ok(read?.0.case.into_owned())).collect::<Result<Vec<_>>>()?;
-            let aim = build.gate.as_ref().map(|gate| Aim {
+            let aim = build.gate.as_ref().filter(|_| self.skips_unchanged).map(|gate| Aim {
                 lines: &gate.changes.edges,
                 functions: &gate.functions,
                 versions: [&build.engine, &gate.old].map(|engine| engine.start(None, Some(builtin))),
             });
             let (mut meter, screen) = (build.meter(builtin)?, jury.screen(Some(build.member)));
             let found = follow_edges(builtin, &cases, (&mut meter, aim), screen, budget)?;
-            suite::extend(file, &builtin.name, &found.cases)?;
+            // Another subject may have a fault on any case.
+            let is_alone = jury.members.iter().filter(|member| member.is_subject).count() == 1;
+            let is_wanted = |line: &Line<'_>| {
+                !is_alone || line.source == Source::Seed || !found.unchanged.contains(&line.case.fingerprint())
+            };
+            suite::revise(file, &builtin.name, is_wanted, &found.cases)?;
+            if build.gate.is_some() && self.skips_unchanged {
+                generated.yields.entry(Source::Change).or_default().candidates +=
+                    cases.len() + found.figures.candidates;
+            }
             *generated.yields.entry(Source::Edge).or_default() += found.figures;
             generated.is_late |= found.is_late;
             generated.reached.insert(build.member, found.reached);

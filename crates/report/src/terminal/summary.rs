@@ -111,6 +111,7 @@ pub(super) fn summary(report: &Report, subject: &str, extent: Extent) -> String 
     text.extend(crate::bulk::in_words(targets()).map(|words| format!("  {}\n", inline(&words))));
     text.extend(crate::nestings::in_words(targets()).map(|words| format!("  {words}\n")));
     text.extend(specification::in_words(targets()).map(|words| format!("  {words}\n")));
+    text.extend(crate::engine_coverage::compared_in_words(targets()).map(|words| format!("  {words}\n")));
     text.extend(crate::engine_coverage::in_words(targets()).map(|words| format!("  {words}\n")));
     text += &omissions(report, subject, extent);
     let conclusions = loading::conclusions(report, subject).into_iter().map(str::to_owned).collect();
