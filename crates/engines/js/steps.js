@@ -130,7 +130,8 @@ function createSteps(natives, value, mayCompile) {
       if (inputs) inputs[i] = built;
     }
     if (wire.hotCaller && mayCompile) step.act = callThrough(wire.hotCaller);
-    if (wire.deepCaller) step.act = callThrough(wire.deepCaller);
+    // Probes would record each try, and how many there are depends on the stack.
+    if (wire.deepCaller && !run.missed) step.act = callThrough(wire.deepCaller);
     if (wire.spreads) step.act = spreadCall;
     if (!inputs) equip(step, wire);
     return step;

@@ -410,7 +410,7 @@ impl Builder<'_> {
                     Some(class) => Assertion::ThrowsType { code, class: class.to_owned() },
                     None => Assertion::ThrowsValue { code, value: self.expression(thrown).unwrap_or_default() },
                 };
-                return statements.into_iter().map(Line::Statement).chain([Line::Assert(assertion)]).collect();
+                return self.as_lines(program, statements).into_iter().chain([Line::Assert(assertion)]).collect();
             }
             Some(Completion::Throw(_)) => {
                 statements.push(format!("var {name}; try {{ {code}; }} catch (error) {{ {name} = error; }}"))
@@ -425,8 +425,9 @@ impl Builder<'_> {
         {
             statements.extend(self.run(program, at + 1..program.steps.len()));
         }
+        let lines = self.as_lines(program, program.patched(statements));
         let assertions = differences.iter().map(|difference| self.assertion(&name, &difference.path, difference));
-        program.patched(statements).into_iter().map(Line::Statement).chain(assertions).collect()
+        lines.into_iter().chain(assertions).collect()
     }
 
     fn is_nameable(&mut self, thrown: &Seen) -> bool {

@@ -199,7 +199,9 @@ pub fn generate(
     for (fingerprint, outcomes) in kept {
         for (slot, outcome) in slots.iter().zip(outcomes).filter(|(_, outcome)| outcome.is_finished()) {
             // A watched engine has been asked about one case at a time, and so has not been seen to exit.
-            slot.filter(|slot| !jury.members[slot.member].capabilities.is_watched)
+            let is_watched =
+                |member: &Member| member.capabilities.is_watched && member.is_subject && !member.is_polyfill();
+            slot.filter(|slot| !is_watched(&jury.members[slot.member]))
                 .and_then(|slot| executor(jury, slot))
                 .into_iter()
                 .for_each(|own| own.remember(fingerprint, outcome.clone()));

@@ -61,14 +61,17 @@ fn generation_sees_an_engine_that_is_a_subject() {
 }
 
 #[test]
-fn an_engine_runs_each_case_once_for_generation_and_the_vote_together() {
+fn a_host_runs_each_case_once_for_generation_and_the_vote_together() {
     let project = with_logged_engine("");
-    project.check("engine:logged --builtin Math.sign --without specification").ends_with(0);
+    project.write("sign.js", sign("false").as_bytes());
+    project.check("./sign.js --host logged --without specification").ends_with(0);
     let log = project.read("requests");
     // An outcome that may be open or at a limit is not carried over, and only an object can lead to one.
     let cases = Vec::from_iter(log.lines().filter(|line| line.starts_with('C') && !line.contains("\"node\"")));
     assert!(cases.len() > 100, "{log}");
-    assert_eq!(cases.len(), HashSet::<_>::from_iter(&cases).len());
+    // The ordinary calls run again, to see how the polyfill's feature tests go.
+    let seeds = project.report()["targets"][0]["cases_by_source"]["seed"].as_u64().unwrap() as usize;
+    assert!(cases.len() <= HashSet::<_>::from_iter(&cases).len() + 3 * seeds, "{log}");
 }
 
 #[test]

@@ -100,6 +100,7 @@ fn an_endless_loop_over_a_stand_in_is_no_hang_of_the_polyfill() {
       if (x === 2) for (var nodes = document.querySelectorAll('a'); nodes.indexOf(0) >= 0;);
       return x > 0 ? 1 : x < 0 ? -1 : x; };";
     let project = Project::with(&[("sign.js", polyfill), ("suite.jsonl", &calls("Math.sign", 0..9))]);
+    project.write("polyjury.toml", b"spare-engines = []");
     project.run("run suite.jsonl ./sign.js").ends_with(0);
     assert_eq!(project.report()["targets"][0]["dispositions"]["unjudged"], 1);
 }

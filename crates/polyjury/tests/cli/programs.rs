@@ -43,10 +43,16 @@ fn check_needs(source: &str, builtin: &str, method: &str, expected: &str) -> Pro
     project
 }
 
-/// An exported test, from its front matter on.
-fn exported(project: &Project, name: &str) -> String {
+/// The name of the shortest exported test in a folder, and the test from its front matter on.
+fn exported(project: &Project, folder: &str) -> String {
     project.run("export polyjury-out --to tests").ends_with(0);
-    project.read(&format!("tests/built-ins/{name}.js")).split_once("\n\n").unwrap().1.to_owned()
+    let files = std::fs::read_dir(project.path(format!("tests/built-ins/{folder}"))).unwrap();
+    let shortest = files
+        .map(|file| file.unwrap().path())
+        .min_by_key(|path| (path.metadata().unwrap().len(), path.clone()))
+        .unwrap();
+    let test = std::fs::read_to_string(&shortest).unwrap();
+    format!("{}\n{}", shortest.file_name().unwrap().display(), test.split_once("\n\n").unwrap().1)
 }
 
 #[test]
@@ -58,7 +64,7 @@ fn a_sequence_shows_an_iterator_that_is_not_live() {
         copies,
         "var map = new Map([[0, 0]]); var result = map.keys(); map.clear(); result.next()",
     );
-    insta::assert_snapshot!(exported(&project, "Map/prototype/keys/clear-further-step"), @r#"
+    insta::assert_snapshot!(exported(&project, "Map/prototype/keys"), @r#"
     /*---
     esid: sec-map.prototype.keys
     description: "Map.prototype.keys when clear is a further step: { value: undefined, done: true }"
@@ -92,7 +98,7 @@ fn a_chain_of_jobs_shows_a_reaction_that_comes_late() {
         late,
         "Promise.race([0]).then(function () {}); await Promise.resolve().then()",
     );
-    insta::assert_snapshot!(exported(&project, "Promise/race/jobs-are-counted"), @r#"
+    insta::assert_snapshot!(exported(&project, "Promise/race"), @r#"
     /*---
     esid: sec-promise.race
     description: "Promise.race when jobs are counted: job 1, call the callback of then"
@@ -129,7 +135,7 @@ fn a_patch_shows_a_method_that_is_looked_up_late() {
         "sign(x) { return apply(native.call, native, [Math, x]); }",
         "Function.prototype.call = function () { throw 0; }; Math.sign(0)",
     );
-    insta::assert_snapshot!(exported(&project, "Math/sign/function-prototype-call-replaced"), @r#"
+    insta::assert_snapshot!(exported(&project, "Math/sign"), @r#"
     /*---
     esid: sec-math.sign
     description: "Math.sign when Function.prototype.call is replaced: 0"

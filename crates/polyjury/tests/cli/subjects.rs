@@ -71,6 +71,8 @@ fn a_call_of_a_web_api_on_a_rare_branch_gets_the_real_one() {
     project.write("sign.js", with("new TextEncoder().encode('ab')").as_bytes());
     project.run("run suite.jsonl ./sign.js").ends_with(1);
     project.write("sign.js", with("document.querySelectorAll('html')").as_bytes());
+    // That leaves out any browser.
+    project.write("polyjury.toml", b"spare-engines = []");
     assert!(
         project
             .run("run suite.jsonl ./sign.js")

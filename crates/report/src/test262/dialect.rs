@@ -21,7 +21,11 @@ impl Harness {
         };
         let is_thrown_by_test = |value: &String| check.reproducer().contains(&format!("throw {value};"));
         let is_literal = |value: &String| value.starts_with(|first: char| first.is_ascii_digit() || first == '"');
-        Harness { thrown: check.lines.iter().rev().find_map(thrown).filter(is_literal).filter(is_thrown_by_test) }
+        // Where nothing looks at what is thrown, the test throws the 0 that reduction has left, if anything.
+        let keeps_error = |line: &Line| matches!(line, Line::Statement(code) if code.contains(" = error; }"));
+        let is_unseen = check.later.is_none() && !check.lines.iter().any(keeps_error);
+        let thrown = check.lines.iter().rev().find_map(thrown).or(is_unseen.then(|| "0".to_owned()));
+        Harness { thrown: thrown.filter(is_literal).filter(is_thrown_by_test) }
     }
 }
 
@@ -60,6 +64,28 @@ impl Dialect for Harness {
 
     fn around_promise(&self) -> (&'static str, &'static str) {
         ("", ".then($DONE, $DONE)")
+    }
+}
+
+/// A reproducer has the same function on one line.
+const SPY: &str = r#"function spy(name, handler) {
+var withKey = [
+"get", "set", "has", "deleteProperty", "defineProperty", "getOwnPropertyDescriptor"];
+var withoutKey = [
+"ownKeys", "getPrototypeOf", "setPrototypeOf", "isExtensible", "preventExtensions", "apply", "construct"];
+withKey.concat(withoutKey).forEach(function (trap, position) {
+if (trap in handler) return;
+handler[trap] = function (target, key) {
+log.push(name + ": " + trap + (position < withKey.length ? " " + String(key) : ""));
+return Reflect[trap].apply(undefined, arguments); }; });
+return handler; }
+"#;
+
+/// Spells out what a reproducer keeps short: the function that logs a proxy's traps, and the labels of values within others.
+pub fn spelt_out(line: String) -> String {
+    match line.starts_with("function spy(") && line.contains("\": \" + trap") {
+        true => SPY.to_owned(),
+        false => line.replace(".<item 0>", " inner"),
     }
 }
 

@@ -60,6 +60,7 @@ const USED: &[(&str, &[&str])] = &[
     ("class", &["class extends"]),
     ("DataView", &["DataView"]),
     ("Float16Array", &["Float16Array"]),
+    ("iterator-helpers", &[".drop(", ".take(", ".toArray("]),
     ("json-parse-with-source", &["JSON.rawJSON"]),
     ("Map", &["new Map("]),
     ("Promise", &["Promise."]),

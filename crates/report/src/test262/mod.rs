@@ -27,7 +27,7 @@ pub struct Copyright {
 }
 
 const LONGEST_NAME: usize = 72;
-const FILLERS: [&str; 13] = ["", "a", "an", "the", "is", "has", "of", "its", "it", "when", "does", "specified", "call"];
+const FILLERS: [&str; 10] = ["", "a", "an", "the", "is", "has", "of", "its", "it", "when"];
 /// A function of Test262's harness, and the file that defines it.
 const INCLUDES: [(&str, &str); 3] = [
     ("$DETACHBUFFER(", "detachArrayBuffer.js"),
@@ -82,7 +82,8 @@ impl Test<'_> {
     /// expects may hold for that one only.
     pub fn drafts(&self, copyright: &Copyright) -> Vec<String> {
         let mut harness = Harness::for_check(self.check);
-        let body = dialect::in_paragraphs(self.check.render(&mut harness));
+        let body =
+            dialect::in_paragraphs(self.check.render(&mut harness).into_iter().map(dialect::spelt_out).collect());
         let is_generic = self.builtin.owner.starts_with("%TypedArray%") && self.check.later.is_none();
         let for_all = is_generic.then(|| dialect::for_all_typed_arrays(&body)).flatten();
         let finish =

@@ -3,7 +3,9 @@
 //! A finding's summary says what an implementation does wrong. This says nothing of any implementation.
 
 use polyjury_case::print::{self, Describer};
-use polyjury_case::{Access, Action, Builtin, Case, Completion, Difference, Event, Observation, Root, Seen};
+use polyjury_case::{
+    Access, Action, Builtin, Case, Completion, Difference, Event, Expectation, Observation, Root, Seen, Value,
+};
 
 use super::divergence::first_difference;
 use super::summary::{code, conditions, deed, place, with_article};
@@ -12,6 +14,14 @@ use crate::aspect::{Aspect, Oddity};
 /// Test262 asks for descriptions of less than a hundred characters, so further conditions are left to the test's body.
 const LONGEST: usize = 99;
 const LONGEST_VALUE: usize = 24;
+/// A finding's title names a step as an event. A description says what is done.
+const PLAINER: [(&str, &str); 5] = [
+    ("detaching the buffer happens", "the buffer is detached"),
+    ("resizing the buffer happens", "the buffer is resized"),
+    ("freezing happens", "an object is frozen"),
+    ("` happens", "` is used"),
+    ("refuses changes", "cannot be changed"),
+];
 
 fn effect(case: &Case, expected: &[Event], actual: &[Event]) -> Option<String> {
     let (at, event, aspect) = first_difference(expected, actual)?;
@@ -47,7 +57,14 @@ fn part(path: &[Access]) -> String {
 }
 
 /// How a step is to end. `has_thrown` says that an implementation throws there.
-fn ending(case: &Case, step: usize, expected: &Observation, path: &[Access], has_thrown: bool) -> Option<String> {
+fn ending(
+    case: &Case,
+    step: usize,
+    expected: &Observation,
+    difference: Option<&Difference>,
+    has_thrown: bool,
+) -> Option<String> {
+    let path = difference.map_or(&[][..], |difference| &difference.path);
     let (describer, own) = (Describer::new(case), case.steps.get(step)?);
     let (returns, throws) =
         if own.action == Action::Await { ("fulfills with", "rejects with") } else { ("returns", "throws") };
@@ -64,7 +81,14 @@ fn ending(case: &Case, step: usize, expected: &Observation, path: &[Access], has
             }
             _ if let Seen::Primitive(value) = value => format!("{returns} the specified {}", value.type_name()),
             _ if path.is_empty() => format!("{returns} an object"),
-            _ => format!("sets {} of the result", part(path)),
+            _ if let ([Access::Property(key)], Some(Expectation::Value(held @ Seen::Primitive(_)))) =
+                (path, difference.map(|one| &one.expected))
+                && !key.is_arbitrary()
+                && describer.value(held).len() <= LONGEST_VALUE =>
+            {
+                format!("{returns} an object whose {} is {}", code(key), describer.value(held))
+            }
+            _ => format!("sets {} of the result as specified", part(path)),
         },
         Completion::Pending | Completion::Skipped => "does not settle".to_owned(),
     };
@@ -72,9 +96,16 @@ fn ending(case: &Case, step: usize, expected: &Observation, path: &[Access], has
         _ if step == case.focus || own.waits() => return Some(words),
         (Action::Member(name), _) => format!("`{}`", name.rsplit('.').next().unwrap_or(name)),
         (_, Some(key)) => code(key),
-        _ => "call".to_owned(),
+        _ => "another call".to_owned(),
     };
-    Some(format!("a later {later} {words}"))
+    let place = if own.this == Value::Result(case.focus) {
+        "on the result"
+    } else if step < case.focus {
+        "beforehand"
+    } else {
+        "afterwards"
+    };
+    Some(format!("{later} {place} {words}"))
 }
 
 fn of_difference(case: &Case, expected: &Observation, actual: &Observation) -> Option<String> {
@@ -82,7 +113,7 @@ fn of_difference(case: &Case, expected: &Observation, actual: &Observation) -> O
     match difference.root {
         Root::Completion(step) => {
             let has_thrown = matches!(actual.completions.get(step), Some(Completion::Throw(_)));
-            ending(case, step, expected, &difference.path, has_thrown)
+            ending(case, step, expected, Some(&difference), has_thrown)
         }
         Root::State(node) => Some(format!(
             "leaves {} of {} as specified",
@@ -109,7 +140,7 @@ pub fn requirement(
     let last = expected.completions.len().saturating_sub(1);
     let what = actual
         .and_then(|actual| of_difference(case, expected, actual))
-        .or_else(|| ending(case, last, expected, &[], false));
+        .or_else(|| ending(case, last, expected, None, false));
     let mut words = what.unwrap_or_else(|| "behaves as specified".to_owned());
     let is_of_trace = actual
         .and_then(|actual| Difference::between(expected, actual))
@@ -118,12 +149,19 @@ pub fn requirement(
     let rules = case.template.iter().flat_map(|template| template.rules()).map(|rule| rule.name.replace('-', " "));
     conditions.splice(..0, rules.map(|rule| format!("{rule} is used")));
     let call = print::call(builtin, case);
-    if conditions.is_empty() && !is_of_trace && words.len() + call.len() < LONGEST - " for ".len() && call.is_ascii() {
+    if conditions.is_empty()
+        && !is_of_trace
+        && case.steps.len() == 1
+        && !call.contains("function")
+        && words.len() + call.len() < LONGEST - " for ".len()
+        && call.is_ascii()
+    {
         words = format!("{words} for {call}");
     }
     for (position, condition) in conditions.iter().enumerate() {
         let longer = format!("{words} {} {condition}", if position == 0 { "when" } else { "and" });
-        if longer.len() > LONGEST && position > 0 {
+        let longer = PLAINER.iter().fold(longer, |text, (old, new)| text.replace(old, new));
+        if longer.len() > LONGEST && (position > 0 || words.len() > LONGEST / 2) {
             break;
         }
         words = longer;

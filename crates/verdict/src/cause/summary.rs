@@ -165,6 +165,11 @@ fn condition(case: &Case, Oddity { slot, aspect }: &Oddity) -> (String, String) 
         (Aspect::LocalZone, _) => return ("the time zone".to_owned(), "is not UTC".to_owned()),
         (Aspect::Nullish | Aspect::OtherType, None) => "is missing".to_owned(),
         (Aspect::Nullish | Aspect::OtherType, Some(value)) if value.is_nullish() => format!("is {}", value.type_name()),
+        (Aspect::OtherType, Some(Value::Object(object)))
+            if matches!(object.kind, ObjectKind::Proxy { revoked: true }) =>
+        {
+            "is a revoked proxy".to_owned()
+        }
         (Aspect::OtherType, Some(Value::Intrinsic(name))) => format!("is {name}"),
         (Aspect::OtherType, Some(value)) if !value.is_reference() => format!("is {}", with_article(value.type_name())),
         (Aspect::OutOfRange(_), Some(Value::Number(number))) if number.0.is_infinite() => "is infinite".to_owned(),
