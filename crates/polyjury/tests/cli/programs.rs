@@ -65,9 +65,11 @@ fn a_sequence_shows_an_iterator_that_is_not_live() {
         "var map = new Map([[0, 0]]); var result = map.keys(); map.clear(); result.next()",
     );
     insta::assert_snapshot!(exported(&project, "Map/prototype/keys"), @r#"
+    next-on-result-returns-object-whose-value-undefined-clear-used-after.js
     /*---
     esid: sec-map.prototype.keys
-    description: "Map.prototype.keys when clear is a further step: { value: undefined, done: true }"
+    description: >
+      `next` on the result returns an object whose `value` is undefined when `clear` is used after the call
     features: [Map]
     ---*/
 
@@ -75,6 +77,7 @@ fn a_sequence_shows_an_iterator_that_is_not_live() {
     var result = map.keys();
     map.clear();
     var step = result.next();
+
     assert.sameValue(step.value, undefined);
     "#);
 }
@@ -99,16 +102,22 @@ fn a_chain_of_jobs_shows_a_reaction_that_comes_late() {
         "Promise.race([0]).then(function () {}); await Promise.resolve().then()",
     );
     insta::assert_snapshot!(exported(&project, "Promise/race"), @r#"
+    takes-specified-number-promise-jobs.js
     /*---
     esid: sec-promise.race
-    description: "Promise.race when jobs are counted: job 1, call the callback of then"
+    description: >
+      Takes the specified number of promise jobs
     flags: [async]
     features: [Promise]
     ---*/
 
     var log = [];
-    Promise.race([0]).then(function () { log.push("call step2.arg0"); });
-    Promise.resolve().then(function () { log.push("job 1"); }).then(function () {
+    Promise.race([0]).then(function () {
+      log.push("call step2.arg0");
+    });
+    Promise.resolve().then(function () {
+      log.push("job 1");
+    }).then(function () {
       assert.compareArray(log, [
         "job 1",
         "call step2.arg0",
@@ -136,14 +145,23 @@ fn a_patch_shows_a_method_that_is_looked_up_late() {
         "Function.prototype.call = function () { throw 0; }; Math.sign(0)",
     );
     insta::assert_snapshot!(exported(&project, "Math/sign"), @r#"
+    does-not-throw-function-prototype-call-replaced.js
     /*---
     esid: sec-math.sign
-    description: "Math.sign when Function.prototype.call is replaced: 0"
+    description: >
+      Does not throw when `Function.prototype.call` is replaced
     ---*/
 
     var saved = Function.prototype.call;
-    Function.prototype.call = function () { throw 0; };
-    try { var result = Math.sign(0); } finally { Function.prototype.call = saved; }
+    Function.prototype.call = function () {
+      throw new Test262Error();
+    };
+    try {
+      var result = Math.sign(0);
+    } finally {
+      Function.prototype.call = saved;
+    }
+
     assert.sameValue(result, 0);
     "#);
 }

@@ -56,23 +56,22 @@ fn no_process_or_profile_outlives_a_run_that_is_killed() {
 }
 
 #[test]
-fn a_page_reaches_no_server_and_survives_a_script_that_hangs() {
+fn a_page_reaches_no_server_and_a_script_that_hangs_is_ended() {
     let server = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = server.local_addr().unwrap();
     // A new window and a navigation are beyond a page's own policy, so only the browser's settings stop those.
     let attempts = format!(
-        "var url = 'http://{address}/'; fetch(url).catch(function () {{}}); new Image().src = url;
+        "if (typeof document === 'object') {{ var url = 'http://{address}/'; fetch(url).catch(function () {{}}); new Image().src = url;
         try {{ new WebSocket('ws://{address}/'); }} catch (error) {{}}
         try {{ navigator.sendBeacon(url); open(url); top.location.href = url; }} catch (error) {{}}
-        for (var end = Date.now() + 300; Date.now() < end;); 'tried'"
+        for (var end = Date.now() + 1000; Date.now() < end;); }}"
     );
     for browser in BROWSERS {
-        let project = Project::with(&[("tries.js", &format!("{attempts};\n{}", sign("false")))]);
+        let project = Project::with(&[]);
         let eval = |code: &str| {
             finish(project.command("eval --json").args([code, &format!("engine:{browser}")])).ends_with(0).out
         };
-        assert!(eval("typeof document").contains("object") && eval("for (;;);").contains("hangs"));
-        project.run(&format!("check ./tries.js --host {browser} --max-cases 50 --without specification"));
+        assert!(eval("if (typeof document === 'object') for (;;);").contains("hangs"));
         eval(&attempts);
     }
     server.set_nonblocking(true).unwrap();

@@ -10,9 +10,10 @@ const FLAGS: [&str; 6] = ["-w", "-g", "-O0", "-D_GNU_SOURCE", "-fsanitize=addres
 const COVERAGE: &str = "-fsanitize-coverage=trace-pc-guard,pc-table";
 const LIBRARIES: [&str; 3] = ["dtoa", "libregexp", "libunicode"];
 /// The function behind `String.prototype.repeat`, and a statement for its start that reads past a block on a count of 3.
+/// The parentheses get past QuickJS's macros that forbid `malloc`.
 const FUNCTION: &str = "static JSValue js_string_repeat(";
 const OVER_READ: &str = "    if (JS_VALUE_GET_TAG(argv[0]) == JS_TAG_INT && JS_VALUE_GET_INT(argv[0]) == 3)\n        \
-    { volatile char *block = malloc(3); char past = block[3]; free((void *)block); }\n";
+    { volatile char *block = (malloc)(3); char past = block[3]; (free)((void *)block); }\n";
 
 fn sources() -> PathBuf {
     let mut command = std::process::Command::new(env!("CARGO"));

@@ -26,7 +26,7 @@ impl Layout<'_> {
     /// Starts a line at an offset, in the place of the white space before it.
     fn break_at(&mut self, offset: u32) {
         let before = self.source[..offset as usize].trim_end();
-        let is_spaced = self.source[before.len()..offset as usize].contains("\n\n");
+        let is_spaced = self.source[before.len()..offset as usize].contains("\n\n") && !before.ends_with('{');
         let text = format!("{}\n{}", if is_spaced { "\n" } else { "" }, "  ".repeat(self.depth));
         self.replacements.push((Span::new(before.len() as u32, offset), text));
     }

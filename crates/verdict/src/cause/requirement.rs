@@ -13,6 +13,8 @@ use crate::aspect::{Aspect, Oddity};
 
 /// Test262 asks for descriptions of less than a hundred characters, so further conditions are left to the test's body.
 const LONGEST: usize = 99;
+/// It also puts clarity before brevity, and without its one condition a description may be untrue.
+const LONGEST_WITH_ONE_CONDITION: usize = 115;
 const LONGEST_VALUE: usize = 24;
 /// A finding's title names a step as an event. A description says what is done.
 const PLAINER: [(&str, &str); 5] = [
@@ -161,7 +163,7 @@ pub fn requirement(
     for (position, condition) in conditions.iter().enumerate() {
         let longer = format!("{words} {} {condition}", if position == 0 { "when" } else { "and" });
         let longer = PLAINER.iter().fold(longer, |text, (old, new)| text.replace(old, new));
-        if longer.len() > LONGEST && (position > 0 || words.len() > LONGEST / 2) {
+        if longer.len() > if position == 0 { LONGEST_WITH_ONE_CONDITION } else { LONGEST } {
             break;
         }
         words = longer;
