@@ -38,7 +38,7 @@ IN_FRAMES = """(async function (show, rows) {
   var digits = "";
   for (var [code, ...answers] of rows) {
     var frame = document.documentElement.appendChild(document.createElement("iframe")).contentWindow;
-    try { await frame.eval(`(${show}\\\\n)(function () { return eval(${JSON.stringify(code)}); })`); } catch (words) { digits += answers.indexOf(words) + 1; }
+    try { await frame.eval(`(${show}\\n)(function () { return eval(${JSON.stringify(code)}); })`); } catch (words) { digits += answers.indexOf(words) + 1; }
   }
   return digits;
 })"""

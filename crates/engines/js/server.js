@@ -12,7 +12,7 @@
  */
 function createServer(global, createRunner, isEmbedded) {
   "use strict";
-  var call = Function.prototype.call, Compile = Function, parse = JSON.parse, define = Object.defineProperty, Text = String;
+  var call = Function.prototype.call, Compile = Function, parse = JSON.parse, keys = Object.keys, define = Object.defineProperty, Text = String;
   // MuJS has `eval` only as a keyword.
   var evaluate = global.eval || function (source) { return Compile(source)(); };
   var compute = global.eval || function (expression) { return Compile("return (" + expression + "\n);")(); };
@@ -114,6 +114,13 @@ function createServer(global, createRunner, isEmbedded) {
 
   function keep(text) { answer = text; }
 
+  function withIntegers(parsed) {
+    if (typeof parsed === "number") return (parsed | 0) === parsed && 1 / parsed !== -Infinity ? parsed | 0 : parsed;
+    var names = typeof parsed === "object" && parsed !== null ? keys(parsed) : "";
+    for (var i = 0; i < names.length; i++) parsed[names[i]] = withIntegers(parsed[names[i]]);
+    return parsed;
+  }
+
   return {
     runner: runner,
     /**
@@ -127,6 +134,15 @@ function createServer(global, createRunner, isEmbedded) {
       return answer;
     },
     answer: function () { return answer; },
+    /**
+     * An engine's `JSON.parse` may store every number as a double, as QuickJS-ng's does. Its paths for integers, which
+     * nearly every program takes, would then never run. From this call on, whole numbers are made integers again.
+     */
+    keepingIntegers: function () {
+      var plain = parse;
+      parse = function (text) { return withIntegers(plain(text)); };
+      return this;
+    },
     /** For a host that has run a case by itself, and runs the job queue next. */
     fireTimers: function () { if (firstTimer) later(keep); },
     /**

@@ -2,6 +2,8 @@
 
 use polyjury_case::Text;
 
+use crate::profile::Profile;
+
 const SERVER: &str = include_str!("../js/server.js");
 const RUNNER: &str = concat!(
     include_str!("../js/intrinsics.js"),
@@ -41,13 +43,15 @@ fn harness(runs_cases: bool, is_embedded: bool) -> String {
 }
 
 /// A script for an external engine. With `requests` it answers those; without, it reads standard input.
-pub fn script(driver: &str, runs_cases: bool, requests: Option<&[&str]>) -> String {
+pub fn script(profile: &Profile, runs_cases: bool, requests: Option<&[&str]>) -> String {
+    // Making whole numbers integers again takes time for each case, which the engines that only vote are spared.
+    let (driver, option) = (profile.driver.source(), if profile.is_users_own { ".keepingIntegers()" } else { "" });
     let list = requests.map_or("null".to_owned(), |requests| {
         let literals: Vec<String> = requests.iter().map(|&request| Text::from(request).to_string()).collect();
         format!("[{}]", literals.join(",\n"))
     });
     format!(
-        "(function () {{\n{driver}\nreturn drive(function () {{ return {}; }}, {list},\n{TEST_HOST});\n}})();\n",
+        "(function () {{\n{driver}\nreturn drive(function () {{ return {}{option}; }}, {list},\n{TEST_HOST});\n}})();\n",
         harness(runs_cases, false)
     )
 }

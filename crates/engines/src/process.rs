@@ -47,8 +47,7 @@ impl Process {
     /// An engine that takes batches gets all its requests now. `idle` is a process that has finished its last batch.
     pub fn start(engine: &EngineCommand, own: Use, batch: &[&str], idle: Option<Process>) -> Result<Process> {
         let profile = &engine.profile;
-        let source =
-            || harness::script(profile.driver.source(), own.runs_cases, profile.takes_batches().then_some(batch));
+        let source = || harness::script(profile, own.runs_cases, profile.takes_batches().then_some(batch));
         match profile.driver {
             _ if engine.is_embedded() => {
                 let mut command = in_zone(engine.running("".as_ref()), own.zone);

@@ -66,7 +66,12 @@ fn a_gate_between_two_builds_runs_only_the_changed_code_and_names_the_line_of_an
     assert_eq!(Vec::from_iter(run.iter().map(|target| text(&target["builtin"]))), ["String.prototype.repeat"]);
     let coverage = &run[0]["engine_coverage"];
     assert!(list(&coverage["functions"]).contains(&"js_string_repeat".into()), "{coverage}");
-    assert!(run[0]["cases_by_source"]["edge"].as_u64() > Some(0) && !list(&coverage["unreached_lines"]).is_empty());
+    assert!(!list(&coverage["unreached_lines"]).is_empty(), "{coverage}");
+
+    project
+        .run("generate engine:old --builtin String.prototype.repeat --max-cases 100 --without specification")
+        .ends_with(0);
+    assert!(project.report()["targets"][0]["cases_by_source"]["edge"].as_u64() > Some(0));
 
     let same = project.run(&format!("check engine:old --against engine:old {scope}")).ends_with(0).out;
     assert!(same.contains("3 unchanged"), "{same}");
