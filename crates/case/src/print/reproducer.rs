@@ -34,7 +34,7 @@ impl Needs {
     }
 
     /// No case needs both, since dates and promises have no built-in in common.
-    fn heading(self) -> String {
+    pub fn heading(self) -> String {
         self.zone.map(in_zone).or(self.fails_on_rejection.then(|| ON_REJECTION.to_owned())).unwrap_or_default()
             + if self.is_strict { STRICT } else { "" }
     }

@@ -95,6 +95,18 @@ fn a_fault_that_the_existing_folder_catches_gets_no_test() {
 }
 
 #[test]
+fn a_test_that_holds_only_in_utc_is_not_written() {
+    let project = wrong_where("Date.prototype.getHours", "true");
+    project.write(
+        "suite.jsonl",
+        case("Date.prototype.getHours", r#"{"object":{"kind":"date","items":[{"number":0}]}}"#, "").as_bytes(),
+    );
+    project.run("run suite.jsonl ./polyfill.js").ends_with(1);
+    let out = project.run("export polyjury-out --to tests").ends_with(0).out;
+    assert!(out.contains("0 tests") && out.contains("does not pass on quickjs in "), "{out}");
+}
+
+#[test]
 fn a_test_that_a_voter_does_not_pass_is_not_written() {
     let project = Project::with(&[("sign.js", &sign(NEEDLE))]);
     project.check("./sign.js").ends_with(1);

@@ -27,6 +27,8 @@ pub struct Copyright {
 }
 
 const LONGEST_NAME: usize = 72;
+/// Even a single phrase is cut here, well within what file systems allow.
+const LONGEST_FILE_NAME: usize = 120;
 const FILLERS: [&str; 10] = ["", "a", "an", "the", "is", "has", "of", "its", "it", "when"];
 /// A function of Test262's harness, and the file that defines it.
 const INCLUDES: [(&str, &str); 3] = [
@@ -65,17 +67,17 @@ impl Test<'_> {
     /// The description's telling words, joined by dashes.
     pub(crate) fn file_name(&self) -> String {
         let description = self.description.replace("-0", "negative zero").replace(" -", " minus ").to_lowercase();
-        let words = description.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !FILLERS.contains(word));
-        let mut length = 0;
-        let fits = |word: &&str| {
-            length += word.len() + 1;
-            length <= LONGEST_NAME
-        };
-        let mut words = Vec::from_iter(words.take_while(fits));
-        while words.last().is_some_and(|last| ["and", "before", "not", "with", "first", "second"].contains(last)) {
-            words.pop();
+        // A name that would be too long loses whole conditions, from the last.
+        let mut words: Vec<&str> = Vec::new();
+        for phrase in description.split(" when ").flat_map(|part| part.split(" and ")) {
+            let more = phrase.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !FILLERS.contains(word));
+            let longer = Vec::from_iter(words.iter().copied().chain(more));
+            if longer.join("-").len() > LONGEST_NAME && !words.is_empty() {
+                break;
+            }
+            words = longer;
         }
-        if words.is_empty() { "case".to_owned() } else { words.join("-") }
+        if words.is_empty() { "case".to_owned() } else { format!("{:.LONGEST_FILE_NAME$}", words.join("-")) }
     }
 
     /// The ways to write it, the best first. A test of all typed arrays comes before one of a single class, but what it
@@ -88,10 +90,21 @@ impl Test<'_> {
         let for_all = is_generic.then(|| dialect::for_all_typed_arrays(&body)).flatten();
         let finish =
             |body: String| laid_out(&body, harness.thrown.as_deref(), !self.builtin.name.contains(".transfer"));
-        for_all.into_iter().chain([body]).map(|body| self.with_front_matter(&finish(body), copyright)).collect()
+        let bodies = for_all.into_iter().chain([body]).map(finish);
+        // A write fails in silence in sloppy code, which matters only to some tests that have one.
+        let modes = if self.check.needs_strict && !self.builtin.is_syntax() {
+            &[false, true][..]
+        } else {
+            &[self.check.needs_strict]
+        };
+        bodies
+            .flat_map(|body| {
+                Vec::from_iter(modes.iter().map(|&is_strict| self.with_front_matter(&body, is_strict, copyright)))
+            })
+            .collect()
     }
 
-    fn with_front_matter(&self, body: &str, copyright: &Copyright) -> String {
+    fn with_front_matter(&self, body: &str, is_strict: bool, copyright: &Copyright) -> String {
         let list = |key: &str, values: &[&str]| {
             if values.is_empty() { String::new() } else { format!("{key}: [{}]\n", values.join(", ")) }
         };
@@ -100,7 +113,7 @@ impl Test<'_> {
             String::from_iter(lines.map(|line| format!("  {}\n", crate::visible(line).replace("*/", "* /"))))
         };
         let info = self.steps.map(|steps| format!("info: |\n{}", block(&mut steps.lines()).replace("\n  \n", "\n\n")));
-        let flags = [("async", self.check.later.is_some()), ("onlyStrict", self.check.needs_strict)];
+        let flags = [("async", self.check.later.is_some()), ("onlyStrict", is_strict)];
         let flags = Vec::from_iter(flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag));
         let includes = INCLUDES.iter().filter(|(used, _)| body.contains(used)).map(|&(_, file)| file);
         let holder: String =

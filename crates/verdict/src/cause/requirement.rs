@@ -4,7 +4,7 @@
 
 use polyjury_case::print::{self, Describer};
 use polyjury_case::{
-    Access, Action, Builtin, Case, Completion, Difference, Event, Expectation, Observation, Root, Seen, Value,
+    Access, Action, Builtin, Case, Completion, Difference, Event, Expectation, Key, Observation, Root, Seen, Value,
 };
 
 use super::divergence::first_difference;
@@ -110,6 +110,39 @@ fn ending(
     Some(format!("{later} {place} {words}"))
 }
 
+/// How an input is to be left.
+fn state(case: &Case, node: usize, difference: &Difference) -> String {
+    let describer = Describer::new(case);
+    let owner = place(case, &describer.slot(node));
+    let value = match &difference.expected {
+        Expectation::Value(held @ Seen::Primitive(_)) => {
+            Some(describer.value(held)).filter(|text| text.len() <= LONGEST_VALUE)
+        }
+        _ => None,
+    };
+    let is_true = value.as_deref() == Some("true");
+    let name = |key: &Key| key.array_index().map_or_else(|| code(key), |index| format!("element {index}"));
+    match (&difference.path[..], value) {
+        ([Access::Extensible], _) => {
+            format!("leaves {owner} {}", if is_true { "extensible" } else { "non-extensible" })
+        }
+        ([Access::Has(key)], _) => format!("leaves {owner} {} {}", if is_true { "with" } else { "without" }, name(key)),
+        ([Access::Property(key)], Some(value)) => format!("leaves {} of {owner} at {value}", name(key)),
+        (path, _) => format!("leaves {} of {owner} as specified", part(path)),
+    }
+}
+
+/// For a call of user code with one wrong argument. Its receiver comes first among an event's values.
+fn argument(case: &Case, event: &Event, path: &[Access]) -> Option<String> {
+    let ((verb, function), Some(Access::Property(Key::Index(position)))) = (deed(case, event)?, path.first()) else {
+        return None;
+    };
+    let which = ["`this` value", "first argument", "second argument", "third argument", "fourth argument"]
+        .get(*position as usize)?;
+    let function = if function.ends_with(" argument") { "the callback".to_owned() } else { function };
+    (verb == "call" && event.action == "call").then(|| format!("calls {function} with the specified {which}"))
+}
+
 fn of_difference(case: &Case, expected: &Observation, actual: &Observation) -> Option<String> {
     let difference = Difference::between(expected, actual)?;
     match difference.root {
@@ -117,11 +150,8 @@ fn of_difference(case: &Case, expected: &Observation, actual: &Observation) -> O
             let has_thrown = matches!(actual.completions.get(step), Some(Completion::Throw(_)));
             ending(case, step, expected, Some(&difference), has_thrown)
         }
-        Root::State(node) => Some(format!(
-            "leaves {} of {} as specified",
-            part(&difference.path),
-            place(case, &Describer::new(case).slot(node))
-        )),
+        Root::State(node) => Some(state(case, node, &difference)),
+        Root::Event(at) if let Some(words) = argument(case, expected.trace.get(at)?, &difference.path) => Some(words),
         Root::Order(_) if case.counts_jobs() => Some("takes the specified number of promise jobs".to_owned()),
         Root::Order(_) | Root::Event(_) if case.patch().is_some() && expected.trace.is_empty() => {
             Some("calls no user code".to_owned())
@@ -150,6 +180,10 @@ pub fn requirement(
     let mut conditions = conditions(case, oddities, is_of_trace);
     let rules = case.template.iter().flat_map(|template| template.rules()).map(|rule| rule.name.replace('-', " "));
     conditions.splice(..0, rules.map(|rule| format!("{rule} is used")));
+    // A call from within another is what such a case is about, whatever else is odd in it.
+    if case.inner_calls().next().is_some() {
+        conditions = vec!["user code calls it again during the call".to_owned()];
+    }
     let call = print::call(builtin, case);
     if conditions.is_empty()
         && !is_of_trace

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use polyjury_case::{Builtin, ScriptEnd, Text};
+use polyjury_case::print::Needs;
+use polyjury_case::{Builtin, LocalZone, ScriptEnd, Text};
 use polyjury_coverage::test262::{self, Checkout};
 use polyjury_executor::{Engine, Executor, Isolation};
 use polyjury_report::{Finding, Report};
@@ -46,11 +47,26 @@ pub struct Trial<'a> {
 
 /// How a test fails, in any of its modes. It may share a realm with others, unless it fails there.
 fn failure(executor: &mut dyn Executor, scripts: &[String], is_async: bool) -> Result<Option<String>> {
+    failure_in(None, executor, scripts, is_async)
+}
+
+/// An engine that has no such zone cannot tell, and so has no failure there.
+fn failure_in(
+    zone: Option<LocalZone>,
+    executor: &mut dyn Executor,
+    scripts: &[String],
+    is_async: bool,
+) -> Result<Option<String>> {
     for source in scripts {
-        let script = format!("{HOST}({}, {is_async});", Text::from(source.as_str()));
+        let script = format!(
+            "{}{HOST}({}, {is_async});",
+            Needs { zone, ..Needs::default() }.heading(),
+            Text::from(source.as_str())
+        );
         if !executor.script(&script, Isolation::Shared)?.passed() {
             match executor.script(&script, Isolation::Alone)? {
                 ScriptEnd::Threw(message) => return Ok(Some(message)),
+                ScriptEnd::Undecided if zone.is_some() => {}
                 end if !end.passed() => return Ok(Some(String::new())),
                 _ => {}
             }
@@ -168,9 +184,17 @@ impl<'a> Trial<'a> {
         'drafts: for draft in drafts {
             let (scripts, is_async) = self.scripts(&draft)?;
             for judge in &judges {
-                if failure(&mut *judge.start_shared(None), &scripts, is_async)?.is_some() {
-                    refusal = Refusal::FailsOn(judge.name.clone());
-                    continue 'drafts;
+                // Test262 runs in any time zone.
+                let others = LocalZone::all().filter(|_| {
+                    draft.contains("Date") && judge.capabilities.is_interactive && !judge.capabilities.is_slow
+                });
+                for zone in std::iter::once(None).chain(others.map(Some)) {
+                    if failure_in(zone, &mut *judge.start_shared(None), &scripts, is_async)?.is_some() {
+                        refusal = Refusal::FailsOn(
+                            judge.name.clone() + &zone.map_or(String::new(), |zone| format!(" in {}", zone.name())),
+                        );
+                        continue 'drafts;
+                    }
                 }
             }
             // A transpiler would have to compile the test as it is loaded, and the host's `eval` gets past it.
