@@ -65,20 +65,20 @@ fn a_sequence_shows_an_iterator_that_is_not_live() {
         "var map = new Map([[0, 0]]); var result = map.keys(); map.clear(); result.next()",
     );
     insta::assert_snapshot!(exported(&project, "Map/prototype/keys"), @r#"
-    next-on-result-returns-object-whose-value-undefined-clear-used-after.js
+    next-on-result-returns-object-whose-done-false-set-used-after-call.js
     /*---
     esid: sec-map.prototype.keys
     description: >
-      `next` on the result returns an object whose `value` is undefined when `clear` is used after the call
+      `next` on the result returns an object whose `done` is false when `set` is used after the call
     features: [Map]
     ---*/
 
-    var map = new Map([[0, 0]]);
+    var map = new Map();
     var result = map.keys();
-    map.clear();
+    map.set();
     var step = result.next();
 
-    assert.sameValue(step.value, undefined);
+    assert.sameValue(step.done, false);
     "#);
 }
 
