@@ -19,6 +19,10 @@ pub struct Builtin {
     /// The index from which all arguments are treated alike, if there is one.
     pub rest: Option<usize>,
     pub yields: Yields,
+    /// The class or maker of its result, where further steps can use that.
+    pub gives: Option<&'static str>,
+    /// Whether it is a getter of a bound function, as `format` is in `Intl`. A call of it is a call of that function.
+    pub is_bound: bool,
     /// Whether an ordinary call changes its receiver.
     pub changes_receiver: bool,
     /// Whether the host, the locale or chance decides its result, all but its type.
@@ -49,7 +53,7 @@ pub struct Standard {
     pub wpt_folder: Option<&'static str>,
     /// A global that polyfills get their data from, and that no stand-in will do for.
     pub needs: Option<&'static str>,
-    /// The engine that gives the second opinion, where that is not engine262.
+    /// The engine that gives the second opinion, where that is not engine262. After `npm:` it is a polyfill.
     pub reference: Option<&'static str>,
     /// Whether its built-ins neither take nor give an instance of a [`crate::Class`].
     pub is_core: bool,
@@ -68,6 +72,10 @@ impl Standard {
 
     pub fn is_web(&self) -> bool {
         self.wpt_folder.is_some()
+    }
+
+    pub fn is_intl(&self) -> bool {
+        self.url == "https://tc39.es/ecma402/"
     }
 }
 
@@ -105,6 +113,8 @@ pub enum Group {
     GivesBuffer,
     /// It adds or deletes the entries of a collection, and calls no function of its caller's.
     EditsEntries,
+    /// A host may settle its promise only in a later task, after real input or output.
+    ReadsData,
 }
 
 /// The sort of value that a parameter is meant for: the name of a list of samples or of a rule in the catalogue.
@@ -138,6 +148,8 @@ impl Builtin {
             parameters,
             rest: None,
             yields: Yields::Value,
+            gives: None,
+            is_bound: false,
             changes_receiver: false,
             has_free_result: false,
             is_uncalled: false,
@@ -161,14 +173,42 @@ impl Builtin {
         Ok((owner, if symbol.is_some() { Key::well_known(last) } else { Key::name(last) }))
     }
 
-    /// The global that the built-in belongs to, or is: `Array` for `Array.prototype.fill`.
+    /// The global that the built-in belongs to, or is: `Array` for `Array.prototype.fill`. Engines and polyfills have
+    /// the parts of `Intl` one by one, so there it is such as `Intl.Collator`.
     pub fn class(&self) -> &str {
-        if self.is_global() { &self.name } else { self.owner.split('.').next().unwrap_or(&self.owner) }
+        let parts = 1 + usize::from(self.name.starts_with("Intl."));
+        let end = self.name.match_indices(['.', '[']).nth(parts - 1).map_or(self.name.len(), |(at, _)| at);
+        &self.name[..end]
+    }
+
+    /// The classes of the catalogue whose instances its cases may meet.
+    pub fn classes(&self) -> impl Iterator<Item = &'static Class> {
+        let (own, may_meet_any) = (self.standard, !catalogue::additions().is_empty());
+        let is_near = move |other: &Standard| match own.is_intl() {
+            true => other.is_intl(),
+            false => may_meet_any || !(other.is_intl() || (other.is_web() && !own.is_web())),
+        };
+        catalogue::classes()
+            .iter()
+            .filter(move |class| class.maker.is_none() && !own.is_core && is_near(&class.standard))
+    }
+
+    /// Whether its function is the getter of its property.
+    pub fn is_getter(&self) -> bool {
+        self.form == Form::Accessor || self.is_bound
+    }
+
+    /// What [`catalogue::resolve`] takes to give this very entry. A method that ECMA-402 redefines has two.
+    pub fn entry_name(&self) -> String {
+        let is_redefined = self.standard.is_intl() && !self.name.starts_with("Intl");
+        format!("{}{}", self.name, if is_redefined { catalogue::IN_ECMA_402 } else { "" })
     }
 
     /// Whether polyfills replace its class as a whole, because the members share hidden state.
     pub fn has_shared_state(&self) -> bool {
-        let is_own = |class: &Class| class.maker.is_none() && class.name.split('.').next() == Some(self.class());
+        let is_own = |class: &Class| {
+            class.maker.is_none() && (class.name == self.class() || class.name.split('.').next() == Some(self.class()))
+        };
         Case::CORE_CLASSES.contains(&self.class()) || catalogue::classes().iter().any(is_own)
     }
 

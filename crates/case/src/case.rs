@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::stored::StoredCase;
 use crate::syntax::Template;
-use crate::{Action, Builtin, LocalZone, Object, ObjectKind, Patch, Reply, Step, Turn, Value, catalogue};
+use crate::{Action, Builtin, LocalZone, Object, ObjectKind, Patch, Reply, Step, Turn, Use, Value, catalogue};
 
 /// One call is a case of one step.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -78,8 +78,7 @@ impl Case {
             Value::wrapped(ObjectKind::WeakSet, key()),
             Value::wrapped(ObjectKind::Promise { rejected: false }, zero()),
         ];
-        let others = catalogue::classes().iter().filter(|class| class.maker.is_none() && !class.is_error);
-        let others = others.filter(|_| !builtin.standard.is_core);
+        let others = builtin.classes().filter(|class| !class.is_error);
         let others = others.filter_map(|class| Some((class.name, catalogue::plainest_receiver(&class.prototype)?)));
         Case::CORE_CLASSES.into_iter().zip(core).chain(others).collect()
     }
@@ -150,10 +149,15 @@ impl Case {
     }
 
     /// Whether a step only takes the focus's result as it is meant to be taken: it draws from an iterator, calls a
-    /// function, or waits for a promise.
+    /// function, waits for a promise, or shows what an instance holds.
     pub fn is_follow_up(&self, position: usize) -> bool {
         let step = &self.steps[position];
         let is_usual = match &step.action {
+            Action::Use(name) => Use::named(name).is_some_and(|known| known.follows),
+            Action::Await | Action::Pause(_) if step.this == Value::Result(self.focus + 1) => {
+                return matches!(self.steps[self.focus + 1].action, Action::Use(_))
+                    && self.is_follow_up(self.focus + 1);
+            }
             Action::Invoke(key) => key.is("next") || key.is("return"),
             action => matches!(action, Action::Apply | Action::New | Action::Await),
         };
@@ -232,6 +236,10 @@ impl Case {
     /// The last step, if it waits for jobs.
     pub fn wait(&self) -> Option<&Step> {
         self.steps.last().filter(|step| step.waits())
+    }
+
+    pub fn pauses(&self) -> bool {
+        self.steps.iter().any(Step::pauses)
     }
 
     pub fn counts_jobs(&self) -> bool {

@@ -1,6 +1,6 @@
 //! A class of the catalogue: how an instance is made, and what shows its state.
 
-use crate::{Buffer, Object, ObjectKind, Value, catalogue};
+use crate::{Buffer, Hint, Object, ObjectKind, Standard, Value, catalogue};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Class {
@@ -16,6 +16,11 @@ pub struct Class {
     pub is_error: bool,
     /// The position among the shown parts of the one that names the tables which an instance works with, such as a calendar.
     pub tables: Option<usize>,
+    /// The class whose members it inherits.
+    pub parent: Option<&'static str>,
+    /// The hint for another object without which a program can do little with an instance, such as an event's target.
+    pub partner: Option<Hint>,
+    pub standard: Standard,
 }
 
 /// A part of an instance's public interface.
@@ -31,9 +36,16 @@ pub enum Shown {
 }
 
 impl Class {
-    /// The expression for an instance, up to its arguments.
-    pub fn callee(&self) -> String {
-        self.maker.map_or_else(|| format!("new {}", self.name), str::to_owned)
+    /// Itself, the class of what it makes if it is a maker, and the classes that those inherit from.
+    pub fn ancestry(&self) -> impl Iterator<Item = &Class> {
+        let next = |class: &&Class| match class.maker {
+            Some(_) => {
+                catalogue::class(class.prototype.strip_suffix(".prototype")?).filter(|made| made.maker.is_none())
+            }
+            None => catalogue::class(class.parent?),
+        };
+        // A user's classes may name each other as parents.
+        std::iter::successors(Some(self), next).take(catalogue::classes().len())
     }
 
     pub fn instance(&self, arguments: Vec<Value>) -> Value {

@@ -24,6 +24,7 @@ mod step;
 mod stored;
 pub mod syntax;
 mod text;
+mod usage;
 mod validate;
 mod value;
 pub mod zones;
@@ -42,9 +43,14 @@ pub use slot::{Edge, Slot};
 pub use source::{BulkCalls, Source, Yield};
 pub use step::{Action, Manner, Patch, Step};
 pub use text::Text;
+pub use usage::Use;
 pub use value::{
     Buffer, Content, ERRORS, Integrity, Key, Object, ObjectKind, Property, Reply, Symbol, TYPED_ARRAYS, Turn, Value,
 };
+
+/// The languages in which a polyfill of `Intl` gets its locale data, and is held to what the engines give. Between them
+/// they have both decimal signs, both clocks and four plural forms.
+pub const STABLE_LANGUAGES: [&str; 3] = ["en", "de", "ru"];
 
 /// A hash that is the same on every platform and in every release, for identifiers that are stored.
 pub fn stable_hash(text: &str) -> u64 {

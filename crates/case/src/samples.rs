@@ -2,7 +2,9 @@
 
 use std::sync::OnceLock;
 
-use crate::{Action, Buffer, Builtin, Case, Form, Grammar, Hint, Key, Object, ObjectKind, Reply, Step, Value, Yields};
+use crate::{
+    Action, Buffer, Builtin, Case, Form, Grammar, Hint, Key, Object, ObjectKind, Reply, Step, Use, Value, Yields,
+};
 use crate::{catalogue, notation};
 
 pub fn numbers(numbers: &[f64]) -> Vec<Value> {
@@ -119,7 +121,9 @@ pub fn seeds(builtin: &Builtin) -> Vec<Case> {
             calls.extend(values[1..].iter().filter_map(|value| base.with(&crate::Slot::input(input), value.clone())));
         }
     }
-    let uses = follow_ups(builtin.yields, &Value::Result(0));
+    let showing = builtin.gives.and_then(|class| Use::of(class).find(|one| one.follows));
+    let uses = showing
+        .map_or_else(|| follow_ups(builtin.yields, &Value::Result(0)), |one| vec![one.steps(Value::Result(0), 1)]);
     let mut seeds: Vec<Case> =
         uses.iter().flat_map(|steps| calls.iter().map(|call| call.clone().then(steps.clone()))).collect();
     if matches!(builtin.form, Form::Constructor | Form::Conversion) {

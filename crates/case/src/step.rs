@@ -49,6 +49,11 @@ pub enum Action {
     /// Changes a standard object for the length of the case. One argument replaces a method. Two are the getter and
     /// the setter of a new property.
     Patch(Key),
+    /// Does with the receiver what the catalogue's [`crate::Use`] of this name says.
+    Use(String),
+    /// Waits for a timer of this many milliseconds, so that every job has run. It then ends as the receiver has if that
+    /// is a promise, or gives `"pending"`. Any step can.
+    Pause(u16),
     /// Waits for the receiver to settle. Only a last step can.
     Await,
     /// Starts a chain of plain `then` calls. This many links are events, and the next one ends the case.
@@ -129,6 +134,15 @@ impl Step {
 
     pub fn waits(&self) -> bool {
         matches!(self.action, Action::Await | Action::Jobs(_) | Action::EngineJobs)
+    }
+
+    pub fn pauses(&self) -> bool {
+        matches!(self.action, Action::Pause(_))
+    }
+
+    /// The last name of the member or the use that it takes.
+    pub fn member_name(&self) -> Option<&str> {
+        if let Action::Member(name) | Action::Use(name) = &self.action { name.rsplit('.').next() } else { None }
     }
 
     pub fn patch(&self) -> Option<Patch> {

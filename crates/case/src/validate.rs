@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 
 use crate::{
     Action, Case, Content, ERRORS, Edge, Form, Integrity, Key, Large, Manner, Object, ObjectKind, Reply, Slot, Step,
-    Symbol, TYPED_ARRAYS, Text, Turn, Value, catalogue,
+    Symbol, TYPED_ARRAYS, Text, Turn, Use, Value, catalogue,
 };
 
 impl Case {
@@ -16,6 +16,9 @@ impl Case {
     pub const MAX_STRING: usize = 100_000;
     /// The harness waits a fixed number of turns, and a chain must end well within them.
     pub const MAX_JOBS: u8 = 24;
+
+    /// In milliseconds. An engine's own timers are real, so it spends this time.
+    pub const MAX_PAUSE: u16 = 100;
 
     pub fn validate(&self) -> Result<()> {
         ensure!(self.focal().uses_builtin() || self.is_shape(), "the invocation is call, construct or shape");
@@ -42,6 +45,7 @@ impl Case {
         let is_last = position + 1 == self.steps.len();
         ensure!(is_last || !step.waits(), "only the last step can wait for jobs");
         ensure!(self.steps.len() == 1 || step.action != Action::Shape, "a look at the shape has no other steps");
+        ensure!(!step.pauses() || self.patch().is_none(), "a case with a patch cannot pause");
         let follows_patch = position > 0 && self.steps[position - 1].patch().is_some();
         let is_first = self.steps[..position].iter().all(|earlier| earlier.patch().is_none());
         let is_in_place = position < self.focus && (is_first || follows_patch);
@@ -68,6 +72,10 @@ fn check_action(step: &Step) -> Result<()> {
             Some(member) => member.form == Form::Method || (member.form == Form::Accessor && count == 0),
             None => bail!("{name:?} is not in the catalogue"),
         },
+        Action::Use(name) if Use::named(name).is_none() => bail!("{name:?} is not a use in the catalogue"),
+        Action::Pause(delay) if *delay > Case::MAX_PAUSE => bail!("a pause is longer than {} ms", Case::MAX_PAUSE),
+        Action::Use(_) => count == 0,
+        Action::Pause(_) => count == 0 && (step.this.is_reference() || step.this == Value::Undefined),
         Action::Set(_) => count == 1,
         Action::Patch(_) => {
             let has_functions = (1..=2).contains(&count) && step.args.iter().all(Value::is_function);
@@ -153,7 +161,8 @@ fn check_turn(turn: &Turn) -> Result<()> {
     ensure!(turn.reply != Reply::Last || !turn.steps.is_empty(), "a function without steps has no last result");
     for step in &turn.steps {
         check_action(step)?;
-        let is_for_cases = step.waits() || matches!(step.action, Action::Shape | Action::Keep | Action::Patch(_));
+        let is_for_cases =
+            step.waits() || matches!(step.action, Action::Shape | Action::Keep | Action::Patch(_) | Action::Pause(_));
         ensure!(!is_for_cases, "a function cannot wait, keep, patch or look at a shape");
         ensure!(step.uses_builtin() || step.this.is_reference(), "a function's step acts on an input or a result");
     }

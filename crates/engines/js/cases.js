@@ -12,10 +12,10 @@
 
 /**
  * @param {object} global
- * @param {function(function(), number=) | undefined} later calls back once promises have settled
+ * @param {object | undefined} waits from waiting.js
  * @param {boolean} isEmbedded the embedded engines are interpreters
  */
-function createRunner(global, later, isEmbedded) {
+function createRunner(global, waits, isEmbedded) {
   "use strict";
   var natives = captureIntrinsics(global), apply = natives.apply;
   var MOST_PROBES = 600, MOST_LISTED_PROBES = 48, NONE = [], FIRST_PLACE = { node: -1, turn: 0, position: 0 };
@@ -93,7 +93,7 @@ function createRunner(global, later, isEmbedded) {
     isolation = createIsolation(natives, hasPolyfill);
     watch = undefined;
     // A polyfill's collections may mark their keys while a case is built, which the host would not note.
-    inHost = natives.shortcuts && target.value && !natives.hasReplacedClass ? newRun() : undefined;
+    inHost = natives.shortcuts && target.value && !choice.isBound && !natives.hasReplacedClass ? newRun() : undefined;
     if (inHost) inHost.isInHost = true;
     return target.value ? "ok" : "unsupported";
   }
@@ -132,7 +132,7 @@ function createRunner(global, later, isEmbedded) {
       var position = wire.steps[i].position || 0, place = position ? { node: -1, turn: 0, position: position } : FIRST_PLACE;
       var step = (run.steps[position] = steps.compile(wire.steps[i], run, place, i ? undefined : run.inputs));
       if (step.action === "patch") hasPatch = true;
-      if (!step.act) natives.need(later);
+      if (!step.act) natives.need(waits);
     }
     // These two grow while the patches are in place.
     if (hasPatch) natives.need(natives.setPrototype)(run.trace, null);
@@ -142,11 +142,11 @@ function createRunner(global, later, isEmbedded) {
     if (observer) observer.built(run.objects, run.nodes, target.value);
   }
 
-  /** Runs the steps. Returns the one that waits, if there is one and it is reached. */
-  function runSteps(keepsPatches) {
+  /** Runs the steps from a position on, up to one that waits or pauses. Returns that one, if it is reached. */
+  function runSteps(first, keepsPatches) {
     var waiting;
     run.over = false;
-    for (var i = 0; i < run.steps.length; i++) {
+    for (var i = first; i < run.steps.length && !waiting; i++) {
       var step = run.steps[i];
       if ((step.references.length && !steps.resolve(step, run)) || (run.isIdle && steps.usesBuiltin(step))) continue;
       if (!step.act) {
@@ -191,15 +191,33 @@ function createRunner(global, later, isEmbedded) {
     return (isUsable ? "" : "!") + (run.missed ? listProbes() : "") + text;
   }
 
-  function awaitResult(step, reply) {
+  /** From now on, the step ends as the promise does. */
+  function follow(step, promise) {
     var owner = run;
     function settle(how) {
       return function (value) { if (!owner.over && step.how === "p") end(step, how, value); };
     }
     step.how = "p";
-    try { step.receiver.then(settle("r"), settle("t")); } catch (error) { settle("t")(error); }
+    try { promise.then(settle("r"), settle("t")); } catch (error) { settle("t")(error); }
+  }
+
+  function awaitResult(step, reply) {
     function finish() { reply(conclude()); }
-    later(function () { return step.how === "p" && run.target !== target ? later(finish, TURNS_FOR_TEMPLATE) : finish(); });
+    function hasEnded() { return step.how !== "p"; }
+    follow(step, step.receiver);
+    waits.later(function () {
+      if (hasEnded()) return finish();
+      if (run.target !== target) return waits.later(finish, TURNS_FOR_TEMPLATE);
+      return target.readsData ? waits.until(hasEnded, finish) : target.isWeb ? waits.pause(0, finish) : finish();
+    });
+  }
+
+  function pause(step, resume) {
+    follow(step, natives.classes.Promise.constructor.resolve(step.receiver));
+    waits.pause(step.delay, function () {
+      if (step.how === "p") end(step, "r", "pending");
+      resume();
+    });
   }
 
   function countJobs(step, reply) {
@@ -220,7 +238,7 @@ function createRunner(global, later, isEmbedded) {
     } catch (error) {
       end(step, "t", error);
     }
-    later(function () { reply(text || conclude()); });
+    waits.later(function () { reply(text || conclude()); });
   }
 
   /** What differs after this is the fault of something that cases are built from, not of the built-in. */
@@ -244,7 +262,7 @@ function createRunner(global, later, isEmbedded) {
       var entry = run.over ? "" : '["' + owner + '",' + encoder.key(key) + "]";
       if (natives.search(text, entry) < 0) text += (text ? "," : "") + entry;
     });
-    runSteps(false);
+    runSteps(0, false);
     run.over = true;
     watch.stop();
     return (isolation.undo(run.borrowed, []) ? "[" : "![") + text + "]";
@@ -257,8 +275,14 @@ function createRunner(global, later, isEmbedded) {
     } catch (error) {
       return reply(unbuilt(error));
     }
-    if (kind === "W") return reply(listReads());
-    var waiting = runSteps(kind === "C" && wire.waitsPatched);
+    return kind === "W" ? reply(listReads()) : goOn(0, kind === "C" && wire.waitsPatched, reply);
+  }
+
+  function goOn(first, keepsPatches, reply) {
+    var waiting = runSteps(first, keepsPatches);
+    if (waiting && waiting.action === "pause") {
+      return pause(waiting, function () { goOn(waiting.place.position + 1, keepsPatches, reply); });
+    }
     if (run.isIdle) useInputsIdly();
     if (!waiting) return reply(conclude());
     return waiting.action === "await" ? awaitResult(waiting, reply) : countJobs(waiting, reply);

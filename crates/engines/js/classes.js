@@ -38,7 +38,7 @@ function createClasses(natives) {
   }
 
   return {
-    /** By name: `readers` for what each shows, and `isError`. */
+    /** By name: `readers` for what each shows, `isError` and `isWeb`. */
     described: described,
     /**
      * Runs after any polyfill has loaded.
@@ -51,7 +51,7 @@ function createClasses(natives) {
         if (typeof constructor !== "function" || natives.hasOwn(constructor, "polyjuryIsStandIn")) continue;
         natives.captureClass(name, constructor).hidesFields = !list[i].isError;
         for (var j = 0; j < shown.length; j++) readers[j] = reader(constructor.prototype, shown[j].how, buildKey(shown[j].key));
-        described[name] = { readers: readers, isError: !!list[i].isError };
+        described[name] = { readers: readers, isError: !!list[i].isError, isWeb: !!list[i].isWeb };
       }
     },
     /** Arguments that a constructor refuses are for that built-in's own cases to find. */

@@ -220,12 +220,20 @@ function createEncoder(natives, described) {
     return false;
   }
 
+  /** Hosts keep the state of a web API's instances in own fields, and so too that of its iterators, whose class has no name. */
+  function isOfWebApi(object, known, isInput) {
+    if (known || !target.isWeb || isInput) return !!known && known.isWeb;
+    var prototype = getPrototype(object);
+    return prototype !== null && !reference(prototype) && typeof object.next === "function";
+  }
+
   /** Engines give functions and errors properties of their own, so only some keys of those are looked at. */
   function keysOf(object, className, isInput) {
     if (className === "Function") return isInput ? enumerableKeys(object) : ["length", "name"];
     // What an error constructor returns is an error, whichever prototype `new.target` gave it.
     if (showsMessage && !isInput && isMade(object)) return ["message", "cause", "errors"];
-    if (className !== "Error" && !(described[className] && described[className].isError)) return natives.ownKeys(object);
+    var known = described[className];
+    if (className !== "Error" && !(known && known.isError)) return isOfWebApi(object, known, isInput) ? [] : natives.ownKeys(object);
     if (isInput) return enumerableKeys(object);
     return met && mayCopyErrors && className === "Error" ? ["message", "cause", "errors"] : ["errors"];
   }

@@ -3,11 +3,12 @@
 // Any other request is for the case runner in cases.js. A process that only runs scripts does without that.
 // A reply that starts with "!" says that the realm is spoiled and must be replaced.
 
+/* global createWaiting */
 /* exported createServer */
 
 /**
  * @param {object} global
- * @param {(function(object, function(function()), boolean): object) | null} createRunner from cases.js
+ * @param {(function(object, object, boolean): object) | null} createRunner from cases.js
  * @param {boolean} isEmbedded
  */
 function createServer(global, createRunner, isEmbedded) {
@@ -18,35 +19,11 @@ function createServer(global, createRunner, isEmbedded) {
   var compute = global.eval || function (expression) { return Compile("return (" + expression + "\n);")(); };
   var slice = call.bind(String.prototype.slice), charCodeAt = call.bind(String.prototype.charCodeAt);
   var match = call.bind(RegExp.prototype.exec), stringify = JSON.stringify, UNPRINTABLE = /[^ -~]/;
-  var resolved = global.Promise && global.Promise.resolve(), then = resolved && call.bind(global.Promise.prototype.then);
-  var TURNS = 60, TURNS_FOR_SCRIPT = 420, LONGEST_MESSAGE = 300, LONGEST_VALUE = 1000000;
-  // A polyfill may set a timer for each of its jobs. The longest chain that a case starts has a few hundred.
-  var MOST_TIMERS = 1000, TURNS_AFTER_TIMER = 2;
-  var runner = createRunner && createRunner(global, resolved && later, isEmbedded), answer, firstTimer, lastTimer;
+  var TURNS_FOR_SCRIPT = 420, LONGEST_MESSAGE = 300, LONGEST_VALUE = 1000000, USES_HOST = /\bsetTimeout\(function \(\) \{ resolve|\b(Blob|File)\b/;
+  var waits = createWaiting(global), runner = createRunner && createRunner(global, waits, isEmbedded), answer;
 
-  function afterTurns(turns, callback) {
-    var promise = resolved;
-    for (var i = 0; i < turns; i++) promise = then(promise);
-    then(promise, callback);
-  }
-
-  /** Calls back after enough turns of the job queue for any promise of a case to settle. Timers fire only then. */
-  function later(callback, turns) {
-    var fired = 0;
-    function fire() {
-      var timer = firstTimer;
-      if (!timer) return callback();
-      firstTimer = fired++ < MOST_TIMERS ? timer.next : undefined;
-      try { timer.callback(); } catch (error) { /* as a host would, go on to the next */ }
-      return afterTurns(TURNS_AFTER_TIMER, function () { return firstTimer ? fire() : afterTurns(turns || TURNS, fire); });
-    }
-    afterTurns(turns || TURNS, fire);
-  }
-
-  function setTimer(callback) {
-    var timer = { callback: function () { callback(); }, next: undefined };
-    if (firstTimer) lastTimer.next = timer; else firstTimer = timer;
-    lastTimer = timer;
+  function hasTimer() {
+    return !!waits && waits.clock.hasTimer();
   }
 
   /** Any value as a string, in the form that `wire::read_text` takes. */
@@ -69,32 +46,35 @@ function createServer(global, createRunner, isEmbedded) {
     } catch (error) {
       return reply("threw " + describe(error));
     }
+    function finish() { reply(text); }
+    // A script that pauses or reads a blob needs each timer to come after all jobs, and the host to get its tasks.
+    if (match(USES_HOST, source)) return waits.until(function () { return text !== "pending"; }, finish);
     // It looks after every turn, since each costs an interpreter such as engine262 a millisecond. Timers fire only later.
     return (function wait(turns) {
-      if (text !== "pending") return reply(text);
-      return turns ? then(resolved, function () { wait(turns - 1); }) : later(function () { reply(text); }, TURNS_FOR_SCRIPT);
-    })(TURNS);
+      if (text !== "pending") return finish();
+      return turns ? waits.nextTurn(function () { wait(turns - 1); }) : waits.later(finish, TURNS_FOR_SCRIPT);
+    })(waits.TURNS);
   }
 
-  /** Timers are ours and ignore their delay, so that a polyfill's promises settle within the same wait on every host. */
+  /** Timers are ours, so that a polyfill's promises settle within the same wait on every host. */
   function provideHostGlobals() {
     function provide(name, value) {
       try { define(global, name, { value: value, writable: true, configurable: true }); } catch (error) { /* the host's own stays */ }
     }
-    function soon(callback) { then(resolved, function () { callback(); }); }
     function ignore() {}
     provide("console", { log: ignore, info: ignore, warn: ignore, error: ignore, debug: ignore });
-    if (!resolved) return;
-    if (!global.queueMicrotask) provide("queueMicrotask", soon);
-    provide("setTimeout", setTimer);
-    provide("setImmediate", setTimer);
-    provide("clearTimeout", ignore);
-    provide("clearImmediate", ignore);
+    if (!waits) return;
+    waits.useClock();
+    if (!global.queueMicrotask) provide("queueMicrotask", waits.nextTurn);
+    provide("setTimeout", waits.clock.setTimeout);
+    provide("setImmediate", waits.clock.setImmediate);
+    provide("clearTimeout", waits.clock.clear);
+    provide("clearImmediate", waits.clock.clear);
   }
 
   /** No timer outlives its request. */
   function handle(line, reply, prepared) {
-    return dispatch(line, function (text) { return firstTimer ? later(function () { reply(text); }) : reply(text); }, prepared);
+    return dispatch(line, function (text) { return hasTimer() ? waits.later(function () { reply(text); }) : reply(text); }, prepared);
   }
 
   function dispatch(line, reply, prepared) {
@@ -144,7 +124,7 @@ function createServer(global, createRunner, isEmbedded) {
       return this;
     },
     /** For a host that has run a case by itself, and runs the job queue next. */
-    fireTimers: function () { if (firstTimer) later(keep); },
+    fireTimers: function () { if (hasTimer()) waits.later(keep); },
     /**
      * For a shell: answers until `readLine` gives nothing.
      * @param {function(): (string | undefined)} readLine
@@ -152,9 +132,10 @@ function createServer(global, createRunner, isEmbedded) {
      * @param {function(function(boolean))} [drain] tells, once all jobs have run, whether a rejection went unhandled
      */
     serve: function (readLine, print, drain) {
-      var waiting = false, idle = false;
+      var waiting = false, idle = false, hasRejection = false;
+      if (drain) waits.useTasks(function (callback) { drain(function (left) { hasRejection = hasRejection || left; callback(); }); });
       function replyToScript(text) {
-        drain(function (leftRejection) { reply(leftRejection && text === "ok" ? "rejection" : text); });
+        drain(function (left) { reply((left || hasRejection) && text === "ok" ? "rejection" : text); });
       }
       function reply(text) {
         print("@@" + text);
@@ -165,6 +146,7 @@ function createServer(global, createRunner, isEmbedded) {
         idle = false;
         for (var line; (line = readLine());) {
           waiting = true;
+          hasRejection = false;
           handle(line, drain && line[0] === "S" ? replyToScript : reply);
           if (waiting) {
             idle = true;

@@ -10,7 +10,7 @@
  */
 function createSteps(natives, value, mayCompile) {
   "use strict";
-  var apply = natives.apply, need = natives.need, NONE = [], hotCallers = 0;
+  var apply = natives.apply, need = natives.need, NONE = [], hotCallers = 0, uses = natives.create(null);
 
   function isReference(wire) {
     return typeof wire === "object" && wire !== null && (wire.is === "input" || wire.is === "result");
@@ -84,12 +84,27 @@ function createSteps(natives, value, mayCompile) {
     return how === "joined" ? natives.slice(text, 0, half) + natives.slice(text, half) : natives.slice("?" + text + "?", 1, -1);
   }
 
+  /** A polyfill of a web API may keep a member on each instance, or on a parent class that it does not install. */
+  function ifPresent(use) {
+    return function (receiver, args, step) {
+      need(step.key in natives.Object(receiver));
+      return use(receiver, args, step);
+    };
+  }
+
   /** Fills in what only some actions have, and makes sure that the realm has what they use. */
   function equip(step, wire) {
     switch (wire.action) {
       case "member":
-        need(natives.hasMember(wire.owner, step.key));
-        step.act = wire.isAccessor ? ACTIONS.get : ACTIONS.invoke;
+        var use = wire.isAccessor ? ACTIONS.get : ACTIONS.invoke;
+        if (natives.hasMember(wire.owner, step.key)) step.act = use; else step.act = need(wire.isWeb) && ifPresent(use);
+        break;
+      case "use":
+        var apart = uses[wire.source] || (uses[wire.source] = need(natives.attempt("return function (object) { return " + wire.source + "; };")));
+        step.act = function (receiver) { return apart(receiver); };
+        break;
+      case "pause":
+        step.delay = wire.delay;
         break;
       case "detach": case "resize":
         need(need(natives.classes.ArrayBuffer).member(wire.action === "detach" ? "transfer" : "resize"));

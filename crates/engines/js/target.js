@@ -4,8 +4,8 @@
 
 /**
  * @param {object} natives from intrinsics.js, after any polyfill has loaded
- * @param {{ owner: string, isAccessor: boolean, isWeb: boolean, probe: string | undefined }} choice a feature of syntax has a
- *   `probe`, which gives a function where the realm has the feature
+ * @param {object} choice as `wire/writer.rs` writes it. A feature of syntax has a `probe`, which gives a function where the
+ *   realm has the feature
  * @param {string | symbol | undefined} key `undefined` where the realm lacks the symbol
  */
 function findTarget(natives, choice, key) {
@@ -14,8 +14,10 @@ function findTarget(natives, choice, key) {
   var descriptor = natives.Object(owner) === owner ? natives.getDescriptor(owner, key) : undefined;
   // A host may define a global as a getter that loads it.
   var isLazy = !isAccessor && owner === natives.global && descriptor && descriptor.get;
-  var found = isLazy ? owner[key] : descriptor && (isAccessor ? descriptor.get : descriptor.value), setter = descriptor && descriptor.set;
+  var found = isLazy ? owner[key] : descriptor && (isAccessor || choice.isBound ? descriptor.get : descriptor.value), setter = descriptor && descriptor.set;
   if (choice.probe) found = natives.attempt(choice.probe);
+  // Without `Intl`, a `toLocaleString` is ECMA-262's.
+  if (choice.isIntl && !natives.global.Intl) found = undefined;
   var isGlobal = choice.owner === "globalThis";
 
   function isConstructor(candidate) {
@@ -35,7 +37,12 @@ function findTarget(natives, choice, key) {
     return { fieldsOfInstance: natives.ownKeys(instance).length, fieldsOfIterator: natives.ownKeys(iterator).length };
   }
 
+  function callBound() {
+    return natives.apply(natives.apply(found, this, []), undefined, arguments);
+  }
+
   function callee(hasArguments) {
+    if (choice.isBound) return callBound;
     return isAccessor && hasArguments ? setter : found;
   }
 
@@ -45,6 +52,7 @@ function findTarget(natives, choice, key) {
     converts: isAccessor || key === "toString" || key === "join" || key === "valueOf" || (isGlobal && key === "String"),
     makesErrors: isGlobal && typeof key === "string" && natives.slice(key, -5) === "Error",
     isWeb: !!choice.isWeb,
+    readsData: !!choice.readsData,
     /** From fields.js. */
     holders: [],
     callee: callee,

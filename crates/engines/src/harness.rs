@@ -4,7 +4,8 @@ use polyjury_case::Text;
 
 use crate::profile::Profile;
 
-const SERVER: &str = include_str!("../js/server.js");
+const SERVER: &str =
+    concat!(include_str!("../js/clock.js"), include_str!("../js/waiting.js"), include_str!("../js/server.js"));
 const RUNNER: &str = concat!(
     include_str!("../js/intrinsics.js"),
     include_str!("../js/classes.js"),

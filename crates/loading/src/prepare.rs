@@ -148,6 +148,11 @@ fn installed(builtin: &Builtin, installations: Vec<Installation>, obstacle: &mut
                 continue;
             }
         };
+        // Its constructors may work only on the host that it will be moved to.
+        let evidence = match evidence.lacks_inputs && needed_global(builtin, &installation, &evidence).is_some() {
+            true => Evidence { installs: true, own_code_ran: true, lacks_inputs: false, ..evidence },
+            false => evidence,
+        };
         has_installed |= evidence.installs;
         if evidence.lacks_inputs && !builtin.is_global() {
             let reason = format!("its inputs cannot be built, since a constructor throws; check {}", builtin.class());

@@ -27,6 +27,18 @@ pub(crate) struct Symbol {
     pub is_code: bool,
 }
 
+impl Symbol {
+    /// What a compiler names itself, such as a string or a sanitizer's table of lines, is no table of the engine's.
+    pub fn is_table(&self) -> bool {
+        !self.is_code && (!self.name.starts_with(['.', '_']) || self.name.starts_with("_Z"))
+    }
+
+    /// A sanitizer adds functions such as `asan.module_ctor`, which hold the number of a file's variables.
+    pub fn is_engines_code(&self) -> bool {
+        self.is_code && !self.name.contains(".module_")
+    }
+}
+
 pub(crate) struct Section {
     pub name: String,
     pub range: Range<u64>,
@@ -38,6 +50,8 @@ pub struct Build {
     pub(crate) path: PathBuf,
     bytes: Vec<u8>,
     pub(crate) is_x86_64: bool,
+    /// Whether it is linked without `-pie`, so that any number in its code may be an address.
+    pub(crate) has_fixed_addresses: bool,
     /// In the order of their addresses.
     pub(crate) symbols: Vec<Symbol>,
     pub(crate) sections: Vec<Section>,
@@ -79,7 +93,9 @@ impl Build {
         };
         let sections = file.sections().filter(|one| one.address() > 0).map(section).collect();
         let is_x86_64 = file.architecture() == object::Architecture::X86_64;
+        let has_fixed_addresses = file.kind() == object::ObjectKind::Executable;
         Ok(Some(Build {
+            has_fixed_addresses,
             path: path.to_owned(),
             bytes,
             is_x86_64,

@@ -1,12 +1,14 @@
 //! Finds the code in which two builds differ, from their executables alone. The old one's sources are often gone.
 //!
 //! An edit moves everything after it, and with that nearly every address in the program. So a function counts as
-//! unchanged if each byte that differs is part of an address that means the same in both builds.
+//! unchanged if each byte that differs is part of an address that means the same in both builds, and the constants that
+//! it uses are the same.
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use crate::build::{Build, Symbol};
+use crate::constants::Constants;
 use crate::symbols::with_loader;
 
 /// The callers of changed code are followed this far up. Beyond that lies the interpreter, which calls everything.
@@ -134,11 +136,17 @@ fn changed_code(new: Side<'_>, old: Option<Side<'_>>, offsets: Option<Vec<usize>
     if found.is_empty() { new.symbol.range.clone().collect() } else { found }
 }
 
-/// Whether a table differs. Its pointers are filled in as the program loads.
-fn has_changed_data(new: Side<'_>, old: Side<'_>) -> bool {
-    let pointer = |side: Side<'_>, offset: u64| side.build.pointers.get(&(side.symbol.range.start + offset)).copied();
+/// Whether a table differs. Its pointers are filled in as the program loads, unless its addresses are fixed.
+fn has_changed_data(new: Side<'_>, old: Side<'_>, [constants, old_constants]: &[Constants<'_>; 2]) -> bool {
+    let pointer = |side: Side<'_>, offset: u64| match side.build.has_fixed_addresses {
+        true => Some(u64::from_le_bytes(*side.bytes().get(offset as usize..)?.first_chunk()?)),
+        false => side.build.pointers.get(&(side.symbol.range.start + offset)).copied(),
+    };
     let points_elsewhere = |offset| match (pointer(new, offset), pointer(old, offset)) {
-        (Some(own), Some(other)) => own != other && !is_same_place((new.build, own), (old.build, other)),
+        (Some(own), Some(other)) => {
+            (own != other && !is_same_place((new.build, own), (old.build, other)))
+                || constants.differ_in_text(own, old_constants, other)
+        }
         (own, other) => own != other,
     };
     differences(new, old).is_none_or(|offsets| !offsets.is_empty())
@@ -146,7 +154,7 @@ fn has_changed_data(new: Side<'_>, old: Side<'_>) -> bool {
 }
 
 impl Changes {
-    /// `None` where the builds cannot be compared, since they lack symbols or are for another processor.
+    /// `None` where the builds lack symbols or are for another processor, or where a change cannot be placed on any edge.
     pub fn between(new: &Build, old: &Build) -> Option<Changes> {
         if [new, old].iter().any(|build| !build.is_x86_64 || build.symbols.is_empty()) {
             return None;
@@ -160,17 +168,34 @@ impl Changes {
             |edges: Range<u32>| Some((Side { build: new, symbol: new.symbol_at(new.address_of(edges.start))? }, edges));
         let functions = Vec::from_iter(new.functions().filter_map(function));
 
-        // What a compiler names itself, such as a string or a sanitizer's table of lines, is no table of the engine's.
-        let is_table =
-            |one: &&Symbol| !one.is_code && (!one.name.starts_with(['.', '_']) || one.name.starts_with("_Z"));
-        let tables = new.symbols.iter().filter(is_table).map(|symbol| Side { build: new, symbol });
-        let tables = tables.filter(|&own| namesakes(own).all(|other| has_changed_data(own, other)));
-        let tables = Vec::from_iter(tables.map(|table| table.symbol.range.clone()));
+        let constants = [new, old].map(Constants::of);
+        let tables = new.symbols.iter().filter(|symbol| symbol.is_table()).map(|symbol| Side { build: new, symbol });
+        let tables = tables.filter(|&own| namesakes(own).all(|other| has_changed_data(own, other, &constants)));
+        // `None` if its instructions differ.
+        let changed_uses = |own: Side<'_>| {
+            let alike =
+                namesakes(own).filter(|&other| differences(own, other).is_some_and(|offsets| offsets.is_empty()));
+            alike.map(|other| constants[0].changed_uses(own.symbol, &constants[1], other.symbol)).min_by_key(Vec::len)
+        };
+        // A function without coverage has no edges, and so stands in for those that call it, as a table does.
+        let covered = BTreeSet::from_iter(functions.iter().map(|(own, _)| own.symbol.range.start));
+        let uncovered = new.symbols.iter().filter(|one| one.is_engines_code() && !covered.contains(&one.range.start));
+        let uncovered = uncovered.map(|symbol| Side { build: new, symbol });
+        let uncovered = uncovered.filter(|&own| changed_uses(own).is_none_or(|uses| !uses.is_empty()));
+        let edgeless = Vec::from_iter(tables.chain(uncovered).map(|side| side.symbol.range.clone()));
+        let is_used = |range: &Range<u64>| {
+            functions.iter().any(|(own, _)| !references(*own, |target| range.contains(&target)).is_empty())
+        };
+        if !edgeless.iter().all(is_used) {
+            return None;
+        }
 
         let mut changes = Changes::default();
         for (own, edges) in &functions {
-            let mut addresses = references(*own, |target| tables.iter().any(|table| table.contains(&target)));
-            if !namesakes(*own).any(|other| differences(*own, other).is_some_and(|offsets| offsets.is_empty())) {
+            let mut addresses = references(*own, |target| edgeless.iter().any(|range| range.contains(&target)));
+            if let Some(uses) = changed_uses(*own) {
+                addresses.extend(uses);
+            } else {
                 let other = namesakes(*own).min_by_key(|other| other.bytes().len().abs_diff(own.bytes().len()));
                 addresses.extend(changed_code(*own, other, other.and_then(|other| differences(*own, other))));
             }

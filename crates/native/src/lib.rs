@@ -4,6 +4,7 @@
 
 mod build;
 mod changes;
+mod constants;
 mod diagnosis;
 mod symbols;
 

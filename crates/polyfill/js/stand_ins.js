@@ -35,6 +35,11 @@ function provideStandIns(global, names) {
       if (typeof wanted !== "string" || wanted === "then" || wanted === "__esModule") return undefined;
       return wanted in target ? target[wanted] : (target[wanted] = inert(name, undefined, isResult));
     };
+    // A member that has been removed for a polyfill to provide must stay absent.
+    handler.deleteProperty = function (_, key) {
+      target[key] = undefined;
+      return true;
+    };
     return new NativeProxy(target, handler);
   }
 

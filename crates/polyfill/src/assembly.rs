@@ -1,7 +1,7 @@
 //! Puts a script together from a polyfill's files and our own glue.
 
 use polyjury_case::print::{DECLARES_NOTHING, key_expression, owner_expression};
-use polyjury_case::{Builtin, Form, Text, catalogue};
+use polyjury_case::{Builtin, Text, catalogue};
 
 use crate::host::{self, Expected};
 use crate::installation::namespace_of;
@@ -20,11 +20,17 @@ pub struct Assembly<'a> {
     pub conclusion: Option<String>,
 }
 
-/// A statement that takes a built-in away, if the engine has it.
+/// The global that every host has which a polyfill of the built-in is meant for. It may install nothing without that.
+fn ground_of(builtin: &Builtin) -> Option<&'static str> {
+    builtin.standard.needs.filter(|_| builtin.standard.is_web() || builtin.standard.is_intl())
+}
+
+/// Statements that take a built-in away, if the engine has it.
 pub fn removal(builtin: &Builtin) -> String {
     let owner =
         if builtin.is_global() { "Function('return this')()".to_owned() } else { owner_expression(&builtin.owner) };
-    format!("try {{ delete {owner}[{}]; }} catch (error) {{}}\n", key_expression(&builtin.key))
+    let ground = ground_of(builtin).map(|name| host::stand_ins([name])).unwrap_or_default();
+    format!("{ground}try {{ delete {owner}[{}]; }} catch (error) {{}}\n", key_expression(&builtin.key))
 }
 
 /// The built-in's own global. A web API's come together, since each gives instances of the others.
@@ -78,7 +84,7 @@ impl<'a> Assembly<'a> {
 
     /// Adds a statement that makes a function the built-in, with the attributes that the standard gives it.
     pub fn define(&mut self, builtin: &Builtin, function: &str) {
-        let part = if builtin.form == Form::Accessor { "get: value" } else { "value: value, writable: true" };
+        let part = if builtin.is_getter() { "get: value" } else { "value: value, writable: true" };
         let kind = if catalogue::namespaces().contains(builtin) { "object" } else { "function" };
         self.glue(&format!(
             "(function (value) {{ if (typeof value === '{kind}') Object.defineProperty({}, {}, {{ {part}, configurable: true }}); }})({function});\n",
@@ -105,6 +111,7 @@ impl<'a> Assembly<'a> {
             _ => String::new(),
         };
         let mut names = self.expected.without_asking();
+        names.extend(builtin.and_then(ground_of).filter(|name| self.source.contains(name) && !names.contains(name)));
         names.retain(|name| !kin.contains(name));
         let stand_ins = if self.has_stand_ins || !names.is_empty() { host::stand_ins(names) } else { String::new() };
         let prelude = format!(

@@ -14,7 +14,7 @@ pub const DECLINED: &str = "polyjury declines: ";
 /// `Date.prototype.toTemporalInstant` comes with `Temporal`, and polyfills look only for that.
 pub(crate) fn namespace_of(builtin: &Builtin) -> Option<&'static Builtin> {
     let comes_with = |whole: &&Builtin| whole.standard == builtin.standard && whole.name != builtin.class();
-    catalogue::namespaces().iter().find(comes_with).filter(|_| !builtin.standard.is_core)
+    catalogue::namespaces().iter().find(comes_with).filter(|_| !builtin.standard.is_core && !builtin.standard.is_intl())
 }
 
 /// What is done with the engine's own built-in before the polyfill loads.
@@ -34,7 +34,8 @@ impl Native {
         let mut options = vec![Native::Kept, Native::Removed];
         options.extend(is_member.then_some(Native::ClassRemoved));
         // Scripts are chosen on an engine that may lack such a class, and must work on a host that has it.
-        if (builtin.has_shared_state() && !builtin.standard.is_core) || namespace_of(builtin).is_some() {
+        let may_be_lacking = builtin.has_shared_state() || builtin.standard.is_intl();
+        if (may_be_lacking && !builtin.standard.is_core) || namespace_of(builtin).is_some() {
             options.reverse();
         }
         options

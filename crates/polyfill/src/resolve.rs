@@ -50,6 +50,11 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     text_file::read_bytes(text_file::recode(archived.as_slice()), path, text_file::LARGEST)
 }
 
+fn has_function_or_import(source: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(source);
+    ["function", "=>", "class ", "require(", " from "].iter().any(|sign| text.contains(sign))
+}
+
 impl Files {
     /// `root` is a polyfill's folder or file.
     pub fn around(root: &Path) -> Files {
@@ -87,6 +92,10 @@ impl Files {
         // A checkout that has not been built has only its sources.
         let sources =
             [manifest["source"].as_str(), Some("src/index")].into_iter().flatten().filter(|_| subpath.is_none());
+        // A file for browsers that has no code of its own only hands on their natives.
+        let has_code = |file: &str| read(&package.join(file)).map_or(true, |bytes| has_function_or_import(&bytes));
+        let for_browsers = manifest["browser"].as_str().filter(|&file| subpath.is_none() && !has_code(file));
+        let for_bundlers = for_bundlers.or(for_browsers.and(manifest["main"].as_str()));
         let paths = for_bundlers.into_iter().chain([subpath.unwrap_or("")]).chain(sources);
         let mut tries = exported.chain(paths.map(|path| (condition, format!("./{path}"))));
         let resolved = |(condition, specifier): (Condition, String)| {

@@ -8,7 +8,15 @@ use anyhow::Result;
 use polyjury_case::{Builtin, Case, ScriptEnd};
 use polyjury_engines::Registry;
 use polyjury_executor::{Engine, Executor, Isolation, Lazy, Mode, Run};
-use polyjury_verdict::reference_for;
+use polyjury_polyfill::Polyfill;
+use polyjury_verdict::{SECOND_OPINION, reference_for};
+
+use crate::worker::prepare_in_worker;
+
+/// The name and the version of the built-in's reference implementation, if that is a polyfill.
+pub fn reference_package(builtin: &Builtin) -> Option<(&'static str, &'static str)> {
+    builtin.standard.reference?.strip_prefix("npm:")?.rsplit_once('@')
+}
 
 pub struct SecondOpinion {
     registry: Registry,
@@ -44,9 +52,26 @@ impl SecondOpinion {
     pub fn on(self: &Arc<Self>, builtin: &Builtin) -> Lazy {
         let (opinion, builtin, name) = (Arc::clone(self), builtin.clone(), reference_for(builtin));
         Lazy::new(move || {
-            let fetch = || Some(opinion.or_warn(name, opinion.registry.fetch_untested(name))?.0);
-            let engine = opinion.engines.lock().ok()?.entry(name).or_insert_with(fetch).clone()?;
-            Some(Box::new(Optional { name, executor: Some(engine.start_shared(Some(&builtin))), opinion }))
+            let executor = opinion.or_warn(name, opinion.start(&builtin))??;
+            Some(Box::new(Optional { name, executor: Some(executor), opinion }))
+        })
+    }
+
+    /// `None` after a failure that has been reported.
+    fn engine(&self, name: &'static str) -> Option<Engine> {
+        let fetch = || Some(self.or_warn(name, self.registry.fetch_untested(name))?.0);
+        self.engines.lock().ok()?.entry(name).or_insert_with(fetch).clone()
+    }
+
+    fn start(&self, builtin: &Builtin) -> Result<Option<Box<dyn Executor>>> {
+        if reference_package(builtin).is_none() {
+            return Ok(self.engine(reference_for(builtin)).map(|engine| engine.start_shared(Some(builtin))));
+        }
+        // Where the package lacks the built-in, the host's native must not answer in its place.
+        let polyfill = Polyfill::open(reference_for(builtin))?;
+        Ok(match prepare_in_worker(&polyfill, &builtin.name)?.ready() {
+            Ok(ready) => self.engine("node").map(|node| node.start(Some(&ready.installation.source), Some(builtin))),
+            Err(_) => self.engine(SECOND_OPINION).map(|engine| engine.start_shared(Some(builtin))),
         })
     }
 }

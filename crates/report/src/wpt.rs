@@ -51,7 +51,7 @@ pub fn stem(test: &Test<'_>, folder: &str) -> String {
 }
 
 pub fn render(test: &Test<'_>) -> String {
-    let function = if test.check.later.is_some() { "promise_test" } else { "test" };
+    let function = if test.check.is_async() { "promise_test" } else { "test" };
     format!(
         "// {}\n\n{function}(function () {{\n  \"use strict\";\n{}\n}}, {});\n",
         test.builtin.specification_url(),

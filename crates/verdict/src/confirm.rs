@@ -100,7 +100,7 @@ pub fn confirm(disagreement: &Disagreement, rules: Rules<'_>, jury: &mut Jury) -
                 None => {
                     let replaces_promise =
                         rules.members[*member].is_polyfill() && rules.latitude.builtin.class() == "Promise";
-                    check.hides_rejection = replaces_promise && check.later.is_some();
+                    check.hides_rejection = replaces_promise && check.is_async();
                     let crash_report = match jury.seats[*member].executor.script(&source, Isolation::Alone)? {
                         ScriptEnd::Crashed(how) if case.template.is_none() || !rules.members[*member].is_polyfill() => {
                             how.split_once('\n').map(|(_, report)| report.to_owned())

@@ -85,6 +85,30 @@ impl<'a> Ballot<'a> {
         voters.len() >= 2 && voters.iter().all(|&voter| self.outcomes[voter] == self.outcomes[voters[0]])
     }
 
+    /// The topic of the rule, where locale data is all that keeps the member from agreeing with most other engines.
+    /// That is no excuse for a polyfill if the data is stable and those engines all agree.
+    fn differs_in_data(&self, member: usize) -> Option<&'static str> {
+        let (own, mut voters) = (&self.outcomes[member], self.voters_beside(member)?);
+        let agree = |one: &Outcome, other: &Outcome| self.latitude.are_equivalent(self.case, one, other);
+        let is_unanimous = voters.len() >= 2 && voters.iter().all(|voter| agree(voters[0], voter));
+        let count = voters.len();
+        voters.retain(|voter| !agree(voter, own));
+        let differences =
+            Vec::from_iter(voters.iter().filter_map(|voter| self.latitude.data_difference(self.case, voter, own)));
+        let is_held = self.members[member].is_polyfill() && is_unanimous && differences.first()?.is_stable;
+        let is_near_most = (voters.len() - differences.len()) * 2 < count;
+        // One engine with other data does not keep two that agree from settling the case.
+        let is_settled = voters.len() * 2 < count;
+        Some(differences.first()?.topic).filter(|_| is_near_most && !is_held && !is_settled)
+    }
+
+    /// The outcomes of the other families' engines, for a built-in that has locale data.
+    fn voters_beside(&self, member: usize) -> Option<Vec<&Outcome>> {
+        let voters = self.latitude.builtin.standard.is_intl().then(|| engine_voters(self.members, self.outcomes))?;
+        let others = voters.into_iter().filter(|&voter| self.members[voter].family != self.members[member].family);
+        Some(others.map(|voter| &self.outcomes[voter]).collect())
+    }
+
     pub fn judge(&self, member: usize) -> Judgement {
         if let Some(disposition) = self.excuse(member) {
             return Judgement::Closed(disposition);
@@ -119,6 +143,8 @@ impl<'a> Ballot<'a> {
         } else if let Some(topic) = self.latitude.open_rule(self.case) {
             Some(Disposition::Open(topic))
         } else if let Some(topic) = self.latitude.data_rule(self.case).filter(|_| !self.other_engines_agree(member)) {
+            Some(Disposition::Open(topic))
+        } else if let Some(topic) = self.differs_in_data(member) {
             Some(Disposition::Open(topic))
         } else if count(Outcome::is_open) * 2 > count(|_| true) {
             Some(Disposition::Open(SOURCE_TEXT))
@@ -192,7 +218,13 @@ impl<'a> Ballot<'a> {
 
     /// Whether the engines alone have a majority that can be relied on.
     pub fn engines_have_settled(&self) -> bool {
-        self.tally.as_ref().is_some_and(|tally| tally.is_settled) && !self.engines_are_tied()
+        self.tally.as_ref().is_some_and(|tally| tally.is_settled) && !self.engines_are_tied() && !self.rests_on_icu()
+    }
+
+    /// Whether an engine dissents on `Intl`. The others hand most of that to ICU, so they may all have the one fault.
+    fn rests_on_icu(&self) -> bool {
+        let has_dissent = |tally: &Tally| tally.minority.iter().any(|&voter| !self.members[voter].is_polyfill());
+        self.latitude.builtin.standard.is_intl() && self.tally.as_ref().is_some_and(has_dissent)
     }
 
     /// Whether the vote has left the expected outcome in doubt, because voters are split, too few, or have crashed.
@@ -203,7 +235,9 @@ impl<'a> Ballot<'a> {
             Judgement::Closed(Disposition::Unjudged(Gap::NoVoter)) => {
                 self.other_engines(member).any(|outcome| matches!(outcome, Outcome::Crash(_)))
             }
-            Judgement::Closed(Disposition::Agreed) => self.members[member].is_polyfill() && self.engines_are_tied(),
+            Judgement::Closed(Disposition::Agreed) => {
+                (self.members[member].is_polyfill() && self.engines_are_tied()) || self.rests_on_icu()
+            }
             Judgement::Closed(_) => false,
         };
         is_in_doubt && self.tally.is_some() && self.members.iter().all(|one| one.family != SECOND_OPINION)
@@ -216,7 +250,9 @@ impl<'a> Ballot<'a> {
         let agrees = |voter: usize, other: &Outcome| self.latitude.are_equivalent(self.case, &self.votes[voter], other);
         let (with, against): (Vec<usize>, Vec<usize>) =
             engine_voters(self.members, &self.votes).into_iter().partition(|&voter| agrees(voter, opinion));
-        if against.len() > with.len() || !against.iter().all(|&voter| agrees(against[0], &self.votes[voter])) {
+        // Engines that share ICU and agree count as one.
+        let weight_against = if self.rests_on_icu() { against.len().min(1) } else { against.len() };
+        if weight_against > with.len() || !against.iter().all(|&voter| agrees(against[0], &self.votes[voter])) {
             return None;
         }
         let reference = *with.iter().find(|&&voter| voter != member).or(with.first())?;

@@ -8,7 +8,7 @@
 
 use anyhow::Result;
 use polyjury_case::print::{Check, Fidelity, held_function};
-use polyjury_case::{Builtin, Case, Completion, Difference, Form, Hint, Key, Outcome, Seen, Value};
+use polyjury_case::{Builtin, Case, Completion, Difference, Event, Form, Hint, Key, ObjectKind, Outcome, Seen, Value};
 use polyjury_executor::{Executor, Isolation};
 
 use crate::comparison::Comparison;
@@ -133,10 +133,29 @@ fn expects_a_constructor(disagreement: &Disagreement, builtin: &Builtin) -> bool
     shape.field(&Key::name("constructible")).is_some_and(|field| field.value == Seen::Primitive(Value::Boolean(true)))
 }
 
+/// Whether the majority looks into a proxy that stands where a web API's instance belongs. Web IDL refuses one untouched,
+/// and hosts that keep an instance's state in properties cannot tell it from its target.
+fn expects_use_of_proxy(disagreement: &Disagreement, builtin: &Builtin) -> bool {
+    let case = &disagreement.case;
+    let wants_instance = |input: usize| {
+        let sample = builtin.hint(input).and_then(|hint| hint.samples().into_iter().next());
+        sample.as_ref().and_then(|sample| sample.as_object()?.class()).is_some_and(|class| class.standard.is_web())
+    };
+    let nodes = case.nodes();
+    let is_on_proxy = |event: &Event| {
+        nodes.get(event.node).is_some_and(|(slot, value)| {
+            let is_proxy = value.as_object().is_some_and(|object| matches!(object.kind, ObjectKind::Proxy { .. }));
+            is_proxy && slot.step.is_none() && slot.edges.is_empty() && wants_instance(slot.input)
+        })
+    };
+    let expected = || disagreement.outcomes[disagreement.reference()].observation();
+    builtin.standard.is_web() && !case.constructs() && expected().is_some_and(|seen| seen.trace.iter().any(is_on_proxy))
+}
+
 /// Why the majority cannot be relied on, if it cannot.
 pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, jury: &mut Jury) -> Result<Option<Doubt>> {
     let (builtin, case) = (rules.latitude.builtin, &disagreement.case);
-    if expects_a_constructor(disagreement, builtin) {
+    if expects_a_constructor(disagreement, builtin) || expects_use_of_proxy(disagreement, builtin) {
         return Ok(Some(Doubt::Unsettled));
     }
     let is_a_matter_of_steps = !matches!(disagreement.kind(), Kind::Shape | Kind::Crash | Kind::Hang | Kind::Leak);

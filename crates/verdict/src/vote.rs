@@ -45,6 +45,13 @@ impl Member {
     pub fn is_polyfill(&self) -> bool {
         matches!(self.role, Role::Polyfill { .. })
     }
+
+    /// Whether it is an engine that casts the vote of the other's family in that one's place.
+    pub fn is_senior_to(&self, other: &Member) -> bool {
+        let roles = (&self.role, &other.role);
+        self.family == other.family
+            && matches!(roles, (Role::Engine { votes: true, seniority: own }, Role::Engine { seniority, .. }) if own > seniority)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

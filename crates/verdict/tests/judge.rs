@@ -135,3 +135,33 @@ fn only_a_text_that_starts_as_a_numeral_is_too_large_for_the_second_opinion() {
     let counts_far = |text: &str| Case::call(Value::string(text), Vec::new()).may_loop_long();
     assert_eq!(["1e9", " -Infinity", "http://a:8080/", "a.1"].map(counts_far), [true, true, false, false]);
 }
+
+/// A call whose result is a datum as a whole, in a locale whose data is stable or is not.
+fn week_of(tag: &str) -> (&'static str, Case) {
+    let locale = catalogue::class("Intl.Locale").unwrap().instance(vec![Value::string(tag)]);
+    ("Intl.Locale.prototype.getWeekInfo", Case::call(locale, Vec::new()))
+}
+
+#[test]
+fn only_a_polyfill_is_held_to_locale_data_and_only_where_that_is_stable_and_the_engines_agree() {
+    let (name, stable) = week_of("de");
+    check_case(name, &stable, "a=1 b=1 ~p=2", "Fault Value");
+    check_case(name, &stable, "a=1 b=1 c=3 ~p=2", "Open");
+    check_case(name, &stable, "a=1 b=1 s=2", "Open");
+    check_case(name, &stable, "a=1 b=1 s=range", "Fault Exception");
+    check_case(name, &week_of("fil").1, "a=1 b=1 ~p=2", "Open");
+    check_case(name, &week_of("fil").1, "a=1 b=1 ~p=range", "Fault Exception");
+}
+
+#[test]
+fn two_engines_on_icu_do_not_outvote_a_third_that_the_reference_backs() {
+    let settled = |name, opinion| {
+        let judgement = with_ballot(name, &Case::default(), "a=1 b=1 s=range", |ballot, subject| {
+            (ballot.engines_have_settled(), ballot.settled_by(&support::outcome(opinion), subject))
+        });
+        format!("{judgement:?}")
+    };
+    assert_eq!(settled("Intl.getCanonicalLocales", "range"), "(false, Some(Closed(Agreed)))");
+    assert!(settled("Intl.getCanonicalLocales", "1").contains("verdict: Fault"));
+    assert_eq!(settled("Math.abs", "range"), "(true, None)");
+}

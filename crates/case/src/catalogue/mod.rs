@@ -12,10 +12,13 @@ use anyhow::{Context, Result, ensure};
 
 use crate::grammar::{Grammar, Rule};
 use crate::samples::{self, Samples};
-use crate::{Builtin, Class, Form, Group, Hint, Standard, TYPED_ARRAYS, Value, syntax};
+use crate::{Builtin, Class, Form, Group, Hint, Standard, TYPED_ARRAYS, Use, Value, syntax};
+
+/// Ends the entry name of a method as ECMA-402 redefines it, such as `toLocaleString` with its locales and options.
+pub const IN_ECMA_402: &str = " in ECMA-402";
 
 /// The first holds the built-ins that need no [`Class`].
-const FILES: [(&str, &str); 14] = [
+const FILES: [(&str, &str); 17] = [
     ("core.txt", include_str!("../../catalogue/core.txt")),
     ("samples.txt", include_str!("../../catalogue/samples.txt")),
     ("groups.txt", include_str!("../../catalogue/groups.txt")),
@@ -24,6 +27,9 @@ const FILES: [(&str, &str); 14] = [
     ("temporal.txt", include_str!("../../catalogue/temporal.txt")),
     ("proposals.txt", include_str!("../../catalogue/proposals.txt")),
     ("web.txt", include_str!("../../catalogue/web.txt")),
+    ("dom.txt", include_str!("../../catalogue/dom.txt")),
+    ("streams.txt", include_str!("../../catalogue/streams.txt")),
+    ("intl.txt", include_str!("../../catalogue/intl.txt")),
     ("everyday.txt", include_str!("../../catalogue/everyday.txt")),
     ("syntax/plain.txt", include_str!("../../catalogue/syntax/plain.txt")),
     ("syntax/bindings.txt", include_str!("../../catalogue/syntax/bindings.txt")),
@@ -41,7 +47,10 @@ struct Catalogue {
     positions: HashMap<String, usize>,
     /// Each owner with the hint for its methods' receiver.
     owners: Vec<(&'static str, Option<Hint>)>,
+    /// The second entries of the methods that ECMA-402 redefines.
+    redefined: Vec<Builtin>,
     classes: Vec<Class>,
+    uses: Vec<Use>,
     /// The objects that hold classes, such as `Temporal`.
     namespaces: Vec<Builtin>,
     /// Prototypes that have no global name, each with an expression for an object that inherits from it.
@@ -97,7 +106,16 @@ pub fn check() -> Result<()> {
     }
     let templates = syntax_rules().iter().filter(|rule| rule.is_whole()).filter_map(syntax::Template::alone);
     let templates = templates.map(|one| Builtin { name: one.root.rule.name.to_owned(), ..one.as_builtin() });
-    for builtin in all().iter().chain(&Vec::from_iter(templates)) {
+    for class in classes() {
+        let is_defined = class.parent.is_none_or(|parent| self::class(parent).is_some());
+        ensure!(is_defined, "{} inherits from a class that is not defined", class.name);
+        ensure!(
+            class.partner.is_none_or(|hint| !hint.samples().is_empty()),
+            "the partner of {} is no hint",
+            class.name
+        );
+    }
+    for builtin in all().iter().chain(&catalogue().redefined).chain(&Vec::from_iter(templates)) {
         for hint in builtin.receiver.iter().chain(&builtin.parameters) {
             ensure!(!hint.samples().is_empty(), "{} uses the hint {}, which is not defined", builtin.name, hint.0);
         }
@@ -130,6 +148,15 @@ pub(crate) fn syntax_rules() -> &'static [syntax::Rule] {
 
 pub fn find(name: &str) -> Option<&'static Builtin> {
     catalogue().positions.get(name).map(|&position| &all()[position])
+}
+
+/// The method as ECMA-402 has it, if that redefines it.
+pub fn in_ecma_402(name: &str) -> Option<&'static Builtin> {
+    catalogue().redefined.iter().find(|builtin| builtin.name == name)
+}
+
+pub(crate) fn uses() -> &'static [Use] {
+    &catalogue().uses
 }
 
 /// The objects that hold built-ins, `globalThis` among them.
@@ -192,8 +219,8 @@ pub fn omission(name: &str) -> Option<&'static str> {
 
 /// The catalogue's entry, or for a name that it lacks, such as a proposal's, one with general-purpose parameters.
 pub fn resolve(name: &str) -> Result<Builtin> {
-    if let Some(builtin) = find(name).or_else(|| namespaces().iter().chain(features()).find(|other| other.name == name))
-    {
+    let known = name.strip_suffix(IN_ECMA_402).map_or_else(|| find(name), in_ecma_402);
+    if let Some(builtin) = known.or_else(|| namespaces().iter().chain(features()).find(|other| other.name == name)) {
         return Ok(builtin.clone());
     }
     ensure!(name.split('.').next() != Some(syntax::OWNER), "the catalogue has no feature {name:?}");

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{Addition, Catalogue};
 use crate::grammar::{self, Definition};
 use crate::samples::Samples;
-use crate::{Builtin, Class, Form, Group, Hint, Key, Shown, Standard, Text, Yields, syntax};
+use crate::{Builtin, Class, Form, Group, Hint, Key, Shown, Standard, Text, Use, Yields, syntax};
 
 /// What the lines that follow a heading are.
 #[derive(Clone, Copy)]
@@ -113,6 +113,24 @@ fn shown(word: &'static str) -> Result<Shown> {
     })
 }
 
+fn usage(class: &'static str, details: &'static str) -> Result<Use> {
+    let (name, mut rest) = first_word(details);
+    let name = format!("{}.{}", path(class)?, identifier(name)?);
+    let mut one = Use { name, class, source: "", gives: None, gives_promise: false, follows: false, delay: None };
+    while !rest.starts_with(['(', '.']) {
+        let mark;
+        (mark, rest) = first_word(rest);
+        match (mark, mark.strip_prefix('>'), mark.strip_prefix("+waits=")) {
+            ("+follows", ..) => one.follows = true,
+            (">promise", ..) => one.gives_promise = true,
+            (_, Some(class), _) => one.gives = Some(path(class)?),
+            (.., Some(delay)) => one.delay = Some(delay.parse().context("+waits= takes a number of milliseconds")?),
+            _ => bail!("expected :: use CLASS NAME MARK... (FUNCTION)"),
+        }
+    }
+    Ok(Use { source: rest, ..one })
+}
+
 impl Reader {
     fn line(&mut self, line: &'static str) -> Result<()> {
         let text = line.trim();
@@ -171,22 +189,41 @@ impl Reader {
             "prototype" => self.catalogue.unnamed_prototypes.push((path(name)?, details)),
             "class" => {
                 let words = || details.split_whitespace();
-                let parts = || words().filter(|&word| word != "+error");
+                let marked = |mark: &str| words().find_map(|word| word.strip_prefix(mark));
+                let parts =
+                    || words().filter(|word| !["+error", "+is=", "+with="].iter().any(|mark| word.starts_with(mark)));
                 let shown = parts().map(|word| shown(word.trim_end_matches("+tables"))).collect::<Result<_>>()?;
                 let tables = parts().position(|word| word.ends_with("+tables"));
                 let is_error = words().any(|word| word == "+error");
                 let prototype = format!("{}.prototype", path(name)?);
-                self.add_class(Class { name, prototype, maker: None, shown, is_error, tables })?;
+                let (parent, partner, standard) = (marked("+is="), marked("+with=").map(Hint), self.standard);
+                self.add_class(Class {
+                    name,
+                    prototype,
+                    maker: None,
+                    shown,
+                    is_error,
+                    tables,
+                    parent,
+                    partner,
+                    standard,
+                })?;
+            }
+            "use" => {
+                let one = usage(name, details)?;
+                self.catalogue.uses.retain(|known| known.name != one.name);
+                self.catalogue.uses.push(one);
             }
             "maker" => {
                 let (prototype, source) = first_word(details);
                 ensure!(source.starts_with('('), "expected :: maker NAME PROTOTYPE (FUNCTION)");
                 let (name, prototype) = (identifier(name)?, path(prototype)?.to_owned());
-                let (maker, shown) = (Some(source), Vec::new());
-                self.add_class(Class { name, prototype, maker, shown, is_error: false, tables: None })?;
+                let (maker, standard) = (Some(source), self.standard);
+                let (shown, is_error, tables, parent, partner) = Default::default();
+                self.add_class(Class { name, prototype, maker, shown, is_error, tables, parent, partner, standard })?;
             }
             _ => bail!(
-                "{keyword:?} is none of standard, class, maker, prototype, hints, texts, everyday, samples, groups, omissions and syntax"
+                "{keyword:?} is none of standard, class, maker, use, prototype, hints, texts, everyday, samples, groups, omissions and syntax"
             ),
         }
         Ok(())
@@ -284,7 +321,11 @@ impl Reader {
 
     /// A user's entry replaces ours, so that it keeps working when a later release has the built-in too.
     fn add_builtin(&mut self, builtin: Builtin) -> Result<()> {
-        let Catalogue { builtins, positions, .. } = &mut self.catalogue;
+        let Catalogue { builtins, positions, redefined, .. } = &mut self.catalogue;
+        if self.added.is_none() && builtin.entry_name() != builtin.name {
+            redefined.push(builtin);
+            return Ok(());
+        }
         let position = *positions.entry(builtin.name.clone()).or_insert(builtins.len());
         let is_first = self.added.as_ref().map_or(position == builtins.len(), |added| !added.contains(&builtin.name));
         ensure!(is_first, "{} is defined twice", builtin.name);
@@ -300,6 +341,7 @@ impl Reader {
 fn describe(builtin: &mut Builtin, word: &'static str) -> Result<()> {
     match word {
         "+accessor" => builtin.form = Form::Accessor,
+        "+bound" => builtin.is_bound = true,
         "+new" => builtin.form = Form::Constructor,
         "+conversion" => builtin.form = Form::Conversion,
         "+rest" => builtin.rest = Some(builtin.parameters.len()),
@@ -311,6 +353,9 @@ fn describe(builtin: &mut Builtin, word: &'static str) -> Result<()> {
         ">promise" => builtin.yields = Yields::Promise,
         ">function" => builtin.yields = Yields::Function,
         ">job" => builtin.yields = Yields::Job,
+        _ if let Some(class) = word.strip_prefix('>').filter(|name| name.starts_with(char::is_uppercase)) => {
+            builtin.gives = Some(path(class)?)
+        }
         _ if word.starts_with("+needs=") => builtin.needs = Some(identifier(&word["+needs=".len()..])?),
         _ if word.starts_with('#') => builtin.anchor = Some(&word[1..]),
         _ if word.starts_with(['+', '>']) => bail!("{word:?} is not a known mark"),

@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::describe::{Describer, follow};
+use super::line::{Assertion, Line, Wait};
 use super::literal::{self, owner_expression};
 use super::program::{Place, Program, Written};
 use super::reproducer::Needs;
@@ -47,6 +48,9 @@ pub struct Check {
     pub lines: Vec<Line>,
     /// For a promise: how long to wait, and the lines that run then. They can read `state` and `value`.
     pub later: Option<(Wait, Vec<Line>)>,
+    /// Whether its lines use `await`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub pauses: bool,
     pub needs_strict: bool,
     /// On a correct engine, a promise that the check cannot reach ends up rejected without a handler.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -58,72 +62,14 @@ pub struct Check {
     pub needs: Needs,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Wait {
-    /// Until `result` settles.
-    Settled,
-    /// For as many turns of the job queue as the harness waits.
-    Drained,
-    /// Until the promise that this expression gives is fulfilled. There is no `state` or `value`.
-    Chain(String),
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Line {
-    Statement(String),
-    Assert(Assertion),
-    /// A statement whose exception is expected and ignored. A thorough dialect asserts how it ends in its place.
-    Attempt {
-        statement: String,
-        ends: Option<Assertion>,
-    },
-}
-
-/// Every operand is JavaScript source, except the labels.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Assertion {
-    Same {
-        actual: String,
-        expected: String,
-    },
-    NotSame {
-        actual: String,
-        unexpected: String,
-    },
-    /// A new object, whose `typeof` is `kind`. Only a thorough dialect asserts the details, as pairs of equal values.
-    Object {
-        actual: String,
-        kind: String,
-        details: Vec<(String, String)>,
-    },
-    Between {
-        actual: String,
-        lowest: String,
-        highest: String,
-    },
-    ThrowsType {
-        code: String,
-        class: String,
-    },
-    ThrowsValue {
-        code: String,
-        value: String,
-    },
-    Log {
-        labels: Vec<String>,
-    },
-    Constructible {
-        function: String,
-        expected: bool,
-    },
-}
-
 impl Check {
     fn new(case: &Case, lines: Vec<Line>, needs_strict: bool) -> Check {
-        Check { lines, needs_strict, needs: Needs::of_case(case), ..Check::default() }
+        Check { lines, needs_strict, needs: Needs::of_case(case), pauses: case.pauses(), ..Check::default() }
+    }
+
+    /// Whether its script ends with a promise.
+    pub fn is_async(&self) -> bool {
+        self.pauses || self.later.is_some()
     }
 
     /// Only runs the steps, for an implementation that crashes or hangs on them.
@@ -365,7 +311,7 @@ impl Builder<'_> {
         let mut line = |statement: String| {
             let mut steps = program.steps.iter().zip(&expected.completions);
             match steps.find(|(step, _)| step.attempt() == statement) {
-                Some((step, Completion::Throw(thrown))) => {
+                Some((step, Completion::Throw(thrown))) if !step.pauses => {
                     Line::Attempt { statement, ends: self.throwing(step.expression.clone(), thrown) }
                 }
                 _ => Line::Statement(statement),
@@ -397,8 +343,10 @@ impl Builder<'_> {
             statements.extend(self.run(program, 0..at));
             program
         };
+        // A dialect may put code that throws into a function of its own, where no `await` can stand.
+        let is_whole = differences[0].path.is_empty() && !program.steps[at].pauses;
         match self.expected.completions.get(at) {
-            Some(Completion::Throw(thrown)) if differences[0].path.is_empty() && self.is_nameable(thrown) => {
+            Some(Completion::Throw(thrown)) if is_whole && self.is_nameable(thrown) => {
                 let code = match self.writer.case.patch() {
                     Some(_) => {
                         statements.push(format!("{code};"));
@@ -413,7 +361,8 @@ impl Builder<'_> {
                 return self.as_lines(program, statements).into_iter().chain([Line::Assert(assertion)]).collect();
             }
             Some(Completion::Throw(_)) => {
-                statements.push(format!("var {name}; try {{ {code}; }} catch (error) {{ {name} = error; }}"))
+                let otherwise = if program.steps[at].pauses { " = \"no rejection\"" } else { "" };
+                statements.push(format!("var {name}{otherwise}; try {{ {code}; }} catch (error) {{ {name} = error; }}"))
             }
             _ if is_before_patch => {}
             _ => statements.push(format!("var {name} = {code};")),

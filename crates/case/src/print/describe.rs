@@ -81,7 +81,7 @@ impl<'a> Describer<'a> {
         let (slot, label) = (self.slot(event.node), self.event(event));
         let Some(step) = slot.step.and_then(|position| self.case.steps.get(position)) else { return label };
         let method = match (&step.action, step.key()) {
-            (Action::Member(name), _) => name.rsplit('.').next().unwrap_or(name).to_owned(),
+            _ if let Some(name) = step.member_name() => name.to_owned(),
             (_, Some(key)) => key_text(key),
             _ => "the other call".to_owned(),
         };
@@ -136,14 +136,14 @@ impl<'a> Describer<'a> {
 
     pub fn completion(&self, position: usize, completion: &Completion) -> String {
         let steps = &self.case.steps;
-        let awaited = steps.get(position).is_some_and(|step| step.action == Action::Await);
+        let awaited = steps.get(position).is_some_and(|step| step.action == Action::Await || step.pauses());
         // Without a number, it is the last step, or a call that has only follow-ups.
         let is_last = steps.iter().skip(position + 1).all(|step| step.waits());
         let is_named = !is_last && (position != self.case.focus || self.case.other_steps().next().is_some());
         let prefix = if is_named { format!("step {}: ", position + 1) } else { String::new() };
         match completion {
             Completion::Return(value) => format!("{prefix}{}", self.value(value)),
-            Completion::Throw(value) if awaited => format!("rejects with {}", self.value(value)),
+            Completion::Throw(value) if awaited => format!("{prefix}rejects with {}", self.value(value)),
             Completion::Throw(value) => format!("{prefix}throws {}", self.value(value)),
             Completion::Pending => "never settles".to_owned(),
             Completion::Skipped => format!("{prefix}is not reached"),

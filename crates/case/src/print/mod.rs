@@ -6,6 +6,7 @@
 mod check;
 mod describe;
 mod function;
+mod line;
 mod literal;
 mod object;
 mod program;
@@ -14,15 +15,16 @@ mod shape;
 mod step;
 mod writer;
 
-pub use check::{Assertion, Check, Line, Wait};
+pub use check::Check;
 pub use describe::Describer;
+pub use line::{Assertion, Line, Wait};
 pub use literal::{OTHER_REALM, key_expression, member, owner_expression};
 pub use program::Program;
 pub use reproducer::{Dialect, Needs, indent, terminated};
 pub use step::{ENGINE_JOBS, deep_caller, hot_caller};
 pub use writer::Fidelity;
 
-use crate::{Builtin, Case, Form, ObjectKind};
+use crate::{Builtin, Case, ObjectKind};
 
 /// The case on one line: any set-up statements, then the steps.
 pub fn call(builtin: &Builtin, case: &Case) -> String {
@@ -32,19 +34,21 @@ pub fn call(builtin: &Builtin, case: &Case) -> String {
 /// An expression for a value that needs no statement before it.
 pub fn value(builtin: &Builtin, value: &crate::Value) -> String {
     let case = Case::call(value.clone(), Vec::new());
-    writer::Writer::new(builtin, &case, Fidelity::Sparing).value(&crate::Slot::input(0), value)
+    let mut writer = writer::Writer::new(builtin, &case, Fidelity::Sparing);
+    writer.helpers = None;
+    writer.value(&crate::Slot::input(0), value)
 }
 
 /// An expression for the function that stands under the built-in's name, or `undefined`.
 pub fn held_function(builtin: &Builtin) -> String {
-    let part = if builtin.form == Form::Accessor { "get" } else { "value" };
+    let part = if builtin.is_getter() { "get" } else { "value" };
     let descriptor = check::standard(&step::descriptor_of(builtin));
     format!("(function () {{ try {{ return {descriptor}.{part}; }} catch (error) {{}} }})()")
 }
 
 /// A statement that puts an empty function in the built-in's place.
 pub fn emptying(builtin: &Builtin) -> String {
-    let part = if builtin.form == Form::Accessor { "get" } else { "value" };
+    let part = if builtin.is_getter() { "get" } else { "value" };
     let (owner, key) = (check::standard(&builtin.owner), key_expression(&builtin.key));
     format!("try {{ Object.defineProperty({owner}, {key}, {{ {part}: function () {{}} }}); }} catch (error) {{}}\n")
 }
@@ -52,7 +56,7 @@ pub fn emptying(builtin: &Builtin) -> String {
 /// An expression for a function that tells whether another function has come to stand under the built-in's name. It
 /// works after a script that has replaced the standard methods.
 pub fn installation_test(builtin: &Builtin) -> String {
-    let part = if builtin.form == Form::Accessor { "get" } else { "value" };
+    let part = if builtin.is_getter() { "get" } else { "value" };
     let (owner, key) = (check::standard(&builtin.owner), key_expression(&builtin.key));
     format!(
         "(function (describe, owner) {{ function held() {{ try {{ owner = {owner}; }} catch (error) {{}} \

@@ -2,7 +2,7 @@
 
 use super::literal::{self, property_name};
 use super::writer::{Fidelity, Logging, Writer};
-use crate::{Buffer, Class, Content, Edge, Integrity, Key, Object, ObjectKind, Property, Slot, Text, Value};
+use crate::{Buffer, Content, Edge, Integrity, Key, Object, ObjectKind, Property, Slot, Text, Value};
 
 /// Arrays up to this length are written as literals, holes and all.
 const LONGEST_LITERAL: u32 = 12;
@@ -93,7 +93,7 @@ impl Writer<'_> {
             ObjectKind::RegExp { source, flags } if is_building => format!("new RegExp({source}, {flags})"),
             ObjectKind::RegExp { source, flags } => literal::regexp(source, flags),
             ObjectKind::Date => format!("new Date({list})"),
-            ObjectKind::Instance { .. } => format!("{}({list})", object.class().map(Class::callee).unwrap_or_default()),
+            ObjectKind::Instance { .. } => format!("{}({list})", object.class().map(|class| self.making(class)).unwrap_or_default()),
             ObjectKind::Error => match items.split_first() {
                 Some((class, arguments)) => format!("new {class}({})", arguments.join(", ")),
                 None => "new Error()".to_owned(),

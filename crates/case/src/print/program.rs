@@ -21,6 +21,7 @@ pub(super) struct Written {
     /// The variable that its result must be kept in.
     pub variable: Option<String>,
     pub place: Place,
+    pub pauses: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,12 +141,13 @@ impl Writer<'_> {
                 place = Place::Patching;
             } else if may_chain(position)
                 && self.leads_on(position)
-                && !matches!(step.action, Action::Set(_) | Action::Delete(_))
+                && !matches!(step.action, Action::Set(_) | Action::Delete(_) | Action::Pause(_))
             {
                 operands[position + 1][0].clone_from(&expression);
                 place = Place::Elsewhere;
             }
-            let written = Written { expression, variable: self.used_result(position).cloned(), place };
+            let written =
+                Written { expression, variable: self.used_result(position).cloned(), place, pauses: step.pauses() };
             match place {
                 Place::Patching if step.patch().is_some() => patching[0].push(written.statement()),
                 Place::Patching => patching[0].push(written.attempt()),

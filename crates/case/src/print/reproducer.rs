@@ -1,6 +1,8 @@
 //! Gives a check its final form: a stand-alone script, or the body of a test in another dialect.
 
-use super::check::{Assertion, Check, Line, Wait};
+use super::check::Check;
+use super::line::{Assertion, Line, Wait};
+use super::step::SETTLED;
 use crate::{Case, LocalZone, Text};
 
 /// What a reproducer needs of the process that runs it. Its first lines say so, both to people and to executors.
@@ -85,6 +87,15 @@ impl Check {
 
     pub fn render(&self, dialect: &mut impl Dialect) -> Vec<String> {
         let (before, after) = dialect.around_promise();
+        if !self.pauses {
+            return self.render_between(dialect, (before, after));
+        }
+        let body = indent(self.render_between(dialect, ("return ", "")));
+        let opening = SETTLED.map(str::to_owned).into_iter().chain([format!("{before}(async function () {{")]);
+        opening.chain(body).chain([format!("}})(){after};")]).collect()
+    }
+
+    fn render_between(&self, dialect: &mut impl Dialect, (before, after): (&str, &str)) -> Vec<String> {
         let mut render = |lines: &[Line]| -> Vec<String> {
             let each = |line: &Line| match line {
                 Line::Attempt { ends: Some(assertion), .. } if dialect.is_thorough() => dialect.assertion(assertion),

@@ -1,17 +1,17 @@
 //! The check for a case that looks at a built-in or an instance, and makes no call.
 
-use super::check::{Assertion, Check, Line, standard};
+use super::check::{Check, standard};
 use super::describe::shape_differences;
+use super::line::{Assertion, Line};
 use super::literal::{self, owner_expression};
 use super::program::Program;
 use super::step::descriptor_of;
 use super::writer::Fidelity;
-use crate::{Builtin, Case, Form, Key, Observation, Seen, Value};
+use crate::{Builtin, Case, Key, Observation, Seen, Value};
 
 pub(super) fn check(builtin: &Builtin, case: &Case, expected: &Observation, actual: &Observation) -> Check {
     let descriptor = standard(&descriptor_of(builtin));
-    let function =
-        if builtin.form == Form::Accessor { format!("{descriptor}.get") } else { owner_expression(&builtin.name) };
+    let function = if builtin.is_getter() { format!("{descriptor}.get") } else { owner_expression(&builtin.name) };
     let instance = Program::new(builtin, case, Fidelity::Sparing).last().to_owned();
     let assertion = |(aspect, value): (String, &Seen)| {
         let Seen::Primitive(value) = value else { return None };

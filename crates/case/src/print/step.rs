@@ -2,7 +2,19 @@
 
 use super::literal::{self, member, owner_expression};
 use super::writer::{Fidelity, Logging, Writer};
-use crate::{Action, Buffer, Builtin, Form, Manner, ObjectKind, Slot, Step, Text, Value, catalogue};
+use crate::{Action, Buffer, Builtin, Form, Manner, ObjectKind, Slot, Step, Text, Use, Value, catalogue};
+
+/// What a pause calls. It waits for a timer, and then ends as the promise has, or gives `"pending"`.
+pub(super) const SETTLED: [&str; 8] = [
+    "function settled(promise, delay) {",
+    "  return new Promise(function (resolve) {",
+    "    var end = \"pending\";",
+    "    function keep() { end = promise; }",
+    "    Promise.resolve(promise).then(keep, keep);",
+    "    setTimeout(function () { resolve(end); }, delay);",
+    "  });",
+    "}",
+];
 
 /// An expression for a promise of the engine's own, which is fulfilled after more jobs than any reaction waits for.
 pub const ENGINE_JOBS: &str = "(async function () { for (var job = 0; job < 20; job++) await job; })()";
@@ -106,6 +118,13 @@ impl Writer<'_> {
             Action::Detach => format!("{buffer}.transfer()"),
             Action::Resize(bytes) => format!("{buffer}.resize({bytes})"),
             Action::Keep | Action::Await => base,
+            Action::Use(name) => match Use::named(name) {
+                Some(known) if !known.is_chain() => format!("{}({this})", self.helper(&format!("{}Of", known.short_name()), known.source)),
+                known => known.map(|known| known.expression(&base)).unwrap_or_default(),
+            },
+            Action::Pause(0) if step.this == Value::Undefined => "await settled()".to_owned(),
+            Action::Pause(0) => format!("await settled({this})"),
+            Action::Pause(delay) => format!("await settled({this}, {delay})"),
             Action::Jobs(count) => self.chain(*count),
             Action::EngineJobs => ENGINE_JOBS.to_owned(),
         }
@@ -141,7 +160,8 @@ impl Writer<'_> {
                 true => format!("{}.get.call({this})", descriptor_of(builtin)),
                 false => format!("{}.set.call({with_this})", descriptor_of(builtin)),
             },
-            _ if is_building => format!("{function}.apply({this}, [{args}])"),
+            _ if builtin.is_bound && !direct => format!("{}.get.call({this})({args})", descriptor_of(builtin)),
+            _ if is_building && !builtin.is_bound => format!("{function}.apply({this}, [{args}])"),
             _ if (builtin.is_global() || builtin.is_syntax()) && has_no_this => format!("{function}({args})"),
             _ if direct => format!("{base}{}({args})", member(&builtin.key)),
             _ => format!("{function}.call({with_this})"),

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::literal::{self, owner_expression};
-use crate::{Builtin, Case, Edge, Key, ObjectKind, Slot, Step, Symbol, Value, catalogue};
+use crate::{Builtin, Case, Class, Edge, Key, ObjectKind, Slot, Step, Symbol, Value, catalogue};
 
 /// How closely the text follows the harness. Each step reads worse than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,6 +47,8 @@ pub(super) struct Writer<'a> {
     symbols: BTreeMap<Symbol, Option<String>>,
     /// The variable of each step whose result is used, by its position.
     results: BTreeMap<usize, String>,
+    /// The variable of each function from the catalogue, by its source. Without the map, they are written in place.
+    pub helpers: Option<BTreeMap<&'static str, String>>,
     taken: BTreeSet<String>,
 }
 
@@ -70,6 +72,7 @@ impl<'a> Writer<'a> {
             named: BTreeMap::new(),
             symbols: BTreeMap::new(),
             results: BTreeMap::new(),
+            helpers: Some(BTreeMap::new()),
             taken: BTreeSet::new(),
         };
         let mut keys: Vec<&Key> = case.steps.iter().filter_map(Step::key).collect();
@@ -103,6 +106,28 @@ impl<'a> Writer<'a> {
     /// An expression for the function under test.
     pub fn callee(&self) -> String {
         if self.case.template.is_some() { "f".to_owned() } else { owner_expression(&self.builtin.name) }
+    }
+
+    /// An expression for a function from the catalogue, whose source is between parentheses.
+    pub fn helper(&mut self, stem: &str, source: &'static str) -> String {
+        let Some(known) = self.helpers.as_ref().map(|helpers| helpers.get(source).cloned()) else {
+            return source.to_owned();
+        };
+        known.unwrap_or_else(|| {
+            let name = self.fresh_name(stem);
+            self.setup.insert(0, format!("var {name} = {source};"));
+            self.helpers.get_or_insert_default().insert(source, name.clone());
+            name
+        })
+    }
+
+    /// The expression for an instance, up to its arguments. A web API's maker is long and may be used twice, so it gets a name.
+    pub fn making(&mut self, class: &Class) -> String {
+        match class.maker {
+            Some(source) if class.standard.is_web() => self.helper(&format!("make{}", class.name), source),
+            Some(source) => source.to_owned(),
+            None => format!("new {}", class.name),
+        }
     }
 
     /// The variable for a step's result.

@@ -17,7 +17,7 @@ use anyhow::Result;
 use polyjury_case::LocalZone;
 use polyjury_system::{Child, Janitor, Stop};
 
-use self::connection::Connection;
+use self::connection::{Connection, failure};
 use crate::EngineCommand;
 use crate::harness::REPLY_PREFIX;
 use crate::profile::Driver;
@@ -118,17 +118,16 @@ impl Page {
     }
 
     pub fn read_reply(&mut self, limit: Duration) -> Result<String, Stop> {
-        let gone = |why: &str| Stop::Exited { status: why.to_owned(), stderr: String::new() };
         if self.replies.is_empty() {
             let count = self.unsent.len().min(REQUESTS_AT_ONCE);
             let (text, limit) =
                 (String::from_iter(self.unsent.drain(..count)), limit + SHARE_OF_REQUEST * count as u32);
             let mut running = lock(&self.browser);
-            let browser = running.as_mut().ok_or_else(|| gone("the browser has ended"))?;
+            let browser = running.as_mut().ok_or_else(|| failure("the browser has ended"))?;
             let replies = self.protocol.call(&mut browser.connection, &self.handle, &text, limit)?;
             self.replies.extend(replies.lines().filter_map(|line| line.strip_prefix(REPLY_PREFIX)).map(str::to_owned));
         }
-        self.replies.pop_front().ok_or_else(|| gone("its page gave no reply"))
+        self.replies.pop_front().ok_or_else(|| failure("its page gave no reply"))
     }
 }
 

@@ -7,8 +7,8 @@ use std::fmt::{Display, Write};
 
 use polyjury_case::print::{ENGINE_JOBS, hot_caller};
 use polyjury_case::{
-    Action, Buffer, Builtin, Case, Class, Content, Form, Integrity, Key, Manner, Number, Object, ObjectKind, Property,
-    Reply, Shown, Step, Symbol, Text, Turn, Value, catalogue, syntax,
+    Action, Buffer, Builtin, Case, Class, Content, Form, Group, Integrity, Key, Manner, Number, Object, ObjectKind,
+    Property, Reply, Shown, Step, Symbol, Text, Turn, Use, Value, catalogue, syntax,
 };
 
 pub struct Writer {
@@ -82,16 +82,18 @@ impl Writer {
     pub fn choice(&mut self, builtin: &Builtin) {
         self.record(|writer| {
             writer.place(builtin);
-            writer.flag("isWeb", builtin.standard.is_web());
+            writer.flag("isIntl", builtin.standard.is_intl());
+            writer.flag("isBound", builtin.is_bound);
+            writer.flag("readsData", builtin.standard.is_web() && builtin.is_in(Group::ReadsData));
             if let Some(probe) = builtin.is_syntax().then(|| syntax::probe(builtin)).flatten() {
                 // Boa parses `using`, and has nothing to run it with.
                 let code = format!("{} {};", probe.source("f"), builtin.needs.unwrap_or_default());
                 writer.field("probe").put(Text::from(format!("{code} return f;").as_str()));
             }
             writer.list("instances", Case::instances(builtin), |writer, (_, instance)| writer.value(&instance));
-            let classes =
-                catalogue::classes().iter().filter(|class| class.maker.is_none() && !builtin.standard.is_core);
-            writer.list("classes", classes, |writer, class| writer.record(|writer| writer.class(class, builtin)));
+            writer.list("classes", builtin.classes(), |writer, class| {
+                writer.record(|writer| writer.class(class, builtin))
+            });
             writer.list("prototypes", catalogue::unnamed_prototypes(), |writer, &(name, instance)| {
                 writer.record(|writer| {
                     writer.word("name", name);
@@ -105,6 +107,7 @@ impl Writer {
     fn class(&mut self, class: &Class, builtin: &Builtin) {
         self.word("name", class.name);
         self.flag("isError", class.is_error);
+        self.flag("isWeb", class.standard.is_web());
         self.list("shown", &class.shown, |writer, shown| {
             let (how, key) = match *shown {
                 Shown::Getter(name) => ("get", Key::name(name)),
@@ -112,7 +115,7 @@ impl Writer {
                 Shown::Iterated => ("iterate", Key::well_known("iterator")),
                 Shown::Bytes => ("bytes", Key::name("byteLength")),
             };
-            let is_tested = builtin.owner == class.prototype && builtin.key == key;
+            let is_tested = builtin.key == key && class.ancestry().any(|one| one.prototype == builtin.owner);
             let is_unshown = builtin.unshown.iter().any(|name| key.is(name));
             writer.record(|writer| {
                 writer.word("how", if is_tested || is_unshown { "hide" } else { how });
@@ -125,6 +128,7 @@ impl Writer {
         self.field("owner").put(Text::from(builtin.owner.as_str()));
         self.field("key").key(&builtin.key);
         self.flag("isAccessor", builtin.form == Form::Accessor);
+        self.flag("isWeb", builtin.standard.is_web());
     }
 
     pub fn case(&mut self, case: &Case) {
@@ -188,6 +192,15 @@ impl Writer {
             }
             Action::Keep => "keep",
             Action::Patch(_) => "patch",
+            Action::Use(name) => {
+                let source = Use::named(name).map(|known| known.expression("object")).unwrap_or_default();
+                self.field("source").put(Text::from(source.as_str()));
+                "use"
+            }
+            Action::Pause(delay) => {
+                self.field("delay").put(delay);
+                "pause"
+            }
             Action::Await => "await",
             Action::Jobs(count) => {
                 self.field("count").put(count);

@@ -11,9 +11,6 @@ use polyjury_case::print::{self, Check, Fidelity};
 use polyjury_case::{Builtin, Case};
 use polyjury_executor::{EdgeRecorder, Recording};
 
-/// A new realm costs as much as several cases, so this many share a script.
-pub const GROUP: usize = 32;
-
 pub type Edges = BTreeSet<u32>;
 
 pub struct Meter<'a> {
@@ -22,6 +19,9 @@ pub struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
+    /// A new realm costs as much as several cases, so this many share a script.
+    pub const GROUP: usize = 32;
+
     pub fn new(builtin: &'a Builtin, recorder: Box<dyn EdgeRecorder>) -> Meter<'a> {
         Meter { builtin, recorder }
     }
@@ -53,7 +53,7 @@ impl<'a> Meter<'a> {
     /// All that any of the cases takes.
     pub fn union(&mut self, cases: &[&Case]) -> Result<Edges> {
         let mut edges = Edges::new();
-        for group in cases.chunks(GROUP) {
+        for group in cases.chunks(Meter::GROUP) {
             edges.extend(self.run(group)?.edges);
         }
         Ok(edges)
@@ -62,7 +62,7 @@ impl<'a> Meter<'a> {
     /// The edges that the cases take only by calling the built-in.
     pub fn own(&mut self, cases: &[&Case]) -> Result<Edges> {
         let mut edges = self.union(cases)?;
-        for group in cases.chunks(GROUP) {
+        for group in cases.chunks(Meter::GROUP) {
             self.idle(group)?.iter().for_each(|edge| _ = edges.remove(edge));
         }
         Ok(edges)

@@ -12,13 +12,12 @@ use polyjury_case::{Builtin, Case, Outcome, Source, Yield};
 use polyjury_executor::{Executor, Recording};
 use rustc_hash::FxHashSet;
 
-use self::meter::GROUP;
 pub use self::meter::{Edges, Meter};
 use crate::breeder::Breeder;
 use crate::budget::{Budget, Deadline};
 
 /// Mutants are bred and screened this many at a time, and the next lot comes from what those have found.
-const GENERATION: usize = 8 * GROUP;
+const GENERATION: usize = 8 * Meter::GROUP;
 /// A group that takes a new edge is split into this many, which finds one case among 32 in about nine runs.
 const PARTS: usize = 3;
 /// For each case that the suite may have. Outside a gate, the search ends once half of them in a row have found nothing.
@@ -42,6 +41,14 @@ pub struct Aim<'a> {
     pub versions: [Box<dyn Executor>; 2],
 }
 
+impl Aim<'_> {
+    /// Each case's outcome on the new build and on the old one.
+    fn outcomes(&mut self, cases: &[&Case]) -> Result<Vec<(Outcome, Outcome)>> {
+        let [new, old] = &mut self.versions;
+        Ok(new.outcomes(cases)?.into_iter().zip(old.outcomes(cases)?).collect())
+    }
+}
+
 #[derive(Default)]
 pub struct Extension {
     pub cases: Vec<(Source, Case)>,
@@ -51,6 +58,8 @@ pub struct Extension {
     pub reached: Edges,
     pub figures: Yield,
     pub is_late: bool,
+    /// The search ended early, because so many of its cases crashed or hung.
+    pub has_given_up: bool,
 }
 
 struct Search<'a, 'b> {
@@ -105,9 +114,8 @@ impl Search<'_, '_> {
     }
 
     fn compare_versions(&mut self, mutants: &[&Case]) -> Result<()> {
-        let Some(Aim { versions: [new, old], .. }) = &mut self.aim else { return Ok(()) };
-        let outcomes = new.outcomes(mutants)?.into_iter().zip(old.outcomes(mutants)?);
-        for (&case, (new, old)) in mutants.iter().zip(outcomes) {
+        let Some(aim) = &mut self.aim else { return Ok(()) };
+        for (&case, (new, old)) in mutants.iter().zip(aim.outcomes(mutants)?) {
             self.failures += usize::from(matches!(new, Outcome::Timeout | Outcome::Crash(_)));
             let differs = new != old && old.is_finished() && new != Outcome::Abandoned;
             if differs && self.found.figures.new_disagreements < MOST_DIFFERENCES {
@@ -131,9 +139,8 @@ pub fn follow_edges<'a>(
     let mut search = Search { meter, aim, breeder, parents_at_change: 0, failures: 0, found: Extension::default() };
     let mut tried = FxHashSet::from_iter(suite.iter().map(Case::fingerprint));
     for cases in suite.chunks(COMPARED_AT_ONCE) {
-        let Some(Aim { versions: [new, old], .. }) = &mut search.aim else { break };
-        let cases = Vec::from_iter(cases);
-        let outcomes = new.outcomes(&cases)?.into_iter().zip(old.outcomes(&cases)?);
+        let Some(aim) = &mut search.aim else { break };
+        let outcomes = aim.outcomes(&Vec::from_iter(cases))?;
         let alike = cases.iter().zip(outcomes).filter(|(_, (new, old))| new == old && *new != Outcome::Abandoned);
         search.found.unchanged.extend(alike.map(|(case, _)| case.fingerprint()));
     }
@@ -147,7 +154,7 @@ pub fn follow_edges<'a>(
         Some(_) => budget.max_cases / CASES_PER_MUTANT_IN_GATE,
         None => budget.max_cases * MUTANTS_PER_CASE,
     };
-    for group in suite.chunks(GROUP) {
+    for group in suite.chunks(Meter::GROUP) {
         search.try_group(group)?;
         // Cases that take nothing new still hold values and steps for others to borrow.
         search.breeder.adopt(0, group[0], false);
@@ -167,7 +174,7 @@ pub fn follow_edges<'a>(
         mutants.retain(|_| are_quick.next() == Some(true));
         search.found.figures.candidates += mutants.len();
         search.compare_versions(&mutants)?;
-        for group in mutants.chunks(GROUP) {
+        for group in mutants.chunks(Meter::GROUP) {
             for case in search.try_group(group)? {
                 search.found.figures.new_code += 1;
                 search.found.cases.push((Source::Edge, case.clone()));
@@ -175,5 +182,5 @@ pub fn follow_edges<'a>(
             }
         }
     }
-    Ok(search.found)
+    Ok(Extension { has_given_up: search.failures > MOST_FAILURES, ..search.found })
 }

@@ -9,6 +9,7 @@ mod jobs;
 mod mutation;
 mod patches;
 mod probes;
+mod protocols;
 mod reentry;
 mod repeats;
 mod representations;

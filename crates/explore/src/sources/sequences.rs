@@ -3,6 +3,7 @@
 use anyhow::Result;
 use polyjury_case::{Builtin, Case, ObjectKind, Source, Value, Yields, catalogue};
 
+use super::protocols::Protocols;
 use super::sift::{sift, sift_calls};
 use super::{CaseSource, views};
 use crate::compose::{Composer, Handle, stand_in};
@@ -110,6 +111,12 @@ impl CaseSource for Sequences<'_> {
                 views::programs(self.builtin, self.seeds, most, &mut self.composer.random),
                 |_| 0,
             )?;
+        }
+        if let Some(call) = self.seeds.first().filter(|call| Protocols::suit(self.builtin, call)) {
+            let mut protocols = Protocols::new(self.builtin, self.composer.random.u64(..));
+            let tries = search.budget.max_cases * TRIES_WITH_HIDDEN_STATE / 100;
+            search.set_patience(PATIENCE_WITH_HIDDEN_STATE);
+            return sift(search, Source::Sequence, std::iter::repeat_with(|| protocols.program(call)).take(tries));
         }
         let starts = self.starts(search)?;
         let hides_state =

@@ -78,7 +78,8 @@ impl<'a> Ponyfills<'a> {
         // What a class holds is tested as a part of it.
         let is_class = |function: &&Exported| function.class(&titles, &polyfill.declared).is_some();
         let classes: Vec<Export> = functions.iter().filter(is_class).map(|class| class.path.clone()).collect();
-        functions.retain(|one| !classes.iter().any(|class| one.path != *class && one.path.0.starts_with(&class.0)));
+        functions
+            .retain(|one| classes.contains(&one.path) || !classes.iter().any(|class| one.path.0.starts_with(&class.0)));
         // `Buffer.concat` is a part of `Buffer`, and has only its name in common with the built-ins that are called `concat`.
         let is_other =
             |one: &&Exported| polyfill.declared.is_empty() && !classes.contains(&one.path) && one.is_other_class();

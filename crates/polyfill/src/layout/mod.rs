@@ -3,6 +3,7 @@
 mod core_js;
 mod es_shims;
 mod files;
+mod intl;
 mod polyfill_library;
 pub(crate) mod script;
 
@@ -21,6 +22,8 @@ pub enum Layout {
     },
     PolyfillLibrary,
     EsShims,
+    /// A part of `Intl` with its locale data in files apart, as FormatJS and `intl` have it.
+    Intl,
     /// One file for each built-in, named after it, as in mdn-polyfills.
     Files,
     /// One script or module that installs whatever it does.
@@ -88,6 +91,8 @@ impl Layout {
             }
         } else if root.join("polyfills/__dist").is_dir() || root.join("polyfills/_ESAbstract").is_dir() {
             Layout::PolyfillLibrary
+        } else if intl::is_laid_out(root) {
+            Layout::Intl
         } else if !es_shims::offers(root).is_empty() {
             Layout::EsShims
         } else if files::offers(root).iter().filter(|offer| offer.obstacle.is_none()).count() > 1 {
@@ -102,7 +107,7 @@ impl Layout {
             Layout::CoreJs { .. } => Some("core-js"),
             Layout::PolyfillLibrary => Some("polyfill-library"),
             Layout::EsShims => Some("es-shims"),
-            Layout::Files | Layout::Script => None,
+            Layout::Intl | Layout::Files | Layout::Script => None,
         }
     }
 }
@@ -120,6 +125,7 @@ impl Polyfill {
             Layout::Script => return script::offers(self),
             Layout::PolyfillLibrary => polyfill_library::offers(self),
             Layout::EsShims => es_shims::offers(&self.root),
+            Layout::Intl => intl::offers(self),
             Layout::Files => files::offers(&self.root),
         };
         Ok(Offers { named, ..Offers::default() })
@@ -131,6 +137,7 @@ impl Polyfill {
             Layout::CoreJs { pure } => core_js::installations(self, builtin, pure),
             Layout::PolyfillLibrary => polyfill_library::installations(self, builtin),
             Layout::EsShims => es_shims::installations(self, builtin),
+            Layout::Intl => intl::installations(self, builtin),
             Layout::Files => files::file(&self.root, &builtin.name)
                 .map_or(Ok(Vec::new()), |file| script::installations(self, &file, builtin)),
             Layout::Script => script::installations(self, &self.entry()?, builtin),

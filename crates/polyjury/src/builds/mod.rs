@@ -39,7 +39,7 @@ fn table_of(engine: &Engine) -> Result<Option<Build>> {
 
 fn difference(new: Option<&Build>, old: &Arc<Engine>) -> Result<Option<Difference>> {
     let Some((new, old_table)) = new.zip(table_of(old)?) else { return Ok(None) };
-    // Builds that differ where no function or table shows it, as in a string, may differ in any built-in.
+    // Builds that differ where nothing shows it, as in code without coverage, may differ in any built-in.
     let is_placed = |changes: &Changes| !changes.edges.is_empty() || new.bytes() == old_table.bytes();
     Ok(Changes::between(new, &old_table).filter(is_placed).map(|changes| {
         let functions = changes.edges.iter().flat_map(|&edge| new.function_of(edge)).collect();

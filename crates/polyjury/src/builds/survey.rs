@@ -23,8 +23,19 @@ const CASES_OF_SURVEY: usize = 400;
 const DEFAULTS_SHARED: usize = 16;
 /// Past this many times the default, most sources have run out of new cases.
 const MOST_DEFAULTS: usize = 3;
+/// Code that more built-ins than this seem to run is most likely run to build their inputs, as `Object.defineProperty` is.
+/// Then only those count that run it in their own calls. A change to buffers reaches about half as many through other steps.
+const MOST_AFFECTED: usize = 160;
 /// Taking a changed edge counts this many times as much as entering its function, and that as entering a caller.
 const WEIGHT_OF_STEP: f64 = 4.0;
+
+/// The edges that a suite takes.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+struct Taken {
+    all: Edges,
+    /// Without those that it also takes with an empty function in the built-in's place.
+    by_calls: Edges,
+}
 
 /// A script tells that in a fraction of the time that the harness takes to load.
 fn has(engine: &Engine, builtin: &Builtin) -> Result<bool> {
@@ -69,15 +80,23 @@ fn scores(gate: &Difference, reached: &[Edges]) -> Vec<f64> {
 
 impl OwnBuild {
     /// Of the edges that lead to the changes, those that a built-in's small suite takes. `None` if the build lacks it.
-    fn survey(&self, builtin: &Builtin, wanted: &Edges, seed: u64) -> Result<Option<Edges>> {
+    fn survey(&self, builtin: &Builtin, wanted: &Edges, seed: u64) -> Result<Option<Taken>> {
         let entry = Entry::of(&("surveyed", &self.engine.build, &builtin.name, wanted, seed));
         Entry::or_make(entry, || {
             if !has(&self.engine, builtin)? {
                 return Ok(None);
             }
             let suite = small_suite(builtin, seed)?;
-            let taken = self.meter(builtin)?.union(&Vec::from_iter(suite.iter().filter(|case| Meter::takes(case))))?;
-            Ok(Some(&taken & wanted))
+            let (mut meter, mut taken) = (self.meter(builtin)?, Taken::default());
+            for group in Vec::from_iter(suite.iter().filter(|case| Meter::takes(case))).chunks(Meter::GROUP) {
+                let mut edges = &meter.union(group)? & wanted;
+                taken.all.extend(&edges);
+                if !edges.is_subset(&taken.by_calls) {
+                    meter.idle(group)?.iter().for_each(|edge| _ = edges.remove(edge));
+                    taken.by_calls.extend(edges);
+                }
+            }
+            Ok(Some(taken))
         })
     }
 
@@ -92,7 +111,12 @@ impl OwnBuild {
         let mut tasks = Vec::from_iter(tasks.iter_mut().filter_map(|task| Some((task.builtin().ok()?, task))));
         tasks.retain(|(builtin, _)| !builtin.is_syntax());
         let surveyed = in_parallel(&tasks, jobs, |(builtin, _)| self.survey(builtin, &wanted, budget.seed))?;
-        let scores = scores(gate, &Vec::from_iter(surveyed.iter().map(|edges| edges.clone().unwrap_or_default())));
+        let scores_by = |part: fn(Taken) -> Edges| {
+            scores(gate, &Vec::from_iter(surveyed.iter().map(|taken| part(taken.clone().unwrap_or_default()))))
+        };
+        let count = |scores: &[f64]| scores.iter().filter(|&&score| score > 0.0).count();
+        let (by_all, by_calls) = (scores_by(|taken| taken.all), scores_by(|taken| taken.by_calls));
+        let scores = if count(&by_all) > MOST_AFFECTED && count(&by_calls) > 0 { by_calls } else { by_all };
         let affected = Vec::from_iter((0..tasks.len()).filter(|&at| scores[at] > 0.0));
         if affected.is_empty() {
             inform("note: no built-in is seen to come near the changed code, so every one is run");

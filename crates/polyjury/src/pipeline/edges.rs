@@ -9,6 +9,7 @@ use polyjury_verdict::Jury;
 
 use super::Pipeline;
 use super::generate::Generated;
+use crate::output::inform;
 use crate::suite::{self, Line, Reader};
 
 impl Pipeline<'_> {
@@ -44,6 +45,12 @@ impl Pipeline<'_> {
             }
             *generated.yields.entry(Source::Edge).or_default() += found.figures;
             generated.is_late |= found.is_late;
+            if found.has_given_up {
+                let (engine, name) = (&build.engine.name, &builtin.name);
+                inform(&format!(
+                    "note: {engine} crashed or hung so often in {name} that the search by edges ended early"
+                ));
+            }
             generated.reached.insert(build.member, found.reached);
         }
         Ok(())

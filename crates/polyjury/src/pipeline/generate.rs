@@ -161,11 +161,16 @@ pub fn generate(
     ulps: u64,
     cases: &Path,
 ) -> Result<Generated> {
-    let (name, unshown) = (builtin.name.clone(), builtin.unshown.clone());
+    let (name, unshown) = (builtin.entry_name(), builtin.unshown.clone());
     let mut job = GenerationJob { builtin: name, unshown, specified, z3: z3.clone(), ulps, ..GenerationJob::default() };
     let first_polyfill = jury.members.iter().position(|member| member.is_polyfill()).unwrap_or_default();
     let tests_local_time = tests_local_time(builtin, &jury.members);
-    let is_reliable = |member: &Member| !(tests_local_time && member.capabilities.misplaces_local_time);
+    let members = jury.members.clone();
+    // `Intl` changes with every release, so an older engine of a family would differ from a right subject too often.
+    let is_outdated =
+        |member: &Member| builtin.standard.is_intl() && members.iter().any(|other| other.is_senior_to(member));
+    let is_reliable =
+        |member: &Member| !(is_outdated(member) || (tests_local_time && member.capabilities.misplaces_local_time));
     let reference = jury.reference(is_reliable)?.or(jury.reference(|_| true)?);
     // The executor of each outcome that the worker sends with a case.
     let mut slots = vec![reference.map(Slot::of)];

@@ -6,13 +6,15 @@ use std::sync::Arc;
 use anyhow::Result;
 use polyjury_case::{Builtin, Group};
 use polyjury_executor::{Cached, Engine, Executor, InUtcOnly, Lazy};
+use polyjury_polyfill::Polyfill;
 use polyjury_report::Implementation;
 use polyjury_verdict::{AcceptedCode, Jury, Member, Role, Seat};
 
 use super::follow::Follower;
 use super::{Loaded, Pipeline, host};
 use crate::gate::Code;
-use crate::panel::{Panel, describe_engine};
+use crate::panel::{Panel, Participant, describe_engine};
+use crate::second_opinion::reference_package;
 
 /// Two families that agree outvote a subject.
 const ENOUGH_OTHERS: usize = 2;
@@ -35,7 +37,17 @@ fn add_engine(jury: &mut Jury, mut member: Member, engine: &Engine, builtin: &Bu
 
 /// The panel's engines alone.
 pub fn of_engines(panel: &Panel, builtin: &Builtin) -> Jury {
-    let mut jury = Jury::new(panel.second_opinion.on(builtin));
+    // A polyfill cannot be the second opinion on itself, in whatever version.
+    let is_reference = |one: &Participant<Polyfill>| {
+        one.is_subject
+            && reference_package(builtin)
+                .is_some_and(|(name, _)| one.implementation.package()[0].as_deref() == Some(name))
+    };
+    let mut jury = Jury::new(if panel.polyfills.iter().any(is_reference) {
+        Lazy::default()
+    } else {
+        panel.second_opinion.on(builtin)
+    });
     let members = Vec::from_iter(panel.engines.iter().map(|one| panel.engine_member(one)));
     let tests_local_time = tests_local_time(builtin, &members);
     for (member, one) in members.into_iter().zip(&panel.engines) {
@@ -98,6 +110,10 @@ fn has_too_few_voters(builtin: &Builtin, jury: &mut Jury) -> Result<bool> {
     Ok(present.iter().any(|member| member.is_subject && others(member) < enough(member)))
 }
 
+fn has_subject(jury: &mut Jury) -> Result<bool> {
+    Ok(present(jury)?.iter().any(|member| member.is_subject))
+}
+
 /// Whether there is anything to compare, which is worth knowing before cases are generated.
 pub fn can_compare(jury: &mut Jury) -> Result<bool> {
     let present = present(jury)?;
@@ -122,9 +138,10 @@ impl Pipeline<'_> {
 
     /// Adds spare engines that have the built-in until a subject can be outvoted, and returns those.
     pub(super) fn add_spares(&self, builtin: &Builtin, jury: &mut Jury) -> Result<Vec<Implementation>> {
-        let (mut spares, mut added) = (self.spares.engines(&builtin.name), Vec::new());
+        let (mut spares, mut added) = (self.spares.voters(builtin), Vec::new());
+        // Engines share ICU, so `Intl` gets the newest of every family.
         while self.panel.has_subjects()
-            && has_too_few_voters(builtin, jury)?
+            && (has_too_few_voters(builtin, jury)? || (builtin.standard.is_intl() && has_subject(jury)?))
             && let Some(engine) = spares.next()
         {
             let member = self.panel.spare_member(engine);

@@ -16,7 +16,7 @@ use super::generate::{Generated, generate};
 use super::jury::can_compare;
 use super::other_way::{self, OtherWay};
 use super::record::{self, Stages};
-use super::{Loaded, Part, Pipeline, Spared, status};
+use super::{Loaded, Part, Pipeline, Spared, host, status};
 use crate::gate::Code;
 use crate::panel::engine_label;
 use crate::suite;
@@ -57,6 +57,17 @@ impl Pipeline<'_> {
 
     fn subjects_among<'l>(&self, loaded: &'l [Loaded]) -> impl Iterator<Item = &'l Loaded> {
         loaded.iter().filter(|polyfill| self.panel.polyfills[polyfill.position].is_subject)
+    }
+
+    /// A locale method is held to ECMA-402 if every subject implements that, and to ECMA-262 otherwise.
+    fn as_subjects_have_it(&self, builtin: Builtin, loaded: &[Loaded]) -> Builtin {
+        let Some(redefined) = catalogue::in_ecma_402(&builtin.name).filter(|_| self.panel.has_subjects()) else {
+            return builtin;
+        };
+        let mut engines = self.panel.engines.iter().filter(|one| one.is_subject);
+        let has_intl = self.subjects_among(loaded).all(|one| one.ready.lacks.as_deref() == Some("Intl"))
+            && engines.all(|one| host::has_global(&one.implementation, "Intl"));
+        if has_intl { redefined.clone() } else { builtin }
     }
 
     fn label_of(&self, polyfill: &Loaded) -> &str {
@@ -145,7 +156,7 @@ impl Pipeline<'_> {
             }
             return Ok(part);
         }
-        let mut builtin = task.builtin()?;
+        let mut builtin = self.as_subjects_have_it(task.builtin()?, &loaded);
         self.hide_missing_members(&mut builtin, &loaded, &mut part);
         let mut jury = self.jury(&builtin, &loaded)?;
         let accepted_code = Vec::from_iter(jury.seats.iter().map(|seat| match seat.accepted {

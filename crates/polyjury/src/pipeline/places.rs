@@ -85,7 +85,7 @@ impl Pipeline<'_> {
         let passing = neighbours.chain(passing.iter().step_by(stride)).cloned().collect();
         let inquiry = Inquiry { clues: clues.iter().flatten().cloned().collect(), passing, is_in_depth };
         let is_needed = !inquiry.clues.is_empty() || polyfill.is_bundle;
-        let (name, unshown, ulps) = (builtin.name.clone(), builtin.unshown.clone(), self.ulps);
+        let (name, unshown, ulps) = (builtin.entry_name(), builtin.unshown.clone(), self.ulps);
         let ask = || {
             worker::ask::<Located>(&Job::Locate { builtin: name, script: script.clone(), unshown, ulps, inquiry }).ok()
         };

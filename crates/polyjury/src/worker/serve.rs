@@ -155,7 +155,7 @@ fn generate(job: GenerationJob, channel: &mut Channel) -> Result<Generation> {
         engines: job.engines.into_iter().map(remote).collect(),
         reference: job.reference.map(remote),
     };
-    channel.builtin = job.builtin;
+    channel.builtin.clone_from(&builtin.name);
     polyjury_explore::generate(&builtin, subjects, &job.specified, &job.z3, job.budget, channel)
 }
 

@@ -73,7 +73,7 @@ fn the_catalogue_has_what_current_engines_expose() {
         Vec::from_iter(names("the catalogue lacks it")),
         ["URLSearchParams.prototype.length", "URLSearchParams.prototype.toJSON"]
     );
-    assert!(names("a specification of its own").contains("Intl") && names("the DOM").contains("fetch"));
+    assert!(names("a specification of its own").contains("WebAssembly") && names("the DOM").contains("fetch"));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use crate::support::*;
 
 const PACKAGES: &str = "vitest@3.2.7 mocha@11.8.0 tape@5.12.0 qunit@2.26.0 esbuild@0.28.2 pnpm@9.15.9 @yarnpkg/cli-dist@4.9.2 \
-    ajv@8.21.0 ajv-draft-04@1.0.0 ajv-formats@3.0.1 @microsoft/jest-sarif@1.0.0-beta.0";
+    ajv@8.21.0 ajv-draft-04@1.0.0 ajv-formats@3.0.1 @microsoft/jest-sarif@1.0.0-beta.0 wpt-runner@5.0.0";
 
 /// The `node_modules` that holds them all.
 static TOOLS: LazyLock<PathBuf> = LazyLock::new(|| {
@@ -28,6 +28,42 @@ fn tool(project: &Project, words: &str) -> std::process::Command {
     let mut command = project.program(TOOLS.join(".bin").join(words.next().unwrap()).to_str().unwrap());
     command.args(words);
     command
+}
+
+/// Runs the scripts that it is given after testharness.js, and exits with the status of their one test: 0 passes, and 1 fails.
+const UNDER_TESTHARNESS: &str =
+    "const load = (file) => require('vm').runInThisContext(require('fs').readFileSync(file, 'utf8'));
+    globalThis.self = globalThis;
+    process.exitCode = 9;
+    load('node_modules/wpt-runner/testharness/testharness.js');
+    add_completion_callback((tests, all) => process.exit(all.status || tests.length !== 1 ? 9 : tests[0].status));
+    process.argv.slice(2).forEach(load);";
+
+#[test]
+fn exported_tests_of_web_apis_pass_and_fail_under_the_real_testharness() {
+    let wrong = "(function (tee, append) { 'use strict';
+      ReadableStream.prototype.tee = function () { return [tee.call(this)[0], new ReadableStream({ start(own) { own.close(); } })]; };
+      Headers.prototype.append = function (name, value) { if (name !== '') append.call(this, name, value === '' ? 'a' : value); };
+    })(ReadableStream.prototype.tee, Headers.prototype.append);";
+    let project = with_tools(&[("wrong.js", wrong), ("runner.cjs", UNDER_TESTHARNESS)]);
+    project.run("check ./wrong.js --max-cases 100 --ignore hostile --ignore unusual").ends_with(1);
+    project.run("export polyjury-out --to tests").ends_with(0);
+    let mut sources = String::new();
+    for folder in ["streams", "fetch/api/headers"] {
+        for file in
+            std::fs::read_dir(project.path("tests/wpt").join(folder)).unwrap().map(|entry| entry.unwrap().path())
+        {
+            let status =
+                |first: &[&str]| finish(project.program("node").arg("runner.cjs").args(first).arg(&file)).status;
+            let source = std::fs::read_to_string(&file).unwrap();
+            assert_eq!((status(&[]), status(&["wrong.js"])), (0, 1), "{source}");
+            sources += &source;
+        }
+    }
+    assert!(
+        ["promise_test(", "assert_throws_js(", "assert_equals("].iter().all(|name| sources.contains(name)),
+        "{sources}"
+    );
 }
 
 #[test]

@@ -55,6 +55,11 @@ pub fn folder(builtin: &Builtin) -> String {
         _ if builtin.is_global() => last.clone(),
         _ => format!("{}/{last}", builtin.owner.replace('%', "").replace('.', "/")),
     };
+    if builtin.standard.is_intl() {
+        // Only the functions of `Intl` itself have its name in their folder.
+        let is_of_class = builtin.class().starts_with("Intl.") && builtin.has_shared_state();
+        return format!("intl402/{}", if is_of_class { path.trim_start_matches("Intl/") } else { &path });
+    }
     format!("{}built-ins/{path}", if builtin.is_in(Group::AnnexB) { "annexB/" } else { "" })
 }
 
@@ -113,7 +118,7 @@ impl Test<'_> {
             String::from_iter(lines.map(|line| format!("  {}\n", crate::visible(line).replace("*/", "* /"))))
         };
         let info = self.steps.map(|steps| format!("info: |\n{}", block(&mut steps.lines()).replace("\n  \n", "\n\n")));
-        let flags = [("async", self.check.later.is_some()), ("onlyStrict", is_strict)];
+        let flags = [("async", self.check.is_async()), ("onlyStrict", is_strict)];
         let flags = Vec::from_iter(flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag));
         let includes = INCLUDES.iter().filter(|(used, _)| body.contains(used)).map(|&(_, file)| file);
         let holder: String =

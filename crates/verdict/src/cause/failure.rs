@@ -93,7 +93,14 @@ fn wrong_result(case: &Case, step: usize, difference: &Difference, sides: [&Obse
     let verb = match (&own.action, own.key()) {
         (Action::Await, _) => "settles with".to_owned(),
         _ if step == case.focus => "returns".to_owned(),
-        (Action::Member(name), _) => format!("makes `{}` give", name.rsplit('.').next().unwrap_or(name)),
+        (Action::Pause(_), _) => match own.this {
+            Value::Result(at) if let Some(name) = case.steps[at].member_name() => format!("makes `{name}` settle with"),
+            _ => "settles with".to_owned(),
+        },
+        (Action::Use(_), _) if case.is_follow_up(step) => {
+            format!("gives a result whose `{}` is", own.member_name().unwrap_or_default())
+        }
+        _ if let Some(name) = own.member_name() => format!("makes `{name}` give"),
         (_, Some(key)) => format!("makes {} give", code(key)),
         _ => "makes another call give".to_owned(),
     };
@@ -126,7 +133,7 @@ fn thrown(case: &Case, side: &Expectation) -> Option<String> {
 
 /// `sides` are the expected observation and the actual one.
 pub fn failure(case: &Case, difference: &Difference, sides: [&Observation; 2]) -> Failure {
-    let awaits = matches!(difference.root, Root::Completion(step) if case.steps[step].action == Action::Await);
+    let awaits = matches!(difference.root, Root::Completion(step) if matches!(case.steps[step].action, Action::Await | Action::Pause(_)));
     let (throw, throws) = if awaits { ("reject with", "rejects with") } else { ("throw", "throws") };
     match (difference.root, thrown(case, &difference.expected), thrown(case, &difference.actual)) {
         (_, Some(error), None) => {

@@ -96,7 +96,7 @@ fn ending(
     };
     let later = match (&own.action, own.key()) {
         _ if step == case.focus || own.waits() => return Some(words),
-        (Action::Member(name), _) => format!("`{}`", name.rsplit('.').next().unwrap_or(name)),
+        _ if let Some(name) = own.member_name() => format!("`{name}`"),
         (_, Some(key)) => code(key),
         _ => "another call".to_owned(),
     };

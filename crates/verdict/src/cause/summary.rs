@@ -35,7 +35,7 @@ fn property(key: &Key, owner: &str) -> String {
 /// A step as the subject of a sentence.
 fn step_name(step: &Step) -> String {
     match &step.action {
-        Action::Member(name) => format!("`{}`", name.rsplit('.').next().unwrap_or(name)),
+        _ if let Some(name) = step.member_name() => format!("`{name}`"),
         Action::Invoke(key) => code(key),
         Action::Get(key) => format!("a read of {}", code(key)),
         Action::Set(key) => format!("a write to {}", code(key)),
@@ -55,7 +55,7 @@ fn other_steps(case: &Case, aspect: Aspect) -> Option<String> {
     let outer =
         case.other_steps().map(|(position, step)| (step, if position < case.focus { "before" } else { "after" }));
     let steps: Vec<_> = if aspect == Aspect::Within { inner.collect() } else { outer.collect() };
-    let telling = steps.into_iter().filter(|(step, _)| step.action != Action::Keep && !step.waits());
+    let telling = steps.into_iter().filter(|(step, _)| step.action != Action::Keep && !step.waits() && !step.pauses());
     let (step, when) = telling.min_by_key(|(step, _)| !steps::is_change(step))?;
     Some(format!("{} happens {when} the call", step_name(step)))
 }

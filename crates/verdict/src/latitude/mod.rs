@@ -10,11 +10,13 @@ mod demands;
 mod far_dates;
 mod free;
 mod hosts;
+mod intl;
 mod limits;
 mod local_time;
 mod math;
 mod nan;
 mod numerals;
+mod piping;
 mod primitives;
 mod programs;
 mod promise_try;
@@ -59,6 +61,12 @@ pub struct Inaccuracy {
     pub allowed: RangeInclusive<f64>,
 }
 
+pub struct DataDifference {
+    pub topic: &'static str,
+    /// Whether that data has long stayed the same.
+    pub is_stable: bool,
+}
+
 /// What a rule is asked about.
 struct Call<'a> {
     builtin: &'a Builtin,
@@ -97,6 +105,17 @@ impl<'a> Latitude<'a> {
         call.rows()
             .find(|row| matches!(row.rule, Rule::Unanimous(needs_data) if needs_data(&call)))
             .map(|row| row.topic)
+    }
+
+    /// Present where two outcomes differ in nothing but what locale data decides.
+    pub fn data_difference(&self, case: &Case, expected: &Outcome, actual: &Outcome) -> Option<DataDifference> {
+        let call = self.call(case);
+        let row = call.rows().find(|row| matches!(row.rule, Rule::LocaleData) && intl::has_data(&call))?;
+        let (expected, actual) = expected.observation().zip(actual.observation())?;
+        let mut rest = self.remainder(case, &expected, actual);
+        let differs = rest != expected;
+        intl::undo_data(&call, &expected, &mut rest);
+        (differs && rest == expected).then(|| DataDifference { topic: row.topic, is_stable: intl::is_stable(&call) })
     }
 
     /// The actual observation, with every difference that is allowed undone. What still differs is not allowed.
@@ -168,6 +187,7 @@ impl<'a> Latitude<'a> {
             !call.rows().any(|row| match row.rule {
                 Rule::Allows { varies, .. } => varies(&call, &expected),
                 Rule::Open(applies) | Rule::Unanimous(applies) => applies(&call),
+                Rule::LocaleData => intl::has_data(&call) && undo::result(&expected).is_some(),
                 Rule::NotObserved => false,
             })
         };

@@ -3,13 +3,13 @@
 use polyjury_case::{Builtin, Observation, catalogue};
 
 use super::{
-    Call, dates, far_dates, free, hosts, limits, local_time, math, nan, numerals, primitives, programs, promise_try,
-    radices, regexp_source, sequences, sorting, spelling, temporal, unicode,
+    Call, dates, far_dates, free, hosts, intl, limits, local_time, math, nan, numerals, piping, primitives, programs,
+    promise_try, radices, regexp_source, sequences, sorting, spelling, temporal, unicode,
 };
 
 pub struct Row {
     pub topic: &'static str,
-    /// An identifier in ECMA-262.
+    /// An identifier in ECMA-262, or the address of a clause in another standard.
     pub clause: &'static str,
     /// Patterns for the built-ins that the rule is applied to.
     builtins: &'static str,
@@ -27,6 +27,8 @@ pub(super) enum Rule {
     Open(fn(&Call) -> bool),
     /// Cases that pass this test rest on data from outside the standard. They are judged where all other engines agree.
     Unanimous(fn(&Call) -> bool),
+    /// Outcomes that differ only in locale data show no fault of an engine. `intl` says when they show one of a polyfill.
+    LocaleData,
     /// The harness does not record it, or the catalogue leaves it out.
     NotObserved,
 }
@@ -61,6 +63,7 @@ const fn not_observed(topic: &'static str, clause: &'static str) -> Row {
     Row { topic, clause, builtins: "", rule: Rule::NotObserved }
 }
 
+const INTL: &str = "Intl.* *ocale*";
 const SORTS: &str = "*.prototype.sort *.prototype.toSorted";
 
 pub(super) const APPROXIMATED: Row = Row {
@@ -230,7 +233,7 @@ pub const TABLE: &[Row] = &[
     Row {
         topic: "Closing an iterator when a web API fails",
         clause: "sec-iteratorclose",
-        builtins: "URLSearchParams structuredClone",
+        builtins: "URLSearchParams structuredClone Headers Blob File AbortSignal.any",
         rule: Rule::Allows { varies: sequences::may_close, undo: sequences::undo_closing },
     },
     Row {
@@ -250,6 +253,55 @@ pub const TABLE: &[Row] = &[
         clause: "sec-getnamedtimezoneoffsetnanoseconds",
         builtins: "Temporal.*",
         rule: Rule::Open(temporal::lies_in_forecast),
+    },
+    Row {
+        topic: "Spaces, joining words and the widths of fields in formatted text",
+        clause: "https://tc39.es/ecma402/#annex-implementation-dependent-behaviour",
+        builtins: INTL,
+        rule: Rule::Allows { varies: intl::formats, undo: intl::undo_spelling },
+    },
+    Row {
+        topic: "The size of a collator's result",
+        clause: "https://tc39.es/ecma402/#sec-collator-comparestrings",
+        builtins: INTL,
+        rule: Rule::Allows { varies: intl::compares, undo: intl::undo_magnitude },
+    },
+    Row {
+        topic: "The region of the resolved locale, and resolved widths of numeric fields",
+        clause: "https://tc39.es/ecma402/#sec-internal-slots",
+        builtins: "Intl.*",
+        rule: Rule::Allows { varies: intl::resolves_options, undo: intl::undo_resolution },
+    },
+    Row {
+        topic: "The available calendars, collations, currencies, numbering systems and time zones",
+        clause: "https://tc39.es/ecma402/#sec-intl.supportedvaluesof",
+        builtins: "Intl.supportedValuesOf",
+        rule: Rule::Allows { varies: intl::lists_available, undo: intl::undo_available },
+    },
+    Row {
+        topic: "Locale data",
+        clause: "https://tc39.es/ecma402/#sec-api-overview",
+        builtins: INTL,
+        rule: Rule::LocaleData,
+    },
+    Row {
+        topic: "Formatting the present moment",
+        clause: "https://tc39.es/ecma402/#sec-datetime-format-functions",
+        builtins: "Intl.DateTimeFormat.prototype.format Intl.DateTimeFormat.prototype.formatToParts",
+        rule: Rule::Open(intl::formats_now),
+    },
+    Row {
+        topic: "The legacy way of making a `NumberFormat` or a `DateTimeFormat`",
+        clause: "https://tc39.es/ecma402/#legacy-constructor",
+        builtins: "Intl.NumberFormat Intl.DateTimeFormat Intl.NumberFormat.prototype.format Intl.DateTimeFormat.prototype.format \
+            Intl.NumberFormat.prototype.resolvedOptions Intl.DateTimeFormat.prototype.resolvedOptions",
+        rule: Rule::Open(intl::meets_legacy_constructor),
+    },
+    Row {
+        topic: "When a pipe reads and writes",
+        clause: "https://streams.spec.whatwg.org/#readable-stream-pipe-to",
+        builtins: "ReadableStream.prototype.pipe*",
+        rule: Rule::Allows { varies: piping::shows_calls, undo: piping::undo_timing },
     },
     Row {
         topic: "Further steps that share values with a call whose outcome is free",

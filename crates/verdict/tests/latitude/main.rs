@@ -1,6 +1,7 @@
 //! Each rule lets a right implementation pass, and still catches a wrong one.
 
 mod hosts;
+mod intl;
 mod numbers;
 mod objects;
 mod programs;
@@ -17,6 +18,7 @@ use support::{Example, Judgement, call, number, returns, throws};
 fn examples() -> Vec<Example> {
     [
         hosts::examples,
+        intl::examples,
         numbers::examples,
         objects::examples,
         programs::examples,
@@ -55,6 +57,7 @@ fn a_wrong_outcome_leaves_a_difference() {
         latitude.open_rule(&call.case).is_none()
             && !latitude.are_equivalent(&call.case, &expected.outcome(), &actual.outcome())
             && Difference::between(&expected.observation(), &remainder).is_some()
+            && latitude.data_difference(&call.case, &expected.outcome(), &actual.outcome()).is_none()
     });
 }
 
@@ -73,6 +76,17 @@ fn a_case_that_rests_on_data_names_its_rule() {
 }
 
 #[test]
+fn a_difference_in_locale_data_names_its_rule_and_says_whether_that_data_is_stable() {
+    for is_stable in [false, true] {
+        check(Judgement::Data { is_stable }, |Example { topic, call, expected, actual, .. }, latitude| {
+            let difference = latitude.data_difference(&call.case, &expected.outcome(), &actual.outcome());
+            difference.is_some_and(|found| (found.topic, found.is_stable) == (topic, is_stable))
+                && !latitude.is_exact(&call.case, &expected.observation())
+        });
+    }
+}
+
+#[test]
 fn every_rule_has_a_right_and_a_wrong_example() {
     let examples = examples();
     for row in TABLE.iter().filter(|row| row.has_rule()) {
@@ -86,7 +100,8 @@ fn every_rule_has_a_right_and_a_wrong_example() {
 fn the_docs_show_the_whole_table() {
     let docs = include_str!("../../../../docs/latitude.md");
     for row in TABLE {
-        assert!(docs.contains(&format!("[{}](https://tc39.es/ecma262/#{})", row.topic, row.clause)), "{}", row.topic);
+        let standard = if row.clause.starts_with("https:") { "" } else { "https://tc39.es/ecma262/#" };
+        assert!(docs.contains(&format!("[{}]({standard}{})", row.topic, row.clause)), "{}", row.topic);
     }
 }
 

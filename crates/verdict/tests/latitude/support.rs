@@ -12,7 +12,10 @@ pub struct Call {
 }
 
 pub fn call<const N: usize>(name: &str, args: [Value; N]) -> Call {
-    let builtin = catalogue::find(name).unwrap();
+    let builtin = name
+        .strip_suffix(catalogue::IN_ECMA_402)
+        .map_or_else(|| catalogue::find(name), catalogue::in_ecma_402)
+        .unwrap();
     Call { builtin, case: Case::call(builtin.implied_receiver().unwrap_or_default(), args.into()) }
 }
 
@@ -120,6 +123,10 @@ pub enum Judgement {
     Open,
     /// It is judged only where all other engines agree.
     Unanimous,
+    /// The two differ only in locale data.
+    Data {
+        is_stable: bool,
+    },
 }
 
 pub struct Example {
@@ -158,6 +165,11 @@ impl Examples {
     #[track_caller]
     pub fn wrong(&mut self, call: &Call, expected: Ending, actual: Ending) {
         self.add(Judgement::Wrong, call, expected, actual);
+    }
+
+    #[track_caller]
+    pub fn data(&mut self, is_stable: bool, call: &Call, expected: Ending, actual: Ending) {
+        self.add(Judgement::Data { is_stable }, call, expected, actual);
     }
 
     #[track_caller]

@@ -7,6 +7,7 @@ use anyhow::Result;
 use polyjury_case::print::Needs;
 use polyjury_case::{Builtin, LocalZone, ScriptEnd, Text};
 use polyjury_coverage::test262::{self, Checkout};
+use polyjury_engines::Registry;
 use polyjury_executor::{Engine, Executor, Isolation};
 use polyjury_report::{Finding, Report};
 use polyjury_system::text_file;
@@ -15,6 +16,7 @@ use polyjury_verdict::{Kind, reference_for};
 use crate::commands::rerun::Rerun;
 use crate::config::Config;
 use crate::panel::ENGINE_PREFIX;
+use crate::second_opinion::reference_package;
 
 const HOST: &str = include_str!("../../../js/test262_host.js");
 const HARNESS: &str = include_str!("../../../js/test262_harness.js");
@@ -38,6 +40,7 @@ struct Faulty {
 pub struct Trial<'a> {
     report: &'a Report,
     config: &'a Config,
+    registry: Registry,
     checkout: Option<Checkout>,
     /// By name. One that is no longer on this machine is `None`.
     engines: HashMap<String, Option<Engine>>,
@@ -92,6 +95,7 @@ impl<'a> Trial<'a> {
         Ok(Trial {
             report,
             config,
+            registry: config.registry()?,
             checkout: checkout.map(Checkout::open).transpose()?,
             engines: HashMap::new(),
             faulty: None,
@@ -109,11 +113,13 @@ impl<'a> Trial<'a> {
 
     /// The engines that gave the expected outcome, and the reference implementation if it has the built-in.
     fn judges(&mut self, builtin: &Builtin, finding: &Finding) -> Result<Vec<Engine>> {
-        let (registry, reference) = (self.config.registry()?, reference_for(builtin));
+        let (registry, reference) = (&self.registry, reference_for(builtin));
+        // A polyfill has its locale data in only a few languages, and needs a host.
+        let interpreter = Some(reference).filter(|_| reference_package(builtin).is_none());
         let voters = finding.agreeing.iter().filter_map(|label| self.report.implementation(label));
         let voters = voters.filter(|voter| voter.votes).filter_map(|voter| voter.argument.strip_prefix(ENGINE_PREFIX));
         let mut judges = Vec::new();
-        for name in voters.filter(|name| *name != reference).chain([reference]) {
+        for name in voters.filter(|name| *name != reference).chain(interpreter) {
             let find = || match name == reference {
                 true => registry.fetch_untested(name).map(|(engine, _)| engine),
                 false => registry.require(name),

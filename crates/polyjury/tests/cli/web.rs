@@ -1,0 +1,98 @@
+//! Web APIs whose faults show only in a program that waits, or that has several objects.
+
+use crate::support::*;
+
+const ABORT: &str = "AbortController.prototype.abort";
+
+/// Node's `abort`, called by the statement that stands for `RUN`.
+fn aborting(statement: &str) -> Project {
+    let polyfill = format!(
+        "(function (own) {{ 'use strict'; AbortController.prototype.abort = function (reason) {{
+          var controller = this, run = function () {{ own.call(controller, reason); }}; {statement}
+        }}; }})(AbortController.prototype.abort);"
+    );
+    Project::with(&[("polyfill.js", &polyfill)])
+}
+
+#[test]
+fn a_signal_that_fires_in_a_later_timer_is_a_fault() {
+    let options = format!("./polyfill.js --builtin {ABORT} --ignore shape --ignore hostile --ignore unusual");
+    aborting("run();").check(&options).ends_with(0);
+    let late = aborting("this.signal; setTimeout(run);");
+    late.check(&options).ends_with(1);
+    let reproducer = &late.faults("reproducer")[0];
+    assert!(late.passes_on_node(&[reproducer]) && !late.passes_on_node(&[&late.read("polyfill.js"), reproducer]));
+}
+
+#[test]
+fn a_timer_fires_after_its_delay_and_never_once_it_is_cleared() {
+    let timing_out = |statements: &str| {
+        let polyfill = format!(
+            "AbortSignal.timeout = {{ timeout(delay) {{
+              var controller = new AbortController();
+              function abort() {{ controller.abort(new DOMException('', 'TimeoutError')); }}
+              {statements}
+              return controller.signal;
+            }} }}.timeout;"
+        );
+        let waiting = |delay: u32| {
+            let after = r#"[{"action":{"use":"TimedSignal.changes"},"this":{"result":0}},{"action":{"pause":8},"this":{"result":1}}]"#;
+            format!(
+                r#"{{"format":3,"builtin":"AbortSignal.timeout","source":"seed","this":{{"intrinsic":"AbortSignal"}},"args":[{{"number":{delay}}}],"after":{after}}}"#
+            ) + "\n"
+        };
+        let project = Project::with(&[("polyfill.js", &polyfill), ("suite.jsonl", &(waiting(1) + &waiting(60_000)))]);
+        project.run("run suite.jsonl ./polyfill.js").status
+    };
+    assert_eq!(timing_out("setTimeout(abort, delay);"), 0);
+    assert_eq!(timing_out("clearTimeout(setTimeout(abort)); setTimeout(abort, delay);"), 0);
+    assert_eq!(timing_out("setTimeout(abort);"), 1);
+    assert_eq!(timing_out("setTimeout(abort, delay + 100);"), 1);
+}
+
+#[test]
+fn a_stream_is_judged_by_what_a_later_read_gives() {
+    let options =
+        "./polyfill.js --builtin ReadableStream.prototype.tee --ignore shape --ignore hostile --ignore unusual";
+    let teeing = |second: &str| {
+        let polyfill = format!(
+            "(function (own) {{ 'use strict'; ReadableStream.prototype.tee = function () {{
+              var both = own.call(this); both[1] = {second}; return both;
+            }}; }})(ReadableStream.prototype.tee);"
+        );
+        Project::with(&[("polyfill.js", &polyfill)])
+    };
+    teeing("both[1]").check(options).ends_with(0);
+    let empty = teeing("new ReadableStream({ start(controller) { controller.close(); } })");
+    empty.check(options).ends_with(1);
+    assert!(empty.faults("reproducer").iter().any(|script| script.contains("await settled(")));
+}
+
+#[test]
+fn packages_of_web_apis_are_tested_by_name() {
+    let project = Project::with(&[]);
+    for (package, builtin, status) in [
+        ("whatwg-fetch@3.6.20", "Headers.prototype.append", 1),
+        ("abort-controller@3.0.0", ABORT, 1),
+        ("event-target-shim@6.0.2", "EventTarget.prototype.dispatchEvent", 1),
+        ("web-streams-polyfill@4.2.0", "WritableStream.prototype.locked", 0),
+    ] {
+        project
+            .run(&format!("check {package} --builtin {builtin} --max-cases 40 --ignore shape --ignore hostile"))
+            .ends_with(status);
+        assert_eq!(project.targets("status"), ["tested"], "{package}");
+    }
+}
+
+#[test]
+fn hosts_that_look_into_a_proxy_do_not_outvote_one_that_refuses_it() {
+    let controller = r#"{"object":{"kind":{"instance":{"class":"AbortController"}}}}"#;
+    let proxy = format!(r#"{{"object":{{"kind":{{"proxy":{{"revoked":false}}}},"items":[{controller}]}}}}"#);
+    let suite = [controller, &proxy, r#""null""#].map(|this| case(ABORT, this, "")).concat();
+    let project = aborting("run();");
+    project.write("suite.jsonl", suite.as_bytes());
+    project.run("run suite.jsonl engine:bun@1.5.0 --engine deno@2.9.6").ends_with(0);
+    // One that takes no controller at all is still at fault.
+    project.write("polyfill.js", aborting("if (this) run();").read("polyfill.js").as_bytes());
+    project.run("run suite.jsonl ./polyfill.js").ends_with(1);
+}
