@@ -15,6 +15,7 @@ ENGINE_PARTS = {
     "small-engines": ["hermes", "duktape", "mujs"],
     "engine262": ["engine262"],
 }
+FORMATJS = "datetimeformat displaynames durationformat getcanonicallocales listformat locale numberformat pluralrules relativetimeformat segmenter supportedvaluesof"
 PARTS = {
     **{part: [f"engine:{name}" for name in names] for part, names in ENGINE_PARTS.items()},
     "core-js": ["core-js"],
@@ -22,10 +23,16 @@ PARTS = {
     "polyfill-library": ["@mrhenry/polyfill-library"],
     "temporal-polyfill": ["temporal-polyfill"],
     "js-temporal": ["@js-temporal/polyfill"],
+    "web-polyfills": [
+        *("abort-controller", "abortcontroller-polyfill", "event-target-shim", "formdata-polyfill"),
+        *("urlpattern-polyfill", "web-streams-polyfill", "whatwg-fetch"),
+    ],
+    "formatjs": [f"@formatjs/intl-{name}" for name in FORMATJS.split()],
+    "other-intl": ["intl", "intl-pluralrules"],
 }
 # The most cases for one built-in. They keep the whole sweep to about two hours on 2 cores.
 USUAL_CASES = 400
-CASES_OF_SLOW_PARTS = {"engine262": 30, "temporal-polyfill": 150, "js-temporal": 100}
+CASES_OF_SLOW_PARTS = {"engine262": 30, "temporal-polyfill": 150, "js-temporal": 100, "web-polyfills": 200, "formatjs": 200, "other-intl": 200}
 
 
 def effort(part: str, further: list[str]) -> list[str]:

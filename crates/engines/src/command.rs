@@ -39,6 +39,7 @@ impl EngineCommand {
                 ("{pythonmonkey.py}", _) => command.arg(include_str!("../js/hosts/pythonmonkey.py")),
                 ("{engine262.js}", _) => command.arg(include_str!("../js/hosts/engine262.js")),
                 ("{exodus-bytes.js}", _) => command.arg(include_str!("../js/hosts/exodus-bytes.js")),
+                ("{jsdom.js}", _) => command.arg(include_str!("../js/hosts/jsdom.js")),
                 ("{whatwg-url.js}", _) => command.arg(include_str!("../js/hosts/whatwg-url.js")),
                 _ => command.arg(argument.replace("{script}", &script.to_string_lossy())),
             };

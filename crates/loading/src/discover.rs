@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use polyjury_case::{Builtin, Group, catalogue};
-use polyjury_polyfill::{Installation, Offer, Polyfill, removal};
+use polyjury_polyfill::{Installation, Offer, Polyfill, host, removal};
 
 use crate::crash;
 use crate::failure::loadable;
@@ -94,6 +94,24 @@ pub fn behind_other_test(installation: &Installation, builtin: &Builtin) -> Opti
     Some(Installation { conclusion, ..installation.after(&removal(&guard)) })
 }
 
+/// The script with a stand-in for each of the host's globals that it names and that is no built-in, one at a time.
+/// A polyfill of a web API may install nothing without such a one, as that of `AbortController` does without `fetch`.
+fn in_fuller_hosts(script: &Installation) -> impl Iterator<Item = Installation> {
+    host::globals().filter(|name| catalogue::find(name).is_none() && script.mentions(name)).map(|name| {
+        let conclusion = Some(format!("it is installed only where there is {name}"));
+        Installation { conclusion, ..script.after(&host::stand_ins([name])) }
+    })
+}
+
+/// The script in a host that has what the polyfill of a web API tests for.
+pub fn behind_host_test(installation: &Installation, builtin: &Builtin) -> Option<Installation> {
+    let brings_it = |script: &Installation| {
+        changes(&script.source, "").is_ok_and(|names| names.iter().any(|name| name == builtin.class()))
+    };
+    let is_likely = builtin.standard.is_web() && installation.mentions(builtin.class());
+    is_likely.then(|| in_fuller_hosts(installation).find(brings_it))?
+}
+
 /// For a name that the catalogue lacks. A new global function is more often a helper that leaked.
 fn is_like_a_proposal(name: &str) -> bool {
     let is_member =
@@ -142,6 +160,12 @@ pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut(
         offers.extend(changed.iter().filter(is_wanted).map(|name| offer(name, listed.must_discover)));
         if listed.must_discover {
             offers.extend(discover(&script, show_life));
+            let classes = catalogue::all().iter().filter(|one| one.is_global() && one.standard.is_web());
+            if offers.is_empty() {
+                for class in classes.filter(|class| behind_host_test(&script, class).is_some()) {
+                    offers.extend(Offer::members(&class.name).into_iter().chain([offer(&class.name, true)]));
+                }
+            }
             let installs = !offers.is_empty();
             offers.extend(
                 Ponyfills::of(polyfill)?.map(|mut found| found.offers(installs, show_life)).unwrap_or_default(),

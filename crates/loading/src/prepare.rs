@@ -12,7 +12,7 @@ use polyjury_polyfill::{DECLINED, Installation, Native, Polyfill, host};
 use serde::{Deserialize, Serialize};
 
 use crate::crash::{self, Crash};
-use crate::discover::behind_other_test;
+use crate::discover::{behind_host_test, behind_other_test};
 use crate::failure::loadable;
 use crate::gaps::{missing_members, needed_global};
 use crate::ponyfill::{Ponyfills, Substitute};
@@ -211,7 +211,8 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin, installations: Vec<Instal
         chosen = exported(builtin, substitute, &mut obstacle);
     }
     if chosen.is_none() && obstacle.is_none() {
-        let guarded = without_native.and_then(|script| behind_other_test(&loadable(script).ok()?, builtin));
+        let script = without_native.and_then(|script| loadable(script).ok());
+        let guarded = script.and_then(|one| behind_other_test(&one, builtin).or_else(|| behind_host_test(&one, builtin)));
         chosen = installed(builtin, Vec::from_iter(guarded), &mut obstacle);
     }
     let Some((installation, evidence)) = chosen else {

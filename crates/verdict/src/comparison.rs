@@ -44,6 +44,7 @@ impl Comparison<'_> {
         // A rule is about the call, and neither excuses a leak nor is spoiled by one.
         let leaks = std::mem::replace(&mut actual.leaks, expected.leaks.clone());
         let remainder = self.latitude.remainder(self.case, &expected, actual);
+        let remainder = self.latitude.beyond_data(self.case, &expected, remainder);
         Some((expected, Observation { leaks, ..remainder }))
     }
 

@@ -256,6 +256,10 @@ impl<'a> Ballot<'a> {
             return None;
         }
         let reference = *with.iter().find(|&&voter| voter != member).or(with.first())?;
+        // A reference implementation's locale data is only one more version.
+        if self.latitude.data_difference(self.case, &self.votes[reference], &self.votes[member]).is_some() {
+            return None;
+        }
         match self.comparison(reference, member).departure() {
             Some(departure) => {
                 Some(Judgement::Dissent(Dissent { verdict: Verdict::Fault, departure, reference: Some(reference) }))

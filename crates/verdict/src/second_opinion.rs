@@ -52,7 +52,9 @@ fn can_be_asked(builtin: &Builtin, case: &Case) -> bool {
 fn suits_a_script(builtin: &Builtin, case: &Case, reference: &mut dyn Executor) -> Result<bool> {
     // A script that expects an error would get one from a reference that lacks the built-in or the case's time zone.
     let function = case.template.as_ref().map_or_else(|| held_function(builtin), |template| template.source("f"));
-    let has_target = format!("if (typeof ({function}) !== 'function') throw 0;");
+    // Without `Intl`, a locale method is ECMA-262's.
+    let intl = if builtin.standard.is_intl() { "Intl;" } else { "" };
+    let has_target = format!("{intl}if (typeof ({function}) !== 'function') throw 0;");
     let is_fit = !may_change_standard(builtin, case) && !case.needs_regional_zone(&builtin.name);
     Ok(is_fit && can_be_asked(builtin, case) && reference.script(&has_target, Isolation::Shared)?.passed())
 }
@@ -110,8 +112,9 @@ fn reads_prototype_early(disagreement: &Disagreement, builtin: &Builtin) -> bool
         let first = outcomes[one].observation().and_then(|seen| Some(seen.trace.first()?.node));
         first.is_some_and(|node| case.nodes().get(node).is_some_and(|(slot, _)| slot.step.is_none() && slot.input == 0))
     };
+    // Without arguments there is nothing to convert, and a constructor that misses one throws first too.
     let has_arguments = case.args().iter().any(|argument| *argument != Value::Undefined);
-    let converts = builtin.standard.is_web() && case.constructs() && has_arguments;
+    let converts = builtin.standard.is_web() && case.constructs() && (has_arguments || outcomes[*member].threw());
     // The order decides which exception is thrown, and never whether one is.
     let is_about_order = disagreement.kind() == Kind::Effects
         || (outcomes[*member].threw() && outcomes[disagreement.reference()].threw());
@@ -182,6 +185,10 @@ pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, jury:
     Ok(match opinion(case, [expected, actual], rules, jury)? {
         third if departs_alike(expected, actual, &third) => Some(Doubt::Backed),
         Outcome::Unsupported if is_narrow(disagreement, rules) => Some(Doubt::Unchecked),
+        // Two families may have one fault from ICU, so there the reference must be with them, and not just go a third way.
+        third if builtin.standard.is_intl() && !rules.latitude.are_equivalent(case, expected, &third) => {
+            is_narrow(disagreement, rules).then_some(Doubt::Unchecked)
+        }
         _ => None,
     })
 }

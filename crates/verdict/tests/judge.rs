@@ -154,6 +154,16 @@ fn only_a_polyfill_is_held_to_locale_data_and_only_where_that_is_stable_and_the_
 }
 
 #[test]
+fn the_reference_does_not_choose_between_two_versions_of_locale_data() {
+    let (name, case) = week_of("de");
+    let settled = |ballots, opinion| {
+        with_ballot(name, &case, ballots, |ballot, subject| ballot.settled_by(&support::outcome(opinion), subject))
+    };
+    assert_eq!(settled("a=2 b=1 s=1", "2"), None);
+    assert!(matches!(settled("a=2 b=range s=range", "2"), Some(Judgement::Dissent(_))));
+}
+
+#[test]
 fn two_engines_on_icu_do_not_outvote_a_third_that_the_reference_backs() {
     let settled = |name, opinion| {
         let judgement = with_ballot(name, &Case::default(), "a=1 b=1 s=range", |ballot, subject| {

@@ -22,6 +22,12 @@ function drive(start, _requests, makeTestHost) {
   process.on("unhandledRejection", function () { leftRejection = true; });
   // What a callback of `queueMicrotask` throws is only to be reported.
   process.on("uncaughtException", function () {});
+  // Node reports what a listener throws by throwing it again in a tick, and would then run a task before the waiting jobs.
+  var nextTick = process.nextTick, apply = call.bind(Function.prototype.apply), rest = call.bind(Array.prototype.slice);
+  process.nextTick = function (callback) {
+    var args = rest(arguments, 1);
+    nextTick(function () { try { apply(callback, undefined, args); } catch (error) { /* as above */ } });
+  };
 
   function retrying(operation, a, b, c, d, e) {
     for (;;) {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use polyjury_case::samples::{iterator, thenable};
 use polyjury_case::{
-    Action, Builtin, Case, Edge, Form, Key, Object, ObjectKind, Reply, Slot, Source, Step, Value, Yields,
+    Action, Builtin, Case, Edge, Form, Group, Key, Object, ObjectKind, Reply, Slot, Source, Step, Value, Yields,
 };
 
 use super::CaseSource;
@@ -118,7 +118,10 @@ impl Jobs<'_> {
 
 impl CaseSource for Jobs<'_> {
     fn draw(&mut self, search: &mut Search<'_>, _: usize) -> Result<()> {
-        if self.builtin.yields != Yields::Promise {
+        // No standard says in which job a blob has been read or a pipe has ended.
+        let has_free_timing =
+            self.builtin.is_in(Group::ReadsData) || (self.builtin.standard.is_web() && self.builtin.is_partly_free);
+        if self.builtin.yields != Yields::Promise || has_free_timing {
             return Ok(());
         }
         // How a class schedules its jobs is one fact about it, so only its constructor is asked.

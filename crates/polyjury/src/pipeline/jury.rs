@@ -104,9 +104,8 @@ fn has_too_few_voters(builtin: &Builtin, jury: &mut Jury) -> Result<bool> {
     let voting = present.iter().filter(votes);
     let families: BTreeSet<&String> = voting.map(|member| &member.family).collect();
     let others = |subject: &Member| families.iter().filter(|family| ***family != subject.family).count();
-    // Where no second opinion can break a tie, a polyfill's own vote would.
-    let lacks_opinion = builtin.standard.is_web() && builtin.standard.reference.is_none();
-    let enough = |subject: &Member| ENOUGH_OTHERS + usize::from(lacks_opinion && subject.is_polyfill());
+    // Two hosts differ on a web API more often than a second opinion has time to break the tie.
+    let enough = |subject: &Member| ENOUGH_OTHERS + usize::from(builtin.standard.is_web() && subject.is_polyfill());
     Ok(present.iter().any(|member| member.is_subject && others(member) < enough(member)))
 }
 

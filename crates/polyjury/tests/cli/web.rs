@@ -74,6 +74,8 @@ fn packages_of_web_apis_are_tested_by_name() {
     for (package, builtin, status) in [
         ("whatwg-fetch@3.6.20", "Headers.prototype.append", 1),
         ("abort-controller@3.0.0", ABORT, 1),
+        // It installs nothing where there is no `fetch`.
+        ("abortcontroller-polyfill@1.3.0", ABORT, 1),
         ("event-target-shim@6.0.2", "EventTarget.prototype.dispatchEvent", 1),
         ("web-streams-polyfill@4.2.0", "WritableStream.prototype.locked", 0),
     ] {
@@ -82,6 +84,22 @@ fn packages_of_web_apis_are_tested_by_name() {
             .ends_with(status);
         assert_eq!(project.targets("status"), ["tested"], "{package}");
     }
+}
+
+#[test]
+fn jsdom_checks_a_majority_of_hosts() {
+    // No listener is called for an event whose propagation was stopped before it was sent. Node and Bun call them.
+    let target = r#"{"object":{"kind":{"instance":{"class":"EventTarget"}}}}"#;
+    let event = r#"{"object":{"kind":{"instance":{"class":"Event"}},"items":[{"string":"a"}]}}"#;
+    let listener = r#"{"object":{"kind":{"function":{"constructor":true}}}}"#;
+    let before = format!(
+        r#":3,"before":[{{"action":{{"member":"EventTarget.prototype.addEventListener"}},"this":{{"same":0}},"args":[{{"string":"a"}},{listener}]}},{{"action":{{"member":"Event.prototype.stopPropagation"}},"this":{{"same":1}}}}],"#
+    );
+    let sending = |event| case("EventTarget.prototype.dispatchEvent", target, event);
+    let suite = sending(event).replacen(":1,", &before, 1) + &sending(event) + &sending(r#""null""#);
+    let project = Project::with(&[("suite.jsonl", &suite)]);
+    project.run("run suite.jsonl engine:deno@2.9.6").ends_with(0);
+    assert_eq!(project.findings(&["doubt", "backed_by"]), ["backed jsdom"]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 use support::*;
 
-const ENGINES: [&str; 12] = [
+const ENGINES: [&str; 13] = [
     "bun",
     "deno",
     "duktape",
@@ -19,6 +19,7 @@ const ENGINES: [&str; 12] = [
     "exodus-bytes",
     "hermes",
     "jsc",
+    "jsdom",
     "mujs",
     "node@8.12.0",
     "pythonmonkey",

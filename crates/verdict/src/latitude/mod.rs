@@ -9,6 +9,7 @@ mod dates;
 mod demands;
 mod far_dates;
 mod free;
+mod global_target;
 mod hosts;
 mod intl;
 mod limits;
@@ -116,6 +117,17 @@ impl<'a> Latitude<'a> {
         let differs = rest != expected;
         intl::undo_data(&call, &expected, &mut rest);
         (differs && rest == expected).then(|| DataDifference { topic: row.topic, is_stable: intl::is_stable(&call) })
+    }
+
+    /// A remainder without its differences in locale data, if it has others. A finding is then about those others.
+    pub fn beyond_data(&self, case: &Case, expected: &Observation, remainder: Observation) -> Observation {
+        let call = self.call(case);
+        if !intl::has_data(&call) {
+            return remainder;
+        }
+        let mut rest = remainder.clone();
+        intl::undo_data(&call, expected, &mut rest);
+        if rest == *expected { remainder } else { rest }
     }
 
     /// The actual observation, with every difference that is allowed undone. What still differs is not allowed.

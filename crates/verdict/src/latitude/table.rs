@@ -3,7 +3,7 @@
 use polyjury_case::{Builtin, Observation, catalogue};
 
 use super::{
-    Call, dates, far_dates, free, hosts, intl, limits, local_time, math, nan, numerals, piping, primitives, programs,
+    Call, dates, far_dates, free, global_target, hosts, intl, limits, local_time, math, nan, numerals, piping, primitives, programs,
     promise_try, radices, regexp_source, sequences, sorting, spelling, temporal, unicode,
 };
 
@@ -296,6 +296,12 @@ pub const TABLE: &[Row] = &[
         builtins: "Intl.NumberFormat Intl.DateTimeFormat Intl.NumberFormat.prototype.format Intl.DateTimeFormat.prototype.format \
             Intl.NumberFormat.prototype.resolvedOptions Intl.DateTimeFormat.prototype.resolvedOptions",
         rule: Rule::Open(intl::meets_legacy_constructor),
+    },
+    Row {
+        topic: "The global object as an event target",
+        clause: "https://webidl.spec.whatwg.org/#dfn-create-operation-function",
+        builtins: "EventTarget.prototype.*",
+        rule: Rule::Open(global_target::acts_on_global),
     },
     Row {
         topic: "When a pipe reads and writes",

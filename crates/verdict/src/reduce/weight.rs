@@ -1,7 +1,7 @@
 //! How far a case is from being the plainest one. Reduction only ever lowers this, so it ends.
 
 use polyjury_case::{
-    Action, Buffer, Case, Content, Edge, Integrity, Key, LocalZone, Object, ObjectKind, Reply, Step, Value,
+    Action, Buffer, Case, Content, Edge, Integrity, Key, LocalZone, Object, ObjectKind, Reply, STABLE_LANGUAGES, Step, Value,
 };
 
 use crate::aspect::{Aspect, Oddity};
@@ -89,6 +89,12 @@ fn object(object: &Object) -> u64 {
         ObjectKind::Promise { rejected } => 100 + u64::from(*rejected),
         ObjectKind::Proxy { .. } | ObjectKind::Arguments => 300,
         ObjectKind::Large { size, .. } => 300 + u64::from(*size),
+        // A reproducer should depend neither on the data of a rare locale nor on the locale of the machine that runs it.
+        _ if object.class().is_some_and(|class| class.standard.is_intl()) => match object.items.first() {
+            Some(Value::String(tag)) if STABLE_LANGUAGES.contains(&&*tag.to_lossy()) => 100,
+            Some(Value::String(_)) => 140,
+            _ => 200,
+        },
         _ => 100,
     };
     object.for_each_child(|edge, child| {

@@ -75,6 +75,11 @@ pub fn examples() -> Vec<Example> {
     examples.wrong(&reading, returns("0").after(&[next]), returns("0").after(&[next, close]));
     examples.wrong(&construct("Map", [iterator]), fails_after(&[next, close]), fails_after(&[next]));
 
+    examples.topic("The global object as an event target");
+    let listen = call("EventTarget.prototype.addEventListener", [Value::string("a"), Value::Null]);
+    examples.open(&listen.clone().on(Value::Undefined));
+    examples.wrong(&listen.on(Value::plain([])), throws("TypeError"), returns("0"));
+
     examples.topic("Future changes of a time zone's clocks");
     let add = |zone| call("Temporal.ZonedDateTime.prototype.add", [Value::string("P99Y")]).on(zoned("0", zone));
     let at = |seconds: i64| {

@@ -114,7 +114,7 @@ impl<'a> Trial<'a> {
     /// The engines that gave the expected outcome, and the reference implementation if it has the built-in.
     fn judges(&mut self, builtin: &Builtin, finding: &Finding) -> Result<Vec<Engine>> {
         let (registry, reference) = (&self.registry, reference_for(builtin));
-        // A polyfill has its locale data in only a few languages, and needs a host.
+        // A reference that is a polyfill is no engine to try a test on.
         let interpreter = Some(reference).filter(|_| reference_package(builtin).is_none());
         let voters = finding.agreeing.iter().filter_map(|label| self.report.implementation(label));
         let voters = voters.filter(|voter| voter.votes).filter_map(|voter| voter.argument.strip_prefix(ENGINE_PREFIX));

@@ -144,7 +144,8 @@ pub fn undo_resolution(call: &Call, expected: &Observation, actual: &mut Observa
 
 /// The units are a table of the standard's.
 pub fn lists_available(call: &Call, observation: &Observation) -> bool {
-    !call.case.names_one(&|name| name == "unit") && has_result(observation)
+    let is_unit = |value: &Value| *value == Value::string("unit");
+    !call.argument(0).any(&is_unit) && has_result(observation)
 }
 
 /// Any list is sorted and has no value twice. Two implementations have some value in common, such as `UTC` or `latn`.
