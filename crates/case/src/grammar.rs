@@ -353,7 +353,9 @@ mod tests {
     #[test]
     fn every_rule_belongs_to_a_hint_and_none_is_misspelt() {
         let is_start = |name: &&&'static str| {
-            let hints = || catalogue::all().iter().flat_map(|one| one.receiver.iter().chain(&one.parameters));
+            let entries =
+                catalogue::all().iter().flat_map(|one| [Some(one), catalogue::in_ecma_402(&one.name)]).flatten();
+            let hints = || entries.clone().flat_map(|one| one.receiver.iter().chain(&one.parameters));
             hints().any(|hint| hint.0 == **name) || **name == "subject"
         };
         let starts = catalogue::rules().keys().filter(is_start);

@@ -286,8 +286,8 @@ fn the_harness_and_the_script_agree_on_generated_cases() {
         missing::<Source>(&comparison.sources),
     ];
     // These sources keep only cases on which a subject differs from the reference, or from its accepted code, or need
-    // an engine's own build.
-    assert_eq!(BTreeSet::from_iter(left_out.concat()), ["change", "edge", "size"].map(str::to_owned).into());
+    // an engine's own build. Only web APIs and `Intl` have uses, and QuickJS has neither.
+    assert_eq!(BTreeSet::from_iter(left_out.concat()), ["change", "edge", "size", "use"].map(str::to_owned).into());
     assert!(comparison.cases > catalogue::all().len() / FRACTION * CASES_PER_BUILTIN / 2, "{}", comparison.cases);
 }
 

@@ -109,7 +109,9 @@ pub fn behind_host_test(installation: &Installation, builtin: &Builtin) -> Optio
         changes(&script.source, "").is_ok_and(|names| names.iter().any(|name| name == builtin.class()))
     };
     let is_likely = builtin.standard.is_web() && installation.mentions(builtin.class());
-    is_likely.then(|| in_fuller_hosts(installation).find(brings_it))?
+    // On the host that it is moved to, the polyfill will find the natives, and may test for any class of its standard.
+    let classes = catalogue::all().iter().filter(|other| other.is_global() && other.standard == builtin.standard);
+    is_likely.then(|| in_fuller_hosts(&installation.after(&String::from_iter(classes.map(removal)))).find(brings_it))?
 }
 
 /// For a name that the catalogue lacks. A new global function is more often a helper that leaked.

@@ -27,7 +27,9 @@ pub fn loadable(installation: Installation) -> Result<Installation> {
                 let others = provided.iter().copied().filter(|other| other != *name);
                 evaluate(&installation.after(&host::stand_ins(others)).source, "''").is_err()
             };
-            let mut of_servers = provided.iter().filter(|name| first_failure.is_some() && host::is_on_servers(name));
+            // A script that names a web API of the catalogue as it loads is a wrapper of that, or builds on it.
+            let looks_into = |name: &str| first_failure.is_some() || catalogue::find(name).is_some();
+            let mut of_servers = provided.iter().filter(|name| looks_into(name) && host::is_on_servers(name));
             let inspects = of_servers.find(fails_without).map(|name| name.to_string());
             return Ok(Installation { inspects, ..script });
         };

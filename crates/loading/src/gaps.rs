@@ -39,8 +39,10 @@ pub fn missing_members(builtin: &Builtin, installation: &Installation) -> Vec<St
             // An instance may have the member as a field of its own.
             let Some(instance) = catalogue::plainest_receiver(&class.prototype) else { continue };
             let instance = print::value(builtin, &instance);
+            // Nothing can be told of an instance that a stand-in has made.
+            let has_it = format!("(own => '{name}' in own || own.polyjuryIsStandIn)({instance})");
             tests.push(format!(
-                "(() => {{ try {{ return '{name}' in {instance} ? '' : '{} '; }} catch {{ return ''; }} }})()",
+                "(() => {{ try {{ return {has_it} ? '' : '{} '; }} catch {{ return ''; }} }})()",
                 member.name
             ));
         }

@@ -212,7 +212,8 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin, installations: Vec<Instal
     }
     if chosen.is_none() && obstacle.is_none() {
         let script = without_native.and_then(|script| loadable(script).ok());
-        let guarded = script.and_then(|one| behind_other_test(&one, builtin).or_else(|| behind_host_test(&one, builtin)));
+        let guarded =
+            script.and_then(|one| behind_other_test(&one, builtin).or_else(|| behind_host_test(&one, builtin)));
         chosen = installed(builtin, Vec::from_iter(guarded), &mut obstacle);
     }
     let Some((installation, evidence)) = chosen else {
@@ -222,7 +223,10 @@ pub fn prepare(polyfill: &Polyfill, builtin: &Builtin, installations: Vec<Instal
     };
     let with_native = match installation.native {
         Native::Kept => (!evidence.has_native).then(|| installation.clone()),
-        _ => beside_native.filter(|_| !is_exported),
+        _ if is_exported => None,
+        // QuickJS has no native of a web API to keep, so the script may need a stand-in for that.
+        _ if builtin.standard.is_web() => beside_native.and_then(|script| loadable(script).ok()),
+        _ => beside_native,
     };
     Ok(Prepared::Ready(Box::new(Ready {
         only_forwards: evidence.only_forwards,

@@ -80,11 +80,17 @@ impl<'a> Constants<'a> {
         self.build.contents(&(address..self.starts.range(address + 1..).next().copied().unwrap_or(address)))
     }
 
-    /// What a table of addresses leads to, as offsets in the function or as strings. It is empty for any other constant.
+    /// What a table of addresses leads to, as offsets in the function, or as strings or the names of other functions. It is empty for any other constant.
     fn entries_at(&self, address: u64, function: &Symbol) -> Vec<Result<u64, &'a [u8]>> {
         let bytes = self.bytes_at(address);
         let entry = |target: u64| match function.range.contains(&target) {
             true => Some(Ok(target - function.range.start)),
+            false
+                if let Some(other) =
+                    self.build.symbol_at(target).filter(|one| one.is_code && one.range.start == target) =>
+            {
+                Some(Err(other.name.as_bytes()))
+            }
             // A small number, read as an offset, leads into the constant itself.
             false => {
                 (self.has(target) && target.abs_diff(address) > bytes.len() as u64).then(|| Err(self.text_at(target)))

@@ -18,10 +18,11 @@ KEPT double scale(double x) { return x * 2.5; }
 static const char *const names[] = { "first", "second" };
 KEPT const char *name(int n) { return names[n]; }
 KEPT const char *month(int n) { switch (n) { case 0: return "May"; case 1: return "June"; case 2: return "July"; case 3: return "August"; } return 0; }
+KEPT void *pick(int n) { switch (n) { case 0: return greet; case 1: return scale; case 2: return name; case 3: return month; } return 0; }
 KEPT void choose(int n) { switch (n) { case 0: puts("a"); break; case 1: greet(); break; case 2: count(n); putchar(1); break; case 3: getchar(); break; case 4: fflush(0); } }
 KEPT __attribute__((no_sanitize("coverage"))) int bare(int n) { return n * 7; }
 KEPT int outer(int n) { char text[8]; assert(n > 0); sprintf(text, "%d", n); return bare(strlen(text)); }
-int main(int n, char **all) { greet(); choose(n); puts(name(n)); puts(month(n)); return count(n) + scale(n) + outer(n); }
+int main(int n, char **all) { greet(); choose(!pick(n)); puts(name(n)); puts(month(n)); return count(n) + scale(n) + outer(n); }
 "#;
 
 fn build(source: &str, flags: &[&str]) -> (tempfile::TempDir, Build) {
@@ -70,6 +71,7 @@ fn constants_are_compared_in_optimised_builds_and_at_fixed_addresses() {
         check(flags, ["hello", "hullo"], Some("greet"));
         check(flags, ["2.5", "3.5"], Some("scale"));
         check(flags, ["July", "Juli"], Some("month"));
+        check(flags, ["case 2: return name", "case 2: return count"], Some("pick"));
     }
     check(&fixed, ["second", "secund"], None);
 }

@@ -12,8 +12,8 @@ use polyjury_case::{
 };
 use polyjury_executor::Mode;
 
-use super::CaseSource;
 use super::sift::sift_calls;
+use super::{CaseSource, views};
 use crate::mutate::announcing;
 use crate::search::Search;
 use crate::user_code::{functions, running};
@@ -147,9 +147,10 @@ impl CaseSource for Interference<'_> {
         let mut effects = self.with_effects(full, &receivers, most * 2).into_iter();
         let mut crossed = self.crossed(full, &receivers, most).into_iter();
         let mut failures = self.with_failures(full, search)?.into_iter();
+        let mut resizes = views::changed_during_call(self.seeds).into_iter();
         // They take turns, since the suite may have room for the first few only.
         let cases = (0..most)
-            .flat_map(|_| [effects.next(), crossed.next(), effects.next(), failures.next()])
+            .flat_map(|_| [effects.next(), crossed.next(), resizes.next(), effects.next(), failures.next()])
             .flatten()
             .collect();
         sift_calls(search, Source::Interference, cases, |_| 0)

@@ -54,7 +54,19 @@ fn moves(class: &'static str) -> Vec<Move> {
     catalogue::all().iter().filter(is_own).map(Move::Member).chain(uses.map(Move::Use)).collect()
 }
 
+/// An accessor that changes its receiver is written, and any other member is called or read.
+fn action_of(member: &Builtin) -> Action {
+    match member.form == Form::Accessor && member.changes_receiver {
+        true => Action::Set(member.key.clone()),
+        false => Action::Member(member.name.clone()),
+    }
+}
+
 impl Move {
+    fn member(self) -> Option<&'static Builtin> {
+        if let Move::Member(member) = self { Some(member) } else { None }
+    }
+
     /// A plain read tells little, since the outcome has the final state in any case.
     fn weight(self) -> usize {
         match self {
@@ -82,11 +94,36 @@ impl<'a> Protocols<'a> {
         };
         let inputs = call.inputs().filter_map(|input| Some(party(Value::Undefined, input)?.class));
         let mut classes = Vec::from_iter(inputs.chain(builtin.gives));
-        let given = |one: Move| if let Move::Member(member) = one { member.gives } else { None };
+        let given = |one: Move| one.member()?.gives;
         classes.extend(Vec::from_iter(classes.iter().flat_map(|&class| moves(class)).filter_map(given)));
         let has_partner = |class: &str| ancestry(class).any(|one| one.partner.is_some());
         builtin.standard.is_web()
             && classes.into_iter().any(|class| has_partner(class) || moves(class).iter().any(is_linking))
+    }
+
+    /// The call after one listener has been given to one of its objects, or to one that a getter of those gives. Applications
+    /// do little else, so these must not have to compete with random programs for a place in the suite.
+    pub fn observed(call: &Case) -> Vec<Case> {
+        let members = |class| moves(class).into_iter().filter_map(Move::member);
+        let mut ways: Vec<(Option<Step>, Party)> = Vec::new();
+        for own in call.inputs().enumerate().filter_map(|(input, value)| party(Value::Same(input), value)) {
+            for getter in members(own.class).filter(|member| member.form == Form::Accessor) {
+                let read = Step::on(own.reference.clone(), Action::Member(getter.name.clone()));
+                ways.extend(getter.gives.map(|class| (Some(read), Party { reference: Value::Result(0), class })));
+            }
+            ways.push((None, own));
+        }
+        let mut cases = Vec::new();
+        for (read, Party { reference, class }) in ways {
+            for member in members(class).filter(|member| member.parameters.iter().any(|&hint| takes_functions(hint))) {
+                let args = member.parameters.iter().filter_map(|hint| hint.samples().into_iter().next()).collect();
+                let steps = read.clone().into_iter().chain([Step::new(action_of(member), reference.clone(), args)]);
+                let mut case = Case::from(call.focal().clone());
+                steps.enumerate().for_each(|(position, step)| case.insert(position, step));
+                cases.push(case);
+            }
+        }
+        cases
     }
 
     fn chance(&mut self, hundredths: u32) -> bool {
@@ -135,16 +172,11 @@ impl<'a> Protocols<'a> {
             }
             Move::Member(member) => member,
         };
-        let writes = member.form == Form::Accessor && member.changes_receiver;
         // Options come last, and most calls have none.
         let count = member.parameters.len() - usize::from(member.parameters.len() > 2 && self.chance(60));
         let args =
             member.parameters[..count].iter().map(|&hint| self.argument(hint, may_keep)).collect::<Option<_>>()?;
-        let action = match () {
-            _ if member.name == self.builtin.name => Action::Call,
-            _ if writes => Action::Set(member.key.clone()),
-            _ => Action::Member(member.name.clone()),
-        };
+        let action = if member.name == self.builtin.name { Action::Call } else { action_of(member) };
         Some((Step::new(action, reference, args), member.gives, member.yields == Yields::Promise))
     }
 
@@ -224,8 +256,7 @@ impl<'a> Protocols<'a> {
             let Some(hint) = ancestry(class).find_map(|one| one.partner) else { continue };
             let Some(partner) = self.drawn(hint) else { continue };
             let members = party(Value::Undefined, &partner).into_iter().flat_map(|one| moves(one.class));
-            let hints =
-                members.flat_map(|one| if let Move::Member(member) = one { &member.parameters[..] } else { &[] });
+            let hints = members.filter_map(Move::member).flat_map(|member| &member.parameters);
             let fits = |hint: &&Hint| {
                 let wanted = hint.samples().first().and_then(|sample| party(Value::Undefined, sample));
                 wanted.is_some_and(|wanted| ancestry(class).any(|one| one.name == wanted.class))

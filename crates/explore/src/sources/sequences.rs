@@ -113,6 +113,9 @@ impl CaseSource for Sequences<'_> {
             )?;
         }
         if let Some(call) = self.seeds.first().filter(|call| Protocols::suit(self.builtin, call)) {
+            for case in Protocols::observed(call) {
+                search.try_out(case)?.map_or(Ok(()), |trial| search.keep(&trial, Source::Sequence))?;
+            }
             let mut protocols = Protocols::new(self.builtin, self.composer.random.u64(..));
             let tries = search.budget.max_cases * TRIES_WITH_HIDDEN_STATE / 100;
             search.set_patience(PATIENCE_WITH_HIDDEN_STATE);

@@ -6,6 +6,7 @@
 use fastrand::Rng;
 use polyjury_case::{Action, Buffer, Builtin, Case, Key, Object, ObjectKind, Reply, Slot, Step, Turn, Value};
 
+use crate::user_code::{functions, running};
 use crate::{covering, edges, pool};
 
 /// Each class of view, with the bytes of one element.
@@ -78,6 +79,23 @@ fn with_meddling_new_target(case: &Case, input: usize, choice: usize) -> Option<
         Value::running([Turn { steps: vec![change(case, input, choice)?], reply: Reply::Return(Value::Undefined) }]);
     let new_target = pool::edited(pool::proxy(Value::function([])), |proxy| proxy.set(Key::name("get"), trap));
     case.with(&Slot::input(0), new_target)
+}
+
+/// Each ordinary call with each change to its buffer, made in each place where it runs user code. The other inputs stay
+/// ordinary, so that the call gets past its checks, to where it uses a length or an address that it read before.
+pub fn changed_during_call(seeds: &[Case]) -> Vec<Case> {
+    let mut cases = Vec::new();
+    for (call, input) in seeds.iter().filter(|seed| seed.wait().is_none()).flat_map(resizable) {
+        let Some(object) = call.input(input).and_then(on_buffer) else { continue };
+        let bytes = object.items.len() * object.element_size();
+        // One element fewer leaves most indices valid, and the greatest size makes an allocator move the block.
+        let sizes = [bytes.saturating_sub(object.element_size()), bytes + Buffer::GROWTH, 0];
+        for (watched, function) in functions(&call) {
+            let steps = sizes.map(|size| Step::on(Value::Same(input), Action::Resize(size as u32)));
+            cases.extend(steps.into_iter().filter_map(|step| running(&watched, &function, 0, vec![step], false)));
+        }
+    }
+    cases
 }
 
 /// Up to about `most` of each of the two sorts.

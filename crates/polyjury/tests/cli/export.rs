@@ -35,6 +35,24 @@ fn a_finding_becomes_a_test_that_fails_only_where_the_fault_is() {
 }
 
 #[test]
+fn a_description_quotes_its_one_call_and_a_longer_test_is_staged() {
+    let project = wrong_where("String.prototype.concat", "a === '\\u00df' || (typeof a === 'object' && a.x)");
+    let concat = |argument| case("String.prototype.concat", r#"{"string":"a"}"#, argument);
+    let getter = r#"{"get":{"object":{"kind":{"function":{"constructor":true}}}},"set":"undefined"}"#;
+    let spied = format!(r#"{{"object":{{"properties":[{{"key":"x","accessor":{getter}}}]}}}}"#);
+    project.write("suite.jsonl", (concat(r#"{"string":"ß"}"#) + &concat(&spied)).as_bytes());
+    project.run("run suite.jsonl ./polyfill.js").ends_with(1);
+    assert!(project.run("export polyjury-out --to tests").ends_with(0).out.contains("1 of them in staging"));
+    let [main, staged] =
+        ["", "staging/"].map(|part| exported(&project, &format!("tests/{part}built-ins/String/prototype/concat")));
+    assert!(
+        main.len() == 1 && main[0].1.contains(r#"\u00df" for ""#) && main[0].1.contains(".concat(\"\\u00df\")\n"),
+        "{main:?}"
+    );
+    assert!(staged.len() == 1 && staged[0].1.contains(", for the inputs below\n"), "{staged:?}");
+}
+
+#[test]
 fn the_subset_of_a_suite_keeps_its_coverage() {
     let project = Project::with(&[("sign.js", &sign(&format!("{NEEDLE} && false")))]);
     project.check("./sign.js --without sequence --without reentry --without repeat --without patch").ends_with(0);

@@ -18,11 +18,11 @@ fn mdn_polyfills_has_the_papers_bug() {
     );
     let project = Project::with(&[("paper.jsonl", &paper)]);
     project.run("run paper.jsonl mdn-polyfills@5.17.1").ends_with(1);
-    project.check("mdn-polyfills@5.17.1 --builtin String.prototype.includes --builtin CustomEvent").ends_with(1);
+    project.check("mdn-polyfills@5.17.1 --builtin String.prototype.includes --builtin MouseEvent").ends_with(1);
     assert!(project.faults("call").iter().any(|call| call.starts_with("String.prototype.includes.call(")));
     let skipped = &project.report()["targets"][0];
     assert!(
-        skipped["builtin"] == "CustomEvent"
+        skipped["builtin"] == "MouseEvent"
             && skipped["status"] == "skipped"
             && text(&skipped["reason"]).contains("DOM")
     );

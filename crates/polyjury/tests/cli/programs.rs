@@ -46,7 +46,7 @@ fn check_needs(source: &str, builtin: &str, method: &str, expected: &str) -> Pro
 /// The name of the shortest exported test in a folder, and the test from its front matter on.
 fn exported(project: &Project, folder: &str) -> String {
     project.run("export polyjury-out --to tests").ends_with(0);
-    let files = std::fs::read_dir(project.path(format!("tests/built-ins/{folder}"))).unwrap();
+    let files = std::fs::read_dir(project.path(format!("tests/staging/built-ins/{folder}"))).unwrap();
     let shortest = files
         .map(|file| file.unwrap().path())
         .min_by_key(|path| (path.metadata().unwrap().len(), path.clone()))
@@ -69,7 +69,7 @@ fn a_sequence_shows_an_iterator_that_is_not_live() {
     /*---
     esid: sec-map.prototype.keys
     description: >
-      `next` on the result returns an object whose `done` is false when `set` is used after the call
+      `next` on the result returns an object whose `done` is false when `set` is used after the call, for the inputs below
     features: [Map]
     ---*/
 
@@ -102,11 +102,11 @@ fn a_chain_of_jobs_shows_a_reaction_that_comes_late() {
         "Promise.race([0]).then(function () {}); await Promise.resolve().then()",
     );
     insta::assert_snapshot!(exported(&project, "Promise/race"), @r#"
-    takes-specified-number-promise-jobs.js
+    calls-user-code-in-specified-promise-jobs.js
     /*---
     esid: sec-promise.race
     description: >
-      Takes the specified number of promise jobs
+      Calls user code in the specified promise jobs, for the inputs below
     flags: [async]
     features: [Promise]
     ---*/
@@ -149,7 +149,7 @@ fn a_patch_shows_a_method_that_is_looked_up_late() {
     /*---
     esid: sec-math.sign
     description: >
-      Does not throw when `Function.prototype.call` is replaced
+      Does not throw when `Function.prototype.call` is replaced, for the inputs below
     ---*/
 
     var saved = Function.prototype.call;

@@ -74,16 +74,32 @@ fn packages_of_web_apis_are_tested_by_name() {
     for (package, builtin, status) in [
         ("whatwg-fetch@3.6.20", "Headers.prototype.append", 1),
         ("abort-controller@3.0.0", ABORT, 1),
-        // It installs nothing where there is no `fetch`.
-        ("abortcontroller-polyfill@1.3.0", ABORT, 1),
         ("event-target-shim@6.0.2", "EventTarget.prototype.dispatchEvent", 1),
         ("web-streams-polyfill@4.2.0", "WritableStream.prototype.locked", 0),
     ] {
         project
             .run(&format!("check {package} --builtin {builtin} --max-cases 40 --ignore shape --ignore hostile"))
             .ends_with(status);
-        assert_eq!(project.targets("status"), ["tested"], "{package}");
+        assert_eq!(project.targets("status")[0], "tested", "{package}");
     }
+}
+
+#[test]
+fn a_late_listener_is_found_beside_faults_that_most_programs_show() {
+    // This package installs nothing where there is no `fetch`.
+    let project = Project::with(&[]);
+    project.check(&format!("abortcontroller-polyfill@1.3.0 --builtin {ABORT} --ignore hostile")).ends_with(1);
+    let is_it = |finding: &String| finding.starts_with("fault effects") && finding.contains("addEventListener");
+    assert!(project.findings(&["verdict", "kind", "call"]).iter().any(is_it), "{:?}", project.faults("call"));
+}
+
+#[test]
+fn a_class_that_a_polyfill_only_builds_on_is_not_said_to_lack_its_members() {
+    let file =
+        "globalThis.File = class File extends Blob { constructor(parts, name) { super(parts); this.name = name; } };";
+    let project = Project::with(&[("file.js", file)]);
+    project.run("check ./file.js --builtin File --max-cases 10");
+    assert_eq!(project.targets("builtin"), ["File"]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod dialect;
 mod features;
 mod layout;
+mod statement;
 mod steps;
 
 use polyjury_case::print::Check;
@@ -10,6 +11,7 @@ use polyjury_case::{Builtin, Group, Key, TYPED_ARRAYS};
 
 use self::dialect::Harness;
 use self::layout::laid_out;
+use self::statement::statement;
 pub use self::steps::steps_of;
 
 pub struct Test<'a> {
@@ -17,6 +19,8 @@ pub struct Test<'a> {
     pub check: &'a Check,
     /// What it requires, in one line. The file is named after it.
     pub description: &'a str,
+    /// Whether that is known to hold beyond the test's own inputs, as what is said of a built-in's shape does.
+    pub is_rule: bool,
     /// The built-in's steps in the specification.
     pub steps: Option<&'a str>,
 }
@@ -64,9 +68,19 @@ pub fn folder(builtin: &Builtin) -> String {
 }
 
 impl Test<'_> {
+    /// A description that can stand as it is in the main suite.
+    fn finished_description(&self) -> Option<String> {
+        if self.is_rule { Some(self.description.to_owned()) } else { statement(self.check) }
+    }
+
+    /// Whether it takes a person to say what it shows. Test262 has the folder `staging` for such mechanical tests.
+    pub fn is_staged(&self) -> bool {
+        self.finished_description().is_none()
+    }
+
     /// The path below `test`, without `.js`.
     pub fn stem(&self) -> String {
-        format!("{}/{}", folder(self.builtin), self.file_name())
+        format!("{}{}/{}", if self.is_staged() { "staging/" } else { "" }, folder(self.builtin), self.file_name())
     }
 
     /// The description's telling words, joined by dashes.
@@ -121,6 +135,8 @@ impl Test<'_> {
         let flags = [("async", self.check.is_async()), ("onlyStrict", is_strict)];
         let flags = Vec::from_iter(flags.into_iter().filter(|&(_, is_set)| is_set).map(|(flag, _)| flag));
         let includes = INCLUDES.iter().filter(|(used, _)| body.contains(used)).map(|&(_, file)| file);
+        let description =
+            self.finished_description().unwrap_or_else(|| format!("{}, for the inputs below", self.description));
         let holder: String =
             copyright.holder.chars().filter(|c| !c.is_control() && !matches!(c, '\u{2028}' | '\u{2029}')).collect();
         format!(
@@ -129,7 +145,7 @@ impl Test<'_> {
             copyright.year,
             holder.trim_end_matches('.'),
             self.builtin.clause(),
-            block(&mut std::iter::once(self.description.replace(['\n', '\r'], " ").trim())),
+            block(&mut std::iter::once(description.replace(['\n', '\r'], " ").trim())),
             info.unwrap_or_default(),
             list("includes", &Vec::from_iter(includes)),
             list("flags", &flags),

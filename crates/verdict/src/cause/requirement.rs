@@ -152,7 +152,7 @@ fn of_difference(case: &Case, expected: &Observation, actual: &Observation) -> O
         }
         Root::State(node) => Some(state(case, node, &difference)),
         Root::Event(at) if let Some(words) = argument(case, expected.trace.get(at)?, &difference.path) => Some(words),
-        Root::Order(_) if case.counts_jobs() => Some("takes the specified number of promise jobs".to_owned()),
+        Root::Order(_) if case.counts_jobs() => Some("calls user code in the specified promise jobs".to_owned()),
         Root::Order(_) | Root::Event(_) if case.patch().is_some() && expected.trace.is_empty() => {
             Some("calls no user code".to_owned())
         }

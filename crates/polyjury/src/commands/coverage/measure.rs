@@ -33,7 +33,7 @@ fn read_tests(root: &Path, builtins: &[&Builtin]) -> Result<Vec<String>> {
 
 fn render(test: &AddedTest) -> Result<String> {
     let builtin = &catalogue::resolve(&test.builtin)?;
-    let test = Test { builtin, check: &test.check, steps: None, description: &test.description };
+    let test = Test { builtin, check: &test.check, steps: None, description: &test.description, is_rule: false };
     Ok(test.drafts(&Copyright { year: 2026, holder: "nobody".to_owned() }).pop().unwrap_or_default())
 }
 

@@ -44,7 +44,7 @@ struct Study<'a> {
 /// The tests of a built-in in a folder with Test262's layout.
 fn tests_of(root: &Path, builtin: &Builtin) -> Vec<std::path::PathBuf> {
     let own = polyjury_report::test262::folder(builtin);
-    let mut folders = vec![own.clone(), format!("annexB/{own}")];
+    let mut folders = vec![own.clone(), format!("annexB/{own}"), format!("staging/{own}")];
     folders.extend(
         own.strip_prefix("built-ins/TypedArray/").map(|rest| format!("built-ins/TypedArrayConstructors/{rest}")),
     );

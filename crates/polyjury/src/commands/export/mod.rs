@@ -43,6 +43,8 @@ struct Writer {
     specification: String,
     bodies: HashSet<String>,
     written: usize,
+    /// How many of all its tests have gone to Test262's `staging`.
+    staged: usize,
 }
 
 /// Picks one of a test's drafts.
@@ -66,26 +68,34 @@ impl Writer {
             specification: specification.unwrap_or_default(),
             bodies: HashSet::new(),
             written: 0,
+            staged: 0,
         })
     }
 
     /// Such a test has been run as a script, for its one class of typed array.
     fn write_added(&mut self, AddedTest { builtin, description, check }: &AddedTest) -> Result<()> {
-        self.write(&catalogue::resolve(builtin)?, check, description, &mut |mut drafts| Ok(drafts.pop()))
+        self.write(&catalogue::resolve(builtin)?, check, (description, false), &mut |mut drafts| Ok(drafts.pop()))
     }
 
     /// Two implementations with one bug give one test.
-    fn write(&mut self, builtin: &Builtin, check: &Check, description: &str, choose: Choose<'_>) -> Result<()> {
+    fn write(
+        &mut self,
+        builtin: &Builtin,
+        check: &Check,
+        (description, is_rule): (&str, bool),
+        choose: Choose<'_>,
+    ) -> Result<()> {
         if !self.bodies.insert(check.reproducer()) {
             return Ok(());
         }
         let steps = steps_of(&self.specification, &builtin.clause());
-        let test = Test { builtin, check, description, steps: steps.as_deref() };
+        let test = Test { builtin, check, description, is_rule, steps: steps.as_deref() };
         let (stem, ending, text) = match builtin.standard.wpt_folder {
             Some(folder) => (wpt::stem(&test, folder), "any.js", Some(wpt::render(&test))),
             None => (test.stem(), "js", choose(test.drafts(&self.copyright))?),
         };
         self.written += usize::from(text.is_some());
+        self.staged += usize::from(text.is_some() && !builtin.standard.is_web() && test.is_staged());
         text.map_or(Ok(()), |text| write_under_free_name(&self.root, (&stem, ending), &text))
     }
 }
@@ -96,6 +106,10 @@ fn description(builtin: &Builtin, finding: &Finding) -> String {
             format!("An instance of {} has no own properties", builtin.class())
         }
         Kind::Shape => format!("{} has {}", builtin.name, finding.expected),
+        // The difference in how it ends may be one that only the order of calls can show in a script.
+        kind if kind != Kind::Effects && finding.check.as_ref().is_some_and(Check::traces) => {
+            "Calls user code in the specified order".to_owned()
+        }
         _ => finding.requirement.clone().unwrap_or_else(|| format!("Behaves as specified when {}", finding.cause)),
     }
 }
@@ -166,7 +180,7 @@ fn to_test262(arguments: cli::Export, config: Config) -> Result<()> {
             left_out += 1;
             continue;
         };
-        writer.write(builtin, check, &description(builtin, finding), &mut |drafts| {
+        writer.write(builtin, check, (&description(builtin, finding), finding.kind == Kind::Shape), &mut |drafts| {
             Ok(trial
                 .choose(builtin, finding, drafts)?
                 .map_err(|why| refusals.entry(why).or_default().push(&finding.id))
@@ -180,6 +194,9 @@ fn to_test262(arguments: cli::Export, config: Config) -> Result<()> {
         parts.push(format!("{} from the suite", writer.written - before));
     }
     print(&format!("{} in {place}\n", parts.join(" and ")));
+    if writer.staged > 0 {
+        print(&format!("{} of them in staging, until someone describes what each shows\n", writer.staged));
+    }
     tell_of(refusals);
     if left_out > 0 {
         print(&format!(

@@ -102,6 +102,10 @@ fn are_alike(
 }
 
 pub fn differ_only_in_spelling(call: &Call, expected: &Seen, actual: &Seen) -> bool {
+    // An outcome has only the length and a hash of a long text, and the hash tells one kind of space from another.
+    if let (Seen::LongString { length, .. }, Seen::LongString { length: other, .. }) = (expected, actual) {
+        return length == other;
+    }
     let (Some(expected), Some(actual)) = (pieces(expected), pieces(actual)) else { return false };
     let [mut one, mut other] = [&expected, &actual].map(|side| tokens(side));
     match service(call) {
