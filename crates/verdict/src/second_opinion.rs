@@ -8,7 +8,10 @@
 
 use anyhow::Result;
 use polyjury_case::print::{Check, Fidelity, held_function};
-use polyjury_case::{Builtin, Case, Completion, Difference, Event, Form, Hint, Key, ObjectKind, Outcome, Seen, Value};
+use polyjury_case::{
+    Access, Builtin, Case, Completion, Difference, Event, Expectation, Form, Hint, Key, ObjectKind, Outcome, Seen,
+    Value,
+};
 use polyjury_executor::{Executor, Isolation};
 
 use crate::comparison::Comparison;
@@ -155,10 +158,23 @@ fn expects_use_of_proxy(disagreement: &Disagreement, builtin: &Builtin) -> bool 
     builtin.standard.is_web() && !case.constructs() && expected().is_some_and(|seen| seen.trace.iter().any(is_on_proxy))
 }
 
+/// Whether the majority has `value` before `done` in what a stream's reader gives. That is a dictionary, whose keys Web IDL sorts.
+fn expects_unsorted_dictionary(disagreement: &Disagreement, builtin: &Builtin) -> bool {
+    let sides = [disagreement.reference(), disagreement.member].map(|at| disagreement.outcomes[at].observation());
+    let ([Some(expected), Some(actual)], Some("streams")) = (&sides, builtin.standard.wpt_folder) else { return false };
+    let is_key = |side: &Expectation, key| *side == Expectation::Value(Seen::Primitive(Value::string(key)));
+    Difference::between(expected, actual).is_some_and(|difference| {
+        difference.path.iter().any(|access| matches!(access, Access::Keys | Access::Names))
+            && is_key(&difference.expected, "value")
+            && is_key(&difference.actual, "done")
+    })
+}
+
 /// Why the majority cannot be relied on, if it cannot.
 pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, jury: &mut Jury) -> Result<Option<Doubt>> {
     let (builtin, case) = (rules.latitude.builtin, &disagreement.case);
-    if expects_a_constructor(disagreement, builtin) || expects_use_of_proxy(disagreement, builtin) {
+    let departures_from_web_idl = [expects_a_constructor, expects_use_of_proxy, expects_unsorted_dictionary];
+    if departures_from_web_idl.iter().any(|majority_has| majority_has(disagreement, builtin)) {
         return Ok(Some(Doubt::Unsettled));
     }
     let is_a_matter_of_steps = !matches!(disagreement.kind(), Kind::Shape | Kind::Crash | Kind::Hang | Kind::Leak);

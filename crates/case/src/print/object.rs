@@ -93,7 +93,9 @@ impl Writer<'_> {
             ObjectKind::RegExp { source, flags } if is_building => format!("new RegExp({source}, {flags})"),
             ObjectKind::RegExp { source, flags } => literal::regexp(source, flags),
             ObjectKind::Date => format!("new Date({list})"),
-            ObjectKind::Instance { .. } => format!("{}({list})", object.class().map(|class| self.making(class)).unwrap_or_default()),
+            ObjectKind::Instance { .. } => {
+                format!("{}({list})", object.class().map(|class| self.making(class)).unwrap_or_default())
+            }
             ObjectKind::Error => match items.split_first() {
                 Some((class, arguments)) => format!("new {class}({})", arguments.join(", ")),
                 None => "new Error()".to_owned(),

@@ -119,7 +119,9 @@ impl Writer<'_> {
             Action::Resize(bytes) => format!("{buffer}.resize({bytes})"),
             Action::Keep | Action::Await => base,
             Action::Use(name) => match Use::named(name) {
-                Some(known) if !known.is_chain() => format!("{}({this})", self.helper(&format!("{}Of", known.short_name()), known.source)),
+                Some(known) if !known.is_chain() => {
+                    format!("{}({this})", self.helper(&format!("{}Of", known.short_name()), known.source))
+                }
                 known => known.map(|known| known.expression(&base)).unwrap_or_default(),
             },
             Action::Pause(0) if step.this == Value::Undefined => "await settled()".to_owned(),

@@ -1,7 +1,8 @@
-//! A headless browser as an engine. One browser serves the whole run, and a blank page takes the place of a process.
+//! A headless browser as an engine. It lasts for the whole run, and a blank page takes the place of a process.
 //!
 //! It answers one request at a time, so whichever of its processes is busy is working on that request. That is how a
-//! time limit can count CPU time, and how a page that hangs is ended without the others.
+//! time limit can count CPU time, and how a page that hangs is ended without the others. So that jobs need not wait
+//! for each other, there is one browser for each core, up to a limit.
 
 mod chromium;
 mod connection;
@@ -10,6 +11,7 @@ mod firefox;
 use std::collections::{HashMap, VecDeque};
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -26,6 +28,8 @@ use crate::profile::Driver;
 const REQUESTS_AT_ONCE: usize = 512;
 /// What each further request adds to the time limit.
 const SHARE_OF_REQUEST: Duration = Duration::from_millis(2);
+/// Each takes about half a GiB.
+const MOST_BROWSERS: usize = 4;
 /// For starting the browser, and for whatever runs no code of a subject.
 const SET_UP_LIMIT: Duration = Duration::from_secs(30);
 
@@ -60,9 +64,18 @@ struct Browser {
 
 type Shared = Arc<Mutex<Option<Browser>>>;
 
-type ProgramAndArguments = (PathBuf, Vec<String>);
+/// A program, its arguments, and the number of one of its browsers.
+type Identity = (PathBuf, Vec<String>, usize);
 
-static BROWSERS: LazyLock<Mutex<HashMap<ProgramAndArguments, Shared>>> = LazyLock::new(Mutex::default);
+static BROWSERS: LazyLock<Mutex<HashMap<Identity, Shared>>> = LazyLock::new(Mutex::default);
+static THREADS: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    /// The number of the browser in which this thread opens its pages. The first thread only tests the browser before the jobs
+    /// start, so it shares one with the next.
+    static OWN_BROWSER: usize = THREADS.fetch_add(1, Ordering::Relaxed).saturating_sub(1)
+        % std::thread::available_parallelism().map_or(1, usize::from).min(MOST_BROWSERS);
+}
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -97,7 +110,7 @@ impl Page {
     pub fn open(engine: &EngineCommand, script: &str, zone: Option<LocalZone>) -> Result<Page> {
         let protocol: &dyn Protocol =
             if engine.profile.driver == Driver::Firefox { &firefox::BiDi } else { &chromium::DevTools };
-        let key = (engine.path.clone(), engine.profile.arguments());
+        let key = (engine.path.clone(), engine.profile.arguments(), OWN_BROWSER.with(|number| *number));
         let browser = Arc::clone(lock(&BROWSERS).entry(key).or_default());
         let mut running = lock(&browser);
         // A browser that has died, or has been left unable to open a page, is replaced.

@@ -69,6 +69,25 @@ fn a_stream_is_judged_by_what_a_later_read_gives() {
 }
 
 #[test]
+fn hosts_do_not_outvote_a_reader_that_sorts_the_keys_of_its_result() {
+    let reading = |result: &str| {
+        let polyfill = format!(
+            "(function (own) {{ 'use strict'; ReadableStreamDefaultReader.prototype.read = function () {{
+              return own.call(this).then(({{ value, done }}) => ({result}));
+            }}; }})(ReadableStreamDefaultReader.prototype.read);"
+        );
+        let project = Project::with(&[("polyfill.js", &polyfill)]);
+        project.run(
+            "check ./polyfill.js --builtin ReadableStreamDefaultReader.prototype.read --max-cases 10 --ignore shape",
+        );
+        project.findings(&["kind", "verdict"])
+    };
+    let sorted = reading("{ done, value }");
+    assert!(sorted.contains(&"value review".to_owned()) && !sorted.contains(&"value fault".to_owned()), "{sorted:?}");
+    assert!(reading("{ done: !done, value }").contains(&"value fault".to_owned()));
+}
+
+#[test]
 fn packages_of_web_apis_are_tested_by_name() {
     let project = Project::with(&[]);
     for (package, builtin, status) in [

@@ -85,7 +85,11 @@ impl Test<'_> {
 
     /// The description's telling words, joined by dashes.
     pub(crate) fn file_name(&self) -> String {
-        let description = self.description.replace("-0", "negative zero").replace(" -", " minus ").to_lowercase();
+        let spelt = |word: &str| match word.trim_end_matches([')', ',']).strip_suffix("-0") {
+            Some(before) if !before.ends_with(char::is_alphanumeric) => format!("{before} negative zero"),
+            _ => word.strip_prefix('-').map_or_else(|| word.to_owned(), |rest| format!("minus {rest}")),
+        };
+        let description = Vec::from_iter(self.description.split(' ').map(spelt)).join(" ").to_lowercase();
         // A name that would be too long loses whole conditions, from the last.
         let mut words: Vec<&str> = Vec::new();
         for phrase in description.split(" when ").flat_map(|part| part.split(" and ")) {

@@ -9,7 +9,6 @@ mod dates;
 mod demands;
 mod far_dates;
 mod free;
-mod global_target;
 mod hosts;
 mod intl;
 mod limits;
@@ -31,6 +30,7 @@ mod table;
 mod temporal;
 mod undo;
 mod unicode;
+mod web;
 
 use std::ops::RangeInclusive;
 

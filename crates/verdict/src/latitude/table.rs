@@ -3,8 +3,8 @@
 use polyjury_case::{Builtin, Observation, catalogue};
 
 use super::{
-    Call, dates, far_dates, free, global_target, hosts, intl, limits, local_time, math, nan, numerals, piping, primitives, programs,
-    promise_try, radices, regexp_source, sequences, sorting, spelling, temporal, unicode,
+    Call, dates, far_dates, free, hosts, intl, limits, local_time, math, nan, numerals, piping, primitives, programs,
+    promise_try, radices, regexp_source, sequences, sorting, spelling, temporal, unicode, web,
 };
 
 pub struct Row {
@@ -301,7 +301,13 @@ pub const TABLE: &[Row] = &[
         topic: "The global object as an event target",
         clause: "https://webidl.spec.whatwg.org/#dfn-create-operation-function",
         builtins: "EventTarget.prototype.*",
-        rule: Rule::Open(global_target::acts_on_global),
+        rule: Rule::Open(web::acts_on_global),
+    },
+    Row {
+        topic: "A timeout that ends about when the case stops waiting",
+        clause: "https://html.spec.whatwg.org/multipage/timers-and-user-prompts.html#run-steps-after-a-timeout",
+        builtins: "AbortSignal.timeout",
+        rule: Rule::Open(web::times_out_near_pause),
     },
     Row {
         topic: "When a pipe reads and writes",

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use polyjury_case::samples::{numbers, regexp};
 use polyjury_case::{
-    Buffer, Case, Content, Edge, Integrity, Key, LocalZone, Object, ObjectKind, Reply, STABLE_LANGUAGES, Slot, Symbol, Text, Value,
+    Buffer, Case, Content, Edge, Integrity, Key, LocalZone, Object, ObjectKind, Reply, STABLE_LANGUAGES, Slot, Symbol,
+    Text, Value,
 };
 
 use super::steps;
@@ -124,7 +125,8 @@ fn replacements(case: &Case, nodes: &[(Slot, &Value)], slot: &Slot, value: &Valu
             );
             values.extend(simpler_objects(object).into_iter().map(Value::from));
             if object.class().is_some_and(|class| class.standard.is_intl()) {
-                let items = [Value::string(STABLE_LANGUAGES[0])].into_iter().chain(object.items.iter().skip(1).cloned());
+                let items =
+                    [Value::string(STABLE_LANGUAGES[0])].into_iter().chain(object.items.iter().skip(1).cloned());
                 values.push(Object { items: items.collect(), ..Object::clone(object) }.into());
             }
         }

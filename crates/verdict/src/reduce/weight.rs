@@ -1,7 +1,8 @@
 //! How far a case is from being the plainest one. Reduction only ever lowers this, so it ends.
 
 use polyjury_case::{
-    Action, Buffer, Case, Content, Edge, Integrity, Key, LocalZone, Object, ObjectKind, Reply, STABLE_LANGUAGES, Step, Value,
+    Action, Buffer, Case, Content, Edge, Integrity, Key, LocalZone, Object, ObjectKind, Reply, STABLE_LANGUAGES, Step,
+    Value,
 };
 
 use crate::aspect::{Aspect, Oddity};

@@ -80,6 +80,12 @@ pub fn examples() -> Vec<Example> {
     examples.open(&listen.clone().on(Value::Undefined));
     examples.wrong(&listen.on(Value::plain([])), throws("TypeError"), returns("0"));
 
+    examples.topic("A timeout that ends about when the case stops waiting");
+    let pause = || polyjury_case::Step::on(Value::Undefined, polyjury_case::Action::Pause(20));
+    let timeout = |delay| call("AbortSignal.timeout", [Value::number(delay)]).followed_by(pause());
+    examples.open(&timeout(15));
+    examples.wrong(&timeout(1), returns("0").then(returns("0")), returns("1").then(returns("0")));
+
     examples.topic("Future changes of a time zone's clocks");
     let add = |zone| call("Temporal.ZonedDateTime.prototype.add", [Value::string("P99Y")]).on(zoned("0", zone));
     let at = |seconds: i64| {

@@ -105,7 +105,16 @@ fn description(builtin: &Builtin, finding: &Finding) -> String {
         Kind::Shape if finding.case.is_instance_shape() => {
             format!("An instance of {} has no own properties", builtin.class())
         }
-        Kind::Shape => format!("{} has {}", builtin.name, finding.expected),
+        Kind::Shape => {
+            let words = finding.expected.split(", ").map(|fact| match fact {
+                "hasPrototype: true" => "has an own \"prototype\" property".to_owned(),
+                "hasPrototype: false" => "has no own \"prototype\" property".to_owned(),
+                "constructible: true" => "is a constructor".to_owned(),
+                "constructible: false" => "is not a constructor".to_owned(),
+                attribute => format!("has {attribute}"),
+            });
+            format!("{} {}", builtin.name, Vec::from_iter(words).join(" and "))
+        }
         // The difference in how it ends may be one that only the order of calls can show in a script.
         kind if kind != Kind::Effects && finding.check.as_ref().is_some_and(Check::traces) => {
             "Calls user code in the specified order".to_owned()
