@@ -19,7 +19,6 @@ BUILTINS = [
     "Number.prototype.toFixed", "Object.assign", "RegExp.prototype.exec", "Set.prototype.difference",
     "String.prototype.split", "%TypedArray%.prototype.set",
 ]  # fmt: skip
-CASES = 1000
 
 
 def generate(work: Path, name: str, cases: int, *options: str) -> Run:
@@ -43,11 +42,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     for name in ("build", "sources", "test262"):
         parser.add_argument(name, type=lambda path: Path(path).resolve(), metavar=name.upper())
+    parser.add_argument("--max-cases", type=int, default=3000, metavar="N", help="for the run with edge feedback (default: polyjury's)")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         work = Path(temporary)
         (work / "polyjury.toml").write_text(f'[engine.build]\ndriver = "reprl"\nprograms = [{json.dumps(str(options.build))}]\n')
-        guided, cases = generate(work, "with", CASES), CASES
+        guided, cases = generate(work, "with", options.max_cases), options.max_cases
         plain = generate(work, "without", cases, "--without", "edge")
         while plain.cpu_seconds < guided.cpu_seconds:
             cases = int(cases * 1.1 * guided.cpu_seconds / plain.cpu_seconds)

@@ -165,7 +165,7 @@ pub fn offers(polyfill: &Polyfill, is_thorough: bool, show_life: &mut dyn FnMut(
             let classes = catalogue::all().iter().filter(|one| one.is_global() && one.standard.is_web());
             if offers.is_empty() {
                 for class in classes.filter(|class| behind_host_test(&script, class).is_some()) {
-                    offers.extend(Offer::members(&class.name).into_iter().chain([offer(&class.name, true)]));
+                    offers.extend(Offer::members(&class.name).chain([offer(&class.name, true)]));
                 }
             }
             let installs = !offers.is_empty();
