@@ -9,6 +9,7 @@ A file has a `title`, a `subject`, perhaps a `note`, and a `[[bug]]` table for e
   actual       the subject's answer
   clause       the address of the text that decides it
   report       "None found", "Not searched", or a few words on the existing report, with its address in `link`
+  ordinary     true where an application could meet it with ordinary values; these rows lead the page
   subject      where it is not the file's
   witnesses    the engines that must give `expected`, where engine262 cannot
 
@@ -28,9 +29,10 @@ from pathlib import Path
 import tomllib
 from common import BENCH, POLYJURY, ROOT, Json, on_every_core, table
 
-ENGINES = ["bun", "deno", "engine262", "node@latest", "pythonmonkey", "whatwg-url"]
+ENGINES = ["bun", "deno", "engine262", "jsdom", "node@latest", "pythonmonkey", "whatwg-url"]
 BROWSER_ENGINES = ("V8", "JavaScriptCore", "SpiderMonkey")
 NO_REPORT = "None found"
+PARTS = {True: "On ordinary input", False: "On unusual or hostile input"}
 BROWSERS = ["chromium", "firefox"]
 # A browser takes seconds to start, so it gets this many rows at once, each in a frame of its own.
 ROWS_AT_ONCE = 40
@@ -53,6 +55,11 @@ on engine262, which must give the expected result. Where engine262 cannot, the r
 There are {rows} rows. For {unreported} we found no report, and {in_browsers} of those are in V8, JavaScriptCore or SpiderMonkey. The search
 covered a stored copy of GitHub's issues and pull requests. It did not cover the trackers of Chromium, WebKit and Mozilla, and
 some searches were for several rows at once, so "none found" is weak evidence. Hermes has no rows: the newest that npm has is 0.12.0, and far behind.
+
+The first part has the {ordinary} rows that an application could meet with ordinary values. For {ordinary_unreported} of them we found no report, and
+{ordinary_in_browsers} of those are in V8, JavaScriptCore or SpiderMonkey. The second part has the rest, which need such things as proxies, getters or
+conversions with side effects, patched built-ins, wrong receivers, detached buffers, extreme values, unlikely code, or a look at a
+function's name or a property's attributes. This division is model-labelled.
 """
 
 
@@ -121,22 +128,43 @@ def cells(row: Row, has_own_subjects: bool) -> list[str]:
     return [row.label] * has_own_subjects + [code_cell(bug["code"]), *results, f"[{clause}]({bug['clause']})", report]
 
 
-def section(file: Json, rows: list[Row]) -> str:
+def section(file: Json, rows: list[Row], is_first: bool) -> str:
     has_own_subjects = "subject" not in file
     version = "" if has_own_subjects else " " + rows[0].label.rpartition("@")[2]
     header = ["Subject"] * has_own_subjects + ["Code", "Expected", "Actual", "Clause", "Existing report"]
-    note = [file["note"]] if "note" in file else []
-    return "\n\n".join([f"## {file['title']}{version}", *note, table(header, [cells(row, has_own_subjects) for row in rows])])
+    note = [file["note"]] if is_first and "note" in file else []
+    return "\n\n".join([f"### {file['title']}{version}", *note, table(header, [cells(row, has_own_subjects) for row in rows])])
+
+
+def part_of(sections: list[tuple[Json, list[Row]]], is_ordinary: bool) -> list[tuple[Json, list[Row]]]:
+    kept = [(file, [row for row in rows if row.bug.get("ordinary", False) == is_ordinary]) for file, rows in sections]
+    return [(file, rows) for file, rows in kept if rows]
+
+
+def counts(sections: list[tuple[Json, list[Row]]]) -> tuple[int, int, int]:
+    """All rows, those with no report found, and those of the latter that are in a browser's engine."""
+    unreported = [file["title"] for file, rows in sections for row in rows if row.bug["report"] == NO_REPORT]
+    return sum(len(rows) for _, rows in sections), len(unreported), sum(title.startswith(BROWSER_ENGINES) for title in unreported)
 
 
 def page(sections: list[tuple[Json, list[Row]]]) -> str:
-    unreported = [file["title"] for file, rows in sections for row in rows if row.bug["report"] == NO_REPORT]
-    introduction = INTRODUCTION.format(
-        rows=sum(len(rows) for _, rows in sections),
-        unreported=len(unreported),
-        in_browsers=sum(title.startswith(BROWSER_ENGINES) for title in unreported),
+    total, unreported, in_browsers = counts(sections)
+    ordinary, ordinary_unreported, ordinary_in_browsers = counts(part_of(sections, True))
+    text = INTRODUCTION.format(
+        rows=total,
+        unreported=unreported,
+        in_browsers=in_browsers,
+        ordinary=ordinary,
+        ordinary_unreported=ordinary_unreported,
+        ordinary_in_browsers=ordinary_in_browsers,
     )
-    return introduction + "".join(f"\n{section(file, rows)}\n" for file, rows in sections if rows)
+    seen = set()
+    for is_ordinary, heading in PARTS.items():
+        text += f"\n## {heading}\n"
+        for file, rows in part_of(sections, is_ordinary):
+            text += f"\n{section(file, rows, file['title'] not in seen)}\n"
+            seen.add(file["title"])
+    return text
 
 
 def main() -> None:
