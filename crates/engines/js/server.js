@@ -62,7 +62,10 @@ function createServer(global, createRunner, isEmbedded) {
       try { define(global, name, { value: value, writable: true, configurable: true }); } catch (error) { /* the host's own stays */ }
     }
     function ignore() {}
-    provide("console", { log: ignore, info: ignore, warn: ignore, error: ignore, debug: ignore });
+    var silent = {};
+    "assert clear count countReset debug dir dirxml error group groupCollapsed groupEnd info log table time timeEnd timeLog trace warn"
+      .split(" ").forEach(function (name) { silent[name] = ignore; });
+    provide("console", silent);
     if (!waits) return;
     waits.useClock();
     if (!global.queueMicrotask) provide("queueMicrotask", waits.nextTurn);

@@ -228,6 +228,8 @@ impl Comparison {
                 continue;
             };
             self.note(&case, source);
+            // A pause needs timers, which a realm gets with a polyfill.
+            case.pauses().then(|| scripts.load("", u32::MAX).unwrap());
             for (check, must_pass) in checks(builtin, &case, &seen, &mut random) {
                 let script = check.reproducer();
                 // A case may leave a promise rejected on purpose.

@@ -80,27 +80,22 @@ impl<'a> Constants<'a> {
         self.build.contents(&(address..self.starts.range(address + 1..).next().copied().unwrap_or(address)))
     }
 
-    /// What a table of addresses leads to, as offsets in the function, or as strings or the names of other functions. It is empty for any other constant.
+    /// What a table of addresses leads to, as offsets in the function, or as strings or the names of other symbols. It is empty for any other constant.
     fn entries_at(&self, address: u64, function: &Symbol) -> Vec<Result<u64, &'a [u8]>> {
         let bytes = self.bytes_at(address);
         let entry = |target: u64| match function.range.contains(&target) {
             true => Some(Ok(target - function.range.start)),
-            false
-                if let Some(other) =
-                    self.build.symbol_at(target).filter(|one| one.is_code && one.range.start == target) =>
-            {
-                Some(Err(other.name.as_bytes()))
-            }
             // A small number, read as an offset, leads into the constant itself.
             false => {
                 (self.has(target) && target.abs_diff(address) > bytes.len() as u64).then(|| Err(self.text_at(target)))
             }
         };
         let pointer = |(word, place): (&[u8; 8], u64)| {
-            self.build.pointers.get(&place).copied().unwrap_or(u64::from_le_bytes(*word))
+            let fixed = self.build.has_fixed_addresses.then(|| u64::from_le_bytes(*word));
+            let target = self.build.pointers.get(&place).copied().or(fixed)?;
+            entry(target).or_else(|| Some(Err(self.build.symbol_at(target)?.name.as_bytes())))
         };
-        let pointers =
-            Vec::from_iter(bytes.as_chunks().0.iter().zip((address..).step_by(8)).map(pointer).map_while(entry));
+        let pointers = Vec::from_iter(bytes.as_chunks().0.iter().zip((address..).step_by(8)).map_while(pointer));
         let offset = |word: &[u8; 4]| address.wrapping_add_signed(i32::from_le_bytes(*word).into());
         if pointers.is_empty() { bytes.as_chunks().0.iter().map(offset).map_while(entry).collect() } else { pointers }
     }
@@ -126,8 +121,8 @@ impl<'a> Constants<'a> {
             }
             // The padding after a constant depends on where it lies, so only the bytes that both have count.
             let bytes_differ = self.bytes_at(own.address).iter().zip(old.bytes_at(other.address)).any(|(a, b)| a != b);
-            let has_only_moved =
-                !entries[0].is_empty() && entries[0] == entries[1] && self.text_at(own.address).len() < 4;
+            // A short string can be read as one offset, and hardly as two.
+            let has_only_moved = entries[0].len() > 1 && entries[0] == entries[1];
             let is_about_source = describes_source(self.text_at(own.address));
             !has_only_moved
                 && !is_about_source

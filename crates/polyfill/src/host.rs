@@ -13,7 +13,10 @@ use polyjury_case::Text;
 /// The globals that hosts add to ECMAScript's, as far as a confined Deno has them. The harness has real timers and a `console`.
 const OF_SERVERS: &str = "Buffer Intl WebAssembly performance crypto atob btoa structuredClone \
     URL URLSearchParams TextEncoder TextDecoder AbortController AbortSignal Blob File FileReader FormData \
-    Headers Request Response ReadableStream WritableStream TransformStream DOMException Event CustomEvent EventTarget";
+    Headers Request Response ReadableStream WritableStream TransformStream DOMException Event CustomEvent EventTarget \
+    URLPattern ReadableStreamDefaultReader ReadableStreamBYOBReader ReadableStreamDefaultController ReadableByteStreamController \
+    ReadableStreamBYOBRequest WritableStreamDefaultWriter WritableStreamDefaultController TransformStreamDefaultController \
+    CountQueuingStrategy ByteLengthQueuingStrategy";
 /// Only a host that is not confined has these.
 const OF_NODE: &str = "process __dirname __filename";
 const OF_BROWSERS: &str = "document navigator location history screen localStorage sessionStorage customElements \

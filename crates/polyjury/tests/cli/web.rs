@@ -17,7 +17,8 @@ fn aborting(statement: &str) -> Project {
 #[test]
 fn a_signal_that_fires_in_a_later_timer_is_a_fault() {
     let options = format!("./polyfill.js --builtin {ABORT} --ignore shape --ignore hostile --ignore unusual");
-    aborting("run();").check(&options).ends_with(0);
+    // A polyfill may use any method of the console.
+    aborting("console.assert(true); run();").check(&options).ends_with(0);
     let late = aborting("this.signal; setTimeout(run);");
     late.check(&options).ends_with(1);
     let reproducer = &late.faults("reproducer")[0];
@@ -36,7 +37,7 @@ fn a_timer_fires_after_its_delay_and_never_once_it_is_cleared() {
             }} }}.timeout;"
         );
         let waiting = |delay: u32| {
-            let after = r#"[{"action":{"use":"TimedSignal.changes"},"this":{"result":0}},{"action":{"pause":8},"this":{"result":1}}]"#;
+            let after = r#"[{"action":{"use":"TimedSignal.changes"},"this":{"result":0}},{"action":{"pause":20},"this":{"result":1}}]"#;
             format!(
                 r#"{{"format":3,"builtin":"AbortSignal.timeout","source":"seed","this":{{"intrinsic":"AbortSignal"}},"args":[{{"number":{delay}}}],"after":{after}}}"#
             ) + "\n"

@@ -72,7 +72,11 @@ fn the_catalogue_has_what_current_engines_expose() {
     };
     assert_eq!(
         Vec::from_iter(names("the catalogue lacks it")),
-        ["URLSearchParams.prototype.length", "URLSearchParams.prototype.toJSON"]
+        [
+            "CustomEvent.prototype.initCustomEvent",
+            "URLSearchParams.prototype.length",
+            "URLSearchParams.prototype.toJSON"
+        ]
     );
     assert!(names("a specification of its own").contains("WebAssembly") && names("the DOM").contains("fetch"));
 }

@@ -298,6 +298,12 @@ pub const TABLE: &[Row] = &[
         rule: Rule::Open(intl::meets_legacy_constructor),
     },
     Row {
+        topic: "The origin of a `file:` URL",
+        clause: "https://url.spec.whatwg.org/#concept-url-origin",
+        builtins: "URL.prototype.origin",
+        rule: Rule::Open(web::names_file_url),
+    },
+    Row {
         topic: "The global object as an event target",
         clause: "https://webidl.spec.whatwg.org/#dfn-create-operation-function",
         builtins: "EventTarget.prototype.*",

@@ -1,4 +1,4 @@
-//! Places where hosts differ on events and signals, and the vote cannot say that any is wrong.
+//! Places where hosts differ on URLs, events and signals, and the vote cannot say that any is wrong.
 
 use polyjury_case::{Action, Value};
 
@@ -12,6 +12,11 @@ pub fn acts_on_global(call: &Call) -> bool {
     let is_global =
         |this: &Value| matches!(this, Value::Undefined | Value::Null) || *this == Value::intrinsic("globalThis");
     !call.case.is_shape() && call.case.steps.iter().any(|step| step.uses_builtin() && is_global(&step.this))
+}
+
+pub fn names_file_url(call: &Call) -> bool {
+    let is_file = |text: String| text.trim_start().to_lowercase().starts_with("file:");
+    call.case.any(|value| matches!(value, Value::String(text) if is_file(text.to_lossy())))
 }
 
 /// HTML orders timers only within one API, so a signal's may fire on either side of a pause that ends at about that time.

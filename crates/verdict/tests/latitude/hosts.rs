@@ -75,6 +75,11 @@ pub fn examples() -> Vec<Example> {
     examples.wrong(&reading, returns("0").after(&[next]), returns("0").after(&[next, close]));
     examples.wrong(&construct("Map", [iterator]), fails_after(&[next, close]), fails_after(&[next]));
 
+    examples.topic("The origin of a `file:` URL");
+    let url = |text| polyjury_case::catalogue::class("URL").unwrap().instance(vec![Value::string(text)]);
+    examples.open(&call("URL.prototype.origin", []).on(url("file:///a")));
+    examples.wrong(&call("URL.prototype.origin", []).on(url("a:file:")), says("null"), says("a://"));
+
     examples.topic("The global object as an event target");
     let listen = call("EventTarget.prototype.addEventListener", [Value::string("a"), Value::Null]);
     examples.open(&listen.clone().on(Value::Undefined));
