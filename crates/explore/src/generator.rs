@@ -9,7 +9,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use anyhow::Result;
-use polyjury_case::{Builtin, BulkCalls, Case, Source, Yield, samples, stable_hash};
+use polyjury_case::{Builtin, BulkCalls, Case, Outcome, Source, Yield, samples, stable_hash};
 use polyjury_engines::quickjs::InProcess;
 use polyjury_executor::Executor;
 use polyjury_instrument::Literals;
@@ -149,6 +149,10 @@ pub fn generate(
         }
     }
     search.give_turn(&mut (Source::Specification, &mut Specified(specified)), 1)?;
+    // A polyfill that has been moved may be too slow for QuickJS even on an ordinary call, and each time-out costs a new realm.
+    for verifier in scripts.iter_mut().filter_map(|(_, verifier)| verifier.as_mut()) {
+        search.budget.is_untraced |= verifier.outcome(&seeds[0])? == Outcome::Timeout;
+    }
     scripts.retain(|_| !search.budget.is_untraced);
     let mut symbolic = Symbolic::new(builtin, scripts, z3, &search.budget, seed)?;
     let mut was_cut_short = pass((&seeds, &literals), seed, &mut search, &mut symbolic)?;

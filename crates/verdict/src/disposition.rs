@@ -26,6 +26,7 @@ pub enum Doubt {
     Unsettled,
     Backed,
     Unchecked,
+    OnlyIcu,
     EarlyPrototype,
     NoReproducer,
     OneHost,
@@ -57,6 +58,9 @@ impl Doubt {
             Doubt::Unchecked => {
                 "only two families outvote a current engine, and no reference implementation can check them"
             }
+            Doubt::OnlyIcu => {
+                "the engines all take this from ICU, and FormatJS, which follows the text, may be the one that is right"
+            }
             Doubt::EarlyPrototype => {
                 "the majority reads the prototype of new.target first, and Web IDL converts the arguments before that"
             }
@@ -78,7 +82,15 @@ impl Doubt {
 
     /// Whether the expectation is settled, and only a reproducer is lacking.
     pub fn lacks_reproducer(self) -> bool {
-        !matches!(self, Doubt::Unsettled | Doubt::Backed | Doubt::Unchecked | Doubt::EarlyPrototype | Doubt::Unguarded)
+        !matches!(
+            self,
+            Doubt::Unsettled
+                | Doubt::Backed
+                | Doubt::Unchecked
+                | Doubt::OnlyIcu
+                | Doubt::EarlyPrototype
+                | Doubt::Unguarded
+        )
     }
 }
 

@@ -85,6 +85,8 @@ pub struct Jury {
     pub seats: Vec<Seat>,
     /// An implementation that follows the specification step by step, and is too slow to vote on every case.
     pub(crate) second_opinion: Lazy,
+    /// The reference implementation of `Intl`, where a subject is a version of that very package. It is then no second opinion.
+    pub own_release: Lazy,
     /// For each time that it was asked about a tie: the first member that it agreed with.
     pub(crate) sides_taken: FxHashMap<Tie, Vec<Option<usize>>>,
 }

@@ -189,6 +189,14 @@ pub fn doubt(disagreement: &Disagreement, proof: &Proof, rules: Rules<'_>, jury:
     if reads_prototype_early(disagreement, builtin) {
         return Ok(Some(Doubt::EarlyPrototype));
     }
+    // Each engine reads options with its own code, and hands the rest to ICU.
+    if disagreement.kind() == Kind::Value
+        && can_be_asked(builtin, case)
+        && let Some(release) = jury.own_release.get()
+    {
+        let [expected, actual] = [disagreement.reference(), disagreement.member].map(|at| &disagreement.outcomes[at]);
+        return Ok(departs_alike(expected, actual, &release.outcome(case)?).then_some(Doubt::OnlyIcu));
+    }
     // A reproducer asserts the expected outcome where the two first part.
     if proof.doubt.is_none()
         && let Some(reference) = jury.second_opinion.get()

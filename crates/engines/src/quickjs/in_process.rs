@@ -92,7 +92,8 @@ impl InProcess {
         let realm = Realm::new(MEMORY_LIMIT + self.polyfill.as_deref().map_or(0, str::len) * MEMORY_PER_BYTE, true)?;
         self.connect.iter().try_for_each(|connect| connect(&realm))?;
         self.polyfill.iter().try_for_each(|source| realm.load(source, LOAD_BUDGET))?;
-        self.has_target = realm.ask(&self.choice, LOAD_BUDGET) == "ok";
+        self.has_target =
+            realm.ask(&self.choice, super::budget_for(self.polyfill.as_deref().unwrap_or(""), LOAD_BUDGET)) == "ok";
         realm.refuse_large_blocks();
         Ok(realm)
     }

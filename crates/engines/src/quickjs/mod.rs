@@ -87,6 +87,11 @@ fn postpone_collection(ctx: &Ctx<'_>) {
     }
 }
 
+/// A library that brings megabytes of data, as one for `Intl` does, takes longer to unpack that, as it loads or at its first use.
+fn budget_for(polyfill: &str, usual: u32) -> u32 {
+    usual.saturating_mul(1 + (polyfill.len() >> 18) as u32)
+}
+
 impl Realm {
     pub fn new(memory_limit: usize, runs_cases: bool) -> Result<Realm> {
         let realm = Realm::without_shortcuts(memory_limit, runs_cases)?;
@@ -143,7 +148,7 @@ impl Realm {
     }
 
     pub fn load(&self, polyfill: &str, budget: u32) -> Result<()> {
-        match self.ask(&wire::load(polyfill), budget).trim_start_matches('!') {
+        match self.ask(&wire::load(polyfill), budget_for(polyfill, budget)).trim_start_matches('!') {
             "ok" => Ok(()),
             "timeout" => bail!("loading it does not finish"),
             "limit" => bail!("loading it runs out of memory"),

@@ -43,11 +43,12 @@ pub fn of_engines(panel: &Panel, builtin: &Builtin) -> Jury {
             && reference_package(builtin)
                 .is_some_and(|(name, _)| one.implementation.package()[0].as_deref() == Some(name))
     };
-    let mut jury = Jury::new(if panel.polyfills.iter().any(is_reference) {
-        Lazy::default()
-    } else {
-        panel.second_opinion.on(builtin)
-    });
+    let (reference, mut jury) = (panel.second_opinion.on(builtin), Jury::default());
+    if !panel.polyfills.iter().any(is_reference) {
+        jury = Jury::new(reference);
+    } else if builtin.standard.is_intl() {
+        jury.own_release = reference;
+    }
     let members = Vec::from_iter(panel.engines.iter().map(|one| panel.engine_member(one)));
     let tests_local_time = tests_local_time(builtin, &members);
     for (member, one) in members.into_iter().zip(&panel.engines) {
